@@ -6,7 +6,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.projection.liability_paths import LiabilityYear
-from alm_engine.projection.smoothing import Deferral
+from alm_engine.projection.smoothing import Deferral, within
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,14 +63,19 @@ class Accounts:
         rules = self._rules
         related = np.maximum(assets - self._deferral.deferred, 0)
         # Gains that the market-related value has yet to recognize are not amortized.
-        amortization = self._unrecognized + assets - related
-        band = rules.corridor * np.maximum(cost.obligation, related)
-        amortization -= np.minimum(np.maximum(amortization, -band), band)
+        amortization = assets - related
+        amortization += self._unrecognized
+        band = np.maximum(cost.obligation, related)
+        band *= rules.corridor
+        amortization -= within(amortization, band)
         amortization /= rules.amortization_years
-        rate = mix_return if rules.expected_return is None else rules.expected_return
-        expected = rate * (related + contribution)
+        expected = related + contribution
+        expected *= mix_return if rules.expected_return is None else rules.expected_return
         gain = earned - expected
         self._deferral.record(gain)
-        self._unrecognized += cost.loss - gain - amortization
-        expense: Array = cost.service_and_interest - expected + amortization
+        self._unrecognized += cost.loss
+        self._unrecognized -= gain
+        self._unrecognized -= amortization
+        expense: Array = cost.service_and_interest - expected
+        expense += amortization
         return expense

@@ -87,11 +87,17 @@ class Summarizer:
 
     def __call__(self, values: Array | float) -> Summary:
         """A single number stands for every path, and NaN for a figure that is undefined."""
+        return self.consume(values.copy() if isinstance(values, np.ndarray) else values)
+
+    def consume(self, values: Array | float) -> Summary:
+        """The same, for `values` that may be overwritten."""
         if not isinstance(values, np.ndarray):
             return Summary(np.full(self._ranks.shape, values), values, 0 * values)
-        ascending = np.sort(values)
-        ranked = ascending[self._ranks]
-        return Summary(ranked, *mean_and_error(ascending, ranked[0, 0, 0], scratch=ascending))
+        values.sort()
+        ranked, lowest, highest = values.take(self._ranks), values.item(0), values.item(-1)
+        # Values that spread further than they lie from 0 lose no digits by being measured from it.
+        typical = 0.0 if abs(lowest + highest) < 2 * (highest - lowest) else ranked.item(0)
+        return Summary(ranked, *mean_and_error(values, typical, scratch=values))
 
     def ranked(self, values: Array) -> Array:
         """The values at the ranks that a fan needs. A rising function of them keeps their ranks."""
@@ -125,10 +131,13 @@ def mean_and_error(
     values: Array, typical: float = 0.0, scratch: Array | None = None
 ) -> tuple[float, float]:
     """The mean and its standard error. Measuring from a `typical` value keeps their digits."""
-    count, gaps = len(values), np.subtract(values, typical, out=scratch)
+    count = len(values)
+    gaps = np.subtract(values, typical, out=scratch) if typical else values
     mean_gap = float(np.add.reduce(gaps)) / count
-    parts = (gaps[start : start + _ONE_THREAD] for start in range(0, count, _ONE_THREAD))
-    squares = sum(float(part.dot(part)) for part in parts) - count * mean_gap**2
+    squares = -count * mean_gap**2
+    for start in range(0, count, _ONE_THREAD):
+        part = gaps[start : start + _ONE_THREAD]
+        squares += float(part.dot(part))
     return float(typical) + mean_gap, math.sqrt(max(squares, 0.0) / (count * (count - 1)))
 
 

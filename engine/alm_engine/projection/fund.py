@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from alm_engine.arrays import Array
 from alm_engine.projection.expense import Accounts, LiabilityCost
@@ -56,11 +55,12 @@ class Fund:
         assets, liability, terms = self.assets, year.liability, year.terms
         self.allocation.review(assets, liability.opening.value)
         growth = self.allocation.growth(year.asset_growth)
-        self.was_wiped_out |= bool(growth.min() <= 0)
-        contribution = np.zeros_like(assets)
+        self.was_wiped_out |= _least(growth) <= 0
         if self._funder and terms:
             contribution = self._funder.contribution(assets, terms)
             contribution *= contribution > year.negligible
+        else:
+            contribution = np.zeros(len(assets))
         invested = assets + contribution
         left = invested * growth
         earned = left - invested
@@ -76,7 +76,7 @@ class Fund:
 
 def _after_payments(left: Array, negligible: Array) -> tuple[Array, Array | float]:
     """The assets, which stop at 0, and the shortfall."""
-    if left.min() >= 0:
+    if _least(left) >= 0:
         return left, 0.0
     return np.maximum(left, 0), np.where(left < -negligible, -left, 0.0)
 
@@ -115,31 +115,36 @@ class Record:
         self._summarize, self._measures, self._paths = summarize, measures, paths
         self._summaries: defaultdict[str, list[Summary]] = defaultdict(list)
         self._counts: defaultdict[str, list[int]] = defaultdict(list)
-        self._ever: defaultdict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(paths, bool))
+        self._ever = {
+            event: np.zeros(paths, bool)
+            for event in ("ever_below_floor", "reached_target", "ran_out")
+        }
         self._contributions, self._shortfalls = np.zeros((2, paths))
         self._step_shares: list[Array] = []
 
     def add(self, fund: FundYear, year: PlanYear, allocation: Allocation) -> None:
+        """This overwrites the arrays of `fund`, except its assets."""
         owed = year.liability.closing.value
-        figures: dict[str, Array | float] = {**vars(fund), "surplus": fund.assets - owed}
-        figures["funded_ratio"] = _ratio(fund.assets, owed)
-        if year.payroll is not None:
-            figures["contribution_rate"] = _ratio(fund.contribution, year.payroll)
-        for name, values in figures.items():
-            self._summaries[name].append(self._summarize(values))
         self._count_events(fund, owed)
         self._contributions += fund.contribution * year.discounts[0]
         if isinstance(fund.shortfall, np.ndarray):
             self._shortfalls += fund.shortfall * year.discounts[1]
         if len(allocation.weights) > 1:
             self._step_shares.append(allocation.shares())
+        figures: dict[str, Array | float] = {**vars(fund), "assets": fund.assets.copy()}
+        figures["surplus"], figures["funded_ratio"] = fund.assets - owed, _ratio(fund.assets, owed)
+        if year.payroll is not None:
+            figures["contribution_rate"] = _ratio(fund.contribution, year.payroll)
+        for name, values in figures.items():
+            self._summaries[name].append(self._summarize.consume(values))
 
     def _count_events(self, fund: FundYear, owed: Array) -> None:
         below = fund.assets < (self._measures.funded_ratio_floor - ROUNDING) * owed
         at_target = fund.assets >= (self._measures.funded_ratio_target - ROUNDING) * owed
         self._ever["ever_below_floor"] |= below
         self._ever["reached_target"] |= at_target & (owed > 0)
-        self._ever["ran_out"] |= fund.shortfall > 0
+        if isinstance(fund.shortfall, np.ndarray):
+            self._ever["ran_out"] |= fund.shortfall > 0
         events = {"zero_contribution": fund.contribution == 0, "below_floor": below, **self._ever}
         for name, happened in events.items():
             self._counts[name].append(int(np.count_nonzero(happened)))
@@ -158,4 +163,8 @@ class Record:
 
 
 def _ratio(amounts: Array, bases: Array) -> Array | float:
-    return amounts / bases if bases.min() > 0 else np.nan
+    return amounts / bases if _least(bases) > 0 else np.nan
+
+
+def _least(values: Array) -> float:
+    return values.item(values.argmin())  # in half the time of `min`

@@ -8,7 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.errors import InputError
 from alm_engine.projection.liability_paths import Standing
-from alm_engine.projection.smoothing import Deferral
+from alm_engine.projection.smoothing import Deferral, within
 
 AmortizationPeriod = Literal["open", "closed"]
 
@@ -102,8 +102,7 @@ class Funder:
         self._corridor, self._deferral = smoothing.corridor, Deferral(smoothing.years, paths)
 
     def contribution(self, assets: Array, terms: FundingTerms) -> Array:
-        band = self._corridor * assets
-        smoothed = assets - np.minimum(np.maximum(self._deferral.deferred, -band), band)
+        smoothed = assets - within(self._deferral.deferred, self._corridor * assets)
         due: Array = terms.minimum - terms.amortized_share * smoothed
         if terms.target is not None:
             due = np.maximum(due, np.minimum(terms.target, terms.maximum - smoothed))

@@ -44,7 +44,7 @@ class Allocation:
     def __init__(self, weights: Array, glide_path: GlidePath, paths: int) -> None:
         self.weights, self._reversible = weights, glide_path.reversible
         self._levels = [each.funded_ratio - ROUNDING for each in glide_path.triggers]
-        self._steps = np.zeros(paths, np.intp)
+        self._steps, self._holds_hedge = np.zeros(paths, np.intp), weights[:, -1].any()
 
     def review(self, assets: Array, liability: Array) -> None:
         if not self._levels:
@@ -67,7 +67,7 @@ class Allocation:
     def expected_return(self, asset_returns: Array, hedge_return: Array) -> Array | float:
         """The weighted return of the step held. The last asset is the liability hedge."""
         steps = self._steps if self._levels else 0
-        expected: Array | float = (self.weights[:, :-1] * asset_returns).sum(axis=1)[steps]
-        if self.weights[:, -1].any():
+        expected: Array | float = self.weights[:, :-1].dot(asset_returns)[steps]
+        if self._holds_hedge:
             expected = expected + self.weights[steps, -1] * hedge_return
         return expected

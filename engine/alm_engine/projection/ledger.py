@@ -112,7 +112,7 @@ class Ledger:
 
     def owed(self, year: int, surprises: Array) -> Iterator[Owed]:
         """The payments expected at the end of `year`, with the coming year's accrual."""
-        rises = self.periods.expected(year, surprises, self.outlook)
+        growths = np.exp(self.periods.expected(year, surprises, self.outlook))
         so_far = self.outlook.log_growth(np.array([float(year)]))
         for strip in self.strips:
             offsets = strip.delays[: strip.delays.searchsorted(year, "right")] - year
@@ -121,9 +121,9 @@ class Ledger:
             if not unpaid.any():
                 continue
             left = slice(int(unpaid[-1].argmax()), None)
-            payments = rises[strip.yearly[:count]].cumsum(axis=1)[:, strip.begins[left]]
-            payments += rises[strip.final[:count, left]]
-            np.exp(payments, out=payments)
+            by_anniversary = growths.take(strip.yearly[:count], axis=0).cumprod(axis=1)
+            payments = by_anniversary.take(strip.begins[left], axis=1)
+            payments *= growths.take(strip.final[:count, left], axis=0)
             payments *= (strip.amounts[left] * unpaid[:, left])[:, :, None]
             log_growths = strip.log_growths[:count, left] - so_far
             yield Owed(strip.rows[:count], offsets, strip.times[left], payments, log_growths)

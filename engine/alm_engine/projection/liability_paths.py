@@ -97,6 +97,7 @@ class LiabilityPaths:
         settlement, opening = next(self._settlements), self.standing
         year, means = settlement.year, self._ledger.outlook.mean_inflation
         before = self._log_inflation
+        mean = np.expm1(means[year : year + 1])
         during = np.full_like(before, means[year]) if inflation is None else np.log1p(inflation)
         joining = slice(self._ledger.earned_by(year - 1), self._ledger.earned_by(year))
         paid, carried = np.empty((2, len(before)))
@@ -107,15 +108,14 @@ class LiabilityPaths:
             )
         self._sizes[joining] = self._mean_pay
         settlement.apply(self._sizes, means[year - 1 : year], means[year : year + 1], np.zeros(1))
-        self._mean_pay = self._raised(self._mean_pay, means[year : year + 1])
+        self._mean_pay = self._raised(self._mean_pay, mean)
         self._log_inflation = during
-        pay_index = self._raised(opening.pay_index, during)
+        pay_index = self._raised(opening.pay_index, mean if inflation is None else inflation)
         self.standing = self._revalue(year, pay_index, during - means[year], real_rate)
         return LiabilityYear(opening, self.standing, paid, carried)
 
-    def _raised(self, pay: Array, log_inflation: Array) -> Array:
-        rises = self._pay_growth.realized(np.exp(log_inflation) - 1)
-        raised: Array = pay * np.maximum(1 + rises, 0)
+    def _raised(self, pay: Array, inflation: Array) -> Array:
+        raised: Array = pay * np.maximum(1 + self._pay_growth.realized(inflation), 0)
         return raised
 
     def _revalue(self, year: int, pay_index: Array, surprise: Array, real_rate: Array) -> Standing:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alm_engine.arrays import Array, Indices
+from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import Indexation
 from alm_engine.liabilities.rises import RiseRules
 from alm_engine.projection.outlook import Outlook
@@ -40,25 +41,43 @@ def is_uncertain(indexation: Indexation) -> NDArray[np.bool_]:
 class Closing:
     """The periods that close in one year. Each compounds one of a few yearly `rates` of rise.
 
-    The log inflation behind a rate has a known part, and parts of the year before and the year
-    itself: the three `weights`, each (rates, 1).
+    Each rate follows one of a few `inflations`, whose logarithm has a known part, and parts of the
+    year before and the year itself: the three `weights`, each (inflations, 1).
     """
 
     weights: Array
+    inflations: Indices
     rules: RiseRules
     rates: Indices
     lengths: Array
 
-    def log_rises(self, before: Array, during: Array) -> Array:
-        """(periods, paths), given the paths' log inflation in the year before and in this one."""
+    def growths(self, before: Array, during: Array) -> Array:
+        """1 + each rise, given the paths' log inflation in the year before and in this one.
+
+        It is (1 + periods, paths); the first row is no rise.
+        """
         known, earlier, later = self.weights
-        inflation = later * during
+        log_inflation = later * during
         if self.weights[:2].any():
-            inflation += earlier * before + known
-        # exp and log are twice as quick as expm1 and log1p, and the digits lost do not matter.
-        yearly = np.log(1 + self.rules.realized(np.exp(inflation) - 1))
-        rises: Array = self.lengths * yearly[self.rates]
-        return rises
+            log_inflation += earlier * before + known
+        # exp is twice as quick as expm1, and the digits lost do not matter.
+        yearly = 1 + self.rules.realized((np.exp(log_inflation) - 1)[self.inflations])
+        if yearly.min(initial=1) <= 0:
+            raise InputError(
+                "On some paths a payment falls by 100% or more in a year. Give its indexation a "
+                "floor, or a smaller share."
+            )
+        growths = np.ones((1 + len(self.rates), len(during)))
+        _raise_to_powers(yearly, self.rates, self.lengths, out=growths[1:])
+        return growths
+
+
+def _raise_to_powers(bases: Array, rows: Indices, powers: Array, out: Array) -> None:
+    """Most periods are a year or half of one, and those need no logarithm or exponential."""
+    whole, half = powers == 1, powers == 0.5
+    out[whole], out[half] = bases[rows[whole]], np.sqrt(bases[rows[half]])
+    if (other := ~(whole | half)).any():
+        out[other] = np.exp(powers[other, None] * np.log(bases)[rows[other]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +133,8 @@ class Periods:
         limits = () if rules.limits is None else rules.limits[:, :, 0]
         firsts, rates = distinct([*weights, rules.share[:, 0], rules.margin[:, 0], *limits])
         distinct_rules = self.rules.take(now.start + firsts[:, None])
-        return Closing(weights[:, firsts, None], distinct_rules, rates, lengths[:, None])
+        kept, inflations = distinct(weights[:, firsts])
+        return Closing(weights[:, firsts[kept], None], inflations, distinct_rules, rates, lengths)
 
     def expected(self, year: int, surprises: Array, outlook: Outlook) -> Array:
         """The log rises, (periods, surprises), expected at the end of `year`; 0 once closed."""

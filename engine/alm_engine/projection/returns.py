@@ -70,7 +70,7 @@ class _Investment:
         self.nominal.append(summarize.with_moments(_root(ranked, year), yearly))
         if deflator is not None:
             yearly *= deflator
-            self.real.append(summarize(yearly))
+            self.real.append(summarize.consume(yearly))
 
     def fans(self) -> MixReturns:
         real = self._returns(self.real) if self.real else None

@@ -7,14 +7,15 @@ the last terms are negligible. Some paths are also priced exactly, to measure th
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.projection.ledger import Ledger, Owed
-from alm_engine.projection.outlook import Outlook
+from alm_engine.projection.ledger import Ledger
 from alm_engine.projection.surfaces import POINT, Axis, Surface
+from alm_engine.projection.workspace import Workspace
 from alm_engine.rates import Compounding, flat_rate
 
 FIRST_NODES = (12, 10)
@@ -25,6 +26,15 @@ _WORK = 1.2e11
 _WORK_A_PAYMENT = 200  # to price it at one surprise
 _WORK_A_PERIOD = 1500  # to find its expected rise at one surprise
 _PASSES_A_TERM = 24  # beside one for each row, in rows' worth
+
+
+class Calm(NamedTuple):
+    """Every payment with no surprise, with today's growth to it and a surprise's `reach` there."""
+
+    terms: Array
+    payments: Array
+    log_growths: Array
+    reach: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +50,20 @@ class Revaluation:
     earned: int
     exact: Array
     equivalent_rate: tuple[float, float] | None
+    space: Workspace
 
     def values(self, uplifts: Array, payroll: Array, surprise: Array, real_rate: Array) -> Array:
         """Each surface's total, (surfaces, paths)."""
-        across, down = (max(each.shares.shape[axis] for each in self.surfaces) for axis in (1, 2))
-        bases = self.axes[0].basis(surprise, across), self.axes[1].basis(real_rate, down)
+        bases = self._basis(0, surprise), self._basis(1, real_rate)
         scales = (uplifts[: self.earned], payroll[None]) * 2
         pairs = zip(self.surfaces, scales, strict=False)
-        return np.array([surface.total(scale, *bases) for surface, scale in pairs])
+        return np.array([surface.total(scale, *bases, self.space) for surface, scale in pairs])
+
+    def _basis(self, axis: int, values: Array) -> Array:
+        terms = max(2, *(surface.shares.shape[1 + axis] for surface in self.surfaces))
+        basis = self.space.array(f"basis {axis}", terms, len(values))
+        self.axes[axis].fill_basis(values, basis)
+        return basis
 
     def error(self, values: Array, uplifts: Array, payroll: Array) -> float:
         """The largest error in the checked paths' `values`, as a share of the rows' gross value."""
@@ -69,7 +85,7 @@ class Revaluer:
         self._ledger, self._funding_rate, self._nodes = ledger, funding_rate, FIRST_NODES
         pricing = _WORK_A_PAYMENT * ledger.payments_priced + _WORK_A_PERIOD * ledger.rises_priced
         terms = paths * (ledger.rows_valued + _PASSES_A_TERM * ledger.years)
-        self._work = pricing, terms
+        self._work, self._space = (pricing, terms), Workspace()
 
     def fit(
         self, year: int, sizes: Array, surprise: Array, real_rate: Array, checked: Indices
@@ -99,7 +115,7 @@ class Revaluer:
         first, second = axes
         earned, across, down = len(sizes), first.count, second.count
         market, funding, calm = self._prices(
-            year, np.append(first.nodes, surprises), np.append(second.nodes, real_rates)
+            year, sizes, np.append(first.nodes, surprises), np.append(second.nodes, real_rates)
         )
         grids = [(market[:, :across, :down], second)]
         exact = [market[:, across:, down:].diagonal(axis1=1, axis2=2)]
@@ -111,51 +127,49 @@ class Revaluer:
             accrual = grid[earned:].sum(axis=0, keepdims=True)
             surfaces.append(Surface.fit(grid[:earned], sizes, first, axis))
             surfaces.append(Surface.fit(accrual, np.ones(1), first, axis))
-        rate = equivalent_rate(calm, sizes, self._ledger.outlook)
-        return Revaluation(axes, surfaces, earned, np.array(exact), rate)
+        rate = equivalent_rate(calm)
+        return Revaluation(axes, surfaces, earned, np.array(exact), rate, self._space)
 
     def _prices(
-        self, year: int, surprises: Array, real_rates: Array
-    ) -> tuple[Array, Array | None, list[Owed]]:
-        """Exact values for an uplift of 1, and the payments with no surprise.
+        self, year: int, sizes: Array, surprises: Array, real_rates: Array
+    ) -> tuple[Array, Array | None, Calm]:
+        """Exact values for an uplift of 1, and what the rows at `sizes` pay with no surprise.
 
         They are (rows, surprises, real rates) on the market, and (rows, surprises) for funding.
         """
-        ledger, rate, calm = self._ledger, self._funding_rate, []
+        ledger, rate = self._ledger, self._funding_rate
         market = np.zeros((ledger.earned_by(year + 1), len(surprises), len(real_rates)))
-        funding = np.zeros(market.shape[:2])
-        for owed in ledger.owed(year, np.append(surprises, 0.0)):
+        funding, scales = np.zeros(market.shape[:2]), np.zeros(len(market))
+        scales[: len(sizes)] = sizes
+        calm = [(np.empty(0),) * 4]
+        for owed in ledger.owed(year, np.concatenate((surprises, (0.0,)))):
             terms, payments = owed.terms, owed.payments[:, :, :-1]
-            calm.append(replace(owed, payments=owed.payments[:, :, -1:].copy()))
+            reach = ledger.outlook.reach(terms)
+            expected = owed.payments[:, :, -1] * scales[owed.rows, None]
+            calm.append((terms, expected, owed.log_growths, reach))
             if rate is not None:
                 factors = np.exp(-math.log1p(rate) * terms)
-                funding[owed.rows] = np.einsum("rt,rts->rs", factors, payments)
-            values = ledger.outlook.reach(terms)[:, :, None] * -surprises
+                funding[owed.rows] = (factors[:, None] @ payments)[:, 0]
+            values = reach[:, :, None] * -surprises
             values -= owed.log_growths[:, :, None]
             np.exp(values, out=values)
             values *= payments
-            by_time, by_row = (np.exp(np.outer(t, -real_rates)) for t in (owed.times, owed.offsets))
+            by_time, by_row = (np.exp(t[:, None] * -real_rates) for t in (owed.times, owed.offsets))
             market[owed.rows] = (values.transpose(0, 2, 1) @ by_time) * by_row[:, None]
-        return market, None if rate is None else funding, calm
+        joined = Calm(*(np.concatenate(each, axis=None) for each in zip(*calm, strict=True)))
+        return market, None if rate is None else funding, joined
 
 
-def equivalent_rate(
-    calm: Sequence[Owed], sizes: Array, outlook: Outlook
-) -> tuple[float, float] | None:
+def equivalent_rate(calm: Calm) -> tuple[float, float] | None:
     """The liability's one continuous rate on today's forwards, and its move for a surprise of 1.
 
-    The rows earned so far are scaled by `sizes`. It is `None` when they have nothing left to pay.
+    It is `None` when there is nothing left to pay.
     """
-    columns = [np.empty((3, 0))]
-    for owed in calm:
-        earned = slice(owed.rows.searchsorted(len(sizes)))
-        payments = owed.payments[earned, :, 0] * sizes[owed.rows[earned], None]
-        each = np.stack((owed.terms[earned], payments, owed.log_growths[earned]))
-        columns.append(each[:, (each[0] > 0) & (each[1] > 0)])
-    terms, payments, log_growths = np.hstack(columns)
+    owed = (calm.terms > 0) & (calm.payments > 0)
+    terms, payments, log_growths, reach = (each[owed] for each in calm)
     if not len(terms):
         return None
     values = payments * np.exp(-log_growths)
     rate = flat_rate(terms, payments, float(values.sum()), Compounding.CONTINUOUS).rate
-    move = (values * outlook.reach(terms)).sum() / (values * terms).sum()
+    move = (values * reach).sum() / (values * terms).sum()
     return None if rate is None else (rate, float(move))

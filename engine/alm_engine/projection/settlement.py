@@ -1,7 +1,8 @@
 """A year's rises and payments, exactly, on every path."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,19 +19,20 @@ _ROW = 1 << 20  # row × this + anniversary puts the anniversaries of all rows i
 class Settlement:
     """One year's events, with those that are alike on every path taken together.
 
-    Periods are numbered from 1 among those that close in the year; 0 is no rise. Each row passes
-    the anniversaries of one of the `patterns`. Each kind of payment has the rises of a pattern's
-    first `passed` periods and of its `final` one, and is made `waits` years before the year's end.
-    `amounts` is (kinds, rows).
+    Periods are numbered from 1 among those that close in the year; 0 is no rise. Each of the
+    `runs` of rows passes the anniversaries of one of the `patterns`. Each kind of payment has the
+    rises of a pattern's first `passed` periods and of its `final` one, and is made one of the
+    `waits` before the year's end. `amounts` is (kinds, rows).
     """
 
     year: int
     closing: Closing
     patterns: Indices
-    pattern_of_row: Indices
+    runs: Sequence[tuple[slice, int]]
     pattern_of_kind: Indices
     passed: Indices
     final: Indices
+    wait_of_kind: Indices
     waits: Array
     log_interest: Array
     amounts: csr_array
@@ -38,7 +40,7 @@ class Settlement:
     @property
     def rises(self) -> int:
         """How many distinct rises each path works out."""
-        return len(self.closing.rates) + self.patterns.size + len(self.waits)
+        return len(self.closing.rates) + self.patterns.size + len(self.final)
 
     def apply(
         self, uplifts: Array, before: Array, during: Array, rate_move: Array
@@ -48,16 +50,17 @@ class Settlement:
         `before` and `during` are log inflation in the last year and this one. `rate_move` is how
         far this year's forward rates stood above today's when it opened.
         """
-        rises = np.vstack((np.zeros_like(during), self.closing.log_rises(before, during)))
-        so_far = rises[self.patterns]
-        for step in range(1, len(so_far)):
-            so_far[step] += so_far[step - 1]
-        uplifts = uplifts[: len(self.pattern_of_row)]
-        payments = self.amounts @ uplifts
-        payments *= np.exp(so_far[self.passed, self.pattern_of_kind] + rises[self.final])
+        growths = self.closing.growths(before, during)
+        so_far = growths[self.patterns]
+        for step in range(2, len(so_far)):
+            so_far[step] *= so_far[step - 1]
+        payments = self.amounts @ uplifts[: self.amounts.shape[1]]
+        payments *= so_far[self.passed, self.pattern_of_kind]
+        payments *= growths[self.final]
+        for rows, pattern in self.runs:
+            uplifts[rows] *= so_far[-1, pattern]
         interest = np.exp(self.log_interest[:, None] + self.waits[:, None] * rate_move)
-        uplifts *= np.exp(so_far[-1])[self.pattern_of_row]
-        return payments.sum(axis=0), np.einsum("kp,kp->p", payments, interest)
+        return payments.sum(axis=0), np.einsum("kp,kp->p", payments, interest[self.wait_of_kind])
 
 
 def settlements(ledger: Ledger) -> Iterator[Settlement]:
@@ -103,16 +106,28 @@ def _settlement(ledger: Ledger, year: int, anniversaries: Indices, payments: Arr
     passed = places.searchsorted(last, "right") - row_starts[payers]
     pattern = pattern_of_row[payers] * (passed > 0)
     kinds, kind = distinct([pattern, passed, final, times])
-    growths = ledger.outlook.log_growth(np.append(times[kinds], year))
+    days, wait_of_kind = np.unique(times[kinds], return_inverse=True)
+    growths = ledger.outlook.log_growth(np.append(days, year))
     return Settlement(
         year=year,
         closing=ledger.periods.closing(year),
         patterns=by_row[:, patterns],
-        pattern_of_row=pattern_of_row,
+        runs=_runs(pattern_of_row),
         pattern_of_kind=pattern[kinds],
         passed=passed[kinds],
         final=np.maximum(final[kinds] - renumbering, 0),
-        waits=year - times[kinds],
+        wait_of_kind=wait_of_kind,
+        waits=year - days,
         log_interest=growths[-1] - growths[:-1],
         amounts=csr_array((amounts, (kind, payers)), shape=(len(kinds), rows)),
     )
+
+
+def _runs(numbers: Indices) -> list[tuple[slice, int]]:
+    """Each stretch of equal numbers, with its number."""
+    runs, start = [], 0
+    for number, run in groupby(numbers.tolist()):
+        stop = start + len(list(run))
+        runs.append((slice(start, stop), number))
+        start = stop
+    return runs

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Indices
+from alm_engine.projection.workspace import Workspace
 
 TOLERANCE = 1e-6  # the share of a value that the terms left out may add up to, on each axis
 
@@ -25,7 +27,7 @@ class Axis:
         low, high = float(values.min()), float(values.max())
         return cls((low + high) / 2, (high - low) / 2, count if high > low else 1)
 
-    @property
+    @cached_property
     def _angles(self) -> Array:
         return np.pi * (np.arange(self.count, dtype=np.float64) + 0.5) / self.count
 
@@ -45,15 +47,13 @@ class Axis:
         matrix[0] /= 2
         return matrix
 
-    def basis(self, values: Array, terms: int) -> Array:
-        """The first `terms` polynomials at `values`, and never fewer than two: (terms, values)."""
-        basis = np.empty((max(terms, 2), len(values)))
+    def fill_basis(self, values: Array, basis: Array) -> None:
+        """Set the two or more rows of `basis` to the first polynomials at `values`."""
         basis[0], basis[1] = 1, (values - self.middle) / (self.radius or 1.0)
         twice = 2 * basis[1]
-        for degree in range(2, terms):
-            np.multiply(twice, basis[degree - 1], out=basis[degree])
-            basis[degree] -= basis[degree - 2]
-        return basis
+        for before, last, row in zip(basis, basis[1:], basis[2:], strict=False):
+            np.multiply(twice, last, out=row)
+            row -= before
 
 
 POINT = Axis(0.0, 0.0, 1)
@@ -88,42 +88,46 @@ class Surface:
         least = (gross * levelling).min()
         shares = first.transform @ (values * (levelling / least)) @ second.transform.T
         sizes_of_terms = np.abs(shares).sum(axis=0)
-        across, down = _needed(sizes_of_terms.sum(axis=1)), _needed(sizes_of_terms.sum(axis=0))
+        across, down = (int(_needed(sizes_of_terms.sum(axis=other))) for other in (1, 0))
         resolved = _has_spare(first, across), _has_spare(second, down)
         return cls(shares[:, :across, :down], sizes / least, trends, resolved)
 
-    def total(self, scales: Array, first: Array, second: Array) -> Array:
+    def total(self, scales: Array, first: Array, second: Array, space: Workspace) -> Array:
         """The sum of the rows, scaled by the (rows, paths) `scales`, given each axis's basis."""
         rows, across, down = self.shares.shape
         if rows == 1:
-            by_term = (self.shares[0].T / self.weights) @ first[:across]
+            by_term = space.product("terms", self.shares[0].T / self.weights, first[:across])
         else:
-            by_term = self._by_term(scales, first[:across])
+            by_term = self._by_term(scales, first[:across], space)
         total: Array = np.einsum("bp,bp->p", by_term, second[:down])
         if any(self.trends):
             total *= np.exp(self.trends[0] * first[1] + self.trends[1] * second[1])
         return total * scales[0] if rows == 1 else total
 
-    def _by_term(self, scales: Array, first: Array) -> Array:
-        shapes, blocks = self._compressed
-        shapes, by_term = shapes @ first, np.empty((len(blocks), first.shape[1]))
-        for term, block in zip(by_term, blocks, strict=True):
-            np.einsum("sp,sp->p", block @ scales, shapes[: len(block)], out=term)
+    def _by_term(self, scales: Array, first: Array, space: Workspace) -> Array:
+        shapes, coefficients, counts = self._compressed
+        shapes = space.product("shapes", shapes, first)
+        by_shape = space.product("coefficients", coefficients, scales)
+        by_term = space.array("terms", len(counts), first.shape[1])
+        for term, count, stop in zip(by_term, counts, accumulate(counts), strict=True):
+            np.einsum("sp,sp->p", by_shape[stop - count : stop], shapes[:count], out=term)
         return by_term
 
     @cached_property
-    def _compressed(self) -> tuple[Array, list[Array]]:
+    def _compressed(self) -> tuple[Array, Array, list[int]]:
         """The rows are much alike in the first variable, so a few principal components serve.
 
-        Returns those shapes, and for each second term the (shapes, rows) coefficients it needs.
+        Returns those shapes; their coefficients by row, for one second term after another; and how
+        many shapes each second term needs.
         """
-        down = self.shares.shape[2]
-        shapes = np.linalg.eigh(np.einsum("rab,rcb->ac", self.shares, self.shares))[1].T[::-1]
-        shares = shapes @ self.shares
-        sizes = np.abs(shares).sum(axis=0) * np.abs(shapes).sum(axis=1)[:, None]
-        counts = [_needed(down * each) for each in sizes.T]
-        blocks = [shares.T[term, :count] / self.weights for term, count in enumerate(counts)]
-        return shapes[: max(counts)].copy(), [np.ascontiguousarray(each) for each in blocks]
+        rows, across, down = self.shares.shape
+        by_first = self.shares.transpose(1, 0, 2).reshape(across, -1)
+        shapes = np.linalg.eigh(by_first @ by_first.T)[1].T[::-1]
+        shares = (shapes @ by_first).reshape(across, rows, down)
+        sizes = np.abs(shares).sum(axis=1) * np.abs(shapes).sum(axis=1)[:, None]
+        counts = _needed(down * sizes)
+        coefficients = shares.transpose(2, 0, 1)[np.arange(across) < counts[:, None]]
+        return shapes[: counts.max()].copy(), coefficients / self.weights, counts.tolist()
 
 
 def _trend(values: Array, axis: Axis) -> float:
@@ -132,9 +136,10 @@ def _trend(values: Array, axis: Axis) -> float:
     return float(slope) if abs(slope) > 0.25 else 0.0
 
 
-def _needed(shares: Array) -> int:
-    """How many terms to keep, given each one's largest share of the value."""
-    return max(int((shares[::-1].cumsum() > TOLERANCE).sum()), 1)
+def _needed(shares: Array) -> Indices:
+    """How many terms to keep, given each one's largest share of the value down the first axis."""
+    needed: Indices = np.maximum((shares[::-1].cumsum(axis=0) > TOLERANCE).sum(axis=0), 1)
+    return needed
 
 
 def _has_spare(axis: Axis, needed: int) -> bool:

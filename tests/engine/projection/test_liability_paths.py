@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
+from alm_engine import InputError
 from alm_engine.assumptions import Asset, Assumptions, Correlations
 from alm_engine.liabilities import CashFlowLiability, Phase, Tranche, price, resolve
 from alm_engine.liabilities.returns import Period, roll
@@ -151,3 +152,14 @@ def test_payments_are_exact_and_values_within_their_bound(market, inflation, rea
 
 def test_the_size_of_a_block_does_not_matter():
     assert simulated(block_paths=37)[0] == pytest.approx(simulated(block_paths=300)[0], rel=1e-14)
+
+
+@pytest.mark.parametrize("time", [0.25, 0.5, 1])
+def test_a_payment_cannot_fall_below_nothing(time):
+    falling = Tranche(name="falling", times=[time], amounts=[1], indexation=[Phase(share=-6)])
+    assumptions = Assumptions.of([Asset("cash", 0.03, 0)], Correlations(["cash"], [[1]]))
+    economy = Economy.of(assumptions, Inflation(long_run=0.2, volatility=0))
+    simulation = Simulation(economy, {"cash": {"cash": 1}}, years=1, paths=2)
+    study = Study.of(simulation, Plan(CashFlowLiability([falling]), MARKET, 1))
+    with pytest.raises(InputError, match="falls by 100% or more"):
+        study.project()

@@ -46,3 +46,12 @@ def test_summaries_agree_with_numpy(paths):
     assert fan.mean == pytest.approx([values.mean()])
     assert fan.quantiles[:, 0] == pytest.approx(np.quantile(values, levels))
     assert fan.standard_error == pytest.approx([values.std(ddof=1) / paths**0.5])
+
+
+@pytest.mark.parametrize("level", [0, 3, -1e4, 1e9])
+def test_a_summary_keeps_its_digits_far_from_zero_and_leaves_the_values_alone(level):
+    values = level + np.random.default_rng(0).standard_normal(25_000)
+    given = values.copy()
+    summary = Summarizer([0.5], len(values))(given)
+    assert summary.error == pytest.approx((values - level).std(ddof=1) / 25_000**0.5, rel=1e-13)
+    assert np.array_equal(given, values)
