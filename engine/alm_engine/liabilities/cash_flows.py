@@ -53,9 +53,11 @@ class CashFlows:
         """The times, in years from `as_of`, and the amounts, in order of time."""
         amounts = series(self.amounts, "amounts")
         if self.timing:
-            periods = np.arange(len(amounts), dtype=np.float64) + _POINT_IN_PERIOD[self.timing]
-            times = periods / self.periods_per_year
-            _require_within_reach(times[-1], "amounts")
+            first = _POINT_IN_PERIOD[self.timing]
+            times = np.arange(first, first + len(amounts))
+            if self.periods_per_year != 1:
+                times /= self.periods_per_year
+            _require_within_reach(times.item(-1), "amounts")
             return times, amounts
         field = "times" if self.dates is None else "dates"
         times = series(self._stated_times(valuation_date), field)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, greatest
+from alm_engine.lazy import cached_property
 from alm_engine.liabilities.indexation import Uplift
 from alm_engine.liabilities.schedule import Schedule
 from alm_engine.notices import Notice
@@ -36,7 +37,12 @@ class Pricing:
 
     @property
     def value(self) -> float:
-        return net(self.present_values.sum(), np.abs(self.present_values).sum())
+        return net(float(np.add.reduce(self.present_values)), self.gross_value)
+
+    @cached_property
+    def gross_value(self) -> float:
+        """The value if every payment had one sign: the scale of any rounding."""
+        return float(np.add.reduce(np.abs(self.present_values)))
 
 
 def price(
@@ -53,7 +59,9 @@ def price(
         breakevens = market.breakeven_rates(terms) if indexation else None
     payments, uplift = schedule.amounts, None
     if indexation and breakevens is not None:
-        log_index = indexation.realized + terms * breakevens
+        log_index = terms * breakevens
+        if indexation.past:
+            log_index += indexation.past.realized
         uplift = indexation.uplift(log_index, market.inflation_volatility or 0.0)
         payments = payments * np.exp(indexation.accumulate(uplift.log_rises))
     present_values = payments * np.exp(-terms * rates)[len(terms) - len(payments) :]
@@ -69,29 +77,27 @@ def measure(pricing: Pricing, market: Market, spread_sensitive: bool) -> Exposur
     period = market.curve.compounding.period
     values, terms = pricing.present_values, pricing.terms
     nominal = terms * np.exp(pricing.discount_rates * -period)
+    to_spread = values * nominal[pricing.paid]
     indexation, uplift = pricing.schedule.indexation, pricing.uplift
     if indexation and uplift and pricing.breakeven_rates is not None:
-        real = nominal * np.exp(pricing.breakeven_rates * period)
-        to_index = indexation.index_exposures(values, uplift.slopes)
-        to_real, to_nominal = to_index * real, -to_index
-        to_nominal[indexation.anniversaries :] += values
-        to_nominal *= nominal
-        dollar_inflation = float(to_nominal.sum())
-        dollar_duration = dollar_inflation + float(to_real.sum())
+        to_index = indexation.index_exposures(values, uplift.slopes) * nominal
+        to_real, to_nominal = to_index * np.exp(pricing.breakeven_rates * period), -to_index
+        to_nominal[indexation.anniversaries :] += to_spread
         ladder = Ladder(terms, to_nominal + to_real, to_real)
+        dollar_inflation = float(np.add.reduce(to_nominal))
+        dollar_duration = dollar_inflation + float(np.add.reduce(to_real))
     else:
-        dollar_inflation = dollar_duration = float(values.dot(nominal))
-        ladder = Ladder(terms, values * nominal, np.zeros(len(terms)))
-    value = pricing.value
+        ladder = Ladder(terms, to_spread, np.zeros(len(terms)))
+        dollar_inflation = dollar_duration = float(np.add.reduce(to_spread))
+    value, gross = pricing.value, pricing.gross_value
+    dollar_duration = net(dollar_duration, gross)
     return Exposure(
         value=value,
         basis=value,
         dollar_duration=dollar_duration,
         dollar_real_rate_duration=dollar_duration,
-        dollar_inflation_duration=dollar_inflation,
-        dollar_spread_duration=float(values.dot(nominal[pricing.paid]))
-        if spread_sensitive
-        else 0.0,
+        dollar_inflation_duration=net(dollar_inflation, gross),
+        dollar_spread_duration=net(np.add.reduce(to_spread), gross) if spread_sensitive else 0.0,
         find_dollar_convexity=lambda: _dollar_convexity(pricing, nominal, period),
         ladders=(ladder,),
     )
@@ -115,13 +121,15 @@ def _dollar_convexity(pricing: Pricing, nominal: Array, period: float) -> float:
 
 def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: str) -> list[Notice]:
     """Say how much of the value lies past the end of a curve."""
-    indexed = [pricing for pricing in pricings if pricing.uplift]
-    inflation_name = "inflation curve" if market.inflation else "real curve"
-    uses = (("curve", market.curve, pricings), (inflation_name, market.inflation_source, indexed))
     notices = []
-    for name, curve, users in uses:
-        if curve and (beyond := sum(_gross_value(each, curve.end) for each in users)):
-            share = beyond / sum(_gross_value(each, -np.inf) for each in pricings)
+    inflation_name = "inflation curve" if market.inflation else "real curve"
+    for name, curve in (("curve", market.curve), (inflation_name, market.inflation_source)):
+        beyond = 0.0
+        for pricing in pricings:
+            if curve and (name == "curve" or pricing.uplift):
+                beyond += _gross_value_after(pricing, curve.end)
+        if curve and beyond:
+            share = beyond / sum(each.gross_value for each in pricings)
             message = (
                 f"{100 * share:.3g}% of the value of {owner} lies past the {name}'s last tenor, "
                 f"{curve.end:g} years, and is extrapolated by {curve.extrapolation}."
@@ -130,8 +138,8 @@ def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: st
     return notices
 
 
-def _gross_value(pricing: Pricing, after: float) -> float:
+def _gross_value_after(pricing: Pricing, term: float) -> float:
     times = pricing.schedule.times
-    if not len(times) or times[-1] <= after:
+    if not len(times) or greatest(times) <= term:
         return 0.0
-    return float(np.abs(pricing.present_values[times.searchsorted(after + 1e-6) :]).sum())
+    return float(np.abs(pricing.present_values[times >= term + 1e-6]).sum())

@@ -1,7 +1,7 @@
 """One year's rise in a payment, for that year's inflation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
 
-_NO_LIMIT = 1e6  # stands for an absent cap or floor; infinity would give inf × 0
+NO_LIMIT = 1e6  # stands for an absent cap or floor; infinity would give inf × 0
 _PEAK_DENSITY = 1 / math.sqrt(2 * math.pi)
 _CERTAIN = 1e-12  # stands for no volatility; exactly at a limit it gives half the sensitivity
 
@@ -45,57 +45,58 @@ class Rise(NamedTuple):
 
     rate: Array
     slope: Array
-    curvature: Array | float
+    find_curvature: Callable[[], Array | float]
 
 
-@dataclass(frozen=True, eq=False)
-class RiseRules:
-    """The rule of each of several periods, as parallel arrays. `limits` has rows floor and cap."""
+class RiseRules(NamedTuple):
+    """The rule of each of several periods. The rows of `table` are share, margin, floor and cap."""
 
-    share: Array
-    margin: Array
-    limits: Array | None
+    table: Array
+    is_limited: bool
 
     @classmethod
     def of(cls, phases: Sequence[Phase]) -> "RiseRules":
-        rows = [
-            (
-                phase.share,
-                phase.margin,
-                -_NO_LIMIT if phase.floor is None else phase.floor,
-                _NO_LIMIT if phase.cap is None else phase.cap,
-            )
-            for phase in phases
-        ]
-        table = np.array(rows, float).T
-        return cls(table[0], table[1], table[2:] if any(p.is_limited for p in phases) else None)
+        numbers: list[float] = []
+        is_limited = False
+        for phase in phases:
+            floor = -NO_LIMIT if phase.floor is None else phase.floor
+            cap = NO_LIMIT if phase.cap is None else phase.cap
+            numbers += phase.share, phase.margin, floor, cap
+            is_limited |= phase.is_limited
+        return cls(np.array(numbers, np.float64).reshape(-1, 4).T, is_limited)
+
+    @property
+    def share(self) -> Array:
+        share: Array = self.table[0]
+        return share
 
     def take(self, which: Indices) -> "RiseRules":
-        limits = None if self.limits is None else self.limits.take(which, axis=1)
-        return RiseRules(self.share[which], self.margin[which], limits)
+        return RiseRules(self.table.take(which, axis=1), self.is_limited)
 
     def realized(self, inflation: Array) -> Array:
         """The rises once inflation is known. Its last axis runs over the periods."""
-        rises: Array = self.share * inflation + self.margin
-        if self.limits is not None:
-            rises = np.minimum(np.maximum(rises, self.limits[0]), self.limits[1])
-        return rises
+        share, margin, floor, cap = self.table
+        rises: Array = share * inflation + margin
+        return np.minimum(np.maximum(rises, floor), cap) if self.is_limited else rises
 
     def expected(self, inflation: Array, volatility: Array | float) -> Rise:
         """The rises when inflation is normal around `inflation`, of shape (periods,).
 
         The floor is a put and the cap a call on the year's rise, in Bachelier's model.
         """
-        mean = self.share * inflation + self.margin
-        if self.limits is None:
-            return Rise(mean, self.share, 0.0)
-        deviation = np.abs(self.share) * volatility
+        table = self.table
+        share = table[0]
+        mean = share * inflation + table[1]
+        if not self.is_limited:
+            return Rise(mean, share, lambda: 0.0)
+        deviation = np.abs(share) * volatility
         scale = np.maximum(deviation, _CERTAIN)
-        gaps = self.limits - mean
+        gaps = table[2:] - mean
         scores = gaps / scale
-        below = ndtr(scores)  # the chance of ending under the floor, and under the cap
+        below = ndtr(scores)
+        under_floor, under_cap = below[0], below[1]
         densities = np.exp(scores * scores * -0.5)
         density_gap = (densities[0] - densities[1]) * deviation * _PEAK_DENSITY
-        rate = mean + density_gap + gaps[0] * below[0] + gaps[1] * (1 - below[1])
-        leverage = self.share / scale
-        return Rise(rate, self.share * (below[1] - below[0]), density_gap * leverage * leverage)
+        rate = mean + density_gap + gaps[0] * under_floor + gaps[1] * (1.0 - under_cap)
+        slope = share * (under_cap - under_floor)
+        return Rise(rate, slope, lambda: density_gap * (share / scale) ** 2)

@@ -50,14 +50,13 @@ class Tranche(CashFlows):
 
     def check_market(self, market: Market) -> None:
         """Refuse a market that lacks what these payments need. The path is within the market."""
-        if self.follows_inflation and not market.inflation_source:
+        if not market.inflation_source and self.follows_inflation:
             raise InputError(
                 f"{self.name!r} rises with inflation, and the market gives none. "
                 "Add inflation or real_curve.",
                 "inflation",
             )
-        limited = any(phase.is_limited for phase in self.indexation)
-        if limited and market.inflation_volatility is None:
+        if market.inflation_volatility is None and any(each.is_limited for each in self.indexation):
             raise InputError(
                 f"{self.name!r} has a cap or floor, whose value depends on how much inflation "
                 "varies. Add inflation_volatility (0 is allowed).",
@@ -193,7 +192,7 @@ def _aged(
             return aged, index_notices(ratio, elapsed)
         return _rebased(schedule.later(elapsed, estimated), tranche, ratio), []
     notices = []
-    if tranche.follows_inflation and elapsed > 0:
+    if elapsed > 0 and tranche.follows_inflation:
         growth = math.expm1(estimated(np.array([elapsed]))[0])
         message = (
             f"Inflation since the as_of date of {tranche.name!r} is estimated from the curve, at "

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
-from alm_engine.liabilities.pricing import Pricing, extrapolation_notices, measure, price
+from alm_engine.lazy import Deferred, cached_property
+from alm_engine.liabilities.blocks import TranchePricings, price_in_blocks
+from alm_engine.liabilities.pricing import Pricing, extrapolation_notices, measure
 from alm_engine.liabilities.schedule import Path, Schedule, Tranche, resolve
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates import Compounding, Durations, Exposure, FlatRate, Market, flat_rate
+from alm_engine.rates import Compounding, Durations, Exposure, FlatRate, Market
+from alm_engine.rates.flat_rate import FlatRates
 from alm_engine.rates.tenors import year_of
 
 _NO_CASH_FLOWS = "a summary liability has no cash flows"
@@ -91,26 +93,35 @@ class Valuation:
     notices: tuple[Notice, ...] = ()
 
     @cached_property
+    def _whole(self) -> Sequence[Pricing]:
+        """The `pricings`, not yet taken apart."""
+        return self.pricings.whole if isinstance(self.pricings, TranchePricings) else self.pricings
+
+    @cached_property
     def times(self) -> Array:
         """Each payment's time from the valuation date, tranche after tranche."""
-        return np.concatenate([(), *(pricing.schedule.times for pricing in self.pricings)])
+        return _end_to_end([pricing.schedule.times for pricing in self._whole])
 
     @cached_property
     def payments(self) -> Array:
         """The payments at `times`, in the money of their day."""
-        return np.concatenate([(), *(pricing.payments for pricing in self.pricings)])
+        return _end_to_end([pricing.payments for pricing in self._whole])
 
     @property
     def macaulay_duration(self) -> float | None:
         """The mean time to payment, weighted by present value."""
-        weighted = [float(each.present_values @ each.schedule.times) for each in self.pricings]
+        weighted = [float(each.present_values @ each.schedule.times) for each in self._whole]
         return self.exposure.per_unit(sum(weighted) if weighted else None)
 
     def rate_at_value(self, value: float) -> FlatRate:
         """The flat rate, in the curve's compounding, at which `payments` are worth `value`."""
         if self.compounding is None:
             return FlatRate(None, _NO_CASH_FLOWS)
-        return flat_rate(self.times, self.payments, value, self.compounding)
+        return self._flat_rates.at(value, self.compounding)
+
+    @cached_property
+    def _flat_rates(self) -> FlatRates:
+        return FlatRates(self.times, self.payments)
 
     @cached_property
     def equivalent_rate(self) -> FlatRate:
@@ -135,6 +146,10 @@ class Valuation:
         return np.arange(1.0, len(totals) + 1), totals
 
 
+def _end_to_end(arrays: Sequence[Array]) -> Array:
+    return arrays[0].copy() if len(arrays) == 1 else np.concatenate([(), *arrays])
+
+
 def value_liability(liability: Liability, market: Market | None = None) -> Valuation:
     """Value a liability, with its analytic sensitivities, by tranche and in total."""
     name = "the liability"
@@ -148,13 +163,17 @@ def value_liability(liability: Liability, market: Market | None = None) -> Valua
         return Valuation(name, exposure)
     market = require_market(market, name)
     schedules, notices = liability.schedules(market)
-    pricings = [price(schedule, market, liability.spread) for schedule in schedules]
+    blocks = price_in_blocks(schedules, market, liability.spread)
+    pricings, compounding = TranchePricings(blocks), market.curve.compounding
     sensitive = moves_with_spreads(liability.spread, liability.spread_sensitive)
-    compounding = market.curve.compounding
-    tranches = [
-        Valuation(each.schedule.name, measure(each, market, sensitive), [each], compounding)
-        for each in pricings
-    ]
-    total = Exposure.total(tranche.exposure for tranche in tranches)
-    notices += extrapolation_notices(pricings, market, name)
+
+    def value_tranches() -> list[Valuation]:
+        return [
+            Valuation(each.schedule.name, measure(each, market, sensitive), [each], compounding)
+            for each in pricings
+        ]
+
+    total = Exposure.total([measure(each, market, sensitive) for each in pricings.whole])
+    tranches = Deferred(len(schedules), value_tranches)
+    notices += extrapolation_notices(pricings.whole, market, name)
     return Valuation(name, total, pricings, compounding, tranches, tuple(notices))

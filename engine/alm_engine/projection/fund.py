@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, least
 from alm_engine.projection.expense import Accounts, LiabilityCost
 from alm_engine.projection.fans import Cost, Fan, Summarizer, Summary, YearlyProbability
 from alm_engine.projection.funding import Funder, FundingTerms
@@ -55,7 +55,7 @@ class Fund:
         assets, liability, terms = self.assets, year.liability, year.terms
         self.allocation.review(assets, liability.opening.value)
         growth = self.allocation.growth(year.asset_growth)
-        self.was_wiped_out |= _least(growth) <= 0
+        self.was_wiped_out |= least(growth) <= 0
         if self._funder and terms:
             contribution = self._funder.contribution(assets, terms)
             contribution *= contribution > year.negligible
@@ -76,7 +76,7 @@ class Fund:
 
 def _after_payments(left: Array, negligible: Array) -> tuple[Array, Array | float]:
     """The assets, which stop at 0, and the shortfall."""
-    if _least(left) >= 0:
+    if least(left) >= 0:
         return left, 0.0
     return np.maximum(left, 0), np.where(left < -negligible, -left, 0.0)
 
@@ -163,8 +163,4 @@ class Record:
 
 
 def _ratio(amounts: Array, bases: Array) -> Array | float:
-    return amounts / bases if _least(bases) > 0 else np.nan
-
-
-def _least(values: Array) -> float:
-    return values.item(values.argmin())  # in half the time of `min`
+    return amounts / bases if least(bases) > 0 else np.nan

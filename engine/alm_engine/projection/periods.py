@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import Indexation
-from alm_engine.liabilities.rises import RiseRules
+from alm_engine.liabilities.rises import NO_LIMIT, RiseRules
 from alm_engine.projection.outlook import Outlook
 from alm_engine.rates.tenors import SAME_TIME, year_of
 
 _HELD_AT_ONCE = 200_000  # expected rises
-_NO_LIMITS = np.array([[-1e6], [1e6]])  # a floor and a cap that never bind
 _NO_PERIOD = np.zeros((9, 1))
 
 
@@ -117,8 +116,7 @@ class Periods:
         used = np.unique(np.concatenate([[0], *(code.ravel() for code in codes)]))
         closes, shapes = np.divmod(used, len(firsts))
         table = table[:, firsts[shapes]]
-        is_limited = (table[7:, 1:] != _NO_LIMITS).any()
-        rules = RiseRules(table[5], table[6], table[7:] if is_limited else None)
+        rules = RiseRules(table[5:], bool((np.abs(table[7:, 1:]) < NO_LIMIT).any()))
         periods = cls(closes, closes + table[1], closes + table[2], table[3], table[4], rules)
         return periods, [used.searchsorted(code) for code in codes]
 
@@ -130,8 +128,7 @@ class Periods:
         starts, lengths, rules = self.starts[now], self.lengths[now], self._rules(now)
         earlier = np.maximum(year - 1 - starts, 0)
         weights = np.array([self.past[now], earlier, self.ends[now] - starts - earlier]) / lengths
-        limits = () if rules.limits is None else rules.limits[:, :, 0]
-        firsts, rates = distinct([*weights, rules.share[:, 0], rules.margin[:, 0], *limits])
+        firsts, rates = distinct([*weights, *rules.table[:, :, 0]])
         distinct_rules = self.rules.take(now.start + firsts[:, None])
         kept, inflations = distinct(weights[:, firsts])
         return Closing(weights[:, firsts[kept], None], inflations, distinct_rules, rates, lengths)
@@ -167,10 +164,9 @@ class Periods:
 
 def _described(indexation: Indexation) -> Array:
     """A column for each period: its closing year, then all that decides its rise in any year."""
-    terms, rules = indexation.terms, indexation.rules
+    terms = indexation.terms
     closes = year_of(terms)
     starts = np.maximum(terms[indexation.begins], 0)
     past = indexation.changes(indexation.realized)
-    limits = np.broadcast_to(_NO_LIMITS if rules.limits is None else rules.limits, (2, len(terms)))
     timing = (closes, starts - closes, terms - closes, indexation.lengths, past)
-    return np.vstack((*timing, rules.share, rules.margin, limits))
+    return np.vstack((*timing, indexation.rules.table))

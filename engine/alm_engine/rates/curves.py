@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from alm_engine.arrays import Array, Numbers
+from alm_engine.arrays import Array, Numbers, least
 from alm_engine.errors import InputError
+from alm_engine.lazy import cached_property
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.tenors import by_tenor
 
@@ -36,18 +36,21 @@ class Curve:
 
     @cached_property
     def _nodes(self) -> tuple[Array, Array]:
-        terms = np.concatenate(((0.0,), self.tenors, (_FAR,)))
-        growths = np.concatenate(((0.0,), self.log_growths, (0.0,)))
+        terms, growths = np.zeros(len(self.tenors) + 2), np.zeros(len(self.tenors) + 2)
+        terms[1:-1], growths[1:-1] = self.tenors, self.log_growths
         since = -3 if self.extrapolation == "flat_forward" else 0
-        forward = (growths[-2] - growths[since]) / (terms[-2] - terms[since])
-        growths[-1] = growths[-2] + forward * (_FAR - terms[-2])
+        last, grown = terms.item(-2), growths.item(-2)
+        forward = (grown - growths.item(since)) / (last - terms.item(since))
+        terms[-1], growths[-1] = _FAR, grown + forward * (_FAR - last)
         return terms, growths
 
     def continuous_rates(self, terms: Array) -> Array:
         """The continuously compounded zero rate at each term. It is flat before the first tenor."""
         if len(self.tenors) == 1:
-            return np.full(terms.shape, self.log_growths[0] / self.tenors[0])
-        terms = np.maximum(terms, self.tenors[0])
+            flat = np.empty(terms.shape)
+            flat.fill(self.log_growths.item() / self.tenors.item())
+            return flat
+        terms = np.maximum(terms, self.tenors.item(0))
         rates: Array = np.interp(terms, *self._nodes) / terms
         if self.interpolation == "flat_forward":
             return rates
@@ -103,6 +106,6 @@ def _continuous_by_tenor(
     tenors: Numbers, rates: Numbers, compounding: Compounding
 ) -> tuple[Array, Array]:
     tenors, rates, order = by_tenor(tenors, rates, "rates")
-    if rates[lowest := rates.argmin()] <= -1:
-        raise InputError("A rate must be above -1.", "rates", int(order[lowest]))
+    if least(rates) <= -1:
+        raise InputError("A rate must be above -1.", "rates", order[int(rates.argmin())])
     return tenors, compounding.to_continuous(rates)

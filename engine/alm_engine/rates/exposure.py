@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,13 @@ from alm_engine.rates.tenors import key_rate_buckets, key_tenors
 
 BASIS_POINT = 1e-4
 _ROUNDING = 1e-13
+_SUMMED = attrgetter(
+    "value",
+    "dollar_duration",
+    "dollar_real_rate_duration",
+    "dollar_inflation_duration",
+    "dollar_spread_duration",
+)
 
 
 def net(total: float, gross: float) -> float:
@@ -136,7 +144,8 @@ class Exposure:
         parts = list(parts)
         if len(parts) == 1 and parts[0].basis == (parts[0].value if basis is None else basis):
             return parts[0]
-        value = net_sum([part.value for part in parts])
+        columns = zip(*map(_SUMMED, parts), strict=True) if parts else [()] * 5
+        value, duration, real_rate, inflation, spread = map(net_sum, columns)
 
         def dollar_convexity() -> float | None:
             known = [each for part in parts if (each := part.dollar_convexity) is not None]
@@ -145,10 +154,10 @@ class Exposure:
         return cls(
             value=value,
             basis=value if basis is None else basis,
-            dollar_duration=net_sum([part.dollar_duration for part in parts]),
-            dollar_real_rate_duration=net_sum([part.dollar_real_rate_duration for part in parts]),
-            dollar_inflation_duration=net_sum([part.dollar_inflation_duration for part in parts]),
-            dollar_spread_duration=net_sum([part.dollar_spread_duration for part in parts]),
+            dollar_duration=duration,
+            dollar_real_rate_duration=real_rate,
+            dollar_inflation_duration=inflation,
+            dollar_spread_duration=spread,
             find_dollar_convexity=dollar_convexity,
             ladders=tuple([ladder for part in parts for ladder in part.ladders]),
         )
@@ -211,11 +220,23 @@ class Exposure:
         return self.dollar_spread_duration * BASIS_POINT
 
     def key_rates(self, key_rate_tenors: Numbers) -> KeyRates:
-        tenors = key_tenors(key_rate_tenors)
-        ladders = self.ladders or (Ladder((), (), ()),)
-        terms, *amounts = (
-            ladders[0] if len(ladders) == 1 else map(np.concatenate, zip(*ladders, strict=True))
+        return key_rates_of([self], key_rate_tenors)[0]
+
+
+def key_rates_of(exposures: Sequence[Exposure], key_rate_tenors: Numbers) -> list[KeyRates]:
+    """The key rates of each, found in one pass."""
+    tenors = key_tenors(key_rate_tenors)
+    ladders = [ladder for each in exposures for ladder in each.ladders] or [Ladder((), (), ())]
+    terms, *amounts = map(np.concatenate, zip(*ladders, strict=True))
+    sizes = [sum([len(ladder.terms) for ladder in each.ladders]) for each in exposures]
+    dollars = key_rate_buckets(tenors, terms, amounts, sizes)
+    gains = dollars * BASIS_POINT
+    return [
+        KeyRates(
+            tenors,
+            gains[0, index],
+            gains[1, index],
+            dollars[0, index] / each.basis if each.basis else None,
         )
-        rate, breakeven = key_rate_buckets(terms, tenors, *amounts)
-        durations = rate / self.basis if self.basis else None
-        return KeyRates(tenors, rate * BASIS_POINT, breakeven * BASIS_POINT, durations)
+        for index, each in enumerate(exposures)
+    ]

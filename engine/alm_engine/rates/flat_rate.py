@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, greatest, least
 from alm_engine.errors import NotConvergedError
 from alm_engine.rates.compounding import Compounding
 
@@ -15,6 +15,8 @@ _GRID = np.linspace(*_SEARCHED, 1501)
 _BLOCK = 1_000_000  # discount factors held at once
 _LARGEST_EXPONENT = 500  # keeps a discount factor from overflowing
 _LARGEST_RATE = 10.0  # continuous; beyond it a quoted rate means nothing
+_FIRST_GUESS = 0.04
+_SLIGHT_BEND = 0.2  # the most that it may change a step
 
 
 @dataclass(frozen=True)
@@ -27,19 +29,63 @@ class FlatRate:
 
 def flat_rate(times: Array, payments: Array, value: float, compounding: Compounding) -> FlatRate:
     """The rate, in `compounding`, that discounts `payments` at `times` to `value`."""
-    if not (len(times) and times[times.argmin()] > 0 and payments[payments.argmin()] > 0):
-        value -= payments[times <= 0].sum()
-        times, payments = _net_future_payments(times, payments)
-        if not len(times):
+    return FlatRates(times, payments).at(value, compounding)
+
+
+class FlatRates:
+    """Payments made ready for finding their rate at one value after another."""
+
+    def __init__(self, times: Array, payments: Array) -> None:
+        self._due, self._sign = 0.0, 1
+        if not (len(times) and least(times) > 0 and least(payments) > 0):
+            self._due = float(payments[times <= 0].sum())
+            times, payments = _net_future_payments(times, payments)
+            self._sign = int(payments.max(initial=0) > 0) - int(payments.min(initial=0) < 0)
+        self._times, self._payments = times, payments
+        if self._sign:
+            sizes = payments if self._sign > 0 else -payments
+            timed = times * sizes
+            self._moments = np.array((sizes, timed, times * timed))
+            self._lowest = -_LARGEST_EXPONENT / greatest(times)
+            self._at_first_guess = self._discounted(_FIRST_GUESS)
+
+    def at(self, value: float, compounding: Compounding) -> FlatRate:
+        if not len(self._times):
             return FlatRate(None, "no payment lies in the future, so no rate changes the value")
-        if payments.min() < 0 < payments.max():
-            return _search(times, payments, value, compounding)
-        if payments[0] < 0:
-            payments, value = -payments, -value
-    rate = _solve_positive(times, payments, value) if value > 0 else math.inf
-    if abs(rate) > _LARGEST_RATE:
-        return FlatRate(None, "no rate discounts the payments to that value")
-    return FlatRate(float(compounding.from_continuous(rate)))
+        value -= self._due
+        if not self._sign:
+            return _search(self._times, self._payments, value, compounding)
+        rate = self._solve(self._sign * value) if self._sign * value > 0 else math.inf
+        if abs(rate) > _LARGEST_RATE:
+            return FlatRate(None, "no rate discounts the payments to that value")
+        return FlatRate(float(compounding.from_continuous(rate)))
+
+    def _discounted(self, rate: float) -> list[float]:
+        """The payments' value, and the same weighted by time and by its square."""
+        sums: list[float] = self._moments.dot(np.exp(self._times * -rate)).tolist()
+        return sums
+
+    def _solve(self, value: float) -> float:
+        """Newton's method on the logarithm of the value, which is convex, so any start converges.
+
+        Near the root, Halley's correction for the bend makes the convergence cubic.
+        """
+        rate, (total, timed, squared) = _FIRST_GUESS, self._at_first_guess
+        for _ in range(100):
+            if not total:
+                return math.inf
+            excess, duration = math.log(total) - math.log(value), timed / total
+            step = excess / duration
+            bend = step * (squared / timed - duration) / 2
+            if abs(bend) < _SLIGHT_BEND:
+                step /= 1 - bend
+            if abs(excess) < (1e-6 if abs(bend) < 1e-4 else 1e-12):
+                return rate + step  # this step reaches full precision
+            if rate + step > _LARGEST_RATE or (rate == self._lowest and step < 0):
+                return math.inf
+            rate = max(rate + step, self._lowest)
+            total, timed, squared = self._discounted(rate)
+        raise NotConvergedError("The flat rate was not found. Look for an extreme time or amount.")
 
 
 def _net_future_payments(times: Array, payments: Array) -> tuple[Array, Array]:
@@ -47,26 +93,6 @@ def _net_future_payments(times: Array, payments: Array) -> tuple[Array, Array]:
     net = np.bincount(which, payments, len(times)).astype(np.float64)
     kept = (times > 0) & (net != 0)
     return times[kept], net[kept]
-
-
-def _solve_positive(times: Array, payments: Array, value: float) -> float:
-    """Newton's method on the logarithm of the value, which is convex, so any start converges."""
-    timed_payments = times * payments
-    lowest = -_LARGEST_EXPONENT / times[times.argmax()]
-    rate = 0.04
-    for _ in range(100):
-        factors = np.exp(times * -rate)
-        total = float(factors.dot(payments))
-        if not total:
-            return math.inf
-        excess = math.log(total) - math.log(value)
-        step = excess * total / float(factors.dot(timed_payments))
-        if abs(excess) < 1e-7:  # convergence is quadratic, so this step reaches full precision
-            return rate + step
-        if rate + step > _LARGEST_RATE or (rate == lowest and step < 0):
-            return math.inf
-        rate = max(rate + step, lowest)
-    raise NotConvergedError("The flat rate was not found. Look for an extreme time or amount.")
 
 
 def _search(times: Array, payments: Array, value: float, compounding: Compounding) -> FlatRate:

@@ -1,6 +1,7 @@
 """Values that are given by tenor, and the time between dates."""
 
 import datetime
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,45 +22,60 @@ def year_of(times: Array) -> Indices:
     return np.maximum(np.ceil(times - SAME_TIME), 1).astype(np.intp)
 
 
-def tenor_order(tenors: Array, field: str) -> Indices:
-    """The order that sorts `tenors`, which must be positive and distinct."""
+def _sorting(tenors: Array, field: str) -> Indices | slice:
+    """The index that sorts `tenors`, which must be positive and distinct."""
+    if _first_crowded(tenors) is None:
+        return slice(None)
     order = tenors.argsort(kind="stable")
-    before = 0.0
-    for index, tenor in zip(order.tolist(), tenors[order].tolist(), strict=True):
-        if tenor - before < SAME_TIME:
-            twice = f"The tenor {tenor:g} is given twice. Keep one."
-            raise InputError(twice if before else "A tenor must be above 0 years.", field, index)
-        before = tenor
+    if (place := _first_crowded(tenors[order])) is not None:
+        twice = f"The tenor {tenors[order[place]]:g} is given twice. Keep one."
+        raise InputError(
+            twice if place else "A tenor must be above 0 years.", field, int(order[place])
+        )
     return order
+
+
+def _first_crowded(tenors: Array) -> int | None:
+    """Where a tenor first fails to lie past the one before it, or past 0."""
+    before = 0.0
+    for place, tenor in enumerate(tenors.tolist()):
+        if tenor - before < SAME_TIME:
+            return place
+        before = tenor
+    return None
 
 
 def key_tenors(key_rate_tenors: Numbers) -> Array:
     """The tenors of key rates, checked and ascending."""
     tenors = series(key_rate_tenors, "key_rate_tenors")
-    return tenors[tenor_order(tenors, "key_rate_tenors")]
+    return tenors[_sorting(tenors, "key_rate_tenors")]
 
 
-def by_tenor(tenors: Numbers, values: Numbers, field: str) -> tuple[Array, Array, Indices]:
+def by_tenor(tenors: Numbers, values: Numbers, field: str) -> tuple[Array, Array, Sequence[int]]:
     """Tenors and their values (the request's `field`) in ascending order, and that order."""
     tenors, values = series(tenors, "tenors"), series(values, field)
     require_same_length(**{"tenors": tenors, field: values})
-    order = tenor_order(tenors, "tenors")
-    return tenors[order], values[order], order
+    order = _sorting(tenors, "tenors")
+    if isinstance(order, slice):
+        return tenors, values, range(len(tenors))
+    return tenors[order], values[order], order.tolist()
 
 
-def key_rate_buckets(terms: Numbers, tenors: Array, *amounts: Numbers) -> Array:
-    """Share amounts at `terms` between the ascending `tenors` on either side; a row for each.
+def key_rate_buckets(
+    tenors: Array, terms: Array, amounts: Sequence[Array], group_sizes: Sequence[int]
+) -> Array:
+    """Share amounts at `terms` between the ascending `tenors` on either side.
 
-    The weights are triangles, flat beyond the first and last tenor, so they add up to 1.
+    The weights are triangles, flat beyond the first and last tenor, so they add up to 1. The terms
+    come in consecutive groups, and the result is (amounts, groups, tenors).
     """
-    count = len(tenors)
-    position = np.interp(terms, tenors, np.arange(count, dtype=np.float64))
+    count, size = len(tenors), len(tenors) * len(group_sizes)
+    position = np.interp(terms, tenors, np.arange(float(count)))
     below = position.astype(np.intp)
     share_above = position - below
-    buckets = np.zeros((len(amounts), count))
-    for bucket, each in zip(buckets, amounts, strict=True):
-        if np.count_nonzero(each):
-            passed_up = np.bincount(below, share_above * each, count)
-            bucket += np.bincount(below, each, count) - passed_up
-            bucket[1:] += passed_up[:-1]
-    return buckets
+    below += np.arange(0, size, count).repeat(group_sizes)
+    whole = np.array([np.bincount(below, each, size) for each in amounts], np.float64)
+    passed_up = np.array([np.bincount(below, share_above * each, size) for each in amounts])
+    buckets: Array = (whole - passed_up).ravel()
+    buckets[1:] += passed_up.ravel()[:-1]  # a last tenor passes nothing up
+    return buckets.reshape(len(amounts), -1, count)

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.lazy import cached_property
 from alm_engine.liabilities import Liability, Valuation, value_liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Exposure, FlatRate, KeyRates, Market
+from alm_engine.rates.exposure import key_rates_of
 from alm_engine.surplus.holdings import Assets, Holding, value_holdings
 from alm_engine.wording import money
 
@@ -82,8 +83,7 @@ class Position:
         return self.assets.hedging(basis=self.liability.exposure.value)
 
     def key_rates(self, key_rate_tenors: Numbers) -> SurplusKeyRates:
-        held = self.hedging.key_rates(key_rate_tenors)
-        owed = self.liability.exposure.key_rates(key_rate_tenors)
+        held, owed = key_rates_of([self.hedging, self.liability.exposure], key_rate_tenors)
         pv01 = held.pv01 - owed.pv01
         durations = pv01 / (BASIS_POINT * self.liability.exposure.value)
         gap = KeyRates(held.tenors, pv01, held.ie01 - owed.ie01, durations)

@@ -43,3 +43,14 @@ def test_a_missing_rate_has_a_reason(times, payments, value):
     result = solve(times, payments, value)
     assert result.rate is None
     assert result.reason
+
+
+@given(
+    rate=st.floats(-0.3, 0.9),
+    times=st.lists(st.floats(0.01, 200), min_size=1, max_size=5),
+    sizes=st.lists(st.floats(-6, 12), min_size=5, max_size=5),
+)
+def test_a_rate_is_found_to_full_precision_among_very_unlike_payments(rate, times, sizes):
+    times, payments = np.array(times), 10.0 ** np.array(sizes[: len(times)])
+    value = payments @ (1 + rate) ** -times
+    assert solve(times, payments, value).rate == pytest.approx(rate, abs=2e-12)
