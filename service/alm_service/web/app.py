@@ -24,6 +24,7 @@ from alm_service.web.calculator import Calculator
 from alm_service.web.compression import compressed
 from alm_service.web.endpoints import Endpoints
 from alm_service.web.errors import RenderProblems, render_routing_error
+from alm_service.web.logs import RequestLog, log_request
 from alm_service.web.metrics import read_metrics
 from alm_service.web.observation import Observation
 from alm_service.web.openapi import complete_openapi, describe_route
@@ -55,7 +56,9 @@ async def check_health() -> Health:
 
 
 def create_app(
-    settings: Settings | None = None, calculator: type[Calculator] = Calculator
+    settings: Settings | None = None,
+    calculator: type[Calculator] = Calculator,
+    log: RequestLog = log_request,
 ) -> FastAPI:
     """By default the settings come from the environment, and all work stays in this process."""
     settings = settings or Settings()
@@ -68,7 +71,10 @@ def create_app(
             size=settings.max_body_bytes, containers=CONTAINERS.maximum, depth=MAX_DEPTH
         ),
         lifespan=partial(_lifespan, time_slice, pool),
-        middleware=list(_layers(settings, routes, time_slice, pool)),
+        middleware=[
+            Middleware(Observation, routes, log),
+            *_layers(settings, routes, time_slice, pool),
+        ],
         exception_handlers={HTTPException: render_routing_error},
         redoc_url=None,
         redirect_slashes=False,
@@ -87,8 +93,7 @@ def create_app(
 def _layers(
     settings: Settings, routes: Mapping[str, Route[Any]], time_slice: TimeSlice, pool: Pool
 ) -> Iterator[Middleware]:
-    """What a request passes through, outermost first."""
-    yield Middleware(Observation, routes)
+    """What a request passes through once it is observed, outermost first."""
     if settings.cors_origins:
         yield Middleware(AllowOrigins, settings.cors_origins)
     yield Middleware(RenderProblems)

@@ -9,7 +9,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
 from alm_service.core.problems import ProblemError
-from alm_service.web.scopes import header
+from alm_service.web.scopes import BODY_ARRIVED, header
 
 SMALL_BODY_BYTES = 64 * 2**10  # no more than the server buffers for any connection
 BODIES_HELD = 4  # the memory for all the others, in bodies of the largest size
@@ -40,6 +40,8 @@ class Upload:
     async def read(self, scope: Scope, receive: Receive) -> bytes:
         if (declared := header(scope, b"content-length")).isdigit():
             self._check_size(int(declared))
+        if BODY_ARRIVED in scope:  # it cannot be late, and a timer is costly
+            return await self._gather(receive)
         try:
             async with asyncio.timeout(self.limits.upload_seconds):
                 return await self._gather(receive)

@@ -34,8 +34,7 @@ class Endpoints:
         if route is None:
             await self.app(scope, receive, send)
         else:
-            answer = await self._answer(route, scope, receive)
-            await _response(answer)(scope, receive, send)
+            await _respond(await self._answer(route, scope, receive), scope, receive, send)
 
     async def _answer(self, route: Route[Any], scope: Scope, receive: Receive) -> bytes:
         _require_no_compression(scope)
@@ -51,10 +50,14 @@ class Endpoints:
             return await self.pool.answer(route.path, body, query, caller_left)
 
 
-def _response(answer: bytes) -> ASGIApp:
-    response = Response(answer, media_type="application/json")
-    # Passing a small answer through Starlette's gzip unchanged takes a quarter of the HTTP time.
-    return compressed(response) if len(answer) >= COMPRESS_FROM_BYTES else response
+async def _respond(answer: bytes, scope: Scope, receive: Receive, send: Send) -> None:
+    """A small answer skips Starlette's response and gzip, which add a third to the HTTP time."""
+    if len(answer) >= COMPRESS_FROM_BYTES:
+        await compressed(Response(answer, media_type="application/json"))(scope, receive, send)
+    else:
+        headers = [(b"content-length", b"%d" % len(answer)), (b"content-type", b"application/json")]
+        await send({"type": "http.response.start", "status": 200, "headers": headers})
+        await send({"type": "http.response.body", "body": answer})
 
 
 def _require_no_compression(scope: Scope) -> None:

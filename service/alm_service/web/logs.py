@@ -1,18 +1,24 @@
 """Logs: a JSON object a line, with the request's id and none of its data."""
 
 import logging
+import sys
 import traceback
+from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
 from pydantic_core import to_json
 
+Fields = dict[str, Any]
+RequestLog = Callable[[Fields], None]
+
 logger = logging.getLogger("alm")
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 
-def _describe_failure(error: BaseException) -> dict[str, Any]:
+def _describe_failure(error: BaseException) -> Fields:
     """An exception's type and where it arose. Its message is left out: it may quote a request."""
     frames = traceback.extract_tb(error.__traceback__)
     return {
@@ -21,20 +27,33 @@ def _describe_failure(error: BaseException) -> dict[str, Any]:
     }
 
 
+def _line(moment: datetime, level: str, message: str, fields: Fields) -> str:
+    time = moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
+    line = {"time": time, "level": level, "message": message, "request_id": request_id.get()}
+    return to_json(line | fields, ensure_ascii=True).decode()
+
+
 class JsonFormatter(logging.Formatter):
     """Log more fields with `extra={"fields": {...}}`."""
 
     def format(self, record: logging.LogRecord) -> str:
-        line = {
-            "time": datetime.fromtimestamp(record.created, UTC),
-            "level": record.levelname.lower(),
-            "message": record.getMessage(),
-            "request_id": request_id.get(),
-            **getattr(record, "fields", {}),
-        }
+        fields = getattr(record, "fields", {})
         if record.exc_info and record.exc_info[1]:
-            line |= _describe_failure(record.exc_info[1])
-        return to_json(line, ensure_ascii=True).decode()
+            fields = fields | _describe_failure(record.exc_info[1])
+        moment = datetime.fromtimestamp(record.created, UTC)
+        return _line(moment, record.levelname.lower(), record.getMessage(), fields)
+
+
+def log_request(fields: Fields) -> None:
+    """Through `logging`, to wherever the program that holds the app sends it."""
+    logger.info("request", extra={"fields": fields})
+
+
+def write_request(fields: Fields) -> None:
+    """The line that `log_request` gives under `log_config`, in a third of the time."""
+    if logger.isEnabledFor(logging.INFO):
+        with suppress(OSError):  # as in `logging`, a log that fails does not fail the request
+            sys.stderr.write(_line(datetime.now(UTC), "info", "request", fields) + "\n")
 
 
 def log_config(level: str) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from typing import Any, cast
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+from alm_service.web.scopes import BODY_ARRIVED
+
 
 class PairedWrites:
     """A transport that holds a write until the next, or until the event loop's next turn."""
@@ -40,3 +42,7 @@ class PairedWrites:
 class WholeResponses(HttpToolsProtocol):
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(cast(asyncio.Transport, PairedWrites(transport, self.loop)))
+
+    def on_message_complete(self) -> None:
+        cast("dict[str, Any]", self.scope)[BODY_ARRIVED] = True
+        super().on_message_complete()

@@ -2,6 +2,8 @@
 
 from starlette.types import Scope
 
+BODY_ARRIVED = "alm.body_arrived"  # a key that our own protocol adds once all of the body is here
+
 
 def header(scope: Scope, name: bytes) -> bytes:
     """The first header of this lower-case name; empty when there is none."""

@@ -15,7 +15,7 @@ import uvicorn
 from fastapi import FastAPI
 from pydantic import ValidationError
 
-from alm_service.web.logs import log_config, logger
+from alm_service.web.logs import log_config, logger, write_request
 from alm_service.web.protocol import WholeResponses
 from alm_service.web.settings import Settings, explain, misspelt_settings
 
@@ -46,7 +46,7 @@ def start_worker() -> FastAPI:
     from alm_service.web.calculator import CalculatorProcess
 
     logging.captureWarnings(True)
-    app = create_app(calculator=CalculatorProcess)
+    app = create_app(calculator=CalculatorProcess, log=write_request)
     app.openapi()  # on its first request, this would hold up the event loop
     gc.freeze()  # so would a full collection that walked all the schemas
     return app

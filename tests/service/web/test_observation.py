@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from alm_service.web.logs import JsonFormatter
+from alm_service.web.logs import JsonFormatter, log_request, write_request
 from tests.operations import LIGHT, example, metric, problem_type
 
 VALUATION = "/v1/liabilities/valuation"
@@ -102,3 +102,17 @@ def test_large_responses_are_compressed_on_request(client, sent):
 def test_small_ones_are_not(client):
     response = client.post(**example(LIGHT), headers={"Accept-Encoding": "gzip"})
     assert "content-encoding" not in response.headers
+
+
+@pytest.mark.parametrize(("level", "count"), [(logging.INFO, 1), (logging.WARNING, 0)])
+def test_a_server_writes_the_line_that_logging_would(log, caplog, capsys, level, count):
+    caplog.set_level(level, "alm")
+    fields = {"method": "POST", "route": LIGHT, "status": 200, "seconds": 0.001}
+    log_request(fields)
+    write_request(fields)
+    written = [json.loads(line) for line in capsys.readouterr().err.splitlines()]
+    assert len(written) == count
+    for ours, logged in zip(written, log(), strict=True):
+        for line in (ours, logged):
+            assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z", line.pop("time"))
+        assert list(ours.items()) == list(logged.items())

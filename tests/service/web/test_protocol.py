@@ -46,3 +46,15 @@ def test_a_response_leaves_in_one_write(config, sent, ending):
     (response,) = writes(config, sent)
     assert response.startswith(b"HTTP/1.1 ")
     assert response.endswith(ending)
+
+
+@pytest.mark.parametrize(("sent", "detail"), [(b"{}", b"required"), (b"{", b"did not all arrive")])
+def test_only_a_body_that_is_still_to_come_can_be_late(sent, detail):
+    settings = Settings(upload_seconds=0.01)
+    options = uvicorn_options(settings) | {"log_config": None}
+    config = uvicorn.Config(lambda: create_app(settings), **options)
+    config.load()
+    (response,) = writes(
+        config, b"POST /v1/surplus/duration HTTP/1.1\r\nContent-Length: 2\r\n\r\n" + sent
+    )
+    assert detail in response
