@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -118,13 +118,17 @@ class Indexation:
         if years > 0:
             path = log_inflation(np.append(np.clip(self.terms, 0, years), years))
             realized = realized + (path[:-1] - path[-1])
-        return replace(self, terms=self.terms - years, past=Past(self.lengths, realized))
+        return self._with(self.terms - years, self.begins, Past(self.lengths, realized))
 
     def without_first(self, payments: int) -> "Indexation":
         kept = np.arange(len(self.terms) - payments)
         kept[self.anniversaries :] += payments
         past = self.past and Past(self.past.lengths[kept], self.past.realized[kept])
-        return replace(self, terms=self.terms[kept], begins=self.begins[kept], past=past)
+        return self._with(self.terms[kept], self.begins[kept], past)
+
+    def _with(self, terms: Array, begins: Indices, past: Past | None) -> "Indexation":
+        count, phases, years, runs = self.anniversaries, self.phases, self.years, self.runs
+        return Indexation(count, terms, begins, phases, years, runs, past)
 
     def changes(self, levels: Array) -> Array:
         """The change over each period in something given at `terms`."""

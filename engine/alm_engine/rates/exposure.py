@@ -227,7 +227,9 @@ def key_rates_of(exposures: Sequence[Exposure], key_rate_tenors: Numbers) -> lis
     """The key rates of each, found in one pass."""
     tenors = key_tenors(key_rate_tenors)
     ladders = [ladder for each in exposures for ladder in each.ladders] or [Ladder((), (), ())]
-    terms, *amounts = map(np.concatenate, zip(*ladders, strict=True))
+    terms, *amounts = (
+        ladders[0] if len(ladders) == 1 else map(np.concatenate, zip(*ladders, strict=True))
+    )
     sizes = [sum([len(ladder.terms) for ladder in each.ladders]) for each in exposures]
     dollars = key_rate_buckets(tenors, terms, amounts, sizes)
     gains = dollars * BASIS_POINT

@@ -62,7 +62,7 @@ def by_tenor(tenors: Numbers, values: Numbers, field: str) -> tuple[Array, Array
 
 
 def key_rate_buckets(
-    tenors: Array, terms: Array, amounts: Sequence[Array], group_sizes: Sequence[int]
+    tenors: Array, terms: Numbers, amounts: Sequence[Numbers], group_sizes: Sequence[int]
 ) -> Array:
     """Share amounts at `terms` between the ascending `tenors` on either side.
 
@@ -73,9 +73,13 @@ def key_rate_buckets(
     position = np.interp(terms, tenors, np.arange(float(count)))
     below = position.astype(np.intp)
     share_above = position - below
-    below += np.arange(0, size, count).repeat(group_sizes)
-    whole = np.array([np.bincount(below, each, size) for each in amounts], np.float64)
-    passed_up = np.array([np.bincount(below, share_above * each, size) for each in amounts])
-    buckets: Array = (whole - passed_up).ravel()
-    buckets[1:] += passed_up.ravel()[:-1]  # a last tenor passes nothing up
+    if len(group_sizes) > 1:
+        below += np.arange(0, size, count).repeat(group_sizes)
+    buckets = np.zeros((len(amounts), size))
+    for row, each in enumerate(amounts):
+        if np.count_nonzero(each):
+            passed_up = np.bincount(below, share_above * each, size)
+            kept = np.bincount(below, each, size) - passed_up
+            kept[1:] += passed_up[:-1]  # a group's last tenor passes nothing up
+            buckets[row] = kept
     return buckets.reshape(len(amounts), -1, count)
