@@ -17,7 +17,7 @@ import httpx
 import uvicorn
 from fastapi import FastAPI
 
-from alm_service.examples.schedules import INTEGRATED
+from alm_service.examples.schedules import ACTIVE, INTEGRATED, RETIRED
 from alm_service.routes import all_routes
 from alm_service.web.server import uvicorn_options
 from alm_service.web.settings import Settings
@@ -95,9 +95,15 @@ def read_answer(connection):
 
 
 def bodies():
-    """The bundled example, which has the target, and a plan with more to parse and less to do."""
+    """The bundled example, which has the target, and two with Leibowitz's monthly payments."""
     route = all_routes()[DURATION]
     yield "the bundled example", route.example_body(), 0.4
+    by_month = route.example()
+    for tranche, amounts in zip(
+        by_month["liability"]["tranches"], (6 * RETIRED, 4 * ACTIVE), strict=True
+    ):
+        tranche |= {"amounts": amounts.round(6).tolist(), "timing": "end", "periods_per_year": 12}
+    yield "the same by month", json.dumps(by_month).encode(), None
     fixed = route.example() | {"liability": monthly(10 * INTEGRATED)}
     yield "960 fixed payments", json.dumps(fixed).encode(), None
 
