@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 from typing_extensions import TypeAliasType
 
 from alm_engine import InputError, liabilities
@@ -18,7 +18,19 @@ from alm_service.nouns.cash_flows import Phase, Tranche
 from alm_service.nouns.liability import CashFlowLiability
 from alm_service.nouns.members import Members
 
-_AccrualRate = Annotated[Number, Field(gt=0), PercentGuard(warn_above=0.05, refuse_from=0.25)]
+
+def _not_a_denominator(rate: float) -> float:
+    if rate >= 25:  # as a percentage this would be refused too
+        raise InputError(f"This is a decimal. For 1/{rate:g} of salary, send {1 / rate:.8g}.")
+    return rate
+
+
+_AccrualRate = Annotated[
+    Number,
+    Field(gt=0),
+    AfterValidator(_not_a_denominator),
+    PercentGuard(warn_above=0.05, refuse_from=0.25),
+]
 _ByAge = Annotated[list[Number], Field(min_length=1, max_length=OLDEST_AGE + 1)]
 
 _KIND = "The kind of mortality."

@@ -179,3 +179,8 @@ def test_a_plans_projection_takes_the_liability_and_the_accrual(api):
     earned = {"type": "cash_flows", "tranches": built["accrual"]["tranches"]}
     valued = api.ok("liabilities/valuation", {"liability": earned, "market": plan["market"]})
     assert opening["service_cost"] == pytest.approx(valued["present_value"])
+
+
+@pytest.mark.parametrize(("given", "meant"), [(80, "send 0.0125."), (1.5, "send 0.015.")])
+def test_an_accrual_rate_given_as_a_denominator_or_a_percentage(api, given, meant):
+    assert api.refused(ROUTE, request(ACTIVE, accrual_rate=given), "/accrual_rate").endswith(meant)
