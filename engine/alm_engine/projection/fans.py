@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Numbers
+from alm_engine.arrays import Array, Numbers, greatest, least
 from alm_engine.checks import series
 from alm_engine.errors import InputError
+from alm_engine.projection.ranks import at_ranks
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -87,25 +88,13 @@ class Summarizer:
 
     def __call__(self, values: Array | float) -> Summary:
         """A single number stands for every path, and NaN for a figure that is undefined."""
-        return self.consume(values.copy() if isinstance(values, np.ndarray) else values)
-
-    def consume(self, values: Array | float) -> Summary:
-        """The same, for `values` that may be overwritten."""
         if not isinstance(values, np.ndarray):
             return Summary(np.full(self._ranks.shape, values), values, 0 * values)
-        values.sort()
-        ranked, lowest, highest = values.take(self._ranks), values.item(0), values.item(-1)
+        lowest, highest = least(values), greatest(values)
+        ranked = at_ranks(values, self._ranks, lowest, highest)
         # Values that spread further than they lie from 0 lose no digits by being measured from it.
         typical = 0.0 if abs(lowest + highest) < 2 * (highest - lowest) else ranked.item(0)
-        return Summary(ranked, *mean_and_error(values, typical, scratch=values))
-
-    def ranked(self, values: Array) -> Array:
-        """The values at the ranks that a fan needs. A rising function of them keeps their ranks."""
-        ranked: Array = np.sort(values)[self._ranks]
-        return ranked
-
-    def with_moments(self, ranked: Array, values: Array) -> Summary:
-        return Summary(ranked, *mean_and_error(values, ranked[0, 0, 0]))
+        return Summary(ranked, *mean_and_error(values, typical))
 
     def fan(self, summaries: Sequence[Summary]) -> Fan:
         ranked, means, errors = map(np.array, zip(*summaries, strict=True))
@@ -127,12 +116,10 @@ def checked_quantiles(quantiles: Numbers) -> Array:
     return levels
 
 
-def mean_and_error(
-    values: Array, typical: float = 0.0, scratch: Array | None = None
-) -> tuple[float, float]:
+def mean_and_error(values: Array, typical: float = 0.0) -> tuple[float, float]:
     """The mean and its standard error. Measuring from a `typical` value keeps their digits."""
     count = len(values)
-    gaps = np.subtract(values, typical, out=scratch) if typical else values
+    gaps = values - typical if typical else values
     mean_gap = float(np.add.reduce(gaps)) / count
     squares = -count * mean_gap**2
     for start in range(0, count, _ONE_THREAD):

@@ -123,7 +123,6 @@ class Record:
         self._step_shares: list[Array] = []
 
     def add(self, fund: FundYear, year: PlanYear, allocation: Allocation) -> None:
-        """This overwrites the arrays of `fund`, except its assets."""
         owed = year.liability.closing.value
         self._count_events(fund, owed)
         self._contributions += fund.contribution * year.discounts[0]
@@ -131,12 +130,12 @@ class Record:
             self._shortfalls += fund.shortfall * year.discounts[1]
         if len(allocation.weights) > 1:
             self._step_shares.append(allocation.shares())
-        figures: dict[str, Array | float] = {**vars(fund), "assets": fund.assets.copy()}
+        figures: dict[str, Array | float] = dict(vars(fund))
         figures["surplus"], figures["funded_ratio"] = fund.assets - owed, _ratio(fund.assets, owed)
         if year.payroll is not None:
             figures["contribution_rate"] = _ratio(fund.contribution, year.payroll)
         for name, values in figures.items():
-            self._summaries[name].append(self._summarize.consume(values))
+            self._summaries[name].append(self._summarize(values))
 
     def _count_events(self, fund: FundYear, owed: Array) -> None:
         below = fund.assets < (self._measures.funded_ratio_floor - ROUNDING) * owed

@@ -9,7 +9,7 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
 from alm_engine.projection.economy import EconomicYear, Economy
-from alm_engine.projection.fans import QUANTILES, Fan, Summarizer, Summary
+from alm_engine.projection.fans import QUANTILES, Fan, Summarizer, Summary, mean_and_error
 from alm_engine.projection.mixes import Weights, mix_growth, mix_weights, wiped_out
 
 
@@ -63,14 +63,14 @@ class _Investment:
 
     def advance(self, year: int, growth: Array, deflator: Array | None) -> None:
         """`deflator` is 1 / (1 + the compound yearly inflation up to `year`)."""
-        summarize = self.summarize
         self.value *= mix_growth(self.weights, growth)
-        ranked, yearly = summarize.ranked(self.value), _root(self.value, year)
-        self.growth.append(summarize.with_moments(ranked, self.value))
-        self.nominal.append(summarize.with_moments(_root(ranked, year), yearly))
+        self.growth.append(self.summarize(self.value))
+        # A root keeps the paths in their order.
+        ranked, yearly = _root(self.growth[-1].ranked, year), _root(self.value, year)
+        self.nominal.append(Summary(ranked, *mean_and_error(yearly, ranked.item(0))))
         if deflator is not None:
             yearly *= deflator
-            self.real.append(summarize.consume(yearly))
+            self.real.append(self.summarize(yearly))
 
     def fans(self) -> MixReturns:
         real = self._returns(self.real) if self.real else None

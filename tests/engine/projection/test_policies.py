@@ -38,7 +38,7 @@ def test_expected_shortfall_of_a_normal_has_the_stated_error():
     assert errors.mean() == pytest.approx(estimates.std(), rel=0.1)
 
 
-@pytest.mark.parametrize("paths", [2, 7, 1000])
+@pytest.mark.parametrize("paths", [2, 7, 1000, 5000])
 def test_summaries_agree_with_numpy(paths):
     values, levels = np.random.default_rng(0).lognormal(size=paths), [0.9, 0, 0.333, 0.5, 1]
     summarize = Summarizer(levels, paths)
