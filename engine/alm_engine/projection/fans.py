@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Numbers, greatest, least
+from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError
 from alm_engine.projection.ranks import at_ranks
@@ -90,11 +90,8 @@ class Summarizer:
         """A single number stands for every path, and NaN for a figure that is undefined."""
         if not isinstance(values, np.ndarray):
             return Summary(np.full(self._ranks.shape, values), values, 0 * values)
-        lowest, highest = least(values), greatest(values)
-        ranked = at_ranks(values, self._ranks, lowest, highest)
-        # Values that spread further than they lie from 0 lose no digits by being measured from it.
-        typical = 0.0 if abs(lowest + highest) < 2 * (highest - lowest) else ranked.item(0)
-        return Summary(ranked, *mean_and_error(values, typical))
+        ranked = at_ranks(values, self._ranks)
+        return Summary(ranked, *mean_and_error(values, ranked.item(0)))
 
     def fan(self, summaries: Sequence[Summary]) -> Fan:
         ranked, means, errors = map(np.array, zip(*summaries, strict=True))
@@ -116,10 +113,11 @@ def checked_quantiles(quantiles: Numbers) -> Array:
     return levels
 
 
-def mean_and_error(values: Array, typical: float = 0.0) -> tuple[float, float]:
+def mean_and_error(
+    values: Array, typical: float = 0.0, scratch: Array | None = None
+) -> tuple[float, float]:
     """The mean and its standard error. Measuring from a `typical` value keeps their digits."""
-    count = len(values)
-    gaps = values - typical if typical else values
+    count, gaps = len(values), np.subtract(values, typical, out=scratch)
     mean_gap = float(np.add.reduce(gaps)) / count
     squares = -count * mean_gap**2
     for start in range(0, count, _ONE_THREAD):

@@ -4,18 +4,19 @@ import math
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices
+from alm_engine.arrays import Array, Indices, greatest, least
 
 _FEW = 1_000  # up to this, sorting them all is quicker
 _VALUES_PER_BIN = 5
 
 
-def at_ranks(values: Array, ranks: Indices, lowest: float, highest: float) -> Array:
-    """`np.sort(values)[ranks]`, for values that run from `lowest` to `highest`.
+def at_ranks(values: Array, ranks: Indices) -> Array:
+    """The same as `np.sort(values)[ranks]`.
 
     It counts the values into bins, and sorts only the bins that hold a rank. That is as quick as
     numpy's sort with AVX2, and five times quicker on AMD's Zen 4, where its AVX-512 sort is slow.
     """
+    lowest, highest = least(values), greatest(values)
     if lowest == highest:
         return np.full(ranks.shape, lowest)
     scale = len(values) / _VALUES_PER_BIN / (highest - lowest)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from alm_engine.projection import Amortization, expected_shortfall
+from alm_engine.projection import Amortization, expected_shortfall, mean_and_error
 from alm_engine.projection.fans import Summarizer
 from alm_engine.projection.smoothing import Deferral
 
@@ -36,6 +36,12 @@ def test_expected_shortfall_of_a_normal_has_the_stated_error():
     estimates, errors = np.array([expected_shortfall(each, 0.95) for each in samples]).T
     assert estimates.mean() == pytest.approx(norm.pdf(norm.ppf(0.95)) / 0.05, abs=0.01)
     assert errors.mean() == pytest.approx(estimates.std(), rel=0.1)
+
+
+@pytest.mark.parametrize("typical", [0, 2])
+@pytest.mark.parametrize("scratch", [None, np.empty(3)])
+def test_the_mean_and_its_error_with_any_typical_value_or_scratch(typical, scratch):
+    assert mean_and_error([1, 2, 6], typical, scratch=scratch) == pytest.approx((3, (7 / 3) ** 0.5))
 
 
 @pytest.mark.parametrize("paths", [2, 7, 1000, 5000])

@@ -26,8 +26,7 @@ def test_ranks_are_those_of_a_full_sort(shape, count):
     random = np.random.default_rng(count)
     values = shape(random.standard_normal(count))
     given, expected = values.copy(), np.sort(values)
-    extremes = float(values.min()), float(values.max())
     few = (random.integers(count, size=(2, 3, 5)) for _ in range(10))
     for ranks in (np.arange(count), np.array([0]), np.array([count - 1]), *few):
-        np.testing.assert_array_equal(at_ranks(given, ranks, *extremes), expected[ranks])
+        np.testing.assert_array_equal(at_ranks(given, ranks), expected[ranks])
     np.testing.assert_array_equal(given, values)
