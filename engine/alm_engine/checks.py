@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Sized
 from difflib import get_close_matches
+from typing import Any, get_args
 
 import numpy as np
 
@@ -58,3 +59,9 @@ def require_known(name: str, valid: Collection[str], kind: str, *path: str | int
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     valid_here = listed(choices, most=40) or "none"
     raise InputError(f"Unknown {kind} {name!r}.{hint} Valid here: {valid_here}.", *path)
+
+
+def require_choice(value: object, choices: Any, *path: str | int) -> None:
+    """Refuse a value that the `Literal` type `choices` lacks. The path ends in the argument."""
+    kind = next((step for step in reversed(path) if isinstance(step, str)), "choice")
+    require_known(str(value), get_args(choices), kind, *path)
