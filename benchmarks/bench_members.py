@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from alm_engine.members import Members, PlanRules, makeham, member_cash_flows
-from alm_service.routes.member_cash_flows import build_liability
+from alm_service.routes.liabilities.cash_flows import build_liability
 from benchmarks.harness import Figure, best_seconds
 from tests.largest.members import plan_of
 from tests.member_loop import A, B, C, payments_by_member, random_members

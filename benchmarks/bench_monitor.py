@@ -7,7 +7,7 @@ import httpx
 import numpy as np
 
 from alm_service.examples import plan as bundled
-from alm_service.routes.monitor.route import monitor_surplus
+from alm_service.routes.surplus.monitor.route import monitor_surplus
 from benchmarks.harness import Figure, best_seconds
 from tests.support import running_service
 

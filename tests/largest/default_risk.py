@@ -3,7 +3,7 @@
 import numpy as np
 
 from alm_service.examples import default_risk as examples
-from alm_service.routes.member_cash_flows import build_liability
+from alm_service.routes.liabilities.cash_flows import build_liability
 from tests.largest.members import plan_of
 
 

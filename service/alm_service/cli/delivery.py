@@ -14,7 +14,7 @@ from alm_service.monitor.prometheus import as_prometheus
 from alm_service.monitor.report import Report
 from alm_service.monitor.run import Progress
 from alm_service.monitor.text import as_text, error_lines, headline
-from alm_service.routes.monitor.models import STATUSES
+from alm_service.routes.surplus.monitor.models import STATUSES
 
 
 @contextmanager

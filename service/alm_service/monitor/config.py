@@ -16,7 +16,7 @@ from alm_service.core.fields import Count, Date, Name
 from alm_service.core.models import Input
 from alm_service.core.problems import ProblemError
 from alm_service.core.validation import validate
-from alm_service.routes.monitor.route import plan_name
+from alm_service.routes.surplus.monitor.route import plan_name
 
 VERSION = 1
 

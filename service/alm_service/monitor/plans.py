@@ -15,8 +15,8 @@ from alm_service.monitor.reading import Reading
 from alm_service.monitor.report import PlanReport
 from alm_service.monitor.service import crash
 from alm_service.monitor.tables import read_holdings, read_liability, read_market
-from alm_service.routes.monitor.models import PlanCheck
-from alm_service.routes.monitor.route import failed
+from alm_service.routes.surplus.monitor.models import PlanCheck
+from alm_service.routes.surplus.monitor.route import failed
 
 
 @dataclass

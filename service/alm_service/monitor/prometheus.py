@@ -8,8 +8,8 @@ from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
 from alm_service.monitor.report import PlanReport, Report
-from alm_service.routes.monitor.metrics import METRICS, read_metric
-from alm_service.routes.monitor.models import STATUSES
+from alm_service.routes.surplus.monitor.metrics import METRICS, read_metric
+from alm_service.routes.surplus.monitor.models import STATUSES
 
 _CODES = "0 ok, 1 warning, 2 breach"
 _GAUGES = {

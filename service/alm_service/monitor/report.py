@@ -11,8 +11,8 @@ from alm_service.core.json_body import parse_json
 from alm_service.core.models import Output, ResultWarning, optional
 from alm_service.core.problems import Problem, ProblemError
 from alm_service.monitor.config import Json
-from alm_service.routes.monitor.models import PlanCheck, Status, worst
-from alm_service.routes.surplus_attribution import SurplusAttributionResult
+from alm_service.routes.surplus.attribution import SurplusAttributionResult
+from alm_service.routes.surplus.monitor.models import PlanCheck, Status, worst
 
 InputKind = Literal["market", "holdings", "liability", "cash_flows"]
 

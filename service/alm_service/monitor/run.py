@@ -14,9 +14,9 @@ from alm_service.monitor.config import Json, read_config
 from alm_service.monitor.plans import ReadPlan, read_plans
 from alm_service.monitor.report import PlanReport, Report, SavedReport
 from alm_service.monitor.service import Ask, NoAnswerError, RefusedError, to_body
-from alm_service.routes.monitor.models import MonitorResult, PlanCheck
-from alm_service.routes.monitor.route import failed
-from alm_service.routes.surplus_attribution import SurplusAttributionResult
+from alm_service.routes.surplus.attribution import SurplusAttributionResult
+from alm_service.routes.surplus.monitor.models import MonitorResult, PlanCheck
+from alm_service.routes.surplus.monitor.route import failed
 
 Progress = Callable[[str, int, int], None]  # the step, the plans done, and the plans in all
 Answer = TypeVar("Answer", bound=Result)

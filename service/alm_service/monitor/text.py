@@ -10,8 +10,8 @@ from rich.cells import cell_len
 from alm_engine.wording import listed
 from alm_service.core.problems import Problem
 from alm_service.monitor.report import PlanReport, Report
-from alm_service.routes.monitor.metrics import percent_guard, read_metric
-from alm_service.routes.monitor.models import LimitCheck
+from alm_service.routes.surplus.monitor.metrics import percent_guard, read_metric
+from alm_service.routes.surplus.monitor.models import LimitCheck
 
 # In the order shown.
 _COLOURS = {"breach": "red", "error": "magenta", "warning": "yellow", "ok": "green"}

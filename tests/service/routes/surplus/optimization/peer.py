@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from tests.service.optimization.random_requests import KINDS
+from tests.service.routes.surplus.optimization.random_requests import KINDS
 
 
 def root(matrix):

@@ -4,8 +4,8 @@ import pytest
 
 from alm_service.examples import plan as bundled
 from alm_service.nouns.market import Market
-from alm_service.routes.monitor import route
-from alm_service.routes.monitor.metrics import METRICS
+from alm_service.routes.surplus.monitor import route
+from alm_service.routes.surplus.monitor.metrics import METRICS
 from tests.builders import flat, flows, holding, market, summary
 from tests.support import codes
 

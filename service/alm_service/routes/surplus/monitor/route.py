@@ -17,8 +17,9 @@ from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import MAX_HOLDINGS
 from alm_service.nouns.liability import MAX_TRANCHES
 from alm_service.nouns.market import engine_market
-from alm_service.routes.monitor.metrics import read_metric, why_undefined
-from alm_service.routes.monitor.models import (
+from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
+from alm_service.routes.surplus.monitor.metrics import read_metric, why_undefined
+from alm_service.routes.surplus.monitor.models import (
     MAX_PLAN_LIMITS,
     LimitCheck,
     MonitoredPlan,
@@ -27,7 +28,6 @@ from alm_service.routes.monitor.models import (
     PlanCheck,
     worst,
 )
-from alm_service.routes.surplus_duration import SurplusDurationResult, describe_position
 
 _SPLIT = "Send the plans in several requests."
 HOLDINGS = Limit("The number of holdings and tranches in all plans", 100_000, _SPLIT)

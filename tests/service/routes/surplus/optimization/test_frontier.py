@@ -4,7 +4,15 @@ import pytest
 from alm_engine.optimization import Constraints, Frontier, Moments
 from alm_service.examples import assumptions as winklevoss
 from alm_service.examples import optimization as examples
-from tests.service.optimization.problems import PAIR, SHORTS, aim, limits, owing, problem, weights
+from tests.service.routes.surplus.optimization.problems import (
+    PAIR,
+    SHORTS,
+    aim,
+    limits,
+    owing,
+    problem,
+    weights,
+)
 from tests.support import codes
 
 ROUTE = "surplus/frontier"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from alm_service.examples import optimization as examples
-from tests.service.optimization.problems import PAIR, aim
+from tests.service.routes.surplus.optimization.problems import PAIR, aim
 from tests.support import codes
 
 ROUTE = "liabilities/model"

@@ -11,13 +11,13 @@ from alm_service.core.fields import Name, Number
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.problems import Problem
 from alm_service.nouns.market import Market
-from alm_service.routes.monitor.metrics import (
+from alm_service.routes.surplus.duration import SurplusDurationRequest, SurplusDurationResult
+from alm_service.routes.surplus.monitor.metrics import (
     METRICS,
     key_rate_tenor,
     percent_guard,
     require_metric,
 )
-from alm_service.routes.surplus_duration import SurplusDurationRequest, SurplusDurationResult
 
 MAX_PLANS = 5000
 MAX_PLAN_LIMITS = 1000

@@ -3,7 +3,15 @@ import re
 import numpy as np
 import pytest
 
-from tests.service.optimization.problems import PAIR, SHORTS, aim, limits, owing, problem, weights
+from tests.service.routes.surplus.optimization.problems import (
+    PAIR,
+    SHORTS,
+    aim,
+    limits,
+    owing,
+    problem,
+    weights,
+)
 from tests.support import codes
 
 ROUTE = "surplus/optimization"

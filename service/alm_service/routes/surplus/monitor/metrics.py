@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from alm_engine.checks import require_known
 from alm_service.core.fields import RATE_CHANGE, RATIO, PercentGuard
 from alm_service.nouns.sensitivities import KeyRateSensitivities
-from alm_service.routes.surplus_duration import SurplusDurationResult
+from alm_service.routes.surplus.duration import SurplusDurationResult
 
 _GUARDS = {"funded_ratio": RATIO, "hedge_ratios": RATIO, "earnings_cushion": RATE_CHANGE}
 

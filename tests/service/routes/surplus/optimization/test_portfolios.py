@@ -3,7 +3,15 @@ import pytest
 from scipy.stats import lognorm, norm
 
 from alm_service.examples import optimization as examples
-from tests.service.optimization.problems import PAIR, SHORTS, aim, limits, owing, problem, weights
+from tests.service.routes.surplus.optimization.problems import (
+    PAIR,
+    SHORTS,
+    aim,
+    limits,
+    owing,
+    problem,
+    weights,
+)
 from tests.support import codes
 
 ROUTE = "surplus/optimization"

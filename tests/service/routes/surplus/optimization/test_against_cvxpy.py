@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.service.optimization.peer import Peer
-from tests.service.optimization.random_requests import random_request
+from tests.service.routes.surplus.optimization.peer import Peer
+from tests.service.routes.surplus.optimization.random_requests import random_request
 
 CASES = [(seed, True) for seed in range(8)] + [(seed, False) for seed in range(8, 18)]
 

@@ -1,0 +1,1 @@
+"""The durations of assets that have no fixed cash flows."""

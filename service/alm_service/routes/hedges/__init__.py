@@ -1,0 +1,1 @@
+"""What to buy against a liability, and the collateral behind it."""

@@ -1,0 +1,1 @@
+"""What is owed: its cash flows, value, returns and risk of default."""

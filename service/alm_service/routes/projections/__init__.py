@@ -1,0 +1,1 @@
+"""Simulated futures of asset mixes and of a plan."""
