@@ -12,7 +12,7 @@ from alm_engine import InputError
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Route
-from alm_service.files.source import SHEET_READ
+from alm_service.files.formats.source import SHEET_READ
 from alm_service.monitor.config import Json
 
 _DATE = "{date}"

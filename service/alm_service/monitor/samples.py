@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import zip_longest
 
 from alm_service.examples import plan
-from alm_service.files.dates import months_later
+from alm_service.files.cells.dates import months_later
 
 CONFIG_NAME = "monitor.toml"
 

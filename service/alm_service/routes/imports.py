@@ -1,21 +1,22 @@
 """Files as people save them, read into the nouns that the other routes take."""
 
 import datetime
-from functools import partial
+from typing import Any, Self
 
 from pydantic import Field
 
 from alm_service.core.models import Result, optional
 from alm_service.core.route import file_import
 from alm_service.examples import files as examples
-from alm_service.files.assumptions import ASSET_ROWS, AssumptionsOptions, read_assumptions
-from alm_service.files.cash_flows import PAYMENT_ROWS, CashFlowOptions, read_cash_flows
-from alm_service.files.curves import CurveOptions, read_curve
-from alm_service.files.holdings import HOLDING_ROWS, HoldingsOptions, read_holdings
-from alm_service.files.members import MEMBER_ROWS, MembersOptions, read_members
-from alm_service.files.series import SeriesOptions, read_series
+from alm_service.files.findings import Findings
+from alm_service.files.formats.source import read_file
+from alm_service.files.readers.assumptions import ASSET_ROWS, AssumptionsOptions, read_assumptions
+from alm_service.files.readers.cash_flows import PAYMENT_ROWS, CashFlowOptions, read_cash_flows
+from alm_service.files.readers.curves import CurveOptions, read_curve
+from alm_service.files.readers.holdings import HOLDING_ROWS, HoldingsOptions, read_holdings
+from alm_service.files.readers.members import MEMBER_ROWS, MembersOptions, read_members
+from alm_service.files.readers.series import SeriesOptions, read_series
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.files.source import read_file
 from alm_service.nouns.assumptions import Assumptions
 from alm_service.nouns.cash_flows import CashFlows
 from alm_service.nouns.holdings import Holding
@@ -23,39 +24,45 @@ from alm_service.nouns.market import TenorCurve
 from alm_service.nouns.members import Members
 
 
-class CashFlowsImportResult(Result):
+class _ImportResult(Result):
+    @classmethod
+    def read(cls, findings: Findings, **fields: Any) -> Self:
+        return cls.of(findings, findings.notices, findings.conventions, **fields)
+
+
+class CashFlowsImportResult(_ImportResult):
     """Cash flows from a file."""
 
     cash_flows: CashFlows = Field(description="In order of time. With a `name`, it is a tranche.")
 
 
-class CurveImportResult(Result):
+class CurveImportResult(_ImportResult):
     """A curve from a file."""
 
     curve: TenorCurve = Field(description="In order of tenor, with decimal rates.")
     date: datetime.date | None = optional("The day of these rates, where the file gives it.")
 
 
-class SeriesImportResult(Result):
+class SeriesImportResult(_ImportResult):
     """Dated values from a file."""
 
     dates: list[datetime.date] = Field(description="The days that have a value, oldest first.")
     values: list[float] = Field(description="The value on each day, as a decimal.")
 
 
-class HoldingsImportResult(Result):
+class HoldingsImportResult(_ImportResult):
     """Holdings from a file."""
 
     holdings: list[Holding] = Field(description="In the file's order, with `as_of` where known.")
 
 
-class AssumptionsImportResult(Result):
+class AssumptionsImportResult(_ImportResult):
     """Capital market assumptions from a file."""
 
     assumptions: Assumptions = Field(description="In decimals, with the full correlation matrix.")
 
 
-class MembersImportResult(Result):
+class MembersImportResult(_ImportResult):
     """Members from a file."""
 
     members: Members = Field(description="In the file's order.")
@@ -74,8 +81,8 @@ def import_cash_flows(options: CashFlowOptions, content: bytes) -> CashFlowsImpo
     periods; their length and the start of the first follow from the labels. Totals and notes are
     left out, with a warning.
     """
-    flows, report = read_file(content, options, partial(read_cash_flows, options))
-    return CashFlowsImportResult.of(report, report.notices, report.conventions, cash_flows=flows)
+    flows, findings = read_file(content, options, read_cash_flows)
+    return CashFlowsImportResult.read(findings, cash_flows=flows)
 
 
 @file_import(
@@ -90,8 +97,8 @@ def import_curve(options: CurveOptions, content: bytes) -> CurveImportResult:
     The file has a row for each date, with tenors such as `1 Mo`, `10Yr` or `0.5` along its header;
     or a row for each tenor. Tenors that have no rate are left out, with a warning.
     """
-    (curve, date), report = read_file(content, options, partial(read_curve, options))
-    return CurveImportResult.of(report, report.notices, report.conventions, curve=curve, date=date)
+    (curve, date), findings = read_file(content, options, read_curve)
+    return CurveImportResult.read(findings, curve=curve, date=date)
 
 
 @file_import(
@@ -106,10 +113,8 @@ def import_series(options: SeriesOptions, content: bytes) -> SeriesImportResult:
     Each row has a date and a value, in any order of time. Rows that have no value are left out,
     with a warning.
     """
-    series, report = read_file(content, options, partial(read_series, options))
-    return SeriesImportResult.of(
-        report, report.notices, report.conventions, dates=list(series), values=list(series.values())
-    )
+    series, findings = read_file(content, options, read_series)
+    return SeriesImportResult.read(findings, dates=list(series), values=list(series.values()))
 
 
 @file_import(
@@ -121,8 +126,8 @@ def import_holdings(options: HoldingsOptions, content: bytes) -> HoldingsImportR
     Each row has a name, a type or asset class, a value, and the durations that its type needs.
     `as_of` comes from a column of dates or from the title. Totals are left out, with a warning.
     """
-    holdings, report = read_file(content, options, partial(read_holdings, options))
-    return HoldingsImportResult.of(report, report.notices, report.conventions, holdings=holdings)
+    holdings, findings = read_file(content, options, read_holdings)
+    return HoldingsImportResult.read(findings, holdings=holdings)
 
 
 @file_import(
@@ -134,8 +139,8 @@ def import_assumptions(options: AssumptionsOptions, content: bytes) -> Assumptio
     Each row has an asset class, its expected return and its volatility. The correlations, in full
     or as a triangle, stand beside them, below them or on another sheet, and are matched by name.
     """
-    found, report = read_file(content, options, partial(read_assumptions, options))
-    return AssumptionsImportResult.of(report, report.notices, report.conventions, assumptions=found)
+    found, findings = read_file(content, options, read_assumptions)
+    return AssumptionsImportResult.read(findings, assumptions=found)
 
 
 @file_import("imports/members", example=examples.MEMBERS.encode, limits=(*FILE_LIMITS, MEMBER_ROWS))
@@ -145,5 +150,5 @@ def import_members(options: MembersOptions, content: bytes) -> MembersImportResu
     Each row has a status and an age or date of birth; then service and salary for an active
     member, or a pension for the others. Names and other columns are not read.
     """
-    members, report = read_file(content, options, partial(read_members, options))
-    return MembersImportResult.of(report, report.notices, report.conventions, members=members)
+    members, findings = read_file(content, options, read_members)
+    return MembersImportResult.read(findings, members=members)

@@ -8,7 +8,7 @@ import pytest
 from alm_service.core.problems import ProblemError
 from alm_service.routes import all_routes
 from tests.files import parts, workbook, zipped
-from tests.service.files.test_resaved import FORMS, SAMPLES, text
+from tests.service.files.tables.test_resaved import FORMS, SAMPLES, text
 
 CELLS = [
     *(

@@ -1,0 +1,164 @@
+"""Dates as people write them."""
+
+import calendar
+import datetime
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from alm_service.files.cells.numbers import LONGEST_VALUE, folded
+from alm_service.files.options import DateOrder
+from alm_service.files.sheet import Cell
+
+FIRST_YEAR, LAST_YEAR = 1600, 2400
+
+_MONTH_NAMES = (
+    "jan january januar janv janvier januari ene enero",
+    "feb february februar févr février februari febrero",
+    "mar march mär märz mrz mars mrt maart marzo",
+    "apr april avr avril abr abril",
+    "may mai mei mayo",
+    "jun june juni juin junio",
+    "jul july juli juil juillet julio",
+    "aug august août augustus ago agosto",
+    "sep sept september septembre septiembre",
+    "oct october okt oktober octobre octubre",
+    "nov november novembre noviembre",
+    "dec december dez dezember déc décembre dic diciembre",
+)
+_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+
+_NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_FULL_FORMS = (
+    r"(?P<year>\d{4})[-/. ](?P<month>\d\d?)[-/. ](?P<day>\d\d?)",
+    rf"(?P<either>\d\d?)(?P<gap>[-/.])(?P<other>\d\d?)(?P=gap){_YEAR}",
+    rf"{_DAY}[-/. ]{{0,2}}{_NAME}[-/, ]{{0,2}}{_YEAR}",
+    rf"{_NAME}[-/ ]{_DAY}[-/, ]{{1,2}}{_YEAR}",
+    rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ]{_DAY}",
+    r"(?P<year>(?:18|19|20|21)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+)
+_PERIOD_FORMS = (
+    r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
+    r"(?P<year>(?:18|19|20|21)\d\d)(?P<month>\d\d)",
+    r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+    rf"{_NAME}[-/ ]?{_YEAR}",
+    rf"(?P<year>\d{{4}})[-/ ]{_NAME}",
+    r"(?P<year>\d{4})[-/ ]?q(?P<quarter>[1-4])",
+    r"q(?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})",
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_TIME = r"(?:[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+]\d\d:?\d\d)?)?"
+_WHOLE_CELL = [re.compile(_WEEKDAY + form + _TIME) for form in _FULL_FORMS] + [
+    re.compile(form) for form in _PERIOD_FORMS
+]
+_WITHIN_TEXT = [re.compile(rf"(?<![^\W_]){form}(?!\d)") for form in _FULL_FORMS]
+_SERIAL = re.compile(r"[1-9]\d{4}(?:\.\d+)?")
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
+
+
+class WrittenDate(NamedTuple):
+    """A date before its order and century are settled. A month or quarter has no `day`."""
+
+    year: int
+    month: int
+    day: int | None
+    either_order: bool = False  # then `day` is the number written first
+
+    def proven_order(self) -> DateOrder | None:
+        if self.either_order and self.day and max(self.day, self.month) > 12:
+            return "day_first" if self.day > 12 else "month_first"
+        return None
+
+    def depends_on_order(self) -> bool:
+        return self.either_order and self.day != self.month
+
+    def resolve(self, order: DateOrder | None, year: int | None = None) -> datetime.date | None:
+        """The date, or `None` if there is no such day. A month stands for its last day."""
+        year = year or full_years([self.year], future=False)[0]
+        month, day = self.month, self.day
+        if self.either_order and order == "month_first":
+            month, day = day or 0, month
+        if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= 12):
+            return None
+        try:
+            return month_end(year, month) if day is None else datetime.date(year, month, day)
+        except ValueError:
+            return None
+
+
+def _from_match(match: re.Match[str]) -> WrittenDate | None:
+    parts = match.groupdict()
+    year = int(parts["year"])
+    if len(parts["year"]) == 4 and not FIRST_YEAR <= year <= LAST_YEAR:
+        return None
+    if "either" in parts:
+        return WrittenDate(year, int(parts["other"]), int(parts["either"]), either_order=True)
+    if "quarter" in parts:
+        return WrittenDate(year, 3 * int(parts["quarter"]), None)
+    month = _MONTHS.get(parts["name"], 0) if "name" in parts else int(parts["month"])
+    day = int(parts["day"]) if "day" in parts else None
+    return WrittenDate(year, month, day) if 1 <= month <= 12 else None
+
+
+def parse_date(cell: Cell, serials: bool = False) -> WrittenDate | None:
+    """With `serials`, a five-digit number is a spreadsheet's count of days."""
+    text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(folded(cell).split())
+    if len(text) > LONGEST_VALUE:
+        return None
+    for form in _WHOLE_CELL:
+        if (match := form.fullmatch(text)) and (written := _from_match(match)):
+            return written
+    if serials and _SERIAL.fullmatch(text) and (day := from_serial(float(text))):
+        return WrittenDate(day.year, day.month, day.day)
+    return None
+
+
+def dates_within(text: str) -> Iterator[tuple[str, WrittenDate]]:
+    """Each full date in a line of prose, with the words that lead up to it."""
+    text = " ".join(folded(text).split())
+    found = (match for form in _WITHIN_TEXT for match in form.finditer(text))
+    end = 0
+    for match in sorted(found, key=re.Match.start):
+        if match.start() >= end and (written := _from_match(match)):
+            yield text[end : match.start()], written
+            end = match.end()
+
+
+def from_serial(days: float) -> datetime.date | None:
+    return _SERIAL_ZERO + datetime.timedelta(int(days)) if 0 <= days < 2_958_466 else None
+
+
+def full_years(years: list[int], future: bool) -> list[int]:
+    """Give two-digit years the century that keeps each row nearest the one before.
+
+    The earliest year of payments (`future`), or the latest of a history, falls in 1969 to 2068.
+    """
+    full: list[int] = []
+    before = next((year for year in years if year >= 100), 2000)
+    for year in years:
+        before = year if year >= 100 else before + (year - before + 50) % 100 - 50
+        full.append(before)
+    if max(years) >= 100:
+        return full
+    anchor = min(full) if future else max(full)
+    shift = 1969 + (anchor - 1969) % 100 - anchor
+    return [year + shift for year in full]
+
+
+def month_end(year: int, month: int) -> datetime.date:
+    return datetime.date(year, month, calendar.monthrange(year, month)[1])
+
+
+def month_number(day: datetime.date) -> int:
+    return 12 * day.year + day.month - 1
+
+
+def months_later(day: datetime.date, months: int) -> datetime.date:
+    """A month's last day stays one."""
+    year, month = divmod(month_number(day) + months, 12)
+    last = month_end(year, month + 1)
+    return (
+        last if day == month_end(day.year, day.month) else last.replace(day=min(day.day, last.day))
+    )

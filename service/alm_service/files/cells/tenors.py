@@ -1,0 +1,39 @@
+"""Tenors as people write them."""
+
+import re
+
+from alm_service.files.cells.numbers import LONGEST_VALUE, folded
+from alm_service.files.sheet import Cell
+
+_PER_YEAR = {"d": 365, "w": 365 / 7, "m": 12, "q": 4, "y": 1, "j": 1}
+_UNIT = r"d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?|j|jahre?"
+_COUNT = r"\d+(?:[.,]\d+)?"
+_PART = re.compile(rf"({_COUNT})[-_ ]?({_UNIT})(?![a-z])\.? ?")
+_NAMED = r"(?:(?:spot|zero|par|forward|rate|yield)[_ ]?)*"
+_TENOR = re.compile(rf"{_NAMED}(?:{_PART.pattern}){{1,2}}{_NAMED}(?:\(%\)|%)?")
+_NUMBERED = re.compile(r"(year|yr|y|month|quarter)[_ ]?(\d{1,3})")
+_OVERNIGHT = ("on", "o/n", "overnight")
+_UNIT_IN_HEADER = re.compile(r"(?<![a-z])(day|week|month|mth|quarter|year|yr)s?(?![a-z])")
+
+
+def parse_tenor(cell: Cell) -> float | None:
+    """Years, from a tenor that has its unit: `1 Mo`, `10Yr`, `1Y6M`, `Year 3`, `O/N`."""
+    if isinstance(cell, float) or len(cell) > LONGEST_VALUE:
+        return None
+    text = " ".join(folded(cell).split())
+    if text in _OVERNIGHT:
+        return 1 / _PER_YEAR["d"]
+    if numbered := _NUMBERED.fullmatch(text):
+        return int(numbered[2]) / _PER_YEAR[numbered[1][0]]
+    if not _TENOR.fullmatch(text):
+        return None
+    parts = _PART.findall(text)
+    if len(parts) > 1 and _PER_YEAR[parts[0][1][0]] >= _PER_YEAR[parts[1][1][0]]:
+        return None  # 5Y5Y and 3M2Y start in the future
+    return float(sum(float(count.replace(",", ".")) / _PER_YEAR[unit[0]] for count, unit in parts))
+
+
+def per_year(header: str) -> float | None:
+    """How many make a year, of the unit that a header such as `Term (months)` names."""
+    found = _UNIT_IN_HEADER.search(header.lower())
+    return _PER_YEAR[found[1][0]] if found else None

@@ -1,0 +1,139 @@
+"""What the words of headers, totals and notes mean."""
+
+import re
+import unicodedata
+
+from alm_service.files.cells.dates import FIRST_YEAR, LAST_YEAR, parse_date
+from alm_service.files.cells.numbers import CURRENCY, is_number
+from alm_service.files.cells.tenors import parse_tenor
+from alm_service.files.sheet import Cell, Row, filled_cells
+
+_LONGEST_LABEL = 300
+
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_SCALES = r"'?000'?s?|k|m|mm|mn|mio|bn|thousands?|millions?|billions?"
+_UNIT = rf"in|{CURRENCY}|{_SCALES}|%|percent|per cent|pct|bps?|p\.?a\.?|decimal"
+_TRAILING_UNITS = re.compile(rf"(?: (?:{_UNIT}))+$")
+_UNIT_WORD = re.compile(rf"(?:{_UNIT}){{1,2}}")
+_UNITS_CELL = re.compile(rf"(?:{_UNIT}|years?|yrs?|months?|date|text|units?|[-/ ]|[dmy]{{2}})+")
+_SCALE = re.compile(
+    rf"(?<![a-z])(?:{CURRENCY}) ?(?:{_SCALES})(?![a-z0-9,.])|\((?:{_SCALES})\)|"
+    r"\b(?:thousands|millions?|billions?|000s)\b|(?<!\d)'000"
+)
+_TOTALS = r"(?:grand |sub ?)?totals?|sum|summe|gesamt|gesamtsumme|zwischensumme|totaal|totale"
+_ONLY_TOTAL = re.compile(_TOTALS)
+_TOTAL = re.compile(
+    rf"(?:{_TOTALS})(?! return)(?: .*)?|.* (?:{_TOTALS})|average|mean|net assets?(?: value)?"
+)
+_PLAIN_KEY = re.compile(r"[0-9][-0-9./]*")
+_YEAR = re.compile(r"(?:fy ?)?(\d{4})(?:\.0+)?|(?:fy ?)?(\d{4}) ?[-/–] ?(\d\d|\d{4})")
+_NOTE = re.compile(r"(?:sources?|notes?|nb|disclaimer|copyright)\b|[*©†]|# |```|\(?\d[.)] ?[a-z]")
+
+
+def names(listing: str) -> tuple[str, ...]:
+    """Synonyms, best first, from one string with commas between."""
+    return tuple(name.strip() for name in listing.split(","))
+
+
+AS_OF_NAMES = names("as of, as at, as of date, as at date, valuation date")
+DATE_NAMES = (
+    names(
+        "date, payment date, pay date, cash flow date, due date, observation date, curve date, "
+        "dates, datum, fecha, yyyymm, yyyymmdd, time period, "
+        "year to, year end, year ending, year ended, period end, period ending, month end, "
+        "year from, year beginning, year starting, period start"
+    )
+    + AS_OF_NAMES
+)
+TENOR_NAMES = names(
+    "tenor, term, maturity, tenors, maturities, term years, tenor years, maturity years, "
+    "term months, tenor months, maturity months, years to maturity, time to maturity, laufzeit, "
+    "time, times, time years, t, years, months"
+)
+PERIOD_NAMES = names(
+    "year, yr, projection year, plan year, scheme year, calendar year, fiscal year, "
+    "financial year, payment year, jahr, jaar, annee, month, quarter, period"
+)
+KEY_NAMES = frozenset(DATE_NAMES + TENOR_NAMES + PERIOD_NAMES)
+
+
+def clean(cell: Cell) -> str:
+    """A cell as a name: composed accents, single spaces and no control characters."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    text = cell if cell.isprintable() else "".join(c if c.isprintable() else " " for c in cell)
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def plain(cell: Cell) -> str:
+    """Lower-case words, with no accents or punctuation."""
+    text = unicodedata.normalize("NFKD", clean(cell)[:_LONGEST_LABEL]).casefold()
+    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", text)))
+
+
+def name_of(cell: Cell) -> str:
+    """A header without its unit: `MarketValue (£m)` is `market value`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", clean(cell)[:_LONGEST_LABEL])
+    return _TRAILING_UNITS.sub("", plain(_BRACKETED.sub(" ", spaced)))
+
+
+def bracketed(cell: Cell) -> str:
+    """What `name_of` leaves out in brackets."""
+    return " ".join(_BRACKETED.findall(clean(cell)[:_LONGEST_LABEL]))
+
+
+def is_unit(word: str) -> bool:
+    return bool(_UNIT_WORD.fullmatch(word))
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether a cell is a number, date or tenor."""
+    return cell != "" and (
+        is_number(cell) or parse_date(cell) is not None or parse_tenor(cell) is not None
+    )
+
+
+def is_key(cell: Cell) -> bool:
+    if isinstance(cell, float) or _PLAIN_KEY.fullmatch(cell):
+        return True
+    return is_value(cell) or calendar_year(cell) is not None
+
+
+def calendar_year(cell: Cell) -> int | None:
+    """The year of `2026` or `FY2026`, or the year in which `2025/26` ends."""
+    match = _YEAR.fullmatch(clean(cell).lower())
+    if not match or (match[3] and (int(match[2]) + 1 - int(match[3])) % 100):
+        return None
+    year = int(match[1]) if match[1] else int(match[2]) + 1
+    return year if FIRST_YEAR <= year <= LAST_YEAR else None
+
+
+def is_word(cell: Cell) -> bool:
+    return cell != "" and not is_value(cell)
+
+
+def is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(plain(cell)))
+
+
+def is_only_total(cell: Cell) -> bool:
+    """True of `Subtotal`, but not of `Total bonds` or `Total SA`."""
+    return isinstance(cell, str) and bool(_ONLY_TOTAL.fullmatch(name_of(cell)))
+
+
+def starts_a_note(cell: Cell) -> bool:
+    return is_word(cell) and bool(_NOTE.match(str(cell).lower()))
+
+
+def is_units_row(row: Row) -> bool:
+    texts = [clean(cell).lower() for cell in filled_cells(row)]
+    return all(
+        len(text) <= 20 and (_BRACKETED.fullmatch(text) or _UNITS_CELL.fullmatch(text))
+        for text in texts
+    )
+
+
+def stated_scale(text: str) -> str | None:
+    """Words such as `£m` or `in thousands`."""
+    found = _SCALE.search(text.lower().replace("’", "'"))
+    return found[0] if found else None

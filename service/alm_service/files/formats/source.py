@@ -1,0 +1,96 @@
+"""From a file's bytes to the sheet that holds its table."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from alm_engine import InputError
+from alm_engine.wording import listed
+from alm_service.files.cells.words import clean
+from alm_service.files.findings import Findings, quoted
+from alm_service.files.formats.other_workbooks import other_tabs
+from alm_service.files.formats.text import read_text
+from alm_service.files.formats.xlsx import xlsx_tabs
+from alm_service.files.options import FileOptions
+from alm_service.files.sheet import NoTableError, Sheet, Tab
+
+T = TypeVar("T")
+Options = TypeVar("Options", bound=FileOptions)
+
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SHEETS_TRIED = 20
+SHEET_READ = "The sheet"  # starts the warning `several-tables` when the others are on other sheets
+
+
+@dataclass(frozen=True)
+class Source:
+    """A sheet, how to read it, and the report on doing so."""
+
+    sheet: Sheet
+    options: FileOptions
+    findings: Findings
+    other_tabs: tuple[Tab, ...] = ()
+
+
+def read_file(
+    content: bytes, options: Options, reader: Callable[[Options, Source], T]
+) -> tuple[T, Findings]:
+    """Apply `reader` to the file's text, its chosen sheet, or the first sheet that has a table."""
+    read = partial(reader, options)
+    if content.startswith((_ZIP, _COMPOUND_FILE)):
+        tabs = xlsx_tabs(content) if content.startswith(_ZIP) else None
+        return _read_workbook(other_tabs(content) if tabs is None else tabs, options, read)
+    findings = Findings()
+    sheet = read_text(content, options, findings)
+    if not any(sheet.rows):
+        raise InputError("The file is empty. Send the file itself as the body of the request.")
+    _warn_unused(options, findings, "a text file", "sheet")
+    return read(Source(sheet, options, findings)), findings
+
+
+def _read_workbook(
+    tabs: list[Tab], options: FileOptions, read: Callable[[Source], T]
+) -> tuple[T, Findings]:
+    visible = [tab for tab in tabs if tab.visible]
+    likeliest = sorted(visible, key=lambda tab: options.rules_out(tab.name))
+    tried = [_chosen(tabs, options.sheet)] if options.sheet else likeliest[:_SHEETS_TRIED]
+    cause = "It has no visible sheet."
+    for tab in tried:
+        findings = Findings({"sheet": clean(tab.name)})
+        _warn_unused(options, findings, "a workbook", "separator", "encoding")
+        others = tuple(other for other in visible[:_SHEETS_TRIED] if other is not tab)
+        try:
+            result = read(Source(tab.read(), options, findings, others))
+        except NoTableError as error:
+            cause = error.message
+            continue
+        except InputError as error:
+            raise InputError(f"Sheet {quoted(tab.name)}: {error.message}", *error.path) from None
+        if not options.sheet and tab is not likeliest[-1]:
+            findings.warn(
+                "several-tables",
+                f"{SHEET_READ} {quoted(tab.name)} was read, as the first with such a table. Give "
+                f"sheet to choose among {_names(visible)}.",
+            )
+        return result, findings
+    raise InputError(f"No table was found in {_names(tried) or 'the workbook'}. {cause}", "sheet")
+
+
+def _chosen(tabs: list[Tab], wanted: str) -> Tab:
+    for tab in tabs:
+        if clean(tab.name).casefold() == clean(wanted).casefold():
+            return tab
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(tabs):
+        return tabs[int(wanted) - 1]
+    raise InputError(f"There is no sheet {quoted(wanted)}. Choose from {_names(tabs)}.", "sheet")
+
+
+def _names(tabs: list[Tab]) -> str:
+    return listed([quoted(tab.name) for tab in tabs])
+
+
+def _warn_unused(options: FileOptions, findings: Findings, kind: str, *names: str) -> None:
+    for name in names:
+        if getattr(options, name):
+            findings.warn("unused-option", f"{name} is not used, because this is {kind}.")

@@ -1,0 +1,164 @@
+"""Capital market assumptions: a row for each asset class, and their correlations."""
+
+import re
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from alm_engine import InputError
+from alm_engine.assumptions import ReturnBasis
+from alm_service.core.fields import RATE
+from alm_service.core.limits import Limit
+from alm_service.core.models import optional
+from alm_service.files.cells.numbers import is_number
+from alm_service.files.cells.words import is_only_total, names, starts_a_note
+from alm_service.files.formats.source import Source
+from alm_service.files.options import COLUMNS, FileOptions, Text, Unit
+from alm_service.files.readers.correlations import find_correlations
+from alm_service.files.readers.validation import FieldPath, position_in, validated
+from alm_service.files.sheet import Row, cell_at
+from alm_service.files.tables import named
+from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.units import bare_numbers, settle_unit
+from alm_service.nouns.assumptions import MAX_ASSETS, Assumptions
+
+ASSET_ROWS = Limit("The number of asset classes", MAX_ASSETS, "Keep those that the fund may hold.")
+
+_RETURN_HEADERS: dict[ReturnBasis | None, tuple[str, ...]] = {
+    "arithmetic": names(
+        "arithmetic return, arithmetic mean, expected arithmetic return, arithmetic"
+    ),
+    None: names("expected return, exp return, return, mean return, mean, returns, mu"),
+    "geometric": names(
+        "geometric return, geometric mean, expected geometric return, compound return, "
+        "median return, geometric"
+    ),
+    "log": names("log return, mean log return, expected log return"),
+}
+_BASES: dict[ReturnBasis, str] = {
+    "arithmetic": "arith",
+    "geometric": "geom|compound|median",
+    "log": r"\blog\b",
+}
+_HEADERS = {
+    "name": names("name, asset class, asset, asset name, asset classes, assets, class"),
+    "volatility": names(
+        "volatility, vol, standard deviation, std dev, st dev, sd, std, risk, sigma, "
+        "annualized volatility, annualised volatility, expected volatility, expected risk"
+    ),
+    "market_weight": names("market weight, market portfolio weight, market cap weight"),
+    "real_rate_duration": names("real rate duration, real duration"),
+    "inflation_duration": names("inflation duration"),
+}
+
+
+class AssumptionsOptions(FileOptions):
+    """How to read a file of capital market assumptions."""
+
+    columns: Text | None = optional(f"{COLUMNS} For example `expected_return:10-year return`.")
+    unit: Unit | None = optional(
+        "What returns and volatilities with no percent sign are. By default it follows from "
+        "their headers or their size. Results are decimals."
+    )
+    return_basis: ReturnBasis | None = optional(
+        "What the expected returns are. By default what their header says, or else arithmetic."
+    )
+    risk_free_rate: Annotated[float, Field(allow_inf_nan=False), RATE] | None = optional(
+        "The riskless yearly return, as a decimal. Market weights need it."
+    )
+    repair_correlations: bool = Field(
+        default=False, description="Accept correlations that cannot all hold, to be repaired."
+    )
+
+
+def read_assumptions(options: AssumptionsOptions, source: Source) -> Assumptions:
+    usual = [name for headers in _RETURN_HEADERS.values() for name in headers]
+    headers = _HEADERS | {"expected_return": [*_RETURN_HEADERS[options.return_basis], *usual]}
+    needed = [("name",), ("expected_return",), ("volatility",)]
+    table, columns = named.named_table(source, headers, options.columns, needed, _record_test)
+    ASSET_ROWS.check(len(table.records))
+    fields = _fields(table, columns, options)
+    found = find_correlations(source, table, fields["name"])
+    named.warn_unused(table, [*columns.values(), *(found.columns if found.table is table else [])])
+    table.finish(**columns)
+
+    def locate(path: FieldPath, message: str) -> InputError:
+        steps = [step for step in path if isinstance(step, int)]
+        if "matrix" in path and len(steps) == 2:
+            return found.fault(steps[0], steps[1], message)
+        if (at := position_in(path)) is not None and path[-1] in columns:
+            return table.fault(at, columns[str(path[-1])], message)
+        if "correlations" in path:
+            return InputError(message, "repair_correlations")
+        return InputError(message, *(step for step in path if step == "risk_free_rate"))
+
+    data = {
+        "assets": [
+            dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)
+        ],
+        "correlations": {"names": fields["name"], "matrix": found.matrix()},
+        "return_basis": _basis(table, columns["expected_return"], options.return_basis),
+        "risk_free_rate": options.risk_free_rate,
+        "repair_correlations": options.repair_correlations,
+    }
+    return validated(Assumptions, data, table.findings, locate)
+
+
+def _record_test(places: named.Places) -> Callable[[Row], bool]:
+    def is_record(row: Row) -> bool:
+        name = cell_at(row, places["name"])
+        figures = [cell_at(row, places[field]) for field in ("expected_return", "volatility")]
+        if name == "" or is_only_total(name) or starts_a_note(name):
+            return all(map(is_number, figures)) and not any(map(is_only_total, row))
+        return any(map(is_number, figures))
+
+    return is_record
+
+
+def _fields(
+    table: Table, columns: dict[str, Column], options: AssumptionsOptions
+) -> dict[str, list[Any]]:
+    fields: dict[str, list[Any]] = {"name": named.unique_names(table, columns["name"])}
+    # A decimal volatility may well pass 0.25, and one in percent is seldom under 1.
+    for field, topic, percent_from in (
+        ("expected_return", "unit", 0.25),
+        ("volatility", "volatility_unit", 1),
+    ):
+        column = columns[field]
+        numbers = table.numbers(column, small=True)
+        decimal = settle_unit(table, {column: numbers}, options.unit, topic, percent_from)
+        fields[field] = list(map(decimal, named.required(table, column, numbers)))
+    if "market_weight" in columns:
+        fields["market_weight"] = _weights(table, columns["market_weight"])
+    for field in ("real_rate_duration", "inflation_duration"):
+        if field in columns:
+            fields[field] = bare_numbers(table, columns[field], small=True)
+    return fields
+
+
+def _weights(table: Table, column: Column) -> list[float | None]:
+    """They add up to 1 or to 100, which settles their unit."""
+    weights = table.numbers(column, small=True)
+    in_percent = sum(filter(None, weights)) > 10
+    decimal = settle_unit(
+        table, {column: weights}, "percent" if in_percent else "decimal", "market_weight_unit"
+    )
+    return [weight and decimal(weight) for weight in weights]
+
+
+def _basis(table: Table, column: Column, given: ReturnBasis | None) -> ReturnBasis:
+    heading = column.heading.lower()
+    stated = next((basis for basis, words in _BASES.items() if re.search(words, heading)), None)
+    if given and stated and given != stated:
+        message = f"The header of {column} says {stated}. Correct return_basis, or give columns."
+        raise InputError(message, "return_basis")
+    if not given and not stated:
+        table.findings.warn(
+            "basis-assumed",
+            f"The returns in {column} were taken as arithmetic means. If they are compound "
+            "returns, give return_basis=geometric.",
+        )
+    basis = given or stated or "arithmetic"
+    table.findings.conventions["return_basis"] = basis
+    return basis

@@ -1,0 +1,49 @@
+"""From a custodian's asset classes to the types of holding."""
+
+import re
+
+from alm_service.files.cells.words import plain
+from alm_service.files.sheet import Cell
+
+_WORDS = {
+    "cash": "cash|money market|deposits?|liquidity",
+    "bond": "bonds?|gilts?|fixed income|fixed interest|treasury|treasuries|credit|corporates?|"
+    "debt|strips|high yield|nominal",
+    "inflation_linked": "(?:inflation|index) ?(?:linked|protected|indexed)|linkers?|tips|ilbs?|"
+    "ilgs?|real return bonds?",
+    "equity": "equity|equities|stocks?|shares",
+    "other": "^others?$|other assets|property|real estate|infrastructure|alternatives?|"
+    "hedge funds?|commodity|commodities|gold|private (?:equity|debt|credit|markets)",
+    "overlay": "overlays?|swaps?|futures?|derivatives?|irs",
+}
+_PATTERNS = {kind: re.compile(rf"\b(?:{words})\b") for kind, words in _WORDS.items()}
+_DOUBTFUL = re.compile(
+    r"\b(?:non|not|(?:ex|excluding) (?:index|inflation|linkers|cash)|default|currency|fx|flows?|"
+    r"options?|repo)\b"
+)
+# Words of two types that together still name one, as in "index-linked gilts".
+_TOGETHER = {
+    frozenset({"inflation_linked", "bond"}): "inflation_linked",
+    frozenset({"overlay", "bond"}): "overlay",
+}
+_INFLATION = re.compile(
+    r"(?<!\bnon )(?<!\bex )(?<!\bexcluding )"
+    rf"\b(?:{_WORDS['inflation_linked']}|inflation|infl|(?:uk|us)?(?:rpi|cpi[hu]?)|hicpx?t?|lpi|"
+    r"breakeven|zcis|real (?:rate|yield)|i l|il gilts?|ukti|tii|oate?i)\b"
+)
+TYPES = tuple(_WORDS)
+
+
+def mentions_inflation(label: str) -> bool:
+    return bool(_INFLATION.search(label))
+
+
+def holding_type(cell: Cell) -> str | None:
+    """`None` where the words name no type, or more than one."""
+    label = plain(cell)
+    if _DOUBTFUL.search(label):
+        return None
+    rest, others = _PATTERNS["other"].subn("", label)  # so "private equity" is not also equity
+    found = {kind for kind, words in _PATTERNS.items() if words.search(rest)}
+    found |= {"other"} if others else set()
+    return found.pop() if len(found) == 1 else _TOGETHER.get(frozenset(found))

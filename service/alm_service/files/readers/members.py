@@ -1,0 +1,146 @@
+"""Members: a row for each, or for each group of like members."""
+
+import datetime
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from alm_engine import InputError
+from alm_engine.members.membership import STATUSES
+from alm_service.core.fields import Date
+from alm_service.core.limits import Limit
+from alm_service.core.models import optional
+from alm_service.files.cells.dates import parse_date
+from alm_service.files.cells.words import is_total, names
+from alm_service.files.formats.source import Source
+from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text
+from alm_service.files.readers.validation import FieldPath, position_in, validated
+from alm_service.files.sheet import Row, cell_at
+from alm_service.files.tables import named
+from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.titles import stated_date
+from alm_service.files.tables.units import bare_numbers, money
+from alm_service.nouns.members import MAX_MEMBERS, Members
+
+MEMBER_ROWS = Limit("The number of members' rows", MAX_MEMBERS, "Group like members, with a count.")
+
+_HEADERS = {
+    "statuses": names("status, statuses, member status, membership status, member type, category"),
+    "ages": names("age, ages, exact age, current age, attained age, age years"),
+    "birth_dates": names("date of birth, birth date, birth dates, dob, born"),
+    "sexes": names("sex, sexes, gender"),
+    "service_years": names(
+        "pensionable service, credited service, service years, years of service, service, "
+        "past service, accrued service"
+    ),
+    "salaries": names(
+        "pensionable salary, pensionable pay, pensionable earnings, salary, salaries, "
+        "annual salary, pay, annual pay, earnings, compensation"
+    ),
+    "pensions": names(
+        "pension, pensions, annual pension, accrued pension, current pension, pension amount, "
+        "annual benefit, accrued benefit, benefit"
+    ),
+    "retirement_ages": names(
+        "retirement age, retirement ages, normal retirement age, nra, pension age, "
+        "normal pension age, npa"
+    ),
+    "counts": names("count, counts, headcount, number of members, members, lives"),
+}
+_STATUS = named.by_label(
+    {
+        "active": names("active, actives, a, act, active member, employee, in service"),
+        "deferred": names(
+            "deferred, deferreds, def, deferred member, deferred pensioner, deferred vested, "
+            "terminated vested, vested terminated, tv, preserved"
+        ),
+        "retired": names(
+            "retired, r, ret, retiree, retirees, pensioner, pensioners, in payment, in pay, "
+            "beneficiary, dependant, dependent, spouse, widow, widower, survivor"
+        ),
+    }
+)
+_SEX = named.by_label(
+    {"female": names("female, f, woman, women, w"), "male": names("male, m, man, men")}
+)
+_NOT_YEARLY = re.compile(r"month|week|quarter|\bdays?\b|\bp\.?[mw]\b|\bmths?\b")
+_DAYS_A_YEAR = 365.25
+
+
+class MembersOptions(FileOptions):
+    """How to read a file of members."""
+
+    columns: Text | None = optional(f"{COLUMNS} For example `salaries:FTE pay;ages:3`.")
+    statuses: Text | None = optional(
+        "Statuses that are not among the usual ones, as `label:status` pairs with semicolons "
+        "between. For example `D:deferred;P:retired`."
+    )
+    as_of: Date | None = optional(
+        "The day on which ages are counted from dates of birth. By default that in the title."
+    )
+    scale: Scale | None = optional(SCALE)
+
+
+def read_members(options: MembersOptions, source: Source) -> Members:
+    needed = [("statuses",), ("ages", "birth_dates")]
+    status_of = named.with_own_labels(_STATUS, options.statuses, STATUSES, "statuses")
+    test = partial(_record_test, status_of)
+    table, columns = named.named_table(source, _HEADERS, options.columns, needed, test)
+    MEMBER_ROWS.check(len(table.records))
+    data = {"statuses": _statuses(table, columns["statuses"], status_of)}
+    born = columns.pop("birth_dates", None)
+    if born and "ages" not in columns:
+        data["ages"], columns["ages"] = _ages(table, born, options.as_of), born
+    elif options.as_of:
+        table.findings.warn("unused-option", "as_of is not used, because the file gives ages.")
+    for field in [field for field in columns if field not in data]:
+        data[field] = _values(table, field, columns[field], options.scale)
+    named.warn_unused(table, list(columns.values()))
+    table.finish(**columns)
+
+    def locate(path: FieldPath, message: str) -> InputError:
+        at, field = position_in(path) or 0, str(path[0])
+        message = re.sub(r"^The member in row \d+", "this member", message)
+        return named.field_fault(table, columns, at, field, message)
+
+    return validated(Members, data, table.findings, locate)
+
+
+def _record_test(status_of: named.Meaning, places: named.Places) -> Callable[[Row], bool]:
+    at = places["statuses"]
+
+    def is_record(row: Row) -> bool:
+        first = cell_at(row, 0)
+        totals = "total" in str(first).lower() and is_total(first)
+        return status_of(cell_at(row, at)) is not None and not totals
+
+    return is_record
+
+
+def _statuses(table: Table, column: Column, status_of: named.Meaning) -> list[Any]:
+    cause = "is not active, deferred or retired. Say which it is, as in statuses=LABEL:deferred."
+    return named.required(table, column, named.labels(table, column, status_of, cause, "statuses"))
+
+
+def _values(table: Table, field: str, column: Column, scale: float | None) -> list[Any]:
+    if field == "sexes":
+        cause = "is not a sex. Use female or male."
+        return named.required(table, column, named.labels(table, column, _SEX, cause))
+    if _NOT_YEARLY.search(column.heading.lower()):
+        raise InputError(f"The header of {column} is not in years, or by the year. Convert it.")
+    if field in ("salaries", "pensions"):
+        return money(table, column, scale)
+    numbers = bare_numbers(table, column, small=field != "counts")
+    return named.required(table, column, numbers) if field in ("ages", "counts") else numbers
+
+
+def _ages(table: Table, column: Column, as_of: datetime.date | None) -> list[Any]:
+    as_of = as_of or stated_date(table, only_as_of=True)
+    if as_of is None:
+        raise InputError(f"Ages need a day to count to from {column}. Give as_of.", "as_of")
+    for cell in dict.fromkeys(table.cells(column)):
+        if (written := parse_date(cell)) and written.year < 100:
+            raise table.unreadable(column, cell, "has no century. Write the year in four digits.")
+    table.findings.conventions["ages"] = f"Days from birth to {as_of}, over {_DAYS_A_YEAR}."
+    return [round((as_of - born).days / _DAYS_A_YEAR, 4) for born in table.dates(column)]

@@ -1,0 +1,37 @@
+"""Hold what was read to the rules of its noun, so that other routes take it as it is."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar, cast
+
+from pydantic import BaseModel
+
+from alm_engine import InputError
+from alm_service.core.problems import ProblemError
+from alm_service.core.validation import validate
+from alm_service.files.findings import Findings
+
+Model = TypeVar("Model", bound=BaseModel)
+FieldPath = Sequence[str | int]
+
+
+def validated(
+    model: type[Model],
+    data: dict[str, Any],
+    findings: Findings,
+    locate: Callable[[FieldPath, str], InputError],
+    to_engine: Callable[[Model], object] = lambda noun: cast(Any, noun).to_engine(),
+) -> Model:
+    """`locate(path, message)` turns a refusal of a field into one of the cell it came from."""
+    try:
+        noun, notices = validate(model, data)
+        value = to_engine(noun)
+    except ProblemError as error:
+        raise locate(*error.faults[0]) from None
+    except InputError as error:
+        raise locate(error.path, error.message) from None
+    findings.notices += [*notices, *getattr(value, "notices", ())]
+    return noun
+
+
+def position_in(path: FieldPath) -> int | None:
+    return next((step for step in path if isinstance(step, int)), None)

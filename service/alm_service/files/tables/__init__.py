@@ -1,0 +1,1 @@
+"""Find a sheet's table, and read its columns."""

@@ -1,0 +1,194 @@
+"""Tables whose columns are known by their headers, and the labels in their cells."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import TypeVar
+
+from alm_engine import InputError
+from alm_engine.checks import require_known
+from alm_engine.wording import listed
+from alm_service.files.cells.numbers import is_missing
+from alm_service.files.cells.words import clean, name_of, plain
+from alm_service.files.findings import quoted
+from alm_service.files.formats.source import Source
+from alm_service.files.sheet import Cell, NoTableError, Row, Sheet
+from alm_service.files.tables.qualifiers import is_another_figure, may_be_the_same, qualifier
+from alm_service.files.tables.rows import Layout, row_text
+from alm_service.files.tables.table import Column, Table
+
+T = TypeVar("T")
+
+Synonyms = Mapping[str, Sequence[str]]  # each field's usual headers, best first
+Meaning = Callable[[Cell], str | None]  # of a label
+Places = dict[str, int]  # each field's column
+
+
+def pairs(text: str | None, option: str) -> dict[str, str]:
+    """An option written as `a:b;c:d`."""
+    found = {}
+    for pair in filter(str.strip, (text or "").split(";")):
+        left, _, right = (part.strip() for part in pair.partition(":"))
+        if not left or not right or left in found:
+            cause = f"{quoted(pair)} is not a new pair. Write pairs like a:b;c:d."
+            raise InputError(cause, option)
+        found[left] = right
+    return found
+
+
+def named_table(
+    source: Source,
+    synonyms: Synonyms,
+    chosen: str | None,
+    needed: Sequence[Sequence[str]],
+    record_test: Callable[[Places], Callable[[Row], bool]],
+) -> tuple[Table, dict[str, Column]]:
+    """The first table that has a column for one field of each group in `needed`.
+
+    `chosen` is the `columns` option. The first group's column labels the records.
+    """
+    overrides = pairs(chosen, "columns")
+    for field in overrides:
+        require_known(field, synonyms, "field", "columns")
+    header, places = _header(source.sheet, synonyms, overrides, needed)
+    key = next(places[field] for field in needed[0] if field in places)
+    table = Table(source, Layout(header, header + 1, key, record_test(places)))
+    columns = {field: table.columns[index] for field, index in places.items()}
+    columns |= {field: table.choose(text, "columns") for field, text in overrides.items()}
+    for field, column in columns.items():
+        twins = [
+            other
+            for other in table.columns
+            if other.name == column.name and ("%" in other.header) == ("%" in column.header)
+        ]
+        if field not in overrides and len(twins) > 1:
+            raise InputError(
+                f"The {field} could be {' or '.join(map(str, twins[:10]))}. Choose one, as in "
+                f"columns={field}:{column.index + 1}.",
+                "columns",
+            )
+        _check_qualifier(table, field, column, field in overrides, "counts" in columns)
+    return table, columns
+
+
+def _check_qualifier(
+    table: Table, field: str, column: Column, chosen: bool, has_counts: bool
+) -> None:
+    heading = f"{column.header} ({column.unit.strip('()[]')})"
+    if not (words := qualifier(field, heading)):
+        return
+    another = is_another_figure(field, heading) and not may_be_the_same(field, heading, has_counts)
+    if another and not chosen:
+        raise InputError(
+            f"The header of {column} says {quoted(words)}, so it holds another figure than the "
+            f"{field}. Convert it and correct the header; or, to read it as it stands, give "
+            f"columns={field}:{column.index + 1}.",
+            "columns",
+        )
+    table.findings.warn(
+        "qualified-header",
+        f"The {field} came from {column} as written, with no allowance for {quoted(words)}. Check "
+        "that it is the figure meant.",
+    )
+
+
+def _header(
+    sheet: Sheet, synonyms: Synonyms, overrides: dict[str, str], needed: Sequence[Sequence[str]]
+) -> tuple[int, Places]:
+    nearest: tuple[int, Places] | None = None
+    for index in sheet.top():
+        places = _places(sheet.rows[index], synonyms, overrides)
+        worded = [field for field in places if not overrides.get(field, "").isdecimal()]
+        if worded and all(places.keys() & set(group) for group in needed):
+            return index, places
+        if nearest is None or len(places) > len(nearest[1]):
+            nearest = index, places
+    if nearest is None:
+        raise NoTableError("The sheet is empty.")
+    field = next((group for group in needed if not nearest[1].keys() & set(group)), needed[0])[0]
+    usual = [overrides[field]] if field in overrides else synonyms[field][:4]
+    raise NoTableError(
+        f"No header names the {field}, as {' or '.join(map(quoted, usual))} would. The nearest is "
+        f"row {nearest[0] + 1}: {quoted(row_text(sheet.rows[nearest[0]]))}. Rename the column, or "
+        f"give columns={field}:HEADER.",
+        "columns",
+    )
+
+
+def _places(row: Row, synonyms: Synonyms, overrides: dict[str, str]) -> Places:
+    exact = {clean(cell).casefold(): index for index, cell in enumerate(row)}
+    # Beside "Value", "Value %" is a share of the total.
+    shares_first = sorted(enumerate(row), key=lambda each: "%" not in str(each[1]))
+    known = {name_of(cell).replace(" ", ""): index for index, cell in shares_first if cell != ""}
+    places = {}
+    for field, text in overrides.items():
+        numbered = int(text) - 1 if text.isdecimal() and 0 < int(text) <= len(row) else None
+        index = exact.get(clean(text).casefold(), known.get(plain(text).replace(" ", ""), numbered))
+        if index is not None:
+            places[field] = index
+    free = {name: index for name, index in known.items() if index not in places.values()}
+    for field in (field for field in synonyms if field not in overrides):
+        usual = (name.replace(" ", "") for name in synonyms[field])
+        found = {name: is_another_figure(field, row[free[name]]) for name in usual if name in free}
+        if found:
+            places[field] = free.pop(min(found, key=found.__getitem__))
+    return places
+
+
+def warn_unused(table: Table, used: Sequence[Column]) -> None:
+    if unused := [each for each in table.columns if each not in used and table.sample(each)]:
+        message = f"Not read: {listed(unused)}. If one holds a field, name it in columns."
+        table.findings.warn("unused-columns", message)
+
+
+def by_label(synonyms: Mapping[T, Sequence[str]]) -> Callable[[Cell], T | None]:
+    """Look a cell up among the synonyms of each meaning."""
+    meanings = {label: meaning for meaning, labels in synonyms.items() for label in labels}
+    return lambda cell: meanings.get(plain(cell))
+
+
+def with_own_labels(usual: Meaning, text: str | None, valid: Sequence[str], option: str) -> Meaning:
+    """Put the labels that an option gives, as `label:meaning` pairs, before the usual ones."""
+    given = {plain(label): meaning for label, meaning in pairs(text, option).items()}
+    for meaning in given.values():
+        require_known(meaning, valid, "meaning", option)
+    return cache(lambda cell: given.get(plain(cell)) or usual(cell))
+
+
+def labels(
+    table: Table, column: Column, meaning: Callable[[Cell], T | None], cause: str, *option: str
+) -> list[T | None]:
+    """What each cell means, or `None` where it is missing."""
+    cells = table.cells(column)
+    meanings: dict[Cell, T | None] = {}
+    for cell in dict.fromkeys(cells):
+        meanings[cell] = meaning(cell)
+        if meanings[cell] is None and not is_missing(cell):
+            raise table.unreadable(column, cell, cause, *option)
+    return [meanings[cell] for cell in cells]
+
+
+def required(table: Table, column: Column, values: Sequence[T | None]) -> list[T]:
+    if None in values:
+        raise table.fault(values.index(None), column, "the value is missing. Give one.")
+    return [value for value in values if value is not None]
+
+
+def unique_names(table: Table, column: Column) -> list[str]:
+    first: dict[str, int] = {}
+    for position, cell in enumerate(table.cells(column)):
+        if not (name := clean(cell)):
+            raise table.fault(position, column, "the name is missing. Give one.")
+        if first.setdefault(name, position) != position:
+            cause = f"{quoted(name)} is also in {table.place(first[name])}. Give each "
+            raise table.fault(position, column, cause + "its own name, or join the rows.")
+    return list(first)
+
+
+def field_fault(
+    table: Table, columns: Mapping[str, Column], position: int, field: str, message: str
+) -> InputError:
+    """The refusal of one record's field, whether or not a column holds it."""
+    if field in columns:
+        return table.fault(position, columns[field], message)
+    place = table.place(position).capitalize()
+    return InputError(f"{place}: {message} No column holds it.", "columns")

@@ -1,0 +1,157 @@
+"""Tell a table's records from the totals, notes and other tables around them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from alm_engine import InputError
+from alm_engine.wording import listed
+from alm_service.files.cells.numbers import is_number
+from alm_service.files.cells.words import (
+    KEY_NAMES,
+    clean,
+    is_total,
+    is_units_row,
+    is_value,
+    is_word,
+    name_of,
+    starts_a_note,
+)
+from alm_service.files.findings import Findings, quoted
+from alm_service.files.sheet import Row, Sheet, cell_at, filled_cells
+
+_MOST_ODD_ROWS = 5_000
+_TAIL = re.compile(r"\d|after|later|beyond|onward|remain|rest|tail|over|other", re.IGNORECASE)
+_PAGE_MARK = re.compile(r"\bpage \d|\bcontinued\b|\bcont'?d\b", re.IGNORECASE)
+_MANGLED = re.compile(r"[\W\d]*+(?<=\d)")  # such as a row with another separator
+_SPLIT_NUMBER = re.compile(r"\D{0,4}\d{1,3},\d{3}(?:\.\d+)?\)?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table starts, and a quick test that passes its plain records."""
+
+    header: int | None
+    start: int
+    key: int  # the column that labels a record
+    is_record: Callable[[Row], bool]
+
+
+@dataclass
+class SortedRows:
+    """Indices of rows. A doubtful row counts as a record, so that its bad cell gets named."""
+
+    records: list[int] = field(default_factory=list)
+    totals: list[int] = field(default_factory=list)
+    notes: list[int] = field(default_factory=list)
+    units: Row = ()
+    next_table: int | None = None
+
+
+def sort_rows(sheet: Sheet, layout: Layout) -> SortedRows:
+    found, rows, odd = SortedRows(), sheet.rows, 0
+    header = () if layout.header is None else rows[layout.header]
+    for index in sheet.filled(layout.start):
+        row = rows[index]
+        if layout.is_record(row):
+            found.records.append(index)
+        elif (odd := odd + 1) > _MOST_ODD_ROWS:
+            raise InputError(
+                f"Over {_MOST_ODD_ROWS:,} rows, such as {sheet.row_name(index)}, are not like the "
+                f"table's records: it starts {quoted(filled_cells(row)[0])}. Correct them."
+            )
+        elif header and index == layout.start and _holds_units(row, layout.key):
+            found.units = row
+        elif row == found.units or (row == header and _heads_a_page(sheet, index, layout, found)):
+            found.notes.append(index)
+        elif found.records and _starts_a_table(sheet, index, header, layout, found.records[-1]):
+            found.next_table = index
+            break
+        else:
+            _group_of(sheet, index, layout, found).append(index)
+    if sheet.separator and header and sheet.turned_at is None:
+        _require_aligned(sheet, header, found.records)
+    return found
+
+
+def _holds_units(row: Row, key: int) -> bool:
+    return is_units_row(row) or (cell_at(row, key) == "" and not any(map(is_value, row)))
+
+
+def _heads_a_page(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> bool:
+    """The header again starts a new table only after a total or a new title, or if labels do."""
+    if not found.records or index == found.records[-1] + 1:
+        return True
+    titles = sheet.rows[: layout.start]
+    between = filter(None, sheet.rows[found.records[-1] + 1 : index])
+    first, following = sheet.rows[found.records[0]], sheet.after(index)
+    return cell_at(first, layout.key) != cell_at(following, layout.key) and all(
+        row in titles or _PAGE_MARK.search(row_text(row)) for row in between
+    )
+
+
+def _starts_a_table(sheet: Sheet, index: int, header: Row, layout: Layout, last: int) -> bool:
+    row, cells = sheet.rows[index], filled_cells(sheet.rows[index])
+    if row == header:
+        return True
+    if len(cells) < 2 or starts_a_note(cells[0]) or is_total(cells[0]):
+        return False
+    keyed = name_of(cell_at(row, layout.key)) in KEY_NAMES
+    if keyed and layout.is_record(sheet.after(index)):
+        return True
+    below = filled_cells(sheet.after(index))
+    heads_values = len(below) > 1 and any(map(is_value, below))
+    return index > last + 1 and heads_values and not any(map(is_value, row))
+
+
+def _group_of(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> list[int]:
+    cells = filled_cells(sheet.rows[index])
+    if starts_a_note(cells[0]):
+        return found.notes
+    if any(map(is_total, cells)):
+        return found.totals
+    if len(cells) == 1:
+        mangled = is_value(cells[0]) or _MANGLED.fullmatch(str(cells[0]))
+        return found.records if mangled else found.notes
+    if not found.records or layout.is_record(sheet.after(index)):
+        return found.records
+    if not any(map(is_value, cells)):
+        return found.notes
+    # Set apart below the table, "Discount rate, 5%" is a note; "Thereafter, 900" is not.
+    apart = index > found.records[-1] + 1 and len(cells) == 2
+    labelled = is_word(cells[0]) and not _TAIL.search(str(cells[0]))
+    return found.notes if apart and labelled else found.records
+
+
+def _require_aligned(sheet: Sheet, header: Row, records: list[int]) -> None:
+    """An unquoted separator inside a cell moves every later cell along."""
+    for index in records:
+        row = sheet.rows[index]
+        if len(row) > len(header) and _is_shifted(sheet, row, len(header), records):
+            raise InputError(
+                f"Row {index + 1} has {len(row)} cells, but the header has {len(header)}. Put "
+                f"quotes around a cell that holds {sheet.separator!r}, name every column, or give "
+                "the right separator."
+            )
+
+
+def _is_shifted(sheet: Sheet, row: Row, width: int, records: list[int]) -> bool:
+    if any(is_number(cell) for cell in row[width:] if cell != ""):
+        return True
+    alike = len(row) == len(sheet.rows[records[0]]) == len(sheet.rows[records[-1]])
+    if sheet.separator != "," or (alike and not any(row[width:])):
+        return False
+    return any(_SPLIT_NUMBER.fullmatch(f"{left},{right}") for left, right in pairwise(row))
+
+
+def warn_left_out(findings: Findings, code: str, kind: str, sheet: Sheet, rows: list[int]) -> None:
+    if rows:
+        shown = listed(
+            rows, lambda at: f"{sheet.row_name(at)} ({quoted(row_text(sheet.rows[at]))})"
+        )
+        findings.warn(code, f"Left out as {kind}: {shown}.")
+
+
+def row_text(row: Row) -> str:
+    return " ".join(clean(cell)[:300] for cell in filled_cells(row)[:12])

@@ -1,0 +1,288 @@
+"""A table's columns, read as numbers and dates. A bad cell is named by row and column."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import filterfalse, islice
+
+from alm_engine import InputError
+from alm_engine.wording import listed
+from alm_service.files.cells import numbers
+from alm_service.files.cells.dates import WrittenDate, dates_within, full_years, parse_date
+from alm_service.files.cells.tenors import parse_tenor, per_year
+from alm_service.files.cells.words import clean, name_of, plain
+from alm_service.files.findings import quoted
+from alm_service.files.formats.source import Source
+from alm_service.files.options import DateOrder, DecimalMark
+from alm_service.files.sheet import Cell, NoTableError, Percent, cell_at
+from alm_service.files.tables.rows import Layout, row_text, sort_rows, warn_left_out
+
+_DIGITS_ONLY = re.compile(r"[-0-9.\n]*")
+_SAMPLED = 50
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    place: str  # such as "column 2"
+    header: str
+    unit: str = ""  # from a second row of the header
+
+    @cached_property
+    def name(self) -> str:
+        return name_of(self.header)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.header} {self.unit}".strip()
+
+    def __str__(self) -> str:
+        return self.place + (f" ({quoted(self.heading)})" if self.heading else "")
+
+
+class Table:
+    """The records under one header. A `position` counts records from 0."""
+
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self.sheet, self.options, self.findings = source.sheet, source.options, source.findings
+        self.layout, self.rows = layout, sort_rows(source.sheet, layout)
+        self.records = self.rows.records
+        header = () if layout.header is None else self.sheet.rows[layout.header]
+        if not self.records:
+            raise NoTableError(f"The header in row {layout.start} has no rows of data under it.")
+        width = max(len(header), max(len(self.sheet.rows[index]) for index in self.records))
+        units, place = self.rows.units, self.sheet.column_name
+        self.columns = [
+            Column(index, place(index), clean(cell_at(header, index)), clean(cell_at(units, index)))
+            for index in range(width)
+        ]
+        above = layout.start if layout.header is None else layout.header
+        self.title_rows = [index for index in self.sheet.top() if index < above]
+        self.titles = [row_text(self.sheet.rows[index]) for index in self.title_rows]
+        self.titles += self.sheet.titles
+        self.findings.conventions["header"] = self.sheet.row_name(above) if header else "none"
+
+    def place(self, position: int) -> str:
+        return self.sheet.row_name(self.records[position])
+
+    def finish(self, **used: Column | None) -> None:
+        """Findings the columns that were used, and the rows that were left out."""
+        named = [f"{field}: {column}" for field, column in used.items() if column]
+        self.findings.conventions["columns"] = "; ".join(named)
+        notes = self.title_rows + sorted(self.rows.notes)
+        warn_left_out(self.findings, "notes-left-out", "titles or notes", self.sheet, notes)
+        warn_left_out(self.findings, "totals-left-out", "totals", self.sheet, self.rows.totals)
+        if self.rows.next_table is not None:
+            self.findings.warn(
+                "several-tables",
+                f"Another table starts in {self.sheet.row_name(self.rows.next_table)}. Only the "
+                "first was read.",
+            )
+
+    def drop_totals(self, positions: Iterable[int]) -> None:
+        totals = {self.records[position] for position in positions}
+        self.records = [index for index in self.records if index not in totals]
+        self.rows.totals = sorted([*self.rows.totals, *totals])
+
+    def warn_missing(self, column: Column, positions: Sequence[int], outcome: str) -> None:
+        if positions:
+            places = listed(positions, self.place)
+            self.findings.warn("missing-values", f"No value in {column} at {places}: {outcome}.")
+
+    def fault(self, position: int, column: Column, message: str, *option: str) -> InputError:
+        return InputError(f"{self.place(position).capitalize()}, {column}: {message}", *option)
+
+    def unreadable(self, column: Column, cell: Cell, cause: str, *option: str) -> InputError:
+        subject = "the cell is empty, and so" if cell == "" else quoted(cell)
+        return self.fault(self.cells(column).index(cell), column, f"{subject} {cause}", *option)
+
+    def choose(self, wanted: str, option: str) -> Column:
+        """The column that an option names. A header comes before a number."""
+        text = clean(wanted).casefold()
+        for found in (
+            [c for c in self.columns if text in (c.header.casefold(), c.heading.casefold())],
+            self.columns[int(text) - 1 : int(text)] if text.isdecimal() and int(text) else [],
+            [c for c in self.columns if plain(text) and plain(text) in (c.name, plain(c.unit))],
+        ):
+            if len(found) > 1:
+                message = f"{quoted(wanted)} heads {listed(found)}. Give the number of one."
+                raise InputError(message, option)
+            if found:
+                return found[0]
+        message = f"There is no column {quoted(wanted)}. Choose from {listed(self.columns)}."
+        raise InputError(message, option)
+
+    def named(self, names: Sequence[str]) -> list[Column]:
+        """The columns that have one of `names`, in the order of those."""
+        found = [column for column in self.columns if column.name in names]
+        return sorted(found, key=lambda column: names.index(column.name))
+
+    def cells(self, column: Column) -> list[Cell]:
+        return [cell_at(self.sheet.rows[index], column.index) for index in self.records]
+
+    def sample(self, column: Column) -> list[Cell]:
+        """The first few cells that are not missing."""
+        cells = (cell_at(self.sheet.rows[index], column.index) for index in self.records)
+        return list(islice(filterfalse(numbers.is_missing, cells), _SAMPLED))
+
+    def numbers(self, column: Column, small: bool = False) -> list[float | None]:
+        """`None` where a value is missing. `small` says that none can be in the thousands."""
+        return self.numbers_in(column, self.cells(column), small)
+
+    def numbers_in(self, column: Column, cells: list[Cell], small: bool) -> list[float | None]:
+        texts = [
+            c for c in dict.fromkeys(cells) if isinstance(c, str) and not numbers.is_missing(c)
+        ]
+        mark = self._decimal_mark(column, texts, small)
+        read = _digits_only(texts) if mark == "point" else None
+        if read is None:
+            read = {text: self._number(column, text, mark) for text in texts}
+        return [read.get(cell) if isinstance(cell, str) else cell for cell in cells]
+
+    def _number(self, column: Column, text: str, mark: DecimalMark) -> float:
+        number = numbers.parse_number(text, mark)
+        if number is not None:
+            return number
+        if numbers.possible_marks(text) and mark not in numbers.possible_marks(text):
+            cause = f"is not a number with a decimal {mark}. Write all numbers in one way."
+            raise self.unreadable(column, text, cause, "decimal_mark")
+        raise self.unreadable(column, text, "is not a number. Correct it.")
+
+    def _decimal_mark(self, column: Column, texts: list[str], small: bool) -> DecimalMark:
+        mark = self.options.decimal_mark
+        if mark is None:
+            joined = "".join(texts)
+            only_points = "." in joined and "," not in joined
+            mark = "point" if small and only_points else numbers.proven_mark(texts)
+        if mark is None:
+            doubtful = next(filter(numbers.depends_on_mark, texts), None)
+            if doubtful is None:
+                return "point"
+            mark = ("point" if "." in doubtful else "comma") if small else self._usual_mark
+            if mark is None:
+                cause = "has either a decimal mark or a thousands separator, and no other number "
+                cause += "settles which. Give decimal_mark: point or comma."
+                raise self.unreadable(column, doubtful, cause, "decimal_mark")
+        settled = self.findings.conventions.setdefault("decimal_mark", mark)
+        if settled != mark:
+            self.findings.conventions["decimal_mark"] = "point and comma, by column"
+        return mark
+
+    @cached_property
+    def _usual_mark(self) -> DecimalMark | None:
+        """What the table's other numbers prove; failing that, what commas between cells imply."""
+        rows = [self.sheet.rows[index] for index in self.records + self.rows.totals]
+        proven = {
+            numbers.proven_mark(cell_at(row, column.index) for row in rows)
+            for column in self.columns
+        } - {None}
+        if proven:
+            return proven.pop() if len(proven) == 1 else None
+        return "point" if self.sheet.separator == "," else None
+
+    def years(self, column: Column) -> list[float]:
+        """Tenors or times. A bare number is in the unit of the header, by default years."""
+        cells = self.cells(column)
+        spelt = {cell: parse_tenor(cell) for cell in set(cells)}
+        bare = [cell if spelt[cell] is None else "" for cell in cells]
+        in_a_year = per_year(column.heading) or 1
+        years = []
+        counts = self.numbers_in(column, bare, small=in_a_year <= 12)
+        for cell, count in zip(cells, counts, strict=True):
+            found = spelt[cell] if count is None else count / in_a_year
+            if found is None or isinstance(count, Percent):
+                raise self.unreadable(column, cell, "is not a term, such as 6M, 10 Yr or 0.5.")
+            years.append(found)
+        return years
+
+    def dates(self, column: Column, future: bool = False) -> list[datetime.date]:
+        days = self.dates_or_none(column, future)
+        if None in days:
+            raise self.fault(days.index(None), column, "the date is missing. Give one.")
+        return [day for day in days if day]
+
+    def dates_or_none(self, column: Column, future: bool = False) -> list[datetime.date | None]:
+        cells = self.cells(column)
+        written = {
+            cell: self._written(column, cell)
+            for cell in dict.fromkeys(cells)
+            if not numbers.is_missing(cell)
+        }
+        order = self.date_order(written.values())
+        if order is None:
+            for cell, each in written.items():
+                if each.depends_on_order():
+                    raise self.unreadable(column, cell, _EITHER_ORDER, "date_order")
+        positions = [position for position, cell in enumerate(cells) if cell in written]
+        years = [written[cells[position]].year for position in positions]
+        if years and min(years) < 100:
+            years = full_years(years, future)
+            self.findings.warn(
+                "century-assumed",
+                f"Two-digit years in {column} were read as {min(years)} to {max(years)}.",
+            )
+        days: list[datetime.date | None] = [None] * len(cells)
+        for position, year in zip(positions, years, strict=True):
+            each = written[cells[position]]
+            if (day := each.resolve(order, year)) is None:
+                way = f" when dates are {order}" if each.either_order and order else ""
+                cause = f"{quoted(cells[position])} is not a day of the calendar{way}. Correct it."
+                raise self.fault(position, column, cause, *(["date_order"] if way else []))
+            days[position] = day
+        return days
+
+    def _written(self, column: Column, cell: Cell) -> WrittenDate:
+        written = parse_date(cell, serials=True)
+        if written is None:
+            raise self.unreadable(column, cell, "is not a date. Write it like 2025-03-31.")
+        return written
+
+    def date_in(self, place: str, written: WrittenDate, order: DateOrder | None) -> datetime.date:
+        """A date in a title or a header, which `place` names."""
+        if order is None and written.depends_on_order():
+            raise InputError(f"{place} {_EITHER_ORDER}", "date_order")
+        if (day := written.resolve(order)) is None:
+            raise InputError(
+                f"{place} is not a day of the calendar. Correct it, or check date_order."
+            )
+        return day
+
+    def date_order(self, written: Iterable[WrittenDate]) -> DateOrder | None:
+        """From the option, these dates, or else any other date in the sheet."""
+        open_to_doubt = [each for each in written if each.either_order]
+        if not open_to_doubt:
+            return None
+        proven = (each.proven_order() for each in open_to_doubt)
+        order = self.options.date_order or next(filter(None, proven), None) or self._usual_order
+        if order:
+            self.findings.conventions["date_order"] = order
+        return order
+
+    @cached_property
+    def _usual_order(self) -> DateOrder | None:
+        found = [each for title in self.titles for _, each in dates_within(title)]
+        for column in self.columns:
+            if any(map(parse_date, self.sample(column)[:3])):
+                found += filter(None, map(parse_date, set(self.cells(column))))
+        proven = {each.proven_order() for each in found} - {None}
+        return proven.pop() if len(proven) == 1 else None
+
+
+_EITHER_ORDER = (
+    "could have the day or the month first, and no other date settles which. "
+    "Give date_order: day_first or month_first."
+)
+
+
+def _digits_only(texts: list[str]) -> dict[str, float] | None:
+    """A column of digits, points and minus signs is read several times as fast by `float`."""
+    if not _DIGITS_ONLY.fullmatch("\n".join(texts)):
+        return None
+    try:
+        values = list(map(float, texts))
+    except ValueError:
+        return None
+    return dict(zip(texts, values, strict=True)) if all(map(math.isfinite, values)) else None

@@ -1,0 +1,49 @@
+"""The date that a file states above or below its table."""
+
+import datetime
+import re
+
+from alm_engine.wording import listed
+from alm_service.files.cells.dates import WrittenDate, dates_within
+from alm_service.files.findings import quoted
+from alm_service.files.tables.rows import row_text
+from alm_service.files.tables.table import Table
+
+_AS_OF = re.compile(
+    r"\b(?:as[-_ ]?(?:at|of|on)|at|valu(?:ation|ed)|effective|stand|stichtag|"
+    r"(?:position|holdings?|curve|price|close)[_ ]date)\b[^.;]{0,20}$"
+)
+_OF_THE_FILE = re.compile(
+    r"\b(?:print|export|generat|creat|download|run|produc|prepar|publish|updat|extract|sav|"
+    r"next|previous|prior|inception|from|since)[a-z]*\b[^.;]{0,20}$"
+)
+
+
+def stated_date(table: Table, only_as_of: bool = False) -> datetime.date | None:
+    """A date after words like "as at"; or else any in a title but that of printing or export.
+
+    Of several the earliest is taken, so that old data never looks fresh.
+    """
+    notes = [row_text(table.sheet.rows[index]) for index in table.rows.notes[-20:]]
+    found = _dates(table.titles, as_of=True) or _dates(notes, as_of=True)
+    if not found and not only_as_of:
+        found = _dates(table.titles, as_of=False)
+    lines = ((f"The date in {quoted(line)}", each) for line, each in found)
+    days = sorted({table.date_in(line, each, table.date_order([each])) for line, each in lines})
+    if len(days) > 1:
+        message = f"The file states several dates: {listed(days)}. The earliest was taken."
+        table.findings.warn("several-dates", message)
+    return days[0] if days else None
+
+
+def _dates(lines: list[str], as_of: bool) -> list[tuple[str, WrittenDate]]:
+    return [
+        (line, written)
+        for line in lines
+        for lead, written in dates_within(line)
+        if _is_of_the_data(lead) and (not as_of or _AS_OF.search(lead))
+    ]
+
+
+def _is_of_the_data(lead: str) -> bool:
+    return bool(re.search(r"\bas (?:at|of)\W*$", lead)) or not _OF_THE_FILE.search(lead)

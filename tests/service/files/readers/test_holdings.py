@@ -1,0 +1,117 @@
+import pytest
+
+from alm_service.examples.files import HOLDINGS
+from alm_service.files.readers.holding_types import holding_type
+from tests.files import read, refused, warning
+from tests.support import codes
+
+HEADER = "Name,Type,Value,Duration\n"
+
+
+def holdings(content, **query):
+    return {each.pop("name"): each for each in read("holdings", content, **query)["holdings"]}
+
+
+def test_the_result_goes_straight_into_another_route(api):
+    found = read("holdings", HOLDINGS)["holdings"]
+    total = api.ok("durations/total", {"holdings": found})
+    assert total["value"] == 190e6
+    assert total["duration"] == pytest.approx((62 * 17.5 + 48 * 21 + 75 * 2.2 + 30 * 19) / 190)
+
+
+@pytest.mark.parametrize(
+    ("label", "kind"),
+    [
+        ("Fixed Income", "bond"), ("Index-linked gilts", "inflation_linked"),
+        ("TIPS", "inflation_linked"), ("Global equities ex UK", "equity"),
+        ("Private equity", "other"), ("Gilt futures", "overlay"), ("Cash & equivalents", "cash"),
+        ("Equity futures", None), ("Credit default swaps", None), ("LDI", None),
+        ("Non-inflation-linked", None), ("Bonds and cash", None), ("cash_flows", None),
+    ],
+)  # fmt: skip
+def test_asset_classes(label, kind):
+    assert holding_type(label) == kind
+
+
+def test_unusual_labels_and_headers_are_named_in_options():
+    content = "Ref,Sleeve,MV Base,OAD\nA,LDI,100,20"
+    assert "columns=name:HEADER" in refused("holdings", content, "/columns")
+    columns = "name:1;type:sleeve;value:MV Base"
+    assert "'LDI'" in refused("holdings", content, "/types", columns=columns)
+    assert holdings(content, columns=columns, types="ldi:bond")["A"]["duration"] == 20
+    assert "Did you mean 'value'" in refused("holdings", content, "/columns", columns="valeu:3")
+    assert "Valid here" in refused("holdings", content, "/types", types="LDI:fund")
+
+
+def test_two_columns_for_one_field():
+    content = "Name,Type,Value (local),Value (GBP)\nA,cash,100,80"
+    assert "column 3" in refused("holdings", content, "/columns")
+    assert holdings(content, columns="value:4")["A"]["value"] == 80
+    assert holdings("Name,Type,Value,Value %\nA,cash,80,100")["A"]["value"] == 80
+
+
+@pytest.mark.parametrize(
+    ("above", "query", "as_of"),
+    [
+        ("Holdings as at 31 March 2025, printed 2 April 2025", {}, "2025-03-31"),
+        ("Printed 01/04/2025\nHoldings 31/03/2025", {}, "2025-03-31"),
+        ("Valuation date:,2025-03-31", {}, "2025-03-31"),
+        ("Exported: 2025-04-02", {}, None),
+        ("As at 03/04/2025", {"date_order": "day_first"}, "2025-04-03"),
+        ("As at 31 March 2025", {"as_of": "2025-03-28"}, "2025-03-28"),
+    ],
+)
+def test_the_date_in_the_title(above, query, as_of):
+    assert holdings(f"{above}\n{HEADER}A,cash,1,", **query)["A"].get("as_of") == as_of
+
+
+def test_an_ambiguous_date_in_the_title_is_refused():
+    assert "03/04" in refused("holdings", f"As at 03/04/2025\n{HEADER}A,cash,1,", "/date_order")
+
+
+def test_subtotals_are_left_out_and_holdings_named_like_them_are_not():
+    rows = [
+        "Bonds",
+        "A,bond,100,5",
+        "B,bond,50,5",
+        "Total bonds,bond,150,5",
+        "Total Return Fund,bond,70,3",
+        "Total SA,equity,30,2",
+        ",,250,",
+    ]
+    answer = read("holdings", HEADER + "\n".join(rows))
+    assert [each["value"] for each in answer["holdings"]] == [100, 50, 70, 30]
+    assert "'Total SA'" in warning(answer, "named-like-total")
+    assert "total-mismatch" not in codes(answer)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("B,bond,,5", "Row 3, column 3 ('Value')"),
+        ("B,bond,50,", "Row 3, column 4 ('Duration')"),
+        ("B,bond,50,5000", "Row 3, column 4 ('Duration')"),
+        ("\nB,,50,", "Row 4, column 2 ('Type')"),
+        (",bond,50,5", "Row 3, column 1 ('Name')"),
+        ("A,bond,50,5", "also in row 2"),
+        ("B, long,bond,50,5", "5 cells"),
+    ],
+)
+def test_a_holding_is_never_dropped(row, cause):
+    assert cause in refused("holdings", f"{HEADER}A,bond,100,5\n{row}")
+
+
+def test_what_a_type_lacks_or_cannot_take_is_reported():
+    answer = read("holdings", "Asset class,Value,Duration,CCY\nEquities,5,,USD\nCash,1,0.1,GBP")
+    assert answer["holdings"][0]["duration"] == 0
+    assert "'Equities'" in warning(answer, "duration-assumed")
+    assert "duration in row 3" in warning(answer, "unused-cells")
+    assert {"several-currencies", "unused-columns"} <= codes(answer)
+    assert "exposure" in refused("holdings", HEADER + "S,swap,0,20", "/columns")
+
+
+def test_dual_durations():
+    header = "Name,Type,Value,real_rate_duration,InflationDuration,Hedges\n"
+    found = holdings(header + "A,bond,1,8,8,no\nB,tips,1,12,0,\nC,equity,1,20,4,yes")
+    assert (found["A"]["duration"], found["A"]["hedges"], found["B"]["duration"]) == (8, False, 12)
+    assert (found["C"]["real_rate_duration"], found["C"]["inflation_duration"]) == (20, 4)

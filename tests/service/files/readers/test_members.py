@@ -1,0 +1,43 @@
+import pytest
+
+from alm_service.examples.files import MEMBERS
+from tests.files import read, refused
+
+
+def test_members():
+    assert read("members", MEMBERS)["members"] == {
+        "statuses": ["active", "active", "deferred", "retired"],
+        "ages": [38.5, 54, 49, 73],
+        "sexes": ["female", "male", "female", "male"],
+        "service_years": [9, 22.5, None, None],
+        "salaries": [52_000, 68_500, None, None],
+        "pensions": [None, None, 7_400, 18_900],
+        "counts": [120, 85, 60, 140],
+    }
+
+
+def test_ages_from_dates_of_birth():
+    content = "Status,DOB,Pension\nretired,30 June 1953,100"
+    assert "as_of" in refused("members", content, "/as_of")
+    assert read("members", f"As at 30 June 2025\n{content}")["members"]["ages"] == [72]
+    assert "century" in refused("members", content.replace("1953", "53"), as_of="2025-06-30")
+
+
+def test_a_doubtful_status_is_named_in_an_option():
+    content = "Status,Age,Pension\nD,50,100"
+    assert "'D'" in refused("members", content, "/statuses")
+    assert read("members", content, statuses="d:deferred")["members"]["statuses"] == ["deferred"]
+
+
+@pytest.mark.parametrize(
+    ("content", "pointer", "cause"),
+    [
+        ("Plan\nStatus,Age,Service,Salary\nactive,30,25,100", "", "Row 3, column 3 ('Service')"),
+        ("Status,Age,Pension\nretired,70,100\nretired,71,", "", "Row 3, column 3 ('Pension')"),
+        ("Status,Age,Pension\nretired,70,100\n,71,100", "", "Row 3, column 1 ('Status')"),
+        ("Status,Age,Pension (monthly)\nretired,70,100", "", "by the year"),
+        ("Status,Age,Monthly pension\nretired,70,100", "/columns", "pensions"),
+    ],
+)
+def test_members_who_cannot_be_valued(content, pointer, cause):
+    assert cause in refused("members", content, pointer)
