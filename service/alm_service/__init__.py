@@ -1,5 +1,3 @@
 """The HTTP service, the `alm` command and the file readers. It holds no finance formula."""
 
-from importlib.metadata import version
-
-__version__ = version("pension-alm")
+__version__ = "0.2.0"
