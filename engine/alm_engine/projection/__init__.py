@@ -1,9 +1,26 @@
 """Stochastic projection of asset returns, and of a plan's funding and expense."""
 
-from alm_engine.projection.draws import correlated_draws
-from alm_engine.projection.economy import EconomicYear, Economy, Inflation, RealRate
-from alm_engine.projection.expense import Accounting
-from alm_engine.projection.fans import (
+from alm_engine.projection.economy.draws import correlated_draws
+from alm_engine.projection.economy.winklevoss import EconomicYear, Economy, Inflation, RealRate
+from alm_engine.projection.liability.accrual import Accrual
+from alm_engine.projection.plan import (
+    LIABILITY_HEDGE,
+    Opening,
+    Plan,
+    PlanProjection,
+)
+from alm_engine.projection.policies.expense import Accounting
+from alm_engine.projection.policies.funding import (
+    Amortization,
+    AmortizationPeriod,
+    Funding,
+    Smoothing,
+)
+from alm_engine.projection.policies.glide_paths import GlidePath, Trigger
+from alm_engine.projection.policies.mixes import mix_growth, mix_weights
+from alm_engine.projection.returns import MixReturns, ReturnsProjection, project_returns
+from alm_engine.projection.simulation import Simulation
+from alm_engine.projection.statistics.fans import (
     QUANTILES,
     Cost,
     Fan,
@@ -11,20 +28,8 @@ from alm_engine.projection.fans import (
     expected_shortfall,
     mean_and_error,
 )
-from alm_engine.projection.fund import MixProjection, RiskMeasures
-from alm_engine.projection.funding import Amortization, AmortizationPeriod, Funding, Smoothing
-from alm_engine.projection.glide_paths import GlidePath, Trigger
-from alm_engine.projection.liability_paths import Accrual
-from alm_engine.projection.mixes import mix_growth, mix_weights
-from alm_engine.projection.plan import (
-    LIABILITY_HEDGE,
-    Opening,
-    Plan,
-    PlanProjection,
-    Study,
-    project_plan,
-)
-from alm_engine.projection.returns import MixReturns, ReturnsProjection, Simulation, project_returns
+from alm_engine.projection.statistics.outcomes import MixProjection, RiskMeasures
+from alm_engine.projection.study import Study, project_plan
 
 __all__ = [
     "LIABILITY_HEDGE",

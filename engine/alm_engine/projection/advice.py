@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from alm_engine.notices import Notice
-from alm_engine.projection.economy import Economy
-from alm_engine.projection.expense import Accounting
-from alm_engine.projection.funding import Funding
-from alm_engine.projection.ledger import Ledger
-from alm_engine.projection.liability_paths import Accrual
+from alm_engine.projection.economy.winklevoss import Economy
+from alm_engine.projection.liability.accrual import Accrual
+from alm_engine.projection.liability.benefits import Benefits
+from alm_engine.projection.policies.expense import Accounting
+from alm_engine.projection.policies.funding import Funding
 
 _NOTABLE_GAP = 0.0025  # a year, between simulated and breakeven inflation
 _NOTABLE_ERROR = 1e-4
@@ -48,12 +48,14 @@ def policy_notices(
         )
 
 
-def inflation_notices(economy: Economy, ledger: Ledger) -> Iterator[Notice]:
-    is_indexed = len(ledger.periods.closes) > 1
+def inflation_notices(economy: Economy, benefits: Benefits) -> Iterator[Notice]:
+    is_indexed = len(benefits.periods.closes) > 1
     if not (economy.inflation and is_indexed):
         return
-    simulated = float(np.expm1(ledger.outlook.mean_inflation[1:].mean()))
-    priced = float(np.expm1(ledger.outlook.market.breakeven_rates(np.array([ledger.years]))[0]))
+    simulated = float(np.expm1(benefits.forwards.mean_inflation[1:].mean()))
+    priced = float(
+        np.expm1(benefits.forwards.market.breakeven_rates(np.array([benefits.years]))[0])
+    )
     if abs(simulated - priced) > _NOTABLE_GAP:
         yield Notice(
             "inflation-differs-from-market",

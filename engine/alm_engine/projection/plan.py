@@ -1,36 +1,24 @@
-"""A plan's funded ratio, contributions and expense by mix: Winklevoss (1993), chapter 15."""
+"""A plan's funded ratio, contributions and expense by mix, whatever made the scenarios."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from alm_engine.arrays import Array
-from alm_engine.checks import require_known, require_unique
+from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
-from alm_engine.liabilities import Liability, Phase, Schedule, price, resolve, value_liability
-from alm_engine.liabilities.pricing import extrapolation_notices
-from alm_engine.liabilities.valuation import require_cash_flows
+from alm_engine.liabilities import Liability
 from alm_engine.notices import Notice, undefined
-from alm_engine.projection.advice import (
-    accuracy_notices,
-    inflation_notices,
-    omission_notices,
-    policy_notices,
-)
-from alm_engine.projection.economy import EconomicYear
-from alm_engine.projection.expense import Accounting, Accounts, LiabilityCost
-from alm_engine.projection.fans import Fan, Summarizer, Summary
-from alm_engine.projection.fund import Fund, MixProjection, PlanYear, Record, RiskMeasures
-from alm_engine.projection.funding import Funder, Funding
-from alm_engine.projection.glide_paths import Allocation, GlidePath
-from alm_engine.projection.ledger import Ledger
-from alm_engine.projection.liability_paths import BLOCK_PATHS, Accrual, LiabilityPaths, Standing
-from alm_engine.projection.mixes import mix_weights, wiped_out
-from alm_engine.projection.outlook import Outlook
-from alm_engine.projection.returns import Simulation
-from alm_engine.projection.settlement import Settlement, settlements
+from alm_engine.projection.fund import Fund, PlanYear
+from alm_engine.projection.liability.accrual import Accrual
+from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation
+from alm_engine.projection.policies.expense import Accounting, Accounts, LiabilityCost
+from alm_engine.projection.policies.funding import Funding, FundingAccount
+from alm_engine.projection.policies.glide_paths import GlidePath, HeldMix
+from alm_engine.projection.policies.mixes import wiped_out
+from alm_engine.projection.statistics.fans import Fan, Summarizer, Summary
+from alm_engine.projection.statistics.outcomes import MixProjection, Outcomes, RiskMeasures
 from alm_engine.rates import Market
 
 LIABILITY_HEDGE = "liability_hedge"
@@ -40,7 +28,11 @@ _NEGLIGIBLE = 1e-12  # of the largest liability so far
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """With no `accrual` it is closed, and with no `funding` it gets no contributions."""
+    """A pension plan to project: its liability, today's market and assets, and its policies.
+
+    With no `accrual` it is closed, and with no `funding` it gets no contributions. `glide_paths`
+    are by the name of the mix that they change.
+    """
 
     liability: Liability
     market: Market
@@ -66,7 +58,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Opening:
-    """Year 0, with the coming year's accrual, on the market and on the funding basis."""
+    """Year 0, in money, with the coming year's accrual: on the market, then the funding basis."""
 
     liability: float
     assets: float
@@ -79,7 +71,10 @@ class Opening:
 
 @dataclass(frozen=True, eq=False)
 class PlanProjection:
-    """`revaluation_error` is the largest relative error found on the paths priced exactly."""
+    """Each mix's results, and the fans that they share: rates as yearly decimals, the rest money.
+
+    `revaluation_error` is the largest relative error found on the paths priced exactly.
+    """
 
     opening: Opening
     mixes: dict[str, MixProjection]
@@ -94,180 +89,98 @@ class PlanProjection:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
-    """A plan laid out for a simulation. It holds nothing by path, so its size can be checked."""
+class ScenarioYear:
+    """One year on every path: all that the funds need from a source of scenarios.
 
-    simulation: Simulation
-    plan: Plan
-    opening_value: float
-    weights: Mapping[str, Array]
-    ledger: Ledger
-    settlements: Sequence[Settlement]
-    notices: tuple[Notice, ...]
+    `asset_growth` is 1 + each asset's return, (assets, paths), and `expected_returns` (assets,).
+    """
 
-    @classmethod
-    def of(cls, simulation: Simulation, plan: Plan) -> "Study":
-        liability, economy = require_cash_flows(plan.liability), simulation.economy
-        weights, weight_notices = _weights(simulation, plan.glide_paths)
-        valuation = value_liability(liability, plan.market)
-        earned, accrual_notices = _earned(plan, liability.spread, economy.inflation is not None)
-        outlook = Outlook.of(plan.market, liability.spread, economy.inflation, simulation.years)
-        owed = [pricing.schedule for pricing in valuation.pricings]
-        ledger = Ledger.of(owed, earned, outlook, simulation.years)
-        notices = (
-            *economy.notices,
-            *weight_notices,
-            *valuation.notices,
-            *accrual_notices,
-            *omission_notices(economy),
-            *inflation_notices(economy, ledger),
-        )
-        yearly = list(settlements(ledger))
-        return cls(simulation, plan, valuation.exposure.value, weights, ledger, yearly, notices)
+    liability: LiabilityYear
+    asset_growth: Array
+    expected_returns: Array
+    inflation: Array | None
 
-    def project(
-        self, measures: RiskMeasures | None = None, block_paths: int = BLOCK_PATHS
-    ) -> PlanProjection:
-        paths = self.simulation.paths
-        summarize = Summarizer(self.simulation.quantiles, paths)
-        liability = self._liability_paths(block_paths)
-        opening = self._opening(liability.standing)
-        funds = {name: self._fund(name) for name in self.weights}
-        records = {name: Record(summarize, measures or RiskMeasures(), paths) for name in funds}
-        shared: defaultdict[str, list[Summary]] = defaultdict(list)
-        for economy, year in self._years(liability):
-            for name, values in self._shared_figures(economy, year).items():
-                shared[name].append(summarize(values))
-            for name, fund in funds.items():
-                records[name].add(fund.advance(year), year, fund.allocation)
-        mixes = {name: record.projection() for name, record in records.items()}
-        notices = (
-            *self.notices,
-            *policy_notices(self.plan.accrual, self.plan.funding, self.plan.accounting),
-            *accuracy_notices(liability.error),
-            *(wiped_out(name) for name, fund in funds.items() if fund.was_wiped_out),
-            *_gaps(opening, next(iter(mixes.values()))),
-        )
-        fans = {name: summarize.fan(summaries) for name, summaries in shared.items()}
-        return PlanProjection(opening, mixes, liability.error, notices, **fans)
 
-    def _liability_paths(self, block_paths: int) -> LiabilityPaths:
-        accrual, funding, paths = self.plan.accrual, self.plan.funding, self.simulation.paths
-        growth = accrual.growth if accrual else Phase()
-        rate = funding.discount_rate if funding else None
-        liability = LiabilityPaths(self.ledger, self.settlements, growth, rate, paths, block_paths)
-        value = np.full(paths, self.opening_value)  # the valuation's own, to the last digit
-        same_basis = {"funding_value": value} if rate is None else {}
-        liability.standing = replace(liability.standing, value=value, **same_basis)
-        return liability
-
-    def _opening(self, standing: Standing) -> Opening:
-        assets, owed = self.plan.asset_value, self.opening_value
-        return Opening(
-            liability=owed,
-            assets=assets,
-            surplus=assets - owed,
-            funded_ratio=assets / owed if owed > 0 else None,
-            service_cost=float(standing.service_cost[0]),
-            funding_liability=float(standing.funding_value[0]),
-            normal_cost=float(standing.normal_cost[0]),
-        )
-
-    def _fund(self, mix: str) -> Fund:
-        plan, paths = self.plan, self.simulation.paths
-        return Fund(
-            np.full(paths, float(plan.asset_value)),
-            Allocation(self.weights[mix], plan.glide_paths.get(mix, GlidePath()), paths),
-            Funder(plan.funding.smoothing, paths) if plan.funding else None,
-            Accounts(plan.accounting or Accounting(), paths),
-        )
-
-    def _years(self, liability: LiabilityPaths) -> Iterator[tuple[EconomicYear, PlanYear]]:
-        plan, model = self.plan, self.simulation.economy
-        discount, largest = np.ones(self.simulation.paths), np.zeros(self.simulation.paths)
-        for elapsed, economy in enumerate(self.simulation.run()):
-            inflation = economy.inflation if model.inflation else None
-            passed = liability.advance(inflation, economy.real_rate)
-            opening = passed.opening
-            payroll = plan.payroll * opening.pay_index if plan.payroll else None
-            discounts = discount, discount / (1 + opening.one_year_rate)
-            discount, largest = discounts[1], np.maximum(largest, opening.value)
-            year = PlanYear(
-                liability=passed,
-                cost=LiabilityCost.of(passed),
-                terms=plan.funding.terms(opening, payroll, elapsed) if plan.funding else None,
-                payroll=payroll,
-                asset_growth=np.vstack((economy.growth, passed.growth)),
-                asset_returns=model.expected_returns,
-                discounts=discounts,
-                negligible=_NEGLIGIBLE * largest,
-            )
-            yield economy, year
-
-    def _shared_figures(self, economy: EconomicYear, year: PlanYear) -> dict[str, Array]:
-        liability = year.liability
+def follow_plan(
+    plan: Plan,
+    weights: Mapping[str, Array],
+    today: YearEndValuation,
+    scenarios: Iterable[ScenarioYear],
+    quantiles: Numbers,
+    measures: RiskMeasures,
+) -> PlanProjection:
+    """Run a fund for each mix. Its `weights` are (steps, assets), with the liability hedge last."""
+    paths = len(today.value)
+    summarize = Summarizer(quantiles, paths)
+    funds = {name: _fund(plan, name, steps, paths) for name, steps in weights.items()}
+    outcomes = {name: Outcomes(summarize, measures, paths) for name in funds}
+    shared: defaultdict[str, list[Summary]] = defaultdict(list)
+    for scenario, year in _years(plan, scenarios, paths):
         figures = {
-            "liability": liability.closing.value,
-            "benefits": liability.paid,
-            "discount_rate": liability.closing.discount_rate,
-            "inflation": economy.inflation if self.simulation.economy.inflation else None,
-            "service_cost": liability.opening.service_cost if self.plan.accrual else None,
+            "liability": year.liability.closing.value,
+            "benefits": year.liability.paid,
+            "discount_rate": year.liability.closing.discount_rate,
+            "inflation": scenario.inflation,
+            "service_cost": year.liability.opening.service_cost if plan.accrual else None,
             "payroll": year.payroll,
         }
-        return {name: values for name, values in figures.items() if values is not None}
+        for name, values in figures.items():
+            if values is not None:
+                shared[name].append(summarize(values))
+        for name, fund in funds.items():
+            outcomes[name].add(fund.advance(year), year, fund.mix)
+    opening = _opening(plan.asset_value, today)
+    mixes = {name: each.projection() for name, each in outcomes.items()}
+    notices = (
+        *(wiped_out(name) for name, fund in funds.items() if fund.was_wiped_out),
+        *_gaps(opening, next(iter(mixes.values()))),
+    )
+    fans = {name: summarize.fan(summaries) for name, summaries in shared.items()}
+    return PlanProjection(opening, mixes, revaluation_error=0.0, notices=notices, **fans)
 
 
-def project_plan(
-    simulation: Simulation, plan: Plan, measures: RiskMeasures | None = None
-) -> PlanProjection:
-    """Follow a plan under each of the simulation's mixes, which may hold `LIABILITY_HEDGE`."""
-    return Study.of(simulation, plan).project(measures)
+def _opening(assets: float, today: YearEndValuation) -> Opening:
+    owed = float(today.value[0])
+    return Opening(
+        liability=owed,
+        assets=assets,
+        surplus=assets - owed,
+        funded_ratio=assets / owed if owed > 0 else None,
+        service_cost=float(today.service_cost[0]),
+        funding_liability=float(today.funding_value[0]),
+        normal_cost=float(today.normal_cost[0]),
+    )
 
 
-def _weights(
-    simulation: Simulation, glide_paths: Mapping[str, GlidePath]
-) -> tuple[dict[str, Array], list[Notice]]:
-    """Each mix's (steps, assets) weights, with the liability hedge last."""
-    assets = simulation.economy.assumptions.names
-    if LIABILITY_HEDGE in assets:
-        raise InputError(
-            f"{LIABILITY_HEDGE} is built in: it earns the liability's own return. Remove this "
-            "asset, or rename it.",
-            *("assumptions", "assets", assets.index(LIABILITY_HEDGE), "name"),
+def _fund(plan: Plan, mix: str, weights: Array, paths: int) -> Fund:
+    return Fund(
+        np.full(paths, float(plan.asset_value)),
+        HeldMix(weights, plan.glide_paths.get(mix, GlidePath()), paths),
+        FundingAccount(plan.funding.smoothing, paths) if plan.funding else None,
+        Accounts(plan.accounting or Accounting(), paths),
+    )
+
+
+def _years(
+    plan: Plan, scenarios: Iterable[ScenarioYear], paths: int
+) -> Iterator[tuple[ScenarioYear, PlanYear]]:
+    discount, largest = np.ones(paths), np.zeros(paths)
+    for elapsed, scenario in enumerate(scenarios):
+        liability, opening = scenario.liability, scenario.liability.opening
+        payroll = plan.payroll * opening.pay_index if plan.payroll else None
+        discounts = discount, discount / (1 + opening.one_year_rate)
+        discount, largest = discounts[1], np.maximum(largest, opening.value)
+        year = PlanYear(
+            liability=liability,
+            cost=LiabilityCost.of(liability),
+            terms=plan.funding.terms(opening, payroll, elapsed) if plan.funding else None,
+            payroll=payroll,
+            asset_growth=np.vstack((scenario.asset_growth, liability.growth)),
+            asset_returns=scenario.expected_returns,
+            discounts=discounts,
+            negligible=_NEGLIGIBLE * largest,
         )
-    for name in glide_paths:
-        require_known(name, simulation.mixes, "mix", "glide_paths", name)
-    assets, weights, notices = (*assets, LIABILITY_HEDGE), {}, []
-    for name, mix in simulation.mixes.items():
-        steps = [mix_weights(mix, assets, "mixes", name)]
-        for index, trigger in enumerate(glide_paths.get(name, GlidePath()).triggers):
-            path = ("glide_paths", name, "triggers", index, "weights")
-            steps.append(mix_weights(trigger.weights, assets, *path))
-        weights[name] = np.array([step for step, _ in steps])
-        notices += [notice for _, scaled in steps for notice in scaled]
-    return weights, notices
-
-
-def _earned(plan: Plan, spread: float, has_inflation: bool) -> tuple[list[Schedule], list[Notice]]:
-    """The schedules of the coming year's accrual."""
-    accrual, market = plan.accrual, plan.market
-    if accrual is None:
-        return [], []
-    if accrual.growth.share and not (has_inflation or market.inflation_source):
-        raise InputError(
-            "The accrual grows with inflation, and neither the simulation nor the market gives "
-            'any. Add inflation, or set growth to {"share": 0, "margin": the yearly rise}.',
-            *("accrual", "growth"),
-        )
-    require_unique((tranche.name for tranche in accrual.tranches), "accrual", "tranches")
-    resolved = [
-        resolve(tranche, market, ("accrual", "tranches", index))
-        for index, tranche in enumerate(accrual.tranches)
-    ]
-    schedules = [schedule for schedule, _ in resolved]
-    pricings = [price(schedule, market, spread) for schedule in schedules]
-    notices = [notice for _, notices in resolved for notice in notices]
-    return schedules, notices + extrapolation_notices(pricings, market, "the accrual")
+        yield scenario, year
 
 
 def _gaps(opening: Opening, mix: MixProjection) -> Iterator[Notice]:

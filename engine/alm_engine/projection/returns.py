@@ -1,42 +1,24 @@
 """What asset mixes grow to: Winklevoss (1993), figure 15-2."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from alm_engine.arrays import Array, Numbers
-from alm_engine.errors import InputError
+from alm_engine.arrays import Array
 from alm_engine.notices import Notice, undefined
-from alm_engine.projection.economy import EconomicYear, Economy
-from alm_engine.projection.fans import QUANTILES, Fan, Summarizer, Summary, mean_and_error
-from alm_engine.projection.mixes import Weights, mix_growth, mix_weights, wiped_out
-
-
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """Asset mixes to follow through an economy, all on the same draws."""
-
-    economy: Economy
-    mixes: Mapping[str, Weights]
-    years: int
-    paths: int = 10_000
-    seed: int = 0
-    quantiles: Numbers = QUANTILES
-
-    def __post_init__(self) -> None:
-        if not self.mixes:
-            raise InputError("Give at least one mix.", "mixes")
-        if self.years < 1:
-            raise InputError("Project for 1 year or more.", "years")
-
-    def run(self) -> Iterator[EconomicYear]:
-        return self.economy.simulate(self.years, self.paths, self.seed)
+from alm_engine.projection.policies.mixes import mix_growth, mix_weights, wiped_out
+from alm_engine.projection.simulation import Simulation
+from alm_engine.projection.statistics.fans import (
+    Fan,
+    Summarizer,
+    Summary,
+    mean_and_error,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class MixReturns:
-    """The value of 1, and compound yearly returns up to each year."""
+    """The value of 1, and compound yearly returns up to each year, as decimals."""
 
     growth: Fan
     nominal_return: Fan
@@ -66,7 +48,7 @@ class _Investment:
         self.value *= mix_growth(self.weights, growth)
         self.growth.append(self.summarize(self.value))
         # A root keeps the paths in their order.
-        ranked, yearly = _root(self.growth[-1].ranked, year), _root(self.value, year)
+        ranked, yearly = self.growth[-1].ranked ** (1 / year), self.value ** (1 / year)
         self.nominal.append(Summary(ranked, *mean_and_error(yearly, ranked.item(0))))
         if deflator is not None:
             yearly *= deflator
@@ -79,15 +61,6 @@ class _Investment:
     def _returns(self, yearly_growth: list[Summary]) -> Fan:
         fan = self.summarize.fan(yearly_growth)
         return replace(fan, mean=fan.mean - 1, quantiles=fan.quantiles - 1)
-
-
-def _root(growth: Array, years: int) -> Array:
-    """growth ** (1 / years), by a quicker way than the power."""
-    with np.errstate(divide="ignore"):  # the root of 0 comes out as 0
-        roots: Array = np.log(growth)
-    roots *= 1 / years
-    np.exp(roots, out=roots)
-    return roots
 
 
 def project_returns(simulation: Simulation) -> ReturnsProjection:
@@ -103,7 +76,7 @@ def project_returns(simulation: Simulation) -> ReturnsProjection:
     for number, year in enumerate(simulation.run(), start=1):
         if economy.inflation:
             prices *= 1 + year.inflation
-            deflator = _root(prices, -number)
+            deflator = prices ** (-1 / number)
             inflation.append(summarize(year.inflation))
         for investment in investments.values():
             investment.advance(number, year.growth, deflator)

@@ -10,17 +10,16 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError
-from alm_engine.projection.ranks import at_ranks
+from alm_engine.projection.statistics.ranks import at_ranks
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-
-_ONE_THREAD = 10_000  # BLAS splits a longer dot product, and its last digit then depends on how
 
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """A distribution by year: `mean` is (years,) and `quantiles` (quantiles, years).
+    """A figure's distribution over the paths in years 1 to the horizon, in its own unit.
 
+    `mean` is (years,) and `quantiles` (quantiles, years); each has its Monte Carlo standard error.
     A year in which the figure is undefined holds NaN.
     """
 
@@ -32,7 +31,7 @@ class Fan:
 
 @dataclass(frozen=True, eq=False)
 class YearlyProbability:
-    """The share of the paths on which something happens, by year."""
+    """The share of the paths on which something happens, and its standard error: each (years,)."""
 
     probability: Array
     standard_error: Array
@@ -45,7 +44,10 @@ class YearlyProbability:
 
 @dataclass(frozen=True, eq=False)
 class Cost:
-    """The distribution of one amount. `expected_shortfall` is the mean of its highest outcomes."""
+    """A present value's distribution over the paths, in money.
+
+    `quantiles` is (quantiles,), and `expected_shortfall` the mean of the highest outcomes.
+    """
 
     mean: float
     standard_error: float
@@ -116,19 +118,20 @@ def checked_quantiles(quantiles: Numbers) -> Array:
 def mean_and_error(
     values: Array, typical: float = 0.0, scratch: Array | None = None
 ) -> tuple[float, float]:
-    """The mean and its standard error. Measuring from a `typical` value keeps their digits."""
-    count, gaps = len(values), np.subtract(values, typical, out=scratch)
-    mean_gap = float(np.add.reduce(gaps)) / count
-    squares = -count * mean_gap**2
-    for start in range(0, count, _ONE_THREAD):
-        part = gaps[start : start + _ONE_THREAD]
-        squares += float(part.dot(part))
+    """The mean of two or more equally likely `values`, and its standard error, in their unit.
+
+    Measuring from a `typical` value keeps their digits. `scratch` is accepted, and not used.
+    """
+    gaps = np.subtract(values, typical)
+    count, mean_gap = len(gaps), float(gaps.mean())
+    squares = float(np.square(gaps).sum()) - count * mean_gap**2
     return float(typical) + mean_gap, math.sqrt(max(squares, 0.0) / (count * (count - 1)))
 
 
 def expected_shortfall(losses: Array, confidence: float) -> tuple[float, float]:
     """The mean of the worst 1 - `confidence` of equally likely losses, and its standard error.
 
+    `losses` is (paths,), and both results are in its unit.
     It is the value at risk plus the mean excess over it per unit of tail (Rockafellar and Uryasev,
     2002), so a loss on the edge counts in part and the tail is never empty.
     """

@@ -3,58 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.projection.workspace import Workspace
+from alm_engine.chebyshev import Axis
 
 TOLERANCE = 1e-6  # the share of a value that the terms left out may add up to, on each axis
-
-
-@dataclass(frozen=True)
-class Axis:
-    """`count` Chebyshev nodes on the range `middle` ± `radius`."""
-
-    middle: float
-    radius: float
-    count: int
-
-    @classmethod
-    def over(cls, values: Array, count: int) -> "Axis":
-        """One node is exact where the values are all the same."""
-        low, high = float(values.min()), float(values.max())
-        return cls((low + high) / 2, (high - low) / 2, count if high > low else 1)
-
-    @cached_property
-    def _angles(self) -> Array:
-        return np.pi * (np.arange(self.count, dtype=np.float64) + 0.5) / self.count
-
-    @cached_property
-    def units(self) -> Array:
-        """The nodes on the range -1 to 1, in descending order."""
-        return np.cos(self._angles)
-
-    @property
-    def nodes(self) -> Array:
-        return self.middle + self.radius * self.units
-
-    @cached_property
-    def transform(self) -> Array:
-        """The matrix that takes values at the nodes to coefficients."""
-        matrix: Array = np.cos(np.outer(np.arange(self.count), self._angles)) * (2 / self.count)
-        matrix[0] /= 2
-        return matrix
-
-    def fill_basis(self, values: Array, basis: Array) -> None:
-        """Set the two or more rows of `basis` to the first polynomials at `values`."""
-        basis[0], basis[1] = 1, (values - self.middle) / (self.radius or 1.0)
-        twice = 2 * basis[1]
-        for before, last, row in zip(basis, basis[1:], basis[2:], strict=False):
-            np.multiply(twice, last, out=row)
-            row -= before
-
 
 POINT = Axis(0.0, 0.0, 1)
 
@@ -92,29 +47,26 @@ class Surface:
         resolved = _has_spare(first, across), _has_spare(second, down)
         return cls(shares[:, :across, :down], sizes / least, trends, resolved)
 
-    def total(self, scales: Array, first: Array, second: Array, space: Workspace) -> Array:
+    def total(self, scales: Array, first: Array, second: Array) -> Array:
         """The sum of the rows, scaled by the (rows, paths) `scales`, given each axis's basis."""
         rows, across, down = self.shares.shape
         if rows == 1:
-            by_term = space.product("terms", self.shares[0].T / self.weights, first[:across])
+            by_term = (self.shares[0].T / self.weights) @ first[:across]
         else:
-            by_term = self._by_term(scales, first[:across], space)
+            by_term = self._by_term(scales, first[:across])
         total: Array = np.einsum("bp,bp->p", by_term, second[:down])
         if any(self.trends):
             total *= np.exp(self.trends[0] * first[1] + self.trends[1] * second[1])
         return total * scales[0] if rows == 1 else total
 
-    def _by_term(self, scales: Array, first: Array, space: Workspace) -> Array:
+    def _by_term(self, scales: Array, first: Array) -> Array:
         shapes, coefficients, counts = self._compressed
-        shapes = space.product("shapes", shapes, first)
-        by_shape = space.product("coefficients", coefficients, scales)
-        by_term = space.array("terms", len(counts), first.shape[1])
-        for term, count, stop in zip(by_term, counts, accumulate(counts), strict=True):
-            np.einsum("sp,sp->p", by_shape[stop - count : stop], shapes[:count], out=term)
-        return by_term
+        at_paths, by_shape = shapes @ first, coefficients @ scales
+        by_term = np.split(by_shape, counts.cumsum()[:-1])
+        return np.array([np.einsum("sp,sp->p", each, at_paths[: len(each)]) for each in by_term])
 
     @cached_property
-    def _compressed(self) -> tuple[Array, Array, list[int]]:
+    def _compressed(self) -> tuple[Array, Array, Indices]:
         """The rows are much alike in the first variable, so a few principal components serve.
 
         Returns those shapes; their coefficients by row, for one second term after another; and how
@@ -127,7 +79,7 @@ class Surface:
         sizes = np.abs(shares).sum(axis=1) * np.abs(shapes).sum(axis=1)[:, None]
         counts = _needed(down * sizes)
         coefficients = shares.transpose(2, 0, 1)[np.arange(across) < counts[:, None]]
-        return shapes[: counts.max()].copy(), coefficients / self.weights, counts.tolist()
+        return shapes[: counts.max()], coefficients / self.weights, counts
 
 
 def _trend(values: Array, axis: Axis) -> float:

@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
-from alm_engine.projection.liability_paths import Standing
-from alm_engine.projection.smoothing import Deferral, within
+from alm_engine.projection.liability.year import YearEndValuation
+from alm_engine.projection.policies.smoothing import Deferral
 
 AmortizationPeriod = Literal["open", "closed"]
 
@@ -24,8 +25,11 @@ class Amortization:
     period: AmortizationPeriod = "open"
     payroll_growth: float = 0.0
 
+    def __post_init__(self) -> None:
+        require_choice(self.period, AmortizationPeriod, "period")
+
     def first_share(self, rates: Array, elapsed: int) -> Array:
-        """The share of a deficit that is paid at once, `elapsed` years from today."""
+        """The share of a deficit paid at once, at each annual rate, `elapsed` years from today."""
         years = self.years if self.period == "open" else max(self.years - elapsed, 1)
         net = np.log1p(self.payroll_growth) - np.log1p(rates)
         shares: Array = np.full_like(net, 1 / years)
@@ -43,7 +47,7 @@ class Smoothing:
 
 @dataclass(frozen=True, kw_only=True)
 class Funding:
-    """A funding policy. With no `discount_rate` of its own it uses each path's market.
+    """A funding policy. With no `discount_rate` (annual, decimal) it uses each path's market.
 
     The minimum is the normal cost plus amortization, and never negative. The maximum brings the
     plan to `maximum_funded_ratio`, and is never below the minimum. A target, in money or as a share
@@ -71,7 +75,9 @@ class Funding:
                 "maximum_funded_ratio",
             )
 
-    def terms(self, standing: Standing, payroll: Array | None, elapsed: int) -> "FundingTerms":
+    def terms(
+        self, standing: YearEndValuation, payroll: Array | None, elapsed: int
+    ) -> "FundingTerms":
         """What a valuation sets for the coming year, whatever the mix."""
         given = self.discount_rate
         rates = standing.discount_rate if given is None else np.array([given])
@@ -95,18 +101,19 @@ class FundingTerms:
     target: Array | float | None
 
 
-class Funder:
+class FundingAccount:
     """Applies a policy to one fund, on every path."""
 
     def __init__(self, smoothing: Smoothing, paths: int) -> None:
         self._corridor, self._deferral = smoothing.corridor, Deferral(smoothing.years, paths)
 
     def contribution(self, assets: Array, terms: FundingTerms) -> Array:
-        smoothed = assets - within(self._deferral.deferred, self._corridor * assets)
+        band = self._corridor * assets
+        smoothed = assets - np.clip(self._deferral.deferred, -band, band)
         due: Array = terms.minimum - terms.amortized_share * smoothed
         if terms.target is not None:
             due = np.maximum(due, np.minimum(terms.target, terms.maximum - smoothed))
-        return np.maximum(due, 0, out=due)
+        return np.maximum(due, 0)
 
     def record(self, invested: Array, earned: Array, terms: FundingTerms) -> None:
         """A gain is what was `earned` beyond the funding basis's rate."""

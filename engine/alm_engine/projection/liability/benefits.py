@@ -12,15 +12,15 @@ import numpy as np
 from alm_engine.arrays import Array, Indices
 from alm_engine.liabilities import Schedule
 from alm_engine.liabilities.indexation import Indexation
-from alm_engine.projection.outlook import Outlook
-from alm_engine.projection.periods import Periods, is_uncertain
+from alm_engine.projection.economy.forward_market import ForwardMarket
+from alm_engine.projection.liability.increases import IncreasePeriods, is_uncertain
 from alm_engine.rates.tenors import year_of
 
-_STRIP_TERMS = 20_000  # so that a strip's arrays stay small
+_MOST_TERMS = 20_000  # so that a tranche's arrays stay small
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
+class RepeatedTranche:
     """The `rows` that repeat one schedule, each after its delay in whole years.
 
     `amounts` include the rises that are already known. The other arrays have a line for each row:
@@ -39,8 +39,8 @@ class Strip:
 
 
 @dataclass(frozen=True, eq=False)
-class Owed:
-    """What some of a strip's `rows` have still to pay, for an uplift of 1.
+class ExpectedPayments:
+    """What some of a tranche's `rows` have still to pay, for an uplift of 1.
 
     `payments` is (rows, times, surprises). They fall `times` + `offsets` years ahead, by row, and
     `log_growths`, (rows, times), discount them on today's forward rates.
@@ -60,33 +60,37 @@ class Owed:
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
+class Benefits:
     """Today's tranches are the first rows; `accruing` more join as each of `years` starts."""
 
-    outlook: Outlook
-    periods: Periods
-    strips: Sequence[Strip]
+    forwards: ForwardMarket
+    periods: IncreasePeriods
+    tranches: Sequence[RepeatedTranche]
     opening: int
     accruing: int
     years: int
 
     @classmethod
     def of(
-        cls, owed: Sequence[Schedule], earned: Sequence[Schedule], outlook: Outlook, years: int
-    ) -> "Ledger":
+        cls,
+        owed: Sequence[Schedule],
+        earned: Sequence[Schedule],
+        forwards: ForwardMarket,
+        years: int,
+    ) -> "Benefits":
         parts = [(each, np.array([row]), np.zeros(1, np.intp)) for row, each in enumerate(owed)]
         for position, schedule in enumerate(earned):
-            step = max(_STRIP_TERMS // (len(schedule.times) + 1), 1)
+            step = max(_MOST_TERMS // (len(schedule.times) + 1), 1)
             for delays in np.split(np.arange(years), range(step, years, step)):
                 parts.append((schedule, len(owed) + delays * len(earned) + position, delays))
         parts = [part for part in parts if len(part[0].times)]
         indexations = [each.indexation or Indexation.of((), each.times) for each, _, _ in parts]
-        periods, numbers = Periods.of(indexations, [delays for _, _, delays in parts])
-        strips = [
-            _strip(*part, indexation, number, outlook)
+        periods, numbers = IncreasePeriods.of(indexations, [delays for _, _, delays in parts])
+        tranches = [
+            _repeated(*part, indexation, number, forwards)
             for part, indexation, number in zip(parts, indexations, numbers, strict=True)
         ]
-        return cls(outlook, periods, strips, len(owed), len(earned), years)
+        return cls(forwards, periods, tranches, len(owed), len(earned), years)
 
     def earned_by(self, year: int) -> int:
         """How many rows have been earned by the end of `year`."""
@@ -102,7 +106,7 @@ class Ledger:
         """A bound on the payments and anniversaries that are priced, over all the years."""
         return sum(
             int((self.years + 1 - each.delays).sum()) * (len(each.times) + each.yearly.shape[1])
-            for each in self.strips
+            for each in self.tranches
         )
 
     @property
@@ -110,36 +114,38 @@ class Ledger:
         """The expected rises that are worked out, over all the years."""
         return int(np.minimum(self.periods.closes, self.years + 1).sum())
 
-    def owed(self, year: int, surprises: Array) -> Iterator[Owed]:
+    def owed(self, year: int, surprises: Array) -> Iterator[ExpectedPayments]:
         """The payments expected at the end of `year`, with the coming year's accrual."""
-        growths = np.exp(self.periods.expected(year, surprises, self.outlook))
-        so_far = self.outlook.log_growth(np.array([float(year)]))
-        for strip in self.strips:
-            offsets = strip.delays[: strip.delays.searchsorted(year, "right")] - year
+        growths = np.exp(self.periods.expected(year, surprises, self.forwards))
+        so_far = self.forwards.log_growth(np.array([float(year)]))
+        for tranche in self.tranches:
+            offsets = tranche.delays[: tranche.delays.searchsorted(year, "right")] - year
             count = len(offsets)
-            unpaid = year_of(strip.times) + offsets[:, None] > 0
+            unpaid = year_of(tranche.times) + offsets[:, None] > 0
             if not unpaid.any():
                 continue
             left = slice(int(unpaid[-1].argmax()), None)
-            by_anniversary = growths.take(strip.yearly[:count], axis=0).cumprod(axis=1)
-            payments = by_anniversary.take(strip.begins[left], axis=1)
-            payments *= growths.take(strip.final[:count, left], axis=0)
-            payments *= (strip.amounts[left] * unpaid[:, left])[:, :, None]
-            log_growths = strip.log_growths[:count, left] - so_far
-            yield Owed(strip.rows[:count], offsets, strip.times[left], payments, log_growths)
+            by_anniversary = growths.take(tranche.yearly[:count], axis=0).cumprod(axis=1)
+            payments = by_anniversary.take(tranche.begins[left], axis=1)
+            payments *= growths.take(tranche.final[:count, left], axis=0)
+            payments *= (tranche.amounts[left] * unpaid[:, left])[:, :, None]
+            log_growths = tranche.log_growths[:count, left] - so_far
+            yield ExpectedPayments(
+                tranche.rows[:count], offsets, tranche.times[left], payments, log_growths
+            )
 
 
-def _strip(
+def _repeated(
     schedule: Schedule,
     rows: Indices,
     delays: Indices,
     indexation: Indexation,
     periods: Indices,
-    outlook: Outlook,
-) -> Strip:
+    forwards: ForwardMarket,
+) -> RepeatedTranche:
     known = indexation.uplift(indexation.realized, 0.0).log_rises * ~is_uncertain(indexation)
     count = indexation.anniversaries
-    return Strip(
+    return RepeatedTranche(
         rows=rows,
         delays=delays,
         times=schedule.times,
@@ -147,5 +153,5 @@ def _strip(
         begins=indexation.begins[count:],
         yearly=periods[:, :count],
         final=periods[:, count:],
-        log_growths=outlook.log_growth(schedule.times + delays[:, None]),
+        log_growths=forwards.log_growth(schedule.times + delays[:, None]),
     )

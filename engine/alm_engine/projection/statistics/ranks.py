@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices, greatest, least
+from alm_engine.arrays import Array, Indices
 
 _FEW = 1_000  # up to this, sorting them all is quicker
 _VALUES_PER_BIN = 5
@@ -14,9 +14,10 @@ def at_ranks(values: Array, ranks: Indices) -> Array:
     """The same as `np.sort(values)[ranks]`.
 
     It counts the values into bins, and sorts only the bins that hold a rank. That is as quick as
-    numpy's sort with AVX2, and five times quicker on AMD's Zen 4, where its AVX-512 sort is slow.
+    numpy's sort with AVX2, and five times quicker on AMD's Zen 4, where its AVX-512 sort is slow
+    enough to double the time of a projection.
     """
-    lowest, highest = least(values), greatest(values)
+    lowest, highest = float(values.min()), float(values.max())
     if lowest == highest:
         return np.full(ranks.shape, lowest)
     scale = len(values) / _VALUES_PER_BIN / (highest - lowest)

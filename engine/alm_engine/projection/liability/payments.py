@@ -8,15 +8,15 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.projection.ledger import Ledger, Strip
-from alm_engine.projection.periods import Closing, distinct
+from alm_engine.projection.liability.benefits import Benefits, RepeatedTranche
+from alm_engine.projection.liability.increases import YearlyIncreases, distinct
 from alm_engine.rates.tenors import year_of
 
 _ROW = 1 << 20  # row × this + anniversary puts the anniversaries of all rows in one order
 
 
 @dataclass(frozen=True, eq=False)
-class Settlement:
+class PaymentYear:
     """One year's events, with those that are alike on every path taken together.
 
     Periods are numbered from 1 among those that close in the year; 0 is no rise. Each of the
@@ -26,7 +26,7 @@ class Settlement:
     """
 
     year: int
-    closing: Closing
+    closing: YearlyIncreases
     patterns: Indices
     runs: Sequence[tuple[slice, int]]
     pattern_of_kind: Indices
@@ -63,38 +63,46 @@ class Settlement:
         return payments.sum(axis=0), np.einsum("kp,kp->p", payments, interest[self.wait_of_kind])
 
 
-def settlements(ledger: Ledger) -> Iterator[Settlement]:
+def payment_years(benefits: Benefits) -> Iterator[PaymentYear]:
     """Years 1 to the horizon."""
-    by_strip = (_anniversaries(strip, ledger) for strip in ledger.strips)
-    anniversaries = np.hstack([np.empty((2, 0), np.intp), *by_strip])
+    by_tranche = (_anniversaries(tranche, benefits) for tranche in benefits.tranches)
+    anniversaries = np.hstack([np.empty((2, 0), np.intp), *by_tranche])
     anniversaries = anniversaries[:, anniversaries[0].argsort()]
-    closes = ledger.periods.closes[anniversaries[1]]
-    payments = np.hstack([np.empty((4, 0)), *map(_payments, ledger.strips)])
+    closes = benefits.periods.closes[anniversaries[1]]
+    payments = np.hstack([np.empty((4, 0)), *map(_payments, benefits.tranches)])
     due = np.concatenate(
-        [(), *((year_of(each.times) + each.delays[:, None]).ravel() for each in ledger.strips)]
+        [(), *((year_of(each.times) + each.delays[:, None]).ravel() for each in benefits.tranches)]
     )
-    for year in range(1, ledger.years + 1):
-        yield _settlement(ledger, year, anniversaries[:, closes == year], payments[:, due == year])
+    for year in range(1, benefits.years + 1):
+        yield _payment_year(
+            benefits, year, anniversaries[:, closes == year], payments[:, due == year]
+        )
 
 
-def _anniversaries(strip: Strip, ledger: Ledger) -> Indices:
+def _anniversaries(tranche: RepeatedTranche, benefits: Benefits) -> Indices:
     """A column for each up to the horizon: its place in the order of all, and its period."""
-    places = strip.rows[:, None] * _ROW + np.arange(strip.yearly.shape[1])
-    passed = (strip.yearly > 0) & (strip.yearly < ledger.periods.closing_in(ledger.years).stop)
-    return np.stack((places[passed], strip.yearly[passed]))
+    places = tranche.rows[:, None] * _ROW + np.arange(tranche.yearly.shape[1])
+    passed = (tranche.yearly > 0) & (
+        tranche.yearly < benefits.periods.closing_in(benefits.years).stop
+    )
+    return np.stack((places[passed], tranche.yearly[passed]))
 
 
-def _payments(strip: Strip) -> Array:
+def _payments(tranche: RepeatedTranche) -> Array:
     """A column for each: the place of its last anniversary, its own period, time and amount."""
-    places = strip.rows[:, None] * _ROW + strip.begins
-    times = strip.times + strip.delays[:, None]
-    return np.stack(np.broadcast_arrays(places, strip.final, times, strip.amounts)).reshape(4, -1)
+    places = tranche.rows[:, None] * _ROW + tranche.begins
+    times = tranche.times + tranche.delays[:, None]
+    return np.stack(np.broadcast_arrays(places, tranche.final, times, tranche.amounts)).reshape(
+        4, -1
+    )
 
 
-def _settlement(ledger: Ledger, year: int, anniversaries: Indices, payments: Array) -> Settlement:
-    renumbering = ledger.periods.closing_in(year).start - 1
+def _payment_year(
+    benefits: Benefits, year: int, anniversaries: Indices, payments: Array
+) -> PaymentYear:
+    renumbering = benefits.periods.closing_in(year).start - 1
     places, periods = anniversaries
-    rows = ledger.earned_by(year)
+    rows = benefits.earned_by(year)
     row_starts = places.searchsorted(np.arange(rows) * _ROW)
     steps = np.arange(1, len(places) + 1) - row_starts[places // _ROW]
     by_row = np.zeros((steps.max(initial=0) + 1, rows), np.intp)
@@ -107,10 +115,10 @@ def _settlement(ledger: Ledger, year: int, anniversaries: Indices, payments: Arr
     pattern = pattern_of_row[payers] * (passed > 0)
     kinds, kind = distinct([pattern, passed, final, times])
     days, wait_of_kind = np.unique(times[kinds], return_inverse=True)
-    growths = ledger.outlook.log_growth(np.append(days, year))
-    return Settlement(
+    growths = benefits.forwards.log_growth(np.append(days, year))
+    return PaymentYear(
         year=year,
-        closing=ledger.periods.closing(year),
+        closing=benefits.periods.closing(year),
         patterns=by_row[:, patterns],
         runs=_runs(pattern_of_row),
         pattern_of_kind=pattern[kinds],

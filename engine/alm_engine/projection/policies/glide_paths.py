@@ -6,16 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
-from alm_engine.projection.mixes import Weights, mix_growth
+from alm_engine.projection.policies.mixes import Weights, mix_growth
 
 ROUNDING = 1e-9  # a funded ratio this near a level is at it
 
 
 @dataclass(frozen=True)
 class Trigger:
-    """The weights to hold from a funded ratio upwards."""
+    """The `{asset: weight}` to hold from a funded ratio, a decimal, upwards."""
 
     funded_ratio: float
     weights: Weights
@@ -38,17 +38,15 @@ class GlidePath:
                 )
 
 
-class Allocation:
+class HeldMix:
     """The step that each path holds. Step 0 is the mix itself, and `weights` (steps, assets)."""
 
     def __init__(self, weights: Array, glide_path: GlidePath, paths: int) -> None:
         self.weights, self._reversible = weights, glide_path.reversible
         self._levels = [each.funded_ratio - ROUNDING for each in glide_path.triggers]
-        self._steps, self._holds_hedge = np.zeros(paths, np.intp), weights[:, -1].any()
+        self._steps = np.zeros(paths, np.intp)
 
     def review(self, assets: Array, liability: Array) -> None:
-        if not self._levels:
-            return
         steps = np.zeros_like(self._steps)
         for level in self._levels:
             steps += assets >= level * liability
@@ -64,10 +62,12 @@ class Allocation:
         by_step = np.array([mix_growth(each, asset_growth) for each in self.weights])
         return by_step[self._steps, np.arange(len(self._steps))]
 
-    def expected_return(self, asset_returns: Array, hedge_return: Array) -> Array | float:
+    def expected_return(self, asset_returns: Array, hedge_return: Array) -> Array:
         """The weighted return of the step held. The last asset is the liability hedge."""
-        steps = self._steps if self._levels else 0
-        expected: Array | float = self.weights[:, :-1].dot(asset_returns)[steps]
-        if self._holds_hedge:
-            expected = expected + self.weights[steps, -1] * hedge_return
+        stated = self.weights[:, :-1] @ asset_returns
+        expected: Array = stated[self._held] + self.weights[self._held, -1] * hedge_return
         return expected
+
+    @property
+    def _held(self) -> Indices | int:
+        return self._steps if self._levels else 0

@@ -43,7 +43,7 @@ def mix_growth(weights: Array, growth: Array) -> Array:
     A mix that borrows can lose everything, but no more.
     """
     mixed: Array = np.einsum("a,ap->p", weights, growth)
-    return np.maximum(mixed, 0, out=mixed) if weights.min() < 0 else mixed
+    return np.maximum(mixed, 0)
 
 
 def wiped_out(mix: str) -> Notice:

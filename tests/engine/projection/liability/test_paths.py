@@ -11,7 +11,7 @@ from alm_engine.assumptions import Asset, Assumptions, Correlations
 from alm_engine.liabilities import CashFlowLiability, Phase, Tranche, price, resolve
 from alm_engine.liabilities.returns import Period, roll
 from alm_engine.projection import Accrual, Economy, Inflation, Plan, RealRate, Simulation, Study
-from alm_engine.projection.liability_paths import LiabilityPaths
+from alm_engine.projection.liability.paths import LiabilityPaths
 from alm_engine.rates import Market, flat_curve, zero_curve
 
 TODAY = datetime.date(2025, 12, 31)

@@ -10,7 +10,7 @@ from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import Indexation
 from alm_engine.liabilities.rises import NO_LIMIT, RiseRules
-from alm_engine.projection.outlook import Outlook
+from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.rates.tenors import SAME_TIME, year_of
 
 _HELD_AT_ONCE = 200_000  # expected rises
@@ -37,7 +37,7 @@ def is_uncertain(indexation: Indexation) -> NDArray[np.bool_]:
 
 
 @dataclass(frozen=True, eq=False)
-class Closing:
+class YearlyIncreases:
     """The periods that close in one year. Each compounds one of a few yearly `rates` of rise.
 
     Each rate follows one of a few `inflations`, whose logarithm has a known part, and parts of the
@@ -56,31 +56,19 @@ class Closing:
         It is (1 + periods, paths); the first row is no rise.
         """
         known, earlier, later = self.weights
-        log_inflation = later * during
-        if self.weights[:2].any():
-            log_inflation += earlier * before + known
-        # exp is twice as quick as expm1, and the digits lost do not matter.
-        yearly = 1 + self.rules.realized((np.exp(log_inflation) - 1)[self.inflations])
+        inflation = np.expm1(known + earlier * before + later * during)
+        yearly = 1 + self.rules.realized(inflation[self.inflations])
         if yearly.min(initial=1) <= 0:
             raise InputError(
                 "On some paths a payment falls by 100% or more in a year. Give its indexation a "
                 "floor, or a smaller share."
             )
-        growths = np.ones((1 + len(self.rates), len(during)))
-        _raise_to_powers(yearly, self.rates, self.lengths, out=growths[1:])
-        return growths
-
-
-def _raise_to_powers(bases: Array, rows: Indices, powers: Array, out: Array) -> None:
-    """Most periods are a year or half of one, and those need no logarithm or exponential."""
-    whole, half = powers == 1, powers == 0.5
-    out[whole], out[half] = bases[rows[whole]], np.sqrt(bases[rows[half]])
-    if (other := ~(whole | half)).any():
-        out[other] = np.exp(powers[other, None] * np.log(bases)[rows[other]])
+        growths = np.exp(self.lengths[:, None] * np.log(yearly)[self.rates])
+        return np.vstack((np.ones_like(during), growths))
 
 
 @dataclass(frozen=True, eq=False)
-class Periods:
+class IncreasePeriods:
     """Parallel arrays in order of `closes`, the year in which each period ends.
 
     Times are years from today. `lengths` are at most a year, and include any part before `starts`,
@@ -97,7 +85,7 @@ class Periods:
     @classmethod
     def of(
         cls, indexations: Sequence[Indexation], delays: Sequence[Indices]
-    ) -> tuple["Periods", list[Indices]]:
+    ) -> tuple["IncreasePeriods", list[Indices]]:
         """The periods of each indexation, repeated after each of its `delays` in whole years.
 
         Also returns, for each indexation, the number of the period at each (delay, term).
@@ -123,7 +111,7 @@ class Periods:
     def closing_in(self, year: int) -> slice:
         return slice(*self.closes.searchsorted([year, year + 1]).tolist())
 
-    def closing(self, year: int) -> "Closing":
+    def closing(self, year: int) -> "YearlyIncreases":
         now = self.closing_in(year)
         starts, lengths, rules = self.starts[now], self.lengths[now], self._rules(now)
         earlier = np.maximum(year - 1 - starts, 0)
@@ -131,27 +119,29 @@ class Periods:
         firsts, rates = distinct([*weights, *rules.table[:, :, 0]])
         distinct_rules = self.rules.take(now.start + firsts[:, None])
         kept, inflations = distinct(weights[:, firsts])
-        return Closing(weights[:, firsts[kept], None], inflations, distinct_rules, rates, lengths)
+        return YearlyIncreases(
+            weights[:, firsts[kept], None], inflations, distinct_rules, rates, lengths
+        )
 
-    def expected(self, year: int, surprises: Array, outlook: Outlook) -> Array:
+    def expected(self, year: int, surprises: Array, forwards: ForwardMarket) -> Array:
         """The log rises, (periods, surprises), expected at the end of `year`; 0 once closed."""
         rises = np.zeros((len(self.closes), len(surprises)))
         step = _HELD_AT_ONCE // len(surprises)
         for first in range(self.closing_in(year).stop, len(rises), step):
             part = slice(first, first + step)
-            rises[part] = self._expected(part, year, surprises, outlook)
+            rises[part] = self._expected(part, year, surprises, forwards)
         return rises
 
-    def _expected(self, part: slice, year: int, surprises: Array, outlook: Outlook) -> Array:
+    def _expected(self, part: slice, year: int, surprises: Array, forwards: ForwardMarket) -> Array:
         ends, lengths = self.ends[part], self.lengths[part]
         starts = np.maximum(self.starts[part], year)
         seen = starts - self.starts[part]
-        index = outlook.market.expected_log_inflation(np.stack((starts, ends)))
-        level = self.past[part] + seen * outlook.mean_inflation[year] + index[1] - index[0]
-        slope = seen + outlook.reach(ends - year) - outlook.reach(starts - year)
+        index = forwards.market.expected_log_inflation(np.stack((starts, ends)))
+        level = self.past[part] + seen * forwards.mean_inflation[year] + index[1] - index[0]
+        slope = seen + forwards.reach(ends - year) - forwards.reach(starts - year)
         inflation = np.expm1((level / lengths)[:, None] + (slope / lengths)[:, None] * surprises)
         ahead = np.minimum((ends - year) / lengths, 1)[:, None]
-        volatility = (outlook.market.inflation_volatility or 0.0) * np.sqrt(ahead)
+        volatility = (forwards.market.inflation_volatility or 0.0) * np.sqrt(ahead)
         rises: Array = lengths[:, None] * np.log1p(
             self._rules(part).expected(inflation, volatility).rate
         )

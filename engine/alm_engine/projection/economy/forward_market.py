@@ -6,14 +6,14 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
-from alm_engine.projection.economy import Inflation
+from alm_engine.projection.economy.winklevoss import Inflation
 from alm_engine.rates import Market
 
 _TERMS = np.arange(2.0 * LONGEST_TERM)
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class ForwardMarket:
     """Two numbers give a path's market at a year's end; both are continuous rates.
 
     The `surprise` is how far that year's inflation was from its mean. It adds persistence ** u
@@ -32,7 +32,7 @@ class Outlook:
     @classmethod
     def of(
         cls, market: Market, spread: float, inflation: Inflation | None, years: int
-    ) -> "Outlook":
+    ) -> "ForwardMarket":
         """With no model of `inflation`, prices follow the breakeven curve."""
         ends = np.arange(years + 1.0)
         if inflation is None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from alm_engine.projection.ranks import at_ranks
+from alm_engine.projection.statistics.ranks import at_ranks
 
 SHAPES = {
     "normal": lambda draws: draws,

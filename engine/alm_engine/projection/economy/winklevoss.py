@@ -10,14 +10,15 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions import Assumptions, extend_correlations
 from alm_engine.errors import InputError, located
 from alm_engine.notices import Notice
-from alm_engine.projection.draws import correlated_draws
+from alm_engine.projection.economy.draws import correlated_draws
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inflation:
     """Each year, persistence × last year's + (1 - persistence) × `long_run` + a normal shock.
 
-    `initial` is last year's, by default `long_run`. `correlations` are the shock's, by asset.
+    Rates are yearly decimals, and `volatility` is the shock's standard deviation. `initial` is last
+    year's inflation, by default `long_run`. `correlations` are the shock's, by asset.
     """
 
     long_run: float
@@ -35,7 +36,11 @@ class Inflation:
 
 @dataclass(frozen=True, kw_only=True)
 class RealRate:
-    """A move in real yields of every term: persistence × last year's + a normal shock."""
+    """A move in real yields of every term: persistence × last year's + a normal shock.
+
+    `volatility` is the shock's standard deviation, as a decimal rate. `correlations` are the
+    shock's with each asset's log return, and `inflation_correlation` with inflation's shock.
+    """
 
     volatility: float
     persistence: float = 0.9
@@ -58,7 +63,7 @@ class EconomicYear:
 
 @dataclass(frozen=True, eq=False)
 class Economy:
-    """The joint model; make it with `Economy.of`.
+    """The joint model of asset returns, inflation and real rates; make it with `Economy.of`.
 
     `correlations` are those of the shocks: the assets, then inflation and the real rate if given.
     """
@@ -76,6 +81,7 @@ class Economy:
         inflation: Inflation | None = None,
         real_rate: RealRate | None = None,
     ) -> "Economy":
+        """Join the shocks' correlations, and check that they can all hold at once."""
         matrix, notices = assumptions.correlations, assumptions.notices
         if inflation:
             matrix, more = _beside_assets(assumptions, inflation, "inflation", "inflation")
@@ -111,25 +117,19 @@ class Economy:
                 extra = model.persistence * (inflation - model.long_run)
                 inflation = model.long_run + extra + model.volatility * shocks[count]
                 _require_above_total_loss(1 + inflation.min(), "inflation")
-            self._grow(shocks[:count], extra, real_rate)
+            growth = self._growth(shocks[:count], extra, real_rate)
             if rates := self.real_rate:
                 real_rate = rates.persistence * real_rate + rates.volatility * shocks[-1]
-            yield EconomicYear(shocks[:count], inflation, real_rate)
+            yield EconomicYear(growth, inflation, real_rate)
 
-    def _grow(self, shocks: Array, extra_inflation: Array, real_rate: Array) -> None:
-        """Turn each asset's shocks into 1 + its return, in place."""
-        log_means, log_volatilities = self.assumptions.log_figures()
-        centres, carries = 1 + self.expected_returns, self._real_rate_carries()
-        offsets = log_means - np.log(centres)
-        for asset, growth in enumerate(shocks):
-            centre = centres[asset] + extra_inflation
-            if self.real_rate:
-                centre += carries[asset] * real_rate
-            _require_above_total_loss(centre.min(), "real_rate" if self.real_rate else "inflation")
-            growth *= log_volatilities[asset]
-            growth += offsets[asset]
-            np.exp(growth, out=growth)
-            growth *= centre
+    def _growth(self, shocks: Array, extra_inflation: Array, real_rate: Array) -> Array:
+        """1 + each asset's return, (assets, paths), from its standard normal `shocks`."""
+        log_means, log_volatilities = (each[:, None] for each in self.assumptions.log_figures())
+        usual = 1 + self.expected_returns[:, None]
+        centres = usual + extra_inflation + self._real_rate_carries()[:, None] * real_rate
+        _require_above_total_loss(centres.min(), "real_rate" if self.real_rate else "inflation")
+        growth: Array = centres * np.exp(log_volatilities * shocks + (log_means - np.log(usual)))
+        return growth
 
     def _shock_names(self) -> list[str]:
         models = {"inflation": self.inflation, "real rate": self.real_rate}

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array
-from alm_engine.projection.liability_paths import LiabilityYear
-from alm_engine.projection.smoothing import Deferral, within
+from alm_engine.projection.liability.year import LiabilityYear
+from alm_engine.projection.policies.smoothing import Deferral
 
 
 @dataclass(frozen=True, kw_only=True)
 class Accounting:
-    """`expected_return` is by default the mix's own.
+    """The rules of pension expense. `expected_return`, a yearly decimal, is by default the mix's.
 
     The market-related value of assets recognizes gains over `smoothing_years`. Net losses beyond
     `corridor` × the greater of that value and the liability are spread over `amortization_years`.
-    `unrecognized_loss` is today's net loss; a gain is negative.
+    `unrecognized_loss` is today's net loss, in money; a gain is negative.
     """
 
     expected_return: float | None = None
@@ -63,19 +63,12 @@ class Accounts:
         rules = self._rules
         related = np.maximum(assets - self._deferral.deferred, 0)
         # Gains that the market-related value has yet to recognize are not amortized.
-        amortization = assets - related
-        amortization += self._unrecognized
-        band = np.maximum(cost.obligation, related)
-        band *= rules.corridor
-        amortization -= within(amortization, band)
-        amortization /= rules.amortization_years
-        expected = related + contribution
-        expected *= mix_return if rules.expected_return is None else rules.expected_return
-        gain = earned - expected
-        self._deferral.record(gain)
-        self._unrecognized += cost.loss
-        self._unrecognized -= gain
-        self._unrecognized -= amortization
-        expense: Array = cost.service_and_interest - expected
-        expense += amortization
+        net_loss = self._unrecognized + assets - related
+        band = rules.corridor * np.maximum(cost.obligation, related)
+        amortization = (net_loss - np.clip(net_loss, -band, band)) / rules.amortization_years
+        rate = mix_return if rules.expected_return is None else rules.expected_return
+        expected = rate * (related + contribution)
+        self._deferral.record(earned - expected)
+        self._unrecognized += cost.loss - (earned - expected) - amortization
+        expense: Array = cost.service_and_interest - expected + amortization
         return expense

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.projection.ledger import Ledger
-from alm_engine.projection.surfaces import POINT, Axis, Surface
-from alm_engine.projection.workspace import Workspace
+from alm_engine.chebyshev import Axis
+from alm_engine.projection.liability.benefits import Benefits
+from alm_engine.projection.liability.surfaces import POINT, Surface
 from alm_engine.rates import Compounding, flat_rate
 
 FIRST_NODES = (12, 10)
@@ -28,7 +28,7 @@ _WORK_A_PERIOD = 1500  # to find its expected rise at one surprise
 _PASSES_A_TERM = 24  # beside one for each row, in rows' worth
 
 
-class Calm(NamedTuple):
+class BestEstimate(NamedTuple):
     """Every payment with no surprise, with today's growth to it and a surprise's `reach` there."""
 
     terms: Array
@@ -50,20 +50,17 @@ class Revaluation:
     earned: int
     exact: Array
     equivalent_rate: tuple[float, float] | None
-    space: Workspace
 
     def values(self, uplifts: Array, payroll: Array, surprise: Array, real_rate: Array) -> Array:
         """Each surface's total, (surfaces, paths)."""
         bases = self._basis(0, surprise), self._basis(1, real_rate)
         scales = (uplifts[: self.earned], payroll[None]) * 2
         pairs = zip(self.surfaces, scales, strict=False)
-        return np.array([surface.total(scale, *bases, self.space) for surface, scale in pairs])
+        return np.array([surface.total(scale, *bases) for surface, scale in pairs])
 
     def _basis(self, axis: int, values: Array) -> Array:
         terms = max(2, *(surface.shares.shape[1 + axis] for surface in self.surfaces))
-        basis = self.space.array(f"basis {axis}", terms, len(values))
-        self.axes[axis].fill_basis(values, basis)
-        return basis
+        return self.axes[axis].basis(values, terms)
 
     def error(self, values: Array, uplifts: Array, payroll: Array) -> float:
         """The largest error in the checked paths' `values`, as a share of the rows' gross value."""
@@ -81,11 +78,13 @@ class Revaluation:
 class Revaluer:
     """Fits each year's surfaces, starting from the grid that served the year before."""
 
-    def __init__(self, ledger: Ledger, funding_rate: float | None, paths: int) -> None:
-        self._ledger, self._funding_rate, self._nodes = ledger, funding_rate, FIRST_NODES
-        pricing = _WORK_A_PAYMENT * ledger.payments_priced + _WORK_A_PERIOD * ledger.rises_priced
-        terms = paths * (ledger.rows_valued + _PASSES_A_TERM * ledger.years)
-        self._work, self._space = (pricing, terms), Workspace()
+    def __init__(self, benefits: Benefits, funding_rate: float | None, paths: int) -> None:
+        self._benefits, self._funding_rate, self._nodes = benefits, funding_rate, FIRST_NODES
+        pricing = (
+            _WORK_A_PAYMENT * benefits.payments_priced + _WORK_A_PERIOD * benefits.rises_priced
+        )
+        terms = paths * (benefits.rows_valued + _PASSES_A_TERM * benefits.years)
+        self._work = pricing, terms
 
     def fit(
         self, year: int, sizes: Array, surprise: Array, real_rate: Array, checked: Indices
@@ -114,7 +113,7 @@ class Revaluer:
     ) -> Revaluation:
         first, second = axes
         earned, across, down = len(sizes), first.count, second.count
-        market, funding, calm = self._prices(
+        market, funding, estimate = self._prices(
             year, sizes, np.append(first.nodes, surprises), np.append(second.nodes, real_rates)
         )
         grids = [(market[:, :across, :down], second)]
@@ -127,46 +126,45 @@ class Revaluer:
             accrual = grid[earned:].sum(axis=0, keepdims=True)
             surfaces.append(Surface.fit(grid[:earned], sizes, first, axis))
             surfaces.append(Surface.fit(accrual, np.ones(1), first, axis))
-        rate = equivalent_rate(calm)
-        return Revaluation(axes, surfaces, earned, np.array(exact), rate, self._space)
+        rate = equivalent_rate(estimate)
+        return Revaluation(axes, surfaces, earned, np.array(exact), rate)
 
     def _prices(
         self, year: int, sizes: Array, surprises: Array, real_rates: Array
-    ) -> tuple[Array, Array | None, Calm]:
+    ) -> tuple[Array, Array | None, BestEstimate]:
         """Exact values for an uplift of 1, and what the rows at `sizes` pay with no surprise.
 
         They are (rows, surprises, real rates) on the market, and (rows, surprises) for funding.
         """
-        ledger, rate = self._ledger, self._funding_rate
-        market = np.zeros((ledger.earned_by(year + 1), len(surprises), len(real_rates)))
+        benefits, rate = self._benefits, self._funding_rate
+        market = np.zeros((benefits.earned_by(year + 1), len(surprises), len(real_rates)))
         funding, scales = np.zeros(market.shape[:2]), np.zeros(len(market))
         scales[: len(sizes)] = sizes
-        calm = [(np.empty(0),) * 4]
-        for owed in ledger.owed(year, np.concatenate((surprises, (0.0,)))):
-            terms, payments = owed.terms, owed.payments[:, :, :-1]
-            reach = ledger.outlook.reach(terms)
-            expected = owed.payments[:, :, -1] * scales[owed.rows, None]
-            calm.append((terms, expected, owed.log_growths, reach))
+        estimate = [(np.empty(0),) * 4]
+        for due in benefits.owed(year, np.concatenate((surprises, (0.0,)))):
+            terms, payments = due.terms, due.payments[:, :, :-1]
+            reach = benefits.forwards.reach(terms)
+            expected = due.payments[:, :, -1] * scales[due.rows, None]
+            estimate.append((terms, expected, due.log_growths, reach))
             if rate is not None:
                 factors = np.exp(-math.log1p(rate) * terms)
-                funding[owed.rows] = (factors[:, None] @ payments)[:, 0]
-            values = reach[:, :, None] * -surprises
-            values -= owed.log_growths[:, :, None]
-            np.exp(values, out=values)
-            values *= payments
-            by_time, by_row = (np.exp(t[:, None] * -real_rates) for t in (owed.times, owed.offsets))
-            market[owed.rows] = (values.transpose(0, 2, 1) @ by_time) * by_row[:, None]
-        joined = Calm(*(np.concatenate(each, axis=None) for each in zip(*calm, strict=True)))
+                funding[due.rows] = (factors[:, None] @ payments)[:, 0]
+            values = payments * np.exp(-due.log_growths[..., None] - reach[..., None] * surprises)
+            by_time, by_row = (np.exp(t[:, None] * -real_rates) for t in (due.times, due.offsets))
+            market[due.rows] = (values.transpose(0, 2, 1) @ by_time) * by_row[:, None]
+        joined = BestEstimate(
+            *(np.concatenate(each, axis=None) for each in zip(*estimate, strict=True))
+        )
         return market, None if rate is None else funding, joined
 
 
-def equivalent_rate(calm: Calm) -> tuple[float, float] | None:
+def equivalent_rate(estimate: BestEstimate) -> tuple[float, float] | None:
     """The liability's one continuous rate on today's forwards, and its move for a surprise of 1.
 
     It is `None` when there is nothing left to pay.
     """
-    owed = (calm.terms > 0) & (calm.payments > 0)
-    terms, payments, log_growths, reach = (each[owed] for each in calm)
+    owed = (estimate.terms > 0) & (estimate.payments > 0)
+    terms, payments, log_growths, reach = (each[owed] for each in estimate)
     if not len(terms):
         return None
     values = payments * np.exp(-log_growths)

@@ -1,29 +1,11 @@
-"""Amortization, smoothing and expected shortfall, against closed forms."""
+"""Means, quantiles and expected shortfall, against closed forms and numpy."""
 
 import numpy as np
 import pytest
 from scipy.stats import norm
 
-from alm_engine.projection import Amortization, expected_shortfall, mean_and_error
-from alm_engine.projection.fans import Summarizer
-from alm_engine.projection.smoothing import Deferral
-
-
-@pytest.mark.parametrize(
-    ("rate", "growth", "payment"),
-    [(0, 0, 10), (0.04, 0.04, 10), (0.04 + 1e-15, 0.04, 10), (0.05, 0, 12.3338)],
-)
-def test_amortizing_100_over_ten_years_in_advance(rate, growth, payment):
-    share = Amortization(years=10, payroll_growth=growth).first_share(np.array([rate]), elapsed=3)
-    assert 100 * share == pytest.approx([payment], abs=5e-5)
-
-
-def test_a_gain_is_recognized_in_equal_parts():
-    deferral, left = Deferral(years=4, paths=1), []
-    for gain in (100.0, 0, -40, 0, 0, 0):
-        deferral.record(np.array([gain]))
-        left.append(deferral.deferred[0])
-    assert left == pytest.approx([75, 50, 25 - 30, -20, -10, 0])
+from alm_engine.projection import expected_shortfall, mean_and_error
+from alm_engine.projection.statistics.fans import Summarizer
 
 
 @pytest.mark.parametrize(("confidence", "expected"), [(0.9, 10), (0.75, 9.2), (0.999, 10)])

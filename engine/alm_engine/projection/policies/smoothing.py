@@ -25,10 +25,3 @@ class Deferral:
         self.deferred -= self._due
         if len(self._parts) == self._years:
             self._due -= self._parts.popleft()
-
-
-def within(amounts: Array, band: Array) -> Array:
-    """The part of `amounts` that lies in a corridor of `band` either side of 0."""
-    held = -band
-    np.maximum(amounts, held, out=held)
-    return np.minimum(held, band, out=held)

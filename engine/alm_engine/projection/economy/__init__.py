@@ -1,0 +1,1 @@
+"""Inflation, real rates and returns on each path, and the markets of later years."""

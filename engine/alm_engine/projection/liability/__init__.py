@@ -1,0 +1,1 @@
+"""The liability on each path: what it pays in a year, and what it is then worth."""

@@ -1,0 +1,44 @@
+"""What a fund needs to know of the liability's year, whatever made the scenarios."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm_engine.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class YearEndValuation:
+    """The liability at a year's end, on each path. Rates are yearly.
+
+    `value` and the coming year's `service_cost` are on the path's market, and `funding_value` and
+    `normal_cost` the same on the funding basis. `pay_index` is the coming year's payroll over the
+    first year's. `discount_rate` is the one rate that stands for the curve, and `one_year_rate`
+    the curve's for the coming year.
+    """
+
+    value: Array
+    service_cost: Array
+    funding_value: Array
+    normal_cost: Array
+    pay_index: Array
+    discount_rate: Array
+    one_year_rate: Array
+
+
+@dataclass(frozen=True, eq=False)
+class LiabilityYear:
+    """One year on each path. `carried` is what was `paid`, with interest to the year's end."""
+
+    opening: YearEndValuation
+    closing: YearEndValuation
+    paid: Array
+    carried: Array
+
+    @property
+    def growth(self) -> Array:
+        """1 + the liability's own return; the one-year rate where nothing is owed."""
+        invested = self.opening.value + self.opening.service_cost
+        growth = 1 + self.opening.one_year_rate
+        returned = np.maximum(self.closing.value + self.carried, 0)
+        return np.divide(returned, invested, out=growth, where=invested > 0)

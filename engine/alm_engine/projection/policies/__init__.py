@@ -1,0 +1,1 @@
+"""How a plan invests, contributes and accounts, whatever made its scenarios."""

@@ -1,0 +1,1 @@
+"""Summaries of the paths, with their Monte Carlo errors."""
