@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from alm_engine.notices import Notice
+from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.projection.economy.winklevoss import Economy
 from alm_engine.projection.liability.accrual import Accrual
 from alm_engine.projection.liability.benefits import Benefits
@@ -13,6 +14,8 @@ from alm_engine.projection.policies.funding import Funding
 
 _NOTABLE_GAP = 0.0025  # a year, between simulated and breakeven inflation
 _NOTABLE_ERROR = 1e-4
+_NOTABLE_DRIFT = 0.005  # in the assets, over the whole horizon
+_SETTLED_YEAR = 20  # from which forward rates owe nothing to today's inflation
 
 
 def omission_notices(economy: Economy) -> Iterator[Notice]:
@@ -45,6 +48,26 @@ def policy_notices(
             "Expense uses each mix's expected return on the market value of assets, and spreads "
             f"gains and losses over {Accounting.amortization_years:g} years. Add accounting to "
             "give the plan's own rules.",
+        )
+
+
+def initial_inflation_notices(economy: Economy, forwards: ForwardMarket) -> Iterator[Notice]:
+    """Equation 15.3 adds expected inflation to every return, whatever today's curve says."""
+    if not (model := economy.inflation):
+        return
+    means, years = forwards.mean_inflation[1:], len(forwards.mean_inflation) - 1
+    earned = float((means - np.log1p(model.long_run)).sum())
+    settled = max(years, _SETTLED_YEAR)
+    near, far, farther = forwards.log_growth(np.array([years, settled, settled + 1.0]))
+    priced = near - years * (farther - far)
+    if min(abs(earned), abs(earned - priced)) > _NOTABLE_DRIFT:
+        yield Notice(
+            "initial-inflation",
+            f"Inflation starts at {model.initial:.2%} and tends to {model.long_run:.2%}, so by "
+            f"year {years} every asset, bonds too, has grown about {abs(np.expm1(earned)):.1%} "
+            f"{'more' if earned > 0 else 'less'} than its expected return implies. The market's "
+            "curve does not price that, so even a riskless match drifts. Leave out "
+            "inflation.initial, or hold matching bonds as liability_hedge.",
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.projection.liability.outgo import share_met
 from alm_engine.projection.liability.year import LiabilityYear
 from alm_engine.projection.policies.expense import Accounts, LiabilityCost
 from alm_engine.projection.policies.funding import FundingAccount, FundingTerms
@@ -31,7 +32,7 @@ class PlanYear:
 
 @dataclass(frozen=True, eq=False)
 class FundYear:
-    """A fund's year on each path. `shortfall` is the payments that it could not meet, if any."""
+    """A fund's year on each path. `shortfall` is the payments it could not meet, with interest."""
 
     contribution: Array
     expense: Array
@@ -41,7 +42,7 @@ class FundYear:
 
 
 class Fund:
-    """Assets that take contributions as a year starts, and pay its benefits as it ends."""
+    """Assets that take contributions as a year starts, and pay its benefits as they fall due."""
 
     def __init__(
         self, assets: Array, mix: HeldMix, funding: FundingAccount | None, accounts: Accounts
@@ -60,13 +61,29 @@ class Fund:
         else:
             contribution = np.zeros(len(assets))
         invested = assets + contribution
-        left = invested * growth
-        earned = left - invested
-        left -= liability.carried
-        self.assets, shortfall = np.maximum(left, 0), np.where(left < -year.negligible, -left, 0.0)
+        available, forgone = invested * growth, self._forgone(growth, liability)
+        left = available - liability.paid - forgone
+        met = share_met(available, liability.paid + forgone)
+        earned = available - invested - met * forgone
+        shortfall = np.where(left < -year.negligible, (1 - met) * liability.carried, 0.0).clip(0)
+        self.assets = np.maximum(left, 0)
         if self._funding and terms:
-            self._funding.record(invested, earned, terms)
+            self._funding.record(invested, earned, liability.outgo, terms)
         rate = self.mix.expected_return(year.asset_returns, liability.opening.discount_rate)
         expense = self._accounts.expense(year.cost, assets, contribution, earned, rate)
         ultimate_cost = liability.paid - rate / (1 + rate) * assets
         return FundYear(contribution, expense, ultimate_cost, shortfall, self.assets)
+
+    def _forgone(self, growth: Array, liability: LiabilityYear) -> Array:
+        """What the year's payments would have earned, had they stayed in the fund to its end.
+
+        Assets earn their return steadily. The hedge pays from holdings that mature on the day, so
+        its part forgoes the opening curve's interest, and none of the gain on later payments.
+        """
+        hedged, outgo, cash = self.mix.hedged, liability.outgo, liability.opening.one_year_rate
+        if not hedged.any():
+            return outgo.interest(growth - 1)
+        steady = growth - 1 - hedged * (liability.growth - 1 - cash)
+        from_slope = liability.carried - liability.paid - outgo.interest(cash)
+        forgone: Array = outgo.interest(steady) + hedged * from_slope
+        return forgone

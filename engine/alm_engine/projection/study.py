@@ -65,6 +65,7 @@ class Study:
             *accrual_notices,
             *advice.omission_notices(economy),
             *advice.inflation_notices(economy, benefits),
+            *advice.initial_inflation_notices(economy, forwards),
         )
         yearly = list(payment_years(benefits))
         return cls(simulation, plan, valuation.exposure.value, weights, benefits, yearly, notices)

@@ -50,6 +50,12 @@ class ForwardMarket:
         """What a surprise of 1 adds to the log growth of prices, and of money, over `terms`."""
         return np.interp(terms, _TERMS, self._reach)
 
+    def coming_inflation(self, year: int, surprise: Array) -> Array:
+        """The log inflation that a path's market expects, at the end of `year`, for the next."""
+        today = np.diff(self.market.expected_log_inflation(np.array([year, year + 1.0])))
+        expected: Array = today + self._reach[1] * surprise
+        return expected
+
     def coming_year_move(self, surprise: Array, real_rate: Array) -> Array:
         """How far the forward rates of the coming year stand above today's."""
         move: Array = self._reach[1] * surprise + real_rate

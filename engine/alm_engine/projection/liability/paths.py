@@ -8,6 +8,7 @@ from alm_engine.arrays import Array, Indices
 from alm_engine.liabilities import Phase
 from alm_engine.liabilities.rises import RiseRules
 from alm_engine.projection.liability.benefits import Benefits
+from alm_engine.projection.liability.outgo import Outgo
 from alm_engine.projection.liability.payments import PaymentYear
 from alm_engine.projection.liability.revaluation import Revaluation, Revaluer
 from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation
@@ -39,7 +40,7 @@ class LiabilityPaths:
         self._uplifts = [np.ones((rows, each.stop - each.start)) for each in self._blocks]
         self._sizes = np.ones((rows, 1))  # the uplifts on the path with no surprise
         self._mean_pay = np.ones(1)
-        self._log_inflation = self._rate_move = unmoved = np.zeros(paths)
+        self._log_inflation = self._rate_move = self._breakeven = unmoved = np.zeros(paths)
         self.error = 0.0
         self.valuation = self._revalue(0, np.ones(paths), unmoved, unmoved)
 
@@ -47,23 +48,33 @@ class LiabilityPaths:
         """Pass a year. With no `inflation`, prices rise as today's breakevens say."""
         payments, opening = next(self._payment_years), self.valuation
         year, means = payments.year, self._benefits.forwards.mean_inflation
-        before = self._log_inflation
         mean = np.expm1(means[year : year + 1])
-        during = np.full_like(before, means[year]) if inflation is None else np.log1p(inflation)
+        during = np.full_like(real_rate, means[year]) if inflation is None else np.log1p(inflation)
         joining = slice(self._benefits.earned_by(year - 1), self._benefits.earned_by(year))
-        paid, carried = np.empty((2, len(before)))
         for block, uplifts in zip(self._blocks, self._uplifts, strict=True):
             uplifts[joining] = opening.pay_index[block]
-            paid[block], carried[block] = payments.apply(
-                uplifts, before[block], during[block], self._rate_move[block]
-            )
+        paid, expected, carried = self._pay(payments, during)
         self._sizes[joining] = self._mean_pay
-        payments.apply(self._sizes, means[year - 1 : year], means[year : year + 1], np.zeros(1))
+        _, growths = payments.pay(self._sizes, means[year - 1 : year], means[year : year + 1])
+        payments.raise_uplifts(self._sizes, growths)
         self._mean_pay = self._raised(self._mean_pay, mean)
         self._log_inflation = during
         pay_index = self._raised(opening.pay_index, mean if inflation is None else inflation)
         self.valuation = self._revalue(year, pay_index, during - means[year], real_rate)
-        return LiabilityYear(opening, self.valuation, paid, carried)
+        return LiabilityYear(opening, self.valuation, paid, expected, carried)
+
+    def _pay(self, payments: PaymentYear, during: Array) -> tuple[Outgo, Outgo, Array]:
+        """Raise the uplifts. Returns the outgo as paid and as expected, and the first carried."""
+        outgo, expected_outgo, carried = [], [], []
+        for block, uplifts in zip(self._blocks, self._uplifts, strict=True):
+            before = self._log_inflation[block]
+            expected, _ = payments.pay(uplifts, before, self._breakeven[block])
+            paid, growths = payments.pay(uplifts, before, during[block])
+            payments.raise_uplifts(uplifts, growths)
+            outgo.append(Outgo.of(payments.waits, paid))
+            expected_outgo.append(Outgo.of(payments.waits, expected))
+            carried.append(payments.carried(paid, self._rate_move[block]))
+        return Outgo.joined(outgo), Outgo.joined(expected_outgo), np.concatenate(carried)
 
     def _raised(self, pay: Array, inflation: Array) -> Array:
         raised: Array = pay * np.maximum(1 + self._pay_growth.realized(inflation), 0)
@@ -83,6 +94,7 @@ class LiabilityPaths:
             ]
         )
         self._check(revaluation, checked, values, pay_index)
+        self._breakeven = forwards.coming_inflation(year, surprise)
         self._rate_move = forwards.coming_year_move(surprise, real_rate)
         forward = np.diff(forwards.log_growth(np.array([year, year + 1.0])))
         discount_rate = one_year_rate = np.exp(forward + self._rate_move) - 1

@@ -32,7 +32,7 @@ class PaymentYear:
     pattern_of_kind: Indices
     passed: Indices
     final: Indices
-    wait_of_kind: Indices
+    kinds_by_wait: csr_array
     waits: Array
     log_interest: Array
     amounts: csr_array
@@ -42,25 +42,28 @@ class PaymentYear:
         """How many distinct rises each path works out."""
         return len(self.closing.rates) + self.patterns.size + len(self.final)
 
-    def apply(
-        self, uplifts: Array, before: Array, during: Array, rate_move: Array
-    ) -> tuple[Array, Array]:
-        """Raise the rows' `uplifts`; return the payments, as made and carried to the year's end.
+    def pay(self, uplifts: Array, before: Array, during: Array) -> tuple[Array, Array]:
+        """The payments, (waits, paths), and each pattern's growth in the year, (patterns, paths).
 
-        `before` and `during` are log inflation in the last year and this one. `rate_move` is how
-        far this year's forward rates stood above today's when it opened.
+        `before` and `during` are log inflation in the last year and this one.
         """
         growths = self.closing.growths(before, during)
         so_far = growths[self.patterns]
         for step in range(2, len(so_far)):
             so_far[step] *= so_far[step - 1]
         payments = self.amounts @ uplifts[: self.amounts.shape[1]]
-        payments *= so_far[self.passed, self.pattern_of_kind]
-        payments *= growths[self.final]
+        payments *= so_far[self.passed, self.pattern_of_kind] * growths[self.final]
+        return self.kinds_by_wait @ payments, so_far[-1]
+
+    def raise_uplifts(self, uplifts: Array, growths: Array) -> None:
         for rows, pattern in self.runs:
-            uplifts[rows] *= so_far[-1, pattern]
-        interest = np.exp(self.log_interest[:, None] + self.waits[:, None] * rate_move)
-        return payments.sum(axis=0), np.einsum("kp,kp->p", payments, interest[self.wait_of_kind])
+            uplifts[rows] *= growths[pattern]
+
+    def carried(self, payments: Array, rate_move: Array) -> Array:
+        """Their sum at the year's end, when its forward rates opened `rate_move` above today's."""
+        growths = np.exp(self.log_interest[:, None] + self.waits[:, None] * rate_move)
+        carried: Array = (payments * growths).sum(axis=0)
+        return carried
 
 
 def payment_years(benefits: Benefits) -> Iterator[PaymentYear]:
@@ -124,7 +127,10 @@ def _payment_year(
         pattern_of_kind=pattern[kinds],
         passed=passed[kinds],
         final=np.maximum(final[kinds] - renumbering, 0),
-        wait_of_kind=wait_of_kind,
+        kinds_by_wait=csr_array(
+            (np.ones(len(kinds)), (wait_of_kind, np.arange(len(kinds)))),
+            shape=(len(days), len(kinds)),
+        ),
         waits=year - days,
         log_interest=growths[-1] - growths[:-1],
         amounts=csr_array((amounts, (kind, payers)), shape=(len(kinds), rows)),

@@ -1,10 +1,12 @@
 """What a fund needs to know of the liability's year, whatever made the scenarios."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.projection.liability.outgo import Outgo
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +30,23 @@ class YearEndValuation:
 
 @dataclass(frozen=True, eq=False)
 class LiabilityYear:
-    """One year on each path. `carried` is what was `paid`, with interest to the year's end."""
+    """One year on each path.
+
+    `outgo` is what was paid, and `expected_outgo` what the opening valuation expected. `carried`
+    is the first, with interest to the year's end on the opening curve.
+    """
 
     opening: YearEndValuation
     closing: YearEndValuation
-    paid: Array
+    outgo: Outgo
+    expected_outgo: Outgo
     carried: Array
 
     @property
+    def paid(self) -> Array:
+        return self.outgo.total
+
+    @cached_property
     def growth(self) -> Array:
         """1 + the liability's own return; the one-year rate where nothing is owed."""
         invested = self.opening.value + self.opening.service_cost

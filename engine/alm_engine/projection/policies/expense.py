@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.projection.liability.outgo import Outgo
 from alm_engine.projection.liability.year import LiabilityYear
 from alm_engine.projection.policies.smoothing import Deferral
 
@@ -27,21 +28,21 @@ class Accounting:
 
 @dataclass(frozen=True, eq=False)
 class LiabilityCost:
-    """The liability's side of a year's accounts, whatever the mix.
-
-    Interest on the year's payments lowers the interest cost and the expected return alike, so
-    both leave it out.
-    """
+    """The liability's side of a year's accounts, whatever the mix."""
 
     obligation: Array
     service_and_interest: Array
     loss: Array
+    expected_outgo: Outgo
 
     @classmethod
     def of(cls, year: LiabilityYear) -> "LiabilityCost":
-        opening = year.opening
-        cost = opening.service_cost + opening.discount_rate * (opening.value + opening.service_cost)
-        return cls(opening.value, cost, year.closing.value + year.carried - opening.value - cost)
+        opening, outgo, rate = year.opening, year.expected_outgo, year.opening.discount_rate
+        interest = rate * (opening.value + opening.service_cost) - outgo.interest(rate)
+        cost = opening.service_cost + interest
+        return cls(
+            opening.value, cost, year.closing.value + year.paid - opening.value - cost, outgo
+        )
 
 
 class Accounts:
@@ -67,7 +68,7 @@ class Accounts:
         band = rules.corridor * np.maximum(cost.obligation, related)
         amortization = (net_loss - np.clip(net_loss, -band, band)) / rules.amortization_years
         rate = mix_return if rules.expected_return is None else rules.expected_return
-        expected = rate * (related + contribution)
+        expected = cost.expected_outgo.income(related + contribution, rate)
         self._deferral.record(earned - expected)
         self._unrecognized += cost.loss - (earned - expected) - amortization
         expense: Array = cost.service_and_interest - expected + amortization

@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
+from alm_engine.projection.liability.outgo import Outgo
 from alm_engine.projection.liability.year import YearEndValuation
 from alm_engine.projection.policies.smoothing import Deferral
 
@@ -115,6 +116,6 @@ class FundingAccount:
             due = np.maximum(due, np.minimum(terms.target, terms.maximum - smoothed))
         return np.maximum(due, 0)
 
-    def record(self, invested: Array, earned: Array, terms: FundingTerms) -> None:
+    def record(self, invested: Array, earned: Array, outgo: Outgo, terms: FundingTerms) -> None:
         """A gain is what was `earned` beyond the funding basis's rate."""
-        self._deferral.record(earned - terms.rates * invested)
+        self._deferral.record(earned - outgo.income(invested, terms.rates))

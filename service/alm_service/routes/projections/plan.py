@@ -105,7 +105,7 @@ class PlanProjectionRequest(Simulation):
         return super().conventions() | {
             "rates": "today's forward rates, moved by each path's inflation and real rate",
             "timing": "contributions and accrual at the start of a year, values at its end; "
-            "payments are carried to its end on its opening curve",
+            "payments leave the fund on their days",
             "funded_ratio": "market value of assets over the liability on the path's market",
             "present_values": "discounted at each path's one-year rates, spread included",
             "expense": f"SFAS 87; asset gains recognized over {rules.smoothing_years} years, and "
@@ -168,8 +168,8 @@ class MixProjection(Output):
         "expected return i, in money: Winklevoss's equation 15.1."
     )
     shortfall: Fan = Field(
-        description="The year's payments that the assets could not meet, in money. They are not "
-        "counted as contributions."
+        description="The year's payments that the assets could not meet, in money, with interest "
+        "to its end. They are not counted as contributions."
     )
     probabilities: PlanProbabilities = Field(description="How likely good and bad outcomes are.")
     contribution_present_value: CostDistribution = Field(

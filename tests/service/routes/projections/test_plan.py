@@ -10,41 +10,8 @@ from alm_service.examples import plan
 from alm_service.examples import projection as examples
 from alm_service.routes import all_routes
 from tests.builders import flat, flows, market, summary
+from tests.service.routes.projections.plans import HEDGED, ROUTE, certain, example, value_of
 from tests.support import codes
-
-ROUTE = "projections/plan"
-HEDGED = {"hedged": {"liability_hedge": 1}}
-
-
-def certain(liability, asset_value, years, returns=(0.05,), **more):
-    """A plan with no volatility, at a rate of 5%, held in the first of assets a, b, ..."""
-    names = list("abc")[: len(returns)]
-    assets = [
-        {"name": name, "expected_return": each, "volatility": 0}
-        for name, each in zip(names, returns, strict=True)
-    ]
-    correlations = {"names": names, "matrix": np.eye(len(names)).tolist()}
-    return {
-        "assumptions": {"assets": assets, "correlations": correlations},
-        "mixes": {"m": {"a": 1}},
-        "years": years,
-        "paths": 2,
-        "liability": liability,
-        "market": market(0.05),
-        "asset_value": asset_value,
-        "accounting": {},
-        **more,
-    }
-
-
-def example(*without, **more):
-    body = examples.plan() | {"paths": 500} | more
-    return {key: value for key, value in body.items() if key not in without}
-
-
-def value_of(api, body):
-    answer = api.ok("liabilities/valuation", {key: body[key] for key in ("liability", "market")})
-    return answer["present_value"]
 
 
 def written_out(asset_return, period, target_rate):
@@ -201,8 +168,10 @@ def test_without_a_model_of_inflation_payments_follow_the_breakevens(api):
     answer = api.ok(ROUTE, body)
     expected = valuation["yearly_payments"]["amounts"][:30]
     assert answer["benefits"]["mean"] == pytest.approx(expected, rel=1e-11)
-    interest = valuation["equivalent_rate"] * valuation["present_value"]
-    assert answer["mixes"]["m"]["expense"]["mean"][0] == pytest.approx(interest - 0.05 * 1000)
+    rate = valuation["equivalent_rate"]
+    interest = rate * valuation["present_value"] - expected[0] * ((1 + rate) ** 0.5 - 1)
+    income = 0.05 * 1000 - expected[0] * (1.05**0.5 - 1)
+    assert answer["mixes"]["m"]["expense"]["mean"][0] == pytest.approx(interest - income)
 
 
 def test_a_gap_between_simulated_and_priced_inflation_emerges_a_year_at_a_time(api):
@@ -315,6 +284,37 @@ def test_the_bytes_do_not_depend_on_threads():
 )
 def test_an_omission_that_matters_draws_a_warning(api, without, code):
     assert codes(api.ok(ROUTE, example(without, years=1))) == {code}
+
+
+def high_inflation_now(initial, **more):
+    inflation = {"long_run": 0.025, "volatility": 0, "initial": initial}
+    return certain(flows([20], [100]), 100 / 1.05**20, 10, inflation=inflation, **more)
+
+
+@pytest.mark.parametrize(("initial", "word"), [(0.09, "more"), (0, "less")])
+def test_assets_that_earn_inflation_which_the_curve_does_not_price_draw_a_warning(
+    api, initial, word
+):
+    answer = api.ok(ROUTE, high_inflation_now(initial))
+    extra = (initial - 0.025) * (2 / 3) ** np.arange(1, 11)  # equation 15.3
+    assert answer["mixes"]["m"]["funded_ratio"]["mean"] == pytest.approx(
+        np.cumprod(1 + extra / 1.05)
+    )
+    assert codes(answer) == {"initial-inflation"}
+    assert f"% {word} than" in answer["warnings"][0]["message"]
+
+
+def test_a_curve_that_prices_todays_inflation_draws_no_warning(api):
+    tenors = np.arange(1, 31)
+    rates = np.cumprod(1.05 + 0.065 * (2 / 3) ** tenors) ** (1 / tenors) - 1
+    curve = {
+        "type": "zero",
+        "tenors": tenors.tolist(),
+        "rates": rates.tolist(),
+        "compounding": "annual",
+    }
+    assert not codes(api.ok(ROUTE, high_inflation_now(0.09, market={"curve": curve})))
+    assert not codes(api.ok(ROUTE, high_inflation_now(0.026)))
 
 
 def test_a_new_plan_starts_with_nothing(api):
