@@ -3,13 +3,14 @@
 import difflib
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationError, field_validator
+from pydantic import BeforeValidator, Field, HttpUrl, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 _KEY = re.compile(r"[!-~]+")
-_ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/*?#\s]+")
+_ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/*?#@\s]+")
 
 
 def _split(value: Any) -> Any:
@@ -50,10 +51,17 @@ class Settings(BaseSettings):
     @field_validator("cors_origins")
     @classmethod
     def _check_origins(cls, given: tuple[str, ...]) -> tuple[str, ...]:
-        origins = tuple(origin.lower().removesuffix("/") for origin in given)
-        if not all(_ORIGIN.fullmatch(origin) for origin in origins):
-            raise ValueError("Write each origin like https://app.example.org, with no path, or *")
-        return origins
+        return tuple(map(_as_browsers_send_it, given))
+
+
+def _as_browsers_send_it(given: str) -> str:
+    """An origin in lower case and ASCII, without its scheme's default port."""
+    origin = given.lower().removesuffix("/")
+    if _ORIGIN.fullmatch(origin):
+        with suppress(ValidationError):
+            is_web = origin.startswith(("http:", "https:"))
+            return str(HttpUrl(origin)).removesuffix("/") if is_web else origin
+    raise ValueError("Write each origin like https://app.example.org, with no path, or *")
 
 
 def _variable(field: object) -> str:

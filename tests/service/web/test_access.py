@@ -19,7 +19,7 @@ PREFLIGHT = {
 
 @pytest.fixture(scope="module")
 def guarded(client_with):
-    return client_with(api_keys="first-key, second-key", cors_origins=f"{ORIGIN}/")
+    return client_with(api_keys="first-key, second-key", cors_origins=f"{ORIGIN}:443/")
 
 
 @pytest.mark.parametrize("path", [*(f"/v1/{path}" for path in all_routes()), "/v1", "/v1/nothing"])
@@ -89,6 +89,23 @@ def test_a_preflight_needs_no_key(guarded):
     assert response.status_code == 200
     assert response.headers["access-control-allow-origin"] == ORIGIN
     assert "authorization" in response.headers["access-control-allow-headers"]
+
+
+@pytest.mark.parametrize(
+    ("written", "sent"),
+    [
+        ("HTTPS://App.Example.org:443", "https://app.example.org"),
+        ("http://localhost:80/", "http://localhost"),
+        ("http://localhost:443", "http://localhost:443"),
+        ("https://example.org:8443", "https://example.org:8443"),
+        ("http://[0:0:0:0:0:0:0:1]:80", "http://[::1]"),
+        ("https://bücher.example", "https://xn--bcher-kva.example"),
+        ("app://desk", "app://desk"),
+        ("*", "*"),
+    ],
+)
+def test_an_origin_is_held_as_a_browser_sends_it(written, sent):
+    assert Settings(cors_origins=written).cors_origins == (sent,)
 
 
 def test_another_origin_is_refused(guarded):

@@ -50,6 +50,10 @@ def test_another_address_with_no_key_draws_a_warning(serve, caplog, host, keys, 
         ("ALM_API_KEYS", "", "holds no key"),
         ("ALM_API_KEYS", " , ", "holds no key"),
         ("ALM_API_KEYS", "secret secret", "separate them by commas"),
+        ("ALM_API_KEYS", "secret\rsecret", "ASCII with no spaces"),
+        ("ALM_API_KEYS", "secret\u200b", "ASCII with no spaces"),
+        ("ALM_API_KEYS", "secret\udca0", "ASCII with no spaces"),
+        ("ALM_CORS_ORIGINS", "https://example.org:port", "like https://"),
         ("ALM_CORS_ORIGINS", "example.org", "like https://"),
         ("ALM_CORS_ORIGINS", "https://example.org/page", "no path"),
         ("ALM_MAX_BODY_BYTES", "32MB", "integer"),
@@ -64,6 +68,10 @@ def test_a_bad_setting_is_said_plainly_and_nothing_starts(serve, name, value, ca
     assert result.stderr.startswith(f"{name}: ")
     assert cause in result.stderr
     assert "secret" not in result.output
+
+
+def test_space_around_the_servers_keys_is_no_part_of_them():
+    assert Settings(api_keys="first\xa0, second\r\n").api_keys == ("first", "second")
 
 
 def test_a_misspelt_setting_draws_a_warning(serve, caplog):
