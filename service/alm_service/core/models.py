@@ -14,7 +14,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema
 
-from alm_engine import EngineError, Notice, located
+from alm_engine import Notice, located
 from alm_engine.checks import require_known
 
 Value_co = TypeVar("Value_co", covariant=True)
@@ -62,11 +62,8 @@ class Noun(Protocol[Value_co]):
 
 def engine_value(noun: Noun[Value_co], *path: str | int) -> Value_co:
     """Convert the part of a request at `path`, so that a refusal points into it."""
-    try:
+    with located(*path):
         return noun.to_engine()
-    except EngineError:
-        with located(*path):  # entered only now, as a request can have thousands of parts
-            raise
 
 
 def engine_values(nouns: Iterable[Noun[Value_co]], field: str) -> list[Value_co]:

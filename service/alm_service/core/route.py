@@ -92,10 +92,6 @@ def as_refusal(error: Exception) -> ProblemError | None:
     return None
 
 
-def _serialize(result: Result) -> bytes:
-    return result.__pydantic_serializer__.to_json(result)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Calculation(Route[R]):
     """A route that takes JSON. Its handler is `(request) -> result`."""
@@ -110,7 +106,7 @@ class Calculation(Route[R]):
             raise ProblemError(
                 "invalid-request", "This route takes no query parameters. Put them in the body."
             )
-        return _serialize(self.evaluate(parse_json(body)))
+        return self.evaluate(parse_json(body)).model_dump_json().encode()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +121,8 @@ class FileImport(Route[R]):
 
     def answer(self, body: bytes, query: Mapping[str, str]) -> bytes:
         # A blank option, as in `?column=&unit=`, is one that was left out.
-        return _serialize(self.evaluate({key: text for key, text in query.items() if text}, body))
+        options = {key: text for key, text in query.items() if text}
+        return self.evaluate(options, body).model_dump_json().encode()
 
 
 def calculation(

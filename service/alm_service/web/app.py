@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 from pydantic import Field
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
+from starlette.middleware.gzip import GZipMiddleware
 
 from alm_service import __version__
 from alm_service.core.blas import use_one_blas_thread
@@ -21,10 +22,8 @@ from alm_service.routes import all_routes
 from alm_service.web.access import AllowOrigins, RequireKey
 from alm_service.web.bodies import BodyLimits
 from alm_service.web.calculator import Calculator
-from alm_service.web.compression import compressed
 from alm_service.web.endpoints import Endpoints
 from alm_service.web.errors import RenderProblems, render_routing_error
-from alm_service.web.logs import RequestLog, log_request
 from alm_service.web.metrics import read_metrics
 from alm_service.web.observation import Observation
 from alm_service.web.openapi import complete_openapi, describe_route
@@ -56,9 +55,7 @@ async def check_health() -> Health:
 
 
 def create_app(
-    settings: Settings | None = None,
-    calculator: type[Calculator] = Calculator,
-    log: RequestLog = log_request,
+    settings: Settings | None = None, calculator: type[Calculator] = Calculator
 ) -> FastAPI:
     """By default the settings come from the environment, and all work stays in this process."""
     settings = settings or Settings()
@@ -71,10 +68,7 @@ def create_app(
             size=settings.max_body_bytes, containers=CONTAINERS.maximum, depth=MAX_DEPTH
         ),
         lifespan=partial(_lifespan, time_slice, pool),
-        middleware=[
-            Middleware(Observation, routes, log),
-            *_layers(settings, routes, time_slice, pool),
-        ],
+        middleware=list(_layers(settings, routes, time_slice, pool)),
         exception_handlers={HTTPException: render_routing_error},
         redoc_url=None,
         redirect_slashes=False,
@@ -93,15 +87,17 @@ def create_app(
 def _layers(
     settings: Settings, routes: Mapping[str, Route[Any]], time_slice: TimeSlice, pool: Pool
 ) -> Iterator[Middleware]:
-    """What a request passes through once it is observed, outermost first."""
+    """What a request passes through, outermost first."""
+    yield Middleware(Observation, routes)
     if settings.cors_origins:
         yield Middleware(AllowOrigins, settings.cors_origins)
     yield Middleware(RenderProblems)
     if settings.api_keys is not None:
         yield Middleware(RequireKey, settings.api_keys)
+    # Higher levels take several times as long, and save little more on numbers.
+    yield Middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
     body_limits = BodyLimits(settings.max_body_bytes, settings.upload_seconds)
     yield Middleware(Endpoints, routes, body_limits, time_slice, pool)
-    yield Middleware(compressed)
 
 
 def _add_service_routes(app: FastAPI) -> None:

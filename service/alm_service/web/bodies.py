@@ -2,14 +2,13 @@
 
 import asyncio
 from dataclasses import dataclass
-from types import TracebackType
 from typing import Self
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
 from alm_service.core.problems import ProblemError
-from alm_service.web.scopes import BODY_ARRIVED, header
+from alm_service.web.scopes import header
 
 SMALL_BODY_BYTES = 64 * 2**10  # no more than the server buffers for any connection
 BODIES_HELD = 4  # the memory for all the others, in bodies of the largest size
@@ -34,14 +33,12 @@ class Upload:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self.limits.held_bytes -= self._held_bytes
 
     async def read(self, scope: Scope, receive: Receive) -> bytes:
         if (declared := header(scope, b"content-length")).isdigit():
             self._check_size(int(declared))
-        if BODY_ARRIVED in scope:  # it cannot be late, and a timer is costly
-            return await self._gather(receive)
         try:
             async with asyncio.timeout(self.limits.upload_seconds):
                 return await self._gather(receive)

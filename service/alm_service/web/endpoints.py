@@ -13,7 +13,6 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Calculation, Route
 from alm_service.web.bodies import SMALL_BODY_BYTES, BodyLimits, Upload
-from alm_service.web.compression import COMPRESS_FROM_BYTES, compressed
 from alm_service.web.pool import Pool
 from alm_service.web.scopes import header, route_path
 from alm_service.web.time_slice import TimeSlice
@@ -34,13 +33,14 @@ class Endpoints:
         if route is None:
             await self.app(scope, receive, send)
         else:
-            await _respond(await self._answer(route, scope, receive), scope, receive, send)
+            answer = await self._answer(route, scope, receive)
+            await Response(answer, media_type="application/json")(scope, receive, send)
 
     async def _answer(self, route: Route[Any], scope: Scope, receive: Receive) -> bytes:
         _require_no_compression(scope)
         if isinstance(route, Calculation):
             _require_json(scope)
-        query = _query(scope) if scope["query_string"] else {}
+        query = _query(scope)
         with Upload(self.body_limits) as upload:
             body = await upload.read(scope, receive)
             is_light = not route.heavy and len(body) <= SMALL_BODY_BYTES
@@ -48,16 +48,6 @@ class Endpoints:
                 return answer
             caller_left = Request(scope, receive).is_disconnected
             return await self.pool.answer(route.path, body, query, caller_left)
-
-
-async def _respond(answer: bytes, scope: Scope, receive: Receive, send: Send) -> None:
-    """A small answer skips Starlette's response and gzip, which add a third to the HTTP time."""
-    if len(answer) >= COMPRESS_FROM_BYTES:
-        await compressed(Response(answer, media_type="application/json"))(scope, receive, send)
-    else:
-        headers = [(b"content-length", b"%d" % len(answer)), (b"content-type", b"application/json")]
-        await send({"type": "http.response.start", "status": 200, "headers": headers})
-        await send({"type": "http.response.body", "body": answer})
 
 
 def _require_no_compression(scope: Scope) -> None:

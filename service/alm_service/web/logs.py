@@ -1,18 +1,13 @@
 """Logs: a JSON object a line, with the request's id and none of its data."""
 
+import json
 import logging
-import sys
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
-from pydantic_core import to_json
-
 Fields = dict[str, Any]
-RequestLog = Callable[[Fields], None]
 
 logger = logging.getLogger("alm")
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
@@ -27,12 +22,6 @@ def _describe_failure(error: BaseException) -> Fields:
     }
 
 
-def _line(moment: datetime, level: str, message: str, fields: Fields) -> str:
-    time = moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
-    line = {"time": time, "level": level, "message": message, "request_id": request_id.get()}
-    return to_json(line | fields, ensure_ascii=True).decode()
-
-
 class JsonFormatter(logging.Formatter):
     """Log more fields with `extra={"fields": {...}}`."""
 
@@ -41,19 +30,13 @@ class JsonFormatter(logging.Formatter):
         if record.exc_info and record.exc_info[1]:
             fields = fields | _describe_failure(record.exc_info[1])
         moment = datetime.fromtimestamp(record.created, UTC)
-        return _line(moment, record.levelname.lower(), record.getMessage(), fields)
-
-
-def log_request(fields: Fields) -> None:
-    """Through `logging`, to wherever the program that holds the app sends it."""
-    logger.info("request", extra={"fields": fields})
-
-
-def write_request(fields: Fields) -> None:
-    """The line that `log_request` gives under `log_config`, in a third of the time."""
-    if logger.isEnabledFor(logging.INFO):
-        with suppress(OSError):  # as in `logging`, a log that fails does not fail the request
-            sys.stderr.write(_line(datetime.now(UTC), "info", "request", fields) + "\n")
+        line = {
+            "time": f"{moment:%Y-%m-%dT%H:%M:%S.%f}Z",
+            "level": record.levelname.lower(),
+            "message": record.getMessage(),
+            "request_id": request_id.get(),
+        }
+        return json.dumps(line | fields, separators=(",", ":"))
 
 
 def log_config(level: str) -> dict[str, Any]:

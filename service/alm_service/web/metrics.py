@@ -1,7 +1,6 @@
 """Prometheus metrics. None is a gauge, whose last value would outlive a worker that dies."""
 
 import os
-from functools import cache
 
 from fastapi import Response
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
@@ -34,15 +33,9 @@ CALCULATION_TIME = Counter(
 )
 
 
-@cache
-def _series(route: str, method: str, status: int) -> tuple[Counter, Histogram]:
-    return _REQUESTS.labels(route, method, status), _LATENCY.labels(route)
-
-
 def count_request(route: str, method: str, status: int, seconds: float) -> None:
-    requests, latency = _series(route, method, status)
-    requests.inc()
-    latency.observe(seconds)
+    _REQUESTS.labels(route, method, status).inc()
+    _LATENCY.labels(route).observe(seconds)
 
 
 def read_metrics() -> Response:

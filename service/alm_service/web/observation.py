@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from alm_service.web.logs import RequestLog, request_id
+from alm_service.web.logs import logger, request_id
 from alm_service.web.metrics import count_request
 from alm_service.web.scopes import header, route_path
 
@@ -23,7 +23,6 @@ class Observation:
 
     app: ASGIApp
     paths: Collection[str]  # those that are answered before the router names a route
-    log: RequestLog
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -50,7 +49,8 @@ class Observation:
         route = path if path in self.paths else getattr(scope.get("route"), "path", "other")
         method = scope["method"] if scope["method"] in _METHODS else "other"
         count_request(route, method, status, seconds)
-        self.log({"method": method, "route": route, "status": status, "seconds": round(seconds, 6)})
+        fields = {"method": method, "route": route, "status": status, "seconds": round(seconds, 6)}
+        logger.info("request", extra={"fields": fields})
 
 
 def _identify(scope: Scope) -> bytes:

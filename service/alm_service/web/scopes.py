@@ -1,17 +1,11 @@
-"""Read a request's ASGI scope. It is quicker than building Starlette's `Request` in each layer."""
+"""Read a request's ASGI scope."""
 
 from starlette.types import Scope
-
-BODY_ARRIVED = "alm.body_arrived"  # a key that our own protocol adds once all of the body is here
 
 
 def header(scope: Scope, name: bytes) -> bytes:
     """The first header of this lower-case name; empty when there is none."""
-    headers: list[tuple[bytes, bytes]] = scope["headers"]
-    for key, value in headers:
-        if key == name:
-            return value
-    return b""
+    return next((value for key, value in scope["headers"] if key == name), b"")
 
 
 def route_path(scope: Scope) -> str:

@@ -15,8 +15,8 @@ import uvicorn
 from fastapi import FastAPI
 from pydantic import ValidationError
 
-from alm_service.web.logs import log_config, logger, write_request
-from alm_service.web.protocol import WholeResponses
+from alm_service.web.logs import log_config, logger
+from alm_service.web.protocol import HttpProtocol
 from alm_service.web.settings import Settings, explain, misspelt_settings
 
 
@@ -46,7 +46,7 @@ def start_worker() -> FastAPI:
     from alm_service.web.calculator import CalculatorProcess
 
     logging.captureWarnings(True)
-    app = create_app(calculator=CalculatorProcess, log=write_request)
+    app = create_app(calculator=CalculatorProcess)
     app.openapi()  # on its first request, this would hold up the event loop
     gc.freeze()  # so would a full collection that walked all the schemas
     return app
@@ -56,7 +56,7 @@ def uvicorn_options(settings: Settings) -> dict[str, Any]:
     return {
         "factory": True,
         "lifespan": "on",
-        "http": WholeResponses,
+        "http": HttpProtocol,
         "ws": "none",
         "log_config": log_config(settings.log_level),
         "access_log": False,  # its lines hold the path and the query

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from alm_service.web.logs import JsonFormatter, log_request, write_request
+from alm_service.web.logs import JsonFormatter
 from tests.operations import LIGHT, example, metric, problem_type
 
 VALUATION = "/v1/liabilities/valuation"
@@ -105,14 +105,12 @@ def test_small_ones_are_not(client):
 
 
 @pytest.mark.parametrize(("level", "count"), [(logging.INFO, 1), (logging.WARNING, 0)])
-def test_a_server_writes_the_line_that_logging_would(log, caplog, capsys, level, count):
+def test_a_requests_line_has_the_manuals_form_and_follows_the_level(
+    client, log, caplog, level, count
+):
     caplog.set_level(level, "alm")
-    fields = {"method": "POST", "route": LIGHT, "status": 200, "seconds": 0.001}
-    log_request(fields)
-    write_request(fields)
-    written = [json.loads(line) for line in capsys.readouterr().err.splitlines()]
-    assert len(written) == count
-    for ours, logged in zip(written, log(), strict=True):
-        for line in (ours, logged):
-            assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z", line.pop("time"))
-        assert list(ours.items()) == list(logged.items())
+    client.post(**example(LIGHT))
+    assert len(log()) == count
+    for line in log():
+        assert " ".join(line) == "time level message request_id method route status seconds"
+        assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}Z", line["time"])
