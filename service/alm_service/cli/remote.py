@@ -2,10 +2,12 @@
 
 import itertools
 import os
+import re
 import time
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
+from email.utils import mktime_tz, parsedate_tz
 from threading import Thread
 
 import httpx
@@ -18,17 +20,52 @@ _TRANSIENT = (429, 502, 503, 504)
 _OF_THIS_REQUEST = (400, 413, 422, 500)
 _LONGEST_WAIT = 10.0  # seconds between two tries
 _CHECK_URL = "Check --url, and that the service is running."
+_BAD_URL = "--url must look like http://127.0.0.1:8000."
+_SENDABLE_KEY = re.compile(r"[\t -~]*[!-~]")
+_BAD_KEY = (
+    "ALM_API_KEY holds a character that no key has, such as a carriage return or a space at its "
+    "end. Set it to the key alone."
+)
 
 
 def post(
     url: str, path: str, body: bytes, query: Mapping[str, str], timeout: float
 ) -> httpx.Response:
-    """POST to `/v1/{path}`, with the key in `ALM_API_KEY` if there is one."""
+    """POST to `/v1/{path}`, with the key in `ALM_API_KEY` if there is one.
+
+    Raises `NoAnswerError` for a key or URL that cannot be sent, as httpx's own error quotes them.
+    """
     headers = {"Content-Type": "application/json"}
     if key := os.environ.get("ALM_API_KEY"):
+        if not _SENDABLE_KEY.fullmatch(key):
+            raise NoAnswerError(_BAD_KEY)
         headers["Authorization"] = f"Bearer {key}"
     address = f"{url.rstrip('/')}/v1/{path}"
-    return httpx.post(address, content=body, params=query, headers=headers, timeout=timeout)
+    try:
+        return httpx.post(address, content=body, params=query, headers=headers, timeout=timeout)
+    except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+        raise NoAnswerError(_BAD_URL) from None
+
+
+def no_answer(url: str, cause: str, remedy: str = _CHECK_URL) -> NoAnswerError:
+    """`cause` leads up to the URL, which is shown without its password."""
+    return NoAnswerError(f"{cause} {httpx.URL(url).copy_with(userinfo=b'')}. {remedy}")
+
+
+def _retry_after(headers: httpx.Headers) -> float:
+    """The seconds that a response asks us to wait. A date is by its sender's clock, if it says."""
+    asked = headers.get("retry-after", "")
+    if asked.isdecimal():
+        return float(asked)
+    until = _timestamp(asked)
+    return until - (_timestamp(headers.get("date", "")) or time.time()) if until else 0
+
+
+def _timestamp(text: str) -> float | None:
+    try:
+        return mktime_tz(parsed) if (parsed := parsedate_tz(text)) else None
+    except (ValueError, OverflowError):
+        return None
 
 
 @dataclass
@@ -56,17 +93,14 @@ class RemoteService:
             wait = 0.5 * 2**attempt
             try:
                 response = self._post_in_time(path, body)
-            except (httpx.InvalidURL, httpx.UnsupportedProtocol):
-                raise NoAnswerError("--url must look like http://127.0.0.1:8000.") from None
             except (httpx.HTTPError, TimeoutError) as error:
                 if last:
                     cause = f"No answer ({type(error).__name__}, tried {attempt + 1} times)"
-                    raise self._no_answer(f"{cause} from") from None
+                    raise no_answer(self.url, f"{cause} from") from None
             else:
                 if last or response.status_code not in _TRANSIENT:
                     break
-                asked = response.headers.get("retry-after", "")
-                wait = max(wait, float(asked)) if asked.isdecimal() else wait
+                wait = max(wait, _retry_after(response.headers))
             time.sleep(min(wait, _LONGEST_WAIT))
         return response
 
@@ -88,15 +122,11 @@ class RemoteService:
         if code == 200:
             return response.content
         if code == 401:
-            raise self._no_answer("No valid key for", "Set ALM_API_KEY to one of its keys.")
+            raise no_answer(self.url, "No valid key for", "Set ALM_API_KEY to one of its keys.")
         if code not in _OF_THIS_REQUEST:
-            raise self._no_answer(f"HTTP {code} from")
+            raise no_answer(self.url, f"HTTP {code} from")
         try:
             problem = Problem.model_validate_json(response.content)
         except ValidationError:  # a proxy answers in its own way
-            problem = self._no_answer(f"HTTP {code} from").problem()
+            problem = no_answer(self.url, f"HTTP {code} from").problem()
         raise RefusedError(problem)
-
-    def _no_answer(self, cause: str, remedy: str = _CHECK_URL) -> NoAnswerError:
-        without_password = httpx.URL(self.url).copy_with(userinfo=b"")
-        return NoAnswerError(f"{cause} {without_password}. {remedy}")

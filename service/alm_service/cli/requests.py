@@ -5,16 +5,14 @@ from collections.abc import Mapping
 from typing import Annotated, Any, NoReturn
 from urllib.parse import parse_qsl, urlencode
 
-import httpx
 import typer
 
 from alm_engine import InputError
-from alm_engine.checks import require_known
 from alm_service.cli.printing import readable_json
-from alm_service.cli.remote import post
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import FileImport, Route
-from alm_service.routes import all_routes
+from alm_service.monitor.service import NoAnswerError
+from alm_service.routes import find_route
 
 RouteArgument = Annotated[
     str, typer.Argument(help="The path after /v1/, such as surplus/duration, with any ?query.")
@@ -49,6 +47,8 @@ def run(
         answer = _ask(url, found.path, body, query, timeout) if url else found.answer(body, query)
     except ProblemError as error:
         _fail_with(error)
+    except NoAnswerError as error:
+        _fail(str(error))
     typer.echo(readable_json(json.loads(answer)))
 
 
@@ -56,19 +56,23 @@ def _find(route: str) -> tuple[Route[Any], dict[str, str]]:
     path, _, query = route.partition("?")
     path = path.strip("/").removeprefix("v1/")
     try:
-        require_known(path, all_routes(), "route")
+        return find_route(path), dict(parse_qsl(query))
     except InputError as error:
         _fail_with(ProblemError("not-found", error.message))
-    return all_routes()[path], dict(parse_qsl(query))
 
 
 def _ask(url: str, path: str, body: bytes, query: Mapping[str, str], timeout: float) -> bytes:
+    import httpx  # slow to import, and only --url needs it
+
+    from alm_service.cli.remote import no_answer, post
+
     try:
         response = post(url, path, body, query, timeout)
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        _fail(f"No answer from {url}: {error}. Check --url, and that the service is running.")
+    except httpx.HTTPError as error:
+        raise no_answer(url, f"No answer from the service ({error}) at") from None
     if "json" not in response.headers.get("content-type", ""):
-        _fail(f"{url} answered {response.status_code} with no JSON. Check that it is this service.")
+        cause = f"HTTP {response.status_code} with no JSON from"
+        raise no_answer(url, cause, "Check that it is this service.")
     if not response.is_success:
         _fail(readable_json(response.json()))
     return response.content

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from alm_service.core.problems import Problem, ProblemError
-from alm_service.routes import all_routes
+from alm_service.routes import find_route
 
 # Takes the path after /v1/ and a body. Returns the answer, or raises one of the errors below.
 Ask = Callable[[str, bytes], bytes]
@@ -31,7 +31,7 @@ class NoAnswerError(Exception):
 
 def ask_in_process(path: str, body: bytes) -> bytes:
     try:
-        return all_routes()[path].answer(body, {})
+        return find_route(path).answer(body, {})
     except ProblemError as error:
         raise RefusedError(error.problem()) from None
     except Exception as error:

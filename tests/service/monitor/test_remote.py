@@ -5,24 +5,27 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 import pytest
+from typer.testing import CliRunner
 
-from alm_service.cli import remote
+from alm_service.cli import app, remote
 from alm_service.monitor import run
 from alm_service.monitor.service import ask_in_process
 from tests.support import free_port, running_service
+
+NOON = 1767182400  # date -ud '2025-12-31 12:00' +%s
 
 
 @pytest.fixture
 def waits(monkeypatch):
     slept = []
-    monkeypatch.setattr(remote, "time", SimpleNamespace(sleep=slept.append))
+    monkeypatch.setattr(remote, "time", SimpleNamespace(sleep=slept.append, time=lambda: NOON))
     return slept
 
 
 @pytest.fixture
 def stand_in():
     """Gives each of `script`'s answers in turn, and after them the true one."""
-    state = SimpleNamespace(script=[], keys=[])
+    state = SimpleNamespace(script=[], keys=[], headers={"Retry-After": "2"})
     finished = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
@@ -30,8 +33,9 @@ def stand_in():
             body = self.rfile.read(int(self.headers["Content-Length"]))
             state.keys.append(self.headers["Authorization"])
             code, answer = state.script.pop(0) if state.script else (200, None)
-            self.send_response(code)
-            self.send_header("Retry-After", "3600" if code == 429 else "2")
+            self.send_response_only(code)
+            for header in ({"Retry-After": "3600"} if code == 429 else state.headers).items():
+                self.send_header(*header)
             self.end_headers()
             while answer == "trickle" and not finished.wait(0.02):
                 self.wfile.write(b" ")
@@ -64,6 +68,46 @@ def test_a_busy_service_is_tried_again_with_the_key(folder, stand_in, waits, mon
     stand_in.script = [(503, b"busy"), (429, b"busy"), (502, b"down")]
     assert folder.report("--url", stand_in.url)["status"] == "ok"
     assert (waits, stand_in.keys) == ([2, 10, 2], ["Bearer made-up"] * 4)
+
+
+@pytest.mark.parametrize(
+    ("until", "senders_clock", "wait"),
+    [
+        ("Wed, 31 Dec 2025 12:00:07 GMT", "", 7),
+        ("Wednesday, 31-Dec-25 12:00:07 GMT", "", 7),
+        ("Wed Dec 31 12:00:07 2025", "", 7),
+        ("Wed, 31 Dec 2025 09:00:07 GMT", "Wed, 31 Dec 2025 09:00:04 GMT", 3),
+        ("Wed, 31 Dec 2025 11:00:00 GMT", "", 0.5),
+        ("Thu, 01 Jan 2026 12:00:00 GMT", "", 10),
+        ("Wed, 31 Dec 99999 12:00:07 GMT", "", 0.5),
+        ("soon", "", 0.5),
+    ],
+)
+def test_retry_after_may_be_a_date(folder, stand_in, waits, until, senders_clock, wait):
+    stand_in.script = [(503, b"busy")]
+    stand_in.headers = {"Retry-After": until, "Date": senders_clock}
+    assert folder.report("--url", stand_in.url)["status"] == "ok"
+    assert waits == [wait]
+
+
+@pytest.mark.parametrize("stray", ["\r", "\n", " ", "\xa0", "\u200b", "\udca0", "\rmore"])
+def test_a_key_with_a_stray_character_is_named_and_never_shown(
+    folder, stand_in, waits, monkeypatch, stray
+):
+    monkeypatch.setenv("ALM_API_KEY", f"made-up{stray}")
+    nightly = folder.run("--url", stand_in.url, "--save", saved := folder.path / "last.json")
+    single = CliRunner().invoke(app, ["run", "surplus/duration", "--url", stand_in.url], "{}")
+    assert (nightly.exit_code, single.exit_code, waits, stand_in.keys) == (3, 1, [], [])
+    for text in (nightly.output, saved.read_text(), single.output):
+        assert "ALM_API_KEY holds a character" in text
+        assert "made-up" not in text
+
+
+def test_alm_run_does_not_show_a_password_in_the_url():
+    url = f"http://me:made-up@127.0.0.1:{free_port()}"
+    result = CliRunner().invoke(app, ["run", "surplus/duration", "--url", url], "{}")
+    assert "No answer" in result.stderr
+    assert "made-up" not in result.output
 
 
 def test_retries_are_bounded_for_the_whole_run(folder, waits, monkeypatch):
