@@ -5,12 +5,12 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import typer
 
-from alm_service.cli.outputs import Destination, Format
+from alm_service.cli.outputs import Destination, Format, earlier_reports
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.prometheus import as_prometheus
 from alm_service.monitor.report import Report
 from alm_service.monitor.run import Progress
 from alm_service.monitor.text import as_text, error_lines, headline
@@ -32,8 +32,9 @@ def progress_bar() -> Iterator[Progress]:
         )
 
 
-def deliver(report: Report, targets: list[Destination]) -> int:
+def deliver(report: Report, targets: list[Destination], previous: Path | None) -> int:
     """Write every copy, and return the exit code. If one fails, the others say so."""
+    report = report.carrying_over(earlier_reports(previous, targets))
     for target in targets:
         try:
             target.write(_render(report, target))
@@ -41,21 +42,25 @@ def deliver(report: Report, targets: list[Destination]) -> int:
             _abandon(target)
             detail = f"Cannot write to {target.path or 'standard output'}: {error.strerror}."
             failed = report.failing(ProblemError("internal", detail).problem())
-            return deliver(failed, [each for each in targets if each is not target])
+            return deliver(failed, [each for each in targets if each is not target], previous)
     if Destination(None, Format.TEXT) not in targets:
         _tell_operator(report)
     return STATUSES.index(report.status)
 
 
-def deliver_failure(kind: str, detail: str, targets: list[Destination]) -> None:
+def deliver_failure(
+    kind: str, detail: str, targets: list[Destination], previous: Path | None
+) -> None:
     nothing = Report.of(datetime.date.today(), [], [])
-    deliver(nothing.failing(ProblemError(kind, detail).problem()), targets)
+    deliver(nothing.failing(ProblemError(kind, detail).problem()), targets, previous)
 
 
 def _render(report: Report, target: Destination) -> str:
     if target.format is Format.JSON:
         return report.model_dump_json(ensure_ascii=True) + "\n"
     if target.format is Format.PROMETHEUS:
+        from alm_service.monitor.prometheus import as_prometheus  # its library is slow to import
+
         return as_prometheus(report)
     on_terminal = target.path is None and sys.stdout.isatty()
     return as_text(report, coloured=on_terminal and not os.environ.get("NO_COLOR"))

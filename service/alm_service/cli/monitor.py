@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from alm_service.cli.outputs import Format, destinations, destinations_in, looks_like_input
+from alm_service.cli.outputs import Format, destinations, looks_like_input, reports_in, saved_at
 
 COULD_NOT_TELL = 3
 
@@ -69,19 +69,22 @@ def monitor(
     Exits 0 for ok, 1 for a warning, 2 for a breach, and 3 when it could not tell.
     """
     from alm_service.cli.delivery import deliver, progress_bar
-    from alm_service.cli.remote import RemoteService
     from alm_service.monitor.run import Previous, run_monitor
-    from alm_service.monitor.service import ask_in_process
+    from alm_service.monitor.service import Ask, ask_in_process
 
     targets = destinations(format, output, save)
     written = [target.path.resolve() for target in targets if target.path]
     if len(set(written)) < len(written):
         raise typer.BadParameter("--output and --save must be different files.")
-    ask = ask_in_process if url is None else RemoteService(url, timeout, retries).ask
-    earlier = Previous(previous, is_rewritten=previous.resolve() in written) if previous else None
+    ask: Ask = ask_in_process
+    if url is not None:
+        from alm_service.cli.remote import RemoteService  # httpx is slow to import
+
+        ask = RemoteService(url, timeout, retries).ask
+    earlier = Previous(saved_at(previous), previous.resolve() in written) if previous else None
     with progress_bar() as progress:
         report = run_monitor(config, date or datetime.date.today(), ask, earlier, progress)
-    return deliver(report, targets)
+    return deliver(report, targets, previous)
 
 
 def supervise(command: typer.Typer, arguments: Sequence[str]) -> NoReturn:
@@ -105,11 +108,11 @@ def supervise(command: typer.Typer, arguments: Sequence[str]) -> NoReturn:
 
 def fail(arguments: Sequence[str], kind: str, detail: str) -> NoReturn:
     """Report a run that checked nothing, wherever its command line says that reports go."""
-    targets = destinations_in(arguments)
+    targets, previous = reports_in(arguments)
     try:
         from alm_service.cli.delivery import deliver_failure
 
-        deliver_failure(kind, detail, targets)
+        deliver_failure(kind, detail, targets, previous)
     except BaseException:
         for target in targets:
             target.discard()

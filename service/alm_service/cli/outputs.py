@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
@@ -38,6 +38,28 @@ def _is_ordinary(path: Path) -> bool:
     return not in_dev and (path.is_file() or not path.exists())
 
 
+def _set_aside(path: Path) -> Path:
+    real = path.resolve()
+    return real.with_name(f"{real.name}.last-good")
+
+
+def saved_at(path: Path) -> Path:
+    """Where the JSON report that was saved as `path` is now. See `Destination.discard`."""
+    with suppress(OSError):
+        if not path.exists() and _set_aside(path).exists():
+            return _set_aside(path)
+    return path
+
+
+def earlier_reports(previous: Path | None, targets: Sequence["Destination"]) -> Iterator[Path]:
+    """The JSON reports that a run compares with or replaces. A pipe cannot be read twice."""
+    paths = [previous, *(target.path for target in targets if target.format is Format.JSON)]
+    for path in dict.fromkeys(paths):
+        with suppress(OSError):
+            if path and _is_ordinary(path):
+                yield saved_at(path)
+
+
 @dataclass(frozen=True)
 class Destination:
     """A file, or standard output where `path` is `None`."""
@@ -52,15 +74,23 @@ class Destination:
             sys.stdout.buffer.flush()
         elif _is_ordinary(self.path):
             _replace(self.path.resolve(), text.encode(errors="backslashreplace"))
+            with suppress(OSError):
+                _set_aside(self.path).unlink()
         else:
             with self.path.open("ab") as stream:
                 stream.write(text.encode(errors="backslashreplace"))
 
     def discard(self) -> None:
-        """Where no new report can be written, leave no old one to be taken for it."""
+        """Where no new report can be written, leave no old one to be taken for it.
+
+        The next run needs a JSON report's snapshots, so it is renamed, which a full disk allows.
+        """
         with suppress(OSError):
             if self.path and _is_ordinary(self.path):
-                self.path.resolve().unlink()
+                if self.format is Format.JSON:
+                    self.path.resolve().replace(_set_aside(self.path))
+                else:
+                    self.path.resolve().unlink()
 
 
 def destinations(
@@ -73,8 +103,8 @@ def destinations(
     return [*saved, Destination(output, format or by_name or Format.TEXT)]
 
 
-def destinations_in(arguments: Sequence[str]) -> list[Destination]:
-    """What can be made of a command line that may not parse."""
+def reports_in(arguments: Sequence[str]) -> tuple[list[Destination], Path | None]:
+    """The destinations and the previous report, from a command line that may not parse."""
     given: dict[str, str] = {}
     for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
         option, equals, value = argument.partition("=")
@@ -84,8 +114,11 @@ def destinations_in(arguments: Sequence[str]) -> list[Destination]:
         named = Path(given[option]) if given.get(option) else None
         return None if named is None or looks_like_input(named) else named
 
+    output, save, previous = path("--output"), path("--save"), path("--previous")
     format = next((each for each in Format if each == given.get("--format")), None)
-    return destinations(format, path("--output"), path("--save"))
+    if output and output in (save, previous):  # any other format would lose its snapshots
+        format = Format.JSON
+    return destinations(format, output, save), previous
 
 
 def _replace(path: Path, content: bytes) -> None:

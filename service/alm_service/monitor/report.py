@@ -1,6 +1,8 @@
 """The report of one run. Saved as JSON, it is what a later run compares itself with."""
 
 import datetime
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
@@ -35,10 +37,19 @@ class PlanReport(PlanCheck):
     inputs: list[DatedInput]
     snapshot: Json | None = optional("The liability, holdings and market that were valued.")
     attribution: SurplusAttributionResult | None = optional("The change since `previous_date`.")
+    previous_date: datetime.date | None = optional("Where it differs from the report's.")
 
     def all_warnings(self) -> list[ResultWarning]:
         """Those from reading the plan's files, then those from valuing it."""
         return self.warnings + (self.position.warnings if self.position else [])
+
+
+class DatedSnapshot(Output):
+    """A plan as it was valued when `date` was checked."""
+
+    name: str
+    date: Date
+    snapshot: Json
 
 
 class Report(Output):
@@ -52,21 +63,17 @@ class Report(Output):
     warnings: list[ResultWarning]
     previous_date: datetime.date | None = optional("The day of the report compared with.")
     plans: list[PlanReport]
+    last_good: list[DatedSnapshot] | None = optional("Carried over from earlier reports.")
 
     @classmethod
     def of(
-        cls,
-        date: datetime.date,
-        plans: list[PlanReport],
-        warnings: list[ResultWarning],
-        previous_date: datetime.date | None = None,
+        cls, date: datetime.date, plans: list[PlanReport], warnings: list[ResultWarning]
     ) -> "Report":
         return cls(
             status=worst(plan.status for plan in plans),
             date=date,
             generated_at=datetime.datetime.now(datetime.UTC).replace(microsecond=0),
             warnings=warnings,
-            previous_date=previous_date,
             plans=plans,
         )
 
@@ -78,9 +85,30 @@ class Report(Output):
             )
         return self.model_copy(update={"status": "error", "error": problem})
 
+    def carrying_over(self, earlier: Iterable[Path]) -> "Report":
+        """Keep the latest good snapshot that these reports have of each plan, unless this has one.
+
+        A run that failed as a whole keeps those of later days too: its day may be mistyped.
+        """
+        if self.status != "error":
+            return self
+        found: list[DatedSnapshot] = []
+        for path in earlier:
+            with suppress(ProblemError):
+                found += SavedReport.read(path).good_snapshots().values()
+        latest = {each.name: each for each in sorted(found, key=lambda each: each.date)}
+        good = {plan.name for plan in self.plans if plan.status != "error"}
+        carried = [
+            each
+            for each in latest.values()
+            if each.name not in good or (self.error and each.date > self.date)
+        ]
+        return self.model_copy(update={"last_good": carried or None})
+
 
 class _SavedPlan(Output):
     name: str
+    status: str = "ok"
     snapshot: Json | None = None
 
 
@@ -88,22 +116,33 @@ class SavedReport(Output):
     """As little of a report as a later run needs, so that it reads those of other releases."""
 
     version: Literal[1]
+    status: str = "ok"
     date: Date
     plans: list[_SavedPlan]
+    last_good: tuple[DatedSnapshot, ...] = ()
 
     @classmethod
-    def read(cls, path: Path, day: datetime.date) -> "SavedReport":
+    def read(cls, path: Path) -> "SavedReport":
         try:
-            saved = cls.model_validate(parse_json(path.read_bytes()))
+            return cls.model_validate(parse_json(path.read_bytes()))
         except OSError as error:
             reason = f"cannot be read: {error.strerror}. Check the path"
         except (ProblemError, ValidationError):
             reason = "is not a JSON report of version 1. Give one that --save wrote"
-        else:
-            if saved.date <= day:
-                return saved
-            reason = f"is of {saved.date}, after the day checked, {day}. Give an earlier one"
         raise ProblemError("invalid-request", f"The previous report, {path}, {reason}.")
 
-    def snapshots(self) -> dict[str, Json]:
-        return {plan.name: plan.snapshot for plan in self.plans if plan.snapshot}
+    def good_snapshots(self) -> dict[str, DatedSnapshot]:
+        """Each plan as it last was when its status was not `error`, by name."""
+        own = self._dated(plan for plan in self.plans if plan.status != "error")
+        return own | {each.name: each for each in self.last_good}
+
+    def openings(self) -> dict[str, DatedSnapshot]:
+        """What to compare each plan with. With no good snapshot, a doubtful one will do."""
+        return self._dated(self.plans) | self.good_snapshots()
+
+    def _dated(self, plans: Iterable[_SavedPlan]) -> dict[str, DatedSnapshot]:
+        return {
+            plan.name: DatedSnapshot(name=plan.name, date=self.date, snapshot=plan.snapshot)
+            for plan in plans
+            if plan.snapshot
+        }

@@ -10,9 +10,9 @@ from pydantic import ValidationError
 
 from alm_service.core.models import Result, ResultWarning
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.config import Json, read_config
+from alm_service.monitor.config import read_config
 from alm_service.monitor.plans import ReadPlan, read_plans
-from alm_service.monitor.report import PlanReport, Report, SavedReport
+from alm_service.monitor.report import DatedSnapshot, PlanReport, Report, SavedReport
 from alm_service.monitor.service import Ask, NoAnswerError, RefusedError, to_body
 from alm_service.routes.surplus.attribution import SurplusAttributionResult
 from alm_service.routes.surplus.monitor.models import MonitorResult, PlanCheck
@@ -101,31 +101,47 @@ def _compared(report: Report, previous: Previous, ask: Ask, progress: Progress) 
         report.warnings.append(_no_attribution(f"{previous.path} did not exist before this run."))
         return report
     try:
-        saved = SavedReport.read(previous.path, report.date)
-        report.previous_date = saved.date
-        snapshots = saved.snapshots()
+        openings = _read_openings(previous.path, report)
         for done, plan in enumerate(report.plans, 1):
             if plan.snapshot:
-                _attribute(plan, snapshots.get(plan.name), ask)
+                _attribute(plan, openings.get(plan.name), report.previous_date, ask)
             progress("Explaining changes", done, len(report.plans))
     except (ProblemError, NoAnswerError) as error:
         return report.failing(error.problem())
     return report
 
 
-def _attribute(plan: PlanReport, opening: Json | None, ask: Ask) -> None:
+def _read_openings(path: Path, report: Report) -> dict[str, DatedSnapshot]:
+    """Also sets the report's `previous_date`, which is the latest of their days."""
+    saved = SavedReport.read(path)
+    openings = saved.openings()
+    # A run that checked nothing may not have known which day it was asked for.
+    otherwise = None if saved.status == "error" else saved.date
+    latest = max((each.date for each in openings.values()), default=otherwise)
+    if latest and latest > report.date:
+        cause = f"The previous report, {path}, is of {latest}, after the day checked, {report.date}"
+        raise ProblemError("invalid-request", f"{cause}. Give an earlier one.")
+    report.previous_date = latest
+    return openings
+
+
+def _attribute(
+    plan: PlanReport, opening: DatedSnapshot | None, usual_date: datetime.date | None, ask: Ask
+) -> None:
     """A plan that is new, or too changed to compare, was still checked: that is no failure."""
     if opening is None:
         plan.warnings.append(_no_attribution("the previous report did not value this plan."))
         return
+    request = {"opening": opening.snapshot, "closing": plan.snapshot}
     try:
-        answer = ask("surplus/attribution", to_body({"opening": opening, "closing": plan.snapshot}))
+        answer = ask("surplus/attribution", to_body(request))
     except RefusedError as error:
         if error.problem.status >= 500:
             raise NoAnswerError(f"Explaining {plan.name!r} failed. {error}") from None
         plan.warnings.append(_no_attribution(error.problem.detail))
     else:
         plan.attribution = _parsed(SurplusAttributionResult, answer)
+        plan.previous_date = None if opening.date == usual_date else opening.date
 
 
 def _no_attribution(reason: str) -> ResultWarning:

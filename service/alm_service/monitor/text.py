@@ -116,7 +116,8 @@ def _causes(plan: PlanReport) -> Iterator[list[str]]:
     for cause, part in [("total", plan.attribution.change), *ranked]:
         cells = [f"{part.surplus:+z,.{places}f}", f"{100 * part.funded_ratio:+z.3f}"]
         if cause == "total":
-            yield [plan.name, cause, *cells]
+            since = f" since {plan.previous_date}" if plan.previous_date else ""
+            yield [plan.name, cause + since, *cells]
         elif any(cell.strip("+0.") for cell in cells):
             yield ["", cause.replace("_", " "), *cells]
 

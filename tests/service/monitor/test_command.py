@@ -11,7 +11,7 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from alm_service.cli import COMMANDS, app, delivery
+from alm_service.cli import COMMANDS, app, delivery, main
 from alm_service.monitor import run
 from alm_service.monitor.samples import sample_files
 
@@ -72,8 +72,10 @@ def test_so_does_a_missing_config(folder, yesterday):
 
 
 @pytest.mark.parametrize("start", [["monitr"], ["--format", "prometheus", "monitor"]])
-def test_so_does_a_mistyped_command(folder, yesterday, start):
-    assert subprocess.run([*ALM, *start, folder.config, *yesterday], check=False).returncode == 3
+def test_so_does_a_mistyped_command(folder, yesterday, monkeypatch, start):
+    monkeypatch.setattr(sys, "argv", list(map(str, ["alm", *start, folder.config, *yesterday])))
+    with pytest.raises(SystemExit, match=r"^3$"):
+        main()
     assert "Begin with" in failure(folder)
 
 
@@ -124,7 +126,8 @@ def test_a_full_disk_leaves_neither_half_a_report_nor_an_old_one(folder, yesterd
     before = set(folder.path.iterdir())
     monkeypatch.setattr(os, "fsync", full)
     assert folder.run(*yesterday).exit_code == 3
-    assert set(folder.path.iterdir()) == before - {yesterday[1], folder.path / "report.json"}
+    gone, set_aside = {yesterday[1], folder.path / "report.json"}, "report.json.last-good"
+    assert set(folder.path.iterdir()) == before - gone | {folder.path / set_aside}
 
 
 def test_a_report_is_swapped_in_whole_through_a_link_and_keeps_its_mode(folder, yesterday):
