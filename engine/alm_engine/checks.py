@@ -1,6 +1,5 @@
 """Input checks that several subjects share."""
 
-import math
 from collections.abc import Collection, Iterable, Sized
 from difflib import get_close_matches
 from typing import Any, get_args
@@ -11,16 +10,12 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
 from alm_engine.wording import listed
 
-_SHORT = 100  # Python checks so few numbers more quickly than numpy
-
 
 def series(values: Numbers, *path: str | int) -> Array:
     """Return a copy of `values` as a flat array of one or more finite numbers."""
     array = np.array(values, np.float64)
     if array.ndim != 1 or not array.size:
         raise InputError("Give a flat list of at least one number.", *path)
-    if array.size <= _SHORT and math.isfinite(sum(array.tolist())):
-        return array
     finite = np.isfinite(array)
     if not finite[first := int(finite.argmin())]:
         raise InputError("This is not a finite number; give one.", *path, first)

@@ -26,7 +26,7 @@ class NotConvergedError(EngineError):
     """An iteration ended without an answer that passes its checks."""
 
 
-class located:  # noqa: N801 - used like contextlib's context managers, and quicker than one
+class located:  # noqa: N801 - used as a function
     """Put `prefix` before the path of any refusal raised inside."""
 
     def __init__(self, *prefix: str | int) -> None:

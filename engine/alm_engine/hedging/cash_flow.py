@@ -11,17 +11,19 @@ from alm_engine.arrays import Array
 from alm_engine.errors import InfeasibleError, InputError
 from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.hedging.dedication import Account, Flows
+from alm_engine.hedging.due_days import DueDays
 from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, value_liability
 from alm_engine.liabilities.pricing import measure
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
-from alm_engine.rates.tenors import SAME_TIME, year_of
+from alm_engine.rates.tenors import SAME_TIME
 from alm_engine.surplus import Assets, CashFlowHolding, value_holdings
-from alm_engine.wording import money
+from alm_engine.wording import listed, money
 
 _PLAUSIBLE_PRICE = 1.5  # times the value on the market, or over it
+_MONTH = 31 / 365
 _MATCHED_INFLATION = 0.01  # of the matched payments' pv01: a gap in ie01 under this is ignored
 
 
@@ -85,7 +87,9 @@ def cash_flow_hedge(
     """
     liability = require_cash_flows(liability)
     valuation = value_liability(liability, market)
-    owed = Flows.of(valuation.pricings, math.inf if horizon is None else horizon)
+    days = DueDays(market.valuation_date, any(t.dates is not None for t in liability.tranches))
+    benefits = [days.retimed(each) for each in valuation.pricings]
+    owed = Flows.of(benefits, math.inf if horizon is None else days.after(horizon))
     if owed.amounts.max(initial=0) <= 0:
         raise InputError(
             "No benefit falls due in this time. Give positive amounts, and a horizon past one.",
@@ -94,19 +98,19 @@ def cash_flow_hedge(
     account = Account(np.unique(owed.times), 1 + reinvestment_rate)
     end = float(account.dates[-1])
     assets = value_holdings([bond.holding for bond in bonds], market, "bonds")
-    pricings = [each.pricing for each in assets.holdings if each.pricing]
+    pricings = [days.retimed(each.pricing) for each in assets.holdings if each.pricing]
     prices, notices = _prices(bonds, pricings)
     # Cash put up at the start is one more bond, which costs 1 and pays it at once.
     offered = Flows.of(pricings, end).with_cash(len(bonds))
     limits = np.vstack((_limits(bonds, bounds), (0, max_initial_cash)))
     most = account.cash_left(offered.scaled(limits[:, 1]), owed)
     if most.min() < 0:
-        raise _uncovered(liability, valuation.pricings, account, most, max_initial_cash)
+        raise _uncovered(liability, benefits, account, most, max_initial_cash, days)
     units = account.cheapest(offered, owed, np.append(prices, 1.0), limits)
 
-    received, matched = offered.scaled(units), _up_to(valuation.pricings, market, end)
-    coverage = _coverage(received, owed, account, float(units[-1]))
-    notices += [*valuation.notices, *_held_notices(assets, units)]
+    received, matched = offered.scaled(units), _up_to(benefits, market, end)
+    coverage = _coverage(received, owed, account, float(units[-1]), days)
+    notices += [*valuation.notices, *_span_notices(liability), *_held_notices(assets, units)]
     notices += _match_notices(received, end, matched, _up_to(pricings, market, end, units))
     if np.isnan(coverage.coverage_ratios).any():
         notices.append(undefined("A year's coverage ratio", "it has no benefits to pay"))
@@ -157,6 +161,7 @@ def _uncovered(
     account: Account,
     most_cash: Array,
     initial_cash: float,
+    days: DueDays,
 ) -> InfeasibleError:
     """Point at the first payment that cannot be met with the most of every bond."""
     first = int((most_cash < 0).argmax())
@@ -172,20 +177,18 @@ def _uncovered(
     place = int(order[due[index].argmax() - len(due[index])])
     needed = initial_cash - (most_cash / account.growth**account.dates).min()
     return InfeasibleError(
-        f"Year {_year(time)} cannot be covered: by this payment, {time:.4g} years ahead, the bonds "
-        f"fall short by {money(-most_cash[first])} at best. Offer a bond that pays by then, "
+        f"Year {days.year(time)} cannot be covered: by this payment, {time:.4g} years ahead, the "
+        f"bonds fall short by {money(-most_cash[first])} at best. Offer a bond that pays by then, "
         f"raise a bound, or allow a max_initial_cash of {money(needed * (1 + 1e-5))}.",
         *("liability", "tranches", index, "amounts", place),
     )
 
 
-def _year(time: float) -> int:
-    return int(year_of(np.array(time)))
-
-
-def _coverage(received: Flows, owed: Flows, account: Account, initial_cash: float) -> Coverage:
-    years = np.arange(1.0, _year(account.dates[-1]) + 1)
-    ends = np.append(years[:-1], account.dates[-1])
+def _coverage(
+    received: Flows, owed: Flows, account: Account, initial_cash: float, days: DueDays
+) -> Coverage:
+    years = np.arange(1.0, days.year(account.dates[-1]) + 1)
+    ends = np.array([*map(days.after, years[:-1]), account.dates[-1]])
     paid, came_in = Account(ends).arrivals(owed), Account(ends).arrivals(received)
     closing = replace(account, dates=ends).cash_left(received, owed)
     opening = np.append(0.0, closing[:-1])
@@ -207,6 +210,16 @@ def _up_to(
         part = replace(each, present_values=each.present_values * counted)
         parts.append(measure(part, market, spread_sensitive=False))
     return Exposure.total(parts)
+
+
+def _span_notices(liability: CashFlowLiability) -> list[Notice]:
+    spread_out = [tranche.name for tranche in liability.tranches if tranche.span > _MONTH]
+    message = (
+        f"The amounts of {listed(spread_out, repr, most=5)} are paid evenly through their periods, "
+        "and each is matched as one payment in the middle. What falls due earlier needs cash: "
+        "give the amounts by month to match it."
+    )
+    return [Notice("matched-mid-period", message)] if spread_out else []
 
 
 def _held_notices(assets: Assets, units: Array) -> list[Notice]:

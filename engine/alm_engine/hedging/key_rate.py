@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
-from alm_engine.checks import require_same_length
+from alm_engine.checks import require_choice, require_same_length
 from alm_engine.errors import InfeasibleError, InputError, located
 from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.notices import Notice, undefined
@@ -37,6 +37,9 @@ class HedgeGoal:
     inflation: float | Numbers = 1.0
     tenor_correlation: float = 0.9
     inflation_weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_choice(self.target, HedgeTarget, "target")
 
     def ratios(self, key_rate_tenors: Numbers) -> Array:
         """Rows for pv01 and ie01, by ascending tenor."""

@@ -1,15 +1,13 @@
 """A schedule's value on a market, and its analytic sensitivities."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from alm_engine.arrays import Array, greatest
-from alm_engine.lazy import cached_property
+from alm_engine.arrays import Array
 from alm_engine.liabilities.indexation import Uplift
 from alm_engine.liabilities.schedule import Schedule
-from alm_engine.notices import Notice
 from alm_engine.rates import Exposure, Market, Shock
 from alm_engine.rates.exposure import Ladder, net
 
@@ -29,6 +27,7 @@ class Pricing:
     discount_rates: Array
     breakeven_rates: Array | None
     uplift: Uplift | None
+    spread: float = 0.0
 
     @property
     def paid(self) -> slice:
@@ -37,18 +36,21 @@ class Pricing:
 
     @property
     def value(self) -> float:
-        return net(float(np.add.reduce(self.present_values)), self.gross_value)
+        return net(float(self.present_values.sum()), self.gross_value)
 
     @cached_property
     def gross_value(self) -> float:
         """The value if every payment had one sign: the scale of any rounding."""
-        return float(np.add.reduce(np.abs(self.present_values)))
+        return float(np.abs(self.present_values).sum())
 
 
 def price(
     schedule: Schedule, market: Market, spread: float = 0.0, shock: Shock | None = None
 ) -> Pricing:
-    """Project and discount every payment. All repricing goes through here."""
+    """Project every payment with its rises, and discount it at the curve plus `spread`.
+
+    All valuing and repricing goes through here.
+    """
     indexation = schedule.indexation
     terms = np.maximum(indexation.terms if indexation else schedule.times, 0.0)
     breakevens: Array | None
@@ -59,13 +61,11 @@ def price(
         breakevens = market.breakeven_rates(terms) if indexation else None
     payments, uplift = schedule.amounts, None
     if indexation and breakevens is not None:
-        log_index = terms * breakevens
-        if indexation.past:
-            log_index += indexation.past.realized
+        log_index = terms * breakevens + indexation.realized
         uplift = indexation.uplift(log_index, market.inflation_volatility or 0.0)
         payments = payments * np.exp(indexation.accumulate(uplift.log_rises))
     present_values = payments * np.exp(-terms * rates)[len(terms) - len(payments) :]
-    return Pricing(schedule, payments, present_values, terms, rates, breakevens, uplift)
+    return Pricing(schedule, payments, present_values, terms, rates, breakevens, uplift, spread)
 
 
 def measure(pricing: Pricing, market: Market, spread_sensitive: bool) -> Exposure:
@@ -84,11 +84,11 @@ def measure(pricing: Pricing, market: Market, spread_sensitive: bool) -> Exposur
         to_real, to_nominal = to_index * np.exp(pricing.breakeven_rates * period), -to_index
         to_nominal[indexation.anniversaries :] += to_spread
         ladder = Ladder(terms, to_nominal + to_real, to_real)
-        dollar_inflation = float(np.add.reduce(to_nominal))
-        dollar_duration = dollar_inflation + float(np.add.reduce(to_real))
+        dollar_inflation = float(to_nominal.sum())
+        dollar_duration = dollar_inflation + float(to_real.sum())
     else:
         ladder = Ladder(terms, to_spread, np.zeros(len(terms)))
-        dollar_inflation = dollar_duration = float(np.add.reduce(to_spread))
+        dollar_inflation = dollar_duration = float(to_spread.sum())
     value, gross = pricing.value, pricing.gross_value
     dollar_duration = net(dollar_duration, gross)
     return Exposure(
@@ -97,7 +97,7 @@ def measure(pricing: Pricing, market: Market, spread_sensitive: bool) -> Exposur
         dollar_duration=dollar_duration,
         dollar_real_rate_duration=dollar_duration,
         dollar_inflation_duration=net(dollar_inflation, gross),
-        dollar_spread_duration=net(np.add.reduce(to_spread), gross) if spread_sensitive else 0.0,
+        dollar_spread_duration=net(to_spread.sum(), gross) if spread_sensitive else 0.0,
         find_dollar_convexity=lambda: _dollar_convexity(pricing, nominal, period),
         ladders=(ladder,),
     )
@@ -117,29 +117,3 @@ def _dollar_convexity(pricing: Pricing, nominal: Array, period: float) -> float:
             uplift.curvatures * inflation**2 + uplift.slopes * inflation_bend
         )
     return float(pricing.present_values.dot(slopes * slopes + bends))
-
-
-def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: str) -> list[Notice]:
-    """Say how much of the value lies past the end of a curve."""
-    notices = []
-    inflation_name = "inflation curve" if market.inflation else "real curve"
-    for name, curve in (("curve", market.curve), (inflation_name, market.inflation_source)):
-        beyond = 0.0
-        for pricing in pricings:
-            if curve and (name == "curve" or pricing.uplift):
-                beyond += _gross_value_after(pricing, curve.end)
-        if curve and beyond:
-            share = beyond / sum(each.gross_value for each in pricings)
-            message = (
-                f"{100 * share:.3g}% of the value of {owner} lies past the {name}'s last tenor, "
-                f"{curve.end:g} years, and is extrapolated by {curve.extrapolation}."
-            )
-            notices.append(Notice("extrapolated", message))
-    return notices
-
-
-def _gross_value_after(pricing: Pricing, term: float) -> float:
-    times = pricing.schedule.times
-    if not len(times) or greatest(times) <= term:
-        return 0.0
-    return float(np.abs(pricing.present_values[times >= term + 1e-6]).sum())

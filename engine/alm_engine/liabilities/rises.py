@@ -1,7 +1,7 @@
 """One year's rise in a payment, for that year's inflation."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ _CERTAIN = 1e-12  # stands for no volatility; exactly at a limit it gives half t
 class Phase:
     """Each year payments rise by share × inflation + margin, held between floor and cap.
 
-    `until` is the time, in years from the tranche's `as_of`, at which the phase ends.
+    Rates are decimals. `until` is the time, in years from the tranche's `as_of`, when it ends.
     """
 
     share: float = 1.0
@@ -45,7 +45,7 @@ class Rise(NamedTuple):
 
     rate: Array
     slope: Array
-    find_curvature: Callable[[], Array | float]
+    curvature: Array | float
 
 
 class RiseRules(NamedTuple):
@@ -56,14 +56,16 @@ class RiseRules(NamedTuple):
 
     @classmethod
     def of(cls, phases: Sequence[Phase]) -> "RiseRules":
-        numbers: list[float] = []
-        is_limited = False
-        for phase in phases:
-            floor = -NO_LIMIT if phase.floor is None else phase.floor
-            cap = NO_LIMIT if phase.cap is None else phase.cap
-            numbers += phase.share, phase.margin, floor, cap
-            is_limited |= phase.is_limited
-        return cls(np.array(numbers, np.float64).reshape(-1, 4).T, is_limited)
+        rows = [
+            (
+                phase.share,
+                phase.margin,
+                -NO_LIMIT if phase.floor is None else phase.floor,
+                NO_LIMIT if phase.cap is None else phase.cap,
+            )
+            for phase in phases
+        ]
+        return cls(np.array(rows, np.float64).T, any(phase.is_limited for phase in phases))
 
     @property
     def share(self) -> Array:
@@ -84,19 +86,14 @@ class RiseRules(NamedTuple):
 
         The floor is a put and the cap a call on the year's rise, in Bachelier's model.
         """
-        table = self.table
-        share = table[0]
-        mean = share * inflation + table[1]
+        share, margin, floor, cap = self.table
+        mean = share * inflation + margin
         if not self.is_limited:
-            return Rise(mean, share, lambda: 0.0)
+            return Rise(mean, share, 0.0)
         deviation = np.abs(share) * volatility
         scale = np.maximum(deviation, _CERTAIN)
-        gaps = table[2:] - mean
-        scores = gaps / scale
-        below = ndtr(scores)
-        under_floor, under_cap = below[0], below[1]
-        densities = np.exp(scores * scores * -0.5)
-        density_gap = (densities[0] - densities[1]) * deviation * _PEAK_DENSITY
-        rate = mean + density_gap + gaps[0] * under_floor + gaps[1] * (1.0 - under_cap)
-        slope = share * (under_cap - under_floor)
-        return Rise(rate, slope, lambda: density_gap * (share / scale) ** 2)
+        low, high = (floor - mean) / scale, (cap - mean) / scale
+        under_floor, under_cap = ndtr(low), ndtr(high)
+        density_gap = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) * deviation * _PEAK_DENSITY
+        rate = mean + density_gap + (floor - mean) * under_floor + (cap - mean) * (1 - under_cap)
+        return Rise(rate, share * (under_cap - under_floor), density_gap * (share / scale) ** 2)

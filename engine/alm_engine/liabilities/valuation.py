@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
-from alm_engine.lazy import Deferred, cached_property
-from alm_engine.liabilities.blocks import TranchePricings, price_in_blocks
-from alm_engine.liabilities.pricing import Pricing, extrapolation_notices, measure
-from alm_engine.liabilities.schedule import Path, Schedule, Tranche, resolve
+from alm_engine.liabilities.ageing import Path, resolve
+from alm_engine.liabilities.extrapolation import extrapolation_notices
+from alm_engine.liabilities.pricing import Pricing, measure, price
+from alm_engine.liabilities.schedule import Schedule, Tranche
+from alm_engine.liabilities.spans import split_spans
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates import Compounding, Durations, Exposure, FlatRate, Market
-from alm_engine.rates.flat_rate import FlatRates
+from alm_engine.rates import Compounding, Durations, Exposure, FlatRate, Market, flat_rate
 from alm_engine.rates.tenors import year_of
 
 _NO_CASH_FLOWS = "a summary liability has no cash flows"
@@ -50,7 +51,7 @@ class CashFlowLiability:
 
 @dataclass(frozen=True)
 class SummaryLiability:
-    """A liability known only by its value and durations."""
+    """A liability known only by its value, in money, and its durations, in years."""
 
     present_value: float
     durations: Durations
@@ -93,38 +94,30 @@ class Valuation:
     notices: tuple[Notice, ...] = ()
 
     @cached_property
-    def _whole(self) -> Sequence[Pricing]:
-        """The `pricings`, not yet taken apart."""
-        return self.pricings.whole if isinstance(self.pricings, TranchePricings) else self.pricings
-
-    @cached_property
     def times(self) -> Array:
         """Each payment's time from the valuation date, tranche after tranche."""
-        return _end_to_end([pricing.schedule.times for pricing in self._whole])
+        return _end_to_end([pricing.schedule.times for pricing in self.pricings])
 
     @cached_property
     def payments(self) -> Array:
         """The payments at `times`, in the money of their day."""
-        return _end_to_end([pricing.payments for pricing in self._whole])
+        return _end_to_end([pricing.payments for pricing in self.pricings])
 
     @property
     def macaulay_duration(self) -> float | None:
         """The mean time to payment, weighted by present value."""
-        weighted = [float(each.present_values @ each.schedule.times) for each in self._whole]
+        weighted = [float(each.present_values @ each.schedule.times) for each in self.pricings]
         return self.exposure.per_unit(sum(weighted) if weighted else None)
 
     def rate_at_value(self, value: float) -> FlatRate:
         """The flat rate, in the curve's compounding, at which `payments` are worth `value`."""
         if self.compounding is None:
             return FlatRate(None, _NO_CASH_FLOWS)
-        return self._flat_rates.at(value, self.compounding)
-
-    @cached_property
-    def _flat_rates(self) -> FlatRates:
-        return FlatRates(self.times, self.payments)
+        return flat_rate(self.times, self.payments, value, self.compounding)
 
     @cached_property
     def equivalent_rate(self) -> FlatRate:
+        """The flat rate that gives the same value as the curve and spread."""
         return self.rate_at_value(self.exposure.value)
 
     def undefined_figures(self) -> list[Notice]:
@@ -142,12 +135,16 @@ class Valuation:
 
     def yearly_payments(self) -> tuple[Array, Array]:
         """The years 1, 2, ... and what is paid in each. A year includes its last day."""
-        totals = np.bincount(year_of(self.times), self.payments)[1:].astype(np.float64)
+        spans = _end_to_end([each.schedule.paid_over for each in self.pricings])
+        ends = np.arange(1.0, (self.times + spans).max(initial=0))
+        parts = split_spans(self.times, spans, ends)
+        paid = self.payments[parts.sources] * parts.shares
+        totals = np.bincount(year_of(parts.times), paid)[1:].astype(np.float64)
         return np.arange(1.0, len(totals) + 1), totals
 
 
 def _end_to_end(arrays: Sequence[Array]) -> Array:
-    return arrays[0].copy() if len(arrays) == 1 else np.concatenate([(), *arrays])
+    return np.concatenate([(), *arrays])
 
 
 def value_liability(liability: Liability, market: Market | None = None) -> Valuation:
@@ -163,17 +160,13 @@ def value_liability(liability: Liability, market: Market | None = None) -> Valua
         return Valuation(name, exposure)
     market = require_market(market, name)
     schedules, notices = liability.schedules(market)
-    blocks = price_in_blocks(schedules, market, liability.spread)
-    pricings, compounding = TranchePricings(blocks), market.curve.compounding
+    pricings = [price(schedule, market, liability.spread) for schedule in schedules]
     sensitive = moves_with_spreads(liability.spread, liability.spread_sensitive)
-
-    def value_tranches() -> list[Valuation]:
-        return [
-            Valuation(each.schedule.name, measure(each, market, sensitive), [each], compounding)
-            for each in pricings
-        ]
-
-    total = Exposure.total([measure(each, market, sensitive) for each in pricings.whole])
-    tranches = Deferred(len(schedules), value_tranches)
-    notices += extrapolation_notices(pricings.whole, market, name)
+    compounding = market.curve.compounding
+    tranches = [
+        Valuation(each.schedule.name, measure(each, market, sensitive), [each], compounding)
+        for each in pricings
+    ]
+    total = Exposure.total(tranche.exposure for tranche in tranches)
+    notices += extrapolation_notices(pricings, market, name)
     return Valuation(name, total, pricings, compounding, tranches, tuple(notices))

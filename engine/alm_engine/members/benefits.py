@@ -145,6 +145,7 @@ class _Cohort:
     pensions: Pensions
     waits: Array
     delay: float  # from retirement to the first payment
+    paid_over: float | None
     before: Phase
     after: Phase
 
@@ -156,9 +157,12 @@ class _Cohort:
         name: RiseName = "salary_rises" if in_service else "deferred_rises"
         before, notices = rules.rises(name) if waits.any() else (_NO_RISES, [])
         after, more = rules.rises("pension_rises")
-        delay = float(CashFlows(amounts=[1], timing=rules.timing).timed()[0][0])
+        a_year = CashFlows(amounts=[1], timing=rules.timing)
+        delay = float(a_year.timed()[0][0])
         pensions = lives.pensions_from(lives.ages + waits + delay)
-        return cls(status, pensions, waits, delay, before, after), notices + more
+        return cls(
+            status, pensions, waits, delay, a_year.span or None, before, after
+        ), notices + more
 
     def tranches(self, yearly_pensions: Array) -> list[Tranche]:
         years: Indices = np.ceil(self.waits - _SAME_AGE / 2).astype(np.intp)
@@ -180,5 +184,6 @@ class _Cohort:
             name=self.status if self.status == "retired" else f"{self.status}, {when}",
             times=np.round(wait + self.delay + np.arange(len(amounts)), 9),
             amounts=amounts,
+            paid_over=self.paid_over,
             indexation=phases if rising else (),
         )

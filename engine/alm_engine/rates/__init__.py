@@ -1,6 +1,7 @@
 """Curves, markets, shocks, and sensitivities to them."""
 
 from alm_engine.rates.bootstrap import par_curve
+from alm_engine.rates.calendar import years_between
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.curves import (
     Curve,
@@ -13,7 +14,7 @@ from alm_engine.rates.curves import (
 from alm_engine.rates.exposure import BASIS_POINT, Durations, Exposure, KeyRates
 from alm_engine.rates.flat_rate import FlatRate, flat_rate
 from alm_engine.rates.market import Market, Shift, Shock
-from alm_engine.rates.tenors import years_between
+from alm_engine.rates.price_index import PriceHistory
 
 __all__ = [
     "BASIS_POINT",
@@ -26,6 +27,7 @@ __all__ = [
     "Interpolation",
     "KeyRates",
     "Market",
+    "PriceHistory",
     "Shift",
     "Shock",
     "flat_curve",

@@ -22,9 +22,10 @@ def par_curve(
     interpolation: Interpolation = "flat_forward",
     extrapolation: Extrapolation = "flat_forward",
 ) -> Curve:
-    """From par yields. Coupons come at the compounding frequency, counted back from maturity.
+    """The curve on which a bond at each of `tenors`, in years, with those `rates` is worth par.
 
-    A short first period earns its share of a coupon, so a bill pays simple interest.
+    Coupons come at the compounding frequency, counted back from maturity. A short first period
+    earns its share of a coupon, so a bill pays simple interest.
     """
     compounding = Compounding(compounding)
     tenors, coupons, order = by_tenor(tenors, rates, "rates")

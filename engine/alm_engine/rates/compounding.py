@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 
 Rates = TypeVar("Rates", float, Array)
@@ -19,6 +20,10 @@ class Compounding(StrEnum):
     QUARTERLY = "quarterly"
     MONTHLY = "monthly"
     CONTINUOUS = "continuous"
+
+    @classmethod
+    def _missing_(cls, value: object) -> None:
+        require_known(str(value), [each.value for each in cls], "compounding", "compounding")
 
     @property
     def period(self) -> float:

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from alm_engine.arrays import Array, Numbers, least
+from alm_engine.arrays import Array, Numbers
+from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
-from alm_engine.lazy import cached_property
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.tenors import by_tenor
 
@@ -34,23 +35,27 @@ class Curve:
     extrapolation: Extrapolation = "flat_forward"
     end: float = math.inf  # the term past which rates are extrapolated
 
+    def __post_init__(self) -> None:
+        require_choice(self.interpolation, Interpolation, "interpolation")
+        require_choice(self.extrapolation, Extrapolation, "extrapolation")
+
+    @cached_property
+    def last_forward(self) -> float:
+        """The continuous forward rate past the last tenor."""
+        terms, growths = np.append(0.0, self.tenors), np.append(0.0, self.log_growths)
+        since = -2 if self.extrapolation == "flat_forward" else 0
+        return float((growths[-1] - growths[since]) / (terms[-1] - terms[since]))
+
     @cached_property
     def _nodes(self) -> tuple[Array, Array]:
-        terms, growths = np.zeros(len(self.tenors) + 2), np.zeros(len(self.tenors) + 2)
-        terms[1:-1], growths[1:-1] = self.tenors, self.log_growths
-        since = -3 if self.extrapolation == "flat_forward" else 0
-        last, grown = terms.item(-2), growths.item(-2)
-        forward = (grown - growths.item(since)) / (last - terms.item(since))
-        terms[-1], growths[-1] = _FAR, grown + forward * (_FAR - last)
-        return terms, growths
+        far = self.log_growths[-1] + self.last_forward * (_FAR - self.tenors[-1])
+        return np.append(self.tenors, _FAR), np.append(self.log_growths, far)
 
     def continuous_rates(self, terms: Array) -> Array:
         """The continuously compounded zero rate at each term. It is flat before the first tenor."""
         if len(self.tenors) == 1:
-            flat = np.empty(terms.shape)
-            flat.fill(self.log_growths.item() / self.tenors.item())
-            return flat
-        terms = np.maximum(terms, self.tenors.item(0))
+            return np.full(terms.shape, self.last_forward)
+        terms = np.maximum(terms, self.tenors[0])
         rates: Array = np.interp(terms, *self._nodes) / terms
         if self.interpolation == "flat_forward":
             return rates
@@ -63,12 +68,13 @@ class Curve:
         return self.compounding.from_continuous(self.continuous_rates(np.asarray(terms, float)))
 
     def discount_factors(self, terms: Numbers) -> Array:
+        """Today's value of 1 paid at each term, in years."""
         terms = np.asarray(terms, float)
         return np.exp(-terms * self.continuous_rates(terms))
 
 
 def flat_curve(rate: float, compounding: Compounding | str) -> Curve:
-    """One rate at every term."""
+    """The curve with one yearly `rate`, a decimal in `compounding`, at every term."""
     compounding = Compounding(compounding)
     if not -1 < rate < math.inf:
         raise InputError("A rate must be a finite number above -1.", "rate")
@@ -82,7 +88,7 @@ def zero_curve(
     interpolation: Interpolation = "flat_forward",
     extrapolation: Extrapolation = "flat_forward",
 ) -> Curve:
-    """From zero rates, with the tenors in any order."""
+    """The curve through decimal zero `rates` at `tenors`, in years and in any order."""
     compounding = Compounding(compounding)
     tenors, rates = _continuous_by_tenor(tenors, rates, compounding)
     return Curve(tenors, rates * tenors, compounding, interpolation, extrapolation, tenors[-1])
@@ -95,7 +101,7 @@ def forward_curve(
     interpolation: Interpolation = "flat_forward",
     extrapolation: Extrapolation = "flat_forward",
 ) -> Curve:
-    """From forward rates, each of which runs from the tenor before to its own."""
+    """The curve of decimal forward `rates`, each from the tenor before to its own, in years."""
     compounding = Compounding(compounding)
     tenors, rates = _continuous_by_tenor(tenors, rates, compounding)
     growths = np.cumsum(rates * np.diff(tenors, prepend=0.0))
@@ -106,6 +112,6 @@ def _continuous_by_tenor(
     tenors: Numbers, rates: Numbers, compounding: Compounding
 ) -> tuple[Array, Array]:
     tenors, rates, order = by_tenor(tenors, rates, "rates")
-    if least(rates) <= -1:
+    if rates.min() <= -1:
         raise InputError("A rate must be above -1.", "rates", order[int(rates.argmin())])
     return tenors, compounding.to_continuous(rates)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +12,6 @@ from alm_engine.rates.tenors import key_rate_buckets, key_tenors
 
 BASIS_POINT = 1e-4
 _ROUNDING = 1e-13
-_SUMMED = attrgetter(
-    "value",
-    "dollar_duration",
-    "dollar_real_rate_duration",
-    "dollar_inflation_duration",
-    "dollar_spread_duration",
-)
 
 
 def net(total: float, gross: float) -> float:
@@ -87,7 +79,10 @@ class Ladder(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class KeyRates:
-    """Sensitivities to triangular shocks at `tenors`. They add up to the totals."""
+    """Sensitivities to triangular shocks at `tenors`, one figure each. They add up to the totals.
+
+    `pv01` and `ie01` are money for a basis point, and `durations` are years.
+    """
 
     tenors: Array
     pv01: Array
@@ -142,10 +137,7 @@ class Exposure:
     @classmethod
     def total(cls, parts: Iterable["Exposure"], basis: float | None = None) -> "Exposure":
         parts = list(parts)
-        if len(parts) == 1 and parts[0].basis == (parts[0].value if basis is None else basis):
-            return parts[0]
-        columns = zip(*map(_SUMMED, parts), strict=True) if parts else [()] * 5
-        value, duration, real_rate, inflation, spread = map(net_sum, columns)
+        value = net_sum([part.value for part in parts])
 
         def dollar_convexity() -> float | None:
             known = [each for part in parts if (each := part.dollar_convexity) is not None]
@@ -154,12 +146,12 @@ class Exposure:
         return cls(
             value=value,
             basis=value if basis is None else basis,
-            dollar_duration=duration,
-            dollar_real_rate_duration=real_rate,
-            dollar_inflation_duration=inflation,
-            dollar_spread_duration=spread,
+            dollar_duration=net_sum([part.dollar_duration for part in parts]),
+            dollar_real_rate_duration=net_sum([part.dollar_real_rate_duration for part in parts]),
+            dollar_inflation_duration=net_sum([part.dollar_inflation_duration for part in parts]),
+            dollar_spread_duration=net_sum([part.dollar_spread_duration for part in parts]),
             find_dollar_convexity=dollar_convexity,
-            ladders=tuple([ladder for part in parts for ladder in part.ladders]),
+            ladders=tuple(ladder for part in parts for ladder in part.ladders),
         )
 
     def scaled(self, units: float) -> "Exposure":
@@ -172,7 +164,7 @@ class Exposure:
             dollar_inflation_duration=units * self.dollar_inflation_duration,
             dollar_spread_duration=units * self.dollar_spread_duration,
             find_dollar_convexity=lambda: (each := self.dollar_convexity) and units * each,
-            ladders=tuple([ladder.scaled(units) for ladder in self.ladders]),
+            ladders=tuple(ladder.scaled(units) for ladder in self.ladders),
         )
 
     @property
@@ -227,10 +219,8 @@ def key_rates_of(exposures: Sequence[Exposure], key_rate_tenors: Numbers) -> lis
     """The key rates of each, found in one pass."""
     tenors = key_tenors(key_rate_tenors)
     ladders = [ladder for each in exposures for ladder in each.ladders] or [Ladder((), (), ())]
-    terms, *amounts = (
-        ladders[0] if len(ladders) == 1 else map(np.concatenate, zip(*ladders, strict=True))
-    )
-    sizes = [sum([len(ladder.terms) for ladder in each.ladders]) for each in exposures]
+    terms, *amounts = map(np.concatenate, zip(*ladders, strict=True))
+    sizes = [sum(len(ladder.terms) for ladder in each.ladders) for each in exposures]
     dollars = key_rate_buckets(tenors, terms, amounts, sizes)
     gains = dollars * BASIS_POINT
     return [

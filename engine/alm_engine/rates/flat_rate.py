@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from alm_engine.arrays import Array, greatest, least
+from alm_engine.arrays import Array, Indices
 from alm_engine.errors import NotConvergedError
 from alm_engine.rates.compounding import Compounding
 
@@ -16,7 +16,6 @@ _BLOCK = 1_000_000  # discount factors held at once
 _LARGEST_EXPONENT = 500  # keeps a discount factor from overflowing
 _LARGEST_RATE = 10.0  # continuous; beyond it a quoted rate means nothing
 _FIRST_GUESS = 0.04
-_SLIGHT_BEND = 0.2  # the most that it may change a step
 
 
 @dataclass(frozen=True)
@@ -28,64 +27,41 @@ class FlatRate:
 
 
 def flat_rate(times: Array, payments: Array, value: float, compounding: Compounding) -> FlatRate:
-    """The rate, in `compounding`, that discounts `payments` at `times` to `value`."""
-    return FlatRates(times, payments).at(value, compounding)
+    """The rate, a decimal in `compounding`, that discounts `payments` at `times` to `value`."""
+    value -= float(payments[times <= 0].sum())
+    if times.min(initial=1) <= 0 or payments.min(initial=1) <= 0:
+        times, payments = _net_future_payments(times, payments)
+    if not len(times):
+        return FlatRate(None, "no payment lies in the future, so no rate changes the value")
+    if payments.min() < 0 < payments.max():
+        return _search(times, payments, value, compounding)
+    values = np.sign(payments[:1]) * value
+    rate = float(continuous_yields(times, np.abs(payments), np.array([len(times)]), values)[0])
+    if math.isnan(rate):
+        return FlatRate(None, "no rate discounts the payments to that value")
+    return FlatRate(float(compounding.from_continuous(rate)))
 
 
-class FlatRates:
-    """Payments made ready for finding their rate at one value after another."""
+def continuous_yields(times: Array, payments: Array, counts: Indices, values: Array) -> Array:
+    """The continuous rate at which each stream of payments has its value; NaN if there is none.
 
-    def __init__(self, times: Array, payments: Array) -> None:
-        self._due, self._sign = 0.0, 1
-        if not (len(times) and least(times) > 0 and least(payments) > 0):
-            self._due = float(payments[times <= 0].sum())
-            times, payments = _net_future_payments(times, payments)
-            self._sign = int(payments.max(initial=0) > 0) - int(payments.min(initial=0) < 0)
-        self._times, self._payments = times, payments
-        if self._sign:
-            sizes = payments if self._sign > 0 else -payments
-            timed = times * sizes
-            self._moments = np.array((sizes, timed, times * timed))
-            self._lowest = -_LARGEST_EXPONENT / greatest(times)
-            self._at_first_guess = self._discounted(_FIRST_GUESS)
-
-    def at(self, value: float, compounding: Compounding) -> FlatRate:
-        if not len(self._times):
-            return FlatRate(None, "no payment lies in the future, so no rate changes the value")
-        value -= self._due
-        if not self._sign:
-            return _search(self._times, self._payments, value, compounding)
-        rate = self._solve(self._sign * value) if self._sign * value > 0 else math.inf
-        if abs(rate) > _LARGEST_RATE:
-            return FlatRate(None, "no rate discounts the payments to that value")
-        return FlatRate(float(compounding.from_continuous(rate)))
-
-    def _discounted(self, rate: float) -> list[float]:
-        """The payments' value, and the same weighted by time and by its square."""
-        sums: list[float] = self._moments.dot(np.exp(self._times * -rate)).tolist()
-        return sums
-
-    def _solve(self, value: float) -> float:
-        """Newton's method on the logarithm of the value, which is convex, so any start converges.
-
-        Near the root, Halley's correction for the bend makes the convergence cubic.
-        """
-        rate, (total, timed, squared) = _FIRST_GUESS, self._at_first_guess
-        for _ in range(100):
-            if not total:
-                return math.inf
-            excess, duration = math.log(total) - math.log(value), timed / total
-            step = excess / duration
-            bend = step * (squared / timed - duration) / 2
-            if abs(bend) < _SLIGHT_BEND:
-                step /= 1 - bend
-            if abs(excess) < (1e-6 if abs(bend) < 1e-4 else 1e-12):
-                return rate + step  # this step reaches full precision
-            if rate + step > _LARGEST_RATE or (rate == self._lowest and step < 0):
-                return math.inf
-            rate = max(rate + step, self._lowest)
-            total, timed, squared = self._discounted(rate)
-        raise NotConvergedError("The flat rate was not found. Look for an extreme time or amount.")
+    The streams stand end to end, each with `counts` positive payments at positive times. Newton's
+    method on the logarithm of the value, which is convex, converges from any start.
+    """
+    starts = counts.cumsum() - counts
+    lowest = -_LARGEST_EXPONENT / np.maximum.reduceat(times, starts)
+    rates = np.where(values > 0, _FIRST_GUESS, np.nan)
+    for _ in range(100):
+        present_values = payments * np.exp(times * -rates.repeat(counts))
+        totals = np.add.reduceat(present_values, starts)
+        with np.errstate(all="ignore"):  # a value out of reach ends as NaN
+            excess = np.log(totals / values)
+            steps = excess * totals / np.add.reduceat(present_values * times, starts)
+        beyond = (rates + steps > _LARGEST_RATE) | ((rates == lowest) & (steps < 0))
+        rates = np.where(beyond, np.nan, np.maximum(rates + steps, lowest))
+        if not (np.abs(excess) > 1e-10).any():  # so that last step reached full precision
+            return np.where(rates < -_LARGEST_RATE, np.nan, rates)
+    raise NotConvergedError("The flat rate was not found. Look for an extreme time or amount.")
 
 
 def _net_future_payments(times: Array, payments: Array) -> tuple[Array, Array]:

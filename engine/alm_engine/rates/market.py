@@ -1,13 +1,16 @@
 """The market on one day, and shocks to it."""
 
 import datetime
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
 from alm_engine.rates.curves import Curve
+from alm_engine.rates.price_index import IndexPath, PriceHistory
 from alm_engine.rates.tenors import by_tenor
 
 
@@ -15,7 +18,8 @@ from alm_engine.rates.tenors import by_tenor
 class Market:
     """A nominal curve, with breakeven inflation either given or implied by a real curve.
 
-    `inflation_volatility` is the standard deviation of each year's inflation rate.
+    `inflation_volatility` is the standard deviation of each year's inflation rate, a decimal.
+    `price_index` is the index's level on `valuation_date`, and `price_history` its past levels.
     """
 
     curve: Curve
@@ -24,12 +28,30 @@ class Market:
     inflation_volatility: float | None = None
     price_index: float | None = None
     valuation_date: datetime.date | None = None
+    price_history: PriceHistory | None = None
 
     def __post_init__(self) -> None:
         if self.inflation and self.real_curve:
             raise InputError(
                 "inflation and real_curve each set breakeven inflation. Keep one.", "real_curve"
             )
+        if self.price_history and not self.valuation_date:
+            raise InputError(
+                "price_history is read up to the market's day. Add valuation_date.",
+                "valuation_date",
+            )
+
+    @cached_property
+    def past_prices(self) -> IndexPath | None:
+        """`price_history` up to the valuation date."""
+        history, today = self.price_history, self.valuation_date
+        return history.known_on(today) if history and today else None
+
+    @property
+    def index_level(self) -> float | None:
+        """`price_index`, or else the latest level in `price_history`."""
+        past = self.past_prices
+        return self.price_index or (math.exp(past.log_levels[-1]) if past else None)
 
     @property
     def inflation_source(self) -> Curve | None:
@@ -63,6 +85,7 @@ class Shift:
 
     @classmethod
     def parallel(cls, shift: float) -> "Shift":
+        """The same move, a decimal, at every term."""
         return cls(np.ones(1), np.array([shift], float))
 
     @classmethod

@@ -1,6 +1,5 @@
-"""Values that are given by tenor, and the time between dates."""
+"""Values that are given by tenor."""
 
-import datetime
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,37 +11,21 @@ from alm_engine.errors import InputError
 SAME_TIME = 1e-9  # years: twelve twelfths must count as one year
 
 
-def years_between(start: datetime.date, end: datetime.date) -> float:
-    """Actual/365; negative when `end` comes first."""
-    return (end - start).days / 365
-
-
 def year_of(times: Array) -> Indices:
     """The year, from 1, in which each time falls. A year includes its last day."""
     return np.maximum(np.ceil(times - SAME_TIME), 1).astype(np.intp)
 
 
-def _sorting(tenors: Array, field: str) -> Indices | slice:
-    """The index that sorts `tenors`, which must be positive and distinct."""
-    if _first_crowded(tenors) is None:
-        return slice(None)
+def _sorting(tenors: Array, field: str) -> Indices:
+    """The order that sorts `tenors`, which must be positive and distinct."""
     order = tenors.argsort(kind="stable")
-    if (place := _first_crowded(tenors[order])) is not None:
+    if (crowded := np.diff(tenors[order], prepend=0.0) < SAME_TIME).any():
+        place = int(crowded.argmax())
         twice = f"The tenor {tenors[order[place]]:g} is given twice. Keep one."
         raise InputError(
             twice if place else "A tenor must be above 0 years.", field, int(order[place])
         )
     return order
-
-
-def _first_crowded(tenors: Array) -> int | None:
-    """Where a tenor first fails to lie past the one before it, or past 0."""
-    before = 0.0
-    for place, tenor in enumerate(tenors.tolist()):
-        if tenor - before < SAME_TIME:
-            return place
-        before = tenor
-    return None
 
 
 def key_tenors(key_rate_tenors: Numbers) -> Array:
@@ -56,8 +39,6 @@ def by_tenor(tenors: Numbers, values: Numbers, field: str) -> tuple[Array, Array
     tenors, values = series(tenors, "tenors"), series(values, field)
     require_same_length(**{"tenors": tenors, field: values})
     order = _sorting(tenors, "tenors")
-    if isinstance(order, slice):
-        return tenors, values, range(len(tenors))
     return tenors[order], values[order], order.tolist()
 
 
@@ -73,13 +54,10 @@ def key_rate_buckets(
     position = np.interp(terms, tenors, np.arange(float(count)))
     below = position.astype(np.intp)
     share_above = position - below
-    if len(group_sizes) > 1:
-        below += np.arange(0, size, count).repeat(group_sizes)
+    below += np.arange(0, size, count).repeat(group_sizes)
     buckets = np.zeros((len(amounts), size))
-    for row, each in enumerate(amounts):
-        if np.count_nonzero(each):
-            passed_up = np.bincount(below, share_above * each, size)
-            kept = np.bincount(below, each, size) - passed_up
-            kept[1:] += passed_up[:-1]  # a group's last tenor passes nothing up
-            buckets[row] = kept
+    for row, each in zip(buckets, amounts, strict=True):
+        passed_up = np.bincount(below, share_above * each, size)
+        row += np.bincount(below, each, size) - passed_up
+        row[1:] += passed_up[:-1]  # a group's last tenor passes nothing up
     return buckets.reshape(len(amounts), -1, count)

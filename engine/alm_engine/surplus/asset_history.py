@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
-from alm_engine.checks import series
+from alm_engine.checks import require_choice, series
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice
 
@@ -35,6 +35,9 @@ class AssetValues:
     contributions: Numbers | None = None
     benefits: Numbers | None = None
     flow_timing: FlowTiming = "end"
+
+    def __post_init__(self) -> None:
+        require_choice(self.flow_timing, FlowTiming, "flow_timing")
 
     def returns(self, payments: Array) -> tuple[Array, list[Notice]]:
         """Modified Dietz returns. Benefits are by default the liability's `payments`."""

@@ -7,15 +7,15 @@ import numpy as np
 
 from alm_engine.errors import InputError, located
 from alm_engine.liabilities import CashFlowLiability
-from alm_engine.liabilities.returns import Period, periods_between
+from alm_engine.liabilities.periods import Period, periods_between
 from alm_engine.notices import Notice
 from alm_engine.rates.exposure import net, net_sum
 from alm_engine.rates.tenors import SAME_TIME
-from alm_engine.surplus.passage import Passage, Steps
+from alm_engine.surplus.causes import ChangesByCause, changes_by_cause
 from alm_engine.surplus.revaluation import Book, FundedStatus, Plan
 from alm_engine.wording import money
 
-MARKET_CAUSES = Steps._fields[:-1]
+MARKET_CAUSES = ChangesByCause._fields[:-1]
 _BENEFITS_AGREE = 0.1  # actual benefits are seldom further than this share from those expected
 
 
@@ -43,7 +43,7 @@ class Attribution:
     change: FundedStatusChange
     parts: Mapping[str, FundedStatusChange]
     residual: FundedStatusChange
-    holdings: Steps
+    holdings: ChangesByCause
     notices: tuple[Notice, ...]
 
 
@@ -61,10 +61,10 @@ def attribute_surplus(
     and changed cash flows on the other. A summary liability cannot show its cash flows, so there
     it is the residual. Whatever had to be assumed comes back as a notice with the code `assumed`.
     """
-    passage, notices = _passage(opening, closing, period_years)
+    period, notices = _period(opening, closing, period_years)
     before, after = _funding(opening, "opening"), _funding(closing, "closing")
-    held = _steps(passage, opening.held, _holding_spreads(closing), spread_change)
-    owed = _steps(passage, opening.owed, _tranche_spreads(opening, closing), spread_change)
+    held = _changes(period, opening.held, _holding_spreads(closing), spread_change)
+    owed = _changes(period, opening.owed, _tranche_spreads(opening, closing), spread_change)
     due = float(owed.paid.sum())
     paid = due if benefits is None else benefits
     sides = {c: (getattr(held, c).sum(), getattr(owed, c).sum()) for c in MARKET_CAUSES}
@@ -84,15 +84,15 @@ def attribute_surplus(
 
     assumptions = [
         *_flow_assumptions(opening, contributions, benefits, due),
-        *(_market_assumptions(opening, passage.period, spread_change) if passage else ()),
+        *(_market_assumptions(opening, period, spread_change) if period else ()),
     ]
     notices += [Notice("assumed", message) for message in assumptions]
-    if passage and passage.period.years and itemized:
-        notices += _benefit_notices(opening.owed, passage.period, benefits, due)
-    if passage and passage.period.years and itemized and rest:
+    if period and period.years and itemized:
+        notices += _benefit_notices(opening.owed, period, benefits, due)
+    if period and period.years and itemized and rest:
         notices += _unaged(opening.owed, closing.owed)
     return Attribution(
-        period_years=passage.period.years if passage else period_years or 0.0,
+        period_years=period.years if period else period_years or 0.0,
         opening=before,
         closing=after,
         change=change(after.assets - before.assets, after.liability - before.liability),
@@ -122,17 +122,17 @@ def _tranche_spreads(opening: Plan, closing: Plan) -> dict[str, float]:
     return {line.name: closing.liability.spread for line in opening.owed.lines}
 
 
-def _steps(
-    passage: Passage | None, book: Book, spreads: Mapping[str, float], spread_change: float | None
-) -> Steps:
-    if passage is None:
-        return Steps(*np.zeros((len(Steps._fields), len(book.lines))))
-    return passage.steps(book, spreads, spread_change or 0.0)
+def _changes(
+    period: Period | None, book: Book, spreads: Mapping[str, float], spread_change: float | None
+) -> ChangesByCause:
+    if period is None:
+        return ChangesByCause(*np.zeros((len(ChangesByCause._fields), len(book.lines))))
+    return changes_by_cause(book, period, spreads, spread_change or 0.0)
 
 
-def _passage(
+def _period(
     opening: Plan, closing: Plan, period_years: float | None
-) -> tuple[Passage | None, list[Notice]]:
+) -> tuple[Period | None, list[Notice]]:
     first, last = opening.market, closing.market
     if not (first or last):
         message = (
@@ -151,8 +151,8 @@ def _passage(
         )
     if period_years or (start and end and end > start):
         periods, notices = periods_between([first, last], period_years)
-        return Passage(periods[0], dated=not period_years), notices
-    instant = Passage(Period(0.0, first, last, first.expected_log_inflation), bool(start and end))
+        return periods[0], notices
+    instant = Period(0.0, first, last, dated=bool(start and end))
     message = "No time is taken to have passed. Give period_years, or date both markets."
     return instant, [] if instant.dated else [Notice("assumed", message)]
 
@@ -184,7 +184,7 @@ def _market_assumptions(
         return
     if not all(market.inflation_source for market in markets):
         yield "Breakeven inflation is taken as unchanged. Give inflation in both markets."
-    if period.years and not all(market.price_index for market in markets):
+    if period.years and not period.levels:
         yield "Prices are taken to have risen as the curves imply. Give both markets a price_index."
 
 
@@ -192,10 +192,11 @@ def _benefit_notices(
     owed: Book, period: Period, benefits: float | None, due: float
 ) -> Iterator[Notice]:
     """Warn where money may have left the assets while the liability still counts it."""
-    on_the_day = sum(
-        pricing.payments[np.abs(pricing.schedule.times - period.years) < SAME_TIME].sum()
-        for pricing in (stream.pricing for stream in owed.streams.values())
-    )
+    on_the_day = 0.0
+    for pricing in (stream.pricing for stream in owed.streams.values()):
+        schedule = pricing.schedule
+        closing_day = np.abs(schedule.times - period.years_on(schedule.clock)) < SAME_TIME
+        on_the_day += pricing.payments[closing_day & (schedule.paid_over == 0)].sum()
     if on_the_day:
         message = (
             f"Payments of about {money(on_the_day, 4)} fall on the closing day, so the closing "

@@ -9,19 +9,12 @@ import numpy as np
 from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError
-from alm_engine.liabilities import (
-    CashFlowLiability,
-    Liability,
-    LiabilityReturns,
-    Shape,
-    liability_returns,
-)
-from alm_engine.liabilities.returns import outstanding_payments
-from alm_engine.liabilities.valuation import require_cash_flows
+from alm_engine.liabilities import Liability, LiabilityReturns, Shape
+from alm_engine.liabilities.returns import replay_liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
 from alm_engine.surplus.asset_history import AssetValues, require_count, run_off
-from alm_engine.surplus.cushions import Owed
+from alm_engine.surplus.cushions import LiabilityPath
 from alm_engine.surplus.empirical import EmpiricalDuration, empirical_duration
 from alm_engine.surplus.position import funding_notices
 from alm_engine.surplus.spans import Calendar, Spans
@@ -45,7 +38,10 @@ class FundedStatusPath:
 
 @dataclass(frozen=True, eq=False)
 class CompoundedReturns:
-    """One figure for each span, with no money paid in or out. The last two are at its end."""
+    """One figure for each span, as decimals, for a fund with no money paid in or out over it.
+
+    The last two are that fund's at the span's end. The actual fund's are in `FundedStatusPath`.
+    """
 
     labels: Sequence[str]
     first_periods: Indices
@@ -83,7 +79,7 @@ class _Replay:
     asset_returns: Array
     liability_returns: Array
     opening_ratios: Array
-    owed: Owed
+    owed: LiabilityPath
 
     @property
     def surplus_changes(self) -> Array:
@@ -129,9 +125,14 @@ def surplus_history(
     Each period and span opens at `funded_ratio`: by default 1 for returns, and the actual ratio
     for values. `yield_changes` are by default those of the markets' zero rate at `yield_tenor`.
     """
-    liability = require_cash_flows(liability)
-    returns = liability_returns(liability, markets, period_years, shape, payment_interest)
-    owed = _owed(liability, markets, returns, period_years, shape)
+    returns, days = replay_liability(liability, markets, period_years, shape, payment_interest)
+    if (opening := days[0].value) <= 0:
+        raise InputError(
+            f"The liability is worth {money(opening)} on the first market, and it must be above 0. "
+            "Give benefits as positive amounts.",
+            "liability",
+        )
+    owed = LiabilityPath(days, markets[0].curve.compounding)
     replay, values, notices = _replay(assets, funded_ratio, returns, owed, shape)
     calendar = Calendar.of(markets, returns.period_years)
     path = replay.path(calendar, values)
@@ -153,30 +154,11 @@ def surplus_history(
     return replace(history, notices=(*history.notices, *_undefined_figures(history)))
 
 
-def _owed(
-    liability: CashFlowLiability,
-    markets: Sequence[Market],
-    returns: LiabilityReturns,
-    period_years: float | None,
-    shape: Shape,
-) -> Owed:
-    if (opening := returns.opening_values[0]) <= 0:
-        raise InputError(
-            f"The liability is worth {money(opening)} on the first market, and it must be above 0. "
-            "Give benefits as positive amounts.",
-            "liability",
-        )
-    times, payments, last_value = outstanding_payments(liability, markets, period_years, shape)
-    ages = np.append(0.0, returns.period_years.cumsum()) * (shape == "aged")
-    values = np.append(returns.opening_values, last_value)
-    return Owed(times, ages, payments, values, markets[0].curve.compounding)
-
-
 def _replay(
     assets: Numbers | AssetValues,
     funded_ratio: float | None,
     returns: LiabilityReturns,
-    owed: Owed,
+    owed: LiabilityPath,
     shape: Shape,
 ) -> tuple[_Replay, Array, list[Notice]]:
     """The replay, the assets' value at each market, and what to know about them."""

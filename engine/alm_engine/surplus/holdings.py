@@ -1,12 +1,13 @@
 """What a fund holds, and its value."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from alm_engine.checks import require_unique
+from alm_engine.checks import require_choice, require_unique
 from alm_engine.liabilities import Pricing, Tranche, price, resolve
-from alm_engine.liabilities.pricing import extrapolation_notices, measure
+from alm_engine.liabilities.extrapolation import extrapolation_notices
+from alm_engine.liabilities.pricing import measure
 from alm_engine.liabilities.valuation import moves_with_spreads, require_market
 from alm_engine.notices import Notice
 from alm_engine.rates import Durations, Exposure, Market
@@ -33,6 +34,9 @@ class QuotedHolding:
     exposure: float | None = None
     hedges: bool | None = None
 
+    def __post_init__(self) -> None:
+        require_choice(self.type, QuotedType, "type")
+
     @property
     def is_hedging(self) -> bool:
         return self.type not in ("equity", "other") if self.hedges is None else self.hedges
@@ -54,6 +58,11 @@ class CashFlowHolding:
     @property
     def name(self) -> str:
         return self.tranche.name
+
+    @property
+    def payments(self) -> Tranche:
+        """`tranche`, whose amounts are single payments unless it says otherwise."""
+        return replace(self.tranche, paid_over=self.tranche.paid_over or 0.0)
 
     @property
     def is_hedging(self) -> bool:
@@ -115,7 +124,7 @@ def _value(holding: Holding, market: Market | None, path: tuple[str, int]) -> Va
         )
         return ValuedHolding(holding, exposure)
     market = require_market(market, repr(holding.name))
-    schedule, notices = resolve(holding.tranche, market, path)
+    schedule, notices = resolve(holding.payments, market, path)
     pricing = price(schedule, market, holding.spread)
     sensitive = moves_with_spreads(holding.spread, holding.spread_sensitive)
     notices += extrapolation_notices([pricing], market, repr(holding.name))

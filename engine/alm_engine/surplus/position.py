@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
-from alm_engine.lazy import cached_property
 from alm_engine.liabilities import Liability, Valuation, value_liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Exposure, FlatRate, KeyRates, Market

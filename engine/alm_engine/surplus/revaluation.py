@@ -58,7 +58,7 @@ class Line:
         assert valued.pricing
         assert market
         sensitive = moves_with_spreads(holding.spread, holding.spread_sensitive)
-        stream = Stream(holding.tranche, valued.pricing, market, holding.spread, sensitive)
+        stream = Stream(holding.payments, valued.pricing, market, holding.spread, sensitive)
         return cls(holding.name, valued.exposure, stream)
 
 

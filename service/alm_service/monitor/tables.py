@@ -10,6 +10,7 @@ from alm_service.monitor.config import Json, MarketTable, Source, Where, read_ta
 from alm_service.monitor.reading import Entry, Reading
 from alm_service.nouns.cash_flows import CashFlows, Tranche, TrancheFields
 from alm_service.nouns.holdings import CashFlowHolding
+from alm_service.nouns.market import MAX_INDEX_LEVELS
 from alm_service.routes.imports import (
     import_cash_flows,
     import_curve,
@@ -35,6 +36,8 @@ def read_market(reading: Reading, table: Json, where: Where) -> Json:
             entry, market[name], own_day = read(
                 reading, part, (*where, name), pinned or reading.day
             )
+            if name == "price_index" and entry.imported:
+                market["price_history"] = _price_history(entry.imported.answer, own_day)
             otherwise = None if entry.source.as_of or _named_date(entry) else pinned
             (day,) = reading.date(entry, "market", [own_day or otherwise])
             market.setdefault("valuation_date", pinned or day)
@@ -74,6 +77,11 @@ def _price_index(
     return entry, known[-1][1], known[-1][0]
 
 
+def _price_history(series: Json, last: datetime.date | None) -> Json:
+    count = series["dates"].index(last) + 1
+    return {key: series[key][:count][-MAX_INDEX_LEVELS:] for key in ("dates", "values")}
+
+
 def read_liability(reading: Reading, table: Json, where: Where) -> Json:
     """A summary is a value on one day, so it goes stale. Cash flows are aged instead."""
     if table.get("type") == "summary":
@@ -103,6 +111,7 @@ def _cash_flows(reading: Reading, table: Any, where: Where, noun: type[TrancheFi
     as_of = read_table(Source, table, where).as_of
     stated: Json = {"as_of": as_of} if as_of else {}
     beside = [name for name in noun.model_fields if name not in CashFlows.model_fields]
+    beside.append("paid_over")  # no file says it
     entry = reading.entry(table, where, import_cash_flows, beside, stated)
     flows = (entry.imported.answer["cash_flows"] if entry.imported else stated) | entry.fields
     if entry.imported and as_of:

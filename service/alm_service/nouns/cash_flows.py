@@ -14,6 +14,7 @@ from alm_service.core.fields import (
     PositiveYears,
     Rate,
     Ratio,
+    Years,
 )
 from alm_service.core.limits import MAX_YEARS, Limit
 from alm_service.core.models import Input, engine_value, engine_values, optional
@@ -39,7 +40,7 @@ class CashFlows(Input):
     """
 
     amounts: _Amounts = Field(description="The payments, in money. They may have either sign.")
-    times: _Times | None = optional("When each is paid, in years from `as_of`.")
+    times: _Times | None = optional("When each is paid, in calendar years from `as_of`.")
     dates: _Dates | None = optional("The day on which each is paid. Years are actual/365.")
     timing: engine.Timing | None = optional(
         "The amounts are consecutive periods from `as_of`, each paid at this point of its period."
@@ -48,6 +49,10 @@ class CashFlows(Input):
         default=1, description="With `timing`: how many periods make a year."
     )
     as_of: Date | None = optional("The day from which times count; by default the valuation date.")
+    paid_over: Years | None = optional(
+        "Each amount is paid evenly over this many years, centred on its time; 0 is one payment. "
+        "By default it is the period for benefits with the timing `middle`, and otherwise 0."
+    )
 
     @model_validator(mode="after")
     def _count_payments(self, info: ValidationInfo) -> Self:

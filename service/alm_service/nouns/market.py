@@ -1,6 +1,6 @@
 """Curves and markets."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 from typing_extensions import TypeAliasType
@@ -8,9 +8,10 @@ from typing_extensions import TypeAliasType
 from alm_engine import rates as engine
 from alm_service.core.fields import Date, PositiveMoney, PositiveYears, Rate, Rates, RateVolatility
 from alm_service.core.limits import Limit
-from alm_service.core.models import Input, engine_value, optional
+from alm_service.core.models import Input, Result, engine_value, optional
 
 MAX_TENORS = 1500
+MAX_INDEX_LEVELS = 40_000
 PAR_CURVE = Limit("The number of tenors on one par curve", 400, "Send a zero curve.")
 PAR_TENORS = Limit(
     "The number of tenors on all par curves", 20_000, "Send zero curves, or fewer markets."
@@ -71,6 +72,27 @@ class TenorCurve(Input):
 Curve = TypeAliasType("Curve", Annotated[FlatCurve | TenorCurve, Field(discriminator="type")])
 
 
+class PriceHistory(Input):
+    """A published price index, as `/v1/imports/series` returns it."""
+
+    dates: list[Date] = Field(
+        min_length=1, max_length=MAX_INDEX_LEVELS, description="The day of each level."
+    )
+    values: list[PositiveMoney] = Field(
+        min_length=1, max_length=MAX_INDEX_LEVELS, description="The levels, such as 306.746."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_an_import_as_it_is(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            return {key: part for key, part in data.items() if key not in Result.model_fields}
+        return data
+
+    def to_engine(self) -> engine.PriceHistory:
+        return engine.PriceHistory(self.dates, self.values)
+
+
 class Market(Input):
     """Rates and inflation on one day."""
 
@@ -84,8 +106,13 @@ class Market(Input):
     )
     price_index: PositiveMoney | None = optional("The level of the price index on this day.")
     valuation_date: Date | None = optional("The day of this market. Cash flows are aged to it.")
+    price_history: PriceHistory | None = optional(
+        "The published index. It gives each past year its own inflation, and serves for "
+        "`price_index` and `base_index` where they are left out. Later levels are ignored."
+    )
 
     def to_engine(self) -> engine.Market:
+        history = self.price_history
         return engine.Market(
             curve=engine_value(self.curve, "curve"),
             inflation=engine_value(self.inflation, "inflation") if self.inflation else None,
@@ -93,6 +120,7 @@ class Market(Input):
             inflation_volatility=self.inflation_volatility,
             price_index=self.price_index,
             valuation_date=self.valuation_date,
+            price_history=engine_value(history, "price_history") if history else None,
         )
 
 

@@ -73,10 +73,16 @@ def no_shift(_):
     return 0.0
 
 
+def calendar_years(start, end):
+    years = end.year - start.year - (start.replace(year=end.year) > end)
+    last, following = (start.replace(year=start.year + years + more) for more in (0, 1))
+    return years + (end - last) / (following - last)
+
+
 def reference_value(tranche, market, spread, nominal=no_shift, real=no_shift, credit=no_shift):
     """The documented convention, one payment and one year at a time."""
     period = market.curve.compounding.period
-    elapsed = (market.valuation_date - tranche.as_of).days / 365
+    elapsed = calendar_years(tranche.as_of, market.valuation_date)
 
     def growth(rate, term):
         return (1 + rate * period) ** (term / period) if period else math.exp(rate * term)

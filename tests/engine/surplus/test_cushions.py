@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from alm_engine.liabilities.returns import Outstanding
 from alm_engine.rates import Compounding
-from alm_engine.surplus.cushions import Owed
+from alm_engine.surplus.cushions import LiabilityPath
 
 
 def exact_rate(terms, payments, value):
@@ -19,7 +20,7 @@ def test_cushions_agree_with_a_root_finder_on_every_payment(seed):
     terms, rates = np.maximum(times - ages[:, None], 0), draw.uniform(-0.05, 0.5, 12)
     values = (payments * np.exp(-rates[:, None] * terms)).sum(axis=1)
     ratios = draw.uniform(0.8, 1.6, 12)
-    owed = Owed(times, ages, payments, values, Compounding.CONTINUOUS)
+    owed = LiabilityPath(list(map(Outstanding, values, terms, payments)), Compounding.CONTINUOUS)
     expected = rates - [
         exact_rate(*each) for each in zip(terms, payments, ratios * values, strict=True)
     ]
@@ -28,5 +29,6 @@ def test_cushions_agree_with_a_root_finder_on_every_payment(seed):
 
 def test_no_cushion_without_assets_or_with_payments_of_both_signs():
     payments = np.array([[1.0, 1.0], [-1.0, 3.0], [5.0, 1.0]])
-    owed = Owed(np.array([0.0, 2.0]), np.zeros(3), payments, payments.sum(1), Compounding.ANNUAL)
+    days = [Outstanding(each.sum(), np.array([0.0, 2.0]), each) for each in payments]
+    owed = LiabilityPath(days, Compounding.ANNUAL)
     assert np.isnan(owed.earnings_cushions(np.arange(3), np.array([0, 1, 0.5]))).all()

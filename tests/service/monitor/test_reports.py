@@ -23,8 +23,10 @@ def samples(text):
 
 
 def assert_holds(new, old):
-    """Fields may be added and messages reworded, but nothing else may change."""
+    """Fields and a newer warning may be added and messages reworded, and nothing else."""
     if isinstance(old, dict):
+        if "warnings" in old:
+            new = new | {"warnings": [w for w in new["warnings"] if w["code"] != "yearly-lumps"]}
         for key in old.keys() - {"generated_at", "message", "conventions"}:
             assert_holds(new[key], old[key])
     elif isinstance(old, list):

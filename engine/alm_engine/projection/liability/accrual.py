@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Phase, Schedule, Tranche, price, resolve
-from alm_engine.liabilities.pricing import extrapolation_notices
+from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.notices import Notice
 from alm_engine.rates import Market
 

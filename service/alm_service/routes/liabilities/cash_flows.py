@@ -34,7 +34,7 @@ _AccrualRate = Annotated[
 _ByAge = Annotated[list[Number], Field(min_length=1, max_length=OLDEST_AGE + 1)]
 
 _KIND = "The kind of mortality."
-_TIMINGS = {"start": "in advance", "middle": "in the middle of each year", "end": "in arrears"}
+_TIMINGS = {"start": "in advance", "middle": "evenly through each year", "end": "in arrears"}
 _SALARY_BASES = {
     "projected": "projected to each member's retirement, by the salary scale and salary_rises",
     "accrued": "today's; active members are valued as if they left today, with deferred_rises",
@@ -177,6 +177,7 @@ def _tranche(tranche: liabilities.Tranche, request: MemberCashFlowsRequest) -> T
         amounts=list(map(float, tranche.amounts)),
         indexation=[Phase(**vars(phase)) for phase in tranche.indexation] or None,
         as_of=request.as_of,
+        paid_over=tranche.paid_over,
         base_index=request.base_index if tranche.follows_inflation else None,
     )
 

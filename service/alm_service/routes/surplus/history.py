@@ -108,6 +108,7 @@ class SurplusHistoryRequest(LiabilityHistory):
             "opening_funded_ratio": "the actual one" if ratio is None else f"{ratio:g}",
             "path": _PATHS["values" if values else self.shape],
             "spans": "returns are compounded; a period belongs where its middle falls",
+            "span_funded_ratios": "from returns alone, with no money paid in or out; see path",
             "yield_changes": "as given" if self.yield_changes else benchmark,
             "compounding": self.markets[0].curve.compounding.value,
         }
@@ -127,7 +128,10 @@ class FundedStatusPath(Output):
     assets: Series = Field(description="The assets' value, in money.")
     liability: Series = Field(description="The liability's value, in money.")
     surplus: Series = Field(description="Assets less liability, in money.")
-    funded_ratios: SeriesWithGaps = Field(description="Assets over liability; 1 is fully funded.")
+    funded_ratios: SeriesWithGaps = Field(
+        description="The actual assets over the liability, after all money paid in and out; 1 is "
+        "fully funded."
+    )
     earnings_cushions: SeriesWithGaps = Field(description=_CUSHIONS)
 
 
@@ -142,8 +146,13 @@ class CompoundedReturns(Output):
     surplus_changes: SeriesWithGaps = Field(
         description="As a share of the liability when the span opens, decimal."
     )
-    funded_ratios: SeriesWithGaps = Field(description="At the span's end; 1 is fully funded.")
-    earnings_cushions: SeriesWithGaps = Field(description=f"At the span's end. {_CUSHIONS}")
+    funded_ratios: SeriesWithGaps = Field(
+        description="What the span's returns alone make of its opening ratio, with no money paid "
+        "in or out; 1 is fully funded. The actual ratio is in `path`."
+    )
+    earnings_cushions: SeriesWithGaps = Field(
+        description=f"At the span's end, for that same ratio. {_CUSHIONS}"
+    )
 
 
 class DurationEstimate(Output):

@@ -9,7 +9,6 @@ import pytest
 from alm_engine import InputError
 from alm_engine.assumptions import Asset, Assumptions, Correlations
 from alm_engine.liabilities import CashFlowLiability, Phase, Tranche, price, resolve
-from alm_engine.liabilities.returns import Period, roll
 from alm_engine.projection import Accrual, Economy, Inflation, Plan, RealRate, Simulation, Study
 from alm_engine.projection.liability.paths import LiabilityPaths
 from alm_engine.rates import Market, flat_curve, zero_curve
@@ -91,6 +90,16 @@ def at_funding_rate(schedule, market):
     return price(schedule, market, SPREAD).payments @ (1 + FUNDING_RATE) ** -schedule.times
 
 
+def rolled(schedule, opening, closing, inflation):
+    """A year's payments, the same with interest, and the value and schedule of the rest."""
+    later = schedule.later(1, lambda terms: terms * np.log1p(inflation))
+    pricing, due = price(later, closing, SPREAD), later.count_due()
+    terms, paid = np.append(later.times[:due] + 1, 1), pricing.payments[:due]
+    growths = np.exp(terms * opening.discount_rates(terms, SPREAD))
+    carried = paid @ (growths[-1] / growths[:-1])
+    return paid.sum(), carried, pricing.present_values[due:].sum(), later.without_first(due)
+
+
 def repriced(market, inflation, rates, real_rates):
     """Each year's payments, carried payments, value, funding value and service cost."""
     schedules = [resolve(tranche, market)[0] for tranche in OWED]
@@ -102,12 +111,10 @@ def repriced(market, inflation, rates, real_rates):
         mean = 0.025 + 0.025 * inflation.persistence**year
         surprise = np.log((1 + rate) / (1 + mean))
         closing = PathMarket(market, year, surprise, real_rate, inflation.persistence)
-        period = Period(1, opening, closing, lambda terms, rate=rate: terms * np.log1p(rate))
-        ends = [roll(each, period, SPREAD) for each in schedules + joining]
-        carried = sum(roll(each, period, SPREAD, True).paid for each in schedules + joining)
-        schedules = [end.remaining for end in ends]
+        ends = [rolled(each, opening, closing, rate) for each in schedules + joining]
+        paid, carried, values, schedules = map(list, zip(*ends, strict=True))
         funding = sum(at_funding_rate(each, closing) for each in schedules)
-        yield sum(end.paid for end in ends), carried, sum(end.value for end in ends), funding, cost
+        yield sum(paid), sum(carried), sum(values), funding, cost
         opening, pay = closing, pay * (1.01 + rate)
 
 

@@ -109,7 +109,7 @@ def test_realized_inflation_is_capped_like_any_other(value):
     today = {"valuation_date": "2023-01-01", "price_index": 121, "inflation_volatility": 0}
     answer = value(liability, INFLATING | today)
     assert answer["present_value"] == approx(100 * 1.05**2 * (1.02 / 1.05) ** 8)
-    assert answer["warnings"] == []
+    assert [each["code"] for each in answer["warnings"]] == ["inflation-spread-evenly"]
 
 
 def test_without_an_index_past_inflation_is_estimated(value):

@@ -7,6 +7,7 @@ from typing import Any
 
 from alm_engine import Notice, rates
 from alm_engine.checks import require_unique
+from alm_engine.liabilities.lumps import lump_notices
 from alm_service.core.limits import MAX_NAME_LENGTH, Limit
 from alm_service.core.models import as_warnings
 from alm_service.core.problems import Fault, Problem, ProblemError
@@ -15,7 +16,7 @@ from alm_service.core.validation import validate
 from alm_service.examples import monitor as examples
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import MAX_HOLDINGS
-from alm_service.nouns.liability import MAX_TRANCHES
+from alm_service.nouns.liability import MAX_TRANCHES, engine_liability
 from alm_service.nouns.market import engine_market
 from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
 from alm_service.routes.surplus.monitor.metrics import read_metric, why_undefined
@@ -144,8 +145,10 @@ def _check(valid: _ValidPlan, index: int, shared: rates.Market | None) -> PlanCh
     plan = valid.plan
     try:
         market = engine_market(plan.market) or shared
-        position = describe_position(plan.to_position(market), market, plan.key_rate_tenors)
-        position.warnings[:0] = as_warnings(valid.notices)
+        valued = plan.to_position(market)
+        position = describe_position(valued, market, plan.key_rate_tenors)
+        lumps = lump_notices(engine_liability(plan.liability), valued.liability)
+        position.warnings[:0] = as_warnings(valid.notices, lumps)
         return _hold_against_limits(plan, position, index)
     except Exception as error:
         return failed(plan.name, _problem(error, index, bool(shared and not plan.market)))

@@ -1,4 +1,4 @@
-"""Tranches that are priced together, against each priced alone."""
+"""A liability of several tranches, against each valued alone."""
 
 import datetime
 from dataclasses import replace
@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from alm_engine.liabilities import CashFlowLiability, Phase, Tranche, value_liability
-from alm_engine.liabilities.blocks import BLOCK_TERMS
 from alm_engine.rates import Market, flat_curve, zero_curve
 
 TODAY = datetime.date(2025, 6, 30)
@@ -67,8 +66,8 @@ def test_a_tranche_is_worth_the_same_beside_any_others(tranches):
     check(tranches)
 
 
-def test_more_payments_than_a_block_holds():
-    counts = [900, 900, BLOCK_TERMS + 1, 10, 1500, 1500, 1500]
+def test_long_and_short_tranches_together():
+    counts = [900, 900, 4001, 10, 1500, 1500, 1500]
     fields = {"name": "", "timing": "end", "periods_per_year": 52, "indexation": RULES[2]}
     check([Tranche(amounts=np.ones(count), **fields) for count in counts])
 

@@ -1,0 +1,152 @@
+"""From a tranche as it was stated to what is still owed on the valuation date."""
+
+import datetime
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from alm_engine.errors import InputError, located
+from alm_engine.liabilities.cash_flows import LONGEST_TERM
+from alm_engine.liabilities.extrapolation import forward_doubt
+from alm_engine.liabilities.indexation import Indexation
+from alm_engine.liabilities.past_inflation import (
+    depends_on_each_year,
+    history_notices,
+    index_notices,
+    level_on,
+    realized_inflation,
+    uneven_notices,
+)
+from alm_engine.liabilities.rises import Phase
+from alm_engine.liabilities.schedule import Schedule, Tranche
+from alm_engine.notices import Notice
+from alm_engine.rates import Market
+from alm_engine.rates.tenors import SAME_TIME
+
+Path = tuple[str | int, ...]
+
+
+def resolve(
+    tranche: Tranche, market: Market, path: Path = (), market_path: Path = ("market",)
+) -> tuple[Schedule, list[Notice]]:
+    """Age a tranche from its `as_of` to the market's valuation date, and drop what was paid.
+
+    `path` and `market_path` say where the two stand in the caller's arguments, for errors.
+    """
+    with located(*market_path):
+        tranche.check_market(market)
+    with located(*path):
+        stated = _as_stated(tranche, market)
+        elapsed, notices = _elapsed(tranche, stated, market)
+        aged, inflation_notices = _aged(stated, tranche, market, elapsed)
+    owed = aged.without_first(aged.count_past())
+    notices += inflation_notices + _assumption_notices(tranche, stated)
+    if past := len(stated.times) - len(owed.times):
+        message = f"{past} of the payments of {tranche.name!r} fell before the valuation date"
+        notices.append(Notice("past-payments", f"{message} and are left out."))
+    return owed, notices
+
+
+def _as_stated(tranche: Tranche, market: Market) -> Schedule:
+    times, amounts = tranche.timed(market.valuation_date)
+    spans = np.full(len(times), tranche.span) if tranche.span else None
+    indexation = None
+    if tranche.indexation:
+        indexation = Indexation.of(tranche.indexation, times, times[-1] + tranche.span / 2)
+    if indexation and (assumed := tranche.assumed_inflation):
+        log_index = indexation.terms * assumed.continuous_rates(indexation.terms)
+        included = indexation.accumulate(indexation.uplift(log_index, volatility=0).log_rises)
+        amounts = amounts * np.exp(-included)
+    clock = tranche.clock(market.valuation_date)
+    return Schedule(tranche.name, times, amounts, indexation, spans, clock)
+
+
+def _assumption_notices(tranche: Tranche, stated: Schedule) -> list[Notice]:
+    assumed = tranche.assumed_inflation
+    if not assumed or stated.times[-1] <= assumed.end:
+        return []
+    doubt = forward_doubt(assumed, "assumed_inflation")
+    remedy = "Use the extrapolation flat_zero, or drop or correct the last quote."
+    return [Notice("implausible-forward", f"{doubt} {remedy}")] if doubt else []
+
+
+def _elapsed(tranche: Tranche, schedule: Schedule, market: Market) -> tuple[float, list[Notice]]:
+    if schedule.clock is None:
+        return 0.0, []
+    if market.valuation_date is None:
+        message = (
+            f"The market has no valuation_date, so {tranche.name!r} is valued on its as_of date, "
+            f"{tranche.as_of}. Give one to age it."
+        )
+        return 0.0, [Notice("no-valuation-date", message)]
+    elapsed = schedule.clock.time(market.valuation_date)
+    if abs(elapsed) > LONGEST_TERM / 2:
+        raise InputError(
+            f"as_of is {abs(elapsed):.0f} years from the valuation date; the limit is "
+            f"{LONGEST_TERM // 2}. Check both dates.",
+            "as_of",
+        )
+    if elapsed < 0:
+        message = (
+            f"{tranche.name!r} is as of {tranche.as_of}, after the valuation date. "
+            "Its times and rises count from then."
+        )
+        return elapsed, [Notice("as-of-in-future", message)]
+    return elapsed, []
+
+
+def _aged(
+    schedule: Schedule, tranche: Tranche, market: Market, elapsed: float
+) -> tuple[Schedule, list[Notice]]:
+    """Move the schedule on by `elapsed` years, with the inflation since `as_of`."""
+    level, base, as_of = market.index_level, tranche.base_index, tranche.as_of
+    if elapsed > 0 and as_of and tranche.indexation:
+        base = base or level_on(as_of, market)
+        if level and base:
+            inflation = realized_inflation(base, level, elapsed, schedule.clock, market)
+            notices = index_notices(level / base, elapsed)
+            notices += _path_notices(tranche, market, as_of, elapsed)
+            return schedule.later(elapsed, inflation), notices
+    aged = schedule
+    if elapsed or schedule.spans is not None:
+        aged = schedule.later(elapsed, market.expected_log_inflation)
+    if level and base:
+        return _rebased(aged, tranche, level / base), []
+    if elapsed > 0 and tranche.follows_inflation:
+        growth = math.expm1(market.expected_log_inflation(np.array([elapsed]))[0])
+        message = (
+            f"Inflation since the as_of date of {tranche.name!r} is estimated from the curve, at "
+            f"{growth:.2%} in all. Give the market a price_history, or give base_index and the "
+            "market's price_index."
+        )
+        return aged, [Notice("inflation-estimated", message)]
+    if base:
+        message = f"The base_index of {tranche.name!r} is unused: the market has no price_index."
+        return aged, [Notice("no-price-index", message)]
+    return aged, []
+
+
+def _path_notices(
+    tranche: Tranche, market: Market, as_of: datetime.date, elapsed: float
+) -> list[Notice]:
+    ends_stated = tranche.base_index and market.price_index
+    if not tranche.follows_inflation or (ends_stated and not depends_on_each_year(tranche)):
+        return []
+    notices = history_notices(market, as_of)
+    if elapsed > min(tranche.indexation[0].until or 1, 1) + SAME_TIME:
+        notices += uneven_notices(tranche, market, as_of)
+    return notices
+
+
+def _rebased(schedule: Schedule, tranche: Tranche, index_ratio: float) -> Schedule:
+    """Apply an index ratio over no stated time, which only full indexation can do."""
+    if math.isclose(index_ratio, 1, rel_tol=1e-12):
+        return schedule
+    if replace(tranche.indexation[0], until=None) != Phase():
+        raise InputError(
+            "base_index differs from the market's price_index, but no time has passed over which "
+            "to apply the yearly rules. Give as_of, and a later valuation_date.",
+            "base_index",
+        )
+    return replace(schedule, amounts=schedule.amounts * index_ratio)

@@ -1,0 +1,67 @@
+"""What to know when payments lie past the end of a curve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from alm_engine.liabilities.pricing import Pricing, price
+from alm_engine.notices import Notice
+from alm_engine.rates import Curve, Market
+from alm_engine.wording import money
+
+_NAMES = {"curve": "curve", "inflation": "inflation curve", "real_curve": "real curve"}
+
+# How far the forward rate may lie from the last zero rate. Between close tenors it is mostly the
+# rounding of two quotes, so less is allowed.
+_PLAUSIBLE_GAP, _PLAUSIBLE_GAP_IF_CLOSE = 0.02, 0.005
+_CLOSE = 0.45  # years
+
+
+def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: str) -> list[Notice]:
+    """Say how much of the value lies past the end of a curve, and doubt a wild rate there."""
+    notices = []
+    for field, name in _NAMES.items():
+        curve: Curve | None = getattr(market, field)
+        moved = [each for each in pricings if field == "curve" or each.uplift]
+        if not (curve and (beyond := sum(_gross_value_after(each, curve.end) for each in moved))):
+            continue
+        share = beyond / sum(each.gross_value for each in pricings)
+        message = (
+            f"{100 * share:.3g}% of the value of {owner} lies past the {name}'s last tenor, "
+            f"{curve.end:g} years, and is extrapolated by {curve.extrapolation}."
+        )
+        notices.append(Notice("extrapolated", message))
+        if doubt := forward_doubt(curve, name):
+            flat: dict[str, Any] = {field: replace(curve, extrapolation="flat_zero")}
+            other = replace(market, **flat)
+            value = sum(price(each.schedule, other, each.spread).value for each in pricings)
+            message = (
+                f"{doubt} With the extrapolation flat_zero, {owner} is worth {money(value)}, not "
+                f"{money(sum(each.value for each in pricings))}. Use that, or drop or correct the "
+                "last quote."
+            )
+            notices.append(Notice("implausible-forward", message))
+    return notices
+
+
+def forward_doubt(curve: Curve, name: str) -> str | None:
+    """Why the forward rate that runs on past the curve's end is implausible, if it is."""
+    if len(curve.tenors) < 2:
+        return None
+    before, last = curve.tenors[-2:]
+    zero = curve.log_growths[-1] / last
+    allowed = _PLAUSIBLE_GAP if last - before > _CLOSE else _PLAUSIBLE_GAP_IF_CLOSE
+    if abs(curve.last_forward - zero) <= allowed:
+        return None
+    with np.errstate(over="ignore"):
+        forward, zero = curve.compounding.from_continuous(np.array([curve.last_forward, zero]))
+    return (
+        f"The {name}'s last two tenors, {before:g} and {last:g} years, imply a forward rate of "
+        f"{forward:.2%}, against a zero rate of {zero:.2%}, and it is used from there on."
+    )
+
+
+def _gross_value_after(pricing: Pricing, term: float) -> float:
+    return float(np.abs(pricing.present_values[pricing.schedule.times >= term + 1e-6]).sum())

@@ -1,0 +1,75 @@
+"""Days on the calendar, and the time between them."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm_engine.arrays import Array, Indices
+
+DAYS_A_YEAR = 365
+
+_EPOCH = datetime.date(1970, 1, 1).toordinal()  # numpy's
+
+
+def years_between(start: datetime.date, end: datetime.date) -> float:
+    """The years from `start` to `end`, actual/365; negative when `end` comes first."""
+    return (end - start).days / DAYS_A_YEAR
+
+
+def day_numbers(dates: Iterable[datetime.date]) -> Indices:
+    """Days from 1970, which is how numpy counts them."""
+    return np.array([date.toordinal() for date in dates], np.intp) - _EPOCH
+
+
+def month_of(days: Indices) -> Indices:
+    """The month of each day, counted from January 1970."""
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.intp)
+
+
+def first_day(months: Indices) -> Indices:
+    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.intp)
+
+
+def add_months(days: Indices, months: Indices) -> Indices:
+    """The same day of the month, so many months on. A month's last day stays one."""
+    own = month_of(days)
+    last = first_day(own + months + 1) - 1
+    same_day = np.minimum(first_day(own + months) + days - first_day(own), last)
+    return np.where(month_of(days + 1) > own, last, same_day)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Years since `origin`: whole calendar periods of `months`, and the share of the one under way.
+
+    So a payment is due on its anniversary, leap day or not. With no `months` it is actual/365.
+    """
+
+    origin: datetime.date
+    months: int | None = 12
+
+    def times(self, days: Array | Indices) -> Array:
+        """The time of each day, given by its number."""
+        origin = day_numbers([self.origin])
+        if self.months is None:
+            return (days - origin) / DAYS_A_YEAR
+        periods = (month_of(np.floor(days).astype(np.intp)) - month_of(origin)) // self.months
+        periods -= add_months(origin, periods * self.months) > days
+        start, end = add_months(origin, np.array([periods, periods + 1]) * self.months)
+        times: Array = (periods + (days - start) / (end - start)) * self.months / 12
+        return times
+
+    def days(self, times: Array) -> Array:
+        """The number of the day, with any fraction, at which each time falls."""
+        origin = day_numbers([self.origin])
+        if self.months is None:
+            return origin + times * DAYS_A_YEAR
+        periods, shares = np.divmod(times * 12 / self.months, 1)
+        start, end = add_months(origin, np.array([periods, periods + 1], np.intp) * self.months)
+        days: Array = start + shares * (end - start)
+        return days
+
+    def time(self, date: datetime.date) -> float:
+        return 0.0 if date == self.origin else float(self.times(day_numbers([date]))[0])

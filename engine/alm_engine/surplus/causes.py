@@ -1,0 +1,127 @@
+"""How each line of a book changes between two markets, one cause at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alm_engine.arrays import Array
+from alm_engine.errors import located
+from alm_engine.liabilities import price, resolve
+from alm_engine.liabilities.periods import Period
+from alm_engine.rates import Market, Shift, Shock
+from alm_engine.rates.exposure import net
+from alm_engine.surplus.revaluation import Book, Quotes, Stream
+
+_GROWTH_TYPES = ("equity", "other")  # no curve says what these earn
+
+
+class ChangesByCause(NamedTuple):
+    """Changes in value by cause, one for each line, in the order in which they are applied.
+
+    They include what a line `paid` on the way.
+    """
+
+    time: Array
+    realized_inflation: Array
+    rates: Array
+    expected_inflation: Array
+    spread: Array
+    paid: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class _InflationHeld(Market):
+    """One market's nominal curve, with another's breakeven inflation."""
+
+    held: Market
+
+    def breakeven_rates(self, terms: Array) -> Array:
+        return self.held.breakeven_rates(terms)
+
+
+def changes_by_cause(
+    book: Book, period: Period, spreads: Mapping[str, float], spread_change: float
+) -> ChangesByCause:
+    """Cash flows end at their `spreads`, by name; the rest move by `spread_change`."""
+    changes = np.zeros((len(ChangesByCause._fields), len(book.lines)))
+    changes[:2, book.quoted] = _accruals(book, period)
+    changes[2:5, book.quoted] = _quoted_moves(book.quotes, period, spread_change)
+    for index, stream in book.streams.items():
+        closing_spread = spreads.get(stream.tranche.name, stream.spread)
+        changes[:, index] = _stream_changes(stream, period, closing_spread)
+    return ChangesByCause(*(changes + 0.0))
+
+
+def _rates_moved(period: Period) -> Market:
+    volatility = period.opening.inflation_volatility
+    return _InflationHeld(
+        period.closing.curve, inflation_volatility=volatility, held=period.opening
+    )
+
+
+def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
+    opening, closing = period.opening, period.closing
+    schedule, spread = stream.pricing.schedule, stream.spread
+    with located("closing", "market"):
+        stream.tranche.check_market(closing)
+    later = period.aged(schedule)
+    # A payment on the closing day is still owed, as it is in any valuation on that day.
+    paid = float(price(later, opening, spread).payments[: later.count_past()].sum())
+    if period.dated and stream.tranche.as_of:
+        # As the closing valuation ages it, so that ageing never reads as a change.
+        remaining = resolve(stream.tranche, closing, ("opening",))[0]
+    else:
+        remaining = later.without_first(later.count_past())
+    values = [
+        stream.pricing.value,
+        price(period.as_expected().aged(schedule), opening, spread).value,
+        paid + price(remaining, opening, spread).value,
+        paid + price(remaining, _rates_moved(period), spread).value,
+        paid + price(remaining, closing, spread).value,
+        paid + price(remaining, closing, closing_spread).value,
+    ]
+    return [*(net(step, abs(values[0])) for step in np.diff(values).tolist()), paid]
+
+
+def _accruals(book: Book, period: Period) -> tuple[Array, Array]:
+    """What time and unexpected inflation add to the lines that have no cash flows.
+
+    Each earns what one payment at its duration would on an unchanged curve. An overlay earns
+    that on its notional, less the cash rate on the part that is not funded.
+    """
+    years, opening, quotes = period.years, period.opening, book.quotes
+    start = np.append(np.maximum(quotes.rate_terms, years), years)
+    end = start - years
+    growth = np.expm1(start * opening.discount_rates(start) - end * opening.discount_rates(end))
+    values, bases = book.values[book.quoted], book.bases[book.quoted]
+    time = bases * growth[:-1] - (bases - values) * growth[-1]
+    terms, whole = quotes.breakeven_terms, np.array([years])
+    indexed = quotes.breakeven / np.where(terms > 0, terms, 1.0)
+    surprise = np.expm1(period.log_inflation(years)(whole) - opening.expected_log_inflation(whole))
+    accrues = np.array([book.lines[i].type not in _GROWTH_TYPES for i in book.quoted], bool)
+    return time * accrues, indexed * surprise * accrues
+
+
+def _quoted_moves(quotes: Quotes, period: Period, spread_change: float) -> Array:
+    opening, closing = period.opening, period.closing
+    terms = np.unique(np.concatenate(([1.0], quotes.rate_terms, quotes.breakeven_terms)))
+    rates = both = _shock_between(opening, _rates_moved(period), terms)
+    if opening.inflation_source and closing.inflation_source:
+        both = _shock_between(opening, closing, terms)
+    shocks = (rates, both, replace(both, spread=Shift.parallel(spread_change)))
+    changes = np.array([quotes.changes(shock) for shock in shocks])
+    return np.diff(changes, axis=0, prepend=0.0)
+
+
+def _shock_between(opening: Market, closing: Market, terms: Array) -> Shock:
+    """The shock that turns one market's zero rates at the ascending `terms` into another's."""
+
+    def quoted_rates(market: Market) -> Array:
+        nominal = market.discount_rates(terms)
+        both = np.array([nominal, nominal - market.breakeven_rates(terms)])
+        return opening.curve.compounding.from_continuous(both)
+
+    nominal, real = quoted_rates(closing) - quoted_rates(opening)
+    return Shock(Shift(terms, nominal), Shift(terms, real))
