@@ -22,13 +22,17 @@ services:
 
   nginx:
     <<: *confined
-    image: nginx:1.28-alpine
+    image: nginx:1.30-alpine
     user: nginx
     command: [nginx, -c, /etc/alm/nginx.conf]
     volumes:
       - ./deploy/nginx.conf:/etc/alm/nginx.conf:ro
       - /tmp # bodies wait on disk here, so that they can be sent again
     ports: ["127.0.0.1:8000:8080"]
+    healthcheck: # the roll call in nginx.conf, which takes a frozen replica out of turn
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8081/"]
+      interval: 3s
+      timeout: 20s
     mem_limit: 256m
     depends_on:
       alm:

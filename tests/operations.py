@@ -1,9 +1,13 @@
 """What the tests of a running service share."""
 
+import atexit
 import json
 import os
 import shutil
+import threading
 import time
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 
 import httpx
@@ -13,6 +17,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from alm_service.core.route import FileImport
 from alm_service.routes import all_routes
+from tests.support import running_service
 
 ROOT = Path(__file__).parents[1]
 LIGHT = "/v1/surplus/duration"
@@ -37,6 +42,26 @@ def slow_valuation():
         "market": {"curve": curve, "inflation": curve},
     }
     return {"url": "/v1/liabilities/valuation", "content": json.dumps(body).encode()}
+
+
+@cache
+def shared_service():
+    """The URL of one service for all tests that leave it as it was. A start takes seconds."""
+    stack = ExitStack()
+    atexit.register(stack.close)
+    url, _ = stack.enter_context(running_service(env={"ALM_MAX_CALCULATIONS": "1"}))
+    return url
+
+
+@contextmanager
+def serving(server):
+    """Run a `socketserver` in a thread, and yield its port."""
+    with server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        try:
+            yield server.server_address[1]
+        finally:
+            server.shutdown()
 
 
 def connect(url, **options):

@@ -44,12 +44,17 @@ def test_settings_pass_through_and_an_unset_key_stays_unset(services):
 def test_the_proxy_and_docker_wait_longer_than_a_request_can_take(services):
     settings = Settings.model_construct()
     longest = settings.queue_seconds + settings.calculation_seconds
-    assert int(re.search(r"proxy_read_timeout (\d+)s", NGINX)[1]) > longest
+    assert max(map(int, re.findall(r"proxy_read_timeout (\d+)s", NGINX))) > longest
     minutes, seconds = re.fullmatch(
         r"(?:(\d+)m)?(\d+)s", services["alm"]["stop_grace_period"]
     ).groups(0)
     assert 60 * int(minutes) + int(seconds) > settings.upload_seconds + longest
     assert int(re.search(r"client_max_body_size (\d+)m", NGINX)[1]) << 20 > settings.max_body_bytes
+
+
+def test_the_proxys_health_check_is_its_roll_call(services):
+    address = re.search(r"listen (127[\d.:]+);", NGINX)[1]
+    assert services["nginx"]["healthcheck"]["test"][-1] == f"http://{address}/"
 
 
 def test_the_image_gets_what_the_package_is_built_from_and_does_not_run_as_root():

@@ -10,7 +10,8 @@ from typer.testing import CliRunner
 from alm_service.cli import app, remote
 from alm_service.monitor import run
 from alm_service.monitor.service import ask_in_process
-from tests.support import free_port, running_service
+from tests.operations import serving, shared_service
+from tests.support import free_port
 
 NOON = 1767182400  # date -ud '2025-12-31 12:00' +%s
 
@@ -45,19 +46,16 @@ def stand_in():
         def log_message(self, *_):
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        state.url = f"http://127.0.0.1:{server.server_port}"
+    with serving(ThreadingHTTPServer(("127.0.0.1", 0), Handler)) as port:
+        state.url = f"http://127.0.0.1:{port}"
         yield state
         finished.set()
-        server.shutdown()
 
 
 def test_the_service_gives_the_same_report(stored):
     stored.add('[[plans.limits]]\nmetric = "hedge_ratios.inflation"\nmin = 0.5\n')
     options = "--previous", stored.path / "report.json"
-    with running_service() as (url, _):
-        there = stored.report(*options, "--url", url, day="2026-01-02")
+    there = stored.report(*options, "--url", shared_service(), day="2026-01-02")
     here = stored.report(*options, day="2026-01-02")
     assert here | {"generated_at": None} == there | {"generated_at": None}
     assert "attribution" in there["plans"][0]

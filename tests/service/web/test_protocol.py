@@ -1,4 +1,5 @@
 import asyncio
+import subprocess
 from unittest.mock import Mock
 
 import pytest
@@ -8,7 +9,7 @@ from uvicorn.server import ServerState
 from alm_service.web.app import create_app
 from alm_service.web.server import uvicorn_options
 from alm_service.web.settings import Settings
-from tests.operations import LIGHT, example
+from tests.operations import LIGHT, example, program, shared_service
 
 BODY = example(LIGHT)["content"]
 OFFER = b"Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nHTTP2-Settings: AAMAAABk\r\n"
@@ -93,3 +94,14 @@ def test_an_offer_to_upgrade_is_passed_over_on_each_request_of_a_connection(
 def test_an_offer_with_no_body_gets_one_answer(config, start, status):
     (response,) = writes(config, b"%b HTTP/1.1\r\n%b\r\n" % (start, OFFER))
     assert response.split()[1] == status
+
+
+@pytest.mark.parametrize("size", [0, 2**22])
+@pytest.mark.parametrize("options", [[], ["-H", "Transfer-Encoding: chunked"]])
+def test_curl_asking_for_http2_is_answered_twice_on_one_connection(client, options, size):
+    url = shared_service() + LIGHT
+    command = [program("curl"), "-s", "--noproxy", "*", "--http2", "--data-binary", "@-", *options]
+    command += ["-H", "Content-Type: application/json", "-w", " %{num_connects}", url, url]
+    printed = subprocess.run(command, input=BODY.rjust(size), capture_output=True).stdout
+    answer = client.post(LIGHT, content=BODY).content
+    assert printed == answer + b" 1" + answer + b" 0"
