@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.optimize import brentq
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
@@ -58,6 +57,8 @@ def _last_zero_rate(curve: Curve, coupon: float) -> float | None:
         growths[-1] = rate * maturity
         segment = Curve(tenors, growths, curve.compounding, curve.interpolation)
         return float(payments @ segment.discount_factors(times) - owed)
+
+    from scipy.optimize import brentq  # a quarter of a command's start, and only par rates need it
 
     for width in _BRACKETS:
         if price_over_par(coupon - width) > 0 > price_over_par(coupon + width):

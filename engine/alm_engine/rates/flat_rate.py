@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import NotConvergedError
@@ -75,6 +74,8 @@ def _search(times: Array, payments: Array, value: float, compounding: Compoundin
     def excess(rates: Array) -> Array:
         exponents = np.multiply.outer(-compounding.to_continuous(rates), times)
         return np.asarray(np.exp(exponents) @ payments - value)
+
+    from scipy.optimize import brentq  # a quarter of a command's start, and seldom needed
 
     blocks = np.array_split(_GRID, min(1 + len(times) * len(_GRID) // _BLOCK, len(_GRID)))
     above = np.concatenate([excess(block) for block in blocks]) > 0
