@@ -1,7 +1,7 @@
 """A discount rate that reflects the plan's own risk of default, after Inkmann and Blake (2004)."""
 
 from alm_engine.default_risk.fixed_point import Convergence
-from alm_engine.default_risk.investment import LeastRisk
+from alm_engine.default_risk.least_risk import LeastRisk
 from alm_engine.default_risk.moments import RiskFreeYield
 from alm_engine.default_risk.one_period import DefaultSpread, OnePeriodModel, Sponsorship
 from alm_engine.default_risk.study import DefaultStudy, SponsoredPlan

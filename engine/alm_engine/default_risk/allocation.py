@@ -1,4 +1,4 @@
-"""The mix with the least variance of surplus at a target: Inkmann and Blake's equation 24."""
+"""The moments of next year's surplus under a mix, and the choice of mix on given spreads."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,9 +8,16 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.errors import InfeasibleError, UnboundedError
 from alm_engine.optimization import AllowedWeights
-from alm_engine.quadratic import QuadraticProgram, Region, best_among_ties, solve_linear
+from alm_engine.quadratic import (
+    QuadraticProgram,
+    Region,
+    best_among_ties,
+    solve_linear,
+    solve_quadratic,
+)
 
 _ROUNDING = 1e-9
+_MOST_EXTREMES = 8  # assets of which a search starts with as much as is allowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +34,7 @@ class SurplusRatio:
 
 
 @dataclass(frozen=True, eq=False)
-class Allocation:
+class MeasuredMix:
     """A mix, with the moments of next year's assets and surplus over the opening liability."""
 
     weights: Array
@@ -35,6 +42,10 @@ class Allocation:
     surplus_mean: float
     surplus_volatility: float
     asset_covariance: float  # of the assets with the surplus
+
+    @property
+    def surplus_variance(self) -> float:
+        return self.surplus_volatility**2
 
     def require_reaches(self, target: float, when: str) -> None:
         if self.surplus_mean < target - _ROUNDING:
@@ -44,6 +55,19 @@ class Allocation:
                 "constraints.",
                 "target_surplus_ratio",
             )
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """New weights, and the changes that they should bring in the surplus's mean and variance.
+
+    `price` is the variance that one more unit of mean would cost; `None` if there is no more.
+    """
+
+    weights: Array
+    mean: float
+    variance: float
+    price: float | None
 
 
 class Allocator:
@@ -71,17 +95,14 @@ class Allocator:
         except UnboundedError:
             return np.inf
 
-    def needed(self, surplus: SurplusRatio, target: float) -> float:
-        """The return above the assets' average that meets `target`, or else the most there is.
+    def least_risk(self, surplus: SurplusRatio, target: float) -> MeasuredMix:
+        """The least-risk mix that meets `target`, or else that comes nearest.
 
         A target out of reach at one spread may be within reach at another. So it is the caller
         who refuses it, once the spread is known.
         """
         needed = (target + surplus.liability_mean) / surplus.scale - self._shared
-        return min(needed, self._most_gain)
-
-    def least_risk(self, surplus: SurplusRatio, needed: float) -> Allocation:
-        """The least-risk mix that earns what is `needed`, or more."""
+        needed = min(needed, self._most_gain)
         lower = np.append(self._region.lower[:-1], needed)
         weights = self._program.solve(-surplus.covariances / surplus.scale, lower).x
         return self.measure(surplus, self._best_among_ties(weights, lower))
@@ -99,16 +120,59 @@ class Allocator:
                 "constraints",
             ) from None
 
-    def measure(self, surplus: SurplusRatio, weights: Array) -> Allocation:
+    def measure(self, surplus: SurplusRatio, weights: Array) -> MeasuredMix:
         exposures = surplus.scale * weights
         mean = float(exposures @ self._means)
         variance = float(exposures @ self._covariance @ exposures)
         with_liability = float(exposures @ surplus.covariances)
         surplus_variance = max(variance - 2 * with_liability + surplus.liability_variance, 0.0)
-        return Allocation(
+        return MeasuredMix(
             weights,
             mean,
             mean - surplus.liability_mean,
             surplus_variance**0.5,
             variance - with_liability,
         )
+
+    def slopes(self, surplus: SurplusRatio, weights: Array) -> Array:
+        """The (2, assets) slopes of the surplus's mean and variance, with the spreads held."""
+        with_surplus = surplus.scale * (self._covariance @ weights) - surplus.covariances
+        return surplus.scale * np.array([self._means, 2 * with_surplus])
+
+    def step(
+        self, surplus: SurplusRatio, weights: Array, slopes: Array, needed: float, radius: float
+    ) -> Step:
+        """The move, of at most `radius` in each weight, that adds `needed` for the least variance.
+
+        `slopes` are those of the surplus's mean and variance. If no move adds so much to the mean,
+        it is the one that adds most.
+        """
+        gains, risks = slopes - slopes.mean(axis=1, keepdims=True)
+        hessian, moves = 2 * surplus.scale**2 * self._covariance, self._moves(weights, radius)
+        try:
+            solution = solve_quadratic(hessian, risks, moves.with_rows(gains, needed))
+            move, price = solution.x, -float(solution.multipliers[-1])
+        except InfeasibleError:
+            move, price = solve_linear(-gains, moves).x, None
+        variance = float(risks @ move + move @ hessian @ move / 2)
+        moved = self._allowed.region.snapped(weights + move)
+        return Step(moved, float(gains @ move), variance, price)
+
+    def extreme_mixes(self, weights: Array) -> list[Array]:
+        """Within 1 of `weights`: the least and most return, and the most of each of some assets."""
+        by_risk = np.argsort(self._covariance.diagonal())
+        some = np.unique(np.linspace(0, len(weights) - 1, _MOST_EXTREMES).round().astype(int))
+        aims = [self._gains, -self._gains, *np.eye(len(weights))[by_risk[some]]]
+        moves = self._moves(weights, 1)
+        mixes = np.array([weights + solve_linear(-aim, moves).x for aim in aims])
+        mixes = self._allowed.region.snapped(mixes)
+        return list(mixes[np.unique(mixes.round(6), axis=0, return_index=True)[1]])
+
+    def _moves(self, weights: Array, radius: float) -> Region:
+        """The changes of `weights` that the constraints allow, up to `radius` in each."""
+        region, values = self._allowed.region, self._allowed.region.values(weights)
+        reach = np.where(np.arange(len(values)) < len(weights), radius, np.inf)
+        lower = np.clip(region.lower - values, -reach, 0)
+        upper = np.clip(region.upper - values, 0, reach)
+        fixed = region.lower == region.upper
+        return Region(region.rows, np.where(fixed, 0, lower), np.where(fixed, 0, upper))

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
+from scipy.optimize import brentq
 
 from alm_engine.arrays import Array
 from alm_engine.errors import NotConvergedError
@@ -18,10 +18,12 @@ LEAST_PAYOUT = 1e-12  # stands for 0, whose spread is infinite
 
 _BRACKETS = tuple(0.02 * 2**power for power in range(10))
 _REMEMBERED = 11
-_NEAR = 1e-5
-_WORK = 1.2e10  # multiplications in all the iterations of one search
 
 Implied = Callable[[Array], Array]  # the payouts that the spreads of some payouts lead to
+
+
+class UnsettledError(NotConvergedError):
+    """One mix has no payouts that could be found, though another may."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,6 @@ class Convergence:
 
 def solve_spread(payout: Callable[[float], float]) -> tuple[float, Convergence]:
     """The spread at which `payout(spread)` is exp(−spread); 0 if the payout there is 1 or more."""
-    from scipy.optimize import brentq  # slow to import
-
     gaps: dict[float, float] = {}
 
     def gap(spread: float) -> float:
@@ -61,62 +61,28 @@ def solve_spread(payout: Callable[[float], float]) -> tuple[float, Convergence]:
     )
 
 
-class PayoutSearch:
-    """Searches for fixed points that share one allowance of evaluations of the model."""
+def solve_payouts(implied: Implied, start: Array, tolerance: float) -> tuple[Array, float]:
+    """The payouts by year that `implied` leaves as they are, and the gap that is left.
 
-    def __init__(self, years: int, work_an_iteration: int) -> None:
-        self._risk_free = np.ones(years)
-        self._allowed, self._used = min(MOST_ITERATIONS, int(_WORK / work_an_iteration)), 0
-
-    def solve(
-        self, implied: Implied, start: Array | None = None, tolerance: float = PAYOUT_TOLERANCE
-    ) -> tuple[Array, Convergence]:
-        """The payouts by year that `implied` leaves as they are, sought from the risk-free ones.
-
-        Plain iteration crawls when a plan is poorly funded, so this is Anderson's acceleration.
-        It forgets its history after a step that makes matters worse, but not in its first steps,
-        which it needs to measure a swing.
-        """
-        payouts, last_size = self._risk_free if start is None else start, np.inf
-        history: deque[tuple[Array, Array]] = deque(maxlen=_REMEMBERED)
-        while self._used < self._allowed:
-            self._used += 1
-            results = implied(payouts)
-            gaps = results - payouts
-            if (residual := float(np.abs(gaps).max())) <= tolerance:
-                return payouts, Convergence(self._used, residual, tolerance)
-            if (size := float(np.linalg.norm(gaps))) > last_size and len(history) > 2:
-                history.clear()
-            history.append((results, gaps))
-            last_size, payouts = size, _accelerated(payouts, np.array(history))
-        raise NotConvergedError(
-            f"Value and spreads do not agree after {self._used} iterations. A poorly funded plan "
-            "with almost no risk leaves the timing of default open. Use fewer years."
-        )
-
-    def approach(
-        self, implied_at: Callable[[float], Implied], needed: Callable[[Array], float]
-    ) -> Array:
-        """Payouts near the fixed point when the mix earns the return `needed` on their spreads.
-
-        A riskier mix widens the spreads, which calls for a safer one, so iteration swings. Instead
-        the return is bracketed, with the payouts settled at each that is tried.
-        """
-        from scipy.optimize import brentq  # slow to import
-
-        @cache
-        def settled(earned: float) -> Array:
-            return self.solve(implied_at(earned), tolerance=_NEAR)[0]
-
-        def gap(earned: float) -> float:
-            return needed(settled(earned)) - earned
-
-        earned = needed(self._risk_free)
-        while abs(step := gap(earned)) > _NEAR:
-            if step * gap(earned + step) < 0:
-                return settled(brentq(gap, earned, earned + step, xtol=_NEAR / 10, disp=False))
-            earned += step
-        return settled(earned)
+    Plain iteration crawls when a plan is poorly funded, so this is Anderson's acceleration.
+    It forgets its history after a step that makes matters worse, but not in its first steps,
+    which it needs to measure a swing.
+    """
+    payouts, last_size = start, np.inf
+    history: deque[tuple[Array, Array]] = deque(maxlen=_REMEMBERED)
+    for _ in range(MOST_ITERATIONS):
+        results = implied(payouts)
+        gaps = results - payouts
+        if (residual := float(np.abs(gaps).max())) <= tolerance:
+            return payouts, residual
+        if (size := float(np.linalg.norm(gaps))) > last_size and len(history) > 2:
+            history.clear()
+        history.append((results, gaps))
+        last_size, payouts = size, _accelerated(payouts, np.array(history))
+    raise UnsettledError(
+        f"Value and spreads do not agree after {MOST_ITERATIONS} iterations. A poorly funded plan "
+        "with almost no risk leaves the timing of default open. Use fewer years."
+    )
 
 
 def _accelerated(payouts: Array, history: Array) -> Array:

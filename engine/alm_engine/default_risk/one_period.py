@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from scipy.special import erfcx, ndtr
 
 from alm_engine.assumptions import Assumptions
-from alm_engine.default_risk.allocation import Allocation, Allocator, SurplusRatio
+from alm_engine.default_risk.allocation import Allocator, MeasuredMix, SurplusRatio
 from alm_engine.default_risk.fixed_point import Convergence, solve_spread
 from alm_engine.default_risk.moments import Growth, RiskFreeYield
 from alm_engine.errors import InfeasibleError
@@ -112,7 +112,7 @@ class OnePeriodModel:
                 notices.append(undefined(figure, f"n{refusal.message[1:-1]}"))
         return outcomes, notices
 
-    def _at(self, plan: Sponsorship, spread: float) -> tuple[DefaultSpread, Allocation]:
+    def _at(self, plan: Sponsorship, spread: float) -> tuple[DefaultSpread, MeasuredMix]:
         funded_ratio = plan.funded_ratio * math.exp(2 * spread)
         owed, growth = (1 + plan.liability_growth) * math.exp(spread), self._growth
         surplus = SurplusRatio(
@@ -121,8 +121,7 @@ class OnePeriodModel:
             liability_variance=owed**2 * float(growth.covariance[-1, -1]),
             covariances=owed * growth.covariance[-1, :-1],
         )
-        needed = self._allocator.needed(surplus, plan.target_surplus_ratio)
-        mix = self._allocator.least_risk(surplus, needed)
+        mix = self._allocator.least_risk(surplus, plan.target_surplus_ratio)
         outcome = DefaultSpread(
             spread,
             *_default_and_recovery(mix, plan.sponsor_net_worth),
@@ -134,7 +133,7 @@ class OnePeriodModel:
         return outcome, mix
 
 
-def _default_and_recovery(mix: Allocation, net_worth: float) -> tuple[float, float | None]:
+def _default_and_recovery(mix: MeasuredMix, net_worth: float) -> tuple[float, float | None]:
     """Equation 28, which takes the assets and the surplus as jointly normal."""
     cushion, resources = mix.surplus_mean + net_worth, mix.asset_mean + net_worth
     if not mix.surplus_volatility:

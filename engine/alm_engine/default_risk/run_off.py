@@ -1,7 +1,7 @@
 """A closed plan run off on fixed paths, with benefits cut whenever it cannot cover them."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -75,16 +75,20 @@ class RunOff:
     net_worth: float
     contribution_to_assets: float
 
-    def shares_paid(self, payouts: Array, growth: Iterable[Array]) -> Iterator[Array]:
+    def on_first(self, paths: int) -> "RunOff":
+        due, owed, interest = (each[:, :paths] for each in (self.due, self.owed, self.interest))
+        return replace(self, due=due, owed=owed, interest=interest)
+
+    def shares_paid(self, markdowns: Array, growth: Iterable[Array]) -> Iterator[Array]:
         """Year by year, the share of its promise that the plan still pays on each path.
 
-        `payouts` give the spreads on which the liability is valued, and `growth` is 1 + the
-        return on the assets, by year.
+        `markdowns` (years,) value the liability on the spreads, and `growth` (paths,) is 1 + each
+        year's return on the assets. For k cases at once they are (years, k, 1) and (k, paths).
         """
-        years, paths = self.due.shape
-        assets, share = np.full(paths, float(self.asset_value)), np.ones(paths)
-        sponsor = np.full(paths, self.net_worth + _ROUNDING * self.promise.values.sum())
-        markdowns, lateness = self.promise.markdowns(payouts), self.promise.lateness(years)
+        shape = np.broadcast_shapes(markdowns[0].shape, self.due[0].shape)
+        assets, share = np.full(shape, float(self.asset_value)), np.ones(shape)
+        sponsor = np.full(shape, self.net_worth + _ROUNDING * self.promise.values.sum())
+        lateness = self.promise.lateness(len(self.due))
         for year, grown in enumerate(growth):
             assets *= grown * (1 + self.contribution_to_assets)
             sponsor *= self.interest[year]

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from alm_engine.arrays import Array
-from alm_engine.default_risk.allocation import Allocation
+from alm_engine.default_risk.allocation import MeasuredMix
 from alm_engine.default_risk.curves import (
     breakeven_curve,
     curve_tenors,
     defaultable_curve,
     equivalent_spread,
 )
-from alm_engine.default_risk.fixed_point import PAYOUT_TOLERANCE, Convergence, PayoutSearch
-from alm_engine.default_risk.investment import Investment, LeastRisk
+from alm_engine.default_risk.fixed_point import PAYOUT_TOLERANCE, Convergence
+from alm_engine.default_risk.investment import InvestedPlan
+from alm_engine.default_risk.least_risk import LeastRisk, least_risk_mix
 from alm_engine.default_risk.study import DefaultStudy, SponsoredPlan
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
@@ -74,7 +74,7 @@ class DefaultTermStructure:
     plan: SponsoredPlan
     horizons: Horizons
     weights: dict[str, float]
-    first_year: Allocation
+    first_year: MeasuredMix
     equivalent_spread: float | None
     convergence: Convergence
     notices: tuple[Notice, ...]
@@ -106,24 +106,22 @@ class DefaultTermStructure:
 
 def default_term_structure(study: DefaultStudy, mix: Weights | LeastRisk) -> DefaultTermStructure:
     """Simulate once, then revalue the liability on those draws until value and spreads agree."""
-    investment, notices = (
-        _choosing(study, mix) if isinstance(mix, LeastRisk) else _holding(study, mix)
-    )
-    search = PayoutSearch(study.projection.simulation.years, investment.work)
-    implied, start = investment.implied_payouts, None
     if isinstance(mix, LeastRisk):
-        start = search.approach(lambda earned: partial(implied, needed=earned), investment.needed)
-    payouts, convergence = search.solve(implied, start)
-    allocation, horizons = (
-        investment.allocate(payouts),
-        Horizons.of(investment.shares_paid(payouts)),
-    )
+        invested, notices = _choosing(study, mix)
+        best = least_risk_mix(invested, mix.target_surplus_ratio)
+        held, guess = best.mix.weights, best.payouts
+    else:
+        (invested, notices), held, guess = _holding(study, mix), np.ones(1), None
+    payouts, convergence = invested.solve(held, guess, PAYOUT_TOLERANCE)
+    allocation = invested.measure(held, payouts)
+    growth = invested.mixed(held)
+    horizons = Horizons.of(invested.shares_paid(growth, payouts))
     if isinstance(mix, LeastRisk):
         allocation.require_reaches(mix.target_surplus_ratio, "on the spreads that it implies")
         weights = dict(zip(study.assets, allocation.weights.tolist(), strict=True))
     else:
         weights = {name: weight / math.fsum(mix.values()) for name, weight in mix.items()}
-    if not all(each.all() for each in investment.growth(allocation.weights)):
+    if not growth.all():
         notices.append(wiped_out("mix"))
     plan = study.plan
     spread = equivalent_spread(plan.market, plan.promise, horizons.expected_payouts)
@@ -135,7 +133,7 @@ def default_term_structure(study: DefaultStudy, mix: Weights | LeastRisk) -> Def
     )
 
 
-def _choosing(study: DefaultStudy, rule: LeastRisk) -> tuple[Investment, list[Notice]]:
+def _choosing(study: DefaultStudy, rule: LeastRisk) -> tuple[InvestedPlan, list[Notice]]:
     simulation = study.projection.simulation
     if simulation.paths < (needed := _PATHS_AN_ASSET * len(study.assets)):
         raise InputError(
@@ -144,11 +142,10 @@ def _choosing(study: DefaultStudy, rule: LeastRisk) -> tuple[Investment, list[No
     allowed = rule.constraints.applied_to(study.assets)
     run_off, growth, notices = study.simulate(lambda holdings: holdings[:-1])
     expected = simulation.economy.first_year_means()
-    investment = Investment(run_off, growth, allowed, rule.target_surplus_ratio, expected)
-    return investment, notices
+    return InvestedPlan.of(run_off, growth, allowed, expected), notices
 
 
-def _holding(study: DefaultStudy, mix: Weights) -> tuple[Investment, list[Notice]]:
+def _holding(study: DefaultStudy, mix: Weights) -> tuple[InvestedPlan, list[Notice]]:
     weights, scaled = mix_weights(mix, (*study.assets, LIABILITY_HEDGE), "mix")
     run_off, growth, notices = study.simulate(lambda holdings: mix_growth(weights, holdings)[None])
-    return Investment(run_off, growth, Constraints().applied_to(["mix"])), notices + scaled
+    return InvestedPlan.of(run_off, growth, Constraints().applied_to(["mix"])), notices + scaled

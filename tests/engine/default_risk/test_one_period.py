@@ -1,6 +1,10 @@
+from dataclasses import replace
+from functools import cache
+
 import cvxpy as cp
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 from alm_engine import UnboundedError
 from alm_engine.assumptions import Asset, Assumptions, Correlations
@@ -57,6 +61,30 @@ def test_many_assets_with_limits_agree_with_cvxpy(seed):
     assert outcome.surplus_volatility == pytest.approx(np.sqrt(least / 100), rel=1e-6)
     assert list(outcome.weights.values()) == pytest.approx(w.value, abs=1e-4)
     assert outcome.spread == pytest.approx(max(outcome.implied_spread, 0), abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_mix_does_materially_better_on_its_own_spread(seed):
+    """The mix is chosen with the spread held, as in the paper. Here the two are searched as one."""
+    world = random_world(seed, count=3)
+    chosen = model(*world).outcome(PLAN)
+    unbound = replace(PLAN, target_surplus_ratio=-1)
+
+    @cache
+    def held(first, second):
+        bounds = {"asset 0": Range(first, first), "asset 1": Range(second, second)}
+        return model(*world, constraints=Constraints(False, bounds)).outcome(unbound)
+
+    def limits(x):
+        return [*x, 1 - x.sum(), 10 * (held(*x).expected_surplus_ratio - PLAN.target_surplus_ratio)]
+
+    best = minimize(
+        lambda x: 10 * held(*x).surplus_volatility,
+        np.random.default_rng(seed).dirichlet([1] * 3)[:2],
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": limits},
+    )
+    assert chosen.surplus_volatility == pytest.approx(best.fun / 10, rel=1e-3)
 
 
 def test_one_distribution_gives_one_answer_on_every_basis():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from alm_engine.default_risk import fixed_point
+from alm_engine.default_risk import fixed_point, investment
 from alm_service.examples import default_risk as examples
 from alm_service.examples import members
 from tests.builders import flat, flows, market, summary
@@ -250,3 +250,49 @@ def test_a_plan_that_is_short_and_earns_less_than_it_owes_still_settles(api):
     answer = api.ok(ROUTE, real_plan(mix={"t_bills": 1}, asset_value=1000, paths=200))
     assert answer["expected_payouts"][-1] < 0.01
     assert answer["present_value"] < 1000 + 0.1 * answer["risk_free_value"]
+
+
+def pinned(api, body, weights):
+    """A mix's expected surplus and volatility, measured as those of a chosen mix are."""
+    names = [asset["name"] for asset in body["assumptions"]["assets"]]
+    bounds = {name: {"min": w, "max": w} for name, w in zip(names, weights, strict=True)}
+    answer = api.ok(ROUTE, body | {"target_surplus_ratio": -0.9, "constraints": {"bounds": bounds}})
+    return answer["expected_surplus_ratio"], answer["surplus_volatility"]
+
+
+def test_a_safe_mix_that_meets_the_target_through_wider_spreads_is_found(api):
+    """On the spreads of a mix with equities, only equities seem to meet this target."""
+    body = real_plan(mix=None, target_surplus_ratio=0.03)
+    mean, volatility = pinned(api, body, [0.85, 0.15, 0, 0, 0])
+    chosen = api.ok(ROUTE, body)
+    assert min(mean, chosen["expected_surplus_ratio"] + 1e-9) >= 0.03
+    assert chosen["surplus_volatility"] <= volatility < 0.075
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
+def test_no_mix_that_meets_the_target_has_less_variance(api, seed):
+    random = np.random.default_rng(seed)
+    funds = {"asset_value": random.uniform(1200, 1800), "sponsor_net_worth": random.uniform(0, 0.2)}
+    body = real_plan(mix=None, years=6, paths=300, seed=seed, **funds)
+    mixes = np.vstack([np.eye(5), random.dirichlet([0.3] * 5, 15)])
+    tried = [pinned(api, body, mix) for mix in mixes]
+    for target in np.quantile([mean for mean, _ in tried], [0.2, 0.8]):
+        chosen = api.ok(ROUTE, body | {"target_surplus_ratio": target})
+        weights = np.array(list(chosen["weights"].values()))
+        tried += [pinned(api, body, weights + 0.02 * (mix - weights)) for mix in mixes[:8]]
+        least = min(volatility for mean, volatility in tried if mean >= target)
+        assert chosen["expected_surplus_ratio"] >= target - 1e-9
+        assert chosen["surplus_volatility"] <= least * (1 + 1e-6)
+
+
+def test_a_nearly_riskless_choice_has_the_spreads_that_it_has_when_given(api):
+    """Cash alone has many payouts that agree with their spreads, and some meet this target."""
+    chosen = api.ok(ROUTE, request(mix=None, target_surplus_ratio=-0.1))
+    held = api.ok(ROUTE, request(mix=chosen["weights"]))
+    assert held["expected_payouts"] == pytest.approx(chosen["expected_payouts"], abs=1e-5)
+
+
+def test_a_search_that_runs_out_of_work_is_refused(api, monkeypatch):
+    monkeypatch.setattr(investment, "_MOST_PATH_YEARS", 1e6)
+    body = request(1, mix=None, target_surplus_ratio=0.05)
+    assert "fewer paths" in api.refused(ROUTE, body, "", "not-converged")
