@@ -8,12 +8,12 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
-from alm_engine.liabilities import Phase, value_liability
+from alm_engine.liabilities import Phase, Schedule, value_liability
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.notices import Notice
 from alm_engine.projection import advice
 from alm_engine.projection.economy.forward_market import ForwardMarket
-from alm_engine.projection.liability.accrual import accrual_schedules
+from alm_engine.projection.liability.accrual import accrual_schedules, current_accrual
 from alm_engine.projection.liability.benefits import Benefits
 from alm_engine.projection.liability.paths import BLOCK_PATHS, LiabilityPaths
 from alm_engine.projection.liability.payments import PaymentYear, payment_years
@@ -53,8 +53,12 @@ class Study:
         market, spread = plan.market, liability.spread
         weights, weight_notices = _weights(simulation, plan.glide_paths)
         valuation = value_liability(liability, market)
-        has_inflation = economy.inflation is not None
-        earned, accrual_notices = accrual_schedules(plan.accrual, market, spread, has_inflation)
+        earned: list[Schedule] = []
+        accrual_notices = []
+        if plan.accrual:
+            accrual, aged = current_accrual(plan.accrual, market, economy.inflation)
+            earned, resolved = accrual_schedules(accrual, market, spread)
+            plan, accrual_notices = replace(plan, accrual=accrual), aged + resolved
         forwards = ForwardMarket.of(market, spread, economy.inflation, simulation.years)
         owed = [pricing.schedule for pricing in valuation.pricings]
         benefits = Benefits.of(owed, earned, forwards, simulation.years)

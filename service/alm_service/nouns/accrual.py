@@ -27,10 +27,12 @@ class Accrual(Input):
         min_length=1,
         max_length=MAX_TRANCHES,
         description="The benefit payments earned by the coming year's service alone. They are "
-        "timed and indexed like a liability's: from the valuation date, when that year starts.",
+        "timed and indexed like a liability's: from the valuation date, when that year starts. "
+        "One with an earlier `as_of` is timed from today, and raised by `growth` since then.",
     )
     payroll: PositiveMoney | None = optional(
-        "Pensionable pay in the coming year, in money. Shares of pay need it."
+        "Pensionable pay in the coming year, in money. Shares of pay need it. It is as of the "
+        "first tranche's `as_of`, and is raised with it."
     )
     growth: PayrollGrowth | None = optional(
         "How payroll and the accrual rise from year to year. Left out, they rise with inflation."

@@ -1,8 +1,11 @@
 """The limits on following a liability along simulated paths."""
 
+import math
+
 from alm_engine import projection
 from alm_service.core.limits import Limit
 from alm_service.nouns.accrual import Accrual
+from alm_service.nouns.cash_flows import Tranche
 from alm_service.nouns.liability import CashFlowLiability, Liability
 
 _SIMPLER = "Use fewer years or paths, or add payments and tranches up."
@@ -27,8 +30,13 @@ def check_tranches(liability: Liability, accrual: Accrual | None, years: int, pa
     earned = accrual.tranches if accrual else []
     rows = owed + earned * years
     TRANCHE_YEARS.check((len(owed) + len(earned)) * years, "years")
-    PAYMENTS_HELD.check(sum(len(each.amounts) for each in rows), "years")
+    PAYMENTS_HELD.check(sum(_payments(each, years) for each in rows), "years")
     UPLIFTS.check(len(rows) * paths, "paths")
+
+
+def _payments(tranche: Tranche, years: int) -> int:
+    """Each year's end inside a stated span adds two: the share paid, and what is left."""
+    return len(tranche.amounts) * (1 + 2 * min(math.ceil(tranche.paid_over or 0), years))
 
 
 def check_study(study: projection.Study) -> None:

@@ -11,10 +11,9 @@ import numpy as np
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.liabilities import Schedule
-from alm_engine.liabilities.indexation import Indexation
 from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.projection.liability.increases import IncreasePeriods, is_uncertain
-from alm_engine.rates.tenors import year_of
+from alm_engine.projection.liability.instalments import Instalments
 
 _MOST_TERMS = 20_000  # so that a tranche's arrays stay small
 
@@ -30,7 +29,7 @@ class RepeatedTranche:
 
     rows: Indices
     delays: Indices
-    times: Array
+    instalments: Instalments
     amounts: Array
     begins: Indices
     yearly: Indices
@@ -78,17 +77,19 @@ class Benefits:
         forwards: ForwardMarket,
         years: int,
     ) -> "Benefits":
-        parts = [(each, np.array([row]), np.zeros(1, np.intp)) for row, each in enumerate(owed)]
-        for position, schedule in enumerate(earned):
-            step = max(_MOST_TERMS // (len(schedule.times) + 1), 1)
-            for delays in np.split(np.arange(years), range(step, years, step)):
-                parts.append((schedule, len(owed) + delays * len(earned) + position, delays))
-        parts = [part for part in parts if len(part[0].times)]
-        indexations = [each.indexation or Indexation.of((), each.times) for each, _, _ in parts]
+        parts = []
+        for row, schedule in enumerate((*owed, *earned)):
+            if not len(schedule.times):
+                continue
+            instalments = Instalments.of(schedule, years)
+            repeats = 1 if row < len(owed) else years
+            step = max(_MOST_TERMS // (len(instalments.times) + 1), 1)
+            for delays in np.split(np.arange(repeats), range(step, repeats, step)):
+                parts.append((instalments, row + delays * len(earned), delays))
+        indexations = [instalments.indexation for instalments, _, _ in parts]
         periods, numbers = IncreasePeriods.of(indexations, [delays for _, _, delays in parts])
         tranches = [
-            _repeated(*part, indexation, number, forwards)
-            for part, indexation, number in zip(parts, indexations, numbers, strict=True)
+            _repeated(*part, own, forwards) for part, own in zip(parts, numbers, strict=True)
         ]
         return cls(forwards, periods, tranches, len(owed), len(earned), years)
 
@@ -105,7 +106,7 @@ class Benefits:
     def payments_priced(self) -> int:
         """A bound on the payments and anniversaries that are priced, over all the years."""
         return sum(
-            int((self.years + 1 - each.delays).sum()) * (len(each.times) + each.yearly.shape[1])
+            int((self.years + 1 - each.delays).sum()) * (len(each.amounts) + each.yearly.shape[1])
             for each in self.tranches
         )
 
@@ -121,37 +122,37 @@ class Benefits:
         for tranche in self.tranches:
             offsets = tranche.delays[: tranche.delays.searchsorted(year, "right")] - year
             count = len(offsets)
-            unpaid = year_of(tranche.times) + offsets[:, None] > 0
-            if not unpaid.any():
+            unpaid = tranche.instalments.is_owed(-offsets)
+            left = np.flatnonzero(unpaid.any(axis=0))
+            if not len(left):
                 continue
-            left = slice(int(unpaid[-1].argmax()), None)
             by_anniversary = growths.take(tranche.yearly[:count], axis=0).cumprod(axis=1)
             payments = by_anniversary.take(tranche.begins[left], axis=1)
             payments *= growths.take(tranche.final[:count, left], axis=0)
             payments *= (tranche.amounts[left] * unpaid[:, left])[:, :, None]
-            log_growths = tranche.log_growths[:count, left] - so_far
+            times, log_growths = tranche.instalments.times[left], tranche.log_growths[:count, left]
             yield ExpectedPayments(
-                tranche.rows[:count], offsets, tranche.times[left], payments, log_growths
+                tranche.rows[:count], offsets, times, payments, log_growths - so_far
             )
 
 
 def _repeated(
-    schedule: Schedule,
+    instalments: Instalments,
     rows: Indices,
     delays: Indices,
-    indexation: Indexation,
     periods: Indices,
     forwards: ForwardMarket,
 ) -> RepeatedTranche:
+    indexation = instalments.indexation
     known = indexation.uplift(indexation.realized, 0.0).log_rises * ~is_uncertain(indexation)
     count = indexation.anniversaries
     return RepeatedTranche(
         rows=rows,
         delays=delays,
-        times=schedule.times,
-        amounts=schedule.amounts * np.exp(indexation.accumulate(known)),
+        instalments=instalments,
+        amounts=instalments.amounts * np.exp(indexation.accumulate(known)),
         begins=indexation.begins[count:],
         yearly=periods[:, :count],
         final=periods[:, count:],
-        log_growths=forwards.log_growth(schedule.times + delays[:, None]),
+        log_growths=forwards.log_growth(instalments.times + delays[:, None]),
     )

@@ -72,10 +72,8 @@ def payment_years(benefits: Benefits) -> Iterator[PaymentYear]:
     anniversaries = np.hstack([np.empty((2, 0), np.intp), *by_tranche])
     anniversaries = anniversaries[:, anniversaries[0].argsort()]
     closes = benefits.periods.closes[anniversaries[1]]
-    payments = np.hstack([np.empty((4, 0)), *map(_payments, benefits.tranches)])
-    due = np.concatenate(
-        [(), *((year_of(each.times) + each.delays[:, None]).ravel() for each in benefits.tranches)]
-    )
+    payments = np.hstack([np.empty((5, 0)), *map(_payments, benefits.tranches)])
+    payments, due = payments[:4], payments[4]
     for year in range(1, benefits.years + 1):
         yield _payment_year(
             benefits, year, anniversaries[:, closes == year], payments[:, due == year]
@@ -85,19 +83,18 @@ def payment_years(benefits: Benefits) -> Iterator[PaymentYear]:
 def _anniversaries(tranche: RepeatedTranche, benefits: Benefits) -> Indices:
     """A column for each up to the horizon: its place in the order of all, and its period."""
     places = tranche.rows[:, None] * _ROW + np.arange(tranche.yearly.shape[1])
-    passed = (tranche.yearly > 0) & (
-        tranche.yearly < benefits.periods.closing_in(benefits.years).stop
-    )
+    beyond = benefits.periods.closing_in(benefits.years).stop
+    passed = (tranche.yearly > 0) & (tranche.yearly < beyond)
     return np.stack((places[passed], tranche.yearly[passed]))
 
 
 def _payments(tranche: RepeatedTranche) -> Array:
-    """A column for each: the place of its last anniversary, its own period, time and amount."""
+    """A column for each: its last anniversary's place, and its period, time, amount and year."""
     places = tranche.rows[:, None] * _ROW + tranche.begins
-    times = tranche.times + tranche.delays[:, None]
-    return np.stack(np.broadcast_arrays(places, tranche.final, times, tranche.amounts)).reshape(
-        4, -1
-    )
+    times, delays = tranche.instalments.times, tranche.delays[:, None]
+    columns = (places, tranche.final, times + delays, tranche.amounts, year_of(times) + delays)
+    table = np.stack(np.broadcast_arrays(*columns))
+    return table[:, :, tranche.instalments.is_paid].reshape(5, -1)
 
 
 def _payment_year(

@@ -49,11 +49,15 @@ OWED = [
         assumed_inflation=flat_curve(0.02, "annual"),
     ),
     Tranche(name="short", times=[0, 0.4, 1, 2.75], amounts=[5, -1, 5, 5], indexation=[Phase()]),
+    Tranche(
+        name="spread", times=[0.8, 3.1, 9], amounts=[9, 9, 9], paid_over=2.5, indexation=[CAPPED]
+    ),
 ]
 EARNED = [
     monthly("retiring", 30, indexation=[Phase(margin=0.02, until=0.7), CAPPED]),
     monthly("young", 70, indexation=[Phase(until=3.5), Phase(0.5, floor=0)]),
-    monthly("stale", 10, indexation=[CAPPED], as_of=datetime.date(2025, 6, 30), base_index=108),
+    monthly("spread", 10, indexation=[CAPPED], paid_over=0.25),
+    monthly("later", 10, indexation=[CAPPED], as_of=datetime.date(2026, 6, 30)),
 ]
 
 
@@ -90,12 +94,13 @@ def at_funding_rate(schedule, market):
     return price(schedule, market, SPREAD).payments @ (1 + FUNDING_RATE) ** -schedule.times
 
 
-def rolled(schedule, opening, closing, inflation):
-    """A year's payments, the same with interest, and the value and schedule of the rest."""
+def through_a_year(schedule, opening, closing, inflation):
+    """What it pays, the same with interest, the value of the rest, and the rest."""
     later = schedule.later(1, lambda terms: terms * np.log1p(inflation))
     pricing, due = price(later, closing, SPREAD), later.count_due()
-    terms, paid = np.append(later.times[:due] + 1, 1), pricing.payments[:due]
-    growths = np.exp(terms * opening.discount_rates(terms, SPREAD))
+    days = np.append(later.times[:due] + 1, 1)
+    growths = np.exp(days * opening.discount_rates(days, SPREAD))
+    paid = pricing.payments[:due]
     carried = paid @ (growths[-1] / growths[:-1])
     return paid.sum(), carried, pricing.present_values[due:].sum(), later.without_first(due)
 
@@ -111,7 +116,7 @@ def repriced(market, inflation, rates, real_rates):
         mean = 0.025 + 0.025 * inflation.persistence**year
         surprise = np.log((1 + rate) / (1 + mean))
         closing = PathMarket(market, year, surprise, real_rate, inflation.persistence)
-        ends = [rolled(each, opening, closing, rate) for each in schedules + joining]
+        ends = [through_a_year(each, opening, closing, rate) for each in schedules + joining]
         paid, carried, values, schedules = map(list, zip(*ends, strict=True))
         funding = sum(at_funding_rate(each, closing) for each in schedules)
         yield sum(paid), sum(carried), sum(values), funding, cost
