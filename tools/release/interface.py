@@ -171,14 +171,14 @@ def _monitor_metrics() -> Iterator[str]:
 
 @cache
 def _calls() -> list[tuple[str, str]]:
-    """Each call in the source whose first argument, or `code`, is literal text: callee and text."""
+    """The callee and text of each literal in the source that leads a call, or is its `code`."""
     roots = [Path(package.__path__[0]) for package in (alm_engine, alm_service)]
     trees = (ast.parse(file.read_bytes()) for root in roots for file in root.rglob("*.py"))
     calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
     return [
         (ast.unparse(call.func), given.value)
         for call in calls
-        for given in (*call.args[:1], *(each.value for each in call.keywords if each.arg == "code"))
+        for given in (*call.args[:2], *(each.value for each in call.keywords if each.arg == "code"))
         if isinstance(given, ast.Constant) and isinstance(given.value, str)
     ]
 
