@@ -41,9 +41,7 @@ def test_exported_names_and_signatures_stay(release):
 
 @every_example
 def test_the_answer_stays(release, route, example):
-    listed, pins = release.corrected_pointers(route), release.read("corrected").get(route, {})
-    today = answers.answer(route, example)
-    require_none(answers.answer_breaks(example["answer"], today, listed, pins))
+    require_none(answers.example_breaks(release, route, example))
 
 
 @every_example

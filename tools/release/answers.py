@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from alm_service.routes import all_routes
+from tools.release.snapshots import Release
 
 Json = dict[str, Any]
 
@@ -93,3 +94,9 @@ def answer_breaks(old: Json, new: Json, listed: list[str], pins: Json) -> list[s
     ]
     idle = [each for each in listed if not any(covers(each, at) for at in allowed)]
     return found + [f"{each}: is listed as corrected, and has no pinned value" for each in idle]
+
+
+def example_breaks(release: Release, route: str, example: Json) -> list[str]:
+    """Ask a released example today, and compare the answers."""
+    listed, pins = release.corrected_pointers(route), release.read("corrected").get(route, {})
+    return answer_breaks(example["answer"], answer(route, example), listed, pins)
