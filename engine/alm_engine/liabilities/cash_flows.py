@@ -74,7 +74,7 @@ class CashFlows:
         """The times, in years from `as_of`, and the amounts, in order of time."""
         amounts = series(self.amounts, "amounts")
         if self.timing:
-            periods = np.arange(len(amounts)) + _POINT_IN_PERIOD[self.timing]
+            periods = np.arange(len(amounts), dtype=np.float64) + _POINT_IN_PERIOD[self.timing]
             times: Array = periods / self.periods_per_year
             _require_within_reach(times[-1], "amounts")
             return times, amounts

@@ -1,12 +1,14 @@
-"""Holdings, by type."""
+"""Holdings, by type. A new kind is a subclass of `BaseHolding`, named in `Holding`."""
 
-from typing import Annotated, Any, Literal
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 from typing_extensions import TypeAliasType
 
-from alm_engine import rates, surplus
+from alm_engine import InputError, rates, surplus
 from alm_service.core.fields import Date, Duration, Flag, Money, Name, Ratio
+from alm_service.core.limits import MAX_MONEY
 from alm_service.core.models import Input, engine_values, optional
 from alm_service.nouns.cash_flows import TrancheFields
 from alm_service.nouns.sensitivities import CONVEXITY, SPREAD_DURATION, Convexity, Durations, Spread
@@ -20,12 +22,49 @@ _HEDGES = (
 )
 
 
-class _Quoted(Input):
+def as_money(amount: float) -> float:
+    """A returned holding must be one that other routes take."""
+    if abs(amount) > MAX_MONEY:
+        raise InputError(
+            f"The hedge needs an amount of {amount:.3g}; the limit is {MAX_MONEY:g}. Look for an "
+            "extreme rate or spread, or use a larger unit of money."
+        )
+    return amount + 0.0
+
+
+class BaseHolding(Input):
+    """What routes and limits ask of every kind of holding."""
+
+    sizes: ClassVar[tuple[str, ...]]  # the fields that grow with the amount held
+
+    @abstractmethod
+    def to_engine(self) -> surplus.Holding: ...
+
+    @abstractmethod
+    def count_terms(self) -> int:
+        """A bound on the payments that one repricing handles; 0 for what is not repriced."""
+
+    def scaled(self, units: float, name: str) -> Self:
+        """That many units of this holding, as one."""
+
+        def times(size: Any) -> Any:
+            return list(map(times, size)) if isinstance(size, list) else as_money(units * size)
+
+        sizes = {field: times(size) for field in self.sizes if (size := getattr(self, field))}
+        return self.model_copy(update={"name": name, **sizes})
+
+
+class _Quoted(BaseHolding):
+    sizes: ClassVar[tuple[str, ...]] = ("value",)
+
     name: Name = Field(description="A name of its own, by which results are returned.")
     type: surplus.holdings.QuotedType
     value: Money = Field(description="The market value, in money; negative for a short position.")
     as_of: Date | None = optional("The day of this value. The nightly monitor checks its age.")
     hedges: Flag | None = optional(_HEDGES)
+
+    def count_terms(self) -> int:
+        return 0
 
     def _holding(self, durations: rates.Durations, **more: Any) -> surplus.QuotedHolding:
         return surplus.QuotedHolding(
@@ -110,6 +149,8 @@ class OtherHolding(_WithAnyDurations):
 class OverlayHolding(_WithAnyDurations):
     """Swaps or futures. The durations apply to `exposure`."""
 
+    sizes = ("value", "exposure")
+
     type: Literal["overlay"] = Field(description=_TYPE)
     value: Money = Field(default=0, description="The market value, in money.")
     exposure: Money = Field(description="The notional, in money; negative for a short position.")
@@ -118,8 +159,10 @@ class OverlayHolding(_WithAnyDurations):
         return self._on(self.exposure)
 
 
-class CashFlowHolding(Spread, TrancheFields):
+class CashFlowHolding(Spread, TrancheFields, BaseHolding):
     """Payments that the fund will receive, valued on the market."""
+
+    sizes = ("amounts",)
 
     type: Literal["cash_flows"] = Field(description=_TYPE)
     hedges: Flag | None = optional(_HEDGES)

@@ -8,7 +8,7 @@ from alm_engine import surplus
 from alm_service.core.limits import Limit
 from alm_service.core.models import Output
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import CashFlowHolding, Holding, engine_holdings
+from alm_service.nouns.holdings import Holding, engine_holdings
 from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
 from alm_service.nouns.market import engine_market
 from alm_service.nouns.plan import Plan
@@ -27,9 +27,9 @@ def check_repricings(
     liability: Liability | None, holdings: Sequence[Holding], repricings: int, *path: str
 ) -> None:
     tranches = liability.tranches if isinstance(liability, CashFlowLiability) else []
-    streams = [*tranches, *(each for each in holdings if isinstance(each, CashFlowHolding))]
-    STREAM_SHOCKS.check(len(streams) * repricings, *path)
-    PAYMENT_SHOCKS.check(sum(each.count_terms() for each in streams) * repricings, *path)
+    terms = [count for each in (*tranches, *holdings) if (count := each.count_terms())]
+    STREAM_SHOCKS.check(len(terms) * repricings, *path)
+    PAYMENT_SHOCKS.check(sum(terms) * repricings, *path)
 
 
 def engine_plan(plan: Plan) -> surplus.Plan:

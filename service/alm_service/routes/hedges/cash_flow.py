@@ -31,7 +31,6 @@ from alm_service.nouns.trades import (
     cash,
     engine_bounds,
     free_name,
-    in_units,
 )
 
 PAYMENT_DAYS = Limit(
@@ -87,7 +86,7 @@ class CashFlowHedgeRequest(Input):
 
     def portfolio(self, hedge: hedging.CashFlowHedge) -> list[Holding]:
         holdings = [
-            in_units(bond.to_holding(), purchase.units, bond.name)
+            bond.to_holding().scaled(purchase.units, bond.name)
             for bond, purchase in zip(self.bonds, hedge.purchases, strict=True)
             if purchase.units
         ]

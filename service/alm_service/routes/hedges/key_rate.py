@@ -15,7 +15,7 @@ from alm_service.nouns.holdings import Holding, engine_holdings
 from alm_service.nouns.plan import Plan
 from alm_service.nouns.revaluation import engine_plan
 from alm_service.nouns.sensitivities import HedgeRatios, KeyRateTenors, rate_conventions
-from alm_service.nouns.trades import UnitBounds, cash, engine_bounds, free_name, in_units
+from alm_service.nouns.trades import UnitBounds, cash, engine_bounds, free_name
 
 _RISKS = ("interest_rate", "inflation")
 _LADDERS = ("liability", "target", "before", "after", "unhedged")
@@ -90,7 +90,7 @@ class KeyRateHedgeRequest(Plan):
         holdings, taken = list(self.holdings), {holding.name for holding in self.holdings}
         for instrument, trade in zip(self.instruments, trades, strict=True):
             if trade.units:
-                holdings.append(in_units(instrument, trade.units, free_name(trade.name, taken)))
+                holdings.append(instrument.scaled(trade.units, free_name(trade.name, taken)))
                 taken.add(holdings[-1].name)
         return (
             [*holdings, cash(free_name("cash for the hedge", taken), -cost)] if cost else holdings

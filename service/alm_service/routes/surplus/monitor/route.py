@@ -135,7 +135,7 @@ def _sizes(plan: MonitoredPlan) -> dict[Limit, int]:
     tranches = plan.liability.tranches if plan.liability.type == "cash_flows" else []
     signed = any(min(tranche.amounts) < 0 for tranche in tranches)
     return {
-        STREAMS: len(tranches) + sum(holding.type == "cash_flows" for holding in plan.holdings),
+        STREAMS: len(tranches) + sum(holding.count_terms() > 0 for holding in plan.holdings),
         SIGNED: sum(len(tranche.amounts) for tranche in tranches) if signed else 0,
         KEY_RATES: len(plan.key_rate_tenors or ()),
     }

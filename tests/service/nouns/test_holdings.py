@@ -1,0 +1,153 @@
+"""Every kind of holding, through scaling, the limits and each route that takes holdings."""
+
+import json
+from typing import get_args
+
+import pytest
+from pydantic import TypeAdapter
+
+from alm_engine import surplus
+from alm_service.nouns.holdings import Holding
+from alm_service.nouns.market import Market
+from alm_service.nouns.revaluation import PAYMENT_SHOCKS, check_repricings
+from alm_service.routes import all_routes
+from tests.builders import flat, flows, holding, market
+
+MARKET = market(0.04, inflation=flat(0.025), valuation_date="2025-12-31")
+UNITS = {
+    "cash": {"value": 1},
+    "bond": {"value": 1, "duration": 7, "convexity": 60, "spread_duration": 5},
+    "inflation_linked": {"value": 1, "duration": 12},
+    "equity": {"value": 1, "duration": 2, "beta": 1.2},
+    "other": {"value": 1, "real_rate_duration": 6, "inflation_duration": 1},
+    "overlay": {"value": 0.1, "exposure": 1, "duration": 9},
+    "cash_flows": {"times": [3, 12], "amounts": [0.5, 1], "indexation": [{}]},
+}
+every_kind = pytest.mark.parametrize("kind", UNITS)
+
+
+def unit(kind):
+    return {"name": "unit", "type": kind, "hedges": True, **UNITS[kind]}
+
+
+def parsed(data):
+    return TypeAdapter(Holding).validate_python(data)
+
+
+def exposure(noun):
+    today = Market.model_validate(MARKET).to_engine()
+    return surplus.value_holdings([noun.to_engine()], today).total
+
+
+def figures(total):
+    return [total.value, total.pv01, total.ie01, total.cs01]
+
+
+def plan(held):
+    holdings = [held, holding("cash", 80)]
+    return {"liability": flows([10], [150]), "holdings": holdings, "market": MARKET}
+
+
+# Each route's request for a holding, and the holding's pv01 as its answer shows it.
+FALL = -1e-7
+OWED = 150 * 10 / 1.04**11 * 1e-4
+ROUTES = {
+    "durations/total": (
+        lambda held: {"holdings": plan(held)["holdings"], "market": MARKET},
+        lambda answer: answer["pv01"],
+    ),
+    "surplus/duration": (plan, lambda answer: answer["assets"]["pv01"]),
+    "surplus/function": (
+        lambda held: plan(held) | {"shifts": [FALL, 0]},
+        lambda answer: (answer["assets"][0] - answer["assets"][1]) * 1e3,
+    ),
+    "surplus/scenarios": (
+        lambda held: plan(held) | {"scenarios": [{"name": "fall", "nominal": FALL}]},
+        lambda answer: answer["scenarios"][0]["asset_change"] * 1e3,
+    ),
+    "surplus/attribution": (
+        lambda held: {
+            "opening": plan(held),
+            "closing": plan(held) | {"market": MARKET | {"curve": flat(0.04 + FALL)}},
+        },
+        None,
+    ),
+    "surplus/monitor": (
+        lambda held: {"plans": [plan(held) | {"name": "plan", "limits": []}]},
+        lambda answer: answer["plans"][0]["position"]["assets"]["pv01"],
+    ),
+    "hedges/dual-duration": (
+        lambda held: plan(held) | {"asset_value": 200, "nominal_bond_durations": [10]},
+        lambda answer: (
+            OWED
+            - 1e-4
+            * sum(
+                each["nominal_bond_value"] * 10
+                + each["inflation_linked_value"] * each["inflation_linked_duration"]
+                for each in answer["solutions"]
+            )
+        ),
+    ),
+    "hedges/key-rate": (
+        lambda held: plan(held) | {"instruments": [holding("bond", 1, duration=10)]},
+        lambda answer: sum(answer["key_rates"]["before"]["pv01"]),
+    ),
+    "hedges/collateral": (
+        lambda held: {"hedge": [held], "collateral": [holding("cash", 80)], "market": MARKET},
+        lambda answer: answer["hedge_pv01"],
+    ),
+}
+
+
+def test_every_kind_and_every_route_is_tried():
+    nouns = get_args(get_args(Holding.__value__)[0])
+    assert {get_args(each.model_fields["type"].annotation)[0] for each in nouns} == set(UNITS)
+    taking = {
+        path
+        for path, route in all_routes().items()
+        if "#/$defs/Holding" in json.dumps(route.request_model.model_json_schema())
+    }
+    assert taking <= set(ROUTES)
+
+
+@every_kind
+@pytest.mark.parametrize("units", [199.6, -3])
+def test_so_many_units_have_so_many_times_the_exposure(kind, units):
+    one = parsed(unit(kind))
+    many = parsed(one.scaled(units, "many").model_dump(mode="json"))
+    assert many.name == "many"
+    assert figures(exposure(many)) == pytest.approx([units * x for x in figures(exposure(one))])
+
+
+@every_kind
+def test_what_is_repriced_counts_towards_the_limits(kind):
+    one = parsed(unit(kind))
+    if isinstance(one.to_engine(), surplus.QuotedHolding):
+        assert one.count_terms() == 0
+    else:
+        with pytest.raises(ValueError, match="repricings"):
+            check_repricings(None, [one], PAYMENT_SHOCKS.maximum + 1)
+
+
+@every_kind
+@pytest.mark.parametrize("route", ROUTES)
+def test_each_route_sees_the_same_pv01(api, kind, route):
+    request, read = ROUTES[route]
+    answer = api.ok(route, request(unit(kind)))
+    if read:
+        expected = exposure(parsed(unit(kind))).pv01
+        assert read(answer) == pytest.approx(expected, rel=1e-4, abs=1e-10)
+    else:
+        assert answer["residual"]["surplus"] == 0
+
+
+@pytest.mark.parametrize("kind", [kind for kind in UNITS if kind != "cash"])
+def test_a_hedge_returns_what_it_bought(api, kind):
+    request = plan(holding("bond", 1, duration=1)) | {"instruments": [unit(kind)]}
+    hedge = api.ok("hedges/key-rate", request | {"long_only": False})
+    after = api.ok("surplus/duration", plan(None) | {"holdings": hedge["holdings"]})
+    assert abs(hedge["trades"][0]["units"]) > 1
+    assert after["hedge_ratios"]["interest_rate"] == pytest.approx(
+        hedge["hedge_ratios"]["interest_rate"]
+    )
+    assert after["assets"]["value"] == pytest.approx(81)
