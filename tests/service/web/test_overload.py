@@ -132,6 +132,7 @@ def is_listening(url):
         return probe.connect_ex((url.host, url.port)) == 0
 
 
+@pytest.mark.slow
 def test_on_sigterm_requests_in_flight_finish():
     with service_with() as service:
         with service.busy() as running:

@@ -120,6 +120,7 @@ def two_workers(tmp_path_factory):
         yield url, log
 
 
+@pytest.mark.slow
 def test_the_command_line_sends_its_key(two_workers):
     url, log = two_workers
     command = ["run", LIGHT, "--url", url]
@@ -130,6 +131,7 @@ def test_the_command_line_sends_its_key(two_workers):
     assert "secret-key" not in log.read_text()
 
 
+@pytest.mark.slow
 def test_any_worker_reports_the_counts_of_all_and_every_log_line_is_json(two_workers):
     url, log = two_workers
     with connect(url, limits=httpx.Limits(max_keepalive_connections=0)) as client:
