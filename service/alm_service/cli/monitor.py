@@ -69,7 +69,7 @@ def monitor(
     Exits 0 for ok, 1 for a warning, 2 for a breach, and 3 when it could not tell.
     """
     from alm_service.cli.delivery import deliver, progress_bar
-    from alm_service.monitor.run import Previous, run_monitor
+    from alm_service.monitor.run import PreviousReport, run_monitor
     from alm_service.monitor.service import Ask, ask_in_process
 
     targets = destinations(format, output, save)
@@ -81,7 +81,9 @@ def monitor(
         from alm_service.cli.remote import RemoteService  # httpx is slow to import
 
         ask = RemoteService(url, timeout, retries).ask
-    earlier = Previous(saved_at(previous), previous.resolve() in written) if previous else None
+    earlier = (
+        PreviousReport(saved_at(previous), previous.resolve() in written) if previous else None
+    )
     with progress_bar() as progress:
         report = run_monitor(config, date or datetime.date.today(), ask, earlier, progress)
     return deliver(report, targets, previous)

@@ -21,8 +21,8 @@ from alm_service.routes.surplus.monitor.route import plan_name
 VERSION = 1
 
 Json = dict[str, Any]
-Where = tuple[str | int, ...]  # a path into the config
-Table = TypeVar("Table", bound=BaseModel)
+ConfigPath = tuple[str | int, ...]  # a path into the config
+Model = TypeVar("Model", bound=BaseModel)
 
 _Days = Annotated[Count, Field(ge=0)]
 
@@ -56,7 +56,7 @@ class MarketTable(Input):
     valuation_date: Date | None = None
 
 
-class Source(BaseModel):
+class DataSource(BaseModel):
     """A table of data, given in place or by a file. Its other keys are a route's to check."""
 
     model_config = ConfigDict(extra="allow", frozen=True)
@@ -66,7 +66,7 @@ class Source(BaseModel):
     max_age_days: _Days | None = None
 
 
-def read_table(model: type[Table], data: Any, where: Where) -> Table:
+def read_table(model: type[Model], data: Any, where: ConfigPath) -> Model:
     """Validate a table, in TOML's words and with pointers into the config."""
     try:
         return validate(model, data)[0]

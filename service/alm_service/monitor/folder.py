@@ -25,7 +25,7 @@ _MISREAD = {
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportedFile:
     """An import route's answer, which every plan that names the file shares: never change it."""
 
     file: str
@@ -36,13 +36,13 @@ class Imported:
 
 
 @dataclass
-class Folder:
+class DataFolder:
     """Each file is found and read once, so all plans see the same data while others write."""
 
     root: Path
-    _read: dict[str, Imported] = field(default_factory=dict)
+    _read: dict[str, ImportedFile] = field(default_factory=dict)
 
-    def read(self, route: Route[Any], name: str, options: Json, day: datetime.date) -> Imported:
+    def read(self, route: Route[Any], name: str, options: Json, day: datetime.date) -> ImportedFile:
         """Raises `InputError` with the key at fault: `file` or an option."""
         key = repr((route.path, name, options, day))
         if key not in self._read:
@@ -57,7 +57,9 @@ class Folder:
                 for each in result.warnings
                 if (remedy := _remedy_if_misread(each, route)) is not None
             ]
-            self._read[key] = Imported(file, result.model_dump(), warnings, named_date, misreads)
+            self._read[key] = ImportedFile(
+                file, result.model_dump(), warnings, named_date, misreads
+            )
         return self._read[key]
 
     def _latest(self, pattern: str, day: datetime.date) -> tuple[str, datetime.date]:

@@ -9,9 +9,16 @@ from pathlib import Path
 from alm_engine import InputError
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import Fault, FieldError, Problem, ProblemError
-from alm_service.monitor.config import Config, Json, PlanTable, Where, in_toml_words, read_table
-from alm_service.monitor.folder import Folder
-from alm_service.monitor.reading import Reading
+from alm_service.monitor.config import (
+    Config,
+    ConfigPath,
+    Json,
+    PlanTable,
+    in_toml_words,
+    read_table,
+)
+from alm_service.monitor.folder import DataFolder
+from alm_service.monitor.inputs import InputReader
 from alm_service.monitor.report import PlanReport
 from alm_service.monitor.service import crash
 from alm_service.monitor.tables import read_holdings, read_liability, read_market
@@ -20,14 +27,14 @@ from alm_service.routes.surplus.monitor.route import failed
 
 
 @dataclass
-class _Attempt:
-    """A reading that goes on after a fault, so that one run names every file that is wrong."""
+class _FaultCollector:
+    """A reader that goes on after a fault, so that one run names every file that is wrong."""
 
-    reading: Reading
+    reader: InputReader
     faults: list[Fault] = field(default_factory=list)
 
     @contextmanager
-    def surviving(self, where: Where) -> Iterator[None]:
+    def collecting_faults(self, where: ConfigPath) -> Iterator[None]:
         try:
             yield
         except InputError as error:
@@ -39,15 +46,15 @@ class _Attempt:
 
 
 @dataclass(kw_only=True)
-class ReadPlan(_Attempt):
+class PlanRequest(_FaultCollector):
     """A plan that is ready to send, unless it has `faults`."""
 
     name: str
-    where: Where
+    where: ConfigPath
     request: Json = field(default_factory=dict)
     shared_market: Json | None = None
     # For each of the request's holdings and limits: where in the config it came from.
-    origins: dict[str, list[Where]] = field(default_factory=dict)
+    origins: dict[str, list[ConfigPath]] = field(default_factory=dict)
 
     def unchecked(self, problem: Problem | None = None) -> PlanReport:
         """The report of a plan that was not sent, or got no answer."""
@@ -63,18 +70,18 @@ class ReadPlan(_Attempt):
         problem = self._problem(check.error, faults)
         return PlanReport(
             **vars(check) | {"status": "error" if problem else check.status, "error": problem},
-            warnings=self.reading.warnings + self._mixed_dates(),
-            inputs=self.reading.inputs,
+            warnings=self.reader.warnings + self._mixed_dates(),
+            inputs=self.reader.inputs,
             snapshot=self._snapshot() if check.position else None,
         )
 
     def _problem(self, cause: Problem | None, faults: list[Fault]) -> Problem | None:
-        """`cause` with its `faults` as they lie in the config, and then the doubts."""
-        if not (faults or self.reading.doubts):
+        """`cause` with its `faults` as they lie in the config, and then the data's."""
+        if not (faults or self.reader.data_faults):
             return cause
         if cause and not faults:
             faults = [(self.where, cause.detail)]
-        faults = faults + self.reading.doubts
+        faults = faults + self.reader.data_faults
         problem = ProblemError.from_faults("invalid-request", faults).problem()
         kind = cause.model_dump(include={"type", "title", "status"}) if cause else {}
         return problem.model_copy(update=kind)
@@ -92,9 +99,9 @@ class ReadPlan(_Attempt):
                 message=f"{each.file or 'The data at ' + each.pointer} is dated {each.as_of}, and "
                 f"the market {day}. It misses whatever moved in between.",
             )
-            for each in self.reading.inputs
+            for each in self.reader.inputs
             if day and each.kind != "cash_flows" and each.as_of != day
-            if (each.max_age_days or 0) <= self.reading.max_age_days
+            if (each.max_age_days or 0) <= self.reader.max_age_days
         ]
 
     def _in_config(self, error: FieldError) -> Fault:
@@ -114,38 +121,38 @@ class ReadPlan(_Attempt):
         return self.where, detail
 
 
-def read_plans(config: Config, root: Path, day: datetime.date) -> Iterator[ReadPlan]:
-    folder = Folder(root)
-    shared, market = _Attempt(Reading(folder, day, config.max_age_days)), None
+def read_plans(config: Config, root: Path, day: datetime.date) -> Iterator[PlanRequest]:
+    folder = DataFolder(root)
+    shared, market = _FaultCollector(InputReader(folder, day, config.max_age_days)), None
     if config.market is not None:
-        with shared.surviving(("market",)):
-            market = read_market(shared.reading, config.market, ("market",))
+        with shared.collecting_faults(("market",)):
+            market = read_market(shared.reader, config.market, ("market",))
     for index, (name, table) in enumerate(zip(config.names(), config.plans, strict=True)):
-        plan = ReadPlan(
-            Reading(folder, day, config.max_age_days), name=name, where=("plans", index)
+        plan = PlanRequest(
+            InputReader(folder, day, config.max_age_days), name=name, where=("plans", index)
         )
         if "market" not in table:
             plan.shared_market = market
             plan.faults += shared.faults
-            plan.reading.include(shared.reading)
-        with plan.surviving(plan.where):
+            plan.reader.include(shared.reader)
+        with plan.collecting_faults(plan.where):
             _read_plan(plan, read_table(PlanTable, table, plan.where), config.limits)
         yield plan
 
 
-def _read_plan(plan: ReadPlan, table: PlanTable, shared_limits: list[Json]) -> None:
-    reading, where, request = plan.reading, plan.where, plan.request
+def _read_plan(plan: PlanRequest, table: PlanTable, shared_limits: list[Json]) -> None:
+    reader, where, request = plan.reader, plan.where, plan.request
     request |= table.model_dump(include={"name", "key_rate_tenors"})
     if table.market is not None:
-        with plan.surviving(where):
-            request["market"] = read_market(reading, table.market, (*where, "market"))
-    with plan.surviving(where):
-        request["liability"] = read_liability(reading, table.liability, (*where, "liability"))
+        with plan.collecting_faults(where):
+            request["market"] = read_market(reader, table.market, (*where, "market"))
+    with plan.collecting_faults(where):
+        request["liability"] = read_liability(reader, table.liability, (*where, "liability"))
     request["holdings"], plan.origins["holdings"] = [], []
     for index, holding in enumerate(table.holdings):
-        with plan.surviving(where):
+        with plan.collecting_faults(where):
             origin = (*where, "holdings", index)
-            read = read_holdings(reading, holding, origin)
+            read = read_holdings(reader, holding, origin)
             is_list = "file" in holding and "type" not in holding
             request["holdings"] += read
             plan.origins["holdings"] += [(*origin, "file") if is_list else origin] * len(read)

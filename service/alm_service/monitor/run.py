@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from alm_service.core.models import Result, ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.monitor.config import read_config
-from alm_service.monitor.plans import ReadPlan, read_plans
+from alm_service.monitor.plans import PlanRequest, read_plans
 from alm_service.monitor.report import DatedSnapshot, PlanReport, Report, SavedReport
 from alm_service.monitor.service import Ask, NoAnswerError, RefusedError, to_body
 from alm_service.routes.surplus.attribution import SurplusAttributionResult
@@ -26,7 +26,7 @@ _NOT_OURS = "The answer is not this service's. Check --url, and that the release
 
 
 @dataclass(frozen=True)
-class Previous:
+class PreviousReport:
     """An earlier report. If this run rewrites it, it may not exist yet."""
 
     path: Path
@@ -34,18 +34,22 @@ class Previous:
 
 
 def run_monitor(
-    config_path: Path, day: datetime.date, ask: Ask, previous: Previous | None, progress: Progress
+    config_path: Path,
+    day: datetime.date,
+    ask: Ask,
+    previous: PreviousReport | None,
+    progress: Progress,
 ) -> Report:
     """Whatever can still be checked is, so that one failure hides no breach."""
     try:
         config = read_config(config_path)
     except ProblemError as error:
         return Report.of(day, [], []).failing(error.problem())
-    plans: list[ReadPlan] = []
+    plans: list[PlanRequest] = []
     for plan in read_plans(config, config_path.parent, day):
         plans.append(plan)
         progress("Reading files", len(plans), len(config.plans))
-    checker = _Checker(ask)
+    checker = _LimitChecker(ask)
     checks: dict[str, PlanReport] = {}
     for batch in _batches(plans):
         checks |= {each.name: each for each in checker.check(batch)}
@@ -54,7 +58,7 @@ def run_monitor(
     return _compared(report, previous, ask, progress) if previous else report
 
 
-def _batches(plans: list[ReadPlan]) -> Iterator[list[ReadPlan]]:
+def _batches(plans: list[PlanRequest]) -> Iterator[list[PlanRequest]]:
     """Plans with markets of their own go apart, so that a bad shared market cannot fail them."""
     yield from ([plan] for plan in plans if plan.faults)
     for shares in (True, False):
@@ -62,12 +66,12 @@ def _batches(plans: list[ReadPlan]) -> Iterator[list[ReadPlan]]:
         yield from (alike[start : start + _BATCH] for start in range(0, len(alike), _BATCH))
 
 
-class _Checker:
+class _LimitChecker:
     def __init__(self, ask: Ask) -> None:
         self.ask = ask
         self.warnings: list[ResultWarning] = []
 
-    def check(self, batch: list[ReadPlan]) -> list[PlanReport]:
+    def check(self, batch: list[PlanRequest]) -> list[PlanReport]:
         if batch[0].faults:
             return [batch[0].unchecked()]
         try:
@@ -80,7 +84,7 @@ class _Checker:
             checks = [failed(batch[0].name, error.problem)]
         return [plan.report(check) for plan, check in zip(batch, checks, strict=True)]
 
-    def _answer(self, batch: list[ReadPlan]) -> list[PlanCheck]:
+    def _answer(self, batch: list[PlanRequest]) -> list[PlanCheck]:
         request = {"market": batch[0].shared_market, "plans": [plan.request for plan in batch]}
         result = _parsed(MonitorResult, self.ask("surplus/monitor", to_body(request)))
         if [check.name for check in result.plans] != [plan.name for plan in batch]:
@@ -96,7 +100,7 @@ def _parsed(model: type[Answer], answer: bytes) -> Answer:
         raise NoAnswerError(_NOT_OURS) from None
 
 
-def _compared(report: Report, previous: Previous, ask: Ask, progress: Progress) -> Report:
+def _compared(report: Report, previous: PreviousReport, ask: Ask, progress: Progress) -> Report:
     if previous.is_rewritten and not previous.path.exists():
         report.warnings.append(_no_attribution(f"{previous.path} did not exist before this run."))
         return report

@@ -6,8 +6,8 @@ from typing import Any
 
 from alm_engine import InputError
 from alm_engine.checks import require_known
-from alm_service.monitor.config import Json, MarketTable, Source, Where, read_table
-from alm_service.monitor.reading import Entry, Reading
+from alm_service.monitor.config import ConfigPath, DataSource, Json, MarketTable, read_table
+from alm_service.monitor.inputs import ConfigEntry, InputReader
 from alm_service.nouns.cash_flows import CashFlows, Tranche, TrancheFields
 from alm_service.nouns.holdings import CashFlowHolding
 from alm_service.nouns.market import MAX_INDEX_LEVELS
@@ -22,49 +22,47 @@ _BESIDE_A_CURVE = ("interpolation", "extrapolation")
 _SAME_START = datetime.timedelta(7)  # a year may be said to start on 31 March or on 1 April
 
 
-def read_market(reading: Reading, table: Json, where: Where) -> Json:
+def read_market(reader: InputReader, table: Json, where: ConfigPath) -> Json:
     """Unless `valuation_date` pins it, the market's day is that of its nominal curve."""
     given = read_table(MarketTable, table, where)
     pinned = given.valuation_date
     market: Json = given.model_dump(include={"inflation_volatility"}, exclude_none=True)
     if pinned:
-        entry = Entry((*where, "valuation_date"), Source(), {})
-        reading.record(entry, "market", [pinned], reading.max_age_days)
+        entry = ConfigEntry((*where, "valuation_date"), DataSource(), {})
+        reader.record(entry, "market", [pinned], reader.max_age_days)
     for name in ("curve", "inflation", "real_curve", "price_index"):
         if (part := getattr(given, name)) is not None:
             read = _price_index if name == "price_index" else _curve
-            entry, market[name], own_day = read(
-                reading, part, (*where, name), pinned or reading.day
-            )
+            entry, market[name], own_day = read(reader, part, (*where, name), pinned or reader.day)
             if name == "price_index" and entry.imported:
                 market["price_history"] = _price_history(entry.imported.answer, own_day)
             otherwise = None if entry.source.as_of or _named_date(entry) else pinned
-            (day,) = reading.date(entry, "market", [own_day or otherwise])
+            (day,) = reader.date(entry, "market", [own_day or otherwise])
             market.setdefault("valuation_date", pinned or day)
     return market
 
 
-def _named_date(entry: Entry) -> datetime.date | None:
+def _named_date(entry: ConfigEntry) -> datetime.date | None:
     return entry.imported.named_date if entry.imported else None
 
 
 def _curve(
-    reading: Reading, table: Any, where: Where, day: datetime.date
-) -> tuple[Entry, Json, datetime.date | None]:
-    entry = reading.entry(table, where, import_curve, _BESIDE_A_CURVE, {"date": day}, day)
+    reader: InputReader, table: Any, where: ConfigPath, day: datetime.date
+) -> tuple[ConfigEntry, Json, datetime.date | None]:
+    entry = reader.entry(table, where, import_curve, _BESIDE_A_CURVE, {"date": day}, day)
     answer = entry.imported.answer if entry.imported else {}
     return entry, answer.get("curve", {}) | entry.fields, answer.get("date")
 
 
 def _price_index(
-    reading: Reading, table: Any, where: Where, day: datetime.date
-) -> tuple[Entry, Any, datetime.date | None]:
+    reader: InputReader, table: Any, where: ConfigPath, day: datetime.date
+) -> tuple[ConfigEntry, Any, datetime.date | None]:
     """A `value`, or a series' last level on or before `day`."""
     table = table if isinstance(table, dict) else {"value": table}
-    entry = reading.entry(table, where, import_series, defaults={"unit": "decimal"}, day=day)
+    entry = reader.entry(table, where, import_series, defaults={"unit": "decimal"}, day=day)
     if not entry.imported:
         for key in entry.fields:
-            require_known(key, ["value", *Source.model_fields], "key", *where, key)
+            require_known(key, ["value", *DataSource.model_fields], "key", *where, key)
         if not entry.fields:
             raise InputError("Give the index's value, or a file of its levels.", *where, "value")
         return entry, entry.fields["value"], None
@@ -82,42 +80,44 @@ def _price_history(series: Json, last: datetime.date | None) -> Json:
     return {key: series[key][:count][-MAX_INDEX_LEVELS:] for key in ("dates", "values")}
 
 
-def read_liability(reading: Reading, table: Json, where: Where) -> Json:
+def read_liability(reader: InputReader, table: Json, where: ConfigPath) -> Json:
     """A summary is a value on one day, so it goes stale. Cash flows are aged instead."""
     if table.get("type") == "summary":
-        entry = reading.entry(table, where)
-        reading.date(entry, "liability")
+        entry = reader.entry(table, where)
+        reader.date(entry, "liability")
         return entry.fields
     if not isinstance(table.get("tranches"), list):
         return table  # for the route to refuse
     tranches = [
-        _cash_flows(reading, each, (*where, "tranches", index), Tranche)
+        _cash_flows(reader, each, (*where, "tranches", index), Tranche)
         for index, each in enumerate(table["tranches"])
     ]
     return table | {"tranches": tranches}
 
 
-def read_holdings(reading: Reading, table: Json, where: Where) -> list[Json]:
+def read_holdings(reader: InputReader, table: Json, where: ConfigPath) -> list[Json]:
     """One holding, or all those of a file."""
     if table.get("type") == "cash_flows":
-        return [_cash_flows(reading, table, where, CashFlowHolding)]
-    entry = reading.entry(table, where, import_holdings)
+        return [_cash_flows(reader, table, where, CashFlowHolding)]
+    entry = reader.entry(table, where, import_holdings)
     holdings = entry.imported.answer["holdings"] if entry.imported else [entry.fields]
-    days = reading.date(entry, "holdings", [each.get("as_of") for each in holdings])
+    days = reader.date(entry, "holdings", [each.get("as_of") for each in holdings])
     return [each | {"as_of": day} for each, day in zip(holdings, days, strict=True)]
 
 
-def _cash_flows(reading: Reading, table: Any, where: Where, noun: type[TrancheFields]) -> Json:
-    as_of = read_table(Source, table, where).as_of
+def _cash_flows(
+    reader: InputReader, table: Any, where: ConfigPath, noun: type[TrancheFields]
+) -> Json:
+    as_of = read_table(DataSource, table, where).as_of
     stated: Json = {"as_of": as_of} if as_of else {}
     beside = [name for name in noun.model_fields if name not in CashFlows.model_fields]
     beside.append("paid_over")  # no file says it
-    entry = reading.entry(table, where, import_cash_flows, beside, stated)
+    entry = reader.entry(table, where, import_cash_flows, beside, stated)
     flows = (entry.imported.answer["cash_flows"] if entry.imported else stated) | entry.fields
     if entry.imported and as_of:
-        _require_same_start(reading, table, entry, as_of, beside)
+        _require_same_start(reader, table, entry, as_of, beside)
     if flows.get("as_of"):
-        reading.record(entry, "cash_flows", [flows["as_of"]], None)
+        reader.record(entry, "cash_flows", [flows["as_of"]], None)
     elif "dates" not in flows or flows.get("indexation") or entry.source.max_age_days is not None:
         raise InputError(
             f"{entry.label} has no date, so its payments would never age. Give as_of: the day "
@@ -125,18 +125,18 @@ def _cash_flows(reading: Reading, table: Any, where: Where, noun: type[TrancheFi
             *(*where, "as_of"),
         )
     if isinstance(assumed := flows.get("assumed_inflation"), dict):
-        day = flows.get("as_of", reading.day)
-        flows["assumed_inflation"] = _curve(reading, assumed, (*where, "assumed_inflation"), day)[1]
+        day = flows.get("as_of", reader.day)
+        flows["assumed_inflation"] = _curve(reader, assumed, (*where, "assumed_inflation"), day)[1]
     return flows
 
 
 def _require_same_start(
-    reading: Reading, table: Json, entry: Entry, as_of: datetime.date, beside: list[str]
+    reader: InputReader, table: Json, entry: ConfigEntry, as_of: datetime.date, beside: list[str]
 ) -> None:
     """Next year's file under last year's `as_of` would quietly lose a year of payments."""
     own = None
     with suppress(InputError):  # some files cannot be read without the option
-        apart = Reading(reading.folder, reading.day, reading.max_age_days)
+        apart = InputReader(reader.folder, reader.day, reader.max_age_days)
         alone = apart.entry(table, entry.where, import_cash_flows, beside).imported
         if alone and all(each.code != "as-of-inferred" for each in alone.warnings):
             own = alone.answer["cash_flows"].get("as_of")

@@ -25,9 +25,9 @@ from alm_service.web.calculator import Calculator
 from alm_service.web.endpoints import Endpoints
 from alm_service.web.errors import RenderProblems, render_routing_error
 from alm_service.web.metrics import read_metrics
-from alm_service.web.observation import Observation
 from alm_service.web.openapi import complete_openapi, describe_route
-from alm_service.web.pool import Pool
+from alm_service.web.pool import CalculatorPool
+from alm_service.web.request_log import LogRequests
 from alm_service.web.settings import Settings
 from alm_service.web.time_slice import TimeSlice
 from alm_service.web.workbench import add_workbench
@@ -60,7 +60,7 @@ def create_app(
     """By default the settings come from the environment, and all work stays in this process."""
     settings = settings or Settings()
     routes = {f"/v1/{path}": route for path, route in all_routes().items()}
-    time_slice, pool = TimeSlice(), Pool(settings, calculator)
+    time_slice, pool = TimeSlice(), CalculatorPool(settings, calculator)
     app: FastAPI = FastAPIOffline(
         title="pension-alm",
         version=__version__,
@@ -85,10 +85,13 @@ def create_app(
 
 
 def _layers(
-    settings: Settings, routes: Mapping[str, Route[Any]], time_slice: TimeSlice, pool: Pool
+    settings: Settings,
+    routes: Mapping[str, Route[Any]],
+    time_slice: TimeSlice,
+    pool: CalculatorPool,
 ) -> Iterator[Middleware]:
     """What a request passes through, outermost first."""
-    yield Middleware(Observation, routes)
+    yield Middleware(LogRequests, routes)
     if settings.cors_origins:
         yield Middleware(AllowOrigins, settings.cors_origins)
     yield Middleware(RenderProblems)
@@ -108,7 +111,7 @@ def _add_service_routes(app: FastAPI) -> None:
 
 
 @asynccontextmanager
-async def _lifespan(time_slice: TimeSlice, pool: Pool, _: FastAPI) -> AsyncIterator[None]:
+async def _lifespan(time_slice: TimeSlice, pool: CalculatorPool, _: FastAPI) -> AsyncIterator[None]:
     use_one_blas_thread()
     time_slice.enable()
     try:

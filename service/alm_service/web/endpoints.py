@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Calculation, Route
 from alm_service.web.bodies import SMALL_BODY_BYTES, BodyLimits, Upload
-from alm_service.web.pool import Pool
+from alm_service.web.pool import CalculatorPool
 from alm_service.web.scopes import header, route_path
 from alm_service.web.time_slice import TimeSlice
 
@@ -26,7 +26,7 @@ class Endpoints:
     routes: Mapping[str, Route[Any]]  # by full path
     body_limits: BodyLimits
     time_slice: TimeSlice
-    pool: Pool
+    pool: CalculatorPool
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         route = self.routes.get(route_path(scope)) if scope.get("method") == "POST" else None

@@ -19,7 +19,7 @@ from alm_service.web.settings import Settings
 _BUSY = "The service is busy with other calculations. Try again after Retry-After seconds."
 
 
-class Pool:
+class CalculatorPool:
     def __init__(self, settings: Settings, calculator: type[Calculator]) -> None:
         self._settings = settings
         self._calculators = [calculator() for _ in range(settings.max_calculations)]

@@ -18,7 +18,7 @@ _CALLER_LEFT = 499  # nginx's status for a request that nobody waited for
 
 
 @dataclass
-class Observation:
+class LogRequests:
     """The outermost middleware. Labels and logs hold only our own words, never a caller's path."""
 
     app: ASGIApp

@@ -1,4 +1,4 @@
-"""What reading a plan or a market gathers: the date of each input, warnings, and doubts."""
+"""What reading a plan or a market gathers: the date of each input, warnings, and faults."""
 
 import datetime
 from collections.abc import Collection, Sequence
@@ -10,8 +10,8 @@ from alm_engine.checks import require_known
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import Fault, json_pointer
 from alm_service.core.route import Route
-from alm_service.monitor.config import Json, Source, Where, read_table
-from alm_service.monitor.folder import Folder, Imported
+from alm_service.monitor.config import ConfigPath, DataSource, Json, read_table
+from alm_service.monitor.folder import DataFolder, ImportedFile
 from alm_service.monitor.report import DatedInput, InputKind
 
 # The report gives each input's day, which says more than these warnings about the day asked for.
@@ -20,13 +20,13 @@ _DATES = ("as_of", "max_age_days")
 
 
 @dataclass(frozen=True)
-class Entry:
+class ConfigEntry:
     """A table of the config. `fields` are its keys that go into the request as they are."""
 
-    where: Where
-    source: Source
+    where: ConfigPath
+    source: DataSource
     fields: Json
-    imported: Imported | None = None
+    imported: ImportedFile | None = None
 
     @property
     def label(self) -> str:
@@ -37,53 +37,58 @@ class Entry:
 
 
 @dataclass
-class Reading:
+class InputReader:
     """Every refusal has a path into the config."""
 
-    folder: Folder
+    folder: DataFolder
     day: datetime.date
     max_age_days: int
     inputs: list[DatedInput] = field(default_factory=list)
     warnings: list[ResultWarning] = field(default_factory=list)
-    doubts: list[Fault] = field(default_factory=list)  # stale or misread data
+    data_faults: list[Fault] = field(default_factory=list)  # stale or misread data
 
-    def include(self, other: "Reading") -> None:
+    def include(self, other: "InputReader") -> None:
         self.inputs += other.inputs
         self.warnings += other.warnings
-        self.doubts += other.doubts
+        self.data_faults += other.data_faults
 
     def entry(
         self,
         table: Any,
-        where: Where,
+        where: ConfigPath,
         route: Route[Any] | None = None,
         beside_file: Collection[str] = (),
         defaults: Json | None = None,
         day: datetime.date | None = None,
-    ) -> Entry:
+    ) -> ConfigEntry:
         """With `file`, a table holds options of `route`, and only the fields `beside_file`.
 
         Of files with `{date}` in their name, the latest up to `day` is read.
         """
-        source = read_table(Source, table, where)
+        source = read_table(DataSource, table, where)
         keys = source.model_extra or {}
         if not (source.file and route):
-            return Entry(where, source, {key: table[key] for key in table if key not in _DATES})
+            return ConfigEntry(
+                where, source, {key: table[key] for key in table if key not in _DATES}
+            )
         options = route.request_model.model_fields
-        valid = dict.fromkeys([*Source.model_fields, *options, *beside_file])
+        valid = dict.fromkeys([*DataSource.model_fields, *options, *beside_file])
         with located(*where):
             for key in keys:
                 require_known(key, valid, "key", key)
             given = (defaults or {}) | {key: keys[key] for key in keys if key in options}
             imported = self.folder.read(route, source.file, given, day or self.day)
         self.warnings += [each for each in imported.warnings if each.code not in _ABOUT_THE_DAY]
-        self.doubts += [((*where, "file"), message) for message in imported.misreads]
-        return Entry(
+        self.data_faults += [((*where, "file"), message) for message in imported.misreads]
+        return ConfigEntry(
             where, source, {key: keys[key] for key in keys if key not in options}, imported
         )
 
     def date(
-        self, entry: Entry, kind: InputKind, own_days: Sequence[datetime.date | None] = (None,)
+        self,
+        entry: ConfigEntry,
+        kind: InputKind,
+        own_days: Sequence[datetime.date | None] = (None,),
     ) -> list[datetime.date]:
         """Date values that go stale: by the file's content, else by its name, else by `as_of`.
 
@@ -105,7 +110,7 @@ class Reading:
         return days
 
     def record(
-        self, entry: Entry, kind: InputKind, days: list[datetime.date], usual_age: int | None
+        self, entry: ConfigEntry, kind: InputKind, days: list[datetime.date], usual_age: int | None
     ) -> None:
         if max(days) > self.day:
             raise InputError(
@@ -128,4 +133,6 @@ class Reading:
         if allowed is not None and age > allowed:
             cause = f"{entry.label} is stale: dated {oldest}, it is {age} day{'s' * (age > 1)} old"
             remedy = "Supply newer data, or check that day with --date."
-            self.doubts.append((entry.where, f"{cause}, and max_age_days is {allowed}. {remedy}"))
+            self.data_faults.append(
+                (entry.where, f"{cause}, and max_age_days is {allowed}. {remedy}")
+            )
