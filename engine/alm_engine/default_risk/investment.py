@@ -25,7 +25,8 @@ _FEWEST_PATHS = 100
 class InvestedPlan:
     """A run-off with holdings whose `growth` is (years, holdings, paths). A given mix is one.
 
-    `means` and `covariance` are the first year's: of the holdings, `due` and `owed`.
+    `means` and `covariance` are the first year's: of the holdings, of what is still due at its end,
+    and of what is owed after.
     """
 
     run_off: RunOff
@@ -40,7 +41,8 @@ class InvestedPlan:
         cls, run_off: RunOff, growth: Array, allowed: AllowedWeights, expected: Array | None = None
     ) -> "InvestedPlan":
         """`expected` is each holding's exact mean growth in the first year, if it is known."""
-        samples = np.vstack((growth[0], run_off.due[0], run_off.owed[0]))
+        withdrawn = run_off.first_withdrawal * (run_off.interest[0] + run_off.hedge_gain[0])
+        samples = np.vstack((growth[0], run_off.due[0] - withdrawn, run_off.owed[0]))
         # Measuring from one path leaves exactly no variance where nothing varies.
         means, covariance = samples.mean(axis=1), np.cov(samples - samples[:, :1])
         if expected is not None:
@@ -116,7 +118,7 @@ class InvestedPlan:
         opening = run_off.promise.value(payouts)
         liability = np.array([1, run_off.promise.markdowns(payouts)[0]]) / opening
         return SurplusRatio(
-            scale=(1 + run_off.contribution_to_assets) * run_off.asset_value / opening,
+            scale=(run_off.opening_assets - run_off.first_withdrawal) / opening,
             liability_mean=float(liability @ self.means[-2:]),
             liability_variance=float(liability @ self.covariance[-2:, -2:] @ liability),
             covariances=self.covariance[:-2, -2:] @ liability,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -64,20 +65,32 @@ class RunOff:
     """What does not depend on the spreads or the mix. Arrays are (years, paths).
 
     `due` is the year's promised payments with interest to its end, `owed` the risk-free value of
-    the later ones, and `interest` 1 + the year's risk-free rate. `net_worth` is in money.
+    the later ones, and `interest` 1 + the year's risk-free rate. `hedge_gain` is what a holding of
+    the liability's hedge adds to the mix's return, beyond that rate. `net_worth` is in money.
     """
 
     promise: Promise
     due: Array
     owed: Array
     interest: Array
+    hedge_gain: Array
     asset_value: float
     net_worth: float
     contribution_to_assets: float
 
     def on_first(self, paths: int) -> "RunOff":
-        due, owed, interest = (each[:, :paths] for each in (self.due, self.owed, self.interest))
-        return replace(self, due=due, owed=owed, interest=interest)
+        by_path = ("due", "owed", "interest", "hedge_gain")
+        return replace(self, **{name: getattr(self, name)[:, :paths] for name in by_path})
+
+    @property
+    def opening_assets(self) -> float:
+        return (1 + self.contribution_to_assets) * self.asset_value
+
+    @cached_property
+    def first_withdrawal(self) -> float:
+        """What the first year's payments take from the assets as it starts, on average."""
+        early = (1 - self.promise.lateness(1)[0]) * (self.due[0] / self.interest[0]).mean()
+        return min(float(early), (1 - _ROUNDING) * self.opening_assets)
 
     def shares_paid(self, markdowns: Array, growth: Iterable[Array]) -> Iterator[Array]:
         """Year by year, the share of its promise that the plan still pays on each path.
@@ -90,10 +103,15 @@ class RunOff:
         sponsor = np.full(shape, self.net_worth + _ROUNDING * self.promise.values.sum())
         lateness = self.promise.lateness(len(self.due))
         for year, grown in enumerate(growth):
-            assets *= grown * (1 + self.contribution_to_assets)
-            sponsor *= self.interest[year]
-            late = lateness[year] * self.due[year]
-            assets -= share * (self.due[year] - late)
+            # The year's payments count as two, at its start and its end, of the same mean time.
+            late, interest = lateness[year] * self.due[year], self.interest[year]
+            early = share * (self.due[year] - late)
+            assets *= 1 + self.contribution_to_assets
+            withdrawn = np.minimum(early / interest, assets)
+            # Money that has left earns no excess return. A hedge's gain is all on later payments.
+            forgone = withdrawn * (grown - self.hedge_gain[year] - interest)
+            assets = assets * grown - forgone - early
+            sponsor *= interest
             resources = np.maximum(assets + sponsor, 0)
             claim = late + markdowns[year] * self.owed[year]
             short = resources < share * claim

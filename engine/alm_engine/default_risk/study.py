@@ -85,19 +85,27 @@ class DefaultStudy:
     def assets(self) -> tuple[str, ...]:
         return self.projection.simulation.economy.assumptions.names
 
-    def simulate(self, keep: Callable[[Array], Array]) -> tuple[RunOff, Array, list[Notice]]:
-        """Also returns, by year, what `keep` makes of the growth of the assets and the hedge."""
+    def simulate(
+        self, keep: Callable[[Array], Array], hedged: float = 0.0
+    ) -> tuple[RunOff, Array, list[Notice]]:
+        """The plan on each path, for a mix whose weight in the liability's hedge is `hedged`.
+
+        Also returns, by year, what `keep` makes of the (assets + 1, paths) growth of the assets
+        and the hedge.
+        """
         plan, study, simulation = self.plan, self.projection, self.projection.simulation
         liability = LiabilityPaths(study.ledger, study.settlements, Phase(), None, simulation.paths)
-        due, owed, interest = np.empty((3, simulation.years, simulation.paths))
+        due, owed, interest, hedge_gain = np.empty((4, simulation.years, simulation.paths))
         growth = []
         for year, economy in enumerate(simulation.run()):
             inflation = economy.inflation if simulation.economy.inflation else None
             passed = liability.advance(inflation, economy.real_rate)
             due[year], owed[year] = passed.carried, passed.closing.value
             interest[year] = 1 + passed.opening.one_year_rate
+            hedge_gain[year] = passed.growth - interest[year]
             growth.append(keep(np.vstack((economy.growth, passed.growth))))
         net_worth = plan.sponsor_net_worth * study.opening_value
         funds = plan.asset_value, net_worth, plan.contribution_to_assets
         notices = [*study.notices, *accuracy_notices(liability.error)]
-        return RunOff(plan.promise, due, owed, interest, *funds), np.array(growth), notices
+        run_off = RunOff(plan.promise, due, owed, interest, hedged * hedge_gain, *funds)
+        return run_off, np.array(growth), notices

@@ -147,5 +147,7 @@ def _choosing(study: DefaultStudy, rule: LeastRisk) -> tuple[InvestedPlan, list[
 
 def _holding(study: DefaultStudy, mix: Weights) -> tuple[InvestedPlan, list[Notice]]:
     weights, scaled = mix_weights(mix, (*study.assets, LIABILITY_HEDGE), "mix")
-    run_off, growth, notices = study.simulate(lambda holdings: mix_growth(weights, holdings)[None])
+    run_off, growth, notices = study.simulate(
+        lambda holdings: mix_growth(weights, holdings)[None], hedged=weights[-1]
+    )
     return InvestedPlan.of(run_off, growth, Constraints().applied_to(["mix"])), notices + scaled

@@ -269,7 +269,8 @@ def test_a_safe_mix_that_meets_the_target_through_wider_spreads_is_found(api):
     assert chosen["surplus_volatility"] <= volatility < 0.075
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
 def test_no_mix_that_meets_the_target_has_less_variance(api, seed):
     random = np.random.default_rng(seed)
     funds = {"asset_value": random.uniform(1200, 1800), "sponsor_net_worth": random.uniform(0, 0.2)}
@@ -296,3 +297,41 @@ def test_a_search_that_runs_out_of_work_is_refused(api, monkeypatch):
     monkeypatch.setattr(investment, "_MOST_PATH_YEARS", 1e6)
     body = request(1, mix=None, target_surplus_ratio=0.05)
     assert "fewer paths" in api.refused(ROUTE, body, "", "not-converged")
+
+
+def test_a_payment_made_today_earns_nothing(api):
+    """So the later one is as safe as in a plan that has neither it nor the money for it."""
+    alone = api.ok(ROUTE, request(net_worth=0, liability=flows([1], [100]), asset_value=95))
+    both = api.ok(ROUTE, request(net_worth=0, liability=flows([0, 1], [50, 100]), asset_value=145))
+    assert both["present_value"] == pytest.approx(alone["present_value"] + 50, rel=1e-9)
+
+
+@pytest.mark.parametrize("timing", ["start", "middle", "end"])
+def test_the_first_years_surplus_is_that_of_a_projection(api, timing):
+    liability = {"type": "cash_flows", "tranches": [{"name": "a", "amounts": [20] * 8}]}
+    liability["tranches"][0]["timing"] = timing
+    body = request(1, 10, liability=liability, years=1, paths=2000)
+    answer = api.ok(ROUTE, body)
+    shared = ("liability", "market", "asset_value", "assumptions", "years", "paths")
+    plan = {name: body[name] for name in shared} | {"mixes": {"held": body["mix"]}}
+    projected = api.ok("projections/plan", plan)["mixes"]["held"]["surplus"]["mean"][-1]
+    # A year's return is compounded to a mid-year payment there, and apportioned here.
+    surplus = answer["expected_surplus_ratio"] * answer["present_value"]
+    assert surplus == pytest.approx(projected, abs=20 * 0.1**2 / 8 if timing == "middle" else 1e-9)
+
+
+@pytest.mark.parametrize("day", ["2024-06-30", "2024-07-02", "2025-02-28"])
+def test_a_part_paid_schedule_is_safe_if_hedged_and_else_worth_what_backs_it(api, day):
+    tranche = {"name": "a", "amounts": [10] * 20, "timing": "middle", "as_of": "2023-12-31"}
+    plan = {"liability": {"type": "cash_flows", "tranches": [tranche]}}
+    plan["market"] = market(RATE, valuation_date=day)
+    value = valued(api, *plan.values())
+    hedged = api.ok(ROUTE, request(1, 0, mix={"liability_hedge": 1}, asset_value=value, **plan))
+    assert hedged["present_value"] == pytest.approx(value, rel=1e-9)
+    short = api.ok(ROUTE, riskless(1, 0, asset_value=0.8 * value, **plan))
+    assert short["present_value"] == pytest.approx(0.8 * value, rel=1e-3)
+
+
+def test_assets_that_are_paid_out_at_once_reach_no_target(api):
+    body = request(liability=flows([0, 5], [100, 100]), asset_value=10, mix=None)
+    api.refused(ROUTE, body | {"target_surplus_ratio": 0}, "/target_surplus_ratio", "infeasible")
