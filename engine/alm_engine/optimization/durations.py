@@ -5,9 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.assumptions import Assumptions
 from alm_engine.errors import InputError
+from alm_engine.notices import Notice
 from alm_engine.optimization.legs import LIABILITY, Legs
-from alm_engine.optimization.problem import DurationKind, LiabilityMoments, SurplusProblem
+from alm_engine.optimization.problem import (
+    DURATION_KINDS,
+    DurationKind,
+    LiabilityExposures,
+    LiabilityMoments,
+    SurplusProblem,
+)
+
+# Two durations disagree when they differ by more than both of these.
+_NOTABLE_YEARS, _NOTABLE_SHARE = 0.5, 0.1
 
 
 @dataclass(frozen=True)
@@ -29,12 +40,48 @@ class MissingDuration:
         )
 
 
+def mix_duration(assumptions: Assumptions, exposures: Array, kind: DurationKind) -> float | None:
+    """That of a mix of asset classes; `None` if one that it holds states none."""
+    stated, held = _stated(assumptions, kind), exposures != 0
+    duration = float(exposures[held] @ stated[held])
+    return None if np.isnan(duration) else duration
+
+
+def disagreement_notices(
+    assumptions: Assumptions, model: LiabilityExposures, owner: str
+) -> list[Notice]:
+    """Risk and return follow a model's exposures, and duration matching its own durations."""
+    exposures = assumptions.by_asset(model.exposures)
+    for kind in DURATION_KINDS:
+        own, implied = (
+            getattr(model, f"{kind}_duration"),
+            mix_duration(assumptions, exposures, kind),
+        )
+        if own is None or implied is None:
+            continue
+        if abs(implied - own) > max(_NOTABLE_YEARS, _NOTABLE_SHARE * abs(own)):
+            hedged = f", so holding them hedges {implied / own:.0%} of it" if own else ""
+            message = (
+                f"The {kind.replace('_', '-')} duration of {owner} is {own:.1f}, but that of its "
+                f"exposures is {implied:.1f}{hedged}. Surplus durations use the first, and surplus "
+                f"volatility the second. Give exposures whose duration is near {own:.1f}, with "
+                f"{'shorter bonds or cash' if implied > own else 'longer bonds'}."
+            )
+            return [Notice("exposures-differ-in-duration", message)]
+    return []
+
+
+def _stated(assumptions: Assumptions, kind: DurationKind) -> Array:
+    """Each asset's duration, or NaN."""
+    return np.array([getattr(each, f"{kind}_duration") for each in assumptions.assets], dtype=float)
+
+
 def leg_durations(
     problem: SurplusProblem, legs: Legs, kind: DurationKind
 ) -> Array | MissingDuration:
     """Each leg's duration is its mix's, unless the liability states its own."""
     field, assets, model = f"{kind}_duration", problem.assumptions.assets, problem.liability_model
-    stated = np.array([getattr(asset, field) for asset in assets], dtype=float)
+    stated = _stated(problem.assumptions, kind)
     own, unknown = getattr(model, field, None), np.isnan(stated)
     begun = own is not None or not unknown.all()
     from_mix = own is None and not isinstance(model, LiabilityMoments)

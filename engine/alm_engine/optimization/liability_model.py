@@ -6,14 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alm_engine.arrays import Array
 from alm_engine.assumptions import Assumptions
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError, located
-from alm_engine.liabilities import CashFlows, Tranche, resolve
+from alm_engine.liabilities import CashFlows, Tranche, price, resolve
+from alm_engine.liabilities.pricing import measure
 from alm_engine.notices import Notice
+from alm_engine.optimization.durations import disagreement_notices, mix_duration
 from alm_engine.optimization.legs import mix_return
-from alm_engine.optimization.problem import LiabilityExposures
-from alm_engine.rates import Market, flat_curve
+from alm_engine.optimization.problem import DURATION_KINDS, LiabilityExposures
+from alm_engine.rates import Exposure, Market, flat_curve
 from alm_engine.wording import money
 
 
@@ -36,7 +39,11 @@ class GroupValue:
 
 @dataclass(frozen=True)
 class ModelledLiability:
-    """`discount_rate` and `liability_model` are the groups', weighted by value."""
+    """A liability's value, in money, and a model of its return.
+
+    The yearly `discount_rate`, and the model's exposures and durations, are the groups', weighted
+    by value.
+    """
 
     present_value: float
     discount_rate: float
@@ -50,16 +57,25 @@ def model_liability(
     groups: Sequence[BeneficiaryGroup],
     valuation_date: datetime.date | None = None,
 ) -> ModelledLiability:
-    """Discount each group, annually, at the arithmetic expected return of its exposures."""
+    """Discount each group, annually, at the arithmetic expected return of its exposures.
+
+    The model's real-rate duration is the payments' own modified duration at those rates. Its
+    inflation duration is the part of that which the exposures say is fixed in money.
+    """
     require_unique((group.name for group in groups), "groups")
     mixes, rates, values, notices = [], [], [], [*assumptions.notices]
+    durations = np.zeros((len(groups), 2))  # to real rates and to inflation
     for index, group in enumerate(groups):
         mixes.append(assumptions.by_asset(group.exposures, "groups", index, "exposures"))
         rates.append(mix_return(assumptions, mixes[-1], repr(group.name)))
         with located("groups", index):
-            value, group_notices = _value(group, rates[-1], valuation_date)
-        values.append(value)
+            valued, group_notices = _value(group, rates[-1], valuation_date)
+        values.append(valued.value)
         notices += group_notices
+        if (duration := valued.duration) is not None:
+            durations[index] = duration, duration * _nominal_share(assumptions, mixes[-1])
+            own = LiabilityExposures(group.exposures, real_rate_duration=duration)
+            notices += disagreement_notices(assumptions, own, f"the group {group.name!r}")
     total = sum(values)
     if total <= 1e-9 * np.abs(values).sum():
         raise InputError(
@@ -69,24 +85,37 @@ def model_liability(
         )
     shares = np.array(values) / total
     exposures = zip(assumptions.names, (shares @ mixes).tolist(), strict=True)
+    real_rate, inflation = (shares @ durations).tolist()
     return ModelledLiability(
         total,
         float(shares @ rates),
         tuple(map(GroupValue, (group.name for group in groups), rates, values, shares.tolist())),
-        LiabilityExposures({name: exposure for name, exposure in exposures if exposure}),
+        LiabilityExposures(
+            {name: exposure for name, exposure in exposures if exposure},
+            real_rate_duration=real_rate,
+            inflation_duration=None if np.isnan(inflation) else inflation,
+        ),
         tuple(notices),
     )
 
 
+def _nominal_share(assumptions: Assumptions, mix: Array) -> float:
+    """Inflation duration over real-rate duration: 1 for nominal bonds, 0 for linked, or NaN."""
+    real_rate, inflation = (mix_duration(assumptions, mix, kind) for kind in DURATION_KINDS)
+    if real_rate is None or inflation is None:
+        return np.nan
+    return min(max(inflation / real_rate, 0), 1) if real_rate else 1.0
+
+
 def _value(
     group: BeneficiaryGroup, rate: float, valuation_date: datetime.date | None
-) -> tuple[float, list[Notice]]:
+) -> tuple[Exposure, list[Notice]]:
     if not -1 < rate < 1:
         raise InputError(
             f"These give a discount rate of {rate:.0%}. Check that they are decimals.", "exposures"
         )
-    curve = flat_curve(rate, "annual")
+    market = Market(curve=flat_curve(rate, "annual"), valuation_date=valuation_date)
     with located("cash_flows"):
         tranche = Tranche(name=group.name, **vars(group.cash_flows))
-        schedule, notices = resolve(tranche, Market(curve=curve, valuation_date=valuation_date))
-    return float(schedule.amounts @ curve.discount_factors(schedule.times)), notices
+        schedule, notices = resolve(tranche, market)
+    return measure(price(schedule, market), market, False), notices

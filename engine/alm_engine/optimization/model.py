@@ -11,11 +11,16 @@ from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
 from alm_engine.optimization.constraints import AllowedWeights, Row
-from alm_engine.optimization.durations import MissingDuration, leg_durations
+from alm_engine.optimization.durations import MissingDuration, disagreement_notices, leg_durations
 from alm_engine.optimization.legs import CONTRIBUTIONS, HOLDINGS, Legs, resolve_legs
 from alm_engine.optimization.market import MarketSplit, market_split
 from alm_engine.optimization.moments import Moments
-from alm_engine.optimization.problem import DURATION_KINDS, DurationKind, SurplusProblem
+from alm_engine.optimization.problem import (
+    DURATION_KINDS,
+    DurationKind,
+    LiabilityExposures,
+    SurplusProblem,
+)
 
 
 @dataclass(frozen=True)
@@ -133,8 +138,14 @@ class SurplusModel:
     def notices(self) -> tuple[Notice, ...]:
         missing = {k: gap for k, gap in self.durations.items() if isinstance(gap, MissingDuration)}
         some_known = len(missing) < len(self.durations)
+        assumptions, liability = self.problem.assumptions, self.problem.liability_model
         return (
             *self.legs.notices,
+            *(
+                disagreement_notices(assumptions, liability, "the liability model")
+                if isinstance(liability, LiabilityExposures)
+                else ()
+            ),
             *(self.market.notices if self.market else ()),
             *(
                 undefined(f"surplus_durations.{kind}", gap.reason)
@@ -154,6 +165,8 @@ def _combined(means: Array, covariance: Array, scale: float, fixed: Array) -> Mo
 
 
 def _check(problem: SurplusProblem) -> None:
+    for kind in problem.surplus_durations:
+        require_known(kind, DURATION_KINDS, "duration", "constraints", "surplus_durations", kind)
     if problem.liability_model is not None and problem.funded_ratio is None:
         raise InputError(
             "A liability model needs funded_ratio, the assets over the liability; add it.",

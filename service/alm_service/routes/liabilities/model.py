@@ -56,6 +56,13 @@ class WeightedLiabilityModel(Output):
 
     type: Literal["exposures"] = Field(description="The kind of liability model.")
     exposures: dict[str, float] = Field(description="The groups' exposures, weighted by value.")
+    real_rate_duration: float = Field(
+        description="The payments' own modified duration at the groups' rates, in years."
+    )
+    inflation_duration: float | None = optional(
+        "The part of that duration which is fixed in money, in years: for each group, in the ratio "
+        "of its exposures' two durations. Left out unless their assets state both."
+    )
 
 
 class LiabilityModelResult(Result):
@@ -77,7 +84,7 @@ def model_liability(request: LiabilityModelRequest) -> LiabilityModelResult:
     """Model a liability as a mix of asset classes.
 
     Discounts each beneficiary group at the expected return of its exposures, and weights the
-    exposures by the values that result.
+    exposures by the values that result. The model carries the payments' own durations.
     """
     modelled = engine.model_liability(
         request.assumptions.to_engine(),
@@ -88,5 +95,5 @@ def model_liability(request: LiabilityModelRequest) -> LiabilityModelResult:
         "inputs": RETURN_BASES[request.assumptions.return_basis],
         "discounting": "Rates are arithmetic expected returns, compounded annually.",
     }
-    model = {"type": "exposures", "exposures": modelled.liability_model.exposures}
+    model = {"type": "exposures", **vars(modelled.liability_model)}
     return LiabilityModelResult.of(modelled, modelled.notices, conventions, liability_model=model)

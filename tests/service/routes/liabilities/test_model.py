@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from alm_service.examples import optimization as examples
+from tests.builders import market
 from tests.service.routes.surplus.optimization.problems import PAIR, aim
 from tests.support import codes
 
@@ -55,3 +56,94 @@ def test_dated_payments_count_from_the_valuation_date(api):
 )
 def test_bad_groups_are_pointed_at(api, request_, pointer):
     assert api.refused(ROUTE, request_, pointer)
+
+
+def random_group(random, exposures):
+    """Payments that may be part paid by the valuation date."""
+    timing = random.choice(["start", "middle", "end"])
+    as_of = str(np.datetime64("2024-02-29") + random.integers(0, 600))
+    amounts = random.uniform(0, 100, random.integers(8, 60)).tolist()
+    cash_flows = {"amounts": amounts, "timing": timing, "as_of": as_of}
+    return {"name": "all", "exposures": exposures, "cash_flows": cash_flows}
+
+
+def modelled(api, *groups):
+    request = {"assumptions": examples.assumptions(), "groups": list(groups)}
+    return api.ok(ROUTE, request | {"valuation_date": "2026-03-31"})
+
+
+def as_liability(group):
+    return {"type": "cash_flows", "tranches": [{"name": "all", **group["cash_flows"]}]}
+
+
+def test_the_model_carries_the_payments_own_duration_and_warns_of_its_exposures(api):
+    retired = examples.liability_model()["groups"][0]
+    answer = modelled(api, retired)
+    times = np.arange(5, 60, 10)
+    values = retired["cash_flows"]["amounts"] / 1.05**times
+    duration = pytest.approx(np.average(times, weights=values) / 1.05)  # 8.63
+    model = answer["liability_model"]
+    assert (model["real_rate_duration"], model["inflation_duration"]) == (duration, duration)
+    assert "hedges 185%" in answer["warnings"][0]["message"]
+
+    pasted = {"assumptions": examples.assumptions(), "liability_model": model, "funded_ratio": 1}
+    hedge = api.ok("surplus/optimization", pasted | aim("minimum_risk"))
+    assert 16 - hedge["surplus_durations"]["real_rate"] == duration
+    assert codes(hedge) == codes(answer) == {"exposures-differ-in-duration"}
+    assert not codes(modelled(api, retired | {"exposures": {"core_bonds": 0.7, "long_bonds": 0.3}}))
+
+
+def test_inflation_duration_is_the_part_that_the_exposures_fix_in_money(api):
+    retired = examples.liability_model()["groups"][0]
+    for exposures, share in [
+        ({"long_tips": 1}, 0),
+        ({"cash": 1}, 1),
+        ({"long_bonds": 0.5, "long_tips": 0.5}, 8 / 17),
+    ]:
+        model = modelled(api, retired | {"exposures": exposures})["liability_model"]
+        assert model["inflation_duration"] == pytest.approx(share * model["real_rate_duration"])
+    unstated = api.ok(ROUTE, one_group(times=[10], amounts=[100]))["liability_model"]
+    assert "inflation_duration" not in unstated
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_values_and_durations_are_those_of_a_valuation(api, seed):
+    random = np.random.default_rng(seed)
+    groups = [random_group(random, {name: 1}) | {"name": name} for name in ("cash", "long_bonds")]
+    answer, valued = modelled(api, *groups), []
+    for group, rate in zip(groups, (0.035, 0.05), strict=True):
+        on = market(rate, valuation_date="2026-03-31")
+        one = api.ok("liabilities/valuation", {"liability": as_liability(group), "market": on})
+        valued.append((one["present_value"], one["duration"]))
+    values, durations = np.transpose(valued)
+    assert [group["present_value"] for group in answer["groups"]] == pytest.approx(values, 1e-12)
+    expected = np.average(durations, weights=values)
+    assert answer["liability_model"]["real_rate_duration"] == pytest.approx(expected, 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_duration_match_in_the_optimizer_is_one_in_surplus_duration(api, seed):
+    random = np.random.default_rng(seed)
+    group, funded_ratio = random_group(random, {"long_bonds": 1}), random.uniform(0.7, 1.3)
+    answer, matched = modelled(api, group), {"min": 0, "max": 0}
+    problem = {
+        "assumptions": examples.assumptions(),
+        "liability_model": answer["liability_model"],
+        "funded_ratio": funded_ratio,
+        "constraints": {
+            "bounds": {"cash": {"min": -2}},
+            "surplus_durations": {"real_rate": matched, "inflation": matched},
+        },
+    }
+    weights = api.ok("surplus/optimization", problem | aim("minimum_risk"))["weights"]
+    holdings = [
+        {key: asset[key] for key in ("name", "real_rate_duration", "inflation_duration")}
+        | {
+            "type": "other",
+            "value": weights[asset["name"]] * funded_ratio * answer["present_value"],
+        }
+        for asset in problem["assumptions"]["assets"]
+    ]
+    plan = {"liability": as_liability(group), "market": market(0.05, valuation_date="2026-03-31")}
+    surplus = api.ok("surplus/duration", plan | {"holdings": holdings})["surplus"]
+    assert [surplus["pv01"], surplus["ie01"]] == pytest.approx([0, 0], abs=1e-8)
