@@ -10,12 +10,14 @@ from typing import Literal
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.checks import require_choice
 
 ReturnBasis = Literal["arithmetic", "geometric", "log"]
 
 
 def log_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> tuple[Array, Array]:
     """The mean and standard deviation of each log return, from figures stated on `basis`."""
+    require_choice(basis, ReturnBasis, "basis")
     if basis == "log":
         return returns, volatilities
     relative = (volatilities / (1 + returns)) ** 2
@@ -45,6 +47,7 @@ def simple_covariance(
 
     `correlations` are those of log returns on the log basis, and otherwise of simple returns.
     """
+    require_choice(basis, ReturnBasis, "basis")
     stated = correlations * np.outer(volatilities, volatilities)
     if basis != "log":
         return stated

@@ -18,7 +18,7 @@ from alm_engine.assumptions.correlations import (
     extend_correlations,
     valid_correlations,
 )
-from alm_engine.checks import require_known, require_unique
+from alm_engine.checks import require_choice, require_known, require_unique
 from alm_engine.errors import InputError, located
 from alm_engine.notices import Notice
 from alm_engine.wording import listed
@@ -46,6 +46,9 @@ class Assumptions:
     risk_free_rate: float | None = None
     repair_correlations: bool = False
     notices: tuple[Notice, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_choice(self.return_basis, ReturnBasis, "return_basis")
 
     @classmethod
     def of(

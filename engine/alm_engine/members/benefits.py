@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.errors import located
 from alm_engine.liabilities import CashFlowLiability, CashFlows, Phase, Tranche
 from alm_engine.members.lives import Lives, Pensions
 from alm_engine.members.membership import (
@@ -56,8 +55,7 @@ def member_cash_flows(members: Members, rules: PlanRules, mortality: Mortality) 
     A tranche's members are taken to retire at their mean time, weighted by expected payments.
     That is exact for a member alone, and otherwise leaves an error of the second order.
     """
-    with located("members"):
-        lives = Lives.of(members, mortality)
+    lives = Lives.of(members, mortality)
     if outside := lives.first_outside(members.ages):
         row, reason = outside
         raise refuse_row(row, f"is aged {reason}", "members", "ages", row)

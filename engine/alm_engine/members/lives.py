@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
+from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.members.membership import SEXES, Members, first_row
 from alm_engine.members.mortality import AGES, STEPS_A_YEAR, LifeTable, Mortality
@@ -31,8 +32,14 @@ class Lives:
     def of(cls, members: Members, mortality: Mortality) -> "Lives":
         if not isinstance(mortality, Mapping):
             return cls((mortality,), np.zeros(len(members.ages), np.intp), members.ages)
+        for sex in mortality:
+            require_known(sex, SEXES, "sex", "mortality", sex)
+        if len(mortality) < len(SEXES):
+            raise InputError("Give a table for each sex, or one for everyone.", "mortality")
         if members.sexes is None:
-            raise InputError("Mortality is given by sex, so add each member's sex.", "sexes")
+            raise InputError(
+                "Mortality is given by sex, so add each member's sex.", "members", "sexes"
+            )
         return cls(tuple(mortality[sex] for sex in SEXES), members.sexes, members.ages)
 
     def first_outside(self, ages: Array) -> tuple[int, str] | None:

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
-from alm_engine.checks import require_same_length, series
+from alm_engine.checks import require_choice, require_same_length, series
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Phase, Timing
 from alm_engine.members.membership import first_row
@@ -74,6 +74,8 @@ class PlanRules:
     pension_rises: Phase | None = None
 
     def __post_init__(self) -> None:
+        require_choice(self.timing, Timing, "timing")
+        require_choice(self.salary_basis, SalaryBasis, "salary_basis")
         for name in get_args(RiseName):
             if (phase := getattr(self, name)) and phase.until is not None:
                 raise InputError(
@@ -83,6 +85,7 @@ class PlanRules:
                 )
 
     def rises(self, name: RiseName) -> tuple[Phase, list[Notice]]:
+        require_choice(name, RiseName, "name")
         if (given := getattr(self, name)) is not None:
             return given, []
         message = (

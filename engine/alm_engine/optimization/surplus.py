@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.checks import require_choice
 from alm_engine.errors import InfeasibleError, InputError, UnboundedError
 from alm_engine.notices import Notice
 from alm_engine.optimization.frontier import ARBITRAGE, Frontier
@@ -55,6 +56,7 @@ def surplus_frontier(
     `compare` names mixes of the caller's own. `asset_only` adds the frontier that ignores the
     liability, under the same constraints.
     """
+    require_choice(spacing, Spacing, "spacing")
     if points < 2:
         raise InputError("A frontier has two ends; ask for 2 points or more.", "points")
     model = SurplusModel.of(problem)

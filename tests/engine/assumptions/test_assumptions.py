@@ -120,3 +120,21 @@ def test_log_correlations_give_the_covariance_of_the_product_moment():
     product = lognorm(np.sqrt(0.01 + 0.09 - 2 * 0.4 * 0.03), scale=np.exp(0.09))
     assert covariance[0, 1] == pytest.approx(product.mean() - first.mean() * second.mean())
     assert covariance[1, 1] == pytest.approx(second.var())
+
+
+@pytest.mark.parametrize(
+    ("make", "field"),
+    [
+        (
+            lambda: Assumptions.of([Asset("a", 0, 0)], Correlations(["a"], [[1]]), "geo"),
+            "return_basis",
+        ),
+        (lambda: log_figures(np.zeros(1), np.zeros(1), "geo"), "basis"),
+        (lambda: simple_figures(np.zeros(1), np.zeros(1), "geo"), "basis"),
+        (lambda: simple_covariance(np.zeros(1), np.zeros(1), np.eye(1), "geo"), "basis"),
+    ],
+)
+def test_a_misspelt_basis_is_refused_with_the_valid_ones(make, field):
+    with pytest.raises(InputError, match="geometric") as refusal:
+        make()
+    assert refusal.value.path == (field,)

@@ -91,3 +91,26 @@ def test_an_unknown_status_is_refused_with_its_row():
     with pytest.raises(InputError, match="Did you mean 'retired'") as refusal:
         Members.of(statuses=["retired", "retird"], ages=[70, 70], pensions=[1, 1])
     assert refusal.value.path == ("statuses", 1)
+
+
+def a_pensioner(status="retired", sex="male", mortality=MORTALITY):
+    members = Members.of(statuses=[status], ages=[70], sexes=[sex], pensions=[1])
+    return member_cash_flows(members, RULES, mortality)
+
+
+@pytest.mark.parametrize(
+    ("make", "path", "valid"),
+    [
+        (lambda: PlanRules(timing="mid"), ("timing",), "middle"),
+        (lambda: PlanRules(timing="end", salary_basis="abo"), ("salary_basis",), "accrued"),
+        (lambda: RULES.rises("timing"), ("name",), "pension_rises"),
+        (lambda: a_pensioner(status="pensioner"), ("statuses", 0), "retired"),
+        (lambda: a_pensioner(sex="m"), ("sexes", 0), "female"),
+        (lambda: a_pensioner(mortality={"men": MORTALITY}), ("mortality", "men"), "female"),
+        (lambda: a_pensioner(mortality={"male": MORTALITY}), ("mortality",), "each sex"),
+    ],
+)
+def test_a_misspelt_choice_is_refused_with_the_valid_ones(make, path, valid):
+    with pytest.raises(InputError, match=valid) as refusal:
+        make()
+    assert refusal.value.path == path
