@@ -1,6 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+JOBS ?= logical
 BIN := $(VENV)/bin
+
+# Many container images set this, and each process would compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint generate bench
 
@@ -8,7 +12,7 @@ run: $(VENV)/.has-runtime
 	$(BIN)/alm serve $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist worksteal $(ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

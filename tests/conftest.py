@@ -6,6 +6,10 @@ from fastapi.testclient import TestClient
 from hypothesis import settings
 
 from alm_service.web.app import create_app
+from tests.operations import shared_service
+
+# Many container images set this, and each `alm` that a test starts would compile the source anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -42,6 +46,12 @@ def client():
 @pytest.fixture(scope="session")
 def api(client):
     return Api(client)
+
+
+@pytest.fixture(scope="session")
+def service_url():
+    """A real service, for all tests that leave it as it was."""
+    return shared_service()
 
 
 @pytest.fixture(scope="session")

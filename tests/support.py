@@ -22,12 +22,13 @@ def free_port():
 
 def wait_until_healthy(url, process, seconds=120):
     deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline and process.poll() is None:
-        try:
-            httpx.get(f"{url}/health", trust_env=False).raise_for_status()
-            return
-        except httpx.HTTPError:
-            time.sleep(0.1)
+    with httpx.Client(trust_env=False) as client:  # one for all tries: each loads certificates
+        while time.monotonic() < deadline and process.poll() is None:
+            try:
+                client.get(f"{url}/health").raise_for_status()
+                return
+            except httpx.HTTPError:
+                time.sleep(0.05)
     raise RuntimeError(f"nothing answered at {url}")
 
 

@@ -12,17 +12,10 @@ from pathlib import Path
 import pytest
 
 from alm_service.routes import all_routes
-from tests.support import running_service
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-
-
-@pytest.fixture(scope="module")
-def url():
-    with running_service() as (address, _):
-        yield address
 
 
 def run_python(code, namespace):
@@ -52,10 +45,14 @@ def assert_excerpt(shown, whole):
             assert whole[key] == pytest.approx(value)
 
 
-@every_page
-def test_the_examples_run(page, url, tmp_path, monkeypatch):
+def slow_if_it_runs_commands(page):
+    return pytest.param(page, marks=[pytest.mark.slow] if "```sh\n" in page.read_text() else [])
+
+
+@pytest.mark.parametrize("page", list(map(slow_if_it_runs_commands, PAGES)), ids=lambda p: p.name)
+def test_the_examples_run(page, service_url, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = page.read_text().replace("http://127.0.0.1:8000", url)
+    text = page.read_text().replace("http://127.0.0.1:8000", service_url)
     namespace, printed = {}, ""
     for kind, code in re.findall(r"^```([^\n]*)\n(.*?)^```$", text, re.MULTILINE | re.DOTALL):
         if kind == "python":

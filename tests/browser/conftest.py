@@ -28,9 +28,8 @@ def chromium():
 
 
 @pytest.fixture(scope="session")
-def service(chromium):
-    with running_service() as (url, _):
-        yield url
+def service(chromium, service_url):
+    return service_url
 
 
 @pytest.fixture(scope="session")

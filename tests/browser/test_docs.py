@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import watched_page
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_reference_runs_an_example(new_page, service):
     page = new_page(service)

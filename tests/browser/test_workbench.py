@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 from alm_service.examples import plan
 from tests.browser.driver import KEY, Workbench, watched_page
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<a href='/x'>A&amp;B</a> %{x}"
 NO_RESULTS = "No results. Correct the marked field."
 
