@@ -1,6 +1,6 @@
 """What asset mixes grow to: Winklevoss (1993), figure 15-2."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from alm_engine.projection.statistics.fans import (
     Fan,
     Summarizer,
     Summary,
-    mean_and_error,
 )
 
 
@@ -47,20 +46,16 @@ class _Investment:
         """`deflator` is 1 / (1 + the compound yearly inflation up to `year`)."""
         self.value *= mix_growth(self.weights, growth)
         self.growth.append(self.summarize(self.value))
-        # A root keeps the paths in their order.
-        ranked, yearly = self.growth[-1].ranked ** (1 / year), self.value ** (1 / year)
-        self.nominal.append(Summary(ranked, *mean_and_error(yearly, ranked.item(0))))
+        yearly = self.value ** (1 / year)
+        self.nominal.append(self.summarize(yearly - 1))
         if deflator is not None:
-            yearly *= deflator
-            self.real.append(self.summarize(yearly))
+            self.real.append(self.summarize(yearly * deflator - 1))
 
     def fans(self) -> MixReturns:
-        real = self._returns(self.real) if self.real else None
-        return MixReturns(self.summarize.fan(self.growth), self._returns(self.nominal), real)
-
-    def _returns(self, yearly_growth: list[Summary]) -> Fan:
-        fan = self.summarize.fan(yearly_growth)
-        return replace(fan, mean=fan.mean - 1, quantiles=fan.quantiles - 1)
+        fan = self.summarize.fan
+        return MixReturns(
+            fan(self.growth), fan(self.nominal), fan(self.real) if self.real else None
+        )
 
 
 def project_returns(simulation: Simulation) -> ReturnsProjection:

@@ -19,11 +19,8 @@ def correlated_draws(
     """
     streams = [_stream(seed, name) for name in names]
     root = symmetric_root(correlations)
-    independent = np.empty((len(names), paths))
     while True:
-        for stream, row in zip(streams, independent, strict=True):
-            stream.standard_normal(out=row)
-        yield root @ independent
+        yield root @ np.array([stream.standard_normal(paths) for stream in streams])
 
 
 def _stream(seed: int, name: str) -> np.random.Generator:

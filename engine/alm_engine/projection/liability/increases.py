@@ -40,12 +40,11 @@ def is_uncertain(indexation: Indexation) -> NDArray[np.bool_]:
 class YearlyIncreases:
     """The periods that close in one year. Each compounds one of a few yearly `rates` of rise.
 
-    Each rate follows one of a few `inflations`, whose logarithm has a known part, and parts of the
-    year before and the year itself: the three `weights`, each (inflations, 1).
+    Each rate follows an inflation whose logarithm has a known part, and parts of the year before
+    and the year itself: the three `weights`, each (rates, 1).
     """
 
     weights: Array
-    inflations: Indices
     rules: RiseRules
     rates: Indices
     lengths: Array
@@ -57,7 +56,7 @@ class YearlyIncreases:
         """
         known, earlier, later = self.weights
         inflation = np.expm1(known + earlier * before + later * during)
-        yearly = 1 + self.rules.realized(inflation[self.inflations])
+        yearly = 1 + self.rules.realized(inflation)
         if yearly.min(initial=1) <= 0:
             raise InputError(
                 "On some paths a payment falls by 100% or more in a year. Give its indexation a "
@@ -118,10 +117,7 @@ class IncreasePeriods:
         weights = np.array([self.past[now], earlier, self.ends[now] - starts - earlier]) / lengths
         firsts, rates = distinct([*weights, *rules.table[:, :, 0]])
         distinct_rules = self.rules.take(now.start + firsts[:, None])
-        kept, inflations = distinct(weights[:, firsts])
-        return YearlyIncreases(
-            weights[:, firsts[kept], None], inflations, distinct_rules, rates, lengths
-        )
+        return YearlyIncreases(weights[:, firsts, None], distinct_rules, rates, lengths)
 
     def expected(self, year: int, surprises: Array, forwards: ForwardMarket) -> Array:
         """The log rises, (periods, surprises), expected at the end of `year`; 0 once closed."""

@@ -56,7 +56,7 @@ class LiabilityPaths:
         paid, expected, carried = self._pay(payments, during)
         self._sizes[joining] = self._mean_pay
         _, growths = payments.pay(self._sizes, means[year - 1 : year], means[year : year + 1])
-        payments.raise_uplifts(self._sizes, growths)
+        self._sizes[: joining.stop] *= growths[payments.pattern_of_row]
         self._mean_pay = self._raised(self._mean_pay, mean)
         self._log_inflation = during
         pay_index = self._raised(opening.pay_index, mean if inflation is None else inflation)
@@ -70,7 +70,7 @@ class LiabilityPaths:
             before = self._log_inflation[block]
             expected, _ = payments.pay(uplifts, before, self._breakeven[block])
             paid, growths = payments.pay(uplifts, before, during[block])
-            payments.raise_uplifts(uplifts, growths)
+            uplifts[: len(payments.pattern_of_row)] *= growths[payments.pattern_of_row]
             outgo.append(Outgo.of(payments.waits, paid))
             expected_outgo.append(Outgo.of(payments.waits, expected))
             carried.append(payments.carried(paid, self._rate_move[block]))

@@ -1,8 +1,7 @@
 """A year's rises and payments, exactly, on every path."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -19,8 +18,8 @@ _ROW = 1 << 20  # row × this + anniversary puts the anniversaries of all rows i
 class PaymentYear:
     """One year's events, with those that are alike on every path taken together.
 
-    Periods are numbered from 1 among those that close in the year; 0 is no rise. Each of the
-    `runs` of rows passes the anniversaries of one of the `patterns`. Each kind of payment has the
+    Periods are numbered from 1 among those that close in the year; 0 is no rise. Each row
+    passes the anniversaries of one of the `patterns`. Each kind of payment has the
     rises of a pattern's first `passed` periods and of its `final` one, and is made one of the
     `waits` before the year's end. `amounts` is (kinds, rows).
     """
@@ -28,7 +27,7 @@ class PaymentYear:
     year: int
     closing: YearlyIncreases
     patterns: Indices
-    runs: Sequence[tuple[slice, int]]
+    pattern_of_row: Indices
     pattern_of_kind: Indices
     passed: Indices
     final: Indices
@@ -54,10 +53,6 @@ class PaymentYear:
         payments = self.amounts @ uplifts[: self.amounts.shape[1]]
         payments *= so_far[self.passed, self.pattern_of_kind] * growths[self.final]
         return self.kinds_by_wait @ payments, so_far[-1]
-
-    def raise_uplifts(self, uplifts: Array, growths: Array) -> None:
-        for rows, pattern in self.runs:
-            uplifts[rows] *= growths[pattern]
 
     def carried(self, payments: Array, rate_move: Array) -> Array:
         """Their sum at the year's end, when its forward rates opened `rate_move` above today's."""
@@ -120,7 +115,7 @@ def _payment_year(
         year=year,
         closing=benefits.periods.closing(year),
         patterns=by_row[:, patterns],
-        runs=_runs(pattern_of_row),
+        pattern_of_row=pattern_of_row,
         pattern_of_kind=pattern[kinds],
         passed=passed[kinds],
         final=np.maximum(final[kinds] - renumbering, 0),
@@ -132,13 +127,3 @@ def _payment_year(
         log_interest=growths[-1] - growths[:-1],
         amounts=csr_array((amounts, (kind, payers)), shape=(len(kinds), rows)),
     )
-
-
-def _runs(numbers: Indices) -> list[tuple[slice, int]]:
-    """Each stretch of equal numbers, with its number."""
-    runs, start = [], 0
-    for number, run in groupby(numbers.tolist()):
-        stop = start + len(list(run))
-        runs.append((slice(start, stop), number))
-        start = stop
-    return runs

@@ -53,14 +53,11 @@ class Revaluation:
 
     def values(self, uplifts: Array, payroll: Array, surprise: Array, real_rate: Array) -> Array:
         """Each surface's total, (surfaces, paths)."""
-        bases = self._basis(0, surprise), self._basis(1, real_rate)
+        across, down = np.max([(2, 2), *(each.shares.shape[1:] for each in self.surfaces)], axis=0)
+        bases = self.axes[0].basis(surprise, across), self.axes[1].basis(real_rate, down)
         scales = (uplifts[: self.earned], payroll[None]) * 2
         pairs = zip(self.surfaces, scales, strict=False)
         return np.array([surface.total(scale, *bases) for surface, scale in pairs])
-
-    def _basis(self, axis: int, values: Array) -> Array:
-        terms = max(2, *(surface.shares.shape[1 + axis] for surface in self.surfaces))
-        return self.axes[axis].basis(values, terms)
 
     def error(self, values: Array, uplifts: Array, payroll: Array) -> float:
         """The largest error in the checked paths' `values`, as a share of the rows' gross value."""

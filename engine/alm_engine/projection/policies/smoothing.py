@@ -11,17 +11,10 @@ class Deferral:
     """The gains not yet recognized, on each path. A year's first part counts at once."""
 
     def __init__(self, years: int, paths: int) -> None:
-        self._years = years
-        self._parts: deque[Array] = deque()
-        self._due = np.zeros(paths)  # the parts that the next valuation recognizes
+        self._gains: deque[Array] = deque(maxlen=years - 1)  # the latest first
+        self._shares = 1 - np.arange(1, years) / years
         self.deferred = np.zeros(paths)
 
     def record(self, gain: Array) -> None:
-        if self._years == 1:
-            return
-        self._parts.append(gain / self._years)
-        self._due += self._parts[-1]
-        self.deferred += gain
-        self.deferred -= self._due
-        if len(self._parts) == self._years:
-            self._due -= self._parts.popleft()
+        self._gains.appendleft(gain)
+        self.deferred = sum(map(np.multiply, self._shares, self._gains), np.zeros_like(gain))

@@ -88,10 +88,8 @@ class Summarizer:
         self._ranks, self._fractions = np.stack((below, below + 1)), ranks - below
         self._steps = deviations / np.maximum(ranks[2] - ranks[1], 1e-12)
 
-    def __call__(self, values: Array | float) -> Summary:
-        """A single number stands for every path, and NaN for a figure that is undefined."""
-        if not isinstance(values, np.ndarray):
-            return Summary(np.full(self._ranks.shape, values), values, 0 * values)
+    def __call__(self, values: Array) -> Summary:
+        """NaN stands for a figure that is undefined."""
         ranked = at_ranks(values, self._ranks)
         return Summary(ranked, *mean_and_error(values, ranked.item(0)))
 

@@ -66,7 +66,7 @@ class Outcomes:
         self._shortfalls += fund.shortfall * year.discounts[1]
         if len(mix.weights) > 1:
             self._step_shares.append(mix.shares())
-        figures: dict[str, Array | float] = dict(vars(fund))
+        figures: dict[str, Array] = dict(vars(fund))
         figures["surplus"], figures["funded_ratio"] = fund.assets - owed, _ratio(fund.assets, owed)
         if year.payroll is not None:
             figures["contribution_rate"] = _ratio(fund.contribution, year.payroll)
@@ -96,5 +96,5 @@ class Outcomes:
         )
 
 
-def _ratio(amounts: Array, bases: Array) -> Array | float:
-    return amounts / bases if bases.min() > 0 else np.nan
+def _ratio(amounts: Array, bases: Array) -> Array:
+    return amounts / bases if bases.min() > 0 else np.full_like(amounts, np.nan)
