@@ -1,11 +1,6 @@
 """Capital market assumptions: expected returns, volatilities and correlations, matched by name."""
 
-from alm_engine.assumptions.bases import (
-    ReturnBasis,
-    log_figures,
-    simple_covariance,
-    simple_figures,
-)
+from alm_engine.assumptions.bases import ReturnBasis, log_figures, simple_covariance, simple_figures
 from alm_engine.assumptions.capital_market import Asset, Assumptions
 from alm_engine.assumptions.correlations import (
     Correlations,

@@ -16,7 +16,7 @@ ReturnBasis = Literal["arithmetic", "geometric", "log"]
 
 
 def log_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> tuple[Array, Array]:
-    """The mean and standard deviation of each log return, from figures stated on `basis`."""
+    """The (n,) means and standard deviations of yearly log returns, from figures on `basis`."""
     require_choice(basis, ReturnBasis, "basis")
     if basis == "log":
         return returns, volatilities
@@ -30,7 +30,7 @@ def log_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> tupl
 
 
 def simple_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> tuple[Array, Array]:
-    """The mean and standard deviation of each simple return, from figures stated on `basis`."""
+    """The (n,) means and standard deviations of yearly simple returns, from those on `basis`."""
     if basis == "arithmetic":
         return returns, volatilities
     log_means, log_volatilities = log_figures(returns, volatilities, basis)

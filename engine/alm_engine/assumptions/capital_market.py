@@ -7,12 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from alm_engine.arrays import Array
-from alm_engine.assumptions.bases import (
-    ReturnBasis,
-    log_figures,
-    simple_covariance,
-    simple_figures,
-)
+from alm_engine.assumptions.bases import ReturnBasis, log_figures, simple_covariance, simple_figures
 from alm_engine.assumptions.correlations import (
     Correlations,
     extend_correlations,
@@ -26,7 +21,10 @@ from alm_engine.wording import listed
 
 @dataclass(frozen=True)
 class Asset:
-    """An asset class. Its yearly return and volatility are on the assumptions' basis."""
+    """An asset class. Its return and volatility are yearly decimals, on the assumptions' basis.
+
+    `market_weight` is its share of the market portfolio. Durations are in years.
+    """
 
     name: str
     expected_return: float
@@ -38,7 +36,10 @@ class Asset:
 
 @dataclass(frozen=True)
 class Assumptions:
-    """Checked assumptions; make them with `Assumptions.of`. Every array follows `assets`."""
+    """The joint distribution of n asset classes' yearly returns; make it with `Assumptions.of`.
+
+    `correlations` is (n, n), and every array follows `assets`.
+    """
 
     assets: tuple[Asset, ...]
     correlations: Array

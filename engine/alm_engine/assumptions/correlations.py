@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known
@@ -118,9 +117,8 @@ def valid_correlations(
 
     Otherwise refuse it, or with `repair` return the nearest that is, and report the change.
     """
-    if lapack.dpotrf(matrix + 1e-14 * np.eye(len(matrix)))[1] == 0:
+    if (least := np.linalg.eigvalsh(matrix)[0]) > -1e-14:
         return matrix, ()
-    least = np.linalg.eigvalsh(matrix)[0]
     if least > -_ROUNDING:  # an optimizer would exploit even this much negative variance
         return _unit_diagonal(_positive_part(matrix)), ()
     if not repair:

@@ -83,7 +83,7 @@ class Allocator:
 
     @cached_property
     def _is_definite(self) -> bool:
-        """Then no two mixes tie for the least risk."""
+        """Then no two mixes tie for the least risk, and a sweep need not look in each solve."""
         variances = np.linalg.eigvalsh(self._covariance)
         return bool(variances[0] > _ROUNDING * variances[-1])
 
@@ -105,20 +105,17 @@ class Allocator:
         needed = min(needed, self._most_gain)
         lower = np.append(self._region.lower[:-1], needed)
         weights = self._program.solve(-surplus.covariances / surplus.scale, lower).x
-        return self.measure(surplus, self._best_among_ties(weights, lower))
-
-    def _best_among_ties(self, weights: Array, lower: Array) -> Array:
-        if self._is_definite:
-            return weights
-        region = Region(self._region.rows, lower, self._region.upper)
         try:
-            return best_among_ties(weights, self._covariance, region, self._gains)
+            if not self._is_definite:
+                region = Region(self._region.rows, lower, self._region.upper)
+                weights = best_among_ties(weights, self._covariance, region, self._gains)
         except UnboundedError:
             raise UnboundedError(
                 "Two mixes have the same risk and different returns, so going long one and short "
                 "the other gains without limit. Add bounds, or check the assumptions.",
                 "constraints",
             ) from None
+        return self.measure(surplus, weights)
 
     def measure(self, surplus: SurplusRatio, weights: Array) -> MeasuredMix:
         exposures = surplus.scale * weights
@@ -126,13 +123,8 @@ class Allocator:
         variance = float(exposures @ self._covariance @ exposures)
         with_liability = float(exposures @ surplus.covariances)
         surplus_variance = max(variance - 2 * with_liability + surplus.liability_variance, 0.0)
-        return MeasuredMix(
-            weights,
-            mean,
-            mean - surplus.liability_mean,
-            surplus_variance**0.5,
-            variance - with_liability,
-        )
+        surplus_mean, volatility = mean - surplus.liability_mean, surplus_variance**0.5
+        return MeasuredMix(weights, mean, surplus_mean, volatility, variance - with_liability)
 
     def slopes(self, surplus: SurplusRatio, weights: Array) -> Array:
         """The (2, assets) slopes of the surplus's mean and variance, with the spreads held."""

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.optimize import brentq
 
 from alm_engine.arrays import Array
 from alm_engine.default_risk.run_off import Promise, payouts_at
@@ -35,8 +36,6 @@ def breakeven_curve(market: Market, tenors: Array) -> Curve:
 
 def equivalent_spread(market: Market, promise: Promise, payouts: Array) -> float | None:
     """The one spread, in the curve's compounding, with the same value; `None` from 1 up."""
-    from scipy.optimize import brentq  # slow to import
-
     value = promise.value(payouts)
     times, risk_free = promise.times, market.discount_rates(promise.times)
 

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -28,7 +29,10 @@ class UnsettledError(NotConvergedError):
 
 @dataclass(frozen=True)
 class Convergence:
-    """How many times the model was evaluated, and the gap left between payouts."""
+    """How many times the model was evaluated, and the largest gap left between payouts.
+
+    `residual` and `tolerance` are shares of a promised payment.
+    """
 
     iterations: int
     residual: float
@@ -37,12 +41,10 @@ class Convergence:
 
 def solve_spread(payout: Callable[[float], float]) -> tuple[float, Convergence]:
     """The spread at which `payout(spread)` is exp(−spread); 0 if the payout there is 1 or more."""
-    gaps: dict[float, float] = {}
 
+    @cache
     def gap(spread: float) -> float:
-        if spread not in gaps:
-            gaps[spread] = payout(spread) * math.exp(spread) - 1
-        return gaps[spread]
+        return payout(spread) * math.exp(spread) - 1
 
     if gap(0.0) >= 0:
         return 0.0, Convergence(1, 0.0, SPREAD_TOLERANCE)
@@ -50,7 +52,7 @@ def solve_spread(payout: Callable[[float], float]) -> tuple[float, Convergence]:
         if gap(high) >= 0:
             spread = float(brentq(gap, low, high, xtol=1e-14, disp=False))
             if (residual := abs(gap(spread))) <= SPREAD_TOLERANCE:
-                return spread, Convergence(len(gaps), residual, SPREAD_TOLERANCE)
+                return spread, Convergence(gap.cache_info().misses, residual, SPREAD_TOLERANCE)
             raise NotConvergedError(
                 f"No spread equals the one it implies: the default risk jumps at {spread:.6g}, as "
                 "when the surplus has no volatility. Check the volatilities, or give spread."

@@ -14,7 +14,7 @@ _YIELD = "the risk-free yield"
 
 @dataclass(frozen=True)
 class RiskFreeYield:
-    """The normal log yield g, and its correlation with each asset's return."""
+    """The normal log yield g, a yearly decimal, and its correlation with each asset's return."""
 
     mean: float
     volatility: float

@@ -36,7 +36,11 @@ class Sponsorship:
 
 @dataclass(frozen=True)
 class DefaultSpread:
-    """The least-risk mix at `spread`, and its default risk. Spreads are log rates."""
+    """The least-risk mix at `spread`, and its default risk over one period.
+
+    Spreads are log rates. The recovery rate and the surplus figures are shares of the opening
+    liability, valued at the spread.
+    """
 
     spread: float
     default_probability: float
@@ -68,7 +72,10 @@ class DefaultSpread:
 
 
 class OnePeriodModel:
-    """The assets, the yield and the constraints, prepared once for any number of plans."""
+    """Finds the spread and the mix of a plan that owes one payment, two periods away.
+
+    The assets, the yield and the constraints are prepared once, for any number of plans.
+    """
 
     def __init__(
         self,

@@ -56,8 +56,7 @@ class Promise:
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
-    ratio: Array = np.divide(top, bottom, np.ones(len(top)), where=bottom > 0)
-    return ratio
+    return np.divide(top, bottom, out=np.ones(len(top)), where=bottom > 0)
 
 
 @dataclass(frozen=True, eq=False)

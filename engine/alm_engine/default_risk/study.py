@@ -22,9 +22,10 @@ _LONGEST_HORIZON = 100  # years
 
 @dataclass(frozen=True, eq=False)
 class SponsoredPlan:
-    """`sponsor_net_worth` is a share of the liability's value on the default-free `market`.
+    """A closed plan with assets of `asset_value`, in money, and a sponsor behind it.
 
-    As each year starts, contributions add `contribution_to_assets` of the assets.
+    `sponsor_net_worth` is a share of the liability's value on the default-free `market`. As each
+    year starts, contributions add `contribution_to_assets` of the assets.
     """
 
     liability: Liability

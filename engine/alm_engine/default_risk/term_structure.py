@@ -30,7 +30,11 @@ _PATHS_AN_ASSET = 20  # with fewer, an optimizer trades on the noise in a sample
 
 @dataclass(frozen=True, eq=False)
 class Horizons:
-    """Equations 17 to 22, for the ends of years 1, 2, ... A figure that is undefined is NaN."""
+    """Default risk to the ends of years 1, 2, ...: equations 17 to 22.
+
+    Each array is (years,). Payouts and recovery rates are shares of the promised payments, and
+    spreads are yearly log rates. A figure that is undefined is NaN.
+    """
 
     default_probabilities: Array
     expected_payouts: Array
@@ -69,7 +73,11 @@ class Horizons:
 
 @dataclass(frozen=True, eq=False)
 class DefaultTermStructure:
-    """A liability valued on the spreads that its own value leads to."""
+    """A liability valued on the spreads that its own value leads to.
+
+    Values are in money. `first_year` has the moments of next year's surplus over `present_value`.
+    `equivalent_spread` is the one spread with the same value, in the curve's compounding.
+    """
 
     plan: SponsoredPlan
     horizons: Horizons
@@ -105,7 +113,10 @@ class DefaultTermStructure:
 
 
 def default_term_structure(study: DefaultStudy, mix: Weights | LeastRisk) -> DefaultTermStructure:
-    """Simulate once, then revalue the liability on those draws until value and spreads agree."""
+    """Default spreads by year, for a plan that holds `mix`: weights by asset, or `LeastRisk`.
+
+    It simulates once, then revalues the liability on those draws until value and spreads agree.
+    """
     if isinstance(mix, LeastRisk):
         invested, notices = _choosing(study, mix)
         best = least_risk_mix(invested, mix.target_surplus_ratio)

@@ -27,7 +27,10 @@ _NO_RISES = Phase(share=0.0)
 
 @dataclass(frozen=True)
 class MemberSummary:
-    """The members of one status. `yearly_pensions` is what they have earned, before any rise."""
+    """The members of one status, with their mean age in years.
+
+    `yearly_pensions` is what they have earned in all, in money a year, before any rise.
+    """
 
     status: Status
     count: float

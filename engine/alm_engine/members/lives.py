@@ -45,8 +45,6 @@ class Lives:
     def first_outside(self, ages: Array) -> tuple[int, str] | None:
         """The first row whose age in `ages` is outside its table, with that age and the reason."""
         first, end = np.array([(each.first_age, each.end_age) for each in self.tables]).T
-        if first.max() <= ages.min() and ages.max() < end.min():
-            return None
         first, end = first[self.table_of], end[self.table_of]
         if (row := first_row((ages < first) | (ages >= end))) is None:
             return None

@@ -92,7 +92,7 @@ def refuse_row(row: int, fault: str, *path: str | int) -> InputError:
 def _codes(labels: Sequence[str], valid: Sequence[str], kind: str, field: str) -> Indices:
     code = {label: index for index, label in enumerate(valid)}
     try:
-        return np.frombuffer(bytes(map(code.__getitem__, labels)), np.uint8).astype(np.intp)
+        return np.fromiter(map(code.__getitem__, labels), np.intp, len(labels))
     except KeyError as unknown:
         require_known(str(unknown.args[0]), valid, kind, field, list(labels).index(unknown.args[0]))
         raise

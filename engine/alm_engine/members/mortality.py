@@ -67,7 +67,7 @@ def life_table(ages: Numbers, death_probabilities: Numbers) -> LifeTable:
 
 
 def makeham(a: float, b: float, c: float) -> LifeTable:
-    """Makeham's law: the force of mortality at age x is a + b·cˣ."""
+    """The table of Makeham's law: the yearly force of mortality at age x is a + b·cˣ."""
     for name, value in (("a", a), ("b", b)):
         if not 0 <= value < 1:
             raise InputError(f"Give {name} as a yearly rate from 0 to under 1.", name)

@@ -39,7 +39,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Group:
-    """Limits on the total weight of `members`."""
+    """Limits on the total weight of `members`, as decimal shares of the assets."""
 
     name: str
     members: Sequence[str]
@@ -62,7 +62,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Constraints:
-    """What weights may be. A bound's `min` overrides `long_only`."""
+    """Limits on weights, as decimal shares of the assets, by name and by group.
+
+    A bound's `min` overrides `long_only`.
+    """
 
     long_only: bool = True
     bounds: Mapping[str, Range] = field(default_factory=dict)
@@ -120,7 +123,10 @@ def _group_row(group: Group, index: int, positions: Mapping[str, int], kind: str
 
 @dataclass(frozen=True)
 class AllowedWeights:
-    """A `Region` that knows its limits by name. Its first row is the budget."""
+    """Constraints as a `Region` over the weights of `names`, with a name for each limit.
+
+    Its first row is the budget: funded weights add up to 1.
+    """
 
     region: Region
     names: tuple[str, ...]

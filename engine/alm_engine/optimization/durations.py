@@ -1,4 +1,4 @@
-"""The real-rate and inflation durations of each leg."""
+"""The real-rate and inflation durations of each component."""
 
 from dataclasses import dataclass
 
@@ -8,11 +8,12 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions import Assumptions
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice
-from alm_engine.optimization.legs import LIABILITY, Legs
+from alm_engine.optimization.components import LIABILITY, Components
 from alm_engine.optimization.problem import (
     DURATION_KINDS,
     DurationKind,
     LiabilityExposures,
+    LiabilityModel,
     LiabilityMoments,
     SurplusProblem,
 )
@@ -48,9 +49,11 @@ def mix_duration(assumptions: Assumptions, exposures: Array, kind: DurationKind)
 
 
 def disagreement_notices(
-    assumptions: Assumptions, model: LiabilityExposures, owner: str
+    assumptions: Assumptions, model: LiabilityModel | None, owner: str
 ) -> list[Notice]:
     """Risk and return follow a model's exposures, and duration matching its own durations."""
+    if not isinstance(model, LiabilityExposures):
+        return []
     exposures = assumptions.by_asset(model.exposures)
     for kind in DURATION_KINDS:
         own, implied = (
@@ -76,23 +79,23 @@ def _stated(assumptions: Assumptions, kind: DurationKind) -> Array:
     return np.array([getattr(each, f"{kind}_duration") for each in assumptions.assets], dtype=float)
 
 
-def leg_durations(
-    problem: SurplusProblem, legs: Legs, kind: DurationKind
+def durations_of(
+    problem: SurplusProblem, components: Components, kind: DurationKind
 ) -> Array | MissingDuration:
-    """Each leg's duration is its mix's, unless the liability states its own."""
+    """Each component's duration is its mix's, unless the liability states its own."""
     field, assets, model = f"{kind}_duration", problem.assumptions.assets, problem.liability_model
     stated = _stated(problem.assumptions, kind)
     own, unknown = getattr(model, field, None), np.isnan(stated)
     begun = own is not None or not unknown.all()
     from_mix = own is None and not isinstance(model, LiabilityMoments)
-    needed = legs.exposures[: None if from_mix else LIABILITY].any(axis=0)
+    needed = components.exposures[: None if from_mix else LIABILITY].any(axis=0)
     if (unknown & needed).any():
         index = int((unknown & needed).argmax())
         path = ("assumptions", "assets", index, field)
         return MissingDuration(f"the asset {assets[index].name!r}", path, begun)
     if not from_mix and own is None:
         return MissingDuration("the liability model", ("liability_model", field), begun)
-    durations: Array = legs.exposures @ np.where(unknown, 0, stated)
+    durations: Array = components.exposures @ np.where(unknown, 0, stated)
     if own is not None:
         durations[LIABILITY] = own
     return durations

@@ -13,8 +13,8 @@ from alm_engine.errors import InputError, located
 from alm_engine.liabilities import CashFlows, Tranche, price, resolve
 from alm_engine.liabilities.pricing import measure
 from alm_engine.notices import Notice
+from alm_engine.optimization.components import mix_return
 from alm_engine.optimization.durations import disagreement_notices, mix_duration
-from alm_engine.optimization.legs import mix_return
 from alm_engine.optimization.problem import DURATION_KINDS, LiabilityExposures
 from alm_engine.rates import Exposure, Market, flat_curve
 from alm_engine.wording import money
@@ -22,7 +22,10 @@ from alm_engine.wording import money
 
 @dataclass(frozen=True)
 class BeneficiaryGroup:
-    """Expected payments, rises included, and the mix of asset classes that they behave like."""
+    """Expected payments in money, rises included, and the asset classes that they behave like.
+
+    `exposures` are decimal weights; what they leave of 1 earns the risk-free rate.
+    """
 
     name: str
     exposures: Mapping[str, float]

@@ -11,7 +11,7 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions import Assumptions
 from alm_engine.errors import InputError, located
 from alm_engine.notices import Notice
-from alm_engine.optimization.legs import HOLDINGS, LIABILITY, Legs
+from alm_engine.optimization.components import HOLDINGS, LIABILITY, Components
 from alm_engine.optimization.moments import variance
 
 _PRINTED_ROUNDING = 0.005
@@ -19,33 +19,34 @@ _PRINTED_ROUNDING = 0.005
 
 @dataclass(frozen=True)
 class MarketSplit:
-    """By leg: its beta, and the parts of its return and covariance that asset classes explain."""
+    """By component: its beta, and the parts of its return and covariance."""
 
     betas: Array
-    returns: dict[str, Array]  # by part; they add up to the legs' means
-    covariances: dict[str, Array]  # by part; they add up to the legs' covariance
+    returns: dict[str, Array]  # by part; they add up to the components' means
+    covariances: dict[str, Array]  # by part; they add up to the components' covariance
     notices: tuple[Notice, ...]
 
 
-def market_split(assumptions: Assumptions, legs: Legs) -> MarketSplit | None:
+def market_split(assumptions: Assumptions, components: Components) -> MarketSplit | None:
     """The split, if any asset has a market weight."""
     if all(asset.market_weight is None for asset in assumptions.assets):
         return None
     with located("assumptions"):
         rate = assumptions.simple_risk_free_rate("with market weights")
-        weights, notices = _market_weights(assumptions, legs.asset_covariance)
-    with_market = legs.asset_covariance @ weights
-    betas = legs.exposures @ with_market / (weights @ with_market)
+        weights, notices = _market_weights(assumptions, components.asset_covariance)
+    with_market = components.asset_covariance @ weights
+    betas = components.exposures @ with_market / (weights @ with_market)
     market = np.outer(betas, weights)
-    mixes = {"market": market, "off_market": legs.exposures - market}
+    mixes = {"market": market, "off_market": components.exposures - market}
     premiums = assumptions.simple_figures()[0] - rate
-    alphas = legs.means - rate * legs.funded - legs.exposures @ premiums
-    returns = {"risk_free": rate * legs.funded} | {p: mix @ premiums for p, mix in mixes.items()}
-    covariances = {part: legs.covariance_of(mix) for part, mix in mixes.items()}
+    risk_free = rate * components.funded
+    alphas = components.means - risk_free - components.exposures @ premiums
+    returns = {"risk_free": risk_free} | {part: mix @ premiums for part, mix in mixes.items()}
+    covariances = {part: components.covariance_of(mix) for part, mix in mixes.items()}
     return MarketSplit(
         betas,
         returns | _by_owner(alphas),
-        covariances | _residuals_by_owner(legs.residual_covariance),
+        covariances | _residuals_by_owner(components.residual_covariance),
         notices,
     )
 

@@ -10,37 +10,32 @@ from alm_engine.arrays import Array
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
+from alm_engine.optimization.components import CONTRIBUTIONS, HOLDINGS, Components, components_of
 from alm_engine.optimization.constraints import AllowedWeights, Row
-from alm_engine.optimization.durations import MissingDuration, disagreement_notices, leg_durations
-from alm_engine.optimization.legs import CONTRIBUTIONS, HOLDINGS, Legs, resolve_legs
+from alm_engine.optimization.durations import MissingDuration, disagreement_notices, durations_of
 from alm_engine.optimization.market import MarketSplit, market_split
 from alm_engine.optimization.moments import Moments
-from alm_engine.optimization.problem import (
-    DURATION_KINDS,
-    DurationKind,
-    LiabilityExposures,
-    SurplusProblem,
-)
+from alm_engine.optimization.problem import DURATION_KINDS, DurationKind, SurplusProblem
 
 
 @dataclass(frozen=True)
 class SurplusModel:
-    """The surplus holds the legs in sizes `[funded_ratio × weights, contributions, -1]`.
+    """The surplus holds the components in sizes `[funded_ratio × weights, contributions, -1]`.
 
     Sizes are shares of the opening liability (Waring, 2004, equation 7).
     """
 
     problem: SurplusProblem
-    legs: Legs
+    components: Components
     market: MarketSplit | None
     durations: dict[DurationKind, Array | MissingDuration]
 
     @classmethod
     def of(cls, problem: SurplusProblem) -> "SurplusModel":
         _check(problem)
-        legs = resolve_legs(problem)
-        durations = {kind: leg_durations(problem, legs, kind) for kind in DURATION_KINDS}
-        return cls(problem, legs, market_split(problem.assumptions, legs), durations)
+        components = components_of(problem)
+        durations = {kind: durations_of(problem, components, kind) for kind in DURATION_KINDS}
+        return cls(problem, components, market_split(problem.assumptions, components), durations)
 
     @property
     def has_liability(self) -> bool:
@@ -68,12 +63,8 @@ class SurplusModel:
             [planned.share_of_liability if planned else 0.0, -float(self.has_liability)]
         )
 
-    @cached_property
-    def covariance(self) -> Array:
-        return self.legs.covariance_of(self.legs.exposures) + self.legs.residual_covariance
-
     def positions(self, weights: Array) -> Array:
-        """The (k, m + 2) sizes of the legs, for (k, m) weights."""
+        """The (k, m + 2) sizes of the components, for (k, m) weights."""
         fixed = np.tile(self.fixed_positions, (len(weights), 1))
         return np.hstack([self.funded_ratio * weights, fixed])
 
@@ -82,16 +73,16 @@ class SurplusModel:
     ) -> Moments:
         """Of the surplus; or for an objective, with another covariance or part of the liability."""
         fixed = self.fixed_positions * [1, hedging_weight]
-        covariance = self.covariance if covariance is None else covariance
-        return _combined(self.legs.means, covariance, self.funded_ratio, fixed)
+        covariance = self.components.covariance if covariance is None else covariance
+        return _combined(self.components.means, covariance, self.funded_ratio, fixed)
 
     def asset_moments(self) -> Moments:
-        return _combined(self.legs.means, self.covariance, 1.0, np.zeros(2))
+        return _combined(self.components.means, self.components.covariance, 1.0, np.zeros(2))
 
     @cached_property
     def allowed(self) -> AllowedWeights:
         rows = [self._duration_row(kind) for kind in self.problem.surplus_durations]
-        funded = self.legs.funded[HOLDINGS]
+        funded = self.components.funded[HOLDINGS]
         return self.problem.constraints.applied_to(self.names, self.kind, funded, rows)
 
     def _duration_row(self, kind: DurationKind) -> Row:
@@ -115,7 +106,7 @@ class SurplusModel:
             for name, weight in mix.items():
                 require_known(name, places, self.kind, field, label, name)
                 row[places[name]] = weight
-            if abs((total := row @ self.legs.funded[HOLDINGS]) - 1) > 1e-6:
+            if abs((total := row @ self.components.funded[HOLDINGS]) - 1) > 1e-6:
                 message = f"These weights total {total:.8g}, overlays aside. Make them total 1."
                 raise InputError(message, field, label)
         return weights
@@ -140,12 +131,8 @@ class SurplusModel:
         some_known = len(missing) < len(self.durations)
         assumptions, liability = self.problem.assumptions, self.problem.liability_model
         return (
-            *self.legs.notices,
-            *(
-                disagreement_notices(assumptions, liability, "the liability model")
-                if isinstance(liability, LiabilityExposures)
-                else ()
-            ),
+            *self.components.notices,
+            *disagreement_notices(assumptions, liability, "the liability model"),
             *(self.market.notices if self.market else ()),
             *(
                 undefined(f"surplus_durations.{kind}", gap.reason)
@@ -156,10 +143,10 @@ class SurplusModel:
 
 
 def _combined(means: Array, covariance: Array, scale: float, fixed: Array) -> Moments:
-    """Scale the holdings, and merge the two legs that are not chosen."""
+    """Scale the holdings, and merge the two components that are not chosen."""
 
-    def merged(by_leg: Array) -> Array:
-        return np.concatenate([scale * by_leg[HOLDINGS], fixed[None] @ by_leg[CONTRIBUTIONS:]])
+    def merged(figures: Array) -> Array:
+        return np.concatenate([scale * figures[HOLDINGS], fixed[None] @ figures[CONTRIBUTIONS:]])
 
     return Moments(merged(means), merged(merged(covariance).T))
 

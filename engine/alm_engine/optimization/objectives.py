@@ -17,7 +17,7 @@ Choice = tuple[Array, tuple[Notice, ...]]
 
 @dataclass(frozen=True)
 class MinimumRisk:
-    """The least volatility."""
+    """The least volatility of the surplus; among ties, the highest return."""
 
     def choose(self, model: SurplusModel) -> Choice:
         frontier = _frontier(model)
@@ -26,7 +26,7 @@ class MinimumRisk:
 
 @dataclass(frozen=True)
 class TargetReturn:
-    """The least volatility at a return of `value` or more."""
+    """The least volatility at an expected surplus return of `value` or more, a yearly decimal."""
 
     value: float
 
@@ -38,7 +38,7 @@ class TargetReturn:
 
 @dataclass(frozen=True)
 class TargetRisk:
-    """The highest return at a volatility of `value` or less."""
+    """The highest return at a surplus volatility of `value` or less, a yearly decimal."""
 
     value: float
 
@@ -97,14 +97,14 @@ class Utility:
         return weights, self._unused(model)
 
     def _penalty(self, model: SurplusModel) -> Array:
-        """The legs' covariance, with each part multiplied by its aversion."""
-        legs, aversion = model.legs, self.risk_aversion
+        """The components' covariance, with each part multiplied by its aversion."""
+        components, aversion = model.components, self.risk_aversion
         residual, active = (
             aversion if other is None else other
             for other in (self.residual_risk_aversion, self.active_risk_aversion)
         )
         if residual == aversion:
-            systematic = aversion * legs.covariance_of(legs.exposures)
+            systematic = aversion * components.covariance_of(components.exposures)
         elif model.market is not None:
             parts = model.market.covariances
             systematic = aversion * parts["market"] + residual * parts["off_market"]
@@ -114,7 +114,7 @@ class Utility:
                 "assets a market_weight, or leave this out.",
                 *("objective", "residual_risk_aversion"),
             )
-        return systematic + active * legs.residual_covariance
+        return systematic + active * components.residual_covariance
 
     def _unused(self, model: SurplusModel) -> tuple[Notice, ...]:
         idle = {

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.optimization.components import CONTRIBUTIONS, HOLDINGS, LIABILITY
 from alm_engine.optimization.durations import MissingDuration
-from alm_engine.optimization.legs import CONTRIBUTIONS, HOLDINGS, LIABILITY
 from alm_engine.optimization.model import SurplusModel
 from alm_engine.optimization.moments import variance
 
@@ -60,9 +60,9 @@ def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
     """A portfolio for each row of `weights`."""
     weights = weights + 0.0  # no negative zeros
     positions, assets = model.positions(weights), model.asset_moments()
-    returns = positions @ model.legs.means
+    returns = positions @ model.components.means
     volatilities = model.surplus_moments().volatility(weights)
-    exposures = weights @ model.legs.exposures[HOLDINGS]
+    exposures = weights @ model.components.exposures[HOLDINGS]
     columns = {
         "weights": _named(model.problem.assumptions.names, exposures),
         "asset_return": assets.expected_return(weights).tolist(),
@@ -92,7 +92,7 @@ def _risk_contributions(
     model: SurplusModel, positions: Array, volatilities: Array
 ) -> list[RiskContributions]:
     divisors = np.where(volatilities > 0, volatilities, np.inf)[:, None]
-    shares = positions * (positions @ model.covariance) / divisors + 0.0
+    shares = positions * (positions @ model.components.covariance) / divisors + 0.0
     planned, owed = model.problem.future_contributions is not None, model.has_liability
     return [
         RiskContributions(holdings, contributions if planned else None, liability if owed else None)
@@ -125,7 +125,7 @@ def _managers(model: SurplusModel, weights: Array) -> Columns:
     if not model.problem.managers:
         return {}
     alphas = np.array([manager.alpha - manager.fee for manager in model.problem.managers])
-    active = model.legs.residual_covariance[HOLDINGS, HOLDINGS]
+    active = model.components.residual_covariance[HOLDINGS, HOLDINGS]
     return {
         "manager_weights": _named(model.names, weights),
         "active_return": (weights @ alphas).tolist(),
@@ -148,7 +148,7 @@ def _market(model: SurplusModel, weights: Array, positions: Array) -> Columns:
     market = model.market
     if market is None:
         return {}
-    returns = {part: positions @ by_leg for part, by_leg in market.returns.items()}
+    returns = {part: positions @ figures for part, figures in market.returns.items()}
     variances = {
         part: ((positions @ covariance) * positions).sum(axis=1)
         for part, covariance in market.covariances.items()

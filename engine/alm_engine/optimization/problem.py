@@ -58,7 +58,11 @@ class Manager:
 
 @dataclass(frozen=True)
 class FutureContributions:
-    """Planned contributions as an asset that cannot be reallocated."""
+    """Planned contributions as an asset that cannot be reallocated.
+
+    `share_of_liability` is their value over the liability's, and `exposures` the weights by asset
+    class that they behave like.
+    """
 
     share_of_liability: float
     exposures: Mapping[str, float]

@@ -22,13 +22,18 @@ Spacing = Literal["return", "risk"]
 
 @dataclass(frozen=True)
 class Optimum:
+    """The portfolio that best meets an objective, and what to know before using it."""
+
     portfolio: Portfolio
     notices: tuple[Notice, ...]
 
 
 @dataclass(frozen=True)
 class SurplusFrontier:
-    """Every portfolio is measured against the same liability."""
+    """Efficient portfolios in order of rising return, and any others that were asked for.
+
+    Every one is measured against the same liability.
+    """
 
     portfolios: tuple[Portfolio, ...]
     asset_only_portfolios: tuple[Portfolio, ...] | None
@@ -37,6 +42,10 @@ class SurplusFrontier:
 
 
 def optimize_surplus(problem: SurplusProblem, objective: Objective) -> Optimum:
+    """The weights that best meet `objective` within the constraints, with their one-year figures.
+
+    Raises `InfeasibleError` or `UnboundedError` if there are none.
+    """
     model = SurplusModel.of(problem)
     weights, notices = objective.choose(model)
     (portfolio,) = describe(model, weights[None])
@@ -121,7 +130,5 @@ def _compared(
         for name, limits in zip(mixes, model.allowed.broken(weights), strict=True)
         if limits
     ]
-    return dict(zip(mixes, describe(model, weights), strict=True)), [
-        *notices,
-        *model.fee_notices(weights),
-    ]
+    notices += model.fee_notices(weights)
+    return dict(zip(mixes, describe(model, weights), strict=True)), notices

@@ -14,12 +14,12 @@ from alm_engine.quadratic.linear import (
     solve_linear,
     unbounded,
 )
-from alm_engine.quadratic.region import DEPENDENT, ROUNDING, Cost, Mask, Region, Solution
+from alm_engine.quadratic.region import DEPENDENT, ROUNDING, Mask, Quadratic, Region, Solution
 
 _GRAZING = 1e-8
 
 
-def finish(cost: Cost, region: Region, guess: Array) -> Solution:
+def finish(cost: Quadratic, region: Region, guess: Array) -> Solution:
     """Minimize `cost` over a normalized `region`, starting from `guess` if that is of use."""
     x = _start(region, guess) if cost.hessian.any() else solve_linear(cost.linear, region).x
     active = np.logical_or(*region.touched(x))
@@ -49,7 +49,7 @@ def _start(region: Region, guess: Array) -> Array:
     return point
 
 
-def _step_on_face(cost: Cost, region: Region, x: Array, active: Mask) -> Array:
+def _step_on_face(cost: Quadratic, region: Region, x: Array, active: Mask) -> Array:
     """Keeping to the active limits: a way down with no curvature, or else Newton's step."""
     free = ~active[: region.size]
     _, sizes, turned = np.linalg.svd(region.rows[active[region.size :]][:, free])
@@ -65,7 +65,7 @@ def _step_on_face(cost: Cost, region: Region, x: Array, active: Mask) -> Array:
     return step
 
 
-def _multipliers_on_face(cost: Cost, region: Region, x: Array, active: Mask) -> Array:
+def _multipliers_on_face(cost: Quadratic, region: Region, x: Array, active: Mask) -> Array:
     """By least squares: quick, and right unless the active limits are dependent."""
     n, gradient = region.size, cost.gradient(x)
     free, held = ~active[:n], active[n:]
@@ -74,7 +74,7 @@ def _multipliers_on_face(cost: Cost, region: Region, x: Array, active: Mask) -> 
     return np.concatenate([np.where(free, 0, -gradient - on_rows @ region.rows), on_rows])
 
 
-def _steepest_descent(cost: Cost, region: Region, x: Array) -> tuple[Array, Array]:
+def _steepest_descent(cost: Quadratic, region: Region, x: Array) -> tuple[Array, Array]:
     """The multipliers that best cancel the gradient, and what they leave: a feasible way down."""
     from scipy.optimize import nnls  # slow to import, and seldom needed
 
@@ -92,7 +92,9 @@ def _steepest_descent(cost: Cost, region: Region, x: Array) -> tuple[Array, Arra
     return multipliers, -gradient - multipliers @ normals
 
 
-def _advance(cost: Cost, region: Region, x: Array, step: Array, active: Mask) -> tuple[Array, Mask]:
+def _advance(
+    cost: Quadratic, region: Region, x: Array, step: Array, active: Mask
+) -> tuple[Array, Mask]:
     """Go to the lowest point along `step`, or to the first limits in the way, and mark those."""
     length = np.linalg.norm(step)
     direction = step / length if length else step

@@ -1,7 +1,6 @@
 """Linear programs by the simplex method, which can prove that there is no answer."""
 
 import numpy as np
-from scipy.linalg import lapack
 
 from alm_engine.arrays import Array
 from alm_engine.errors import InfeasibleError, NotConvergedError, UnboundedError
@@ -24,7 +23,7 @@ def not_converged() -> NotConvergedError:
 
 
 def solve_linear(linear: Array, region: Region) -> Solution:
-    """Minimize `linear @ x` over `region`."""
+    """The (n,) `x` in `region` that minimizes `linear @ x`."""
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
     unit, scales = region.normalized()
@@ -92,8 +91,5 @@ def _flat_directions(hessian: Array, region: Region) -> Array:
     largest = hessian.diagonal().max()
     if largest <= 0:
         return np.eye(region.size)
-    curved = with_equalities(hessian / largest, region)
-    if lapack.dpotrf(curved - TOLERANCE * np.eye(region.size))[1] == 0:
-        return np.empty((region.size, 0))
-    curvatures, directions = np.linalg.eigh(curved)
+    curvatures, directions = np.linalg.eigh(with_equalities(hessian / largest, region))
     return directions[:, curvatures <= ROUNDING * curvatures[-1]]

@@ -6,7 +6,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.quadratic.finishing import finish
 from alm_engine.quadratic.linear import infeasible, with_equalities
-from alm_engine.quadratic.region import ROUNDING, Cost, Region, Solution
+from alm_engine.quadratic.region import ROUNDING, Quadratic, Region, Solution
 
 _SETTINGS = {"primal_tol": 1e-11, "dual_tol": 1e-14, "eta_prox": 1e-14}
 _LARGE = 1e6  # a variable past this may be on its way to infinity, which only `finish` can tell
@@ -23,7 +23,7 @@ class QuadraticProgram:
     def __init__(self, hessian: Array, linear: Array, region: Region) -> None:
         self._region, self._row_scales = region.normalized()
         self._scale = max(hessian.diagonal().max(), np.abs(linear).max()) or 1.0
-        self._cost = Cost(hessian / self._scale, linear / self._scale)
+        self._cost = Quadratic(hessian / self._scale, linear / self._scale)
         self._curved = with_equalities(self._cost.hessian, self._region)
         self._model: daqp.Model | None = None
 
@@ -62,10 +62,10 @@ class QuadraticProgram:
         regions = Region(rows, lower, upper)
         multipliers += self._pull_of_equalities(x)
         x = _on_limits(regions, x, multipliers)
-        proved = Cost(hessian, linear).is_minimum(regions, x, multipliers)
+        proved = Quadratic(hessian, linear).is_minimum(regions, x, multipliers)
         for k in np.flatnonzero(~proved).tolist():
             region = Region(rows, lower[k], upper[k])
-            finished = finish(Cost(hessian, linear[k]), region, x[k])
+            finished = finish(Quadratic(hessian, linear[k]), region, x[k])
             x[k], multipliers[k] = region.snapped(finished.x), finished.multipliers
         return x, multipliers
 
@@ -105,5 +105,5 @@ def _on_limits(regions: Region, x: Array, multipliers: Array) -> Array:
 
 
 def solve_quadratic(hessian: Array, linear: Array, region: Region) -> Solution:
-    """Solve one `QuadraticProgram`."""
+    """The (n,) `x` in `region` that minimizes `x @ hessian @ x / 2 + linear @ x`."""
     return QuadraticProgram(hessian, linear, region).solve()

@@ -100,7 +100,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Cost:
+class Quadratic:
     """`x @ hessian @ x / 2 + linear @ x`, scaled so that no entry is above 1 in size."""
 
     hessian: Array

@@ -1,10 +1,11 @@
 """The returns that make up the surplus: each holding, future contributions and the liability.
 
-Every leg is a mix of asset classes plus a residual (Waring, 2004, equations 10, 11 and A16).
+Every component is a mix of asset classes plus a residual (Waring, 2004, equations 10, 11 and A16).
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from alm_engine.optimization.problem import (
     SurplusProblem,
 )
 
-CONTRIBUTIONS, LIABILITY = -2, -1  # their places among the legs
+CONTRIBUTIONS, LIABILITY = -2, -1  # their places among the components
 HOLDINGS = slice(None, CONTRIBUTIONS)
 
 _ADDS_UP = 1e-9
@@ -34,8 +35,8 @@ _ALIKE = 1e-11  # a combination of assets with less variance than this explains 
 
 
 @dataclass(frozen=True)
-class Legs:
-    """Simple yearly returns of m holdings and the two legs after them, on n asset classes."""
+class Components:
+    """Simple yearly returns of m holdings and the two components after them, on n asset classes."""
 
     means: Array  # (m + 2,)
     exposures: Array  # (m + 2, n)
@@ -43,6 +44,10 @@ class Legs:
     asset_covariance: Array  # (n, n)
     residual_covariance: Array  # (m + 2, m + 2)
     notices: tuple[Notice, ...]
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self.covariance_of(self.exposures) + self.residual_covariance
 
     def covariance_of(self, exposures: Array) -> Array:
         covariance = exposures @ self.asset_covariance @ exposures.T
@@ -71,7 +76,7 @@ def mix_return(assumptions: Assumptions, exposures: Array, owner: str, capital: 
     return float(invested + rest * rate)
 
 
-def resolve_legs(problem: SurplusProblem) -> Legs:
+def components_of(problem: SurplusProblem) -> Components:
     assumptions, managers = problem.assumptions, problem.managers
     means, exposures = _holdings(assumptions, managers)
     contribution_mean, contribution_exposures = _contributions(problem)
@@ -79,7 +84,7 @@ def resolve_legs(problem: SurplusProblem) -> Legs:
     residual, notices = _residual_covariance(problem, len(means), liability.residual_volatility)
     funded = np.ones(len(means) + 2)
     funded[: len(managers)] = [manager.funded for manager in managers]
-    return Legs(
+    return Components(
         np.append(means, [contribution_mean, liability.mean]),
         np.vstack([exposures, contribution_exposures, liability.exposures]),
         funded,
