@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array, Indices
 from alm_engine.default_risk.fixed_point import LEAST_PAYOUT
 from alm_engine.liabilities import Valuation
+from alm_engine.liabilities.spans import split_spans
 from alm_engine.rates.tenors import year_of
 
 _ROUNDING = 1e-10  # of the liability; without it rounding would fail an exactly funded plan
@@ -23,16 +24,28 @@ def payouts_at(times: Array, payouts: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Promise:
-    """Today's risk-free `values` of the payments at `times`, which fall in `years`."""
+    """Today's risk-free `values` of the payments at `times`, which fall in `years`.
+
+    A payment made evenly across a year's end is in two `parts`, as a run-off pays it.
+    """
 
     times: Array
     values: Array
     years: Indices
+    parts: "Promise | None" = None
 
     @classmethod
     def of(cls, valuation: Valuation) -> "Promise":
+        times = valuation.times
         values = np.concatenate([pricing.present_values for pricing in valuation.pricings])
-        times, which = np.unique(valuation.times[values > 0], return_inverse=True)
+        spans = np.concatenate([pricing.schedule.paid_over for pricing in valuation.pricings])
+        split = split_spans(times, spans, np.arange(1.0, (times + spans).max(initial=0)))
+        parts = cls._merged(split.times, values[split.sources] * split.shares)
+        return replace(cls._merged(times, values), parts=parts)
+
+    @classmethod
+    def _merged(cls, times: Array, values: Array) -> "Promise":
+        times, which = np.unique(times[values > 0], return_inverse=True)
         return cls(times, np.bincount(which, values[values > 0]).astype(float), year_of(times))
 
     def value(self, payouts: Array) -> float:
@@ -40,11 +53,15 @@ class Promise:
 
     def markdowns(self, payouts: Array) -> Array:
         """At each year's end, what is left on the forward spreads over its risk-free value."""
+        if self.parts:
+            return self.parts.markdowns(payouts)
         marked = self._left(self.values * payouts_at(self.times, payouts), len(payouts)) / payouts
         return _ratio(marked, self._left(self.values, len(payouts)))
 
     def lateness(self, horizon: int) -> Array:
         """How far through each year its payments fall, from 0 to 1, weighted by value."""
+        if self.parts:
+            return self.parts.lateness(horizon)
         elapsed = self._by_year(self.values * (self.times - self.years + 1), horizon)
         return np.clip(_ratio(elapsed, self._by_year(self.values, horizon))[:horizon], 0, 1)
 

@@ -320,16 +320,24 @@ def test_the_first_years_surplus_is_that_of_a_projection(api, timing):
     assert surplus == pytest.approx(projected, abs=20 * 0.1**2 / 8 if timing == "middle" else 1e-9)
 
 
-@pytest.mark.parametrize("day", ["2024-06-30", "2024-07-02", "2025-02-28"])
-def test_a_part_paid_schedule_is_safe_if_hedged_and_else_worth_what_backs_it(api, day):
+def part_paid(day):
     tranche = {"name": "a", "amounts": [10] * 20, "timing": "middle", "as_of": "2023-12-31"}
-    plan = {"liability": {"type": "cash_flows", "tranches": [tranche]}}
-    plan["market"] = market(RATE, valuation_date=day)
-    value = valued(api, *plan.values())
-    hedged = api.ok(ROUTE, request(1, 0, mix={"liability_hedge": 1}, asset_value=value, **plan))
-    assert hedged["present_value"] == pytest.approx(value, rel=1e-9)
-    short = api.ok(ROUTE, riskless(1, 0, asset_value=0.8 * value, **plan))
-    assert short["present_value"] == pytest.approx(0.8 * value, rel=1e-3)
+    liability = {"type": "cash_flows", "tranches": [tranche]}
+    return {"liability": liability, "market": market(RATE, valuation_date=day)}
+
+
+@pytest.mark.parametrize("day", ["2024-06-30", "2024-07-02", "2025-02-28"])
+def test_an_exact_hedge_of_a_part_paid_schedule_is_safe(api, day):
+    value = valued(api, *part_paid(day).values())
+    body = request(1, 0, mix={"liability_hedge": 1}, asset_value=value, **part_paid(day))
+    assert api.ok(ROUTE, body)["present_value"] == pytest.approx(value, rel=1e-9)
+
+
+@pytest.mark.parametrize("days", [("2024-06-30", "2024-07-01"), ("2024-12-31", "2025-01-01")])
+def test_the_value_does_not_jump_overnight(api, days):
+    before, after = (api.ok(ROUTE, request(0.8, 0, **part_paid(day))) for day in days)
+    a_days_payments = 10 / 365
+    assert after["present_value"] == pytest.approx(before["present_value"], abs=a_days_payments)
 
 
 def test_assets_that_are_paid_out_at_once_reach_no_target(api):
