@@ -30,7 +30,6 @@ def record(version: str, source: str) -> None:
             release.write("interface", interface.describe(client), levels=2)
         release.write("exports", exports.describe_exports(exports.promised_names(tree)))
         release.write("examples", answers.record_examples())
-        release.write("corrected", {})
     elif (tree / "service" / "alm_service").is_dir():
         path = os.pathsep.join(str(tree / part) for part in ("engine", "service"))
         command = [sys.executable, "-m", "tools.release", "record", version, str(tree)]

@@ -98,5 +98,5 @@ def answer_breaks(old: Json, new: Json, listed: list[str], pins: Json) -> list[s
 
 def example_breaks(release: Release, route: str, example: Json) -> list[str]:
     """Ask a released example today, and compare the answers."""
-    listed, pins = release.corrected_pointers(route), release.read("corrected").get(route, {})
+    listed, pins = release.corrected_pointers(route), release.pins(route)
     return answer_breaks(example["answer"], answer(route, example), listed, pins)

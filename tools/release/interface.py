@@ -18,6 +18,7 @@ from unittest.mock import patch
 
 from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
+from pydantic import BaseModel
 from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 import alm_engine
@@ -25,15 +26,16 @@ import alm_service
 
 Json = dict[str, Any]
 
-# The model behind each thing that a user writes, or reads, outside HTTP.
+# What a user writes, or reads, outside HTTP. Each model is known by a few of its keys, since those
+# are promised and its name is not.
 _WRITTEN = {
-    "settings": "Settings",
-    "monitor config": "Config",
-    "monitor config plans": "PlanTable",
-    "monitor config market": "MarketTable",
-    "monitor config source": "Source",
+    "settings": {"api_keys", "cors_origins"},
+    "monitor config": {"version", "max_age_days", "plans"},
+    "monitor config plans": {"name", "liability", "holdings"},
+    "monitor config market": {"curve", "price_index"},
+    "monitor config source": {"file", "max_age_days"},
 }
-_READ = {"monitor report": "Report"}
+_READ = {"monitor report": {"version", "generated_at", "plans"}}
 _PROSE = ("description", "title", "example", "examples", "discriminator")
 
 
@@ -58,15 +60,15 @@ def describe(client: TestClient) -> Json:
         (_WRITTEN, accepted, "validation"),
         (_READ, returned, "serialization"),
     ):
-        for label, name in models.items():
-            side[label] = _find(name, label.split()[0]).model_json_schema(
+        for label in models:
+            side[label] = _model(label).model_json_schema(
                 mode=mode, ref_template=f"{label}/{{model}}"
             )
             schemas |= {
                 f"{label}/{key}": part for key, part in side[label].pop("$defs", {}).items()
             }
     accepted |= {f"alm {name}": _options(_command(name)) for name in _command().commands}
-    problems = _find("PROBLEM_TYPES").items()
+    problems = next(each for name, each in _members() if name == "PROBLEM_TYPES").items()
     return {
         "accepted": {name: _bare(schema) for name, schema in accepted.items()},
         "returned": {name: _bare(schema) for name, schema in returned.items()},
@@ -108,13 +110,27 @@ def _query(parameters: list[Json]) -> Json:
     }
 
 
-def _find(name: str, within: str = "") -> Any:
-    """The service's object of this name, in any module whose path has `within` in it."""
+def _members() -> Iterator[tuple[str, Any]]:
+    """Every name in every module of the service."""
     for module in pkgutil.walk_packages(alm_service.__path__, "alm_service."):
-        wanted = within in module.name and not module.name.endswith("__main__")
-        if wanted and hasattr(import_module(module.name), name):
-            return getattr(sys.modules[module.name], name)
-    raise LookupError(f"The service has no {name}. If it is renamed, say so in {__file__}.")
+        if not module.name.endswith("__main__"):
+            yield from list(vars(import_module(module.name)).items())
+
+
+def _model(label: str) -> type[BaseModel]:
+    """The fullest model that has the label's keys. The routes' own are in the OpenAPI document."""
+    keys = (_WRITTEN | _READ)[label]
+    found = [
+        each
+        for _, each in _members()
+        if isinstance(each, type(BaseModel))
+        and keys <= each.model_fields.keys()
+        and each.model_config.get("from_attributes", False) == (label in _READ)  # an Output
+        and not {"routes", "nouns"} & set(each.__module__.split("."))
+    ]
+    if not found:
+        raise LookupError(f"{label}: no model has the released keys {sorted(keys)}")
+    return max(found, key=lambda each: len(each.model_fields))
 
 
 def _alm(*arguments: str) -> str:
@@ -190,7 +206,7 @@ def _warning_codes() -> Iterator[str]:
 
 
 def _variables() -> Iterator[str]:
-    settings = _find("Settings", "settings")
+    settings = _model("settings")
     prefix = settings.model_config["env_prefix"]
     yield from (prefix + field.upper() for field in settings.model_fields)
     yield from (text for _, text in _calls() if re.fullmatch(r"ALM_[A-Z_]+", text))

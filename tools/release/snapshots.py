@@ -26,6 +26,11 @@ class Release:
     def corrections(self) -> list[Json]:
         return tomllib.loads((FOLDER / "corrections.toml").read_text()).get(self.version, [])
 
+    def pins(self, route: str) -> Json:
+        """The corrected values in a route's answer, by pointer."""
+        pinned = (FOLDER / self.version / "corrected.json").exists()
+        return self.read("corrected").get(route, {}) if pinned else {}
+
     def corrected_pointers(self, route: str) -> list[str]:
         own = (each for each in self.corrections() if each["route"] == route)
         return [pointer for each in own for pointer in each["pointers"]]
