@@ -47,8 +47,8 @@ class MeasuredMix:
     def surplus_variance(self) -> float:
         return self.surplus_volatility**2
 
-    def require_reaches(self, target: float, when: str) -> None:
-        if self.surplus_mean < target - _ROUNDING:
+    def require_reaches(self, target: float, when: str, slack: float = _ROUNDING) -> None:
+        if self.surplus_mean < target - slack:
             raise InfeasibleError(
                 f"No allowed mix reaches a surplus ratio of {target:g} {when}. The most is "
                 f"{np.floor(self.surplus_mean * 1e6) / 1e6:.6f}: lower the target, or loosen the "

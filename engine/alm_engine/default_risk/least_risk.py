@@ -17,7 +17,10 @@ from alm_engine.default_risk.fixed_point import UnsettledError
 from alm_engine.default_risk.investment import InvestedPlan
 from alm_engine.optimization import Constraints
 
+NEAR_TARGET = 1e-6  # a miss that the payouts' own tolerance can explain
+
 _MOST_STEPS = 60
+_NOISE = 1e-4  # a move whose effect that tolerance can hide, so it is taken on trust
 _SAME_RESPONSE = 1e-3  # so small a move in the weights leaves the spreads' response as it was
 # Past this move, payouts are sought from the risk-free ones, as a given mix's are. With almost no
 # risk several sets agree with their own spreads, and a guess could lead to another.
@@ -65,13 +68,13 @@ def least_risk_mix(plan: InvestedPlan, target: float) -> Candidate:
         minima += rough.minima(plan.allocator.extreme_mixes(safest))
     finished, tried = list[Candidate](), list[Array]()
     for each in sorted(minima, key=lambda each: each.variance):
-        met = (other.variance for other in finished if exact.shortfall(other) <= exact.slack)
+        met = (other.variance for other in finished if exact.shortfall(other) <= NEAR_TARGET)
         if each.variance >= _ROUGH_VARIANCE * min(met, default=np.inf):
             break
         if all(np.abs(each.mix.weights - other).max() > _SAME_MINIMUM for other in tried):
             tried.append(each.mix.weights)
             finished += exact.minima([each.mix.weights])
-    return exact.best(finished or [exact.candidate(safest)])
+    return exact.best(finished or [exact.candidate(safest)], NEAR_TARGET)
 
 
 @dataclass(frozen=True)
@@ -86,8 +89,8 @@ class _Descent:
     def shortfall(self, candidate: Candidate) -> float:
         return max(self.target - candidate.mix.surplus_mean, 0.0)
 
-    def best(self, candidates: Iterable[Candidate]) -> Candidate:
-        return min(candidates, key=lambda c: (max(self.shortfall(c), self.slack), c.variance))
+    def best(self, candidates: Iterable[Candidate], slack: float) -> Candidate:
+        return min(candidates, key=lambda c: (max(self.shortfall(c), slack), c.variance))
 
     def candidate(self, weights: Array, guess: Array | None = None, move: float = 1) -> Candidate:
         """The shorter the `move` that led here, the finer the difference that must be told."""
@@ -125,8 +128,12 @@ class _Descent:
                 radius = size / 4
                 continue
             gains = here.variance - there.variance, self.shortfall(here) - self.shortfall(there)
-            if (gain := np.dot(prices, gains)) > 0 or (needed > 0 and not self.shortfall(there)):
+            gain = np.dot(prices, gains)
+            if gain > 0 or size < _NOISE or (needed > 0 and not self.shortfall(there)):
                 visited.append(here := there)
                 moved += size
-            radius = size / 4 if negligible or gain < hoped / 4 else max(radius, 2 * size)
-        return self.best(visited)
+            if size < _NOISE:
+                radius = size / 2 if negligible and step.price is not None else 2 * size
+            else:
+                radius = size / 4 if negligible or gain < hoped / 4 else max(radius, 2 * size)
+        return self.best(visited, self.slack)

@@ -16,7 +16,7 @@ from alm_engine.default_risk.curves import (
 )
 from alm_engine.default_risk.fixed_point import PAYOUT_TOLERANCE, Convergence
 from alm_engine.default_risk.investment import InvestedPlan
-from alm_engine.default_risk.least_risk import LeastRisk, least_risk_mix
+from alm_engine.default_risk.least_risk import NEAR_TARGET, LeastRisk, least_risk_mix
 from alm_engine.default_risk.study import DefaultStudy, SponsoredPlan
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
@@ -128,7 +128,8 @@ def default_term_structure(study: DefaultStudy, mix: Weights | LeastRisk) -> Def
     growth = invested.mixed(held)
     horizons = Horizons.of(invested.shares_paid(growth, payouts))
     if isinstance(mix, LeastRisk):
-        allocation.require_reaches(mix.target_surplus_ratio, "on the spreads that it implies")
+        when = "on the spreads that it implies"
+        allocation.require_reaches(mix.target_surplus_ratio, when, NEAR_TARGET)
         weights = dict(zip(study.assets, allocation.weights.tolist(), strict=True))
     else:
         weights = {name: weight / math.fsum(mix.values()) for name, weight in mix.items()}

@@ -343,3 +343,18 @@ def test_the_value_does_not_jump_overnight(api, days):
 def test_assets_that_are_paid_out_at_once_reach_no_target(api):
     body = request(liability=flows([0, 5], [100, 100]), asset_value=10, mix=None)
     api.refused(ROUTE, body | {"target_surplus_ratio": 0}, "/target_surplus_ratio", "infeasible")
+
+
+@pytest.mark.parametrize("target", np.linspace(0.045, 0.075, 4))
+def test_of_two_edges_that_meet_the_target_the_safer_is_chosen(api, target):
+    """Cash with either asset is a local minimum, and neither may be lost for want of precision."""
+    assets = assumptions(cash=(0.06, 0), poor=(0.077, 0.19), rich=(0.109, 0.21))
+    body = real_plan(assumptions=assets, inflation=None, real_rate=None, mix=None, years=5)
+    body |= {"asset_value": 1450, "sponsor_net_worth": 0, "target_surplus_ratio": target}
+    edges = [
+        api.ok(ROUTE, body | {"constraints": {"bounds": {name: {"max": 0}}}})["surplus_volatility"]
+        for name in ("poor", "rich")
+    ]
+    chosen = api.ok(ROUTE, body)
+    assert chosen["surplus_volatility"] <= min(edges) * (1 + 1e-6)
+    assert chosen["expected_surplus_ratio"] >= target - 1e-9
