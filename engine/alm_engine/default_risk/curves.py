@@ -17,7 +17,7 @@ def curve_tenors(market: Market, promise: Promise, horizon: int, most: int) -> A
     years = np.arange(1.0, last + 1)
     curves = [each for each in (market.curve, market.real_curve) if each]
     bends = [each.tenors for each in curves]
-    bends += [promise.times for each in curves if each.interpolation != "flat_forward"]
+    bends += [promise.times for each in curves if not each.has_flat_forwards]
     others = np.setdiff1d(np.concatenate(bends).round(8), years)
     others = others[(others > 0) & (others <= LONGEST_TERM)]
     return np.union1d(years, others[:: max(math.ceil(len(others) / (most - len(years))), 1)])

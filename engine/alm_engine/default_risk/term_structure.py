@@ -107,7 +107,7 @@ class DefaultTermStructure:
         """The discount curve, and the market's breakeven inflation at the same tenors."""
         if np.isnan(self.horizons.forward_spreads).any():
             return None
-        market, payouts = self.plan.market, self.horizons.expected_payouts
+        market, payouts = self.plan.market.for_liability, self.horizons.expected_payouts
         tenors = curve_tenors(market, self.plan.promise, len(payouts), most_tenors)
         return defaultable_curve(market, payouts, tenors), breakeven_curve(market, tenors)
 
@@ -136,7 +136,7 @@ def default_term_structure(study: DefaultStudy, mix: Weights | LeastRisk) -> Def
     if not growth.all():
         notices.append(wiped_out("mix"))
     plan = study.plan
-    spread = equivalent_spread(plan.market, plan.promise, horizons.expected_payouts)
+    spread = equivalent_spread(plan.market.for_liability, plan.promise, horizons.expected_payouts)
     if spread is None:
         notices.append(undefined("equivalent_spread", "it would be 100% or more"))
     notices += horizons.notices()

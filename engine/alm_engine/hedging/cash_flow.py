@@ -108,7 +108,7 @@ def cash_flow_hedge(
         raise _uncovered(liability, benefits, account, most, max_initial_cash, days)
     units = account.cheapest(offered, owed, np.append(prices, 1.0), limits)
 
-    received, matched = offered.scaled(units), _up_to(benefits, market, end)
+    received, matched = offered.scaled(units), _up_to(benefits, market.for_liability, end)
     coverage = _coverage(received, owed, account, float(units[-1]), days)
     notices += [*valuation.notices, *_span_notices(liability), *_held_notices(assets, units)]
     notices += _match_notices(received, end, matched, _up_to(pricings, market, end, units))

@@ -12,8 +12,8 @@ from alm_engine.errors import InfeasibleError, InputError, located
 from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.notices import Notice, undefined
 from alm_engine.quadratic import QuadraticProgram, Region
-from alm_engine.rates import Exposure
-from alm_engine.rates.tenors import key_tenors
+from alm_engine.rates import Exposure, KeyRates
+from alm_engine.rates.key_rates import USUAL_TENORS, KeyRateBasis, KeyRateShocks
 from alm_engine.surplus import Assets, HedgeRatios, Holding, Plan, value_holdings
 from alm_engine.wording import money
 
@@ -106,17 +106,21 @@ LONG_ONLY = TradingLimits()
 def key_rate_hedge(
     plan: Plan,
     instruments: Sequence[Holding],
-    key_rate_tenors: Numbers = (2, 5, 10, 20, 30),
+    key_rate_tenors: Numbers = USUAL_TENORS,
     goal: HedgeGoal = FULL_HEDGE,
     limits: TradingLimits = LONG_ONLY,
+    key_rate_basis: KeyRateBasis = "zero",
 ) -> KeyRateHedge:
     """Buy units of `instruments` with cash, which leaves the funded ratio as it is."""
-    position, tenors = plan.position, key_tenors(key_rate_tenors)
+    given = None if key_rate_tenors is USUAL_TENORS else key_rate_tenors
+    position, shocks = plan.position, KeyRateShocks.of(key_rate_basis, given, plan.market)
+    tenors = shocks.tenors
     offered = value_holdings(instruments, plan.market, "instruments")
-    per_unit = _unit_ladders(offered, tenors)
-    owed, before = _ladder(position.liability.exposure, tenors), _ladder(position.hedging, tenors)
+    per_unit = _unit_ladders(offered, shocks)
+    (owed,) = _ladders(shocks.on_liability([position.liability.exposure]))
+    (before,) = _ladders(shocks.on_assets([position.hedging]))
     scale = position.funded_ratio if goal.target == "funded_ratio" else 1.0
-    target = scale * goal.ratios(key_rate_tenors) * owed
+    target = scale * goal.ratios(tenors if given is None else given) * owed
     size = float(np.linalg.norm(goal.weighed(owed)))
     units = _solve(goal.weighed(per_unit), goal.weighed(target - before), offered, limits)
 
@@ -153,13 +157,12 @@ def key_rate_hedge(
     )
 
 
-def _ladder(exposure: Exposure, tenors: Array) -> Array:
-    key_rates = exposure.key_rates(tenors)
-    return np.array([key_rates.pv01, key_rates.ie01])
+def _ladders(key_rates: Sequence[KeyRates]) -> Array:
+    return np.array([(each.pv01, each.ie01) for each in key_rates])
 
 
-def _unit_ladders(instruments: Assets, tenors: Array) -> Array:
-    ladders = np.array([_ladder(each.exposure, tenors) for each in instruments.holdings])
+def _unit_ladders(instruments: Assets, shocks: KeyRateShocks) -> Array:
+    ladders = _ladders(shocks.on_assets([each.exposure for each in instruments.holdings]))
     for index, each in enumerate(instruments.holdings):
         if not ladders[index].any():
             raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from alm_engine.errors import InputError, located
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
-from alm_engine.liabilities.extrapolation import forward_doubt
+from alm_engine.liabilities.extrapolation import curve_notices
 from alm_engine.liabilities.indexation import Indexation
 from alm_engine.liabilities.past_inflation import (
     depends_on_each_year,
@@ -41,7 +41,9 @@ def resolve(
         elapsed, notices = _elapsed(tranche, stated, market)
         aged, inflation_notices = _aged(stated, tranche, market, elapsed)
     owed = aged.without_first(aged.count_past())
-    notices += inflation_notices + _assumption_notices(tranche, stated)
+    notices += inflation_notices
+    if tranche.assumed_inflation:
+        notices += curve_notices(tranche.assumed_inflation, stated.times[-1], "assumed_inflation")
     if past := len(stated.times) - len(owed.times):
         message = f"{past} of the payments of {tranche.name!r} fell before the valuation date"
         notices.append(Notice("past-payments", f"{message} and are left out."))
@@ -60,15 +62,6 @@ def _as_stated(tranche: Tranche, market: Market) -> Schedule:
         amounts = amounts * np.exp(-included)
     clock = tranche.clock(market.valuation_date)
     return Schedule(tranche.name, times, amounts, indexation, spans, clock)
-
-
-def _assumption_notices(tranche: Tranche, stated: Schedule) -> list[Notice]:
-    assumed = tranche.assumed_inflation
-    if not assumed or stated.times[-1] <= assumed.end:
-        return []
-    doubt = forward_doubt(assumed, "assumed_inflation")
-    remedy = "Use the extrapolation flat_zero, or drop or correct the last quote."
-    return [Notice("implausible-forward", f"{doubt} {remedy}")] if doubt else []
 
 
 def _elapsed(tranche: Tranche, schedule: Schedule, market: Market) -> tuple[float, list[Notice]]:

@@ -33,7 +33,7 @@ def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: st
             f"{curve.end:g} years, and is extrapolated by {curve.extrapolation}."
         )
         notices.append(Notice("extrapolated", message))
-        if doubt := forward_doubt(curve, name):
+        if doubt := _forward_doubt(curve, name):
             flat: dict[str, Any] = {field: replace(curve, extrapolation="flat_zero")}
             other = replace(market, **flat)
             value = sum(price(each.schedule, other, each.spread).value for each in pricings)
@@ -46,7 +46,14 @@ def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: st
     return notices
 
 
-def forward_doubt(curve: Curve, name: str) -> str | None:
+def curve_notices(curve: Curve, term: float, name: str) -> list[Notice]:
+    """Doubt a wild forward rate, where a curve is read up to `term` with no value to compare."""
+    doubt = _forward_doubt(curve, name) if term > curve.end else None
+    remedy = "Use the extrapolation flat_zero, or drop or correct the last quote."
+    return [Notice("implausible-forward", f"{doubt} {remedy}")] if doubt else []
+
+
+def _forward_doubt(curve: Curve, name: str) -> str | None:
     """Why the forward rate that runs on past the curve's end is implausible, if it is."""
     if len(curve.tenors) < 2:
         return None

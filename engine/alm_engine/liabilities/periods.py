@@ -51,6 +51,9 @@ class Period:
         clock = schedule.clock if schedule.indexation else None
         return schedule.later(years, self.log_inflation(years, clock))
 
+    def for_liability(self) -> "Period":
+        return replace(self, opening=self.opening.for_liability, closing=self.closing.for_liability)
+
     def as_expected(self) -> "Period":
         """The same time, with inflation as the opening market expects it."""
         return replace(self, levels=None)

@@ -89,6 +89,7 @@ def replay_liability(
     """The returns, and what is owed on the day of each market."""
     require_choice(shape, Shape, "shape")
     liability = require_cash_flows(liability)
+    markets = [market.for_liability for market in markets]
     periods, notices = periods_between(markets, period_years)
     schedules, schedule_notices = liability.schedules(markets[0], ("markets", 0))
     notices += schedule_notices + _market_notices(liability, schedules, periods)

@@ -13,6 +13,7 @@ from alm_engine.liabilities.rises import Phase
 from alm_engine.liabilities.spans import split_spans
 from alm_engine.rates import Curve, Market
 from alm_engine.rates.calendar import Clock
+from alm_engine.rates.curves import require_smooth
 from alm_engine.rates.tenors import SAME_TIME
 
 
@@ -38,6 +39,7 @@ class Tranche(CashFlows):
                     f"indexation), or remove {field}.",
                     field,
                 )
+        require_smooth(self.assumed_inflation, "for inflation", "assumed_inflation")
         _require_ordered(self.indexation)
 
     @property

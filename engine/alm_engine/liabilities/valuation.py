@@ -42,7 +42,7 @@ class CashFlowLiability:
     ) -> tuple[list[Schedule], list[Notice]]:
         """Every tranche, aged to the market's valuation date."""
         resolved = [
-            resolve(tranche, market, ("liability", "tranches", index), market_path)
+            resolve(tranche, market.for_liability, ("liability", "tranches", index), market_path)
             for index, tranche in enumerate(self.tranches)
         ]
         notices = [notice for _, notices in resolved for notice in notices]
@@ -158,7 +158,7 @@ def value_liability(liability: Liability, market: Market | None = None) -> Valua
             liability.spread_duration,
         )
         return Valuation(name, exposure)
-    market = require_market(market, name)
+    market = require_market(market, name).for_liability
     schedules, notices = liability.schedules(market)
     pricings = [price(schedule, market, liability.spread) for schedule in schedules]
     sensitive = moves_with_spreads(liability.spread, liability.spread_sensitive)

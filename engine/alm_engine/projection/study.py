@@ -50,7 +50,8 @@ class Study:
     def of(cls, simulation: Simulation, plan: Plan) -> "Study":
         """Check the plan against the simulation, value it today, and lay out its payments."""
         liability, economy = require_cash_flows(plan.liability), simulation.economy
-        market, spread = plan.market, liability.spread
+        plan.market.require_forwards()
+        market, spread = plan.market.for_liability, liability.spread
         weights, weight_notices = _weights(simulation, plan.glide_paths)
         valuation = value_liability(liability, market)
         earned: list[Schedule] = []

@@ -15,6 +15,8 @@ from alm_engine.rates.exposure import BASIS_POINT, Durations, Exposure, KeyRates
 from alm_engine.rates.flat_rate import FlatRate, flat_rate
 from alm_engine.rates.market import Market, Shift, Shock
 from alm_engine.rates.price_index import PriceHistory
+from alm_engine.rates.segments import segment_curve
+from alm_engine.rates.smith_wilson import smith_wilson_curve
 
 __all__ = [
     "BASIS_POINT",
@@ -34,6 +36,8 @@ __all__ = [
     "flat_rate",
     "forward_curve",
     "par_curve",
+    "segment_curve",
+    "smith_wilson_curve",
     "years_between",
     "zero_curve",
 ]

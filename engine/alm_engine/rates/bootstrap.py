@@ -1,17 +1,14 @@
 """The zero curve on which par bonds are worth par."""
 
-import math
-
 import numpy as np
 
-from alm_engine.arrays import Array, Numbers
+from alm_engine.arrays import Numbers
 from alm_engine.errors import InputError
 from alm_engine.rates.compounding import Compounding
-from alm_engine.rates.curves import Curve, Extrapolation, Interpolation
-from alm_engine.rates.tenors import SAME_TIME, by_tenor
+from alm_engine.rates.curves import Curve, Extrapolation, Interpolation, coupon_dates
+from alm_engine.rates.tenors import by_tenor
 
 _BRACKETS = (0.01, 0.1, 1.5)  # how far from the coupon to look for the zero rate, nearest first
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 def par_curve(
@@ -40,13 +37,13 @@ def par_curve(
                 int(order[last]),
             )
         growths[last] = rate * tenors[last]
-    return Curve(tenors, growths, compounding, interpolation, extrapolation, tenors[-1])
+    return Curve(tenors, growths, compounding, interpolation, extrapolation, tenors[-1], "par")
 
 
 def _last_zero_rate(curve: Curve, coupon: float) -> float | None:
     """The continuous rate at the curve's last tenor that prices its bond at par."""
     maturity = curve.tenors[-1]
-    times, accruals = _coupon_dates(curve.tenors, curve.compounding.period)
+    times, accruals = coupon_dates(curve.tenors, curve.compounding.period)
     payments = coupon * accruals
     known = times <= (curve.tenors[-2] if len(curve.tenors) > 1 else 0)
     owed = 1 - payments[known] @ curve.discount_factors(times[known])
@@ -64,17 +61,3 @@ def _last_zero_rate(curve: Curve, coupon: float) -> float | None:
         if price_over_par(coupon - width) > 0 > price_over_par(coupon + width):
             return float(brentq(price_over_par, coupon - width, coupon + width, xtol=1e-15))
     return None
-
-
-def _coupon_dates(tenors: Array, period: float) -> tuple[Array, Array]:
-    """Coupon times up to the last tenor, and the years of interest that each pays."""
-    maturity = tenors[-1]
-    if period:
-        count = max(math.ceil(maturity / period - SAME_TIME), 1)
-        times = maturity - period * np.arange(count)
-        return times, np.minimum(times, period)
-    # A continuous coupon is an integral, taken between the curve's kinks.
-    edges = np.union1d(tenors, np.arange(0, maturity, 5.0))
-    halves = np.diff(edges)[:, None] / 2
-    times = edges[:-1, None] + halves * (1 + _GAUSS_NODES)
-    return times.ravel(), (halves * _GAUSS_WEIGHTS).ravel()

@@ -1,9 +1,9 @@
 """Zero curves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -11,17 +11,20 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
 from alm_engine.rates.compounding import Compounding
-from alm_engine.rates.tenors import by_tenor
+from alm_engine.rates.tenors import SAME_TIME, by_tenor
 
 Interpolation = Literal["flat_forward", "linear_zero"]
 Extrapolation = Literal["flat_forward", "flat_zero"]
 
+BUMP = 1e-6  # in a quote, for central differences of the zero rates
+
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
 _FAR = 1e4  # years; a node this far out lets one interpolation extrapolate as well
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Zero rates by term. Made by `flat_curve`, `zero_curve`, `forward_curve` or `par_curve`.
+    """Zero rates by term. Made by `flat_curve`, `zero_curve`, `par_curve` and their like.
 
     `log_growths` are minus the logarithms of the discount factors at the ascending `tenors`.
     `linear_zero` is linear in the rates as quoted in `compounding`. Extrapolating `flat_forward`
@@ -34,6 +37,9 @@ class Curve:
     interpolation: Interpolation = "flat_forward"
     extrapolation: Extrapolation = "flat_forward"
     end: float = math.inf  # the term past which rates are extrapolated
+    quotes: Literal["zero", "forward", "par"] | None = "zero"  # what it was built from at `tenors`
+
+    jumps: ClassVar[bool] = False  # whether its discount factors do
 
     def __post_init__(self) -> None:
         require_choice(self.interpolation, Interpolation, "interpolation")
@@ -72,13 +78,55 @@ class Curve:
         terms = np.asarray(terms, float)
         return np.exp(-terms * self.continuous_rates(terms))
 
+    def forward_rates(self, tenors: Array) -> Array:
+        """The forward rate to each ascending tenor from the one before, in the same compounding."""
+        growths = np.diff(tenors * self.continuous_rates(tenors), prepend=0.0)
+        return self.compounding.from_continuous(growths / np.diff(tenors, prepend=0.0))
+
+    def par_rates(self, tenors: Array) -> Array:
+        """The coupon at which a bond of each tenor is worth par, as `par_curve` takes it."""
+        annuities = []
+        for tenor in tenors:
+            kinks = np.append(self.tenors[self.tenors < tenor], tenor)
+            times, accruals = coupon_dates(kinks, self.compounding.period)
+            annuities.append(accruals @ self.discount_factors(times))
+        rates: Array = -np.expm1(-tenors * self.continuous_rates(tenors)) / annuities
+        return rates
+
+    def quoted_rates(self) -> Array:
+        """The rates at `tenors` of the kind that the curve was built from."""
+        if self.quotes == "par":
+            return self.par_rates(self.tenors)
+        return (self.forward_rates if self.quotes == "forward" else self.zero_rates)(self.tenors)
+
+    @property
+    def has_flat_forwards(self) -> bool:
+        return self.interpolation == "flat_forward"
+
+    @cached_property
+    def bumped(self) -> list[tuple["Curve", "Curve"]]:
+        """For each quote, the curve with that one alone `BUMP` higher, and lower.
+
+        Inverting how the quotes follow from the nodes saves a bootstrap for each.
+        """
+
+        def moved(changes: Array) -> tuple[Curve, Curve]:
+            up, down = self.log_growths + changes, self.log_growths - changes
+            return replace(self, log_growths=up), replace(self, log_growths=down)
+
+        steps = np.diag(BUMP * self.tenors)
+        changes = [up.quoted_rates() - down.quoted_rates() for up, down in map(moved, steps)]
+        return list(map(moved, np.linalg.solve(np.array(changes) / (2 * BUMP), steps)))
+
 
 def flat_curve(rate: float, compounding: Compounding | str) -> Curve:
     """The curve with one yearly `rate`, a decimal in `compounding`, at every term."""
     compounding = Compounding(compounding)
     if not -1 < rate < math.inf:
         raise InputError("A rate must be a finite number above -1.", "rate")
-    return Curve(np.array([1.0]), np.array([compounding.to_continuous(rate)]), compounding)
+    return Curve(
+        np.array([1.0]), np.array([compounding.to_continuous(rate)]), compounding, quotes=None
+    )
 
 
 def zero_curve(
@@ -90,8 +138,9 @@ def zero_curve(
 ) -> Curve:
     """The curve through decimal zero `rates` at `tenors`, in years and in any order."""
     compounding = Compounding(compounding)
-    tenors, rates = _continuous_by_tenor(tenors, rates, compounding)
-    return Curve(tenors, rates * tenors, compounding, interpolation, extrapolation, tenors[-1])
+    tenors, rates = quoted_by_tenor(tenors, rates)
+    growths = compounding.to_continuous(rates) * tenors
+    return Curve(tenors, growths, compounding, interpolation, extrapolation, tenors[-1])
 
 
 def forward_curve(
@@ -103,15 +152,37 @@ def forward_curve(
 ) -> Curve:
     """The curve of decimal forward `rates`, each from the tenor before to its own, in years."""
     compounding = Compounding(compounding)
-    tenors, rates = _continuous_by_tenor(tenors, rates, compounding)
-    growths = np.cumsum(rates * np.diff(tenors, prepend=0.0))
-    return Curve(tenors, growths, compounding, interpolation, extrapolation, tenors[-1])
+    tenors, rates = quoted_by_tenor(tenors, rates)
+    growths = np.cumsum(compounding.to_continuous(rates) * np.diff(tenors, prepend=0.0))
+    return Curve(tenors, growths, compounding, interpolation, extrapolation, tenors[-1], "forward")
 
 
-def _continuous_by_tenor(
-    tenors: Numbers, rates: Numbers, compounding: Compounding
-) -> tuple[Array, Array]:
+def quoted_by_tenor(tenors: Numbers, rates: Numbers) -> tuple[Array, Array]:
     tenors, rates, order = by_tenor(tenors, rates, "rates")
     if rates.min() <= -1:
         raise InputError("A rate must be above -1.", "rates", order[int(rates.argmin())])
-    return tenors, compounding.to_continuous(rates)
+    return tenors, rates
+
+
+def require_smooth(curve: Curve | None, use: str, *path: str | int) -> None:
+    """Refuse segment rates where forward rates are needed."""
+    if curve and curve.jumps:
+        raise InputError(
+            f"Segment rates jump at 5 and 20 years, so they cannot serve {use}. Give a curve by "
+            "tenor.",
+            *(*path, "type"),
+        )
+
+
+def coupon_dates(tenors: Array, period: float) -> tuple[Array, Array]:
+    """Coupon times up to the last tenor, and the years of interest that each pays."""
+    maturity = tenors[-1]
+    if period:
+        count = max(math.ceil(maturity / period - SAME_TIME), 1)
+        times = maturity - period * np.arange(count)
+        return times, np.minimum(times, period)
+    # A continuous coupon is an integral, taken between the curve's kinks.
+    edges = np.union1d(tenors, np.arange(0, maturity, 5.0))
+    halves = np.diff(edges)[:, None] / 2
+    times = edges[:-1, None] + halves * (1 + _GAUSS_NODES)
+    return times.ravel(), (halves * _GAUSS_WEIGHTS).ravel()

@@ -215,13 +215,18 @@ class Exposure:
         return key_rates_of([self], key_rate_tenors)[0]
 
 
+def joined_ladder(exposures: Sequence[Exposure]) -> tuple[Ladder, list[int]]:
+    """All their ladders end to end, and how many terms each exposure has."""
+    ladders = [ladder for each in exposures for ladder in each.ladders] or [Ladder((), (), ())]
+    sizes = [sum(len(ladder.terms) for ladder in each.ladders) for each in exposures]
+    return Ladder(*map(np.concatenate, zip(*ladders, strict=True))), sizes
+
+
 def key_rates_of(exposures: Sequence[Exposure], key_rate_tenors: Numbers) -> list[KeyRates]:
     """The key rates of each, found in one pass."""
     tenors = key_tenors(key_rate_tenors)
-    ladders = [ladder for each in exposures for ladder in each.ladders] or [Ladder((), (), ())]
-    terms, *amounts = map(np.concatenate, zip(*ladders, strict=True))
-    sizes = [sum(len(ladder.terms) for ladder in each.ladders) for each in exposures]
-    dollars = key_rate_buckets(tenors, terms, amounts, sizes)
+    ladder, sizes = joined_ladder(exposures)
+    dollars = key_rate_buckets(tenors, ladder.terms, ladder[1:], sizes)
     gains = dollars * BASIS_POINT
     return [
         KeyRates(

@@ -2,14 +2,14 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
-from alm_engine.rates.curves import Curve
+from alm_engine.rates.curves import Curve, require_smooth
 from alm_engine.rates.price_index import IndexPath, PriceHistory
 from alm_engine.rates.tenors import by_tenor
 
@@ -20,6 +20,7 @@ class Market:
 
     `inflation_volatility` is the standard deviation of each year's inflation rate, a decimal.
     `price_index` is the index's level on `valuation_date`, and `price_history` its past levels.
+    A liability and its accrual use `liability_curve` and `liability_inflation` where given.
     """
 
     curve: Curve
@@ -29,17 +30,47 @@ class Market:
     price_index: float | None = None
     valuation_date: datetime.date | None = None
     price_history: PriceHistory | None = None
+    liability_curve: Curve | None = None
+    liability_inflation: Curve | None = None
 
     def __post_init__(self) -> None:
         if self.inflation and self.real_curve:
             raise InputError(
                 "inflation and real_curve each set breakeven inflation. Keep one.", "real_curve"
             )
+        for field in ("inflation", "real_curve", "liability_inflation"):
+            require_smooth(getattr(self, field), "for inflation", field)
+        if self.real_curve:
+            require_smooth(self._traded_curve, "to imply inflation beside real_curve", "curve")
         if self.price_history and not self.valuation_date:
             raise InputError(
                 "price_history is read up to the market's day. Add valuation_date.",
                 "valuation_date",
             )
+
+    @property
+    def _traded_curve(self) -> Curve:
+        return self.curve
+
+    def require_forwards(self) -> None:
+        """Refuse a market whose curves cannot be carried forward in time."""
+        for field in ("curve", "liability_curve"):
+            require_smooth(getattr(self, field), "in a projection", "market", field)
+
+    def discounting_on(self, curve: Curve) -> "Market":
+        """The same inflation and prices, with another discount curve."""
+        same = {field.name: getattr(self, field.name) for field in fields(Market)}
+        return _OnOtherCurve(**same | {"curve": curve}, traded=self._traded_curve)
+
+    @cached_property
+    def for_liability(self) -> "Market":
+        """The market on which a liability is valued."""
+        if not (self.liability_curve or self.liability_inflation):
+            return self
+        market = replace(self, liability_curve=None, liability_inflation=None)
+        if self.liability_inflation:
+            market = replace(market, inflation=self.liability_inflation, real_curve=None)
+        return market.discounting_on(self.liability_curve or self.curve)
 
     @cached_property
     def past_prices(self) -> IndexPath | None:
@@ -68,12 +99,24 @@ class Market:
         if self.inflation:
             return self.inflation.continuous_rates(terms)
         if self.real_curve:
-            return self.curve.continuous_rates(terms) - self.real_curve.continuous_rates(terms)
+            nominal = self._traded_curve.continuous_rates(terms)
+            return nominal - self.real_curve.continuous_rates(terms)
         return np.zeros_like(terms)
 
     def expected_log_inflation(self, terms: Array) -> Array:
         """The logarithm of the price index's expected growth up to each term."""
         return terms * self.breakeven_rates(terms)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OnOtherCurve(Market):
+    """A real curve still implies inflation against the `traded` nominal one."""
+
+    traded: Curve
+
+    @property
+    def _traded_curve(self) -> Curve:
+        return self.traded
 
 
 @dataclass(frozen=True, eq=False)

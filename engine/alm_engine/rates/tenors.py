@@ -16,7 +16,7 @@ def year_of(times: Array) -> Indices:
     return np.maximum(np.ceil(times - SAME_TIME), 1).astype(np.intp)
 
 
-def _sorting(tenors: Array, field: str) -> Indices:
+def sorting_order(tenors: Array, field: str) -> Indices:
     """The order that sorts `tenors`, which must be positive and distinct."""
     order = tenors.argsort(kind="stable")
     if (crowded := np.diff(tenors[order], prepend=0.0) < SAME_TIME).any():
@@ -31,14 +31,14 @@ def _sorting(tenors: Array, field: str) -> Indices:
 def key_tenors(key_rate_tenors: Numbers) -> Array:
     """The tenors of key rates, checked and ascending."""
     tenors = series(key_rate_tenors, "key_rate_tenors")
-    return tenors[_sorting(tenors, "key_rate_tenors")]
+    return tenors[sorting_order(tenors, "key_rate_tenors")]
 
 
 def by_tenor(tenors: Numbers, values: Numbers, field: str) -> tuple[Array, Array, Sequence[int]]:
     """Tenors and their values (the request's `field`) in ascending order, and that order."""
     tenors, values = series(tenors, "tenors"), series(values, field)
     require_same_length(**{"tenors": tenors, field: values})
-    order = _sorting(tenors, "tenors")
+    order = sorting_order(tenors, "tenors")
     return tenors[order], values[order], order.tolist()
 
 

@@ -64,7 +64,8 @@ def attribute_surplus(
     period, notices = _period(opening, closing, period_years)
     before, after = _funding(opening, "opening"), _funding(closing, "closing")
     held = _changes(period, opening.held, _holding_spreads(closing), spread_change)
-    owed = _changes(period, opening.owed, _tranche_spreads(opening, closing), spread_change)
+    on_basis = period and period.for_liability()
+    owed = _changes(on_basis, opening.owed, _tranche_spreads(opening, closing), spread_change)
     due = float(owed.paid.sum())
     paid = due if benefits is None else benefits
     sides = {c: (getattr(held, c).sum(), getattr(owed, c).sum()) for c in MARKET_CAUSES}
@@ -180,9 +181,12 @@ def _market_assumptions(
             "spread_change is taken as 0 for what gives only a spread duration, so any such move "
             "is in other_asset_returns or the residual."
         )
+    for field in ("liability_curve", "liability_inflation"):
+        if len({getattr(market, field) is None for market in markets}) > 1:
+            yield f"Only one market has {field}, so the change of basis counts as a market move."
     if not any(line.exposure.ie01 for line in lines):
         return
-    if not all(market.inflation_source for market in markets):
+    if not all(market.for_liability.inflation_source for market in markets):
         yield "Breakeven inflation is taken as unchanged. Give inflation in both markets."
     if period.years and not period.levels:
         yield "Prices are taken to have risen as the curves imply. Give both markets a price_index."

@@ -1,7 +1,7 @@
 """How each line of a book changes between two markets, one cause at a time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,16 +31,6 @@ class ChangesByCause(NamedTuple):
     paid: Array
 
 
-@dataclass(frozen=True, kw_only=True)
-class _InflationHeld(Market):
-    """One market's nominal curve, with another's breakeven inflation."""
-
-    held: Market
-
-    def breakeven_rates(self, terms: Array) -> Array:
-        return self.held.breakeven_rates(terms)
-
-
 def changes_by_cause(
     book: Book, period: Period, spreads: Mapping[str, float], spread_change: float
 ) -> ChangesByCause:
@@ -52,13 +42,6 @@ def changes_by_cause(
         closing_spread = spreads.get(stream.tranche.name, stream.spread)
         changes[:, index] = _stream_changes(stream, period, closing_spread)
     return ChangesByCause(*(changes + 0.0))
-
-
-def _rates_moved(period: Period) -> Market:
-    volatility = period.opening.inflation_volatility
-    return _InflationHeld(
-        period.closing.curve, inflation_volatility=volatility, held=period.opening
-    )
 
 
 def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
@@ -78,7 +61,7 @@ def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> li
         stream.pricing.value,
         price(period.as_expected().aged(schedule), opening, spread).value,
         paid + price(remaining, opening, spread).value,
-        paid + price(remaining, _rates_moved(period), spread).value,
+        paid + price(remaining, opening.discounting_on(closing.curve), spread).value,
         paid + price(remaining, closing, spread).value,
         paid + price(remaining, closing, closing_spread).value,
     ]
@@ -107,7 +90,7 @@ def _accruals(book: Book, period: Period) -> tuple[Array, Array]:
 def _quoted_moves(quotes: Quotes, period: Period, spread_change: float) -> Array:
     opening, closing = period.opening, period.closing
     terms = np.unique(np.concatenate(([1.0], quotes.rate_terms, quotes.breakeven_terms)))
-    rates = both = _shock_between(opening, _rates_moved(period), terms)
+    rates = both = _shock_between(opening, opening.discounting_on(closing.curve), terms)
     if opening.inflation_source and closing.inflation_source:
         both = _shock_between(opening, closing, terms)
     shocks = (rates, both, replace(both, spread=Shift.parallel(spread_change)))

@@ -132,7 +132,7 @@ def surplus_history(
             "Give benefits as positive amounts.",
             "liability",
         )
-    owed = LiabilityPath(days, markets[0].curve.compounding)
+    owed = LiabilityPath(days, markets[0].for_liability.curve.compounding)
     replay, values, notices = _replay(assets, funded_ratio, returns, owed, shape)
     calendar = Calendar.of(markets, returns.period_years)
     path = replay.path(calendar, values)

@@ -9,7 +9,7 @@ from alm_engine.errors import InputError
 from alm_engine.liabilities import Liability, Valuation, value_liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Exposure, FlatRate, KeyRates, Market
-from alm_engine.rates.exposure import key_rates_of
+from alm_engine.rates.key_rates import KeyRateBasis, KeyRateShocks
 from alm_engine.surplus.holdings import Assets, Holding, value_holdings
 from alm_engine.wording import money
 
@@ -70,6 +70,7 @@ class Position:
 
     assets: Assets
     liability: Valuation
+    market: Market | None = None
 
     @cached_property
     def surplus(self) -> Exposure:
@@ -82,8 +83,13 @@ class Position:
         """The holdings that hedge. Its durations are per unit of the liability."""
         return self.assets.hedging(basis=self.liability.exposure.value)
 
-    def key_rates(self, key_rate_tenors: Numbers) -> SurplusKeyRates:
-        held, owed = key_rates_of([self.hedging, self.liability.exposure], key_rate_tenors)
+    def key_rates(
+        self, key_rate_tenors: Numbers | None = None, key_rate_basis: KeyRateBasis = "zero"
+    ) -> SurplusKeyRates:
+        """To zero rates at those tenors, in years, or to each of the market curve's own quotes."""
+        shocks = KeyRateShocks.of(key_rate_basis, key_rate_tenors, self.market)
+        (held,) = shocks.on_assets([self.hedging])
+        (owed,) = shocks.on_liability([self.liability.exposure])
         pv01 = held.pv01 - owed.pv01
         durations = pv01 / (BASIS_POINT * self.liability.exposure.value)
         gap = KeyRates(held.tenors, pv01, held.ie01 - owed.ie01, durations)
@@ -157,4 +163,4 @@ def surplus_position(
 ) -> Position:
     """Value both sides of the fund."""
     valuation = value_positive_liability(liability, market)
-    return Position(value_holdings(holdings, market), valuation)
+    return Position(value_holdings(holdings, market), valuation, market)

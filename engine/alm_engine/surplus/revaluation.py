@@ -228,7 +228,7 @@ class Plan:
         liability, valuation, market = self.liability, self.position.liability, self.market
         if not (isinstance(liability, CashFlowLiability) and market):
             return Book([Line(valuation.name, valuation.exposure)])
-        spread = liability.spread
+        spread, market = liability.spread, market.for_liability
         sensitive = moves_with_spreads(spread, liability.spread_sensitive)
         return Book(
             [

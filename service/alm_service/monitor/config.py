@@ -45,12 +45,15 @@ class PlanTable(Input):
     market: Json | None = None
     limits: list[Json] = Field(default_factory=list)
     key_rate_tenors: list[Any] | None = None
+    key_rate_basis: Any = "zero"
 
 
 class MarketTable(Input):
     curve: Json
     inflation: Json | None = None
     real_curve: Json | None = None
+    liability_curve: Json | None = None
+    liability_inflation: Json | None = None
     inflation_volatility: Any = None
     price_index: Any = None
     valuation_date: Date | None = None

@@ -142,7 +142,7 @@ def read_plans(config: Config, root: Path, day: datetime.date) -> Iterator[PlanR
 
 def _read_plan(plan: PlanRequest, table: PlanTable, shared_limits: list[Json]) -> None:
     reader, where, request = plan.reader, plan.where, plan.request
-    request |= table.model_dump(include={"name", "key_rate_tenors"})
+    request |= table.model_dump(include={"name", "key_rate_tenors", "key_rate_basis"})
     if table.market is not None:
         with plan.collecting_faults(where):
             request["market"] = read_market(reader, table.market, (*where, "market"))

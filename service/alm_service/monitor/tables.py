@@ -18,6 +18,7 @@ from alm_service.routes.imports import (
     import_series,
 )
 
+_CURVES = ("curve", "inflation", "real_curve", "liability_curve", "liability_inflation")
 _BESIDE_A_CURVE = ("interpolation", "extrapolation")
 _SAME_START = datetime.timedelta(7)  # a year may be said to start on 31 March or on 1 April
 
@@ -30,7 +31,7 @@ def read_market(reader: InputReader, table: Json, where: ConfigPath) -> Json:
     if pinned:
         entry = ConfigEntry((*where, "valuation_date"), DataSource(), {})
         reader.record(entry, "market", [pinned], reader.max_age_days)
-    for name in ("curve", "inflation", "real_curve", "price_index"):
+    for name in (*_CURVES, "price_index"):
         if (part := getattr(given, name)) is not None:
             read = _price_index if name == "price_index" else _curve
             entry, market[name], own_day = read(reader, part, (*where, name), pinned or reader.day)

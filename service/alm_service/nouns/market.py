@@ -6,15 +6,27 @@ from pydantic import Field, ValidationInfo, model_validator
 from typing_extensions import TypeAliasType
 
 from alm_engine import rates as engine
-from alm_service.core.fields import Date, PositiveMoney, PositiveYears, Rate, Rates, RateVolatility
+from alm_engine.rates.smith_wilson import LARGEST_ALPHA, SmithWilsonQuotes
+from alm_service.core.fields import (
+    Date,
+    Number,
+    PositiveMoney,
+    PositiveYears,
+    Rate,
+    Rates,
+    RateVolatility,
+)
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Result, engine_value, optional
 
 MAX_TENORS = 1500
+MAX_LIQUID_TENORS = 150
 MAX_INDEX_LEVELS = 40_000
 PAR_CURVE = Limit("The number of tenors on one par curve", 400, "Send a zero curve.")
 PAR_TENORS = Limit(
-    "The number of tenors on all par curves", 20_000, "Send zero curves, or fewer markets."
+    "The number of tenors on all par and Smith-Wilson curves",
+    20_000,
+    "Send zero curves, or fewer markets.",
 )
 
 _COMPOUNDING = "How often the rates compound. It has no default, because it changes the value."
@@ -69,7 +81,65 @@ class TenorCurve(Input):
         )
 
 
-Curve = TypeAliasType("Curve", Annotated[FlatCurve | TenorCurve, Field(discriminator="type")])
+class SmithWilsonCurve(Input):
+    """Through the liquid quotes, then on to an ultimate forward rate, as EIOPA extrapolates."""
+
+    type: Literal["smith_wilson"] = Field(description="The kind of curve.")
+    tenors: list[PositiveYears] = Field(
+        min_length=1,
+        max_length=MAX_LIQUID_TENORS,
+        description="Terms in years, up to the last liquid point, in any order.",
+    )
+    rates: Rates = Field(
+        min_length=1,
+        max_length=MAX_LIQUID_TENORS,
+        description="The yearly rate at each tenor, after any credit adjustment; decimal.",
+    )
+    compounding: engine.Compounding = Field(description=_COMPOUNDING)
+    quotes: SmithWilsonQuotes = Field(
+        default="zero", description="What the rates are. Par coupons follow `compounding`."
+    )
+    ultimate_forward_rate: Rate = Field(
+        description="The rate to which forwards tend, compounded annually; decimal."
+    )
+    alpha: Annotated[Number, Field(ge=0.001, le=LARGEST_ALPHA)] | None = optional(
+        "The speed of that convergence, a year. Give this or `convergence_term`."
+    )
+    convergence_term: PositiveYears | None = optional(
+        "Without `alpha`: the years from today by which the forward rate is within a basis point "
+        "of the ultimate one. For EIOPA, the last liquid point plus the convergence period."
+    )
+
+    @model_validator(mode="after")
+    def _count_fitting(self, info: ValidationInfo) -> Self:
+        PAR_TENORS.tally(max(len(self.tenors), 1 if self.alpha else 15), info)
+        return self
+
+    def to_engine(self) -> engine.Curve:
+        return engine.smith_wilson_curve(**self.model_dump(exclude={"type"}))
+
+
+class SegmentCurve(Input):
+    """The US funding rates. They jump, so they cannot serve as inflation or in a projection."""
+
+    type: Literal["segment"] = Field(description="The kind of curve.")
+    rates: Rates = Field(
+        min_length=3,
+        max_length=3,
+        description="Spot rates for payments before 5 years, before 20, and after; decimal.",
+    )
+    compounding: engine.Compounding = Field(description=_COMPOUNDING)
+
+    def to_engine(self) -> engine.Curve:
+        return engine.segment_curve(self.rates, self.compounding)
+
+
+Curve = TypeAliasType(
+    "Curve",
+    Annotated[
+        FlatCurve | TenorCurve | SmithWilsonCurve | SegmentCurve, Field(discriminator="type")
+    ],
+)
 
 
 class PriceHistory(Input):
@@ -110,18 +180,20 @@ class Market(Input):
         "The published index. It gives each past year its own inflation, and serves for "
         "`price_index` and `base_index` where they are left out. Later levels are ignored."
     )
+    liability_curve: Curve | None = optional(
+        "The actuary's or regulator's discount curve, where assets trade on another. "
+        "Only the liability and its accrual use it. Shocks move it with `curve`."
+    )
+    liability_inflation: Curve | None = optional(
+        "The inflation on which the liability is projected, where it is not the market's."
+    )
 
     def to_engine(self) -> engine.Market:
-        history = self.price_history
-        return engine.Market(
-            curve=engine_value(self.curve, "curve"),
-            inflation=engine_value(self.inflation, "inflation") if self.inflation else None,
-            real_curve=engine_value(self.real_curve, "real_curve") if self.real_curve else None,
-            inflation_volatility=self.inflation_volatility,
-            price_index=self.price_index,
-            valuation_date=self.valuation_date,
-            price_history=engine_value(history, "price_history") if history else None,
-        )
+        parts: dict[str, Any] = {
+            field: engine_value(part, field) if hasattr(part, "to_engine") else part
+            for field, part in self
+        }
+        return engine.Market(**parts)
 
 
 def engine_market(market: Market | None) -> engine.Market | None:

@@ -5,11 +5,22 @@ from typing import Annotated
 from pydantic import Field
 
 from alm_engine import rates as engine
+from alm_engine.rates import key_rates
 from alm_service.core.fields import Duration, Flag, Number, PositiveYears, Rate
 from alm_service.core.models import Input, Output, Series, optional
 
 Convexity = Annotated[Number, Field(ge=-1e6, le=1e6)]
-KeyRateTenors = Annotated[list[PositiveYears], Field(min_length=1, max_length=200)]
+KeyRateTenors = Annotated[
+    list[PositiveYears], Field(min_length=1, max_length=key_rates.MOST_TENORS)
+]
+KeyRateBasis = Annotated[
+    key_rates.KeyRateBasis,
+    Field(
+        description="`zero` shocks the zero rates around each of `key_rate_tenors`. `quotes` gives "
+        "the pv01 to each of the curve's own quotes, with the curve built again and breakeven "
+        "inflation held; leave `key_rate_tenors` out."
+    ),
+]
 
 CONVEXITY = "The value's second derivative by rates, over the value, in years squared."
 SPREAD_DURATION = "The duration to credit spreads, in years. Left out, it is 0."
@@ -108,7 +119,9 @@ class HedgeRatios(Output):
     )
 
 
-def rate_conventions(market: engine.Market | None) -> dict[str, str]:
+def rate_conventions(
+    market: engine.Market | None, basis: key_rates.KeyRateBasis = "zero"
+) -> dict[str, str]:
     """The conventions of every response that reports durations."""
     conventions = {
         "duration": "modified; nominal and real zero rates move together",
@@ -117,6 +130,11 @@ def rate_conventions(market: engine.Market | None) -> dict[str, str]:
     if market is None:
         return conventions
     conventions |= {"compounding": market.curve.compounding.value, "day_count": "actual/365"}
+    if market.for_liability is not market:
+        compounding = market.for_liability.curve.compounding.value
+        conventions["liability_basis"] = f"its own curve or inflation, with {compounding} rates"
+    if basis == "quotes":
+        conventions["key_rate_basis"] = "pv01 is to each quote, with breakeven inflation held"
     if market.inflation_volatility is not None:
         conventions["caps_and_floors"] = "options on each year's inflation, normally distributed"
     return conventions

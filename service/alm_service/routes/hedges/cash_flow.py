@@ -85,7 +85,7 @@ class CashFlowHedgeRequest(Input):
         PAYMENT_DAYS.check(len(np.unique(times[times <= (self.horizon or math.inf)])), "liability")
 
     def portfolio(self, hedge: hedging.CashFlowHedge) -> list[Holding]:
-        holdings = [
+        holdings: list[Holding] = [
             bond.to_holding().scaled(purchase.units, bond.name)
             for bond, purchase in zip(self.bonds, hedge.purchases, strict=True)
             if purchase.units

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from alm_engine import InputError, hedging
+from alm_engine.rates.key_rates import USUAL_TENORS
 from alm_service.core.fields import RATIO, Flag, Money, Number, Ratio
 from alm_service.core.models import Input, Output, Result, Series, SeriesWithGaps, optional
 from alm_service.core.route import calculation
@@ -14,7 +15,12 @@ from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import Holding, engine_holdings
 from alm_service.nouns.plan import Plan
 from alm_service.nouns.revaluation import engine_plan
-from alm_service.nouns.sensitivities import HedgeRatios, KeyRateTenors, rate_conventions
+from alm_service.nouns.sensitivities import (
+    HedgeRatios,
+    KeyRateBasis,
+    KeyRateTenors,
+    rate_conventions,
+)
 from alm_service.nouns.trades import UnitBounds, cash, engine_bounds, free_name
 
 _RISKS = ("interest_rate", "inflation")
@@ -64,6 +70,7 @@ class KeyRateHedgeRequest(Plan):
     key_rate_tenors: KeyRateTenors = Field(
         default=[2, 5, 10, 20, 30], description="The tenors at which to match, in years."
     )
+    key_rate_basis: KeyRateBasis = "zero"
     target: hedging.HedgeTarget = Field(
         default="surplus",
         description="What a hedge ratio of 1 holds steady: the `surplus` in money, or the "
@@ -175,14 +182,17 @@ def hedge_key_rates(request: KeyRateHedgeRequest) -> KeyRateHedgeResult:
     hedge = hedging.key_rate_hedge(
         plan,
         engine_holdings(request.instruments, "instruments"),
-        request.key_rate_tenors,
+        request.key_rate_tenors if "key_rate_tenors" in request.model_fields_set else USUAL_TENORS,
         goal,
         hedging.TradingLimits(request.budget, request.long_only, engine_bounds(request.bounds)),
+        request.key_rate_basis,
     )
     return KeyRateHedgeResult.of(
         hedge,
         hedge.notices,
-        rate_conventions(plan.market) | _CONVENTIONS | {"target": _TARGETS[request.target]},
+        rate_conventions(plan.market, request.key_rate_basis)
+        | _CONVENTIONS
+        | {"target": _TARGETS[request.target]},
         key_rates=_key_rates(hedge),
         holdings=request.after(hedge.trades, hedge.cost),
     )

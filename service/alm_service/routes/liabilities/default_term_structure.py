@@ -182,7 +182,7 @@ def _curves(
     if curve is None:
         notice = undefined("curve", "it has a rate of 100% or more, which no curve may")
         return {"curve": None, "inflation": None}, [notice]
-    if not result.plan.market.real_curve:
+    if not result.plan.market.for_liability.real_curve:
         return {"curve": curve, "inflation": None}, []
     message = "Beside this curve, use this response's inflation in place of the real_curve."
     return {"curve": curve, "inflation": inflation}, [Notice("real-curve-replaced", message)]
@@ -213,7 +213,7 @@ def solve_default_term_structure(
         "all later benefits are cut to what those cover, for good",
         "spreads": "yearly log rates, from real-world probabilities with no risk premium; 0 after "
         "the last year",
-        "compounding": result.plan.market.curve.compounding.value,
+        "compounding": result.plan.market.for_liability.curve.compounding.value,
     }
     return DefaultTermStructureResult.of(
         result,

@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic import Field
 
-from alm_engine import liabilities
+from alm_engine import liabilities, rates
+from alm_engine.rates.key_rates import KeyRateShocks
 from alm_service.core.models import Input, Output, Result, Series, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
@@ -14,6 +15,7 @@ from alm_service.nouns.market import Market, engine_market
 from alm_service.nouns.plan import MARKET
 from alm_service.nouns.sensitivities import (
     CONVEXITY,
+    KeyRateBasis,
     KeyRates,
     KeyRateTenors,
     PresentValue,
@@ -30,6 +32,7 @@ class ValuationRequest(Input):
     key_rate_tenors: KeyRateTenors = Field(
         default=[2, 5, 10, 20, 30], description="The tenors of the key rates, in years."
     )
+    key_rate_basis: KeyRateBasis = "zero"
 
 
 class YearlyPayments(Output):
@@ -63,7 +66,7 @@ class ValuationResult(Result, _Figures):
     tranches: list[TrancheValuation] = Field(description="The same figures for each tranche.")
 
 
-def _figures(valuation: liabilities.Valuation, tenors: list[float]) -> dict[str, Any]:
+def _figures(valuation: liabilities.Valuation, key_rates: rates.KeyRates) -> dict[str, Any]:
     exposure = valuation.exposure
     years, amounts = valuation.yearly_payments()
     return Sensitivities.fields_of(exposure) | {
@@ -71,7 +74,7 @@ def _figures(valuation: liabilities.Valuation, tenors: list[float]) -> dict[str,
         "macaulay_duration": valuation.macaulay_duration,
         "convexity": exposure.convexity,
         "equivalent_rate": valuation.equivalent_rate.rate,
-        "key_rates": exposure.key_rates(tenors),
+        "key_rates": key_rates,
         "yearly_payments": {"years": years, "amounts": amounts},
     }
 
@@ -85,14 +88,16 @@ def value_liability(request: ValuationRequest) -> ValuationResult:
     """
     market = engine_market(request.market)
     valuation = liabilities.value_liability(engine_liability(request.liability), market)
-    tenors = request.key_rate_tenors
-    gaps = (each.undefined_figures() for each in (valuation, *valuation.tranches))
+    parts = (valuation, *valuation.tranches)
+    tenors = request.key_rate_tenors if "key_rate_tenors" in request.model_fields_set else None
+    shocks = KeyRateShocks.of(request.key_rate_basis, tenors, market and market.for_liability)
+    whole, *by_tranche = shocks.on_liability([each.exposure for each in parts])
     return ValuationResult(
-        **_figures(valuation, tenors),
+        **_figures(valuation, whole),
         tranches=[
-            TrancheValuation(name=tranche.name, **_figures(tranche, tenors))
-            for tranche in valuation.tranches
+            TrancheValuation(name=tranche.name, **_figures(tranche, key_rates))
+            for tranche, key_rates in zip(valuation.tranches, by_tranche, strict=True)
         ],
-        warnings=as_warnings(valuation.notices, *gaps),
-        conventions=rate_conventions(market),
+        warnings=as_warnings(valuation.notices, *(each.undefined_figures() for each in parts)),
+        conventions=rate_conventions(market and market.for_liability, request.key_rate_basis),
     )

@@ -2,7 +2,7 @@
 
 from pydantic import MISSING, Field
 
-from alm_engine import rates, surplus
+from alm_engine import surplus
 from alm_service.core.models import Output, Result, Series, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
@@ -11,6 +11,7 @@ from alm_service.nouns.market import engine_market
 from alm_service.nouns.plan import Plan
 from alm_service.nouns.sensitivities import (
     HedgeRatios,
+    KeyRateBasis,
     KeyRateSensitivities,
     KeyRateTenors,
     PresentValue,
@@ -30,6 +31,7 @@ class SurplusDurationRequest(Plan):
     """A plan, with the tenors of any key rates."""
 
     key_rate_tenors: KeyRateTenors | None = optional("Also give key rates at these tenors, years.")
+    key_rate_basis: KeyRateBasis = "zero"
 
 
 class LiabilitySensitivities(Sensitivities, PresentValue):
@@ -71,17 +73,19 @@ class SurplusDurationResult(Result):
 
 
 def describe_position(
-    position: surplus.Position, market: rates.Market | None, tenors: list[float] | None
+    position: surplus.Position, request: SurplusDurationRequest
 ) -> SurplusDurationResult:
-    owed = position.liability.exposure
+    owed, tenors = position.liability.exposure, request.key_rate_tenors
+    basis = request.key_rate_basis
+    by_tenor = tenors or basis == "quotes"
     return SurplusDurationResult.of(
         position,
         (*position.notices, *position.undefined_figures()),
-        rate_conventions(market) | _CONVENTIONS | (_KEY_RATES if tenors else {}),
+        rate_conventions(position.market, basis) | _CONVENTIONS | (_KEY_RATES if by_tenor else {}),
         assets=position.assets.total,
         liability={"present_value": owed.value, **Sensitivities.fields_of(owed)},
         earnings_cushion=position.earnings_cushion.rate if position.liability.pricings else MISSING,
-        key_rates=position.key_rates(tenors) if tenors else None,
+        key_rates=position.key_rates(tenors, basis) if by_tenor else None,
     )
 
 
@@ -93,5 +97,4 @@ def measure_surplus_duration(request: SurplusDurationRequest) -> SurplusDuration
     hedge ratios and the earnings cushion. In key rates, a holding that gives only a duration
     counts at that term.
     """
-    market = engine_market(request.market)
-    return describe_position(request.to_position(market), market, request.key_rate_tenors)
+    return describe_position(request.to_position(engine_market(request.market)), request)

@@ -8,10 +8,12 @@ from typing import get_args
 from pydantic import BaseModel
 
 from alm_engine.checks import require_known
+from alm_engine.wording import listed
 from alm_service.core.fields import RATE_CHANGE, RATIO, PercentGuard
 from alm_service.nouns.sensitivities import KeyRateSensitivities
 from alm_service.routes.surplus.duration import SurplusDurationResult
 
+_SAME_TENOR = 0.001  # years, so that a month's quote is 0.083y
 _GUARDS = {"funded_ratio": RATIO, "hedge_ratios": RATIO, "earnings_cushion": RATE_CHANGE}
 
 
@@ -56,7 +58,8 @@ def read_metric(position: SurplusDurationResult, metric: str) -> float | None:
     match = _KEY_RATE.fullmatch(metric)
     value: object = reduce(getattr, (match[1] if match else metric).split("."), position)
     if match and position.key_rates and isinstance(value, list):
-        value = value[position.key_rates.tenors.index(float(match[2]))]
+        gaps = [abs(tenor - float(match[2])) for tenor in position.key_rates.tenors]
+        value = value[gaps.index(min(gaps))] if min(gaps) < _SAME_TENOR else None
     return value if isinstance(value, float) else None
 
 
@@ -66,6 +69,9 @@ def why_undefined(position: SurplusDurationResult, metric: str) -> str:
         return "earnings_cushion is undefined: it needs a liability of cash flows."
     if metric == "hedge_ratios.spread":
         return f"{metric} is undefined: the liability does not move with credit spreads."
+    if key_rate_tenor(metric) is not None and position.key_rates:
+        tenors = listed(position.key_rates.tenors, "{:g}".format, most=40)
+        return f"{metric} is undefined: the key rates are at {tenors} years."
     reasons = [each.message for each in position.warnings if each.code == "undefined"]
     own = [reason for reason in reasons if reason.startswith(metric)]
     return " ".join(own or [f"{metric} is undefined.", *reasons])

@@ -80,7 +80,7 @@ class MonitoredPlan(SurplusDurationRequest):
 
     @model_validator(mode="after")
     def _check_key_rates(self) -> Self:
-        for index, limit in enumerate(self.limits):
+        for index, limit in enumerate(self.limits if self.key_rate_basis == "zero" else ()):
             tenor = key_rate_tenor(limit.metric)
             if tenor is not None and tenor not in (self.key_rate_tenors or ()):
                 raise InputError(

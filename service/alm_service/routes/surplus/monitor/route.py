@@ -17,7 +17,7 @@ from alm_service.examples import monitor as examples
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import MAX_HOLDINGS
 from alm_service.nouns.liability import MAX_TRANCHES, engine_liability
-from alm_service.nouns.market import engine_market
+from alm_service.nouns.market import Market, engine_market
 from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
 from alm_service.routes.surplus.monitor.metrics import read_metric, why_undefined
 from alm_service.routes.surplus.monitor.models import (
@@ -42,6 +42,8 @@ SIGNED = Limit(
 )
 KEY_RATES = Limit("The number of key-rate tenors in all plans", 100_000, _SPLIT)
 
+QUOTES = Limit("The number of quotes in all plans whose key_rate_basis is quotes", 20_000, _SPLIT)
+
 _CONVENTIONS = {
     "bounds": "a figure exactly on a bound is within its limit",
     "status": "ok, warning, breach and error, from best to worst; the whole has its worst plan's",
@@ -59,7 +61,7 @@ class _ValidPlan:
     "surplus/monitor",
     example=examples.monitor,
     heavy=True,
-    limits=(*CASH_FLOW_LIMITS, HOLDINGS, STREAMS, SIGNED, LIMITS, KEY_RATES),
+    limits=(*CASH_FLOW_LIMITS, HOLDINGS, STREAMS, SIGNED, LIMITS, KEY_RATES, QUOTES),
 )
 def monitor_surplus(request: MonitorRequest) -> MonitorResult:
     """Check plans against limits.
@@ -74,7 +76,9 @@ def monitor_surplus(request: MonitorRequest) -> MonitorResult:
     _check_lengths(request.plans)
     market = engine_market(request.market)
     totals: Counter[Limit] = Counter()
-    plans = [_validate(data, index, totals) for index, data in enumerate(request.plans)]
+    plans = [
+        _validate(data, index, request.market, totals) for index, data in enumerate(request.plans)
+    ]
     for limit, count in totals.items():
         Limit(limit.counted, limit.maximum, _SPLIT).check(count, "plans")
     checks = [
@@ -117,12 +121,14 @@ def _check_lengths(plans: list[Any]) -> None:
     LIMITS.check(sum(length(plan, "limits", MAX_PLAN_LIMITS) for plan in plans), "plans")
 
 
-def _validate(data: Any, index: int, totals: Counter[Limit]) -> _ValidPlan | Problem:
+def _validate(
+    data: Any, index: int, shared: Market | None, totals: Counter[Limit]
+) -> _ValidPlan | Problem:
     """Only a valid plan adds to `totals`, so one that is too large alone fails alone."""
     own: Counter[Limit] = Counter()
     try:
         plan, notices = validate(MonitoredPlan, data, own)
-        for limit, count in _sizes(plan).items():
+        for limit, count in _sizes(plan, plan.market or shared).items():
             limit.check(count)
             own[limit] = count
     except Exception as error:
@@ -131,10 +137,12 @@ def _validate(data: Any, index: int, totals: Counter[Limit]) -> _ValidPlan | Pro
     return _ValidPlan(plan, notices)
 
 
-def _sizes(plan: MonitoredPlan) -> dict[Limit, int]:
+def _sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int]:
     tranches = plan.liability.tranches if plan.liability.type == "cash_flows" else []
     signed = any(min(tranche.amounts) < 0 for tranche in tranches)
+    quoted = market.curve if market and plan.key_rate_basis == "quotes" else None
     return {
+        QUOTES: len(getattr(quoted, "rates", ())),
         STREAMS: len(tranches) + sum(holding.count_terms() > 0 for holding in plan.holdings),
         SIGNED: sum(len(tranche.amounts) for tranche in tranches) if signed else 0,
         KEY_RATES: len(plan.key_rate_tenors or ()),
@@ -146,7 +154,7 @@ def _check(valid: _ValidPlan, index: int, shared: rates.Market | None) -> PlanCh
     try:
         market = engine_market(plan.market) or shared
         valued = plan.to_position(market)
-        position = describe_position(valued, market, plan.key_rate_tenors)
+        position = describe_position(valued, plan)
         lumps = lump_notices(engine_liability(plan.liability), valued.liability)
         position.warnings[:0] = as_warnings(valid.notices, lumps)
         return _hold_against_limits(plan, position, index)

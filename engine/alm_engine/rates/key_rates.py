@@ -1,0 +1,97 @@
+"""Key rates on either basis: triangular shocks to zero rates, or moves in a curve's quotes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from alm_engine.arrays import Array, Numbers
+from alm_engine.checks import require_choice
+from alm_engine.errors import InputError
+from alm_engine.rates.curves import BUMP, Curve
+from alm_engine.rates.exposure import BASIS_POINT, Exposure, KeyRates, joined_ladder, key_rates_of
+from alm_engine.rates.market import Market
+from alm_engine.rates.tenors import key_tenors
+
+KeyRateBasis = Literal["zero", "quotes"]
+
+USUAL_TENORS = (2, 5, 10, 20, 30)
+MOST_TENORS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class KeyRateShocks:
+    """One shock at each ascending tenor. With a market in `quoted`, each is to its curve's quote.
+
+    Breakeven inflation is held while a quote moves. The ie01s are triangular on either basis.
+    """
+
+    tenors: Array
+    quoted: Market | None = None
+
+    @classmethod
+    def of(
+        cls, basis: KeyRateBasis, tenors: Numbers | None, market: Market | None
+    ) -> "KeyRateShocks":
+        require_choice(basis, KeyRateBasis, "key_rate_basis")
+        if basis == "zero":
+            return cls(key_tenors(USUAL_TENORS if tenors is None else tenors))
+        if not (market and market.curve.quotes):
+            raise InputError(
+                "Sensitivities to quotes need a market whose curve has quotes by tenor, and a flat "
+                'one has none. Give such a curve, or use "zero".',
+                "key_rate_basis",
+            )
+        own = market.curve.tenors
+        if len(own) > MOST_TENORS:
+            raise InputError(
+                f"The curve has {len(own):,} quotes; the limit is {MOST_TENORS}. Keep those that "
+                'trade, or use "zero".',
+                "key_rate_basis",
+            )
+        if tenors is not None and not np.array_equal(key_tenors(tenors), own):
+            raise InputError(
+                'With the basis "quotes" the tenors are the curve\'s own. Leave these out.',
+                "key_rate_tenors",
+            )
+        return cls(own, market)
+
+    @property
+    def liability_curve(self) -> Curve | None:
+        """The curve that is built again for the liability. Its zero rates' moves apply to it."""
+        if not self.quoted:
+            return None
+        own = self.quoted.for_liability.curve
+        return own if own.quotes and np.isin(own.tenors, self.tenors).all() else self.quoted.curve
+
+    def on_assets(self, exposures: Sequence[Exposure]) -> list[KeyRates]:
+        return self._on(exposures, self.quoted, self.quoted.curve if self.quoted else None)
+
+    def on_liability(self, exposures: Sequence[Exposure]) -> list[KeyRates]:
+        return self._on(exposures, self.quoted and self.quoted.for_liability, self.liability_curve)
+
+    def _on(
+        self, exposures: Sequence[Exposure], market: Market | None, curve: Curve | None
+    ) -> list[KeyRates]:
+        triangular = key_rates_of(exposures, self.tenors)
+        if not (market and curve):
+            return triangular
+        ladder, sizes = joined_ladder(exposures)
+        terms, which = np.unique(ladder.terms, return_inverse=True)
+        # A ladder moves real rates by as much as nominal ones, which moves breakevens a little.
+        drift = -np.expm1(-market.breakeven_rates(terms) * market.curve.compounding.period)
+        to_discounting = ladder.rate - drift[which] * ladder.breakeven
+        owners = np.arange(len(sizes)).repeat(sizes)
+        dollars = np.zeros((len(self.tenors), len(sizes)))
+        for row, (up, down) in zip(
+            self.tenors.searchsorted(curve.tenors), curve.bumped, strict=True
+        ):
+            moves = (up.zero_rates(terms) - down.zero_rates(terms)) / (2 * BUMP)
+            dollars[row] = np.bincount(owners, to_discounting * moves[which], len(sizes))
+        return [
+            KeyRates(
+                self.tenors, own * BASIS_POINT, other.ie01, own / of.basis if of.basis else None
+            )
+            for of, own, other in zip(exposures, dollars.T, triangular, strict=True)
+        ]
