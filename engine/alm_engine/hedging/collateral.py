@@ -1,7 +1,7 @@
-"""How far yields can rise before a leveraged hedge has used all its collateral."""
+"""How far rates and inflation can move before a leveraged hedge has used all its collateral."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from types import MappingProxyType
 
@@ -12,14 +12,17 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates import Market
+from alm_engine.rates import Market, Shift, Shock
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock, value_holdings
-from alm_engine.wording import money
+from alm_engine.wording import listed, money
 
 UK_STRESS_BUFFER = 0.025  # the least that UK guidance allows
+INFLATION_BUFFER = 0.005
 SEARCH_STEPS = 50
 
 _LARGEST_RISE = 0.25
+_OTHER_STEPS = 10
+_SIZED = 1e-12  # collateral that was sized to a buffer meets it
 _MATERIAL = 0.02  # of the collateral
 
 
@@ -35,8 +38,27 @@ class CollateralCall:
 
 
 @dataclass(frozen=True)
+class CollateralStress:
+    """The size of the move that uses all the collateral, if any, and the `buffer` to withstand.
+
+    Both are decimals. `top_up` is the cash to add today so that it does withstand it.
+    """
+
+    exhausting_move: float | None
+    buffer: float
+    top_up: float
+
+    @property
+    def meets_buffer(self) -> bool:
+        return self.exhausting_move is None or self.exhausting_move + _SIZED >= self.buffer
+
+
+@dataclass(frozen=True)
 class CollateralAdequacy:
-    """`exhausting_rise` and `spare_rise` are `None` if no rise searched uses all the collateral."""
+    """The test of a rise in yields, with `stresses` for the other directions, by name.
+
+    `exhausting_rise` and `spare_rise` are `None` if no rise searched uses all the collateral.
+    """
 
     hedge_pv01: float
     collateral_value: float
@@ -48,6 +70,11 @@ class CollateralAdequacy:
     top_up: float
     calls: Sequence[CollateralCall]
     notices: tuple[Notice, ...]
+    stresses: Mapping[str, CollateralStress] = field(default_factory=dict)
+
+    @property
+    def meets_all(self) -> bool:
+        return self.meets_buffers and all(each.meets_buffer for each in self.stresses.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +82,11 @@ class _Pool:
     hedge: Book
     collateral: Book
     accepted: Array  # the share of each piece of collateral that its haircut leaves
+    shock: Callable[[float], Shock] = parallel_shock
 
     def after(self, rise: float) -> tuple[float, float]:
         """The hedge's loss, and what the collateral then counts for."""
-        shock = parallel_shock(rise)
+        shock = self.shock(rise)
         values = np.maximum(self.collateral.values + self.collateral.changes(shock), 0)
         return 0.0 - float(self.hedge.changes(shock).sum()), float(values @ self.accepted)
 
@@ -72,10 +100,22 @@ class _Pool:
         moving = quotes.rate != 0
         return float((quotes.convexity[moving] ** 2 / quotes.rate[moving]).sum()) * rise**3 / 6
 
+    def stress(self, buffer: float) -> CollateralStress:
+        move = _first_root(self.headroom, max(_LARGEST_RISE, buffer), _OTHER_STEPS)
+        return CollateralStress(move, buffer, max(0.0, -self.headroom(buffer)))
+
     def call(self, rise: float, buffers: float) -> CollateralCall:
         loss, value = self.after(rise)
         top_up = max(0.0, loss - value, -self.headroom(rise + buffers))
         return CollateralCall(rise, loss, value, value - loss, top_up)
+
+
+# Inflation moves with nominal rates held, as in ie01.
+_STRESSES: dict[str, Callable[[float], Shock]] = {
+    "rates_fall": lambda move: parallel_shock(-move),
+    "inflation_rise": lambda move: Shock(real=Shift.parallel(-move)),
+    "inflation_fall": lambda move: Shock(real=Shift.parallel(move)),
+}
 
 
 def collateral_adequacy(
@@ -86,17 +126,19 @@ def collateral_adequacy(
     operational_buffer: float | None = None,
     rises: Numbers = (),
     haircuts: Mapping[str, float] = MappingProxyType({}),
+    inflation_buffer: float | None = None,
 ) -> CollateralAdequacy:
     """Raise nominal and real rates together, with every loss on `hedge` met from `collateral`.
 
-    The collateral is what is free today, and its own value falls with the rise too.
+    The collateral is what is free today, and its own value falls with the rise too. A fall in
+    rates is held against the same buffers, and breakevens either way against `inflation_buffer`.
     """
     hedging = value_holdings(hedge, market, "hedge")
     posted = value_holdings(collateral, market, "collateral")
     pool = _Pool(Book.held(hedging, market), Book.held(posted, market), _accepted(posted, haircuts))
     required = stress_buffer + (operational_buffer or 0.0)
     searched = max(_LARGEST_RISE, required)
-    exhausting, today = _first_root(pool.headroom, searched), pool.call(0.0, required)
+    exhausting, today = _first_root(pool.headroom, searched, SEARCH_STEPS), pool.call(0.0, required)
     reach = searched if exhausting is None else exhausting
     tested = [reach, required, *(rise + more for rise in rises for more in (0, required))]
     notices = [
@@ -117,7 +159,15 @@ def collateral_adequacy(
     if exhausting is None:
         reason = f"no rise up to {reach:g} uses all the collateral"
         notices.append(undefined("exhausting_rise, like spare_rise,", reason))
-    reach += 1e-12  # collateral that was sized to the buffers meets them
+    reach += _SIZED
+    on_inflation = INFLATION_BUFFER if inflation_buffer is None else inflation_buffer
+    stresses = {
+        name: replace(pool, shock=shock).stress(required if name == "rates_fall" else on_inflation)
+        for name, shock in _STRESSES.items()
+    }
+    notices += _stress_notices(stresses, meets_rise=reach >= required)
+    if inflation_buffer is None and (hedging.total.ie01 or posted.total.ie01):
+        notices.append(Notice("assumed", f"inflation_buffer is taken as {INFLATION_BUFFER}."))
     return CollateralAdequacy(
         hedge_pv01=hedging.total.pv01,
         collateral_value=today.collateral_value,
@@ -129,7 +179,24 @@ def collateral_adequacy(
         top_up=today.top_up,
         calls=[pool.call(float(rise), required) for rise in rises],
         notices=tuple(notices),
+        stresses=stresses,
     )
+
+
+def _stress_notices(stresses: Mapping[str, CollateralStress], meets_rise: bool) -> list[Notice]:
+    notices = []
+    failed = [name for name, each in stresses.items() if not each.meets_buffer]
+    if failed and meets_rise:
+        most = max(stresses[name].top_up for name in failed)
+        message = (
+            f"The collateral withstands a rise in yields, but not {listed(failed)}. Add "
+            f"{money(most, 4)} in cash, and read meets_all in place of meets_buffers."
+        )
+        notices.append(Notice("other-stress-fails", message))
+    if harmless := [name for name, each in stresses.items() if each.exhausting_move is None]:
+        reason = f"no move up to {_LARGEST_RISE:g} uses all the collateral"
+        notices.append(undefined(f"exhausting_move of {listed(harmless)}", reason))
+    return notices
 
 
 def _accepted(collateral: Assets, haircuts: Mapping[str, float]) -> Array:
@@ -147,8 +214,8 @@ def _accepted(collateral: Assets, haircuts: Mapping[str, float]) -> Array:
     return np.array(list(accepted.values()))
 
 
-def _first_root(headroom: Callable[[float], float], largest: float) -> float | None:
-    for low, high in pairwise(np.linspace(0, largest, SEARCH_STEPS + 1).tolist()):
+def _first_root(headroom: Callable[[float], float], largest: float, steps: int) -> float | None:
+    for low, high in pairwise(np.linspace(0, largest, steps + 1).tolist()):
         if headroom(high) < 0:
             return float(brentq(headroom, low, high, xtol=1e-15))
     return None
@@ -157,7 +224,7 @@ def _first_root(headroom: Callable[[float], float], largest: float) -> float | N
 def _input_notices(pv01: float, stress: float, operational: float | None) -> list[Notice]:
     notices = []
     if pv01 <= 0:
-        message = "The hedge loses nothing as yields rise. Check its signs; falls are not searched."
+        message = "The hedge loses nothing as yields rise. Check its signs, and see stresses."
         notices.append(Notice("no-loss-on-rise", message))
     if stress < UK_STRESS_BUFFER:
         message = f"stress_buffer is {stress:g}; UK guidance sets it at {UK_STRESS_BUFFER} or more."

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from alm_engine import hedging
-from alm_engine.hedging.collateral import SEARCH_STEPS, UK_STRESS_BUFFER
+from alm_engine.hedging.collateral import INFLATION_BUFFER, SEARCH_STEPS, UK_STRESS_BUFFER
 from alm_service.core.fields import RATE_CHANGE, Name, Number, PercentGuard, RateChanges
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.route import calculation
@@ -19,6 +19,7 @@ from alm_service.nouns.sensitivities import rate_conventions
 _SEARCH = SEARCH_STEPS + 10  # repricings: the grid, then the root and today's figures
 _CONVENTIONS = REVALUATION | {
     "rise": "at once, in nominal and real zero rates at every term, as in pv01",
+    "inflation": "breakevens move with nominal rates held, as in ie01",
     "collateral": "what is free today, revalued at each rise, after haircuts",
     "top_up": "in cash, which has no haircut",
 }
@@ -50,6 +51,10 @@ class CollateralRequest(Input):
     operational_buffer: _Buffer | None = optional(
         "A further rise to withstand, for day-to-day moves; decimal. Left out, it is 0."
     )
+    inflation_buffer: _Buffer | None = optional(
+        "The move in breakeven inflation to withstand, either way; decimal. Left out, it is "
+        f"{INFLATION_BUFFER}."
+    )
     rises: RateChanges = Field(
         default=[], max_length=200, description="Rises at which to give the call: 0.01 is 100 bp."
     )
@@ -65,8 +70,27 @@ class CollateralCall(Output):
     top_up: float = Field(description="The cash to add so that both buffers hold again from there.")
 
 
+class CollateralStress(Output):
+    """How much of one kind of move the collateral withstands."""
+
+    exhausting_move: float | None = Field(
+        description="The size of the move that uses it all, as a positive decimal."
+    )
+    buffer: float = Field(description="The size to withstand, decimal.")
+    meets_buffer: bool = Field(description="Whether it does.")
+    top_up: float = Field(description="The cash to add today so that it does, in money.")
+
+
+class CollateralStresses(Output):
+    """The moves other than a rise in yields, each on its own."""
+
+    rates_fall: CollateralStress = Field(description="Against both buffers together.")
+    inflation_rise: CollateralStress = Field(description="Against `inflation_buffer`.")
+    inflation_fall: CollateralStress = Field(description="Against `inflation_buffer`.")
+
+
 class CollateralResult(Result):
-    """How much of a rise the collateral withstands."""
+    """How much of a rise in yields the collateral withstands, and of the other `stresses`."""
 
     exhausting_rise: float | None = Field(description="The rise that uses it all, decimal.")
     required_rise: float = Field(description="The two buffers together, decimal.")
@@ -77,6 +101,8 @@ class CollateralResult(Result):
     hedge_pv01: float = Field(description="The margin called by the first basis point, in money.")
     collateral_value: float = Field(description="Today's, after haircuts, in money.")
     calls: list[CollateralCall] = Field(description="One for each of `rises`.")
+    stresses: CollateralStresses = Field(description="A fall in rates, and moves in inflation.")
+    meets_all: bool = Field(description="Whether it withstands the rise and every other stress.")
 
 
 @calculation("hedges/collateral", example=examples.collateral, heavy=True, limits=REPRICING_LIMITS)
@@ -84,8 +110,9 @@ def assess_collateral(request: CollateralRequest) -> CollateralResult:
     """Test a leveraged hedge's collateral.
 
     Finds the rise in yields that exhausts the collateral, holds it against your stress and
-    operational buffers, and gives the call and the top-up at each rise that you name. The search
-    counts as 60 repricings, and each rise as two more.
+    operational buffers, and gives the call and the top-up at each rise that you name. A fall in
+    rates and moves in inflation are stressed too. The search counts as 60 repricings, and each rise
+    as two more.
     """
     repricings = _SEARCH + 2 * len(request.rises)
     check_repricings(None, [*request.hedge, *request.collateral], repricings, "hedge")
@@ -98,5 +125,6 @@ def assess_collateral(request: CollateralRequest) -> CollateralResult:
         request.operational_buffer,
         request.rises,
         request.haircuts,
+        request.inflation_buffer,
     )
     return CollateralResult.of(adequacy, adequacy.notices, rate_conventions(market) | _CONVENTIONS)

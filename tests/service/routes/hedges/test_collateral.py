@@ -22,7 +22,7 @@ def test_a_linear_hedge_by_hand(api):
         approx([0.04, 80, 56, -24, 84]),
         approx([-0.01, -20, 56, 76, 0]),
     ]
-    assert answer["warnings"] == []
+    assert codes(answer) == {"undefined"}  # no other stress exhausts it
 
 
 def test_the_top_up_just_meets_the_buffers(api):
@@ -50,7 +50,7 @@ def test_collateral_that_no_rise_exhausts(api):
     answer = api.ok(ROUTE, POOL | {"hedge": [SWAP | {"exposure": -100}]})
     assert answer["exhausting_rise"] is None
     assert answer["meets_buffers"]
-    assert codes(answer) == {"undefined", "no-loss-on-rise"}
+    assert codes(answer) == {"undefined", "no-loss-on-rise", "other-stress-fails"}
 
 
 def test_buffers_beyond_the_usual_search_are_still_tested(api):
@@ -92,4 +92,30 @@ def test_a_pass_that_rests_on_a_parabola_draws_a_warning(api):
     # One payment in 20 years at 0% loses 49.74 at 3.5%; its duration and convexity say 44.28.
     swap = holding("overlay", 0, exposure=100, duration=20, convexity=420)
     request = {"hedge": [swap], "collateral": [holding("cash", 45)], "operational_buffer": 0.01}
-    assert codes(api.ok(ROUTE, request)) == {"loss-understated"}
+    assert codes(api.ok(ROUTE, request)) == {"loss-understated", "undefined"}
+
+
+def test_a_fall_in_inflation_is_stressed_too(api):
+    durations = {"real_rate_duration": 0, "inflation_duration": -20}
+    swap = {"name": "swap", "type": "overlay", "exposure": 1000, **durations}
+    cash = {"name": "cash", "type": "cash", "value": 1}
+    answer = api.ok("hedges/collateral", {"hedge": [swap], "collateral": [cash]})
+    fall = answer["stresses"]["inflation_fall"]
+    assert (fall["exhausting_move"], fall["top_up"]) == pytest.approx((1 / 20_000, 99))
+    assert answer["stresses"]["inflation_rise"]["exhausting_move"] is None
+    assert (answer["meets_buffers"], answer["meets_all"]) == (True, False)
+    assert "other-stress-fails" in codes(answer)
+
+
+@pytest.mark.parametrize(("cash", "meets"), [(10, False), (40, True)])
+def test_a_payer_is_stressed_by_a_fall_in_rates(api, cash, meets):
+    request = {
+        "hedge": [{"name": "payer", "type": "cash_flows", "times": [10], "amounts": [-100]}],
+        "collateral": [{"name": "cash", "type": "cash", "value": cash}],
+        "market": {"curve": {"type": "flat", "rate": 0.04, "compounding": "annual"}},
+    }
+    answer = api.ok("hedges/collateral", request)
+    fall, owed = answer["stresses"]["rates_fall"], 100 / 1.04**10
+    assert fall["exhausting_move"] == pytest.approx(1.04 - (100 / (owed + cash)) ** 0.1)
+    assert fall["top_up"] == pytest.approx(max(100 / 1.015**10 - owed - cash, 0))
+    assert answer["meets_all"] is meets
