@@ -1,0 +1,1 @@
+"""Estimating a market model, and saying how well it fits."""
