@@ -90,7 +90,8 @@ class MarketModel:
         """The correlations of a year's shocks: a little weaker where reversions differ."""
         overlap = year_of_variance(self.reversions)
         scale = np.sqrt(overlap.diagonal())
-        return self.correlations * overlap / np.outer(scale, scale)
+        correlations: Array = self.correlations * overlap / np.outer(scale, scale)
+        return correlations
 
     @cached_property
     def shock_covariance(self) -> Array:

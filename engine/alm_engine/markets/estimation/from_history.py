@@ -102,7 +102,7 @@ class _Draft:
     shocks: list[Array] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
-    long_rate: Array = field(default_factory=lambda: np.empty(0))
+    rate_changes: Array = field(default_factory=lambda: np.empty(0))
 
     def _add(self, name: str, type: FactorType, shocks: Array, **parameters: float) -> None:
         parameters.setdefault("volatility", float(np.linalg.norm(shocks)))
@@ -133,9 +133,9 @@ class _Draft:
                 "day's own curves.",
                 "markets",
             )
-        self.long_rate = nominal[:, -1]
+        self.rate_changes = nominal.mean(axis=1)
         self.notices += diagnostics.of_tenors(history, tenors)
-        self.notices += diagnostics.of_smoothing("The longest rate's changes", self.long_rate)
+        self.notices += diagnostics.of_smoothing("The changes in rates", self.rate_changes)
         fitted_real = self._add_fitted(names, "real_rate", real, tenors)
         if not has_inflation or np.linalg.norm(breakeven) < _STILL:
             self.notices.append(NO_INFLATION_RISK)
@@ -171,7 +171,7 @@ class _Draft:
         loading = rate_loadings(np.array([reversion]), np.array([tenor])).item()
         self._add("spread", "spread", changes / loading, reversion=reversion)
         self.assumed.append("The curves carry no credit spread, which would then count twice.")
-        self.notices += diagnostics.of_spread(changes, self.long_rate)
+        self.notices += diagnostics.of_spread(changes, self.rate_changes)
 
     def add_assets(
         self, returns: Mapping[str, Numbers], premiums: Mapping[str, float]

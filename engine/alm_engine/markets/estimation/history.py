@@ -90,7 +90,7 @@ class History:
     def log_cash(self) -> Array:
         """What cash earns over each step, on its opening curve."""
         pairs = zip(self.markets, self.steps[:, None], strict=False)
-        return self.steps * np.concatenate([market.discount_rates(step) for market, step in pairs])
+        return np.concatenate([step * market.discount_rates(step) for market, step in pairs])
 
     def price_surprises(self) -> tuple[Array, float]:
         """Each step's log inflation less the one-year breakeven, and a year's volatility of it.

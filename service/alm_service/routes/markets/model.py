@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from alm_engine import InputError, markets
+from alm_engine import InputError
+from alm_engine import markets as engine
 from alm_engine.markets.estimation.from_history import TENORS
 from alm_engine.markets.estimation.results import RATE_FACTORS
 from alm_engine.notices import undefined
@@ -89,15 +90,15 @@ class MarketModelRequest(Input):
                 raise InputError(f"{field} is used only with {other}. Remove it.", field)
         return self
 
-    def estimate(self) -> markets.Estimate:
+    def estimate(self) -> engine.Estimate:
         if self.assumptions:
             CLASSES.check(len(self.assumptions.assets), "assumptions", "assets")
-            return markets.model_from_assumptions(
+            return engine.model_from_assumptions(
                 self.assumptions.to_engine(),
                 bond_classes=self.bond_classes,
                 sharpe_ratios=self.sharpe_ratios,
             )
-        return markets.model_from_history(
+        return engine.model_from_history(
             engine_values(self.markets or [], "markets"),
             returns=self.returns,
             premiums=self.premiums,
@@ -157,7 +158,7 @@ class MarketModelResult(Result):
     fit: MarketModelFit = Field(description="How well it fits.")
 
 
-def _sendable(model: markets.MarketModel, source: str) -> MarketModel:
+def _sendable(model: engine.MarketModel, source: str) -> MarketModel:
     try:
         return MarketModel.model_validate(spelt_out(model))
     except ValidationError as error:
@@ -179,7 +180,7 @@ def estimate_market_model(request: MarketModelRequest) -> MarketModelResult:
     """
     estimate = request.estimate()
     model = estimate.model
-    best = markets.best_sharpe_ratio(model)
+    best = engine.best_sharpe_ratio(model)
     riskless = undefined("best_sharpe_ratio", "some mix earns a premium with no risk")
     return MarketModelResult(
         model=_sendable(model, "assumptions" if request.assumptions else "markets"),
@@ -192,7 +193,7 @@ def estimate_market_model(request: MarketModelRequest) -> MarketModelResult:
         ),
         warnings=as_warnings(
             estimate.notices,
-            markets.model_notices(model, HORIZON),
+            engine.model_notices(model, HORIZON),
             [riskless] if math.isinf(best) else [],
         ),
         conventions={
