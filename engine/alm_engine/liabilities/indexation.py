@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices
+from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.liabilities.rises import Phase, RiseRules
 from alm_engine.rates.tenors import SAME_TIME
 
@@ -116,6 +116,37 @@ class Indexation:
         exposures: Array = riding_on * slopes
         exposures[:count] = np.bincount(begins, riding_on * (slopes[begins] - slopes), count)
         return exposures
+
+
+@dataclass(frozen=True, eq=False)
+class DirectIndexation(Indexation):
+    """Payments that follow the index from today to their own days, as a linked bond's do.
+
+    There are no anniversaries, so `terms` are the payment times, in any order. It serves for
+    pricing only: the payments' owner ages them.
+    """
+
+    follows: Flags  # the other payments are fixed
+    floors: Array  # the least log rise of each
+
+    @classmethod
+    def of_payments(cls, times: Array, follows: Flags, floors: Array) -> "DirectIndexation":
+        return cls(times, np.zeros(len(times)), RiseRules(np.empty((4, 0)), False), follows, floors)
+
+    def changes(self, levels: Array) -> Array:
+        return levels
+
+    def accumulate(self, by_period: Array) -> Array:
+        return by_period
+
+    def uplift(self, log_index: Array, volatility: float) -> Uplift:
+        """A floor counts where the expected index is below it, and has no value as an option."""
+        rises = log_index * self.follows
+        slopes = (self.follows & (rises >= self.floors)).astype(np.float64)
+        return Uplift(np.maximum(rises, self.floors), slopes, np.zeros(len(slopes)))
+
+    def index_exposures(self, present_values: Array, slopes: Array) -> Array:
+        return present_values * slopes
 
 
 def _indexation_years(phases: Sequence[Phase], horizon: float) -> list[Array]:

@@ -27,7 +27,7 @@ class Pricing:
     discount_rates: Array
     breakeven_rates: Array | None
     uplift: Uplift | None
-    spread: float = 0.0
+    spread: float | Array = 0.0
 
     @property
     def paid(self) -> slice:
@@ -45,11 +45,11 @@ class Pricing:
 
 
 def price(
-    schedule: Schedule, market: Market, spread: float = 0.0, shock: Shock | None = None
+    schedule: Schedule, market: Market, spread: float | Array = 0.0, shock: Shock | None = None
 ) -> Pricing:
     """Project every payment with its rises, and discount it at the curve plus `spread`.
 
-    All valuing and repricing goes through here.
+    All valuing and repricing goes through here. An array has a spread for each term.
     """
     indexation = schedule.indexation
     terms = np.maximum(indexation.terms if indexation else schedule.times, 0.0)
@@ -68,27 +68,35 @@ def price(
     return Pricing(schedule, payments, present_values, terms, rates, breakevens, uplift, spread)
 
 
-def measure(pricing: Pricing, market: Market, spread_sensitive: bool) -> Exposure:
-    """The sensitivities of a pricing, by the chain rule through the price index.
+def discount_durations(pricing: Pricing, market: Market) -> Array:
+    """How far each term's log discount factor falls as its quoted rate y rises: t / (1 + y/m)."""
+    return pricing.terms * np.exp(pricing.discount_rates * -market.curve.compounding.period)
 
-    A log discount factor falls by t / (1 + y/m) for each unit rise in its quoted rate y. The log
-    price index is the real log discount factor less the nominal one.
+
+def sensitivities(pricing: Pricing, market: Market) -> tuple[Ladder, Array, Array]:
+    """Dollar durations by term: the ladder, those to nominal rates alone, and those to the spread.
+
+    They follow by the chain rule through the log price index, which is the real log discount
+    factor less the nominal one.
     """
-    period = market.curve.compounding.period
     values, terms = pricing.present_values, pricing.terms
-    nominal = terms * np.exp(pricing.discount_rates * -period)
+    nominal = discount_durations(pricing, market)
     to_spread = values * nominal[pricing.paid]
     indexation, uplift = pricing.schedule.indexation, pricing.uplift
-    if indexation and uplift and pricing.breakeven_rates is not None:
-        to_index = indexation.index_exposures(values, uplift.slopes) * nominal
-        to_real, to_nominal = to_index * np.exp(pricing.breakeven_rates * period), -to_index
-        to_nominal[indexation.anniversaries :] += to_spread
-        ladder = Ladder(terms, to_nominal + to_real, to_real)
-        dollar_inflation = float(to_nominal.sum())
-        dollar_duration = dollar_inflation + float(to_real.sum())
-    else:
-        ladder = Ladder(terms, to_spread, np.zeros(len(terms)))
-        dollar_inflation = dollar_duration = float(to_spread.sum())
+    if not (indexation and uplift and pricing.breakeven_rates is not None):
+        return Ladder(terms, to_spread, np.zeros(len(terms))), to_spread, to_spread
+    to_index = indexation.index_exposures(values, uplift.slopes) * nominal
+    to_real = to_index * np.exp(pricing.breakeven_rates * market.curve.compounding.period)
+    to_nominal = -to_index
+    to_nominal[indexation.anniversaries :] += to_spread
+    return Ladder(terms, to_nominal + to_real, to_real), to_nominal, to_spread
+
+
+def measure(pricing: Pricing, market: Market, spread_sensitive: bool) -> Exposure:
+    """The value of a pricing, and its sensitivities."""
+    ladder, to_nominal, to_spread = sensitivities(pricing, market)
+    dollar_inflation = float(to_nominal.sum())
+    dollar_duration = dollar_inflation + float(np.sum(ladder.breakeven))
     value, gross = pricing.value, pricing.gross_value
     dollar_duration = net(dollar_duration, gross)
     return Exposure(
@@ -98,13 +106,16 @@ def measure(pricing: Pricing, market: Market, spread_sensitive: bool) -> Exposur
         dollar_real_rate_duration=dollar_duration,
         dollar_inflation_duration=net(dollar_inflation, gross),
         dollar_spread_duration=net(to_spread.sum(), gross) if spread_sensitive else 0.0,
-        find_dollar_convexity=lambda: _dollar_convexity(pricing, nominal, period),
+        find_dollar_convexity=lambda: float(
+            pricing.present_values.dot(convexities(pricing, market))
+        ),
         ladders=(ladder,),
     )
 
 
-def _dollar_convexity(pricing: Pricing, nominal: Array, period: float) -> float:
-    """From the first two derivatives of each payment's log value, as both rates rise together."""
+def convexities(pricing: Pricing, market: Market) -> Array:
+    """Each payment's, from the two derivatives of its log value as both rates rise together."""
+    nominal, period = discount_durations(pricing, market), market.curve.compounding.period
     nominal_bend = period * nominal * np.exp(pricing.discount_rates * -period)
     slopes, bends = -nominal[pricing.paid], nominal_bend[pricing.paid]
     indexation, uplift = pricing.schedule.indexation, pricing.uplift
@@ -116,4 +127,4 @@ def _dollar_convexity(pricing: Pricing, nominal: Array, period: float) -> float:
         bends = bends + indexation.accumulate(
             uplift.curvatures * inflation**2 + uplift.slopes * inflation_bend
         )
-    return float(pricing.present_values.dot(slopes * slopes + bends))
+    return slopes * slopes + bends

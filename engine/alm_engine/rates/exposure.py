@@ -19,6 +19,11 @@ def net(total: float, gross: float) -> float:
     return 0.0 if abs(total) <= _ROUNDING * gross else float(total)
 
 
+def net_each(totals: Array, gross: Array) -> Array:
+    """`net`, for many totals at once."""
+    return np.where(np.abs(totals) <= _ROUNDING * gross, 0.0, totals)
+
+
 def net_sum(parts: Sequence[float]) -> float:
     return net(sum(parts), sum(map(abs, parts)))
 

@@ -89,10 +89,10 @@ class Market:
         """Whichever of `inflation` and `real_curve` is given."""
         return self.inflation or self.real_curve
 
-    def discount_rates(self, terms: Array, spread: float = 0.0) -> Array:
+    def discount_rates(self, terms: Array, spread: float | Array = 0.0) -> Array:
         """Continuous zero rates, after `spread` is added in the curve's own compounding."""
         rates = self.curve.continuous_rates(terms)
-        return self.curve.compounding.shifted(rates, spread) if spread else rates
+        return self.curve.compounding.shifted(rates, spread) if np.any(spread) else rates
 
     def breakeven_rates(self, terms: Array) -> Array:
         """Continuous breakeven inflation up to each term, before any spread; 0 with no curve."""
@@ -155,7 +155,7 @@ class Shock:
     real: Shift = NO_SHIFT
     spread: Shift = NO_SHIFT
 
-    def apply(self, market: Market, terms: Array, spread: float) -> tuple[Array, Array]:
+    def apply(self, market: Market, terms: Array, spread: float | Array) -> tuple[Array, Array]:
         """Continuous discount and breakeven rates at `terms`, after the shock."""
         shifted = market.curve.compounding.shifted
         nominal = market.discount_rates(terms, spread)

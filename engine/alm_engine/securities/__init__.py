@@ -1,0 +1,23 @@
+"""Securities by their terms. A whole book becomes cash flows at once, for the one `price`."""
+
+from alm_engine.securities.terms import (
+    BondFuture,
+    BondTerms,
+    FixedBond,
+    InflationSwap,
+    LinkedBond,
+    Repo,
+    Security,
+    Swap,
+)
+
+__all__ = [
+    "BondFuture",
+    "BondTerms",
+    "FixedBond",
+    "InflationSwap",
+    "LinkedBond",
+    "Repo",
+    "Security",
+    "Swap",
+]

@@ -1,0 +1,96 @@
+"""Securities of one kind, read as columns."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import Any, get_args
+
+import numpy as np
+
+from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.checks import require_choice
+from alm_engine.errors import InputError
+from alm_engine.liabilities.cash_flows import LONGEST_TERM
+from alm_engine.notices import Notice
+from alm_engine.rates import Market
+from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
+from alm_engine.securities.terms import Security
+from alm_engine.wording import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """`securities`, which stand at `places` in the caller's list, to be valued on day `today`.
+
+    `part` names the part of each security that is read, where it is not the whole.
+    """
+
+    securities: Sequence[Security]
+    places: Sequence[int]
+    list_name: str
+    market: Market
+    today: int
+    part: tuple[str, ...] = ()
+    notices: list[Notice] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.securities)
+
+    def column(self, name: str) -> list[Any]:
+        return list(map(attrgetter(".".join((*self.part, name))), self.securities))
+
+    def numbers(self, name: str) -> Array:
+        """NaN where the field is left out."""
+        return np.array(self.column(name), np.float64)
+
+    def given(self, name: str) -> Flags:
+        return np.array([each is not None for each in self.column(name)], bool)
+
+    def days(self, name: str, default: Indices | int = 0) -> Indices:
+        dates: list[datetime.date | None] = self.column(name)
+        days = np.full(len(dates), default, np.intp)
+        days[self.given(name)] = day_numbers(filter(None, dates))
+        return days
+
+    def future_days(self, name: str) -> Indices:
+        """The days on which the securities end, all of which must lie ahead."""
+        days, today = self.days(name), self.market.valuation_date
+        self.refuse(
+            days <= self.today,
+            name,
+            lambda i: (
+                f"ended on {self.column(name)[i]}, and the valuation date is {today}. "
+                "Remove it, and count what it paid as cash."
+            ),
+        )
+        far = days - self.today > LONGEST_TERM * DAYS_A_YEAR
+        self.refuse(far, name, f"ends over {LONGEST_TERM:g} years from now. Check the year.")
+        return days
+
+    def choices(self, name: str, valid: Any, defaults: Indices | int = 0) -> Indices:
+        """The place of each choice in the `Literal` type `valid`."""
+        column, codes = self.column(name), {each: i for i, each in enumerate(get_args(valid))}
+        found = np.array([codes.get(each, -1) for each in column], np.intp)
+        if (unknown := (found < 0) & self.given(name)).any():
+            index = int(unknown.argmax())
+            require_choice(column[index], valid, *self._path(index, name))
+        return np.where(found < 0, defaults, found)
+
+    def refuse(self, faulty: Flags, name: str, why: str | Callable[[int], str]) -> None:
+        """Point at the field of the first security at fault. `why` follows the security's name."""
+        if faulty.any():
+            index, others = int(faulty.argmax()), int(faulty.sum()) - 1
+            reason = why if isinstance(why, str) else why(index)
+            more = f" {others:,} more of the {self.list_name} fail this check." if others else ""
+            message = f"{self.securities[index].name!r} {reason}{more}"
+            raise InputError(message, *self._path(index, name))
+
+    def warn(self, doubtful: Flags, code: str, message: str) -> None:
+        """One notice for all the doubtful securities, whose names replace {} in `message`."""
+        if doubtful.any():
+            names = [self.securities[index].name for index in np.flatnonzero(doubtful)]
+            self.notices.append(Notice(code, message.format(listed(names, repr, most=5))))
+
+    def _path(self, index: int, name: str) -> tuple[str | int, ...]:
+        return self.list_name, self.places[index], *self.part, name

@@ -1,0 +1,142 @@
+"""Coupon dates, which count back from maturity, and the interest that accrues between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.errors import InputError
+from alm_engine.rates.calendar import first_day, month_of
+from alm_engine.securities.batch import Batch
+from alm_engine.securities.terms import FREQUENCIES, DayCount
+
+MAX_COUPONS = 4_000_000  # of the bonds, of the swaps, or of the futures in one list
+
+ACTUAL_ACTUAL, THIRTY_360, ACTUAL_365, ACTUAL_360 = range(len(get_args(DayCount)))
+_DAYS_A_YEAR = np.array([np.nan, np.nan, 365, 360])  # by day count, where actual days count
+_EX_DIVIDEND_DAYS = 7  # business days
+_EX_DIVIDEND_REACH = 20  # calendar days that those never pass
+
+
+class Coupons(NamedTuple):
+    """The coupons still to come, end to end by owner, with their years of interest.
+
+    `numbers` count back to 0 at maturity. `starts` and `accrued` are for each owner: when its
+    current period began, and the years of interest since.
+    """
+
+    owners: Indices
+    numbers: Indices
+    days: Indices
+    years: Array
+    starts: Indices
+    accrued: Array
+
+
+@dataclass(frozen=True, eq=False)
+class CouponDates:
+    """The regular dates of several securities. They are not moved for holidays."""
+
+    maturities: Indices
+    frequencies: Indices
+    day_counts: Indices
+    month_ends: Flags | bool = False
+
+    @cached_property
+    def _last_months(self) -> Indices:
+        return month_of(self.maturities)
+
+    @cached_property
+    def _days_of_month(self) -> Indices:
+        at_end = self.month_ends & (month_of(self.maturities + 1) > self._last_months)
+        return np.where(at_end, 31, _day_of_month(self.maturities))
+
+    def day(self, numbers: Indices, owners: Indices | slice = slice(None)) -> Indices:
+        """The date so many periods before maturity."""
+        months = self._last_months[owners] - numbers * (12 // self.frequencies)[owners]
+        days = first_day(months) + self._days_of_month[owners]
+        return np.minimum(days, first_day(months + 1)) - 1
+
+    def next_after(self, days: Indices) -> Indices:
+        """The number of the first date after each day."""
+        numbers = (self._last_months - month_of(days)) // (12 // self.frequencies)
+        return numbers - (self.day(numbers) <= days)
+
+    def periods_left(self, days: Indices) -> Array:
+        """Periods to maturity, the one under way by its actual days."""
+        numbers = self.next_after(days)
+        end = self.day(numbers)
+        return numbers + (end - days) / (end - self.day(numbers + 1))
+
+    def years(self, starts: Indices, ends: Indices) -> Array:
+        """Years of interest. Actual/actual is ICMA's: each regular period counts separately."""
+        by_period = (self.periods_left(starts) - self.periods_left(ends)) / self.frequencies
+        return np.select(
+            [self.day_counts == ACTUAL_ACTUAL, self.day_counts == THIRTY_360],
+            [by_period, self._days_360(starts, ends) / 360],
+            (ends - starts) / _DAYS_A_YEAR[self.day_counts],
+        )
+
+    def _days_360(self, starts: Indices, ends: Indices) -> Indices:
+        """The US rule. February's last day is the 30th only where it stands for a later date."""
+        cut_short = (month_of(starts + 1) > month_of(starts)) & (self._days_of_month >= 30)
+        first, last = (
+            np.where(cut_short, 30, _day_of_month(starts).clip(max=30)),
+            _day_of_month(ends),
+        )
+        last = np.where(first == 30, last.clip(max=30), last)
+        return np.maximum(30 * (month_of(ends) - month_of(starts)) + last - first, 0)
+
+    def coupons(self, after: Indices, issues: Indices, firsts: Indices, list_name: str) -> Coupons:
+        """Those paid `after` a day. Interest runs from `issues`; `firsts` are numbers of dates."""
+        nearest = np.minimum(self.next_after(after), firsts)
+        counts = nearest + 1
+        if counts.sum() > MAX_COUPONS:
+            raise InputError(
+                f"The number of coupons is {counts.sum():,}; the limit is {MAX_COUPONS:,}. "
+                "Add up holdings of the same security, or split the book.",
+                list_name,
+            )
+        regular = self.day(nearest + 1)
+        starts = np.where(nearest == firsts, issues, regular)
+        owners, ends = np.arange(len(counts)).repeat(counts), counts.cumsum()
+        numbers = (ends - 1)[owners] - np.arange(len(owners))
+        days, heads = self.day(numbers, owners), ends - counts
+        lengths = np.diff(days, prepend=0)
+        lengths[heads] = days[heads] - regular
+        years = lengths / _DAYS_A_YEAR[self.day_counts][owners]
+        years = np.where(np.isnan(years), 1 / self.frequencies[owners], years)
+        years[heads] = np.where(starts == regular, years[heads], self.years(starts, days[heads]))
+        accrued = self.years(starts, np.maximum(after, starts))
+        return Coupons(owners, numbers, days, years, starts, accrued)
+
+
+def _day_of_month(days: Indices) -> Indices:
+    return days - first_day(month_of(days)) + 1
+
+
+def read_frequencies(batch: Batch, defaults: Indices | int = 1) -> Indices:
+    given = batch.numbers("frequency")
+    frequencies = np.where(np.isnan(given), defaults, given)
+    why = "must pay 1, 2, 4 or 12 times a year. Give one of those."
+    batch.refuse(~np.isin(frequencies, FREQUENCIES), "frequency", why)
+    return frequencies.astype(np.intp)
+
+
+def gone_ex_dividend(days: Indices, gilt_coupons: Flags, settlement: Indices | int) -> Flags:
+    """Whether settlement is after the seventh business day, in England, before a gilt's coupon."""
+    ahead = days - settlement
+    near = gilt_coupons & (ahead > 0) & (ahead <= _EX_DIVIDEND_REACH)
+    if not near.any():
+        return near
+    import holidays  # slow to load, and only a gilt near its coupon needs it
+
+    due = days[near].astype("datetime64[D]")
+    years = np.unique(due.astype("datetime64[Y]")).astype(int) + 1970
+    closed = holidays.country_holidays("GB", "ENG", years=np.union1d(years - 1, years).tolist())
+    last = np.busday_offset(due, -_EX_DIVIDEND_DAYS, "forward", holidays=sorted(closed))
+    gone = near.copy()
+    gone[near] = (days - ahead)[near] > last.astype(np.intp)
+    return gone

@@ -1,0 +1,221 @@
+"""A book of securities on a market: values, sensitivities, and values after a shock or a wait."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.errors import InputError
+from alm_engine.liabilities.extrapolation import extrapolation_notices
+from alm_engine.liabilities.pricing import Pricing, convexities, sensitivities
+from alm_engine.notices import Notice
+from alm_engine.rates import Exposure, Market, Shock
+from alm_engine.rates.calendar import day_numbers
+from alm_engine.rates.exposure import BASIS_POINT, Ladder, net, net_each
+from alm_engine.securities.ageing import Aged, age
+from alm_engine.securities.batch import Batch
+from alm_engine.securities.bonds import resolve_bonds
+from alm_engine.securities.derivatives import (
+    resolve_futures,
+    resolve_inflation_swaps,
+    resolve_repos,
+    resolve_swaps,
+)
+from alm_engine.securities.payments import Payments, Quotes
+from alm_engine.securities.reference_index import require_inflation
+from alm_engine.securities.terms import Security
+
+_RESOLVERS: dict[str, Callable[[Batch], tuple[Payments, Quotes]]] = {
+    "fixed_bond": resolve_bonds,
+    "linked_bond": resolve_bonds,
+    "swap": resolve_swaps,
+    "inflation_swap": resolve_inflation_swaps,
+    "bond_future": resolve_futures,
+    "repo": resolve_repos,
+}
+
+
+class Dollars(NamedTuple):
+    """For each security, its value and the dollar durations of `Exposure`, in that order."""
+
+    value: Array
+    basis: Array
+    duration: Array
+    real_rate_duration: Array
+    inflation_duration: Array
+    spread_duration: Array
+
+    @property
+    def pv01(self) -> Array:
+        return self.duration * BASIS_POINT
+
+    @property
+    def ie01(self) -> Array:
+        real_rate = self.real_rate_duration
+        return net_each(real_rate - self.inflation_duration, np.abs(real_rate)) * BASIS_POINT
+
+
+class LaterValues(NamedTuple):
+    """Each security's value on a later market, and the money that it paid on the way."""
+
+    values: Array
+    paid: Array
+    index_ratios: Array
+    estimated: Flags  # whether the index ratio is only what the opening market expected
+
+
+@dataclass(frozen=True, eq=False)
+class ValuedSecurities:
+    """Securities, by kind, with their `places` in the caller's list. Arrays follow that order."""
+
+    securities: Sequence[Security]
+    places: Indices
+    market: Market
+    payments: Payments
+    quotes: Quotes
+    pricing: Pricing
+    notices: tuple[Notice, ...]
+
+    @cached_property
+    def _sensitivities(self) -> tuple[Ladder, Array, Array]:
+        return sensitivities(self.pricing, self.market)
+
+    @cached_property
+    def gross_values(self) -> Array:
+        """The values if every payment had one sign: the scale of any rounding."""
+        return self.payments.totals(np.abs(self.pricing.present_values))
+
+    @cached_property
+    def present_values(self) -> Array:
+        return self._net(self.pricing.present_values)
+
+    def _net(self, by_payment: Array) -> Array:
+        return net_each(self.payments.totals(by_payment), self.gross_values)
+
+    @cached_property
+    def dollars(self) -> Dollars:
+        ladder, to_nominal, to_spread = self._sensitivities
+        owners, stated = self.payments.owners, self.quotes.values
+        values = np.where(np.isnan(stated), self.present_values, stated) + 0.0
+        bases = np.where(np.isnan(owners.notionals), values, owners.notionals)
+        rate = self._net(np.asarray(ladder.rate))
+        spread = np.where(owners.spread_sensitive, self._net(to_spread), 0.0)
+        return Dollars(values, bases, rate, rate, self._net(to_nominal), spread)
+
+    @cached_property
+    def _dollar_convexities(self) -> Array:
+        return self._net(self.pricing.present_values * convexities(self.pricing, self.market))
+
+    @cached_property
+    def _starts(self) -> Indices:
+        return self.payments.flows.owners.searchsorted(np.arange(self.payments.count + 1))
+
+    @cached_property
+    def _rows(self) -> list[tuple[float, float, float, float, float, float]]:
+        return list(zip(*(each.tolist() for each in self.dollars), strict=True))
+
+    def _ladder(self, which: slice | Indices) -> Ladder:
+        return Ladder(*(np.asarray(each)[which] for each in self._sensitivities[0]))
+
+    def exposure(self, index: int) -> Exposure:
+        """One security's. An overlay's durations are per unit of its notional."""
+        ladder = self._ladder(slice(self._starts[index], self._starts[index + 1]))
+        return Exposure(
+            *self._rows[index], lambda: float(self._dollar_convexities[index]), (ladder,)
+        )
+
+    def total(self, indices: Sequence[int]) -> Exposure:
+        """The sum of some of the securities, without an `Exposure` for each."""
+        which = np.array(indices, np.intp)
+
+        def added(column: Array) -> float:
+            return net(float(column[which].sum()), float(np.abs(column[which]).sum()))
+
+        counts = self._starts[which + 1] - self._starts[which]
+        theirs = (self._starts[which + 1] - counts.cumsum()).repeat(counts) + np.arange(
+            counts.sum()
+        )
+        value, _, rate, real_rate, inflation, spread = map(added, self.dollars)
+        return Exposure(
+            *(value, value, rate, real_rate, inflation, spread),
+            lambda: added(self._dollar_convexities),
+            (self._ladder(theirs),),
+        )
+
+    def changes(self, shock: Shock) -> Array:
+        """The change in each one's value, repriced in full."""
+        after = self.payments.values(self.market, self.quotes.spreads, shock)
+        return net_each(after - self.present_values, self.gross_values)
+
+    def aged(self, day: int, closing: Market | None, index_ratios: Array | None = None) -> Aged:
+        """What is left on a later day; see `age`. With no `closing`, all goes as expected."""
+        aged = age(self.payments, self.market, day, closing, index_ratios)
+        if closing and aged.payments.indexed.any():
+            first = aged.payments.flows.owners[aged.payments.indexed.argmax()]
+            require_inflation(closing, self.securities[first].name)
+        return aged
+
+    def later(self, market: Market, spreads: Array | None = None) -> LaterValues:
+        """Value the same securities on a later market, by default at the spreads they have now.
+
+        What has matured is worth 0. A future is worth the margin that it has gained since.
+        """
+        day = _day_of(market)
+        if day < self.payments.today:
+            raise InputError(
+                f"{market.valuation_date} is before {self.market.valuation_date}, when the "
+                "securities were valued. Give a later market.",
+                *("market", "valuation_date"),
+            )
+        payments, paid, estimated = self.aged(day, market)
+        values = payments.values(market, self.quotes.spreads if spreads is None else spreads)
+        return LaterValues(values, paid, payments.owners.index_ratios, estimated)
+
+
+def _day_of(market: Market) -> int:
+    if market.valuation_date is None:
+        raise InputError(
+            "Securities settle on the market's day. Add valuation_date.", "market", "valuation_date"
+        )
+    return int(day_numbers([market.valuation_date])[0])
+
+
+def value_securities(
+    securities: Mapping[int, Security], market: Market, list_name: str = "holdings"
+) -> ValuedSecurities:
+    """Value one or more securities, given by their places in the list that errors point into."""
+    kinds: dict[str, list[int]] = {}
+    for place, security in securities.items():
+        kinds.setdefault(security.type, []).append(place)
+    today = _day_of(market)
+    batches = {
+        kind: Batch([securities[place] for place in places], places, list_name, market, today)
+        for kind, places in kinds.items()
+    }
+    parts = [_RESOLVERS[kind](batch) for kind, batch in batches.items()]
+    payments = Payments.joined([payments for payments, _ in parts])
+    quotes = Quotes(*map(np.concatenate, zip(*(quotes for _, quotes in parts), strict=True)))
+    notices = [notice for batch in batches.values() for notice in batch.notices]
+    return ValuedSecurities(
+        securities=[each for batch in batches.values() for each in batch.securities],
+        places=np.concatenate(list(kinds.values())),
+        market=market,
+        payments=payments,
+        quotes=quotes,
+        pricing=payments.price(market, quotes.spreads),
+        notices=(*notices, *_extrapolation(payments, quotes.spreads, market)),
+    )
+
+
+def _extrapolation(payments: Payments, spreads: Array, market: Market) -> list[Notice]:
+    """Only indexed payments lie on the inflation curve, so they are priced apart."""
+    curves = filter(None, (market.curve, market.inflation_source))
+    if payments.schedule.times.max() <= min(curve.end for curve in curves):
+        return []
+    fixed, indexed = payments.take(~payments.indexed), payments.take(payments.indexed)
+    pricings = [fixed.price(market, spreads), indexed.price(market, spreads)]
+    pricings[0] = replace(pricings[0], uplift=None)
+    return extrapolation_notices(pricings, market, "the securities' payments")
