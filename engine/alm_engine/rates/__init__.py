@@ -11,7 +11,7 @@ from alm_engine.rates.curves import (
     forward_curve,
     zero_curve,
 )
-from alm_engine.rates.exposure import BASIS_POINT, Durations, Exposure, KeyRates
+from alm_engine.rates.exposure import BASIS_POINT, Durations, Exposure, KeyRateDurations, KeyRates
 from alm_engine.rates.flat_rate import FlatRate, flat_rate
 from alm_engine.rates.market import Market, Shift, Shock
 from alm_engine.rates.price_index import PriceHistory
@@ -27,6 +27,7 @@ __all__ = [
     "Extrapolation",
     "FlatRate",
     "Interpolation",
+    "KeyRateDurations",
     "KeyRates",
     "Market",
     "PriceHistory",

@@ -8,10 +8,11 @@ import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
-from alm_engine.rates.tenors import key_rate_buckets, key_tenors
+from alm_engine.rates.tenors import by_tenor, key_rate_buckets, key_tenors
 
 BASIS_POINT = 1e-4
 _ROUNDING = 1e-13
+_KEY_RATES_AGREE = 0.1  # of the duration, or of a year if that is more
 
 
 def net(total: float, gross: float) -> float:
@@ -83,6 +84,37 @@ class Ladder(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class KeyRateDurations:
+    """A manager's split of a duration: so many years of it at each of `tenors`."""
+
+    tenors: Numbers
+    durations: Numbers
+
+    def adding_up_to(self, duration: float) -> tuple[Array, Array]:
+        """The tenors and durations, with any small gap shared out in proportion to their sizes."""
+        tenors, parts, _ = by_tenor(self.tenors, self.durations, "durations")
+        gap, sizes = duration - parts.sum(), np.abs(parts) if parts.any() else np.ones(len(parts))
+        if abs(gap) > _KEY_RATES_AGREE * max(abs(duration), 1):
+            raise InputError(
+                f"The key-rate durations add up to {parts.sum():.4g}, but the duration is "
+                f"{duration:.4g}. Give them in years, not as shares or in money, at every tenor.",
+                "durations",
+            )
+        return tenors, parts + gap * sizes / sizes.sum()
+
+    def ladder(self, durations: Durations) -> Ladder:
+        """For one unit of money. Inflation's part has the same shape, if there is a duration."""
+        tenors, parts = self.adding_up_to(durations.duration)
+        breakeven = durations.real_rate_duration - durations.inflation_duration
+        share = breakeven / durations.duration if durations.duration else 0.0
+        return Ladder(
+            np.append(durations.terms, tenors),
+            np.append((0.0, 0.0), parts),
+            np.append((0.0, 0.0 if share else breakeven), share * parts),
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class KeyRates:
     """Sensitivities to triangular shocks at `tenors`, one figure each. They add up to the totals.
 
@@ -121,13 +153,18 @@ class Exposure:
         spread_duration: float = 0.0,
         notional: float | None = None,
         beta: float = 1.0,
+        key_rates: "KeyRateDurations | None" = None,
     ) -> "Exposure":
-        """From quoted figures times `beta`. They apply to `notional`, by default the value."""
+        """From quoted figures times `beta`. They apply to `notional`, by default the value.
+
+        The ladder starts with the two terms of `durations`, whether or not anything counts there.
+        """
         basis = value if notional is None else notional
         size = beta * basis
         rate = size * durations.duration
         real_rate = size * durations.real_rate_duration
         inflation = size * durations.inflation_duration
+        ladder = Ladder(durations.terms, (rate, 0.0), (0.0, real_rate - inflation))
         return cls(
             value=value,
             basis=basis,
@@ -136,7 +173,7 @@ class Exposure:
             dollar_inflation_duration=inflation,
             dollar_spread_duration=size * spread_duration,
             find_dollar_convexity=lambda: None if convexity is None else size * convexity,
-            ladders=(Ladder(durations.terms, (rate, 0.0), (0.0, real_rate - inflation)),),
+            ladders=(key_rates.ladder(durations).scaled(size) if key_rates else ladder,),
         )
 
     @classmethod

@@ -21,6 +21,7 @@ class Market:
     `inflation_volatility` is the standard deviation of each year's inflation rate, a decimal.
     `price_index` is the index's level on `valuation_date`, and `price_history` its past levels.
     A liability and its accrual use `liability_curve` and `liability_inflation` where given.
+    Holdings must be in `currency`.
     """
 
     curve: Curve
@@ -32,6 +33,7 @@ class Market:
     price_history: PriceHistory | None = None
     liability_curve: Curve | None = None
     liability_inflation: Curve | None = None
+    currency: str | None = None
 
     def __post_init__(self) -> None:
         if self.inflation and self.real_curve:

@@ -102,7 +102,7 @@ def _rolled(
         ends = np.broadcast_to(end, start.shape)
         return factors((start - since) / DAYS_A_YEAR) / factors((ends - since) / DAYS_A_YEAR)
 
-    paid, ended = np.zeros(later.count), later.totals(~due * 1.0)[whose] == 1
+    paid, ended = np.zeros(later.count), later.totals(np.where(due, 0.0, 1.0))[whose] == 1
     # One payment date of every swap at a time, since each starts the balance afresh.
     starts, dates = flows.days[running], flows.take(due & np.isin(flows.owners, whose))
     turns = np.arange(len(dates.owners)) - dates.owners.searchsorted(dates.owners)

@@ -31,6 +31,7 @@ class Batch:
     list_name: str
     market: Market
     today: int
+    counted: int = 0  # the payments of the list's other securities so far
     part: tuple[str, ...] = ()
     notices: list[Notice] = field(default_factory=list)
 
@@ -89,7 +90,7 @@ class Batch:
     def warn(self, doubtful: Flags, code: str, message: str) -> None:
         """One notice for all the doubtful securities, whose names replace {} in `message`."""
         if doubtful.any():
-            names = [self.securities[index].name for index in np.flatnonzero(doubtful)]
+            names = [self.securities[index].name for index in np.flatnonzero(doubtful).tolist()]
             self.notices.append(Notice(code, message.format(listed(names, repr, most=5))))
 
     def _path(self, index: int, name: str) -> tuple[str | int, ...]:

@@ -65,7 +65,7 @@ class SettledBonds:
 
     @cached_property
     def _last_times(self) -> Array:
-        return self.times[self._counts.cumsum() - 1]
+        return self.times.take(self._counts.cumsum() - 1)
 
     @cached_property
     def _periods(self) -> Array:
@@ -103,7 +103,7 @@ def settle(batch: Batch, settlement: Indices, linked: Flags) -> SettledBonds:
     batch.refuse(dates.maturities <= settlement, "maturity", why)
     rates = 100 * batch.numbers("coupon")
     batch.refuse(~(rates >= 0), "coupon", "needs a coupon of 0 or more.")
-    coupons = dates.coupons(settlement, *_first_periods(batch, dates, settlement), batch.list_name)
+    coupons = dates.coupons(settlement, *_first_periods(batch, dates, settlement), batch)
     owners, everyone = coupons.owners, np.arange(len(batch))
     amounts = rates[owners] * coupons.years
     gilts = rule("ex_dividend") & (rates > 0)

@@ -12,7 +12,7 @@ from alm_engine.rates.calendar import first_day, month_of
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.terms import FREQUENCIES, DayCount
 
-MAX_COUPONS = 4_000_000  # of the bonds, of the swaps, or of the futures in one list
+MAX_COUPONS = 4_000_000  # of all the securities in one list
 
 ACTUAL_ACTUAL, THIRTY_360, ACTUAL_365, ACTUAL_360 = range(len(get_args(DayCount)))
 _DAYS_A_YEAR = np.array([np.nan, np.nan, 365, 360])  # by day count, where actual days count
@@ -56,8 +56,10 @@ class CouponDates:
     def day(self, numbers: Indices, owners: Indices | slice = slice(None)) -> Indices:
         """The date so many periods before maturity."""
         months = self._last_months[owners] - numbers * (12 // self.frequencies)[owners]
-        days = first_day(months) + self._days_of_month[owners]
-        return np.minimum(days, first_day(months + 1)) - 1
+        days: Indices = np.minimum(
+            first_day(months) + self._days_of_month[owners], first_day(months + 1)
+        )
+        return days - 1
 
     def next_after(self, days: Indices) -> Indices:
         """The number of the first date after each day."""
@@ -68,7 +70,8 @@ class CouponDates:
         """Periods to maturity, the one under way by its actual days."""
         numbers = self.next_after(days)
         end = self.day(numbers)
-        return numbers + (end - days) / (end - self.day(numbers + 1))
+        share: Array = np.divide(end - days, end - self.day(numbers + 1))
+        return share + numbers
 
     def years(self, starts: Indices, ends: Indices) -> Array:
         """Years of interest. Actual/actual is ICMA's: each regular period counts separately."""
@@ -87,17 +90,18 @@ class CouponDates:
             _day_of_month(ends),
         )
         last = np.where(first == 30, last.clip(max=30), last)
-        return np.maximum(30 * (month_of(ends) - month_of(starts)) + last - first, 0)
+        days: Indices = 30 * (month_of(ends) - month_of(starts)) + last - first
+        return days.clip(min=0)
 
-    def coupons(self, after: Indices, issues: Indices, firsts: Indices, list_name: str) -> Coupons:
+    def coupons(self, after: Indices, issues: Indices, firsts: Indices, batch: Batch) -> Coupons:
         """Those paid `after` a day. Interest runs from `issues`; `firsts` are numbers of dates."""
         nearest = np.minimum(self.next_after(after), firsts)
         counts = nearest + 1
-        if counts.sum() > MAX_COUPONS:
+        if (total := batch.counted + counts.sum()) > MAX_COUPONS:
             raise InputError(
-                f"The number of coupons is {counts.sum():,}; the limit is {MAX_COUPONS:,}. "
+                f"The number of coupons is {total:,} or more; the limit is {MAX_COUPONS:,}. "
                 "Add up holdings of the same security, or split the book.",
-                list_name,
+                batch.list_name,
             )
         regular = self.day(nearest + 1)
         starts = np.where(nearest == firsts, issues, regular)

@@ -62,7 +62,7 @@ def resolve_swaps(batch: Batch) -> tuple[Payments, Quotes]:
     signs, everyone = _SIGNS[batch.choices("side", SwapSide)], np.arange(count)
     dates = CouponDates(maturities, read_frequencies(batch), batch.choices("day_count", DayCount))
     today = np.full(count, batch.today)
-    coupons = dates.coupons(today, starts, dates.next_after(starts), batch.list_name)
+    coupons = dates.coupons(today, starts, dates.next_after(starts), batch)
     owners = Owners.plain(count)._replace(notionals=signs * sizes)
 
     def worth(*legs: Flows) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,8 @@ class Flows(NamedTuple):
         return joined.take(joined.owners.argsort(kind="stable"))
 
     def take(self, which: Indices | Flags) -> "Flows":
-        return self._make(column[which] for column in self)
+        columns: list[Any] = [column[which] for column in self]
+        return Flows(*columns)
 
     def are(self, trait: int) -> Flags:
         flags: Flags = self.traits & trait != 0

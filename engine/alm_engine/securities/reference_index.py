@@ -110,7 +110,7 @@ def ratios_today(batch: Batch, index: ReferenceIndex, bases: Array) -> Array:
                 "price_history lacks one" if market.price_history else "there is no price_history"
             )
             raise InputError(
-                f"The reference index of {batch.securities[based.argmax()].name!r} on "
+                f"The reference index of {batch.securities[int(based.argmax())].name!r} on "
                 f"{market.valuation_date} needs the levels of {months_behind(batch.today)}, and "
                 f"{lack}. Add them, or give a bond's index_ratio in place of its base_index.",
                 *("market", "price_history"),

@@ -48,6 +48,10 @@ class Dollars(NamedTuple):
     inflation_duration: Array
     spread_duration: Array
 
+    def per_unit(self, dollars: Array) -> Array:
+        """NaN where the basis is 0."""
+        return dollars / np.where(self.basis == 0, np.nan, self.basis) + 0.0
+
     @property
     def pv01(self) -> Array:
         return self.duration * BASIS_POINT
@@ -191,16 +195,17 @@ def value_securities(
     for place, security in securities.items():
         kinds.setdefault(security.type, []).append(place)
     today = _day_of(market)
-    batches = {
-        kind: Batch([securities[place] for place in places], places, list_name, market, today)
-        for kind, places in kinds.items()
-    }
-    parts = [_RESOLVERS[kind](batch) for kind, batch in batches.items()]
+    batches, parts, counted = [], [], 0
+    for kind, places in kinds.items():
+        alike = [securities[place] for place in places]
+        batches.append(Batch(alike, places, list_name, market, today, counted))
+        parts.append(_RESOLVERS[kind](batches[-1]))
+        counted += len(parts[-1][0].flows.days)
     payments = Payments.joined([payments for payments, _ in parts])
     quotes = Quotes(*map(np.concatenate, zip(*(quotes for _, quotes in parts), strict=True)))
-    notices = [notice for batch in batches.values() for notice in batch.notices]
+    notices = [notice for batch in batches for notice in batch.notices]
     return ValuedSecurities(
-        securities=[each for batch in batches.values() for each in batch.securities],
+        securities=[each for batch in batches for each in batch.securities],
         places=np.concatenate(list(kinds.values())),
         market=market,
         payments=payments,

@@ -11,7 +11,9 @@ from alm_engine.liabilities.periods import Period, periods_between
 from alm_engine.notices import Notice
 from alm_engine.rates.exposure import net, net_sum
 from alm_engine.rates.tenors import SAME_TIME
+from alm_engine.securities import LinkedBond
 from alm_engine.surplus.causes import ChangesByCause, changes_by_cause
+from alm_engine.surplus.holdings import CashFlowHolding
 from alm_engine.surplus.revaluation import Book, FundedStatus, Plan
 from alm_engine.wording import money
 
@@ -63,7 +65,8 @@ def attribute_surplus(
     """
     period, notices = _period(opening, closing, period_years)
     before, after = _funding(opening, "opening"), _funding(closing, "closing")
-    held = _changes(period, opening.held, _holding_spreads(closing), spread_change)
+    spreads, index_ratios = _closing_quotes(closing)
+    held = _changes(period, opening.held, spreads, spread_change, index_ratios)
     on_basis = period and period.for_liability()
     owed = _changes(on_basis, opening.owed, _tranche_spreads(opening, closing), spread_change)
     due = float(owed.paid.sum())
@@ -113,8 +116,19 @@ def _labelled(plan: Plan, label: str) -> list[Notice]:
     return [Notice(each.code, f"{label}: {each.message}") for each in plan.position.notices]
 
 
-def _holding_spreads(closing: Plan) -> dict[str, float]:
-    return {stream.tranche.name: stream.spread for stream in closing.held.streams.values()}
+def _closing_quotes(closing: Plan) -> tuple[dict[str, float], dict[str, float]]:
+    """The holdings' spreads, and linked bonds' index ratios, by name."""
+    assets, spreads, ratios = closing.position.assets, {}, {}
+    for each in closing.holdings:
+        if isinstance(each, CashFlowHolding):
+            spreads[each.name] = each.spread
+    if book := assets.securities:
+        quotes = book.quotes.spreads.tolist(), book.payments.owners.index_ratios.tolist()
+        for security, spread, ratio in zip(book.securities, *quotes, strict=True):
+            spreads[security.name] = spread
+            if isinstance(security, LinkedBond):
+                ratios[security.name] = ratio
+    return spreads, ratios
 
 
 def _tranche_spreads(opening: Plan, closing: Plan) -> dict[str, float]:
@@ -124,11 +138,15 @@ def _tranche_spreads(opening: Plan, closing: Plan) -> dict[str, float]:
 
 
 def _changes(
-    period: Period | None, book: Book, spreads: Mapping[str, float], spread_change: float | None
+    period: Period | None,
+    book: Book,
+    spreads: Mapping[str, float],
+    spread_change: float | None,
+    index_ratios: Mapping[str, float] | None = None,
 ) -> ChangesByCause:
     if period is None:
         return ChangesByCause(*np.zeros((len(ChangesByCause._fields), len(book.lines))))
-    return changes_by_cause(book, period, spreads, spread_change or 0.0)
+    return changes_by_cause(book, period, spreads, spread_change or 0.0, index_ratios or {})
 
 
 def _period(
@@ -173,7 +191,7 @@ def _market_assumptions(
     opening: Plan, period: Period, spread_change: float | None
 ) -> Iterator[str]:
     lines, markets = [*opening.held.lines, *opening.owed.lines], (period.opening, period.closing)
-    quotes_spreads = any(line.exposure.cs01 and not line.stream for line in lines)
+    quotes_spreads = any(line.exposure.cs01 and line.is_quoted for line in lines)
     if spread_change and not quotes_spreads:
         yield "spread_change moves nothing, since nothing gives a spread_duration."
     if spread_change is None and quotes_spreads:

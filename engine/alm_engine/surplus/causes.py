@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from alm_engine.errors import located
 from alm_engine.liabilities import price, resolve
 from alm_engine.liabilities.periods import Period
 from alm_engine.rates import Market, Shift, Shock
-from alm_engine.rates.exposure import net
+from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
+from alm_engine.rates.exposure import net, net_each
+from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.revaluation import Book, Quotes, Stream
 
 _GROWTH_TYPES = ("equity", "other")  # no curve says what these earn
@@ -32,16 +35,54 @@ class ChangesByCause(NamedTuple):
 
 
 def changes_by_cause(
-    book: Book, period: Period, spreads: Mapping[str, float], spread_change: float
+    book: Book,
+    period: Period,
+    spreads: Mapping[str, float],
+    spread_change: float,
+    index_ratios: Mapping[str, float] = MappingProxyType({}),
 ) -> ChangesByCause:
-    """Cash flows end at their `spreads`, by name; the rest move by `spread_change`."""
+    """Cash flows and securities end at their `spreads` and any `index_ratios`, by name.
+
+    The rest move by `spread_change`.
+    """
     changes = np.zeros((len(ChangesByCause._fields), len(book.lines)))
     changes[:2, book.quoted] = _accruals(book, period)
     changes[2:5, book.quoted] = _quoted_moves(book.quotes, period, spread_change)
     for index, stream in book.streams.items():
         closing_spread = spreads.get(stream.tranche.name, stream.spread)
         changes[:, index] = _stream_changes(stream, period, closing_spread)
+    for securities, (places, indices) in book.securities.items():
+        changes[:, places] = _security_changes(securities, period, spreads, index_ratios)[
+            :, indices
+        ]
     return ChangesByCause(*(changes + 0.0))
+
+
+def _security_changes(
+    book: ValuedSecurities,
+    period: Period,
+    spreads: Mapping[str, float],
+    index_ratios: Mapping[str, float],
+) -> Array:
+    """Securities go by the calendar wherever the closing market is dated."""
+    opening, closing, before = period.opening, period.closing, book.quotes.spreads
+    day = book.payments.today + round(period.years * DAYS_A_YEAR)
+    if closing.valuation_date:
+        day = int(day_numbers([closing.valuation_date])[0])
+    names = [each.name for each in book.securities]
+    after = np.array([spreads.get(*each) for each in zip(names, before, strict=True)], float)
+    expected = book.aged(day, None)
+    values = [book.present_values, expected.paid + expected.payments.values(opening, before)]
+    with located("closing"):
+        ratios = np.array([index_ratios.get(name) for name in names], float)
+        remaining, paid, _ = book.aged(day, closing, ratios)
+    values += [
+        paid + remaining.values(opening, before),
+        paid + remaining.values(opening.discounting_on(closing.curve), before),
+        paid + remaining.values(closing, before),
+        paid + remaining.values(closing, after),
+    ]
+    return np.vstack((net_each(np.diff(values, axis=0), book.gross_values), paid))
 
 
 def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
@@ -89,7 +130,7 @@ def _accruals(book: Book, period: Period) -> tuple[Array, Array]:
 
 def _quoted_moves(quotes: Quotes, period: Period, spread_change: float) -> Array:
     opening, closing = period.opening, period.closing
-    terms = np.unique(np.concatenate(([1.0], quotes.rate_terms, quotes.breakeven_terms)))
+    terms = np.unique(np.concatenate(([1.0], quotes.terms)))
     rates = both = _shock_between(opening, opening.discounting_on(closing.curve), terms)
     if opening.inflation_source and closing.inflation_source:
         both = _shock_between(opening, closing, terms)

@@ -1,22 +1,28 @@
 """What a fund holds, and its value."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from alm_engine.checks import require_choice, require_unique
+from alm_engine.errors import InputError, located
 from alm_engine.liabilities import Pricing, Tranche, price, resolve
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import measure
 from alm_engine.liabilities.valuation import moves_with_spreads, require_market
 from alm_engine.notices import Notice
-from alm_engine.rates import Durations, Exposure, Market
+from alm_engine.rates import Durations, Exposure, KeyRateDurations, Market
+from alm_engine.rates.exposure import net_sum
+from alm_engine.securities.terms import BondFuture, Labels, Security
+from alm_engine.securities.valuation import ValuedSecurities, value_securities
 
 QuotedType = Literal["cash", "bond", "inflation_linked", "equity", "other", "overlay"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class QuotedHolding:
+class QuotedHolding(Labels):
     """A holding known by its value and durations.
 
     Durations apply to `exposure` where it is given, as for a swap, and are multiplied by `beta`.
@@ -33,9 +39,17 @@ class QuotedHolding:
     beta: float = 1.0
     exposure: float | None = None
     hedges: bool | None = None
+    key_rates: KeyRateDurations | None = None
 
     def __post_init__(self) -> None:
         require_choice(self.type, QuotedType, "type")
+        if self.key_rates:
+            with located("key_rates"):
+                self.key_rates.adding_up_to(self.durations.duration)
+
+    @property
+    def is_overlay(self) -> bool:
+        return self.type == "overlay"
 
     @property
     def is_hedging(self) -> bool:
@@ -47,7 +61,7 @@ class QuotedHolding:
 
 
 @dataclass(frozen=True)
-class CashFlowHolding:
+class CashFlowHolding(Labels):
     """A holding given by its payments, valued on the market plus `spread`."""
 
     tranche: Tranche
@@ -72,35 +86,102 @@ class CashFlowHolding:
     def is_bond(self) -> bool:
         return True
 
+    @property
+    def is_overlay(self) -> bool:
+        return False
 
-Holding = QuotedHolding | CashFlowHolding
+
+Holding = QuotedHolding | CashFlowHolding | Security
+
+
+def sleeve_of(holding: Holding) -> str:
+    """Its `sleeve`, or else its asset class, or else a security's type, or else its name."""
+    usual = holding.type if isinstance(holding, Security) else holding.name
+    return holding.sleeve or holding.asset_class or usual
 
 
 @dataclass(frozen=True, eq=False)
 class ValuedHolding:
     """A holding on a market. Only cash flows have a `pricing`."""
 
-    holding: Holding
+    holding: QuotedHolding | CashFlowHolding
     exposure: Exposure
     pricing: Pricing | None = None
     notices: tuple[Notice, ...] = ()
 
 
+@dataclass(eq=False)
+class ValuedSecurity:
+    """The security at `index` of `book`. Its own exposure is made only when it is asked for."""
+
+    holding: Security
+    book: ValuedSecurities
+    index: int
+    pricing = None
+    notices = ()
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return self.book.exposure(self.index)
+
+
+Valued = ValuedHolding | ValuedSecurity
+
+
+def total_exposure(holdings: Iterable[Valued], basis: float | None = None) -> Exposure:
+    """The sum of the holdings' exposures, with securities added up as arrays."""
+    parts: list[Exposure] = []
+    books: dict[ValuedSecurities, list[int]] = {}
+    for each in holdings:
+        if isinstance(each, ValuedSecurity):
+            books.setdefault(each.book, []).append(each.index)
+        else:
+            parts.append(each.exposure)
+    return Exposure.total([*parts, *(book.total(which) for book, which in books.items())], basis)
+
+
 @dataclass(frozen=True, eq=False)
 class Assets:
-    """Valued holdings and their total."""
+    """Valued holdings and their total. `securities` has the arrays of those given by terms."""
 
-    holdings: Sequence[ValuedHolding]
+    holdings: Sequence[Valued]
     total: Exposure
+    securities: ValuedSecurities | None = None
 
     def hedging(self, basis: float | None = None) -> Exposure:
         """The total of the holdings that hedge, with durations per unit of `basis`."""
-        parts = [each.exposure for each in self.holdings if each.holding.is_hedging]
-        return Exposure.total(parts, basis)
+        return total_exposure((each for each in self.holdings if each.holding.is_hedging), basis)
+
+    @cached_property
+    def sleeves(self) -> dict[str, list[int]]:
+        """The places of each sleeve's holdings, in the order in which the sleeves first appear."""
+        sleeves: dict[str, list[int]] = {}
+        for place, each in enumerate(self.holdings):
+            sleeves.setdefault(sleeve_of(each.holding), []).append(place)
+        return sleeves
+
+    def sleeve_exposure(self, sleeve: str) -> Exposure:
+        """Durations are per unit of value or, if it holds only overlays, of their net notional."""
+        held = [self.holdings[place] for place in self.sleeves[sleeve]]
+        if not all(each.holding.is_overlay for each in held):
+            return total_exposure(held)
+        return total_exposure(held, net_sum([self.notionals[i] for i in self.sleeves[sleeve]]))
+
+    @cached_property
+    def notionals(self) -> list[float]:
+        """Each overlay's: negative to be short, to pay fixed or to pay inflation. Otherwise 0."""
+
+        def basis(each: Valued) -> float:
+            if isinstance(each, ValuedSecurity):
+                return float(each.book.dollars.basis[each.index])
+            return each.exposure.basis
+
+        return [basis(each) if each.holding.is_overlay else 0.0 for each in self.holdings]
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return tuple(notice for each in self.holdings for notice in each.notices)
+        own = (notice for each in self.holdings for notice in each.notices)
+        return (*own, *(self.securities.notices if self.securities else ()))
 
 
 def value_holdings(
@@ -108,11 +189,49 @@ def value_holdings(
 ) -> Assets:
     """Value every holding. `field` is the caller's name for the list, for errors."""
     require_unique((holding.name for holding in holdings), field)
-    valued = [_value(holding, market, (field, index)) for index, holding in enumerate(holdings)]
-    return Assets(valued, Exposure.total(each.exposure for each in valued))
+    _require_one_currency(holdings, market, field)
+    valued: dict[int, Valued] = {}
+    by_terms: dict[int, Security] = {}
+    for place, holding in enumerate(holdings):
+        if isinstance(holding, Security):
+            by_terms[place] = holding
+        else:
+            valued[place] = _value(holding, market, (field, place))
+    book = None
+    if by_terms:
+        first = next(iter(by_terms.values()))
+        book = value_securities(by_terms, require_market(market, repr(first.name)), field)
+        for index, place in enumerate(book.places.tolist()):
+            valued[place] = ValuedSecurity(by_terms[place], book, index)
+    in_order = [valued[place] for place in range(len(holdings))]
+    return Assets(in_order, total_exposure(in_order), book)
 
 
-def _value(holding: Holding, market: Market | None, path: tuple[str, int]) -> ValuedHolding:
+def _require_one_currency(holdings: Sequence[Holding], market: Market | None, field: str) -> None:
+    """The market's, or else the one that most of the holdings are in."""
+    currencies = [
+        each.currency or (each.convention_currency if isinstance(each, Security) else None)
+        for each in holdings
+    ]
+    counts, stated = Counter(filter(None, currencies)), market and market.currency
+    expected = stated or max(counts, key=counts.__getitem__, default=None)
+    if counts.keys() <= {expected}:
+        return
+    place = next(i for i, each in enumerate(currencies) if each not in (None, expected))
+    holding = holdings[place]
+    implied = ("deliverable", "convention") if isinstance(holding, BondFuture) else ("convention",)
+    raise InputError(
+        f"{holding.name!r} is in {currencies[place]}, and "
+        f"{'the market is' if stated else 'other holdings are'} in {expected}. One curve cannot "
+        f"value both. Give it by its value in {expected} and its durations or, if it does pay "
+        f"{expected}, set its currency to that.",
+        *(field, place, *(("currency",) if holding.currency else implied)),
+    )
+
+
+def _value(
+    holding: QuotedHolding | CashFlowHolding, market: Market | None, path: tuple[str, int]
+) -> ValuedHolding:
     if isinstance(holding, QuotedHolding):
         exposure = Exposure.quoted(
             holding.value,
@@ -121,6 +240,7 @@ def _value(holding: Holding, market: Market | None, path: tuple[str, int]) -> Va
             holding.spread_duration,
             holding.exposure,
             holding.beta,
+            holding.key_rates,
         )
         return ValuedHolding(holding, exposure)
     market = require_market(market, repr(holding.name))

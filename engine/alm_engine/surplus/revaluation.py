@@ -1,7 +1,7 @@
 """The one revaluation under a shock: cash flows in full, the rest by duration and convexity."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,10 @@ from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, Tranch
 from alm_engine.liabilities.valuation import moves_with_spreads
 from alm_engine.notices import Notice
 from alm_engine.rates import Exposure, Market, Shift, Shock
-from alm_engine.rates.exposure import net, net_sum
+from alm_engine.rates.exposure import Ladder, net, net_sum
 from alm_engine.rates.market import NO_SHIFT
-from alm_engine.surplus.holdings import Assets, CashFlowHolding, Holding, ValuedHolding
+from alm_engine.securities.valuation import ValuedSecurities
+from alm_engine.surplus.holdings import Assets, CashFlowHolding, Holding, Valued, ValuedSecurity
 from alm_engine.surplus.position import Position, surplus_position
 from alm_engine.wording import listed, money
 
@@ -43,15 +44,25 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """A holding, a tranche or a summary liability. Only cash flows have a `stream`."""
+    """A holding, a tranche or a summary liability.
+
+    Cash flows have a `stream`, and a security has `security`. The other lines are quoted.
+    """
 
     name: str
     exposure: Exposure
     stream: Stream | None = None
     type: str = ""  # a quoted holding's
+    security: ValuedSecurity | None = None
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.stream is None and self.security is None
 
     @classmethod
-    def held(cls, valued: ValuedHolding, market: Market | None) -> "Line":
+    def held(cls, valued: Valued, market: Market | None) -> "Line":
+        if isinstance(valued, ValuedSecurity):
+            return cls(valued.holding.name, valued.exposure, security=valued)
         holding = valued.holding
         if not isinstance(holding, CashFlowHolding):
             return cls(holding.name, valued.exposure, type=holding.type)
@@ -73,14 +84,36 @@ class Quotes:
     breakeven: Array
     spread: Array
     convexity: Array  # 0 where it is not known
+    key_rates: Mapping[int, Ladder] = field(default_factory=dict)  # of those that give them
 
     @classmethod
     def of(cls, exposures: Sequence[Exposure]) -> "Quotes":
-        return cls(*np.array([_quote(each) for each in exposures], float).reshape(-1, 7).T)
+        quotes = cls(*np.array([_quote(each) for each in exposures], float).reshape(-1, 7).T)
+        ladders = {index: each.ladders[0] for index, each in enumerate(exposures)}
+        return replace(quotes, key_rates={i: it for i, it in ladders.items() if len(it.terms) > 2})
+
+    @cached_property
+    def _by_tenor(self) -> tuple[Indices, Array, Array, Array]:
+        """The key rates end to end: each one's line, term, rate and breakeven."""
+        ladders = [Ladder((), (), ()), *self.key_rates.values()]
+        owners = np.repeat([0, *self.key_rates], [len(each.terms) for each in ladders])
+        terms, rate, breakeven = map(np.concatenate, zip(*ladders, strict=True))
+        return owners, terms, rate, breakeven
+
+    @property
+    def terms(self) -> Array:
+        """Every term at which a move in rates or breakevens is read."""
+        return np.concatenate((self.rate_terms, self.breakeven_terms, self._by_tenor[1]))
 
     def changes(self, shock: Shock) -> Array:
         rate, breakeven, spread = self._moves(shock)
-        first_order = self.breakeven * breakeven - self.rate * rate - self.spread * spread
+        first_order = self.breakeven * breakeven - self.rate * rate
+        if self.key_rates:
+            owners, terms, to_rate, to_breakeven = self._by_tenor
+            nominal = shock.nominal.at(terms)
+            gains = to_breakeven * (nominal - shock.real.at(terms)) - to_rate * nominal
+            first_order[owners] = np.bincount(owners, gains)[owners]
+        first_order -= self.spread * spread
         return first_order + self.convexity * self.yield_moves(shock) ** 2 / 2
 
     def yield_moves(self, shock: Shock) -> Array:
@@ -99,7 +132,8 @@ class Quotes:
 
 
 def _quote(exposure: Exposure) -> tuple[float, ...]:
-    (rate_term, breakeven_term), (rate, _), (_, breakeven) = exposure.ladders[0]
+    (rate_term, breakeven_term, *_), rates, breakevens = exposure.ladders[0]
+    rate, breakeven = sum(rates), sum(breakevens)
     # A floating-rate note's spread runs to its maturity, far past its duration.
     spread_term = max(rate_term, abs(exposure.spread_duration or 0.0))
     spread, convexity = exposure.dollar_spread_duration, exposure.dollar_convexity or 0.0
@@ -131,9 +165,19 @@ class Book:
         return {index: line.stream for index, line in enumerate(self.lines) if line.stream}
 
     @cached_property
+    def securities(self) -> dict[ValuedSecurities, tuple[Indices, Indices]]:
+        """For each book of securities, the places of its lines here, and their places in it."""
+        books: dict[ValuedSecurities, list[tuple[int, int]]] = {}
+        for place, line in enumerate(self.lines):
+            if line.security:
+                books.setdefault(line.security.book, []).append((place, line.security.index))
+        columns = {book: np.array(pairs).T for book, pairs in books.items()}
+        return {book: (places, indices) for book, (places, indices) in columns.items()}
+
+    @cached_property
     def quoted(self) -> Indices:
         """The places of the other lines."""
-        return np.flatnonzero([line.stream is None for line in self.lines])
+        return np.flatnonzero([line.is_quoted for line in self.lines])
 
     @cached_property
     def quotes(self) -> Quotes:
@@ -145,6 +189,8 @@ class Book:
         changes[self.quoted] = self.quotes.changes(shock)
         for index, stream in self.streams.items():
             changes[index] = stream.change(shock)
+        for book, (places, indices) in self.securities.items():
+            changes[places] = book.changes(shock)[indices]
         return changes + 0.0
 
     def convexity_notices(self, shocks: Sequence[Shock], scale: float) -> list[Notice]:

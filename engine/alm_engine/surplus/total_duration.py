@@ -8,8 +8,8 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates import Exposure, Market
-from alm_engine.surplus.holdings import Assets, Holding, value_holdings
+from alm_engine.rates import Market
+from alm_engine.surplus.holdings import Assets, Holding, total_exposure, value_holdings
 
 
 def duration_from_comovement(
@@ -68,7 +68,7 @@ def total_duration(
     allocation = total.duration / benchmark_duration if benchmark_duration else None
     required = None
     if target_duration is not None:
-        bonds = Exposure.total(each.exposure for each in assets.holdings if each.holding.is_bond)
+        bonds = total_exposure(each for each in assets.holdings if each.holding.is_bond)
         shortfall = target_duration * total.value - total.dollar_duration
         required = bonds.per_unit(bonds.dollar_duration + shortfall)
         if required is None:

@@ -86,6 +86,12 @@ def _iso_date(value: Any) -> Any:
     raise InputError('Write a date as year-month-day, such as "2025-03-31".')
 
 
+def _currency_code(code: str) -> str:
+    if not re.fullmatch("[A-Z]{3}", code):
+        raise InputError('Write a currency as its three capital letters, such as "GBP".')
+    return code
+
+
 def _no_loss_beyond_all(returns: Any) -> Any:
     worst = min(returns, default=0.0) if isinstance(returns, list) else returns
     if worst < -1:
@@ -101,6 +107,7 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Count = Annotated[int, Field(strict=True)]
 Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, Field(strict=True, min_length=1, max_length=MAX_NAME_LENGTH)]
+Currency = Annotated[str, Field(strict=True), AfterValidator(_currency_code)]
 Date = Annotated[datetime.date, BeforeValidator(_iso_date)]
 
 Money = Annotated[Number, Field(ge=-MAX_MONEY, le=MAX_MONEY)]

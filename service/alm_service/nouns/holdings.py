@@ -1,67 +1,36 @@
 """Holdings, by type. A new kind is a subclass of `BaseHolding`, named in `Holding`."""
 
-from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 from typing_extensions import TypeAliasType
 
-from alm_engine import InputError, rates, surplus
+from alm_engine import rates, surplus
 from alm_service.core.fields import Date, Duration, Flag, Money, Name, Ratio
-from alm_service.core.limits import MAX_MONEY
-from alm_service.core.models import Input, engine_values, optional
+from alm_service.core.models import engine_values, optional
+from alm_service.nouns import securities
+from alm_service.nouns.base_holding import HEDGES, NAME, TYPE, BaseHolding
 from alm_service.nouns.cash_flows import TrancheFields
-from alm_service.nouns.sensitivities import CONVEXITY, SPREAD_DURATION, Convexity, Durations, Spread
-
-MAX_HOLDINGS = 10_000
-
-_TYPE = "The kind of holding."
-_HEDGES = (
-    "Whether it counts in hedge ratios and key rates. By default all do but `equity` and `other`, "
-    "whose durations are statistical."
+from alm_service.nouns.sensitivities import (
+    CONVEXITY,
+    SPREAD_DURATION,
+    Convexity,
+    Durations,
+    KeyRateDurations,
+    Spread,
 )
 
-
-def as_money(amount: float) -> float:
-    """A returned holding must be one that other routes take."""
-    if abs(amount) > MAX_MONEY:
-        raise InputError(
-            f"The hedge needs an amount of {amount:.3g}; the limit is {MAX_MONEY:g}. Look for an "
-            "extreme rate or spread, or use a larger unit of money."
-        )
-    return amount + 0.0
-
-
-class BaseHolding(Input):
-    """What routes and limits ask of every kind of holding."""
-
-    sizes: ClassVar[tuple[str, ...]]  # the fields that grow with the amount held
-
-    @abstractmethod
-    def to_engine(self) -> surplus.Holding: ...
-
-    @abstractmethod
-    def count_terms(self) -> int:
-        """A bound on the payments that one repricing handles; 0 for what is not repriced."""
-
-    def scaled(self, units: float, name: str) -> Self:
-        """That many units of this holding, as one."""
-
-        def times(size: Any) -> Any:
-            return list(map(times, size)) if isinstance(size, list) else as_money(units * size)
-
-        sizes = {field: times(size) for field in self.sizes if (size := getattr(self, field))}
-        return self.model_copy(update={"name": name, **sizes})
+MAX_HOLDINGS = 50_000
 
 
 class _Quoted(BaseHolding):
     sizes: ClassVar[tuple[str, ...]] = ("value",)
 
-    name: Name = Field(description="A name of its own, by which results are returned.")
+    name: Name = Field(description=NAME)
     type: surplus.holdings.QuotedType
     value: Money = Field(description="The market value, in money; negative for a short position.")
     as_of: Date | None = optional("The day of this value. The nightly monitor checks its age.")
-    hedges: Flag | None = optional(_HEDGES)
+    hedges: Flag | None = optional(HEDGES)
 
     def count_terms(self) -> int:
         return 0
@@ -73,6 +42,7 @@ class _Quoted(BaseHolding):
             value=self.value,
             durations=durations,
             hedges=self.hedges,
+            **self._labels(),
             **more,
         )
 
@@ -80,16 +50,26 @@ class _Quoted(BaseHolding):
 class CashHolding(_Quoted):
     """Cash, which does not move with rates."""
 
-    type: Literal["cash"] = Field(description=_TYPE)
+    type: Literal["cash"] = Field(description=TYPE)
 
     def to_engine(self) -> surplus.QuotedHolding:
         return self._holding(rates.Durations.of(0.0), convexity=0.0)
 
 
-class BondHolding(_Quoted):
+class _ByDurations(_Quoted):
+    key_rates: KeyRateDurations | None = optional(
+        "The manager's key-rate durations. Without them, it counts at the term of its duration."
+    )
+
+    def _holding(self, durations: rates.Durations, **more: Any) -> surplus.QuotedHolding:
+        key_rates = self.key_rates.to_engine() if self.key_rates else None
+        return super()._holding(durations, key_rates=key_rates, **more)
+
+
+class BondHolding(_ByDurations):
     """Nominal bonds."""
 
-    type: Literal["bond"] = Field(description=_TYPE)
+    type: Literal["bond"] = Field(description=TYPE)
     duration: Duration = Field(description="Modified duration, in years.")
     convexity: Convexity | None = optional(CONVEXITY)
     spread_duration: Duration | None = optional(SPREAD_DURATION)
@@ -102,10 +82,10 @@ class BondHolding(_Quoted):
         )
 
 
-class InflationLinkedHolding(_Quoted):
+class InflationLinkedHolding(_ByDurations):
     """Inflation-linked bonds, whose inflation duration is 0."""
 
-    type: Literal["inflation_linked"] = Field(description=_TYPE)
+    type: Literal["inflation_linked"] = Field(description=TYPE)
     duration: Duration = Field(description="Modified duration to real rates, in years.")
     convexity: Convexity | None = optional(CONVEXITY)
 
@@ -114,17 +94,17 @@ class InflationLinkedHolding(_Quoted):
         return self._holding(durations, convexity=self.convexity)
 
 
-class EquityHolding(Durations, _Quoted):
+class EquityHolding(Durations, _ByDurations):
     """Equities. The durations are the equity market's, and are multiplied by `beta`."""
 
-    type: Literal["equity"] = Field(description=_TYPE)
+    type: Literal["equity"] = Field(description=TYPE)
     beta: Ratio = Field(default=1, description="The holding's beta to the equity market.")
 
     def to_engine(self) -> surplus.QuotedHolding:
         return self._holding(self.to_durations(), beta=self.beta)
 
 
-class _WithAnyDurations(Durations, _Quoted):
+class _WithAnyDurations(Durations, _ByDurations):
     convexity: Convexity | None = optional(CONVEXITY)
     spread_duration: Duration | None = optional(SPREAD_DURATION)
 
@@ -140,7 +120,7 @@ class _WithAnyDurations(Durations, _Quoted):
 class OtherHolding(_WithAnyDurations):
     """Any other asset, such as property."""
 
-    type: Literal["other"] = Field(description=_TYPE)
+    type: Literal["other"] = Field(description=TYPE)
 
     def to_engine(self) -> surplus.QuotedHolding:
         return self._on(None)
@@ -151,7 +131,7 @@ class OverlayHolding(_WithAnyDurations):
 
     sizes = ("value", "exposure")
 
-    type: Literal["overlay"] = Field(description=_TYPE)
+    type: Literal["overlay"] = Field(description=TYPE)
     value: Money = Field(default=0, description="The market value, in money.")
     exposure: Money = Field(description="The notional, in money; negative for a short position.")
 
@@ -164,12 +144,12 @@ class CashFlowHolding(Spread, TrancheFields, BaseHolding):
 
     sizes = ("amounts",)
 
-    type: Literal["cash_flows"] = Field(description=_TYPE)
-    hedges: Flag | None = optional(_HEDGES)
+    type: Literal["cash_flows"] = Field(description=TYPE)
+    hedges: Flag | None = optional(HEDGES)
 
     def to_engine(self) -> surplus.CashFlowHolding:
         return surplus.CashFlowHolding(
-            self.to_tranche(), self.spread, self.spread_sensitive, self.hedges
+            self.to_tranche(), self.spread, self.spread_sensitive, self.hedges, **self._labels()
         )
 
 
@@ -182,7 +162,13 @@ Holding = TypeAliasType(
         | EquityHolding
         | OtherHolding
         | OverlayHolding
-        | CashFlowHolding,
+        | CashFlowHolding
+        | securities.FixedBond
+        | securities.LinkedBond
+        | securities.Swap
+        | securities.InflationSwap
+        | securities.BondFuture
+        | securities.Repo,
         Field(discriminator="type"),
     ],
 )

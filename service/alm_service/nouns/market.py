@@ -8,6 +8,7 @@ from typing_extensions import TypeAliasType
 from alm_engine import rates as engine
 from alm_engine.rates.smith_wilson import LARGEST_ALPHA, SmithWilsonQuotes
 from alm_service.core.fields import (
+    Currency,
     Date,
     Number,
     PositiveMoney,
@@ -187,6 +188,7 @@ class Market(Input):
     liability_inflation: Curve | None = optional(
         "The inflation on which the liability is projected, where it is not the market's."
     )
+    currency: Currency | None = optional("Such as `GBP`. A holding in any other is refused.")
 
     def to_engine(self) -> engine.Market:
         parts: dict[str, Any] = {

@@ -9,8 +9,11 @@ from alm_service.core.models import Input, optional
 from alm_service.nouns.holdings import Holdings, engine_holdings
 from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
 from alm_service.nouns.market import Market
+from alm_service.nouns.securities import count_payments
 
-MARKET = "The rates on which cash flows are valued. It is needed where there are any."
+MARKET = (
+    "The rates on which cash flows and securities are valued. It is needed where there are any."
+)
 
 _REMEDY = "Use fewer markets, or add payments and tranches up."
 TRANCHE_PERIODS = Limit("Tranches × periods", 20_000, _REMEDY)
@@ -23,6 +26,10 @@ class Plan(Input):
     liability: Liability = Field(description="What the fund owes.")
     holdings: Holdings = Field(min_length=1, description="What the fund holds.")
     market: Market | None = optional(MARKET)
+
+    def count_payments(self) -> int:
+        """About how many payments its securities have."""
+        return count_payments(self.holdings, self.market.valuation_date if self.market else None)
 
     def to_position(self, market: rates.Market | None) -> surplus.Position:
         liability = engine_liability(self.liability)

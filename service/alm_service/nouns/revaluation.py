@@ -10,13 +10,14 @@ from alm_service.core.models import Output
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import Holding, engine_holdings
 from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
-from alm_service.nouns.market import engine_market
+from alm_service.nouns.market import Market, engine_market
 from alm_service.nouns.plan import Plan
+from alm_service.nouns.securities import COUPONS, count_payments
 
 _REMEDY = "Ask for fewer, or add payments, tranches and holdings up."
 STREAM_SHOCKS = Limit("Tranches and holdings of cash flows × repricings", 30_000, _REMEDY)
 PAYMENT_SHOCKS = Limit("Payments (and 400 an indexed tranche) × repricings", 30_000_000, _REMEDY)
-REPRICING_LIMITS = (*CASH_FLOW_LIMITS, STREAM_SHOCKS, PAYMENT_SHOCKS)
+REPRICING_LIMITS = (*CASH_FLOW_LIMITS, COUPONS, STREAM_SHOCKS, PAYMENT_SHOCKS)
 
 REVALUATION = {
     "revaluation": "cash flows are repriced in full; all else moves by duration and convexity",
@@ -24,12 +25,17 @@ REVALUATION = {
 
 
 def check_repricings(
-    liability: Liability | None, holdings: Sequence[Holding], repricings: int, *path: str
+    liability: Liability | None,
+    holdings: Sequence[Holding],
+    repricings: int,
+    *path: str,
+    market: Market | None = None,
 ) -> None:
     tranches = liability.tranches if isinstance(liability, CashFlowLiability) else []
     terms = [count for each in (*tranches, *holdings) if (count := each.count_terms())]
     STREAM_SHOCKS.check(len(terms) * repricings, *path)
-    PAYMENT_SHOCKS.check(sum(terms) * repricings, *path)
+    together = count_payments(holdings, market.valuation_date if market else None)
+    PAYMENT_SHOCKS.check((sum(terms) + together) * repricings, *path)
 
 
 def engine_plan(plan: Plan) -> surplus.Plan:

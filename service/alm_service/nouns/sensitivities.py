@@ -43,6 +43,18 @@ class Durations(Input):
         return engine.Durations.of(self.duration, self.real_rate_duration, self.inflation_duration)
 
 
+class KeyRateDurations(Input):
+    """A duration, split by tenor. The parts are scaled to add up to it, if within a tenth."""
+
+    tenors: KeyRateTenors = Field(description="Terms in years, in any order.")
+    durations: list[Duration] = Field(
+        min_length=1, max_length=200, description="The duration at each tenor, in years."
+    )
+
+    def to_engine(self) -> engine.KeyRateDurations:
+        return engine.KeyRateDurations(self.tenors, self.durations)
+
+
 class Spread(Input):
     """The spread at which cash flows are discounted."""
 

@@ -10,7 +10,8 @@ from alm_engine import hedging
 from alm_service.core.fields import Money, Name
 from alm_service.core.limits import MAX_NAME_LENGTH
 from alm_service.core.models import Input, optional
-from alm_service.nouns.holdings import CashHolding, as_money
+from alm_service.nouns.base_holding import as_money
+from alm_service.nouns.holdings import CashHolding
 
 MAX_INSTRUMENTS = 1000
 

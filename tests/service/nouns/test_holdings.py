@@ -14,6 +14,9 @@ from alm_service.routes import all_routes
 from tests.builders import flat, flows, holding, market
 
 MARKET = market(0.04, inflation=flat(0.025), valuation_date="2025-12-31")
+TERMS = {"coupon": 0.04, "maturity": "2036-05-15", "convention": "us_treasury"}
+BOND = {"face": 1, **TERMS}
+SWAP = {"notional": 1, "fixed_rate": 0.03, "start_date": "2025-06-30", "maturity": "2035-06-30"}
 UNITS = {
     "cash": {"value": 1},
     "bond": {"value": 1, "duration": 7, "convexity": 60, "spread_duration": 5},
@@ -22,6 +25,17 @@ UNITS = {
     "other": {"value": 1, "real_rate_duration": 6, "inflation_duration": 1},
     "overlay": {"value": 0.1, "exposure": 1, "duration": 9},
     "cash_flows": {"times": [3, 12], "amounts": [0.5, 1], "indexation": [{}]},
+    "fixed_bond": {**BOND, "convention": "us_corporate", "value": 0.97},
+    "linked_bond": {**BOND, "clean_price": 115, "index_ratio": 1.2},
+    "swap": {**SWAP, "side": "receive_fixed", "accrued_floating_interest": 0.02},
+    "inflation_swap": {**SWAP, "side": "receive_inflation", "start_date": "2025-12-31"},
+    "bond_future": {
+        "notional": 1,
+        "delivery_date": "2026-03-31",
+        "deliverable": TERMS,
+        "conversion_factor": 0.8,
+    },
+    "repo": {"principal": 1, "rate": 0.04, "start_date": "2025-12-01", "maturity": "2026-06-01"},
 }
 every_kind = pytest.mark.parametrize("kind", UNITS)
 
@@ -55,6 +69,10 @@ ROUTES = {
     "durations/total": (
         lambda held: {"holdings": plan(held)["holdings"], "market": MARKET},
         lambda answer: answer["pv01"],
+    ),
+    "holdings/valuation": (
+        lambda held: {"holdings": [held], "market": MARKET},
+        lambda answer: answer["holdings"][0]["pv01"],
     ),
     "surplus/duration": (plan, lambda answer: answer["assets"]["pv01"]),
     "surplus/function": (
@@ -123,7 +141,7 @@ def test_so_many_units_have_so_many_times_the_exposure(kind, units):
 def test_what_is_repriced_counts_towards_the_limits(kind):
     one = parsed(unit(kind))
     if isinstance(one.to_engine(), surplus.QuotedHolding):
-        assert one.count_terms() == 0
+        assert one.count_terms() == one.count_payments(None) == 0
     else:
         with pytest.raises(ValueError, match="repricings"):
             check_repricings(None, [one], PAYMENT_SHOCKS.maximum + 1)

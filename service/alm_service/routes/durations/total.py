@@ -12,6 +12,7 @@ from alm_service.nouns.comovement import StocksAndBonds
 from alm_service.nouns.holdings import Holdings, engine_holdings
 from alm_service.nouns.market import Market, engine_market
 from alm_service.nouns.plan import MARKET
+from alm_service.nouns.securities import COUPONS
 from alm_service.nouns.sensitivities import Sensitivities, ValueAndSensitivities, rate_conventions
 
 
@@ -98,12 +99,12 @@ class TotalDurationResult(Result, ValueAndSensitivities):
     required_bond_duration: float | MISSING | None = Field(
         default=MISSING,
         description="The duration in years that reaches the target, for the holdings of type "
-        "`bond`, `inflation_linked` and `cash_flows` together.",
+        "`bond`, `inflation_linked`, `cash_flows`, `fixed_bond` and `linked_bond` together.",
     )
     table: DurationTable | None = optional("The table that was asked for.")
 
 
-def _holding_duration(valued: surplus.ValuedHolding, assets: surplus.Assets) -> HoldingDuration:
+def _holding_duration(valued: surplus.holdings.Valued, assets: surplus.Assets) -> HoldingDuration:
     exposure = valued.exposure
     return HoldingDuration(
         name=valued.holding.name,
@@ -129,7 +130,9 @@ def _table(asked: DurationGrid) -> DurationTable:
     )
 
 
-@calculation("durations/total", example=examples.total_duration, limits=CASH_FLOW_LIMITS)
+@calculation(
+    "durations/total", example=examples.total_duration, limits=(*CASH_FLOW_LIMITS, COUPONS)
+)
 def measure_total_duration(request: TotalDurationRequest) -> TotalDurationResult:
     """Measure a portfolio's total duration.
 

@@ -115,7 +115,9 @@ def assess_collateral(request: CollateralRequest) -> CollateralResult:
     as two more.
     """
     repricings = _SEARCH + 2 * len(request.rises)
-    check_repricings(None, [*request.hedge, *request.collateral], repricings, "hedge")
+    check_repricings(
+        None, [*request.hedge, *request.collateral], repricings, "hedge", market=request.market
+    )
     market = engine_market(request.market)
     adequacy = hedging.collateral_adequacy(
         engine_holdings(request.hedge, "hedge"),

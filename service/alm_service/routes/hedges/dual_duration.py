@@ -12,6 +12,7 @@ from alm_service.nouns.holdings import Holdings, engine_holdings
 from alm_service.nouns.liability import Liability, engine_liability
 from alm_service.nouns.market import Market, engine_market
 from alm_service.nouns.plan import MARKET
+from alm_service.nouns.securities import COUPONS
 from alm_service.nouns.sensitivities import rate_conventions
 
 
@@ -76,7 +77,11 @@ class DualDurationResult(Result):
     )
 
 
-@calculation("hedges/dual-duration", example=examples.dual_duration_hedge, limits=CASH_FLOW_LIMITS)
+@calculation(
+    "hedges/dual-duration",
+    example=examples.dual_duration_hedge,
+    limits=(*CASH_FLOW_LIMITS, COUPONS),
+)
 def hedge_dual_duration(request: DualDurationRequest) -> DualDurationResult:
     """Hedge real-rate and inflation duration at once.
 

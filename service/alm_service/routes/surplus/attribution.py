@@ -16,6 +16,7 @@ from alm_service.nouns.revaluation import (
     check_repricings,
     engine_plan,
 )
+from alm_service.nouns.securities import COUPONS
 
 _REPRICINGS = 8  # of the opening plan's cash flows, for all the causes together
 _CONVENTIONS = REVALUATION | {
@@ -43,7 +44,7 @@ class SurplusAttributionRequest(Input):
     )
     spread_change: RateChange | None = optional(
         "The move in credit spreads for what gives only a `spread_duration`, decimal; by default "
-        "0. Cash flows move by the change in their own `spread`."
+        "0. Cash flows and securities move by the change in their own spread."
     )
 
 
@@ -124,7 +125,9 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
     realized inflation, spreads, other asset returns, contributions, benefits and changed cash
     flows. The parts and the residual add up exactly. It counts as eight repricings.
     """
-    check_repricings(request.opening.liability, request.opening.holdings, _REPRICINGS, "opening")
+    first, plans = request.opening, (request.opening, request.closing)
+    check_repricings(first.liability, first.holdings, _REPRICINGS, "opening", market=first.market)
+    COUPONS.check(sum(each.count_payments() for each in plans), "closing", "holdings")
     opening = _engine_plan(request.opening, "opening")
     result = surplus.attribute_surplus(
         opening,

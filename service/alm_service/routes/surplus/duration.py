@@ -9,6 +9,7 @@ from alm_service.examples import durations as examples
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.market import engine_market
 from alm_service.nouns.plan import Plan
+from alm_service.nouns.securities import COUPONS
 from alm_service.nouns.sensitivities import (
     HedgeRatios,
     KeyRateBasis,
@@ -89,7 +90,9 @@ def describe_position(
     )
 
 
-@calculation("surplus/duration", example=examples.surplus_duration, limits=CASH_FLOW_LIMITS)
+@calculation(
+    "surplus/duration", example=examples.surplus_duration, limits=(*CASH_FLOW_LIMITS, COUPONS)
+)
 def measure_surplus_duration(request: SurplusDurationRequest) -> SurplusDurationResult:
     """Measure the surplus's exposure.
 

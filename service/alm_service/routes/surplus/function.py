@@ -116,7 +116,9 @@ def trace_surplus_function(request: SurplusFunctionRequest) -> SurplusFunctionRe
     each shift. It can add the curves that other stock-bond correlations give, and confidence
     bands from the risk that rates do not explain.
     """
-    check_repricings(request.liability, request.holdings, len(request.shifts), "shifts")
+    check_repricings(
+        request.liability, request.holdings, len(request.shifts), "shifts", market=request.market
+    )
     plan, comovement, bands = engine_plan(request), request.comovement, request.bands
     function = surplus.surplus_function(
         plan,

@@ -180,7 +180,9 @@ def run_surplus_scenarios(request: SurplusScenariosRequest) -> SurplusScenariosR
     HOLDING_SCENARIOS.check(len(request.holdings) * len(request.scenarios), "scenarios")
     scenarios = engine_values(request.scenarios, "scenarios")
     repricings = sum(2 if scenario.spread else 1 for scenario in scenarios)
-    check_repricings(request.liability, request.holdings, repricings, "scenarios")
+    check_repricings(
+        request.liability, request.holdings, repricings, "scenarios", market=request.market
+    )
     plan = engine_plan(request)
     outcomes, ratios = surplus.run_scenarios(plan, scenarios), plan.position.hedge_ratios
     return SurplusScenariosResult.model_validate(

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from alm_engine import Notice, rates
+from alm_engine import Notice, located, rates
 from alm_engine.checks import require_unique
 from alm_engine.liabilities.lumps import lump_notices
 from alm_service.core.limits import MAX_NAME_LENGTH, Limit
@@ -18,6 +18,7 @@ from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import MAX_HOLDINGS
 from alm_service.nouns.liability import MAX_TRANCHES, engine_liability
 from alm_service.nouns.market import Market, engine_market
+from alm_service.nouns.securities import COUPONS, count_payments
 from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
 from alm_service.routes.surplus.monitor.metrics import read_metric, why_undefined
 from alm_service.routes.surplus.monitor.models import (
@@ -33,6 +34,7 @@ from alm_service.routes.surplus.monitor.models import (
 _SPLIT = "Send the plans in several requests."
 HOLDINGS = Limit("The number of holdings and tranches in all plans", 100_000, _SPLIT)
 STREAMS = Limit("The number of tranches and cash-flow holdings in all plans", 15_000, _SPLIT)
+KINDS = Limit("The number of types of security, counted in each plan", 3_000, _SPLIT)
 LIMITS = Limit("The number of limits in all plans", 100_000, _SPLIT)
 # Their earnings cushion is found by a search, which costs far more than the rest of a check.
 SIGNED = Limit(
@@ -61,7 +63,17 @@ class _ValidPlan:
     "surplus/monitor",
     example=examples.monitor,
     heavy=True,
-    limits=(*CASH_FLOW_LIMITS, HOLDINGS, STREAMS, SIGNED, LIMITS, KEY_RATES, QUOTES),
+    limits=(
+        *CASH_FLOW_LIMITS,
+        HOLDINGS,
+        STREAMS,
+        COUPONS,
+        KINDS,
+        SIGNED,
+        LIMITS,
+        KEY_RATES,
+        QUOTES,
+    ),
 )
 def monitor_surplus(request: MonitorRequest) -> MonitorResult:
     """Check plans against limits.
@@ -128,6 +140,9 @@ def _validate(
     own: Counter[Limit] = Counter()
     try:
         plan, notices = validate(MonitoredPlan, data, own)
+        for place, holding in enumerate(plan.holdings):
+            with located("holdings", place):
+                holding.require_fixed_terms()
         for limit, count in _sizes(plan, plan.market or shared).items():
             limit.check(count)
             own[limit] = count
@@ -144,6 +159,8 @@ def _sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int]:
     return {
         QUOTES: len(getattr(quoted, "rates", ())),
         STREAMS: len(tranches) + sum(holding.count_terms() > 0 for holding in plan.holdings),
+        COUPONS: count_payments(plan.holdings, market.valuation_date if market else None),
+        KINDS: len({each.type for each in plan.holdings if each.count_payments(None)}),
         SIGNED: sum(len(tranche.amounts) for tranche in tranches) if signed else 0,
         KEY_RATES: len(plan.key_rate_tenors or ()),
     }

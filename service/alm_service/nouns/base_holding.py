@@ -1,0 +1,68 @@
+"""What every kind of holding has."""
+
+import datetime
+from abc import abstractmethod
+from typing import Any, ClassVar, Self
+
+from alm_engine import InputError, surplus
+from alm_service.core.fields import Currency, Name
+from alm_service.core.limits import MAX_MONEY
+from alm_service.core.models import Input, optional
+
+NAME = "A name of its own, by which results are returned."
+TYPE = "The kind of holding."
+HEDGES = (
+    "Whether it counts in hedge ratios and key rates. By default all do but `equity` and `other`, "
+    "whose durations are statistical."
+)
+
+
+def as_money(amount: float) -> float:
+    """A returned holding must be one that other routes take."""
+    if abs(amount) > MAX_MONEY:
+        raise InputError(
+            f"The hedge needs an amount of {amount:.3g}; the limit is {MAX_MONEY:g}. Look for an "
+            "extreme rate or spread, or use a larger unit of money."
+        )
+    return amount + 0.0
+
+
+class BaseHolding(Input):
+    """What routes and limits ask of every kind of holding."""
+
+    sizes: ClassVar[tuple[str, ...]]  # the fields that grow with the amount held
+
+    sleeve: Name | None = optional(
+        "The part of the fund that it is in: by default its `asset_class`, else a security's "
+        "type, else its name."
+    )
+    asset_class: Name | None = optional("Its class of asset, in the fund's own words.")
+    currency: Currency | None = optional(
+        "Such as `GBP`; for a bond, by default its convention's. All must be the same."
+    )
+
+    @abstractmethod
+    def to_engine(self) -> surplus.Holding: ...
+
+    @abstractmethod
+    def count_terms(self) -> int:
+        """A bound on the payments in one repricing of it alone; 0 if it has no such repricing."""
+
+    def count_payments(self, today: datetime.date | None) -> int:
+        """About how many payments it adds to the securities, which are repriced together."""
+        return 0
+
+    def require_fixed_terms(self) -> None:
+        """Refuse terms that would be struck afresh on each day that it is valued."""
+
+    def _labels(self) -> dict[str, Any]:
+        return {"sleeve": self.sleeve, "asset_class": self.asset_class, "currency": self.currency}
+
+    def scaled(self, units: float, name: str) -> Self:
+        """That many units of this holding, as one."""
+
+        def times(size: Any) -> Any:
+            return list(map(times, size)) if isinstance(size, list) else as_money(units * size)
+
+        sizes = {field: times(size) for field in self.sizes if (size := getattr(self, field))}
+        return self.model_copy(update={"name": name, **sizes})

@@ -1,0 +1,223 @@
+"""Securities, by their terms."""
+
+import datetime
+from collections.abc import Iterable
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from alm_engine import InputError
+from alm_engine.securities import terms
+from alm_engine.securities.coupons import MAX_COUPONS
+from alm_service.core.fields import (
+    Count,
+    Date,
+    Flag,
+    Money,
+    Name,
+    Number,
+    PercentGuard,
+    PositiveMoney,
+    Rate,
+)
+from alm_service.core.limits import Limit
+from alm_service.core.models import Input, optional
+from alm_service.nouns.base_holding import HEDGES, NAME, TYPE, BaseHolding
+
+COUPONS = Limit(
+    "The number of coupons of all securities",
+    MAX_COUPONS,
+    "Add up holdings of the same security, or split the book.",
+)
+
+# Coupons in percent are often under 1: an eighth, 0.125, is the commonest of linked bonds.
+Coupon = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.12, refuse_from=0.25)]
+RealCoupon = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.06, refuse_from=0.1)]
+Price = Annotated[Number, Field(gt=0, le=100_000)]
+Frequency = Annotated[Count, Field(ge=1, le=12)]
+
+_FIXED_RATE = "The yearly fixed rate, decimal. Left out, the swap is at par."
+_START = "The day on which it starts; by default the valuation date."
+_END = "The day on which it ends."
+
+
+def count_payments(holdings: Iterable[BaseHolding], today: datetime.date | None) -> int:
+    """About how many payments the securities among the holdings have after that day."""
+    return sum(each.count_payments(today) for each in holdings)
+
+
+def _count_coupons(maturity: datetime.date, frequency: int, today: datetime.date | None) -> int:
+    return 1 + max((maturity - (today or maturity)).days, 0) * frequency // 365
+
+
+class _Security(BaseHolding):
+    """Its fields are those of the engine's class."""
+
+    engine: ClassVar[type[terms.Security]]
+
+    name: Name = Field(description=NAME)
+    as_of: Date | None = optional(
+        "The day of any price and index ratio; by default the valuation date. The nightly "
+        "monitor checks its age."
+    )
+    hedges: Flag | None = optional(HEDGES)
+
+    def count_terms(self) -> int:
+        return 0
+
+    def count_payments(self, today: datetime.date | None) -> int:
+        return 2
+
+    def to_engine(self) -> terms.Security:
+        fields = vars(self).copy()
+        del fields["type"]
+        return self.engine(**fields)
+
+
+class BondTerms(Input):
+    """What a bond pays."""
+
+    coupon: Coupon = Field(description="The yearly coupon, decimal; 0 for a bill or a strip.")
+    maturity: Date = Field(description="The day of repayment. Coupon dates count back from it.")
+    convention: terms.Convention = Field(description="The market whose rules it follows.")
+    frequency: Frequency | None = optional(
+        "Coupons a year: 1, 2, 4 or 12. By default 1 for `euro_government`, and otherwise 2."
+    )
+    day_count: terms.DayCount | None = optional(
+        "How interest accrues: by default 30/360 for `us_corporate`, and otherwise actual/actual."
+    )
+    issue_date: Date | None = optional("When interest starts. It matters before the first coupon.")
+    first_coupon_date: Date | None = optional("With `issue_date`, for a long first period.")
+
+    def count_payments(self, today: datetime.date | None) -> int:
+        frequency = self.frequency or terms.CONVENTIONS[self.convention].frequency
+        return _count_coupons(self.maturity, frequency, today)
+
+
+class _Bond(BondTerms, _Security):
+    sizes = ("face", "value")
+
+    face: Money = Field(description="The face amount before any indexation; negative if short.")
+    clean_price: Price | None = optional("Per 100 of face, without accrued interest.")
+    yield_to_maturity: Rate | None = optional("By the bond's own convention, decimal.")
+    value: Money | None = optional("The market value with accrued interest, in money.")
+    spread: Rate | None = optional("Added to the curve's zero rates, in their compounding.")
+    spread_sensitive: Flag | None = optional(
+        "Whether it moves with credit spreads. By default only `us_corporate` does."
+    )
+
+
+class FixedBond(_Bond):
+    """A bond, bill or strip. Give at most one of a price, a yield, a value and a spread."""
+
+    engine = terms.FixedBond
+
+    type: Literal["fixed_bond"] = Field(description=TYPE)
+
+
+class LinkedBond(_Bond):
+    """A bond that follows prices with a lag of three months. Its price and yield are real."""
+
+    engine = terms.LinkedBond
+
+    type: Literal["linked_bond"] = Field(description=TYPE)
+    coupon: RealCoupon = Field(description="The yearly real coupon, decimal; 0 for a strip.")
+    base_index: PositiveMoney | None = optional(
+        "The reference index at issue, with the market's `price_history`. Or give `index_ratio`."
+    )
+    index_ratio: PositiveMoney | None = optional("The reference index over the base, on `as_of`.")
+
+
+class _Swap(_Security):
+    notional: Money = Field(description="In money. A negative one reverses the side.")
+    maturity: Date = Field(description=_END)
+    fixed_rate: Rate | None = optional(_FIXED_RATE)
+    start_date: Date | None = optional(_START)
+
+    def require_fixed_terms(self) -> None:
+        for field in ("fixed_rate", "start_date"):
+            if getattr(self, field) is None:
+                raise InputError(
+                    f"Without {field}, {self.name!r} would be struck afresh every day, and its "
+                    f"gains and losses never seen. Add {field}.",
+                    field,
+                )
+
+
+class Swap(_Swap):
+    """A fixed rate against the overnight rate on the market's curve."""
+
+    engine = terms.Swap
+    sizes = ("notional", "accrued_floating_interest")
+
+    type: Literal["swap"] = Field(description=TYPE)
+    side: terms.SwapSide = Field(description="The fund's side.")
+    frequency: Frequency = Field(
+        default=1, description="Payments a year on both legs: 1, 2, 4, 12."
+    )
+    day_count: terms.DayCount = Field(default="actual/actual", description="Of the fixed leg.")
+    accrued_floating_interest: Money | None = optional(
+        "The floating interest on `notional` since the last payment, in money, whichever side "
+        "owes it. Left out, it is estimated."
+    )
+
+    def count_payments(self, today: datetime.date | None) -> int:
+        return 2 + _count_coupons(self.maturity, self.frequency, today)
+
+
+class InflationSwap(_Swap):
+    """A zero-coupon swap of the reference index's growth against a fixed rate."""
+
+    engine = terms.InflationSwap
+    sizes = ("notional",)
+
+    type: Literal["inflation_swap"] = Field(description=TYPE)
+    side: terms.InflationSwapSide = Field(description="The fund's side.")
+    base_index: PositiveMoney | None = optional(
+        "The reference index at the start; by default from the market's `price_history`."
+    )
+
+
+class BondFuture(_Security):
+    """Bond futures. Their margin is settled daily, so they are worth 0."""
+
+    sizes = ("notional",)
+
+    type: Literal["bond_future"] = Field(description=TYPE)
+    notional: Money = Field(description="Contracts times the face of one; negative if short.")
+    delivery_date: Date = Field(description="The day on which the bond would be delivered.")
+    deliverable: BondTerms = Field(description="The bond that is cheapest to deliver.")
+    conversion_factor: Number = Field(description="The exchange's factor for that bond.")
+    price: Price | None = optional("The futures price, per 100. Left out, the curve sets it.")
+
+    def count_payments(self, today: datetime.date | None) -> int:
+        return 1 + self.deliverable.count_payments(today)
+
+    def to_engine(self) -> terms.BondFuture:
+        fields = vars(self) | {"deliverable": terms.BondTerms(**vars(self.deliverable))}
+        del fields["type"]
+        return terms.BondFuture(**fields)
+
+
+class Repo(_Security):
+    """Cash borrowed against bonds, or lent. Bonds sold under repo stay among the holdings."""
+
+    engine = terms.Repo
+    sizes = ("principal",)
+
+    type: Literal["repo"] = Field(description=TYPE)
+    principal: Money = Field(description="The cash at the start. A negative one reverses the side.")
+    rate: Rate = Field(description="The yearly repo rate, simple interest, decimal.")
+    maturity: Date = Field(description=_END)
+    side: terms.RepoSide = Field(default="borrow", description="`lend` is a reverse repo.")
+    start_date: Date | None = optional(_START)
+    day_count: terms.MoneyMarketDayCount = Field(
+        default="actual/365", description="Dollars and euros use actual/360."
+    )
+
+    def require_fixed_terms(self) -> None:
+        if self.start_date is None:
+            raise InputError(
+                f"Without start_date, {self.name!r} would never accrue its interest. Add it.",
+                "start_date",
+            )
