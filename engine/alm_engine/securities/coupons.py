@@ -56,9 +56,10 @@ class CouponDates:
     def day(self, numbers: Indices, owners: Indices | slice = slice(None)) -> Indices:
         """The date so many periods before maturity."""
         months = self._last_months[owners] - numbers * (12 // self.frequencies)[owners]
-        days: Indices = np.minimum(
-            first_day(months) + self._days_of_month[owners], first_day(months + 1)
-        )
+        # Each month is converted once, which is several times as fast as once for each coupon.
+        earliest = months.min()
+        starts, places = first_day(np.arange(earliest, months.max() + 2)), months - earliest
+        days: Indices = np.minimum(starts[places] + self._days_of_month[owners], starts[places + 1])
         return days - 1
 
     def next_after(self, days: Indices) -> Indices:
