@@ -22,8 +22,8 @@ def engine():
     return assets.securities.quotes.spreads, assets.total.key_rates(TENORS).pv01
 
 
-def quantlib():
-    """From the same terms: build each bond, solve its spread, and bump each key rate one way.
+def quantlib(both_ways=True):
+    """From the same terms: build each bond, solve its spread, and bump each key rate.
 
     It is spared the yields and durations, which the engine gives too.
     """
@@ -38,16 +38,20 @@ def quantlib():
     spreads = [
         peers.z_spread(b, t.clean_price, curve, 1e-10) for b, t in zip(bonds, BONDS, strict=True)
     ]
-    count, gains = ql.Actual365Fixed(), []
-    for bump in bumps:
-        bump.setValue(-BUMP)
+    count, unbumped = ql.Actual365Fixed(), sum(each.clean_price for each in BONDS)
+
+    def total(bump, size):
+        bump.setValue(size)
         prices = [
             ql.BondFunctions.cleanPrice(bond, bumped, spread, count, *peers.ANNUAL)
             for bond, spread in zip(bonds, spreads, strict=True)
         ]
-        gains.append((sum(prices) - sum(each.clean_price for each in BONDS)) / BUMP / 1e4)
         bump.setValue(0.0)
-    return spreads, gains
+        return sum(prices)
+
+    if both_ways:
+        return spreads, [(total(each, -BUMP) - total(each, BUMP)) / BUMP / 2e4 for each in bumps]
+    return spreads, [(total(each, -BUMP) - unbumped) / BUMP / 1e4 for each in bumps]
 
 
 def request_body():
@@ -63,7 +67,7 @@ def request_body():
 def figures():
     (spreads, pv01), (their_spreads, their_pv01) = engine(), quantlib()
     np.testing.assert_allclose(spreads, their_spreads, atol=1e-9)
-    np.testing.assert_allclose(pv01, their_pv01, rtol=1e-3, atol=1e-3)
+    np.testing.assert_allclose(pv01, their_pv01, rtol=1e-6, atol=1e-6)
     body, headers = request_body(), {"content-type": "application/json"}
     with (
         running_service() as (url, _),
@@ -73,9 +77,10 @@ def figures():
         def over_http():
             client.post("/v1/holdings/valuation", content=body, headers=headers).raise_for_status()
 
-        ours, served, theirs = best_seconds(engine, over_http, quantlib, rounds=3)
-    name = "10,000 priced bonds with spreads and ten key rates: times as fast as QuantLib"
-    return [
-        Figure(name, theirs / ours, at_least=20, note=f"{ours:.3f} s against {theirs:.1f} s"),
-        Figure(f"{name}, through HTTP", theirs / served, at_least=6, note=f"{served:.3f} s"),
-    ]
+        rivals = (engine, over_http, quantlib, lambda: quantlib(both_ways=False))
+        ours, served, theirs, one_way = best_seconds(*rivals, rounds=3)
+    name = "times faster than QuantLib"
+    yield Figure(name, theirs / ours, at_least=20, note=f"{ours:.3f} s against {theirs:.1f} s")
+    yield Figure(f"{name}, through HTTP", theirs / served, at_least=6, note=f"{served:.3f} s")
+    yield Figure(f"{name} bumping one way only", one_way / ours, note=f"against {one_way:.1f} s")
+    yield Figure(f"{name} bumping one way only, through HTTP", one_way / served)
