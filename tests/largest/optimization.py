@@ -65,6 +65,11 @@ def frontier(points, spacing, **shape):
     return request | {"points": points, "spacing": spacing, "compare": compare}
 
 
+def budgeted(request):
+    request["constraints"]["max_active_risk"] = 0.005
+    return request
+
+
 def liability_model():
     request = problem()
     flows = {"amounts": [1] * 1000, "timing": "end", "periods_per_year": 12}
@@ -80,12 +85,17 @@ OBJECTIVES = ({"type": "maximum_ratio"}, {"type": "target_risk", "value": 0.03})
 
 LARGEST = {
     "surplus/optimization": [
-        partial(optimization, objective, **shape) for objective in OBJECTIVES for shape in SHAPES
+        *(partial(optimization, each, **shape) for each in OBJECTIVES for shape in SHAPES),
+        lambda: budgeted(optimization({"type": "maximum_ratio"}, size=100)),
     ],
     "surplus/frontier": [
         *(partial(frontier, 200, "return", **shape) for shape in SHAPES),
         *(partial(frontier, 50, "risk", **shape) for shape in SHAPES),
         partial(frontier, 2000, "risk", size=12, rank=5, managers=False),
+        lambda: budgeted(frontier(400, "return", size=100)),
+        lambda: budgeted(frontier(100, "risk", size=100)),
+        lambda: budgeted(frontier(50, "risk", size=100)) | {"active_frontier": True},
+        lambda: frontier(25, "risk") | {"active_frontier": True},
     ],
     "liabilities/model": [liability_model],
 }

@@ -124,8 +124,8 @@ def valid_correlations(
     if not repair:
         raise InputError(
             f"These correlations cannot all hold at once: the matrix's least eigenvalue is "
-            f"{least:.4g}, and none may be negative. Correct them, or set repair_correlations in "
-            "the assumptions to use the nearest valid matrix."
+            f"{least:.4g}, and none may be negative. Correct them, or set repair_correlations "
+            "to use the nearest valid matrix."
         )
     nearest = nearest_correlations(matrix)
     change = np.abs(nearest - matrix)

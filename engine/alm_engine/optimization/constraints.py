@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from alm_engine.arrays import Array
 from alm_engine.checks import require_known, require_unique
 from alm_engine.errors import InfeasibleError, InputError, UnboundedError, located
-from alm_engine.quadratic import Region, feasible_point, solve_linear
+from alm_engine.quadratic import Region, feasible_point, solve_linear, solve_quadratic
+from alm_engine.quadratic.capped import VolatilityCap
 from alm_engine.wording import listed
 
 
@@ -131,6 +132,14 @@ class AllowedWeights:
     region: Region
     names: tuple[str, ...]
     rows: tuple[Row, ...]
+    active_risk: VolatilityCap | None = None
+
+    def minimize(self, hessian: Array, linear: Array, region: Region | None = None) -> Array:
+        """Solve a quadratic program over these weights, or over a `region` that narrows them."""
+        region = self.region if region is None else region
+        if self.active_risk is None:
+            return solve_quadratic(hessian, linear, region).x
+        return self.active_risk.minimize(hessian, linear, region)
 
     @cached_property
     def _unit(self) -> Region:
@@ -138,13 +147,21 @@ class AllowedWeights:
 
     def binding(self, weights: Array) -> list[list[str]]:
         """For each row of `weights`, the limits that it sits on, such as `bounds.cash.min`."""
-        return self._named(*self._unit.touched(weights))
+        names = self._named(*self._unit.touched(weights))
+        if cap := self.active_risk:
+            for index in np.flatnonzero(np.abs(cap.volatility(weights) - cap.limit) <= cap.slack):
+                names[index].append("max_active_risk")
+        return names
 
     def broken(self, weights: Array) -> list[list[str]]:
         """For each row of `weights`, the limits that it is outside."""
         region = self._unit
         outside, below = region.broken(weights), region.values(weights) < region.lower
-        return self._named(outside & below, outside & ~below)
+        names = self._named(outside & below, outside & ~below)
+        for limits, row in zip(names, weights, strict=True):
+            if self.active_risk and not self.active_risk.allows(row):
+                limits.append("max_active_risk")
+        return names
 
     def _named(self, lower: NDArray[np.bool_], upper: NDArray[np.bool_]) -> list[list[str]]:
         labels = [f"bounds.{name}" for name in self.names] + [row.label for row in self.rows]
@@ -161,6 +178,15 @@ class AllowedWeights:
         except InfeasibleError:
             if feasible_point(self.region) is None:
                 raise self._conflict() from None
+            if (cap := self.active_risk) and not cap.allows(least := cap.least(self.region)):
+                (limits,) = self.binding(least[None])
+                raise InfeasibleError(
+                    f"An active risk of {cap.limit:g} is out of reach: the least is "
+                    f"{cap.volatility(least):.10g}, held by "
+                    f"{listed(['the total weight of 1', *limits])}. Allow that much, loosen "
+                    "those, or add index funds.",
+                    *("constraints", "max_active_risk"),
+                ) from None
             raise
 
     def _first_rows(self, count: int) -> Region:

@@ -1,5 +1,6 @@
 """The efficient weights: the least risk for each return, and the highest return for each risk."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,7 @@ from alm_engine.quadratic import (
     best_among_ties,
     solve_quadratic,
 )
+from alm_engine.quadratic.capped import VolatilityCap
 from alm_engine.quadratic.region import DEPENDENT
 from alm_engine.wording import listed
 
@@ -56,12 +58,19 @@ class Frontier:
 
     def _bottom(self) -> tuple[Array, bool]:
         with self.allowed.explaining_conflicts():
-            weights = self._program.solve().x
-        try:
+            weights = self._within_budget(self._program.solve().x, self._region)
+        try:  # ties differ by something riskless, so they have one active risk
             region = self.allowed.region
             return best_among_ties(weights, self.moments.hessian, region, self._gains), False
         except UnboundedError:
             return weights, True
+
+    def _within_budget(self, weights: Array, region: Region) -> Array:
+        """The least risky `weights` in `region`, solved again if they take too much active risk."""
+        cap = self.allowed.active_risk
+        if cap is None or cap.allows(weights):
+            return weights
+        return cap.minimize(self.moments.hessian, self.moments.linear, region)
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -70,11 +79,27 @@ class Frontier:
     @cached_property
     def highest_return(self) -> Array | None:
         """Of several with the highest return, the least risky; `None` if return has no limit."""
-        region = self.allowed.region
+        region, cap = self.allowed.region, self.allowed.active_risk
+        hessian, linear = self.moments.hessian, self.moments.linear
+        with suppress(UnboundedError):
+            best = self._highest_returns()
+            if not isinstance(best, Region):
+                if cap is None or cap.allows(best):
+                    return best
+            elif cap is None or cap.allows(cap.least(best)):
+                return self.allowed.minimize(hessian, linear, best)
+        if cap is None:
+            return None
         try:
-            top = solve_quadratic(np.zeros_like(self.moments.hessian), -self._gains, region)
+            top = cap.minimize(np.zeros_like(hessian), -self._gains, region)
         except UnboundedError:
             return None
+        return least_risk_alike(top, self.moments, cap, self._gains, region)
+
+    def _highest_returns(self) -> Array | Region:
+        """With no cap on active risk: the one such portfolio, or the region of them."""
+        region = self.allowed.region
+        top = solve_quadratic(np.zeros_like(self.moments.hessian), -self._gains, region)
         # Every best portfolio sits on the limits that have a price, and every such one is best.
         at_upper = top.multipliers > TOLERANCE * self._spread
         at_lower = top.multipliers < -TOLERANCE * self._spread
@@ -84,8 +109,7 @@ class Frontier:
         if free.sum() == (np.linalg.matrix_rank(pinning, DEPENDENT) if pinning.size else 0):
             return top.x
         lower = np.where(at_upper, region.upper, region.lower)
-        face = Region(region.rows, lower, np.where(at_lower, region.lower, region.upper))
-        return solve_quadratic(self.moments.hessian, self.moments.linear, face).x
+        return Region(region.rows, lower, np.where(at_lower, region.lower, region.upper))
 
     @cached_property
     def return_range(self) -> tuple[float, float]:
@@ -113,7 +137,10 @@ class Frontier:
         if inside.any():
             lower = np.tile(self._region.lower, (inside.sum(), 1))
             lower[:, -1] = targets[inside] - self._base
-            weights[inside] = self._program.solve_each(lower=lower).x
+            weights[inside] = [
+                self._within_budget(each, Region(self._region.rows, floor, self._region.upper))
+                for each, floor in zip(self._program.solve_each(lower=lower).x, lower, strict=True)
+            ]
         return weights
 
     def at_return(self, target: float) -> Array:
@@ -169,6 +196,14 @@ class Frontier:
     def _held_by(self, weights: Array | None) -> str:
         limits = self.allowed.binding(weights[None])[0] if weights is not None else []
         return f", held by {listed(limits)}" if limits else ""
+
+
+def least_risk_alike(
+    weights: Array, moments: Moments, cap: VolatilityCap, gains: Array, region: Region
+) -> Array:
+    """Of the portfolios with the active positions and the `gains` of `weights`, the least risky."""
+    alike = cap.alike(weights, region).with_rows(gains, gains @ weights)
+    return solve_quadratic(moments.hessian, moments.linear, alike).x
 
 
 def _quoted(value: float) -> str:

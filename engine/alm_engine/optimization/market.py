@@ -25,6 +25,14 @@ class MarketSplit:
     returns: dict[str, Array]  # by part; they add up to the components' means
     covariances: dict[str, Array]  # by part; they add up to the components' covariance
     notices: tuple[Notice, ...]
+    premium: float  # the market portfolio's return above the risk-free rate
+    variance: float  # the market portfolio's
+
+    def implied_risk_aversion(self, surplus_beta: float) -> float | None:
+        """That at which equation 18 is highest at this beta; `None` if no positive one is."""
+        if abs(surplus_beta) < 1e-8 or self.premium * surplus_beta <= 0:
+            return None
+        return self.premium / (2 * surplus_beta * self.variance)
 
 
 def market_split(assumptions: Assumptions, components: Components) -> MarketSplit | None:
@@ -48,6 +56,8 @@ def market_split(assumptions: Assumptions, components: Components) -> MarketSpli
         returns | _by_owner(alphas),
         covariances | _residuals_by_owner(components.residual_covariance),
         notices,
+        float(weights @ premiums),
+        float(weights @ with_market),
     )
 
 

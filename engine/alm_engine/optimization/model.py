@@ -1,7 +1,7 @@
 """A problem resolved once into arrays, from which every answer is calculated."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +10,14 @@ from alm_engine.arrays import Array
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
+from alm_engine.optimization.borrowing import mix_notices
 from alm_engine.optimization.components import CONTRIBUTIONS, HOLDINGS, Components, components_of
-from alm_engine.optimization.constraints import AllowedWeights, Row
+from alm_engine.optimization.constraints import AllowedWeights, Range, Row
 from alm_engine.optimization.durations import MissingDuration, disagreement_notices, durations_of
 from alm_engine.optimization.market import MarketSplit, market_split
 from alm_engine.optimization.moments import Moments
 from alm_engine.optimization.problem import DURATION_KINDS, DurationKind, SurplusProblem
+from alm_engine.quadratic.capped import VolatilityCap
 
 
 @dataclass(frozen=True)
@@ -79,23 +81,65 @@ class SurplusModel:
     def asset_moments(self) -> Moments:
         return _combined(self.components.means, self.components.covariance, 1.0, np.zeros(2))
 
+    def active_moments(self) -> Moments:
+        """Of the assets' alpha after fees."""
+        alphas = np.zeros(len(self.components.means))
+        alphas[: len(self.problem.managers)] = [m.alpha - m.fee for m in self.problem.managers]
+        return _combined(alphas, self.components.residual_covariance, 1.0, np.zeros(2))
+
     @cached_property
     def allowed(self) -> AllowedWeights:
-        rows = [self._duration_row(kind) for kind in self.problem.surplus_durations]
+        problem = self.problem
+        rows = [self._duration_row(kind) for kind in problem.surplus_durations]
+        rows += self._exposure_rows()
+        if problem.surplus_beta is not None:
+            rows.append(self._beta_row(problem.surplus_beta))
         funded = self.components.funded[HOLDINGS]
-        return self.problem.constraints.applied_to(self.names, self.kind, funded, rows)
+        allowed = problem.constraints.applied_to(self.names, self.kind, funded, rows)
+        if problem.max_active_risk is None or not problem.managers:
+            return allowed
+        cap = VolatilityCap(self.active_moments().hessian, problem.max_active_risk)
+        return replace(allowed, active_risk=cap)
+
+    def _exposure_rows(self) -> list[Row]:
+        """Equation A16: the assets' exposures are the managers', weighted."""
+        by_asset = dict(
+            zip(self.problem.assumptions.names, self.components.exposures[HOLDINGS].T, strict=True)
+        )
+        rows = []
+        for name, band in self.problem.exposures.items():
+            path = ("exposures", name)
+            require_known(name, by_asset, "asset", "constraints", *path)
+            limits = band.limits("constraints", *path)
+            subject = f"The exposure to {name!r}"
+            rows.append(Row(".".join(path), subject, path, by_asset[name], *limits))
+        return rows
+
+    def _beta_row(self, band: Range) -> Row:
+        if self.market is None:
+            raise InputError(
+                "A beta is to the market portfolio, and there is none. Give the assets a "
+                "market_weight, or leave this out.",
+                *("constraints", "surplus_beta"),
+            )
+        return self._surplus_row("The surplus's beta", ("surplus_beta",), self.market.betas, band)
 
     def _duration_row(self, kind: DurationKind) -> Row:
         durations, path = self.durations[kind], ("surplus_durations", kind)
         if isinstance(durations, MissingDuration):
             raise durations.refusal()
+        subject = f"The surplus's {kind.replace('_', '-')} duration"
+        return self._surplus_row(subject, path, durations, self.problem.surplus_durations[kind])
+
+    def _surplus_row(self, subject: str, path: tuple[str, ...], figures: Array, band: Range) -> Row:
+        """Limits on the surplus's total of a figure that each component has."""
         return Row(
             ".".join(path),
-            f"The surplus's {kind.replace('_', '-')} duration",
+            subject,
             path,
-            self.funded_ratio * durations[HOLDINGS],
-            *self.problem.surplus_durations[kind].limits("constraints", *path),
-            float(self.fixed_positions @ durations[CONTRIBUTIONS:]),
+            self.funded_ratio * figures[HOLDINGS],
+            *band.limits("constraints", *path),
+            float(self.fixed_positions @ figures[CONTRIBUTIONS:]),
         )
 
     def weights_of(self, mixes: Mapping[str, Mapping[str, float]], field: str) -> Array:
@@ -111,7 +155,21 @@ class SurplusModel:
                 raise InputError(message, field, label)
         return weights
 
-    def fee_notices(self, portfolios: Array) -> tuple[Notice, ...]:
+    def notices_of(self, portfolios: Array) -> tuple[Notice, ...]:
+        """What to know of these (k, m) weights."""
+        exposures = portfolios @ self.components.exposures[HOLDINGS]
+        notices = [
+            *self._fee_notices(portfolios),
+            *mix_notices(self.problem.assumptions, exposures),
+        ]
+        if self.market and self.problem.surplus_beta is not None:
+            betas = (self.positions(portfolios) @ self.market.betas).tolist()
+            if None in map(self.market.implied_risk_aversion, betas):
+                reason = "no finite risk aversion chooses a surplus beta that earns no premium"
+                notices.append(undefined("implied_risk_aversion", reason))
+        return tuple(notices)
+
+    def _fee_notices(self, portfolios: Array) -> tuple[Notice, ...]:
         """A fee is linear in the weight, which is wrong for a short position."""
         return tuple(
             Notice(
@@ -130,8 +188,10 @@ class SurplusModel:
         missing = {k: gap for k, gap in self.durations.items() if isinstance(gap, MissingDuration)}
         some_known = len(missing) < len(self.durations)
         assumptions, liability = self.problem.assumptions, self.problem.liability_model
+        idle = self.problem.max_active_risk is not None and not self.problem.managers
         return (
             *self.components.notices,
+            *([Notice("no-effect", "max_active_risk has no effect without managers.")] * idle),
             *disagreement_notices(assumptions, liability, "the liability model"),
             *(self.market.notices if self.market else ()),
             *(
@@ -169,5 +229,7 @@ def _check(problem: SurplusProblem) -> None:
         raise InputError("This must be greater than 0.", "funded_ratio")
     if problem.manager_correlations is not None and not problem.managers:
         raise InputError("There are no managers. Add them, or remove this.", "manager_correlations")
+    if problem.max_active_risk is not None and not 0 <= problem.max_active_risk < np.inf:
+        raise InputError("Give a finite volatility of 0 or more.", "constraints", "max_active_risk")
     if not 0 < problem.confidence < 1:
         raise InputError("Give a probability between 0 and 1, such as 0.95.", "confidence")

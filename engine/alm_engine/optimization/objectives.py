@@ -10,7 +10,6 @@ from alm_engine.notices import Notice
 from alm_engine.optimization.frontier import Frontier
 from alm_engine.optimization.model import SurplusModel
 from alm_engine.optimization.ratio import highest_ratio
-from alm_engine.quadratic import solve_quadratic
 
 Choice = tuple[Array, tuple[Notice, ...]]
 
@@ -85,7 +84,7 @@ class Utility:
         linear = penalty.linear - penalty.means[:-1]
         try:
             if penalty.hessian.any() or frontier.highest_return is None:
-                weights = solve_quadratic(penalty.hessian, linear, model.allowed.region).x
+                weights = model.allowed.minimize(penalty.hessian, linear)
             else:
                 weights = frontier.highest_return
         except UnboundedError:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.optimization.borrowing import as_mixes, borrowing
 from alm_engine.optimization.components import CONTRIBUTIONS, HOLDINGS, LIABILITY
 from alm_engine.optimization.durations import MissingDuration
 from alm_engine.optimization.model import SurplusModel
-from alm_engine.optimization.moments import variance
 
 Columns = dict[str, list[Any]]  # fields of `Portfolio`, each with a value for every portfolio
 
@@ -31,8 +31,8 @@ class RiskContributions:
 class Portfolio:
     """Surplus figures are yearly shares of the opening liability. What does not apply is `None`.
 
-    `weights` are asset-class exposures. Tail figures take the surplus return as normal, and
-    count a loss as positive.
+    `weights` are asset-class exposures, which add up to 1 + `borrowing`; `mix` takes that from
+    cash. Tail figures take the surplus return as normal, and count a loss as positive.
     """
 
     weights: dict[str, float]
@@ -54,6 +54,11 @@ class Portfolio:
     surplus_beta: float | None = None
     return_parts: dict[str, float] | None = None
     variance_parts: dict[str, float] | None = None
+    implied_risk_aversion: float | None = None
+    liability_return: float | None = None
+    liability_volatility: float | None = None
+    borrowing: float = 0.0
+    mix: dict[str, float] | None = None
 
 
 def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
@@ -63,8 +68,10 @@ def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
     returns = positions @ model.components.means
     volatilities = model.surplus_moments().volatility(weights)
     exposures = weights @ model.components.exposures[HOLDINGS]
-    columns = {
+    columns: Columns = {
         "weights": _named(model.problem.assumptions.names, exposures),
+        "borrowing": borrowing(exposures).tolist(),
+        "mix": as_mixes(model.problem.assumptions, exposures),
         "asset_return": assets.expected_return(weights).tolist(),
         "asset_volatility": assets.volatility(weights).tolist(),
         "surplus_return": returns.tolist(),
@@ -72,6 +79,7 @@ def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
         "risk_contributions": _risk_contributions(model, positions, volatilities),
         "binding_constraints": model.allowed.binding(weights),
         **_tails(model, returns, volatilities),
+        **_liability(model, len(weights)),
         **_managers(model, weights),
         **_durations(model, positions),
         **_market(model, weights, positions),
@@ -121,15 +129,25 @@ def _tails(model: SurplusModel, returns: Array, volatilities: Array) -> Columns:
     return columns
 
 
+def _liability(model: SurplusModel, count: int) -> Columns:
+    """Its own point beside the assets' (Waring, 2004, figure 1)."""
+    if not model.has_liability:
+        return {}
+    variance = max(float(model.components.covariance[LIABILITY, LIABILITY]), 0.0)
+    return {
+        "liability_return": [float(model.components.means[LIABILITY])] * count,
+        "liability_volatility": [variance**0.5] * count,
+    }
+
+
 def _managers(model: SurplusModel, weights: Array) -> Columns:
     if not model.problem.managers:
         return {}
-    alphas = np.array([manager.alpha - manager.fee for manager in model.problem.managers])
-    active = model.components.residual_covariance[HOLDINGS, HOLDINGS]
+    active = model.active_moments()
     return {
         "manager_weights": _named(model.names, weights),
-        "active_return": (weights @ alphas).tolist(),
-        "active_risk": np.sqrt(variance(weights, active)).tolist(),
+        "active_return": active.expected_return(weights).tolist(),
+        "active_risk": active.volatility(weights).tolist(),
     }
 
 
@@ -154,10 +172,12 @@ def _market(model: SurplusModel, weights: Array, positions: Array) -> Columns:
         for part, covariance in market.covariances.items()
     }
     liability_beta = float(market.betas[LIABILITY]) if model.has_liability else None
+    surplus_betas = (positions @ market.betas).tolist()
     return {
         "asset_beta": (weights @ market.betas[HOLDINGS]).tolist(),
         "liability_beta": [liability_beta] * len(weights),
-        "surplus_beta": (positions @ market.betas).tolist(),
+        "surplus_beta": surplus_betas,
+        "implied_risk_aversion": [market.implied_risk_aversion(beta) for beta in surplus_betas],
         "return_parts": _records(returns),
         "variance_parts": _records(variances),
     }

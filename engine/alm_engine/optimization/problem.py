@@ -73,7 +73,9 @@ class SurplusProblem:
     """Without `liability_model` and `funded_ratio`, the surplus is the assets alone.
 
     With `managers`, they are what is chosen and what `constraints` name. `confidence` is the level
-    of the value at risk and expected shortfall.
+    of the value at risk and expected shortfall. `exposures` limits the asset classes that the
+    managers add up to, `surplus_beta` needs market weights, and `max_active_risk` caps the yearly
+    volatility of the assets' alpha.
     """
 
     assumptions: Assumptions
@@ -85,3 +87,6 @@ class SurplusProblem:
     constraints: Constraints = field(default_factory=Constraints)
     surplus_durations: Mapping[DurationKind, Range] = field(default_factory=dict)
     confidence: float = 0.95
+    exposures: Mapping[str, Range] = field(default_factory=dict)
+    surplus_beta: Range | None = None
+    max_active_risk: float | None = None

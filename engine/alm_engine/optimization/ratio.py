@@ -1,5 +1,7 @@
 """The highest ratio of return to volatility."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from alm_engine.arrays import Array
@@ -35,8 +37,29 @@ def highest_ratio(frontier: Frontier, hurdle: float) -> tuple[Array, tuple[Notic
         return frontier.least_risk, (_RISKLESS,)
     if not frontier.spans(least, most):
         return frontier.least_risk, ()
+    if frontier.allowed.active_risk is not None:
+        return frontier.at_return(_searched_return(frontier, hurdle)), ()
     excess, notices = _best_excess(frontier, hurdle)
     return frontier.at_return(min(hurdle + excess, most)), notices
+
+
+def _searched_return(frontier: Frontier, hurdle: float) -> float:
+    """The ratio has one peak along the frontier. A cap on active risk rules out `_best_excess`."""
+    from scipy.optimize import minimize_scalar  # slow to import, and seldom needed
+
+    def ratio(level: float) -> float:
+        volatility = frontier.volatility(frontier.at_return(level))
+        return (level - hurdle) / volatility if volatility else 0.0
+
+    low, high = max(frontier.return_range[0], hurdle), frontier.return_range[1]
+    if high == np.inf:
+        unit = float(np.abs(frontier.moments.means).max())
+        levels = low + unit * 4.0 ** np.arange(8)
+        high = next((b for a, b in pairwise(levels) if ratio(b) <= ratio(a)), np.inf)
+    if high == np.inf:
+        raise UnboundedError("The ratio rises with leverage. Add bounds, or use target_risk.")
+    peak = minimize_scalar(lambda at: -ratio(at), bounds=(low, high), options={"xatol": 1e-10})
+    return float(max(high, peak.x, low, key=ratio))
 
 
 def _best_excess(frontier: Frontier, hurdle: float) -> tuple[float, tuple[Notice, ...]]:

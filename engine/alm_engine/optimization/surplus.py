@@ -10,11 +10,12 @@ from alm_engine.arrays import Array
 from alm_engine.checks import require_choice
 from alm_engine.errors import InfeasibleError, InputError, UnboundedError
 from alm_engine.notices import Notice
-from alm_engine.optimization.frontier import ARBITRAGE, Frontier
+from alm_engine.optimization.frontier import ARBITRAGE, Frontier, least_risk_alike
 from alm_engine.optimization.model import SurplusModel
 from alm_engine.optimization.objectives import Objective
 from alm_engine.optimization.portfolio import Portfolio, describe
 from alm_engine.optimization.problem import SurplusProblem
+from alm_engine.quadratic.capped import VolatilityCap
 from alm_engine.wording import listed
 
 Spacing = Literal["return", "risk"]
@@ -39,6 +40,7 @@ class SurplusFrontier:
     asset_only_portfolios: tuple[Portfolio, ...] | None
     compared: dict[str, Portfolio] | None
     notices: tuple[Notice, ...]
+    active_portfolios: tuple[Portfolio, ...] | None = None
 
 
 def optimize_surplus(problem: SurplusProblem, objective: Objective) -> Optimum:
@@ -49,7 +51,7 @@ def optimize_surplus(problem: SurplusProblem, objective: Objective) -> Optimum:
     model = SurplusModel.of(problem)
     weights, notices = objective.choose(model)
     (portfolio,) = describe(model, weights[None])
-    return Optimum(portfolio, (*model.notices, *notices, *model.fee_notices(weights[None])))
+    return Optimum(portfolio, (*model.notices, *notices, *model.notices_of(weights[None])))
 
 
 def surplus_frontier(
@@ -59,11 +61,13 @@ def surplus_frontier(
     compare: Mapping[str, Mapping[str, float]] | None = None,
     asset_only: bool = False,
     max_return: float | None = None,
+    active_frontier: bool = False,
 ) -> SurplusFrontier:
     """Evenly spaced portfolios from the least risk to the highest return, or to `max_return`.
 
     `compare` names mixes of the caller's own. `asset_only` adds the frontier that ignores the
-    liability, under the same constraints.
+    liability, under the same constraints. `active_frontier` adds that of the managers' alpha
+    against active risk (Waring, 2004, figure 3).
     """
     require_choice(spacing, Spacing, "spacing")
     if points < 2:
@@ -71,23 +75,45 @@ def surplus_frontier(
     model = SurplusModel.of(problem)
     compared, notices = (None, []) if compare is None else _compared(model, compare)
 
-    def traced(frontier: Frontier, end: float | None, name: str) -> tuple[Portfolio, ...]:
-        weights = _trace(frontier, points, spacing, end)
+    def described(weights: Array, name: str) -> tuple[Portfolio, ...]:
         if len(weights) == 1:
             message = f"The {name} is one portfolio: the least risky has the highest return too."
             notices.append(Notice("single-portfolio", message))
-        notices.extend(model.fee_notices(weights))
+        notices.extend(model.notices_of(weights))
         return describe(model, weights)
 
     frontier = Frontier(model.surplus_moments(), model.allowed)
     _check_end(frontier, max_return)
-    portfolios, of_assets = traced(frontier, max_return, "frontier"), None
+    portfolios = described(_trace(frontier, points, spacing, max_return), "frontier")
+    of_assets = active = None
     if asset_only:
         end = None if max_return is None else portfolios[-1].asset_return
-        of_assets = traced(
-            Frontier(model.asset_moments(), model.allowed), end, "asset-only frontier"
+        weights = _trace(Frontier(model.asset_moments(), model.allowed), points, spacing, end)
+        of_assets = described(weights, "asset-only frontier")
+    if active_frontier:
+        active = described(_trace_active(model, points, spacing), "active frontier")
+    return SurplusFrontier(portfolios, of_assets, compared, (*model.notices, *notices), active)
+
+
+def _trace_active(model: SurplusModel, points: int, spacing: Spacing) -> Array:
+    """Alpha does not say which index funds to hold, so they are chosen for least surplus risk."""
+    if not model.problem.managers:
+        raise InputError("There are no managers. Add them, or remove this.", "active_frontier")
+    active, surplus = model.active_moments(), model.surplus_moments()
+    frontier = Frontier(active, model.allowed)
+    if frontier.return_range[1] == np.inf:
+        raise UnboundedError(
+            "Alpha has no limit, so the active frontier has no end. Bound the short positions and "
+            "overlays, and give max_active_risk.",
+            "constraints",
         )
-    return SurplusFrontier(portfolios, of_assets, compared, (*model.notices, *notices))
+    cap, alphas = VolatilityCap(active.hessian, np.inf), active.means[:-1]
+    return np.array(
+        [
+            least_risk_alike(weights, surplus, cap, alphas, model.allowed.region)
+            for weights in _trace(frontier, points, spacing, None)
+        ]
+    )
 
 
 def _check_end(frontier: Frontier, max_return: float | None) -> None:
@@ -130,5 +156,5 @@ def _compared(
         for name, limits in zip(mixes, model.allowed.broken(weights), strict=True)
         if limits
     ]
-    notices += model.fee_notices(weights)
+    notices += model.notices_of(weights)
     return dict(zip(mixes, describe(model, weights), strict=True)), notices

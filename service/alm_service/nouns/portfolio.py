@@ -44,13 +44,24 @@ class Portfolio(Output):
 
     weights: dict[str, float] = Field(
         description="The share of invested assets in each asset class, as a decimal. With "
-        "managers, the exposures that result, which need not add up to 1."
+        "managers, the exposures that result, which add up to 1 + `borrowing`."
+    )
+    borrowing: float = Field(
+        description="What overlays and managers borrow at the risk-free rate, as a decimal of "
+        "invested assets. Negative, they hold cash."
+    )
+    mix: dict[str, float] | None = optional(
+        "`weights` with the borrowing taken from the class that is cash, so that they add up to 1: "
+        "a mix for a projection. It carries no alpha, fee or active risk. Left out, with a "
+        "warning, if there is borrowing and no such class."
     )
     manager_weights: dict[str, float] | None = optional(
         "Each manager's share of invested assets, as a decimal; for an overlay, its notional."
     )
     asset_return: float = Field(description="The assets' mean simple return, as a decimal.")
     asset_volatility: float = Field(description="Its standard deviation, as a decimal.")
+    liability_return: float | None = optional("The liability's mean simple return, as a decimal.")
+    liability_volatility: float | None = optional("Its standard deviation, as a decimal.")
     surplus_return: float = Field(
         description="`funded_ratio` × `asset_return` - the liability's return, plus the return on "
         "any future contributions, as a decimal."
@@ -77,6 +88,10 @@ class Portfolio(Output):
     asset_beta: float | None = optional("The assets' beta to the market portfolio.")
     liability_beta: float | None = optional("The liability's beta to the market portfolio.")
     surplus_beta: float | None = optional("The surplus's beta, scaled to the liability.")
+    implied_risk_aversion: float | None = optional(
+        "The `risk_aversion` at which this `surplus_beta` is the best: the market's premium over "
+        "twice the beta times the market's variance. Left out unless the beta earns a premium."
+    )
     return_parts: SurplusReturnParts | None = optional("With market weights: `surplus_return`.")
     variance_parts: SurplusParts | None = optional(
         "With market weights: the square of `surplus_volatility`."

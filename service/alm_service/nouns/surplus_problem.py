@@ -18,6 +18,7 @@ from alm_service.core.fields import (
     Ratio,
     Volatility,
 )
+from alm_service.core.limits import Limit
 from alm_service.core.models import Input, optional
 from alm_service.nouns.assumptions import (
     MAX_ASSETS,
@@ -31,6 +32,11 @@ from alm_service.nouns.constraints import Constraints
 EXPOSURES = (
     "The asset classes that it behaves like: a decimal weight (beta) for each, by name. What "
     "they leave of 1 earns the risk-free rate."
+)
+BUDGETED_MANAGERS = Limit(
+    "The number of managers under max_active_risk",
+    100,
+    "Merge some, or use active_risk_aversion in place of the budget.",
 )
 
 _Fee = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.04, refuse_from=0.15)]
@@ -138,12 +144,35 @@ class SurplusDurationBands(Input):
         return {kind: engine.Range(band.min, band.max) for kind, band in bands.items() if band}
 
 
+class ExposureBand(Input):
+    """Limits on an exposure or a beta. Equal limits fix it."""
+
+    min: Ratio | None = optional("The least, as a decimal.")
+    max: Ratio | None = optional("The greatest, as a decimal.")
+
+    def to_engine(self) -> engine.Range:
+        return engine.Range(self.min, self.max)
+
+
 class SurplusConstraints(Constraints):
-    """Limits on weights and surplus durations. They name the assets, or else the managers."""
+    """Limits on weights and risks. Bounds and groups name the assets, or else the managers."""
 
     surplus_durations: SurplusDurationBands = Field(
         default_factory=SurplusDurationBands,
         description="Limits on surplus durations. The assets then need durations of that kind.",
+    )
+    exposures: dict[Name, ExposureBand] = Field(
+        default={},
+        max_length=MAX_ASSETS,
+        description="Limits on the assets' exposure to asset classes, by name, through all "
+        "managers and overlays together.",
+    )
+    surplus_beta: ExposureBand | None = optional(
+        "Limits on the surplus's beta to the market portfolio. The assets then need market weights."
+    )
+    max_active_risk: Volatility | None = optional(
+        "The greatest yearly standard deviation of the managers' combined alpha, as a decimal of "
+        "the assets."
     )
 
 
@@ -176,6 +205,9 @@ class SurplusProblem(Input):
 
     def to_engine(self) -> engine.SurplusProblem:
         planned, correlations = self.future_contributions, self.manager_correlations
+        limits = self.constraints
+        if limits.max_active_risk is not None:
+            BUDGETED_MANAGERS.check(len(self.managers or ()), "managers")
         return engine.SurplusProblem(
             assumptions=self.assumptions.to_engine(),
             liability_model=self.liability_model.to_engine() if self.liability_model else None,
@@ -183,7 +215,10 @@ class SurplusProblem(Input):
             managers=[engine.Manager(**vars(manager)) for manager in self.managers or ()],
             manager_correlations=correlations.to_engine() if correlations else None,
             future_contributions=engine.FutureContributions(**vars(planned)) if planned else None,
-            constraints=self.constraints.to_engine(),
-            surplus_durations=self.constraints.surplus_durations.to_engine(),
+            constraints=limits.to_engine(),
+            surplus_durations=limits.surplus_durations.to_engine(),
             confidence=self.confidence,
+            exposures={name: band.to_engine() for name, band in limits.exposures.items()},
+            surplus_beta=limits.surplus_beta.to_engine() if limits.surplus_beta else None,
+            max_active_risk=limits.max_active_risk,
         )

@@ -13,15 +13,20 @@ from alm_service.core.route import calculation
 from alm_service.examples import optimization as examples
 from alm_service.nouns.assumptions import AssetWeights
 from alm_service.nouns.portfolio import Portfolio, portfolio_conventions
-from alm_service.nouns.surplus_problem import SurplusProblem
+from alm_service.nouns.surplus_problem import BUDGETED_MANAGERS, SurplusProblem
 
 MAX_POINTS = 2000
 MAX_COMPARED = 100
 FRONTIER_WEIGHTS = Limit(
-    "Points times assets or managers, counted twice with asset_only and four times when "
+    "Points times assets or managers, for each frontier asked for, counted four times when "
     "spaced by risk",
     100_000,
     "Ask for fewer points.",
+)
+BUDGETED_POINTS = Limit(
+    "Points with max_active_risk or active_frontier, counted in the same way",
+    400,
+    "Ask for fewer points, or space them by return.",
 )
 
 _KIND = "The kind of objective."
@@ -128,10 +133,18 @@ class FrontierRequest(SurplusProblem):
         description="Also measure, against the liability, the frontier of asset return and asset "
         "volatility under the same constraints.",
     )
+    active_frontier: Flag = Field(
+        default=False,
+        description="Also trace the managers' alpha against active risk, up to any "
+        "`max_active_risk`. To hold a policy mix along it, fix `constraints.exposures`.",
+    )
+
+    def count_points(self) -> int:
+        frontiers = 1 + self.asset_only + self.active_frontier
+        return self.points * frontiers * (4 if self.spacing == "risk" else 1)
 
     def count_weights(self) -> int:
-        holdings = max(len(self.managers or ()), len(self.assumptions.assets))
-        return self.points * holdings * (1 + self.asset_only) * (4 if self.spacing == "risk" else 1)
+        return self.count_points() * max(len(self.managers or ()), len(self.assumptions.assets))
 
 
 class FrontierResult(Result):
@@ -142,15 +155,21 @@ class FrontierResult(Result):
         "there is only that one, with a warning."
     )
     asset_only_portfolios: list[Portfolio] | None = optional("The frontier of `asset_only`.")
+    active_portfolios: list[Portfolio] | None = optional(
+        "The frontier of `active_frontier`, from the least active risk to the highest alpha."
+    )
     compared: dict[str, Portfolio] | None = optional("The mixes of `compare`, by name.")
 
 
-@calculation("surplus/optimization", example=examples.optimization, heavy=True)
+@calculation(
+    "surplus/optimization", example=examples.optimization, heavy=True, limits=[BUDGETED_MANAGERS]
+)
 def optimize_surplus(request: OptimizationRequest) -> OptimizationResult:
     """Find the best portfolio against a liability.
 
-    Chooses asset classes or managers under bounds, groups and limits on surplus duration, at any
-    funded ratio. The answer is checked against the constraints and the optimality conditions.
+    Chooses asset classes or managers under bounds, groups and limits on exposures, surplus
+    duration, surplus beta and active risk, at any funded ratio. The answer is checked against the
+    constraints and the optimality conditions.
     """
     objective = request.objective
     chosen = _OBJECTIVES[objective.type](**objective.model_dump(exclude={"type"}))
@@ -159,7 +178,12 @@ def optimize_surplus(request: OptimizationRequest) -> OptimizationResult:
     return OptimizationResult.of(optimum.portfolio, optimum.notices, conventions)
 
 
-@calculation("surplus/frontier", example=examples.frontier, heavy=True, limits=[FRONTIER_WEIGHTS])
+@calculation(
+    "surplus/frontier",
+    example=examples.frontier,
+    heavy=True,
+    limits=[FRONTIER_WEIGHTS, BUDGETED_POINTS, BUDGETED_MANAGERS],
+)
 def trace_surplus_frontier(request: FrontierRequest) -> FrontierResult:
     """Trace the surplus efficient frontier.
 
@@ -167,6 +191,8 @@ def trace_surplus_frontier(request: FrontierRequest) -> FrontierResult:
     can also measure your own mixes, and the asset-only frontier, on the same axes.
     """
     FRONTIER_WEIGHTS.check(request.count_weights(), "points")
+    if request.active_frontier or request.constraints.max_active_risk is not None:
+        BUDGETED_POINTS.check(request.count_points(), "points")
     frontier = engine.surplus_frontier(
         request.to_engine(),
         request.points,
@@ -174,5 +200,6 @@ def trace_surplus_frontier(request: FrontierRequest) -> FrontierResult:
         request.compare,
         request.asset_only,
         request.max_return,
+        request.active_frontier,
     )
     return FrontierResult.of(frontier, frontier.notices, portfolio_conventions(request))

@@ -27,7 +27,8 @@ class Peer:
         betas = np.array([self.vector(manager["exposures"]) for manager in self.managers])
         planned = request.get("future_contributions", {"share_of_liability": 0, "exposures": {}})
         self.contributions = planned["share_of_liability"]
-        self.gross = self.funded_ratio * betas.T @ self.holdings
+        self.exposures = betas.T @ self.holdings
+        self.gross = self.funded_ratio * self.exposures
         self.gross += self.contributions * self.vector(planned["exposures"])
         self.liability_betas = self.vector(self.liability.get("exposures", {}))
         self.shocks = self._asset_shocks()
@@ -52,6 +53,16 @@ class Peer:
     def systematic(self, hedging_weight=1):
         owed = self.shocks @ np.append(self.liability_betas, 1)
         return self.shocks[:, :-1] @ self.gross - hedging_weight * owed
+
+    def beta(self):
+        market = self.shocks[:, :-1] @ self.column("market_weight")
+        return market @ self.systematic() / (market @ market)
+
+    def active_return(self):
+        return (self.of_managers("alpha") - self.of_managers("fee")) @ self.holdings
+
+    def active_risk(self):
+        return cp.norm(self.residual(hedging_weight=0)) / self.funded_ratio
 
     def residual(self, hedging_weight=1):
         matrix = np.eye(len(self.chosen) + 1)
@@ -101,7 +112,15 @@ class Peer:
         members = [np.isin(self.chosen, group["members"]) for group in given["groups"]]
         totals = np.vstack([np.eye(len(self.chosen)), *members]) @ self.holdings
         values = cp.hstack([totals, *map(self.duration, given["surplus_durations"])])
+        for name, band in given.get("exposures", {}).items():
+            values = cp.hstack([values, self.exposures[self.names.index(name)]])
+            bands.append(band)
+        if "surplus_beta" in given:
+            values = cp.hstack([values, self.beta()])
+            bands.append(given["surplus_beta"])
         constraints = [self.funded @ self.holdings == 1]
+        if "max_active_risk" in given:
+            constraints.append(self.active_risk() <= given["max_active_risk"])
         for side, sign in (("min", -1), ("max", 1)):
             if places := [index for index, band in enumerate(bands) if side in band]:
                 limits = np.array([bands[index][side] for index in places])

@@ -10,6 +10,26 @@ def random_request(seed, everything=False):
     return _Draw(seed, everything).request()
 
 
+def budgeted_request(seed):
+    """With managers, and limits on exposures, surplus beta and active risk."""
+    draw = _Draw(seed, everything=True)
+    request = draw.request()
+    if seed % 3 == 0:
+        del request["manager_correlations"]
+        for manager in request["managers"]:
+            manager.pop("liability_correlation", None)
+    bands = ({"max": 0.3}, {"min": 0.1}, {"min": 0.2, "max": 0.2})
+    request["constraints"] |= {
+        "long_only": seed % 5 != 4,
+        "groups": [],
+        "surplus_durations": {},
+        "exposures": {name: draw.pick(*bands) for name in draw.some(draw.names, 2)},
+        "surplus_beta": draw.pick({"min": 0.1, "max": 0.1}, {"max": 0.3}, {"min": -0.5}),
+        "max_active_risk": draw.pick(0, 0.002, 0.005, 0.01, 0.02),
+    }
+    return request
+
+
 class _Draw:
     def __init__(self, seed, everything):
         self.rng, self.everything = np.random.default_rng(seed), everything

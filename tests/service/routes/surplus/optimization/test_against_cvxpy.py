@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from tests.service.routes.surplus.optimization.peer import Peer
-from tests.service.routes.surplus.optimization.random_requests import random_request
+from tests.service.routes.surplus.optimization.random_requests import (
+    budgeted_request,
+    random_request,
+)
 
 CASES = [(seed, True) for seed in range(8)] + [(seed, False) for seed in range(8, 18)]
 
@@ -14,7 +17,35 @@ def near(value):
 
 @pytest.mark.parametrize(("seed", "everything"), CASES)
 def test_every_objective_agrees_with_cvxpy(api, seed, everything):
-    request = random_request(seed, everything)
+    agrees_in_every_objective(api, random_request(seed, everything))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_limits_on_exposures_beta_and_active_risk_agree_with_cvxpy(api, seed):
+    agrees_in_every_objective(api, budgeted_request(seed))
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6])
+def test_both_frontiers_under_an_active_risk_budget_agree_with_cvxpy(api, seed):
+    request = budgeted_request(seed)
+    peer = Peer(request)
+    answer = api.ok("surplus/frontier", request | {"points": 4, "active_frontier": True})
+    for field, figures, gain, risk in (
+        ("portfolios", "surplus_volatility", peer.expected_return(), peer.volatility()),
+        ("active_portfolios", "active_risk", peer.active_return(), peer.active_risk()),
+    ):
+        earned = []
+        for portfolio in answer[field]:
+            peer.check(portfolio)
+            earned.append(float(gain.value))
+            assert portfolio[figures] == near(risk.value)
+        assert answer[field][0][figures] == near(peer.least(risk))
+        assert earned[-1] == near(-peer.least(-gain))
+        for portfolio, level in list(zip(answer[field], earned, strict=True))[1:-1]:
+            assert portfolio[figures] == near(peer.least(risk, gain >= level))
+
+
+def agrees_in_every_objective(api, request):
     peer = Peer(request)
     risk, gain = peer.volatility(), peer.expected_return()
 

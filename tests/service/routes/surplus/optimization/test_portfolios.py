@@ -104,7 +104,7 @@ def test_short_futures_keep_a_manager_s_alpha_and_drop_its_beta(api):
     assert weights(answer) == pytest.approx([0, 0], abs=1e-12)
     assert (answer["asset_return"], answer["asset_volatility"]) == pytest.approx((0.04, 0.04))
     request["managers"][1] = FUTURES | {"fee": 0.001}
-    assert codes(api.ok(ROUTE, request | LEAST)) == {"fee-on-short"}
+    assert codes(api.ok(ROUTE, request | LEAST)) == {"fee-on-short", "no-cash"}
 
 
 def test_contributions_hedge_the_liability_but_are_not_invested_assets(api):
