@@ -3,15 +3,18 @@
 import sys
 from difflib import get_close_matches
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from alm_service import __version__
 from alm_service.cli import monitor
 from alm_service.core.blas import use_one_blas_thread
 
 # Each is the function of its name in that module of this package.
 COMMANDS = {
     "serve": ("server", "Serve the API."),
+    "routes": ("requests", "List the routes."),
     "example": ("requests", "Print an example request."),
     "run": ("requests", "Answer one request."),
     "init": ("folder", "Write a working monitor config, with sample files."),
@@ -25,6 +28,21 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"alm {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def _hand_over(context: typer.Context) -> None:

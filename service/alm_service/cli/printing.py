@@ -1,12 +1,43 @@
-"""JSON for people: objects are indented, and a list of numbers stays on one line."""
+"""What a person sees in a terminal."""
 
 import json
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
 from typing import Any
 
 _WIDTH = 100
 
 
+@contextmanager
+def progress(doing: str, every: float = 1.0) -> Iterator[None]:
+    """Count the seconds of long work on standard error, if it is a terminal; then rub them out."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    started, done = time.monotonic(), Event()
+
+    def count() -> None:
+        line = ""
+        while not done.wait(every):
+            line = f"{doing}: {time.monotonic() - started:.0f} s"
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+        if line:
+            print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
+
+    counter = Thread(target=count, daemon=True)
+    counter.start()
+    try:
+        yield
+    finally:
+        done.set()
+        counter.join()
+
+
 def readable_json(value: Any, indent: str = "") -> str:
+    """Objects are indented, and a list of numbers stays on one line."""
     compact = json.dumps(value)
     children = list(value.values()) if isinstance(value, dict) else value
     if not isinstance(value, dict | list) or len(indent + compact) <= _WIDTH * 0.75:

@@ -13,15 +13,19 @@ from alm_service.core.blas import use_one_blas_thread
 from alm_service.core.problems import ProblemError
 from alm_service.routes import all_routes
 from alm_service.web.errors import OUR_FAULT
+from alm_service.web.formats import JSON, converted
 from alm_service.web.logs import JsonFormatter, logger, request_id
 
 
 class Calculator:
     """Calculates in the thread that asks, where a test or a debugger can follow it."""
 
-    def ask(self, path: str, body: bytes, query: Mapping[str, str]) -> bytes:
+    def ask(
+        self, path: str, body: bytes, query: Mapping[str, str], media_type: str = JSON
+    ) -> bytes:
         """Wait for the route's answer, or raise `ProblemError`."""
-        return all_routes()[path].answer(body, query)
+        route = all_routes()[path]
+        return converted(route, route.answer(body, query), media_type)
 
     def kill(self) -> None:
         """End a calculation now, if that can be done."""
@@ -40,12 +44,14 @@ class CalculatorProcess(Calculator):
     def __init__(self) -> None:
         self._process = _start_process()
 
-    def ask(self, path: str, body: bytes, query: Mapping[str, str]) -> bytes:
+    def ask(
+        self, path: str, body: bytes, query: Mapping[str, str], media_type: str = JSON
+    ) -> bytes:
         if self._process.poll() is not None:
             self.close()
             self._process = _start_process()
         try:
-            outcome = self._exchange((request_id.get(), path, body, query))
+            outcome = self._exchange((request_id.get(), path, body, query, media_type))
         except (OSError, EOFError, pickle.UnpicklingError):
             self.kill()
             logger.error("A calculation process ended, with exit code %s", self._process.wait())
@@ -76,11 +82,11 @@ def _start_process() -> subprocess.Popen[bytes]:
 
 
 def _calculate(
-    identifier: str | None, path: str, body: bytes, query: Mapping[str, str]
+    identifier: str | None, path: str, body: bytes, query: Mapping[str, str], media_type: str
 ) -> bytes | ProblemError:
     request_id.set(identifier)
     try:
-        return Calculator().ask(path, body, query)
+        return Calculator().ask(path, body, query, media_type)
     except ProblemError as error:
         return ProblemError(*error.args)  # free of the frames that hold the request
     except BaseException:  # a panic in a Rust library is not an Exception

@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Calculation, Route
 from alm_service.web.bodies import SMALL_BODY_BYTES, BodyLimits, Upload
+from alm_service.web.formats import JSON, chosen_media_type, download_headers
 from alm_service.web.pool import CalculatorPool
 from alm_service.web.scopes import header, route_path
 from alm_service.web.time_slice import TimeSlice
@@ -33,21 +34,25 @@ class Endpoints:
         if route is None:
             await self.app(scope, receive, send)
         else:
-            answer = await self._answer(route, scope, receive)
-            await Response(answer, media_type="application/json")(scope, receive, send)
+            media_type = chosen_media_type(header(scope, b"accept").decode("latin-1"))
+            answer = await self._answer(route, media_type, scope, receive)
+            headers = download_headers(route, media_type)
+            await Response(answer, 200, headers, media_type)(scope, receive, send)
 
-    async def _answer(self, route: Route[Any], scope: Scope, receive: Receive) -> bytes:
+    async def _answer(
+        self, route: Route[Any], media_type: str, scope: Scope, receive: Receive
+    ) -> bytes:
         _require_no_compression(scope)
         if isinstance(route, Calculation):
             _require_json(scope)
         query = _query(scope)
         with Upload(self.body_limits) as upload:
             body = await upload.read(scope, receive)
-            is_light = not route.heavy and len(body) <= SMALL_BODY_BYTES
+            is_light = media_type == JSON and not route.heavy and len(body) <= SMALL_BODY_BYTES
             if is_light and (answer := self.time_slice.attempt(lambda: route.answer(body, query))):
                 return answer
             caller_left = Request(scope, receive).is_disconnected
-            return await self.pool.answer(route.path, body, query, caller_left)
+            return await self.pool.answer(route.path, body, query, media_type, caller_left)
 
 
 def _require_no_compression(scope: Scope) -> None:

@@ -9,6 +9,7 @@ from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from alm_service.core.problems import MEDIA_TYPE, PROBLEM_TYPES, Problem
 from alm_service.core.route import Calculation, Route
+from alm_service.export import CSV, XLSX
 from alm_service.web.errors import PROBLEM_HEADERS
 
 _KEY_SCHEME = {
@@ -16,6 +17,8 @@ _KEY_SCHEME = {
     "scheme": "bearer",
     "description": "One of the keys in the service's `ALM_API_KEYS`. Without it none is needed.",
 }
+# In words, as more types under `content` would make a typed client's `data` a union with text.
+_ANSWER = f"The answer, as JSON. For its tables, send `Accept: {CSV}` or `Accept: {XLSX}` alone."
 
 
 def describe_route(app: FastAPI, path: str, route: Route[Any], needs_key: bool) -> None:
@@ -29,6 +32,7 @@ def describe_route(app: FastAPI, path: str, route: Route[Any], needs_key: bool) 
         description=route.description + _limits_in_words(route),
         tags=[route.path.partition("/")[0]],
         response_model=route.response_model,
+        response_description=_ANSWER,
         responses=_problem_responses(),
         openapi_extra={
             "requestBody": _request_body(route),

@@ -37,12 +37,13 @@ class CalculatorPool:
         path: str,
         body: bytes,
         query: Mapping[str, str],
+        media_type: str,
         caller_left: Callable[[], Awaitable[bool]],
     ) -> bytes:
         async with self._turn() as calculator:
             if await caller_left():
                 raise ClientDisconnect
-            return await self._ask(calculator, path, body, query)
+            return await self._ask(calculator, path, body, query, media_type)
 
     @asynccontextmanager
     async def _turn(self) -> AsyncIterator[Calculator]:
@@ -69,10 +70,16 @@ class CalculatorPool:
             self._waiting -= 1
 
     async def _ask(
-        self, calculator: Calculator, path: str, body: bytes, query: Mapping[str, str]
+        self,
+        calculator: Calculator,
+        path: str,
+        body: bytes,
+        query: Mapping[str, str],
+        media_type: str,
     ) -> bytes:
         seconds = self._settings.calculation_seconds
-        ask = partial(copy_context().run, calculator.ask, path, body, query)  # with the request id
+        # The context holds the request id.
+        ask = partial(copy_context().run, calculator.ask, path, body, query, media_type)
         reply = asyncio.wrap_future(self._threads.submit(ask))
         try:
             finished, _ = await asyncio.wait([reply], timeout=seconds)
