@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
+from alm_engine.hedging.lots import rounded_down, rounded_up
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,10 @@ class UnitBound:
 
 
 def unit_limits(
-    names: Sequence[str], bounds: Mapping[str, UnitBound], long_only: bool = True
+    names: Sequence[str],
+    bounds: Mapping[str, UnitBound],
+    long_only: bool = True,
+    whole: bool = False,
 ) -> tuple[Array, Array]:
     """The least and the greatest units of each name. A bound's `min` overrides `long_only`."""
     places = {name: index for index, name in enumerate(names)}
@@ -34,5 +38,12 @@ def unit_limits(
                 f"The most, {upper[place]:g} units, is under the least, {lower[place]:g}. "
                 "Raise max, or give a lower min.",
                 *("bounds", name, "max"),
+            )
+    if whole:
+        lower, upper = rounded_up(lower), rounded_down(upper)
+        if (empty := lower > upper).any():
+            raise InputError(
+                "No whole number of lots lies between these bounds. Widen them.",
+                *("bounds", names[int(empty.argmax())]),
             )
     return lower, upper

@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InfeasibleError, InputError
 from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.hedging.dedication import Account, Flows
@@ -17,8 +17,10 @@ from alm_engine.liabilities.pricing import measure
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Exposure, Market
+from alm_engine.rates.calendar import Clock
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.tenors import SAME_TIME
+from alm_engine.securities.terms import Bond
 from alm_engine.surplus import Assets, CashFlowHolding, value_holdings
 from alm_engine.wording import listed, money
 
@@ -31,7 +33,7 @@ _MATCHED_INFLATION = 0.01  # of the matched payments' pv01: a gap in ie01 under 
 class OfferedBond:
     """One unit of a bond. `price` includes accrued interest; by default it is the market's."""
 
-    holding: CashFlowHolding
+    holding: CashFlowHolding | Bond
     price: float | None = None
 
 
@@ -80,10 +82,12 @@ def cash_flow_hedge(
     reinvestment_rate: float = 0.0,
     max_initial_cash: float = 0.0,
     bounds: Mapping[str, UnitBound] = MappingProxyType({}),
+    whole_lots: bool = False,
 ) -> CashFlowHedge:
     """The cheapest bonds whose payments, carried forward, meet each benefit on its day.
 
-    Spare cash earns `reinvestment_rate`, compounded yearly; nothing is borrowed.
+    Spare cash earns `reinvestment_rate`, compounded yearly; nothing is borrowed. `whole_lots`
+    rounds to whole units that still meet every benefit.
     """
     liability = require_cash_flows(liability)
     valuation = value_liability(liability, market)
@@ -98,20 +102,22 @@ def cash_flow_hedge(
     account = Account(np.unique(owed.times), 1 + reinvestment_rate)
     end = float(account.dates[-1])
     assets = value_holdings([bond.holding for bond in bonds], market, "bonds")
-    pricings = [days.retimed(each.pricing) for each in assets.holdings if each.pricing]
-    prices, notices = _prices(bonds, pricings)
+    pricings, owners = _bond_payments(assets, days)
+    prices, notices = _prices(bonds, assets)
     # Cash put up at the start is one more bond, which costs 1 and pays it at once.
-    offered = Flows.of(pricings, end).with_cash(len(bonds))
-    limits = np.vstack((_limits(bonds, bounds), (0, max_initial_cash)))
+    offered = Flows.of(pricings, end, owners).with_cash(len(bonds))
+    limits = np.vstack((_limits(bonds, bounds, whole_lots), (0, max_initial_cash)))
     most = account.cash_left(offered.scaled(limits[:, 1]), owed)
     if most.min() < 0:
         raise _uncovered(liability, benefits, account, most, max_initial_cash, days)
     units = account.cheapest(offered, owed, np.append(prices, 1.0), limits)
+    if whole_lots:
+        units = account.in_lots(units, offered, owed, prices, limits[:, 0])
 
     received, matched = offered.scaled(units), _up_to(benefits, market.for_liability, end)
     coverage = _coverage(received, owed, account, float(units[-1]), days)
     notices += [*valuation.notices, *_span_notices(liability), *_held_notices(assets, units)]
-    notices += _match_notices(received, end, matched, _up_to(pricings, market, end, units))
+    notices += _match_notices(received, end, matched, _up_to(pricings, market, end, units[owners]))
     if np.isnan(coverage.coverage_ratios).any():
         notices.append(undefined("A year's coverage ratio", "it has no benefits to pay"))
     purchases = [
@@ -122,17 +128,27 @@ def cash_flow_hedge(
     return CashFlowHedge(purchases, float(units[-1]), cost, matched.value, coverage, tuple(notices))
 
 
-def _prices(
-    bonds: Sequence[OfferedBond], pricings: Sequence[Pricing]
-) -> tuple[Array, list[Notice]]:
+def _bond_payments(assets: Assets, days: DueDays) -> tuple[list[Pricing], Indices]:
+    """The bonds' pricings, and which bond makes each of their payments, end to end."""
+    given = [(place, each.pricing) for place, each in enumerate(assets.holdings) if each.pricing]
+    pricings = [pricing for _, pricing in given]
+    owners = [np.full(len(pricing.payments), place) for place, pricing in given]
+    if (book := assets.securities) and days.today:
+        dated = replace(book.pricing.schedule, clock=Clock(days.today, None))
+        pricings.append(replace(book.pricing, schedule=dated))
+        owners.append(book.places[book.payments.flows.owners])
+    return list(map(days.retimed, pricings)), np.concatenate(owners)
+
+
+def _prices(bonds: Sequence[OfferedBond], assets: Assets) -> tuple[Array, list[Notice]]:
     prices, notices = [], list[Notice]()
-    for index, (bond, pricing) in enumerate(zip(bonds, pricings, strict=True)):
-        name, value = bond.holding.name, pricing.value
-        if value <= 0 or pricing.payments.min() < 0:
+    for index, (bond, valued) in enumerate(zip(bonds, assets.holdings, strict=True)):
+        name, value, pricing = bond.holding.name, valued.exposure.value, valued.pricing
+        if value <= 0 or (pricing and pricing.payments.min() < 0):
             raise InputError(
                 f"{name!r} must pay something after the valuation date, and no negative amount. "
                 "Correct it, or remove it.",
-                *("bonds", index, "amounts"),
+                *("bonds", index, "amounts" if pricing else "face"),
             )
         prices.append(value if bond.price is None else bond.price)
         if not (notices or 1 / _PLAUSIBLE_PRICE <= prices[-1] / value <= _PLAUSIBLE_PRICE):
@@ -144,9 +160,9 @@ def _prices(
     return np.array(prices), notices
 
 
-def _limits(bonds: Sequence[OfferedBond], bounds: Mapping[str, UnitBound]) -> Array:
+def _limits(bonds: Sequence[OfferedBond], bounds: Mapping[str, UnitBound], whole: bool) -> Array:
     names = [bond.holding.name for bond in bonds]
-    lower, upper = unit_limits(names, bounds)
+    lower, upper = unit_limits(names, bounds, whole=whole)
     if lower.min() < 0:
         raise InputError(
             "A dedicated portfolio sells nothing short. Give 0 or more.",
@@ -203,10 +219,11 @@ def _coverage(
 def _up_to(
     pricings: Sequence[Pricing], market: Market, end: float, units: Array | None = None
 ) -> Exposure:
-    """The exposure of the payments that fall by `end`."""
-    parts = []
-    for index, each in enumerate(pricings):
-        counted = (each.schedule.times <= end + SAME_TIME) * (1 if units is None else units[index])
+    """The exposure of the payments that fall by `end`. `units` has a figure for each payment."""
+    parts, first = [], 0
+    for each in pricings:
+        own = slice(first, first := first + len(each.payments))
+        counted = (each.schedule.times <= end + SAME_TIME) * (1 if units is None else units[own])
         part = replace(each, present_values=each.present_values * counted)
         parts.append(measure(part, market, spread_sensitive=False))
     return Exposure.total(parts)
@@ -224,7 +241,8 @@ def _span_notices(liability: CashFlowLiability) -> list[Notice]:
 
 def _held_notices(assets: Assets, units: Array) -> list[Notice]:
     held = zip(assets.holdings, units[:-1], strict=True)
-    return [notice for each, count in held if count for notice in each.notices]
+    notices = [notice for each, count in held if count for notice in each.notices]
+    return notices + list(assets.securities.notices if assets.securities else ())
 
 
 def _match_notices(received: Flows, end: float, matched: Exposure, held: Exposure) -> list[Notice]:

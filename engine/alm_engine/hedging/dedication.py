@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
+from alm_engine.hedging.lots import rounded_up
 from alm_engine.liabilities import Pricing
 from alm_engine.quadratic.linear import not_converged
 from alm_engine.rates.tenors import SAME_TIME
 
+_SPARE_LOTS = 3  # how far under its fractional units a bond is tried
 _TOLERANCE = 1e-9  # of the payments: cash that falls short by less is rounding
 
 
@@ -22,10 +24,14 @@ class Flows:
     owners: Indices
 
     @classmethod
-    def of(cls, pricings: Sequence[Pricing], horizon: float) -> "Flows":
+    def of(
+        cls, pricings: Sequence[Pricing], horizon: float, owners: Indices | None = None
+    ) -> "Flows":
+        """By default each pricing is one stream."""
         times = np.concatenate([np.maximum(each.schedule.times, 0) for each in pricings])
         amounts = np.concatenate([each.payments for each in pricings])
-        owners = np.arange(len(pricings)).repeat([len(each.payments) for each in pricings])
+        if owners is None:
+            owners = np.arange(len(pricings)).repeat([len(each.payments) for each in pricings])
         kept = (times <= horizon + SAME_TIME) & (amounts != 0)
         return cls(times[kept], amounts[kept], owners[kept])
 
@@ -59,6 +65,19 @@ class Account:
         sizes = np.abs(owed.amounts)
         rounding = _TOLERANCE * (self.balances(replace(owed, amounts=sizes)) + sizes.max())
         return np.where(np.abs(left) <= rounding, 0.0, left)
+
+    def in_lots(
+        self, units: Array, offered: Flows, owed: Flows, prices: Array, least: Array
+    ) -> Array:
+        """Round every bond up, then give back spare lots, dearest first. Cash is the last stream."""
+        lots = np.append(rounded_up(units[:-1]), units[-1])
+        for index in np.argsort(-prices, kind="stable"):
+            while lots[index] > max(least[index], units[index] - _SPARE_LOTS):
+                lots[index] -= 1
+                if self.cash_left(offered.scaled(lots), owed).min() < 0:
+                    lots[index] += 1
+                    break
+        return lots
 
     def _booked(self, flows: Flows) -> tuple[Indices, Array]:
         rows = self.dates.searchsorted(flows.times - SAME_TIME)

@@ -10,6 +10,7 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_choice, require_same_length
 from alm_engine.errors import InfeasibleError, InputError, located
 from alm_engine.hedging.bounds import UnitBound, unit_limits
+from alm_engine.hedging.lots import nearest_lots
 from alm_engine.notices import Notice, undefined
 from alm_engine.quadratic import QuadraticProgram, Region
 from alm_engine.rates import Exposure, KeyRates
@@ -60,11 +61,15 @@ class HedgeGoal:
 
 @dataclass(frozen=True)
 class TradingLimits:
-    """`budget` caps the net cost of the trades. `bounds` are in units, by instrument."""
+    """`budget` caps the net cost of the trades. `bounds` are in units, by instrument.
+
+    With `whole_lots`, one unit of an instrument is the least that can be traded.
+    """
 
     budget: float | None = None
     long_only: bool = True
     bounds: Mapping[str, UnitBound] = field(default_factory=dict)
+    whole_lots: bool = False
 
 
 @dataclass(frozen=True)
@@ -97,6 +102,7 @@ class KeyRateHedge:
     hedge_ratios: HedgeRatios
     hedge_ratios_by_tenor: Array
     notices: tuple[Notice, ...]
+    instruments: Assets | None = None  # one unit of each, as valued
 
 
 FULL_HEDGE = HedgeGoal()
@@ -154,6 +160,7 @@ def key_rate_hedge(
         hedge_ratios=ratios,
         hedge_ratios_by_tenor=by_tenor,
         notices=tuple(notices),
+        instruments=offered,
     )
 
 
@@ -182,7 +189,7 @@ def _solve(per_unit: Array, wanted: Array, instruments: Assets, limits: TradingL
     """The units for which `units @ per_unit` is nearest to `wanted`."""
     names = [each.holding.name for each in instruments.holdings]
     prices = np.array([each.exposure.value for each in instruments.holdings])
-    lower, upper = unit_limits(names, limits.bounds, limits.long_only)
+    lower, upper = unit_limits(names, limits.bounds, limits.long_only, limits.whole_lots)
     # Each variable is an instrument's risk, as a share of all that is wanted or forced.
     risks = np.linalg.norm(per_unit, axis=1)
     forced = float(np.abs(np.clip(0, lower, upper)) @ risks)
@@ -198,6 +205,9 @@ def _solve(per_unit: Array, wanted: Array, instruments: Assets, limits: TradingL
     # Centred on the first answer, the ridge no longer pulls the second off the best fit.
     shares = program.solve(linear - _RIDGE * program.solve().x).x
     units: Array = np.clip(np.where(np.abs(shares) < 1e-12, 0, shares) * steps, lower, upper)
+    if limits.whole_lots:
+        budget = np.inf if limits.budget is None else limits.budget
+        return nearest_lots(units, per_unit, wanted, np.array([lower, upper]), prices, budget)
     return units + 0.0
 
 
@@ -219,6 +229,7 @@ def _miss_notices(miss: float, cost: float, limits: TradingLimits) -> list[Notic
         "The budget is spent: raise it, or offer overlays or longer bonds."
         if spent
         else "Offer instruments where key_rates.unhedged is largest, or loosen the bounds."
+        + " Smaller lots may help too." * limits.whole_lots
     )
     message = f"The miss from the targets is {miss:.1%} of the liability's risk. {remedy}"
     return [Notice("target-not-reached", message)]

@@ -5,6 +5,7 @@ from abc import abstractmethod
 from typing import Any, ClassVar, Self
 
 from alm_engine import InputError, surplus
+from alm_engine.surplus.holdings import Valued
 from alm_service.core.fields import Currency, Name
 from alm_service.core.limits import MAX_MONEY
 from alm_service.core.models import Input, optional
@@ -54,6 +55,10 @@ class BaseHolding(Input):
 
     def require_fixed_terms(self) -> None:
         """Refuse terms that would be struck afresh on each day that it is valued."""
+
+    def struck(self, valued: Valued) -> Self:
+        """The same holding once it is traded, with the terms that the market has set written in."""
+        return self
 
     def _labels(self) -> dict[str, Any]:
         return {"sleeve": self.sleeve, "asset_class": self.asset_class, "currency": self.currency}

@@ -1,14 +1,16 @@
 """Securities, by their terms."""
 
 import datetime
+import math
 from collections.abc import Iterable
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
 from alm_engine import InputError
 from alm_engine.securities import terms
 from alm_engine.securities.coupons import MAX_COUPONS
+from alm_engine.surplus.holdings import Valued, ValuedSecurity
 from alm_service.core.fields import (
     Count,
     Date,
@@ -54,6 +56,7 @@ class _Security(BaseHolding):
     """Its fields are those of the engine's class."""
 
     engine: ClassVar[type[terms.Security]]
+    set_when_traded: ClassVar[tuple[str, ...]] = ()
 
     name: Name = Field(description=NAME)
     as_of: Date | None = optional(
@@ -67,6 +70,24 @@ class _Security(BaseHolding):
 
     def count_payments(self, today: datetime.date | None) -> int:
         return 2
+
+    def struck(self, valued: Valued) -> Self:
+        assert isinstance(valued, ValuedSecurity)
+        book, index = valued.book, valued.index
+        figures = {
+            "fixed_rate": float(book.quotes.fixed_rates[index]),
+            "base_index": float(book.payments.owners.base_indexes[index]),
+        }
+        known = {name: x for name, x in figures.items() if not math.isnan(x)}
+        today = book.market
+        found = {"start_date": today.valuation_date, "base_index": today.price_index} | known
+        return self.model_copy(
+            update={
+                name: found.get(name)
+                for name in self.set_when_traded
+                if getattr(self, name) is None
+            }
+        )
 
     def to_engine(self) -> terms.Security:
         fields = vars(self).copy()
@@ -149,6 +170,7 @@ class Swap(_Swap):
 
     engine = terms.Swap
     sizes = ("notional", "accrued_floating_interest")
+    set_when_traded = ("fixed_rate", "start_date")
 
     type: Literal["swap"] = Field(description=TYPE)
     side: terms.SwapSide = Field(description="The fund's side.")
@@ -169,6 +191,7 @@ class InflationSwap(_Swap):
     """A zero-coupon swap of the reference index's growth against a fixed rate."""
 
     engine = terms.InflationSwap
+    set_when_traded = ("fixed_rate", "start_date", "base_index")
     sizes = ("notional",)
 
     type: Literal["inflation_swap"] = Field(description=TYPE)
@@ -203,6 +226,7 @@ class Repo(_Security):
     """Cash borrowed against bonds, or lent. Bonds sold under repo stay among the holdings."""
 
     engine = terms.Repo
+    set_when_traded = ("start_date",)
     sizes = ("principal",)
 
     type: Literal["repo"] = Field(description=TYPE)

@@ -1,10 +1,10 @@
 """The bonds that pay a liability as it falls due."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from alm_engine import hedging, liabilities, rates
 from alm_service.core.fields import Money, PositiveMoney, PositiveYears, Rate
@@ -25,9 +25,11 @@ from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import CashFlowHolding, Holding
 from alm_service.nouns.liability import Liability, engine_liability
 from alm_service.nouns.market import Market
+from alm_service.nouns.securities import FixedBond, LinkedBond, count_payments
 from alm_service.nouns.trades import (
     MAX_INSTRUMENTS,
     UnitBounds,
+    WholeLots,
     cash,
     engine_bounds,
     free_name,
@@ -61,13 +63,26 @@ class OfferedBond(CashFlowHolding):
         return CashFlowHolding.model_construct(**fields)
 
 
+def _cash_flows_by_default(bond: Any) -> Any:
+    return {"type": "cash_flows"} | bond if isinstance(bond, dict) else bond
+
+
+_Bond = Annotated[
+    OfferedBond | FixedBond | LinkedBond,
+    Field(discriminator="type"),
+    BeforeValidator(_cash_flows_by_default),
+]
+
+
 class CashFlowHedgeRequest(Input):
     """A liability, and the bonds with which to pay it."""
 
     liability: Liability = Field(description="What the fund owes, as cash flows.")
     market: Market = Field(description="It dates and projects payments, and values them.")
-    bonds: list[OfferedBond] = Field(
-        min_length=1, max_length=MAX_INSTRUMENTS, description="One unit of each bond on offer."
+    bonds: list[_Bond] = Field(
+        min_length=1,
+        max_length=MAX_INSTRUMENTS,
+        description="One unit of each bond on offer, by its payments or by its terms.",
     )
     horizon: PositiveYears | None = optional("Match up to this many years; by default, all.")
     reinvestment_rate: Rate = Field(
@@ -78,18 +93,22 @@ class CashFlowHedgeRequest(Input):
         description="The most cash to put up, in money, for benefits due before any bond pays.",
     )
     bounds: UnitBounds = Field(default={}, description="Limits on units, by bond.")
+    whole_lots: WholeLots = False
 
     def check_size(self, liability: liabilities.Liability, market: rates.Market) -> None:
-        BOND_PAYMENTS.check(sum(len(bond.amounts) for bond in self.bonds), "bonds")
+        stated = sum(len(bond.amounts) for bond in self.bonds if isinstance(bond, OfferedBond))
+        BOND_PAYMENTS.check(stated + count_payments(self.bonds, market.valuation_date), "bonds")
         times = liabilities.value_liability(liability, market).times
         PAYMENT_DAYS.check(len(np.unique(times[times <= (self.horizon or math.inf)])), "liability")
 
+    def bought(self, hedge: hedging.CashFlowHedge) -> list[Holding]:
+        units = [b.to_holding() if isinstance(b, OfferedBond) else b for b in self.bonds]
+        each = zip(units, hedge.purchases, strict=True)
+        return [unit.scaled(purchase.units, unit.name) for unit, purchase in each]
+
     def portfolio(self, hedge: hedging.CashFlowHedge) -> list[Holding]:
-        holdings: list[Holding] = [
-            bond.to_holding().scaled(purchase.units, bond.name)
-            for bond, purchase in zip(self.bonds, hedge.purchases, strict=True)
-            if purchase.units
-        ]
+        each = zip(self.bought(hedge), hedge.purchases, strict=True)
+        holdings = [holding for holding, purchase in each if purchase.units]
         name = free_name("initial cash", {holding.name for holding in holdings})
         return [*holdings, cash(name, hedge.initial_cash)] if hedge.initial_cash else holdings
 
@@ -101,6 +120,7 @@ class BondPurchase(Output):
     units: float = Field(description="How many units to buy.")
     price: float = Field(description="What one costs, in money.")
     cost: float = Field(description="Units times price, in money.")
+    face: float | None = optional("For a bond by its terms: the face amount to buy.")
 
 
 class YearlyCoverage(Output):
@@ -145,15 +165,20 @@ def hedge_cash_flows(request: CashFlowHedgeRequest) -> CashFlowHedgeResult:
     """
     liability, market = engine_liability(request.liability), engine_value(request.market, "market")
     request.check_size(liability, market)
-    offered = zip(engine_values(request.bonds, "bonds"), request.bonds, strict=True)
+    bonds: list[Any] = engine_values(request.bonds, "bonds")
+    offered = zip(bonds, request.bonds, strict=True)
     hedge = hedging.cash_flow_hedge(
         liability,
-        [hedging.OfferedBond(holding, bond.price) for holding, bond in offered],
+        [hedging.OfferedBond(holding, vars(bond).get("price")) for holding, bond in offered],
         market,
         request.horizon,
         request.reinvestment_rate,
         request.max_initial_cash,
         engine_bounds(request.bounds),
+        request.whole_lots,
     )
-    holdings = request.portfolio(hedge)
-    return CashFlowHedgeResult.of(hedge, hedge.notices, _CONVENTIONS, holdings=holdings)
+    each = zip(hedge.purchases, request.bought(hedge), strict=True)
+    purchases = [vars(purchase) | {"face": vars(held).get("face")} for purchase, held in each]
+    return CashFlowHedgeResult.of(
+        hedge, hedge.notices, _CONVENTIONS, purchases=purchases, holdings=request.portfolio(hedge)
+    )

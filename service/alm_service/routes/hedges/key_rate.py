@@ -1,6 +1,5 @@
 """The hedge of pv01 and ie01 by tenor."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -21,7 +20,15 @@ from alm_service.nouns.sensitivities import (
     KeyRateTenors,
     rate_conventions,
 )
-from alm_service.nouns.trades import UnitBounds, cash, engine_bounds, free_name
+from alm_service.nouns.trades import (
+    Ticket,
+    UnitBounds,
+    WholeLots,
+    cash,
+    engine_bounds,
+    free_name,
+    placed,
+)
 
 _RISKS = ("interest_rate", "inflation")
 _LADDERS = ("liability", "target", "before", "after", "unhedged")
@@ -84,6 +91,7 @@ class KeyRateHedgeRequest(Plan):
         default=True, description="No units are negative, unless a bound has a `min` below 0."
     )
     bounds: UnitBounds = Field(default={}, description="Limits on units, by instrument.")
+    whole_lots: WholeLots = False
     tenor_correlation: Annotated[Number, Field(ge=0, le=1)] = Field(
         default=0.9,
         description="Between moves at any two tenors, where not all can be matched: 0 fits each "
@@ -93,25 +101,32 @@ class KeyRateHedgeRequest(Plan):
         default=1, description="What a squared miss in ie01 costs, against one in pv01."
     )
 
-    def after(self, trades: Sequence[hedging.Trade], cost: float) -> list[Holding]:
+    def traded(self, hedge: hedging.KeyRateHedge) -> list[Holding]:
+        assert hedge.instruments
+        each = zip(self.instruments, hedge.instruments.holdings, hedge.trades, strict=True)
+        return [placed(noun, valued, trade.units, trade.name) for noun, valued, trade in each]
+
+    def after(self, hedge: hedging.KeyRateHedge, traded: list[Holding]) -> list[Holding]:
         holdings, taken = list(self.holdings), {holding.name for holding in self.holdings}
-        for instrument, trade in zip(self.instruments, trades, strict=True):
+        for bought, trade in zip(traded, hedge.trades, strict=True):
             if trade.units:
-                holdings.append(instrument.scaled(trade.units, free_name(trade.name, taken)))
+                holdings.append(bought.model_copy(update={"name": free_name(trade.name, taken)}))
                 taken.add(holdings[-1].name)
-        return (
-            [*holdings, cash(free_name("cash for the hedge", taken), -cost)] if cost else holdings
-        )
+        if hedge.cost:
+            holdings.append(cash(free_name("cash for the hedge", taken), -hedge.cost))
+        return holdings
 
 
-class HedgeTrade(Output):
-    """What to trade of one instrument."""
-
+class _Trade(Output):
     name: str = Field(description="The instrument's name.")
     units: float = Field(description="How many units to buy; negative to sell.")
     cost: float = Field(description="Units times the value of one, in money.")
     pv01: float = Field(description="The pv01 that it adds, in money.")
     ie01: float = Field(description="The ie01 that it adds, in money.")
+
+
+class HedgeTrade(Ticket, _Trade):
+    """What to trade of one instrument."""
 
 
 class RiskByTenor(Output):
@@ -184,9 +199,12 @@ def hedge_key_rates(request: KeyRateHedgeRequest) -> KeyRateHedgeResult:
         engine_holdings(request.instruments, "instruments"),
         request.key_rate_tenors if "key_rate_tenors" in request.model_fields_set else USUAL_TENORS,
         goal,
-        hedging.TradingLimits(request.budget, request.long_only, engine_bounds(request.bounds)),
+        hedging.TradingLimits(
+            request.budget, request.long_only, engine_bounds(request.bounds), request.whole_lots
+        ),
         request.key_rate_basis,
     )
+    traded = request.traded(hedge)
     return KeyRateHedgeResult.of(
         hedge,
         hedge.notices,
@@ -194,5 +212,6 @@ def hedge_key_rates(request: KeyRateHedgeRequest) -> KeyRateHedgeResult:
         | _CONVENTIONS
         | {"target": _TARGETS[request.target]},
         key_rates=_key_rates(hedge),
-        holdings=request.after(hedge.trades, hedge.cost),
+        trades=[vars(a) | Ticket.fields_of(b) for a, b in zip(hedge.trades, traded, strict=True)],
+        holdings=request.after(hedge, traded),
     )

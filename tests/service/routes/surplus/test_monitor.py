@@ -180,7 +180,9 @@ def test_a_missing_market_is_asked_of_the_plan(api):
 def test_a_fault_of_ours_stays_in_its_plan(api, monkeypatch):
     describe = route.describe_position
     monkeypatch.setattr(
-        route, "describe_position", lambda *given: {}["bug"] if given[2] else describe(*given)
+        route,
+        "describe_position",
+        lambda *given: {}["bug"] if given[1].key_rate_tenors else describe(*given),
     )
     plans = api.ok(ROUTE, {"plans": [plan(key_rate_tenors=[1]), plan(name="other")]})["plans"]
     assert (plans[0]["error"]["type"], plans[1]["status"]) == ("/problems/internal", "ok")
