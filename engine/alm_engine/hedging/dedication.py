@@ -69,7 +69,7 @@ class Account:
     def in_lots(
         self, units: Array, offered: Flows, owed: Flows, prices: Array, least: Array
     ) -> Array:
-        """Round every bond up, then give back spare lots, dearest first. Cash is the last stream."""
+        """Round every bond up, then give back spare lots, dearest first. Cash comes last."""
         lots = np.append(rounded_up(units[:-1]), units[-1])
         for index in np.argsort(-prices, kind="stable"):
             while lots[index] > max(least[index], units[index] - _SPARE_LOTS):
