@@ -1,0 +1,29 @@
+"""The bundled plan in securities, under the illustrative market model."""
+
+from alm_service.examples import plan, securities
+from alm_service.examples.market_model import illustrative_model
+from alm_service.examples.plan import Json
+
+
+def holdings() -> list[Json]:
+    """Equities name their factor, and the repo is in the sleeve that it finances."""
+    labels = {"equity": {"asset_class": "equities"}, "repo": {"sleeve": "Treasuries"}}
+    return [each | labels.get(each["type"], {}) for each in securities.holdings()]
+
+
+def candidates() -> list[Json]:
+    swap = {"type": "swap", "side": "receive_fixed", "notional": 100, "maturity": "2035-12-31"}
+    durations = {"duration": 0}
+    return [
+        {"name": "10-year swap", "sleeve": "10-year swap", **swap},
+        {"name": "property", "type": "other", "asset_class": "property", "value": 100, **durations},
+    ]
+
+
+def plan_with_model() -> Json:
+    return {
+        "liability": plan.liability(),
+        "holdings": holdings(),
+        "market": plan.market(),
+        "model": illustrative_model(),
+    }

@@ -1,0 +1,1 @@
+"""One plan under one market model."""
