@@ -13,6 +13,9 @@ from alm_engine.errors import (
     located,
 )
 from alm_engine.notices import Notice
+from alm_engine.results import to_dict
+
+__version__ = "0.2.0"
 
 __all__ = [
     "EngineError",
@@ -22,4 +25,5 @@ __all__ = [
     "Notice",
     "UnboundedError",
     "located",
+    "to_dict",
 ]

@@ -1,3 +1,3 @@
 """The HTTP service, the `alm` command and the file readers. It holds no finance formula."""
 
-__version__ = "0.2.0"
+from alm_engine import __version__ as __version__

@@ -9,6 +9,7 @@ from alm_engine.assumptions.correlations import (
     symmetric_root,
     valid_correlations,
 )
+from alm_engine.notebooks import suit_notebooks
 
 __all__ = [
     "Asset",
@@ -23,3 +24,5 @@ __all__ = [
     "symmetric_root",
     "valid_correlations",
 ]
+
+suit_notebooks(__name__)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,14 @@ class Correlations:
 
     names: Sequence[str]
     matrix: Sequence[Numbers] | Array
+
+    @classmethod
+    def _from_frame(cls, frame: Any) -> "Correlations":
+        """From a pandas frame, whose rows are matched to its columns by name."""
+        names = list(frame.columns)
+        if len(frame.index) != len(names) or set(frame.index) != set(names):
+            raise InputError("Label the frame's rows with the same names as its columns.")
+        return cls(names, frame.loc[names].to_numpy(np.float64))
 
     def arranged(self, names: Sequence[str], kind: str = "asset") -> Array:
         """The full matrix in the order of `names`, which must be its own names in any order."""

@@ -10,6 +10,7 @@ from alm_engine.default_risk.term_structure import (
     Horizons,
     default_term_structure,
 )
+from alm_engine.notebooks import suit_notebooks
 
 __all__ = [
     "Convergence",
@@ -24,3 +25,5 @@ __all__ = [
     "Sponsorship",
     "default_term_structure",
 ]
+
+suit_notebooks(__name__)

@@ -23,6 +23,7 @@ from alm_engine.hedging.key_rate import (
     TradingLimits,
     key_rate_hedge,
 )
+from alm_engine.notebooks import suit_notebooks
 
 __all__ = [
     "CashFlowHedge",
@@ -45,3 +46,5 @@ __all__ = [
     "dual_duration_hedge",
     "key_rate_hedge",
 ]
+
+suit_notebooks(__name__)

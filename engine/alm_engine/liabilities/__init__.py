@@ -13,6 +13,7 @@ from alm_engine.liabilities.valuation import (
     Valuation,
     value_liability,
 )
+from alm_engine.notebooks import suit_notebooks
 
 __all__ = [
     "CashFlowLiability",
@@ -32,3 +33,5 @@ __all__ = [
     "resolve",
     "value_liability",
 ]
+
+suit_notebooks(__name__)

@@ -8,6 +8,7 @@ from alm_engine.markets.factors import Factor, FactorType
 from alm_engine.markets.model import MarketModel
 from alm_engine.markets.moments import Claims, Moments, one_year_moments
 from alm_engine.markets.paths import Step, log_prices, mean_rates, step
+from alm_engine.notebooks import suit_notebooks
 
 __all__ = [
     "Claims",
@@ -26,3 +27,5 @@ __all__ = [
     "one_year_moments",
     "step",
 ]
+
+suit_notebooks(__name__)

@@ -4,6 +4,7 @@ from alm_engine.members.benefits import MemberCashFlows, MemberSummary, member_c
 from alm_engine.members.membership import Members, Sex, Status
 from alm_engine.members.mortality import LifeTable, Mortality, life_table, makeham
 from alm_engine.members.rules import PlanRules, SalaryBasis, SalaryScale
+from alm_engine.notebooks import suit_notebooks
 
 __all__ = [
     "LifeTable",
@@ -20,3 +21,5 @@ __all__ = [
     "makeham",
     "member_cash_flows",
 ]
+
+suit_notebooks(__name__)

@@ -1,5 +1,6 @@
 """Surplus optimization with beta and alpha, after Waring (2004)."""
 
+from alm_engine.notebooks import suit_notebooks
 from alm_engine.optimization.constraints import AllowedWeights, Constraints, Group, Range
 from alm_engine.optimization.frontier import Frontier
 from alm_engine.optimization.liability_model import (
@@ -67,3 +68,5 @@ __all__ = [
     "optimize_surplus",
     "surplus_frontier",
 ]
+
+suit_notebooks(__name__)

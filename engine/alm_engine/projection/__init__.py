@@ -1,5 +1,6 @@
 """Stochastic projection of asset returns, and of a plan's funding and expense."""
 
+from alm_engine.notebooks import suit_notebooks
 from alm_engine.projection.economy.draws import correlated_draws
 from alm_engine.projection.economy.winklevoss import EconomicYear, Economy, Inflation, RealRate
 from alm_engine.projection.liability.accrual import Accrual
@@ -66,3 +67,5 @@ __all__ = [
     "project_plan",
     "project_returns",
 ]
+
+suit_notebooks(__name__)

@@ -1,5 +1,6 @@
 """Convex quadratic programs whose every answer is checked against the optimality conditions."""
 
+from alm_engine.notebooks import suit_notebooks
 from alm_engine.quadratic.linear import best_among_ties, feasible_point, solve_linear
 from alm_engine.quadratic.program import QuadraticProgram, solve_quadratic
 from alm_engine.quadratic.region import TOLERANCE, Region, Solution
@@ -14,3 +15,5 @@ __all__ = [
     "solve_linear",
     "solve_quadratic",
 ]
+
+suit_notebooks(__name__)

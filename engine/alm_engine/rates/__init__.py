@@ -1,5 +1,6 @@
 """Curves, markets, shocks, and sensitivities to them."""
 
+from alm_engine.notebooks import suit_notebooks
 from alm_engine.rates.bootstrap import par_curve
 from alm_engine.rates.calendar import years_between
 from alm_engine.rates.compounding import Compounding
@@ -42,3 +43,5 @@ __all__ = [
     "years_between",
     "zero_curve",
 ]
+
+suit_notebooks(__name__)

@@ -1,5 +1,6 @@
 """Securities by their terms. A whole book becomes cash flows at once, for the one `price`."""
 
+from alm_engine.notebooks import suit_notebooks
 from alm_engine.securities.terms import (
     BondFuture,
     BondTerms,
@@ -21,3 +22,5 @@ __all__ = [
     "Security",
     "Swap",
 ]
+
+suit_notebooks(__name__)

@@ -1,5 +1,6 @@
 """Holdings, their total duration, and the surplus over a liability."""
 
+from alm_engine.notebooks import suit_notebooks
 from alm_engine.surplus.asset_history import AssetValues, FlowTiming
 from alm_engine.surplus.attribution import Attribution, FundedStatusChange, attribute_surplus
 from alm_engine.surplus.empirical import EmpiricalDuration, Regression, empirical_duration
@@ -91,3 +92,5 @@ __all__ = [
     "total_duration",
     "value_holdings",
 ]
+
+suit_notebooks(__name__)
