@@ -1,28 +1,30 @@
 """From members to tranches of expected payments: Inkmann and Blake's equations 1, 3 and 7."""
 
-from dataclasses import dataclass, replace
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices
-from alm_engine.liabilities import CashFlowLiability, CashFlows, Phase, Tranche
-from alm_engine.members.lives import Lives, Pensions
-from alm_engine.members.membership import (
-    ACTIVE,
-    RETIRED,
-    STATUSES,
-    Members,
-    Status,
-    first_row,
-    refuse_row,
-)
-from alm_engine.members.mortality import Mortality
-from alm_engine.members.rules import PlanRules, RiseName
+from alm_engine.arrays import Array
+from alm_engine.errors import InputError
+from alm_engine.liabilities import CashFlowLiability, Tranche
+from alm_engine.members.basis import Basis
+from alm_engine.members.decrements import Exits, require_withdrawal_covers
+from alm_engine.members.entrants import NewEntrants, future_lives
+from alm_engine.members.lives import Lives
+from alm_engine.members.membership import STATUSES, Members, Status
+from alm_engine.members.mortality import Mortality, MortalityByStatus
+from alm_engine.members.rules import PlanRules
+from alm_engine.members.tranches import Cohort
 from alm_engine.notices import Notice
 
-_SAME_AGE = 1e-6  # years
-_NEGLIGIBLE = 1e-12  # of a tranche's largest payment; a schedule ends where the rest are smaller
-_NO_RISES = Phase(share=0.0)
+_FUTURE_SERVICE, _NEW_ENTRANTS = "future service", "new entrants"
+_ACCRUED_BASIS = Notice(
+    "accrued-basis",
+    "On the accrued basis salary_scale and salary_rises are not used. So the accrual "
+    "leaves out what the year's pay rises add to the pension for past service.",
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class MemberSummary:
 class MemberCashFlows:
     """The pensions earned so far, and the `accrual` that the coming year's service adds.
 
-    `payroll` is the pay for that service, at today's salaries.
+    `payroll` is the pay for that service, at today's salaries. `groups` has the liability's
+    tranches by status, then any of "future service" and "new entrants" that were asked for.
     """
 
     liability: CashFlowLiability
@@ -50,43 +53,81 @@ class MemberCashFlows:
     payroll: float
     members: tuple[MemberSummary, ...]
     notices: tuple[Notice, ...]
+    groups: Mapping[str, tuple[Tranche, ...]] = field(default_factory=dict)
 
 
-def member_cash_flows(members: Members, rules: PlanRules, mortality: Mortality) -> MemberCashFlows:
+def member_cash_flows(
+    members: Members,
+    rules: PlanRules,
+    mortality: Mortality | MortalityByStatus,
+    *,
+    as_of: datetime.date | None = None,
+    future_service: bool = False,
+    new_entrants: NewEntrants | None = None,
+) -> MemberCashFlows:
     """Expected payments in today's money, with a tranche for each status and year of retirement.
 
     A tranche's members are taken to retire at their mean time, weighted by expected payments.
     That is exact for a member alone, and otherwise leaves an error of the second order.
+    `as_of`, the day of the ages, places them in the calendar of an improvement scale.
     """
-    lives = Lives.of(members, mortality)
-    if outside := lives.first_outside(members.ages):
-        row, reason = outside
-        raise refuse_row(row, f"is aged {reason}", "members", "ages", row)
-    waits, notices = _years_to_retirement(members, rules, lives)
-    a_year, scale_notices = _pension_for_a_year(members, rules, waits)
-    earned = members.counts * members.pensions + a_year * members.service_years
-    working = np.minimum(waits, 1)  # the part of the coming year before retirement
-    tranches, accrual, summaries = list[Tranche](), list[Tranche](), []
+    return cash_flows_on(members, rules, Basis.of(mortality, as_of), future_service, new_entrants)
+
+
+def cash_flows_on(
+    members: Members,
+    rules: PlanRules,
+    basis: Basis,
+    future_service: bool = False,
+    new_entrants: NewEntrants | None = None,
+) -> MemberCashFlows:
+    if rules.salary_basis == "accrued" and (future_service or new_entrants):
+        raise InputError(
+            'Future service earns a pension on future pay. Use the salary_basis "projected".',
+            "salary_basis",
+        )
+    everyone, notices = Lives.of(members, rules, basis)
+    require_withdrawal_covers(everyone, rules.withdrawal)
+    groups, summaries = dict[str, list[Tranche]](), []
+    accrual, future, payroll = list[Tranche](), list[Tranche](), 0.0
     for code, status in enumerate(STATUSES):
         rows = np.flatnonzero((members.statuses == code) & (members.counts > 0))
         if not len(rows):
             continue
-        cohort, rise_notices = _Cohort.of(status, lives.take(rows), waits[rows], rules)
+        lives = everyone.take(rows)
+        if status == "active":
+            growth, scale_notices = _pay_growth(lives.ages, lives.waits, rules)
+            actives, rise_notices = _Actives.of(lives, rules, basis)
+            notices = scale_notices + notices
+            earned, exits = lives.pensions * growth, actives.cohort.exits
+            groups[status] = actives.accrued(status)
+            coming_year = np.minimum(exits.service, 1)
+            accrual = actives.earning(status, coming_year)
+            payroll = float(exits.lives.salaries @ coming_year)
+            future = actives.earning(_FUTURE_SERVICE, exits.service) if future_service else []
+        else:
+            cohort, rise_notices = Cohort.of(status, Exits.at_retirement(lives), rules, basis)
+            earned = lives.pensions
+            groups[status] = cohort.tranches(status, earned)
         notices += rise_notices
-        tranches += cohort.tranches(earned[rows])
-        if code == ACTIVE:
-            accrual += cohort.tranches(a_year[rows] * working[rows])
-        summaries.append(_summary(status, members.counts[rows], members.ages[rows], earned[rows]))
+        summaries.append(_summary(status, members.counts[rows], lives.ages, earned))
+    tranches = [tranche for group in groups.values() for tranche in group]
     if not tranches:
         tranches.append(Tranche(name="none", times=[0], amounts=[0]))
         notices.append(Notice("no-benefits", "No member has earned a pension: the liability is 0."))
-    notices += [notice for table in lives.tables for notice in table.notices]
+    groups[_FUTURE_SERVICE] = future
+    if new_entrants:
+        groups[_NEW_ENTRANTS], entrant_notices = _entrants(new_entrants, rules, basis)
+        notices += entrant_notices
+    for_life = (*basis.retired, *(basis.survivor if rules.survivor_pension else ()))
+    notices += [notice for table in dict.fromkeys(for_life) for notice in table.notices]
     return MemberCashFlows(
         CashFlowLiability(tranches),
         tuple(accrual),
-        float((members.counts * working) @ members.salaries),
+        payroll,
         tuple(summaries),
-        (*members.notices, *scale_notices, *notices),
+        (*members.notices, *notices),
+        {name: tuple(group) for name, group in groups.items() if group},
     )
 
 
@@ -95,96 +136,43 @@ def _summary(status: Status, counts: Array, ages: Array, pensions: Array) -> Mem
     return MemberSummary(status, count, float(counts @ ages) / count, float(pensions.sum()))
 
 
-def _years_to_retirement(
-    members: Members, rules: PlanRules, lives: Lives
-) -> tuple[Array, list[Notice]]:
-    own, retired = ~np.isnan(members.retirement_ages), members.statuses == RETIRED
-    if rules.retirement_age is None and (row := first_row(~own & ~retired)) is not None:
-        fault = "has not retired, so say when pensions start: add retirement_age."
-        raise refuse_row(row, fault, "retirement_age")
-    ages = np.where(own, members.retirement_ages, rules.retirement_age or 0.0)
-    waits = np.where(retired, 0.0, ages - members.ages)
-    late, waits = waits < -_SAME_AGE, np.where(waits < _SAME_AGE, 0.0, waits)
-    if outside := lives.first_outside(members.ages + waits):
-        row, reason = outside
-        path = ("members", "retirement_ages", row) if own[row] else ("retirement_age",)
-        raise refuse_row(row, f"retires at {reason}", *path)
-    if not late.any():
-        return waits, []
-    message = (
-        f"In {late.sum():,} of the rows, first in row {late.argmax() + 1}, a member is past "
-        "retirement age and has not retired. Those pensions start now, with no uplift."
-    )
-    return waits, [Notice("past-retirement-age", message)]
-
-
-def _pension_for_a_year(
-    members: Members, rules: PlanRules, waits: Array
-) -> tuple[Array, list[Notice]]:
-    """The yearly pension that a year of service earns in each row, before general rises."""
-    pensions = rules.accrual_rate * members.counts * members.salaries
-    active = np.flatnonzero(members.statuses == ACTIVE)
-    if rules.salary_basis == "accrued" and len(active):
-        message = (
-            "On the accrued basis salary_scale and salary_rises are not used. So the accrual "
-            "leaves out what the year's pay rises add to the pension for past service."
-        )
-        return pensions, [Notice("accrued-basis", message)]
+def _pay_growth(ages: Array, service: Array, rules: PlanRules) -> tuple[Array, list[Notice]]:
+    """Pay after so many more years of service over pay now, before general rises."""
+    if rules.salary_basis == "accrued":
+        return np.ones(len(ages)), [_ACCRUED_BASIS]
     if rules.salary_scale is None:
-        return pensions, []
-    ages = members.ages[active]
-    growth, notices = rules.salary_scale.growth(ages, ages + waits[active])
-    pensions[active] *= growth
-    return pensions, notices
+        return np.ones(len(ages)), []
+    return rules.salary_scale.growth(ages, ages + service)
 
 
 @dataclass(frozen=True, eq=False)
-class _Cohort:
-    """The members of one status, and how their pensions rise `before` and `after` they start."""
+class _Actives:
+    """Members in service. `scales` takes each exit's pension from today's pay to what is paid."""
 
-    status: Status
-    pensions: Pensions
-    waits: Array
-    delay: float  # from retirement to the first payment
-    paid_over: float | None
-    before: Phase
-    after: Phase
+    cohort: Cohort
+    scales: Array
 
     @classmethod
-    def of(
-        cls, status: Status, lives: Lives, waits: Array, rules: PlanRules
-    ) -> tuple["_Cohort", list[Notice]]:
-        in_service = status == "active" and rules.salary_basis == "projected"
-        name: RiseName = "salary_rises" if in_service else "deferred_rises"
-        before, notices = rules.rises(name) if waits.any() else (_NO_RISES, [])
-        after, more = rules.rises("pension_rises")
-        a_year = CashFlows(amounts=[1], timing=rules.timing)
-        delay = float(a_year.timed()[0][0])
-        pensions = lives.pensions_from(lives.ages + waits + delay)
-        return cls(
-            status, pensions, waits, delay, a_year.span or None, before, after
-        ), notices + more
+    def of(cls, lives: Lives, rules: PlanRules, basis: Basis) -> tuple["_Actives", list[Notice]]:
+        exits = Exits.of(lives, rules, basis)
+        cohort, notices = Cohort.of("active", exits, rules, basis)
+        growth, _ = _pay_growth(exits.lives.ages, exits.service, rules)
+        return cls(cohort, growth * exits.kept), notices
 
-    def tranches(self, yearly_pensions: Array) -> list[Tranche]:
-        years: Indices = np.ceil(self.waits - _SAME_AGE / 2).astype(np.intp)
-        payments = self.pensions.totals(yearly_pensions, years)
-        weights = yearly_pensions * self.pensions.expected_counts
-        totals, moments = np.bincount(years, weights), np.bincount(years, weights * self.waits)
-        return [
-            self._tranche(year, round(float(moments[year] / totals[year]), 9), payments[year])
-            for year in np.flatnonzero(payments[:, 0]).tolist()
-        ]
+    def accrued(self, name: str) -> list[Tranche]:
+        return self.cohort.tranches(name, self.cohort.exits.lives.pensions * self.scales)
 
-    def _tranche(self, year: int, wait: float, payments: Array) -> Tranche:
-        # Survivors never rise, so the first payment is the largest and the small ones come last.
-        amounts = payments[payments >= _NEGLIGIBLE * payments[0]]
-        when = f"retiring in year {year}" if year else "retiring now"
-        phases = [replace(self.before, until=wait), self.after] if year else [self.after]
-        rising = self.after != _NO_RISES or (year and self.before != _NO_RISES)
-        return Tranche(
-            name=self.status if self.status == "retired" else f"{self.status}, {when}",
-            times=np.round(wait + self.delay + np.arange(len(amounts)), 9),
-            amounts=amounts,
-            paid_over=self.paid_over,
-            indexation=phases if rising else (),
-        )
+    def earning(self, name: str, years: Array) -> list[Tranche]:
+        """What so many more years of service earn, for each exit."""
+        a_year = self.cohort.rules.accrual_rate * self.cohort.exits.lives.salaries
+        return self.cohort.tranches(name, a_year * years * self.scales)
+
+
+def _entrants(
+    entrants: NewEntrants, rules: PlanRules, basis: Basis
+) -> tuple[list[Tranche], list[Notice]]:
+    lives = future_lives(entrants, rules, basis)
+    require_withdrawal_covers(lives, rules.withdrawal)
+    _, scale_notices = _pay_growth(lives.ages, lives.waits, rules)
+    actives, notices = _Actives.of(lives, rules, basis)
+    return actives.earning(_NEW_ENTRANTS, actives.cohort.exits.service), scale_notices + notices

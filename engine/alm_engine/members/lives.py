@@ -1,120 +1,150 @@
-"""The pensions that many lives are expected to draw, without a loop over them.
+"""Members under a plan's rules: when each retires, and whether the mortality covers them."""
 
-Survivors are linear between the months of a life table. So a pension that starts at any age is
-exactly a blend of two that start on whole months, and pensions can be added up by month of
-starting age before any payment is worked out.
-"""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.checks import require_known
 from alm_engine.errors import InputError
-from alm_engine.members.membership import SEXES, Members, first_row
-from alm_engine.members.mortality import AGES, STEPS_A_YEAR, LifeTable, Mortality
-
-_YEARS = np.arange(0, len(AGES), STEPS_A_YEAR)
+from alm_engine.members.basis import Basis, covered_ages, first_outside
+from alm_engine.members.membership import RETIRED, SAME_AGE, Members, first_row, refuse_row
+from alm_engine.members.mortality import AGES, STEPS_A_YEAR
+from alm_engine.members.rules import PlanRules
+from alm_engine.notices import Notice
 
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """Members with their life tables: row i follows `tables[table_of[i]]`."""
+    """Rows that join `joins` years from now, at `ages`, and retire `waits` years after that.
 
-    tables: tuple[LifeTable, ...]
-    table_of: Indices
+    `pensions`, earned so far, and `salaries` are a whole row's, at today's pay. `partners` is the
+    chance of having one when the pension starts.
+    """
+
+    sexes: Indices
+    joins: Array
     ages: Array
+    waits: Array
+    partners: Array
+    pensions: Array
+    salaries: Array
 
     @classmethod
-    def of(cls, members: Members, mortality: Mortality) -> "Lives":
-        if not isinstance(mortality, Mapping):
-            return cls((mortality,), np.zeros(len(members.ages), np.intp), members.ages)
-        for sex in mortality:
-            require_known(sex, SEXES, "sex", "mortality", sex)
-        if len(mortality) < len(SEXES):
-            raise InputError("Give a table for each sex, or one for everyone.", "mortality")
-        if members.sexes is None:
-            raise InputError(
-                "Mortality is given by sex, so add each member's sex.", "members", "sexes"
-            )
-        return cls(tuple(mortality[sex] for sex in SEXES), members.sexes, members.ages)
-
-    def first_outside(self, ages: Array) -> tuple[int, str] | None:
-        """The first row whose age in `ages` is outside its table, with that age and the reason."""
-        first, end = np.array([(each.first_age, each.end_age) for each in self.tables]).T
-        first, end = first[self.table_of], end[self.table_of]
-        if (row := first_row((ages < first) | (ages >= end))) is None:
-            return None
-        return row, (
-            f"{ages[row]:g}, but the mortality covers ages from {first[row]:g} to under "
-            f"{end[row]:g}. Check the age, or extend the mortality."
+    def of(
+        cls, members: Members, rules: PlanRules, basis: Basis, field: str = "members"
+    ) -> tuple["Lives", list[Notice]]:
+        """Refuse a member whom the mortality does not cover, with a path from `field`."""
+        survivor = rules.survivor_pension
+        if members.sexes is None and (basis.by_sex or (survivor and survivor.age_difference)):
+            cause = "Mortality is given by sex" if basis.by_sex else "A partner's age goes by sex"
+            raise InputError(f"{cause}, so add each member's sex.", field, "sexes")
+        rows = len(members.ages)
+        waits, notices = _years_to_retirement(members, rules)
+        partners = np.full(rows, survivor.probability if survivor else 0.0)
+        if (own := members.partner_probabilities) is not None:
+            partners = np.where(np.isnan(own), partners, own)
+            if not survivor:
+                message = "partner_probabilities is not used without a survivor_pension."
+                notices.append(Notice("unused-member-data", message))
+        salaries = members.counts * members.salaries
+        earned = rules.accrual_rate * salaries * members.service_years
+        lives = cls(
+            sexes=np.zeros(rows, np.intp) if members.sexes is None else members.sexes,
+            joins=np.zeros(rows),
+            ages=members.ages,
+            waits=waits,
+            partners=partners,
+            pensions=members.counts * members.pensions + earned,
+            salaries=salaries,
         )
+        _require_covered(lives, members, basis, field)
+        lives.require_partners_covered(rules, basis, field)
+        return lives, notices
 
     def take(self, rows: Indices) -> "Lives":
-        return Lives(self.tables, self.table_of[rows], self.ages[rows])
+        return Lives(**{name: column[rows] for name, column in vars(self).items()})
 
-    def pensions_from(self, first_paid_at: Array) -> "Pensions":
-        """Yearly pensions of 1, the first of which is paid at these ages."""
-        survivors = np.concatenate([table.survivors for table in self.tables])
-        alive = _blend(survivors, *self._place(self.ages))
-        return Pensions(survivors, *self._place(first_paid_at), alive)
+    def require_partners_covered(self, rules: PlanRules, basis: Basis, field: str) -> None:
+        if rules.survivor_pension:
+            older = rules.survivor_pension.partner_older_by[self.sexes]
+            ages = np.where(self.partners > 0, self.ages + self.waits + older, np.nan)
+            if outside := first_outside(partners_ages(basis), 1 - self.sexes, ages):
+                row, reason = outside
+                fault = f"has a partner who, when the pension starts or today, is aged {reason}"
+                raise refuse_row(row, fault, field, "ages", row)
 
-    def _place(self, ages: Array) -> tuple[Indices, Array]:
-        """The month at or before each age, in the tables laid end to end, and the part past it."""
-        steps = ages * STEPS_A_YEAR
-        months = steps.astype(np.intp)
-        return months + self.table_of * len(AGES), steps - months
+    def pooled(self) -> "Lives":
+        """Rows of one sex that share their months of age and of retirement, at their mean ages.
 
+        Pensions and salaries weight those means differently, so each has pools of its own.
+        """
+        keys = self.joins * 2 + self.sexes
+        for ages in (self.ages, self.ages + self.waits):
+            keys = keys * len(AGES) + np.ceil((ages - SAME_AGE) * STEPS_A_YEAR)
+        _, firsts, pool = np.unique(keys, return_index=True, return_inverse=True)
+        earned, paid = np.bincount(pool, self.pensions), np.bincount(pool, self.salaries)
 
-@dataclass(frozen=True, eq=False)
-class Pensions:
-    """Each starts `parts` of a month past `months`. `alive` is the survivors at today's age."""
+        def means(column: Array) -> Array:
+            sums = [np.bincount(pool, column * each) for each in (self.pensions, self.salaries)]
+            pooled: Array = np.concatenate(sums)[kept] / totals[kept]
+            return pooled
 
-    survivors: Array
-    months: Indices
-    parts: Array
-    alive: Array
-
-    @cached_property
-    def _starts(self) -> Indices:
-        """The months that are in use."""
-        used = np.zeros(len(self.survivors), bool)
-        used[self.months] = used[self.months + 1] = True
-        return np.flatnonzero(used)
-
-    @cached_property
-    def _columns(self) -> Indices:
-        """Each life's month among `_starts`. The next month is the next there too."""
-        column = np.zeros(len(self.survivors), np.intp)
-        column[self._starts] = np.arange(len(self._starts))
-        return column[self.months]
-
-    @cached_property
-    def _survivors_by_year(self) -> Array:
-        """Of shape (starts, years): the survivors at each start and at its anniversaries."""
-        table, month = np.divmod(self._starts[:, None], len(AGES))
-        places: Indices = table * len(AGES) + np.minimum(month + _YEARS, len(AGES) - 1)
-        return self.survivors[places]
-
-    @cached_property
-    def expected_counts(self) -> Array:
-        """How many payments each life can expect."""
-        by_start: Array = self._survivors_by_year.sum(axis=1)
-        return _blend(by_start, self._columns, self.parts) / self.alive
-
-    def totals(self, amounts: Array, groups: Indices) -> Array:
-        """Of shape (groups, years): each group's expected first payments, second, and so on."""
-        shape = (int(groups.max()) + 1, len(self._starts))
-        cells, weights = groups * shape[1] + self._columns, amounts / self.alive
-        by_start = np.bincount(cells, weights * (1 - self.parts), shape[0] * shape[1])
-        by_start += np.bincount(cells + 1, weights * self.parts, shape[0] * shape[1])
-        totals: Array = by_start.reshape(shape) @ self._survivors_by_year
-        return totals
+        totals = np.append(earned, paid)
+        kept = np.flatnonzero(totals)
+        return replace(
+            self.take(np.tile(firsts, 2)[kept]),
+            ages=means(self.ages).round(10),  # so that a whole age stays whole
+            waits=means(self.waits).round(10),
+            partners=means(self.partners),
+            pensions=np.append(earned, 0 * paid)[kept],
+            salaries=np.append(0 * earned, paid)[kept],
+        )
 
 
-def _blend(values: Array, places: Indices, parts: Array) -> Array:
-    blended: Array = values[places] * (1 - parts) + values[places + 1] * parts
-    return blended
+def partners_ages(basis: Basis) -> tuple[Array, Array]:
+    """The ages at which a partner of each sex is covered. One too old for the table has died."""
+    first = np.maximum(covered_ages(basis.retired)[0], covered_ages(basis.survivor)[0])
+    young, until = covered_ages(basis.before_retirement)
+    return np.where(until >= first, np.minimum(young, first), first), np.full(len(first), np.inf)
+
+
+def _years_to_retirement(members: Members, rules: PlanRules) -> tuple[Array, list[Notice]]:
+    own, retired = ~np.isnan(members.retirement_ages), members.statuses == RETIRED
+    if rules.retirement_age is None and (row := first_row(~own & ~retired)) is not None:
+        fault = "has not retired, so say when pensions start: add retirement_age."
+        raise refuse_row(row, fault, "retirement_age")
+    ages = np.where(own, members.retirement_ages, rules.retirement_age or 0.0)
+    waits = np.where(retired, 0.0, ages - members.ages)
+    late, waits = waits < -SAME_AGE, np.where(waits < SAME_AGE, 0.0, waits)
+    if not late.any():
+        return waits, []
+    message = (
+        f"In {late.sum():,} of the rows, first in row {late.argmax() + 1}, a member is past "
+        "retirement age and has not retired. Those pensions start now, with no uplift."
+    )
+    return waits, [Notice("past-retirement-age", message)]
+
+
+def _require_covered(lives: Lives, members: Members, basis: Basis, field: str) -> None:
+    sexes, ages, waiting = lives.sexes, lives.ages, lives.waits > 0
+    before, after = covered_ages(basis.before_retirement), covered_ages(basis.retired)
+    working = retired = "the mortality"
+    if basis.before_retirement is basis.retired:
+        aged = first_outside(after, sexes, ages)
+    else:
+        working, retired = "the mortality before retirement", "the mortality of the retired"
+        aged = first_outside(before, sexes, np.where(waiting, ages, np.nan), working)
+        aged = aged or first_outside(after, sexes, np.where(waiting, np.nan, ages), retired)
+    if aged:
+        row, reason = aged
+        raise refuse_row(row, f"is aged {reason}", field, "ages", row)
+    retiring = (ages + lives.waits).round(10)
+    outside = first_outside(after, sexes, retiring, retired)
+    if not outside and basis.before_retirement is not basis.retired:
+        last_day = np.where(waiting, retiring - SAME_AGE / 2, np.nan)
+        outside = first_outside(before, sexes, last_day, working)
+    if outside:
+        row, reason = outside
+        own = not np.isnan(members.retirement_ages[row])
+        path = (field, "retirement_ages", row) if own else ("retirement_age",)
+        raise refuse_row(row, f"retires at {reason}", *path)

@@ -1,5 +1,6 @@
 """A plan's members, as parallel arrays with one row for each member or group of like members."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -23,6 +24,7 @@ ACTIVE, DEFERRED, RETIRED = range(len(STATUSES))
 
 YOUNGEST_ENTRY_AGE = 14
 OLDEST_AGE = 130
+SAME_AGE = 1e-6  # years
 _ROUNDING = 1e-9
 
 
@@ -31,7 +33,8 @@ class Members:
     """Checked rows, each array of shape (rows,). Build them with `Members.of`.
 
     `statuses` and `sexes` index `STATUSES` and `SEXES`. Salary and service are 0 unless the member
-    is active, and the pension is 0 if so. A retirement age is NaN where the plan's applies.
+    is active, and the pension is 0 if so. A retirement age, or the chance of having a partner, is
+    NaN where the plan's applies.
     """
 
     statuses: Indices
@@ -43,6 +46,7 @@ class Members:
     retirement_ages: Array
     counts: Array
     notices: tuple[Notice, ...]
+    partner_probabilities: Array | None = None
 
     @classmethod
     def of(
@@ -56,10 +60,12 @@ class Members:
         pensions: Column | None = None,
         retirement_ages: Column | None = None,
         counts: Numbers | None = None,
+        partner_probabilities: Column | None = None,
     ) -> "Members":
         """Refuse a member who cannot exist, with the row in the error's path."""
         benefits = {"service_years": service_years, "salaries": salaries, "pensions": pensions}
         others = {"sexes": sexes, "retirement_ages": retirement_ages, "counts": counts}
+        others["partner_probabilities"] = partner_probabilities
         given = {name: each for name, each in (benefits | others).items() if each is not None}
         require_same_length(statuses=statuses, ages=ages, **given)
         years = _not_negative(series(ages, "ages"), "ages")
@@ -69,6 +75,10 @@ class Members:
         active = status == ACTIVE
         needed = {"service_years": active, "salaries": active, "pensions": ~active}
         heads = np.ones(len(years)) if counts is None else series(counts, "counts")
+        partners = None
+        if partner_probabilities is not None:
+            partners = _column(partner_probabilities, len(years), "partner_probabilities")
+            require_shares(partners, "partner_probabilities")
         return cls(
             statuses=status,
             ages=years,
@@ -76,6 +86,7 @@ class Members:
             retirement_ages=_column(retirement_ages, len(years), "retirement_ages"),
             counts=_not_negative(heads, "counts"),
             notices=tuple(_unused(columns, needed)),
+            partner_probabilities=partners,
             **{name: _required(columns[name], needed[name], status, name) for name in columns},
         )
 
@@ -87,6 +98,27 @@ def first_row(faulty: Mask) -> int | None:
 def refuse_row(row: int, fault: str, *path: str | int) -> InputError:
     """The message counts rows from 1, as people do; the path counts from 0."""
     return InputError(f"The member in row {row + 1} {fault}", *path)
+
+
+def whole_ages(ages: Numbers) -> Array:
+    """The `ages` of a table, which are consecutive."""
+    years = series(ages, "ages")
+    expected = np.arange(len(years)) + max(math.floor(years[0]), 0)
+    if (row := first_row((years != expected) | (years > OLDEST_AGE))) is not None:
+        raise InputError(
+            f"This age is {years[row]:g}. Give consecutive whole ages in ascending order, from 0 "
+            f"or more to {OLDEST_AGE} at most.",
+            *("ages", row),
+        )
+    return years
+
+
+def require_shares(shares: Array, field: str) -> None:
+    if (row := first_row((shares < 0) | (shares > 1))) is not None:
+        raise InputError(
+            f"This is a decimal from 0 to 1, and is {shares[row]:g}. Divide a percentage by 100.",
+            *(field, row),
+        )
 
 
 def _codes(labels: Sequence[str], valid: Sequence[str], kind: str, field: str) -> Indices:

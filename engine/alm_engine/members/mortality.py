@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_same_length, series
 from alm_engine.errors import InputError
-from alm_engine.members.membership import OLDEST_AGE, Sex, first_row
+from alm_engine.members.improvement import Improvement
+from alm_engine.members.membership import OLDEST_AGE, Sex, first_row, whole_ages
 from alm_engine.notices import Notice
 
 STEPS_A_YEAR = 12
@@ -24,13 +25,16 @@ _NOTICEABLE = 1e-3  # a share of lives whose loss at a table's end is worth a no
 class LifeTable:
     """`survivors` at each of `AGES`, and linear between. Made by `life_table` or `makeham`.
 
-    It covers lives from `first_age` up to, but not including, `end_age`.
+    It covers lives from `first_age` up to, but not including, `end_age`. With `improvement`, the
+    survivors are those of `base_year`.
     """
 
     survivors: Array
     first_age: float
     end_age: float
     notices: tuple[Notice, ...] = ()
+    base_year: int | None = None
+    improvement: Improvement | None = None
 
     @classmethod
     def closed(cls, ages: Array, survivors: Array) -> "LifeTable":
@@ -43,27 +47,61 @@ class LifeTable:
 Mortality = LifeTable | Mapping[Sex, LifeTable]
 
 
-def life_table(ages: Numbers, death_probabilities: Numbers) -> LifeTable:
+@dataclass(frozen=True, eq=False)
+class MortalityByStatus:
+    """The mortality of active and deferred members, of pensioners, and of widowed partners.
+
+    A partner follows `retired` to the end of the year in which the member dies, then `survivor`,
+    which is by default the same. Below those tables' first ages they follow `before_retirement`.
+    """
+
+    before_retirement: Mortality
+    retired: Mortality
+    survivor: Mortality | None = None
+
+
+def life_table(
+    ages: Numbers,
+    death_probabilities: Numbers,
+    *,
+    base_year: int | None = None,
+    improvement: Improvement | None = None,
+    multiplier: float = 1.0,
+    age_shift: float = 0.0,
+) -> LifeTable:
     """From q(x), the chance of dying within a year of each whole age, in consecutive order.
 
-    Deaths are spread evenly within each year of age.
+    A life aged x has `multiplier` × q(x + `age_shift`), at most 1, and from `base_year` on the
+    `improvement` of age x. A chance of 1 stays 1. Deaths are spread evenly within each year of age.
     """
     require_same_length(ages=ages, death_probabilities=death_probabilities)
-    years, chances = series(ages, "ages"), series(death_probabilities, "death_probabilities")
-    expected = np.arange(len(years)) + max(math.floor(years[0]), 0)
-    if (row := first_row((years != expected) | (years > OLDEST_AGE))) is not None:
-        raise InputError(
-            f"This age is {years[row]:g}. Give consecutive whole ages in ascending order, from 0 "
-            f"or more to {OLDEST_AGE} at most.",
-            *("ages", row),
-        )
+    years, chances = whole_ages(ages), series(death_probabilities, "death_probabilities")
     if (row := first_row((chances < 0) | (chances > 1))) is not None:
         raise InputError(
             f"A probability lies between 0 and 1, and this is {chances[row]:g}. Divide deaths per "
             "hundred or per thousand by that number.",
             *("death_probabilities", row),
         )
-    return LifeTable.closed(np.append(years, years[-1] + 1), np.append(1, np.cumprod(1 - chances)))
+    if not 0 < multiplier < math.inf:
+        raise InputError("Give a multiplier above 0: 0.9 is 90% of the table.", "multiplier")
+    if improvement:
+        if base_year is None:
+            raise InputError(
+                "Improvement runs from the year of the table's rates. Add base_year.", "base_year"
+            )
+        improvement.require_from(base_year)
+    years, chances = _shifted(years, chances, age_shift)
+    chances = np.where(chances < 1, np.minimum(chances * multiplier, 1), 1)
+    table = LifeTable.closed(np.append(years, years[-1] + 1), np.append(1, np.cumprod(1 - chances)))
+    return replace(table, base_year=base_year, improvement=improvement)
+
+
+def _shifted(ages: Array, chances: Array, shift: float) -> tuple[Array, Array]:
+    own = np.arange(OLDEST_AGE + 1.0)
+    own = own[(own + shift >= ages[0]) & (own + shift < ages[-1] + 1)]
+    if not len(own):
+        raise InputError("This shift leaves the table no ages. Give it in years.", "age_shift")
+    return own, np.interp(own + shift, ages, chances)
 
 
 def makeham(a: float, b: float, c: float) -> LifeTable:

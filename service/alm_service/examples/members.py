@@ -26,3 +26,18 @@ def member_cash_flows() -> dict[str, Any]:
         "deferred_rises": {"cap": 0.05},
         "pension_rises": {"floor": 0, "cap": 0.025},
     }
+
+
+def longevity() -> dict[str, Any]:
+    """The same plan, with partners' pensions and lump sums."""
+    plan = member_cash_flows()
+    plan["members"]["sexes"] = ["female", "male", "female", "male", "female"]
+    return plan | {
+        "survivor_pension": {"share": 0.5, "probability": 0.75},
+        "lump_sum": {"share": 0.2, "commutation_factor": 15},
+        "market": {
+            "curve": {"type": "flat", "rate": 0.045, "compounding": "annual"},
+            "inflation": {"type": "flat", "rate": 0.025, "compounding": "annual"},
+            "inflation_volatility": 0.015,
+        },
+    }
