@@ -13,7 +13,7 @@ from alm_engine.members import Members, PlanRules, makeham, member_cash_flows
 from alm_service.routes.liabilities.cash_flows import build_liability
 from benchmarks.harness import Figure, best_seconds
 from tests.largest.members import plan_of
-from tests.member_loop import A, B, C, payments_by_member, random_members
+from tests.member_loop import A, B, C, Loop, every_feature, payments_by_member, random_members
 
 RULES = PlanRules(retirement_age=65, timing="end")
 
@@ -31,10 +31,10 @@ def by_loop(columns):
     return tranches
 
 
-def peak_megabytes(members):
+def peak_megabytes(request):
     """The most memory held by a whole process that reads the request and answers it."""
     command = [sys.executable, "-m", __spec__.name]
-    body = json.dumps(plan_of(members)).encode()
+    body = json.dumps(request).encode()
     done = subprocess.run(command, input=body, capture_output=True, check=True)
     return float(done.stdout)
 
@@ -50,7 +50,8 @@ def figures():
         at_most=12,
         note=f"{many * 1e3:.0f} ms and {few * 1e3:.0f} ms",
     )
-    yield Figure("megabytes at the peak for 100,000 members", peak_megabytes(100_000), at_most=500)
+    peak = peak_megabytes(plan_of(100_000))
+    yield Figure("megabytes at the peak for 100,000 members", peak, at_most=500)
 
     lists = random_members(100_000)
     numbers = {name: np.array(lists[name], float) for name in lists.keys() - {"statuses", "sexes"}}
@@ -63,6 +64,23 @@ def figures():
     engine, loop = best_seconds(lambda: by_engine(columns), lambda: by_loop(lists), rounds=5)
     note = f"{engine * 1e3:.0f} ms against {loop * 1e3:.0f} ms"
     yield Figure("times faster than a per-member loop", loop / engine, at_least=50, note=note)
+    yield from with_every_feature(lists)
+
+
+def with_every_feature(members, sample=1_000):
+    """The loop takes a minute, so it is timed on a sample. It builds no tranches and no JSON."""
+    request = every_feature(members)
+    body, scale = json.dumps(request).encode(), len(members["ages"]) / sample
+    few = every_feature({name: column[:sample] for name, column in members.items()})
+    loop = Loop(few | {"new_entrants": None}, 0.05, 0.025)
+    route, looped = best_seconds(lambda: build_liability.answer(body, {}), loop.values, rounds=3)
+    yield Figure(
+        "with every feature, times faster than a loop, JSON to JSON",
+        looped * scale / route,
+        at_least=20,
+        note=f"{route * 1e3:.0f} ms against {looped * scale:.0f} s",
+    )
+    yield Figure("megabytes at the peak with every feature", peak_megabytes(request), at_most=1000)
 
 
 if __name__ == "__main__":

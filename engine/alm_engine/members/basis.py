@@ -105,7 +105,7 @@ def first_outside(
     covered: tuple[Array, Array], sexes: Indices, ages: Array, what: str = "the mortality"
 ) -> tuple[int, str] | None:
     """The first row whose age is not `covered`, with that age and the reason. NaN is passed."""
-    first, end = covered[0][sexes], covered[1][sexes]
+    first, end = (each.take(sexes) for each in covered)
     if (row := first_row((ages < first) | (ages >= end))) is None:
         return None
     reach = f" to under {end[row]:g}" if np.isfinite(end[row]) else ""

@@ -13,7 +13,7 @@ from alm_engine.members.basis import Basis
 from alm_engine.members.decrements import Exits, require_withdrawal_covers
 from alm_engine.members.entrants import NewEntrants, future_lives
 from alm_engine.members.lives import Lives
-from alm_engine.members.membership import STATUSES, Members, Status
+from alm_engine.members.membership import ACTIVE, STATUSES, Members, Status
 from alm_engine.members.mortality import Mortality, MortalityByStatus
 from alm_engine.members.rules import PlanRules
 from alm_engine.members.tranches import Cohort
@@ -88,6 +88,14 @@ def cash_flows_on(
         )
     everyone, notices = Lives.of(members, rules, basis)
     require_withdrawal_covers(everyone, rules.withdrawal)
+    in_service = np.flatnonzero(members.statuses == ACTIVE)
+    earned = everyone.pensions.copy()
+    if len(in_service):
+        growth, scale_notices = _pay_growth(
+            members.ages[in_service], everyone.waits[in_service], rules
+        )
+        earned[in_service] *= growth
+        notices = scale_notices + notices
     groups, summaries = dict[str, list[Tranche]](), []
     accrual, future, payroll = list[Tranche](), list[Tranche](), 0.0
     for code, status in enumerate(STATUSES):
@@ -96,10 +104,8 @@ def cash_flows_on(
             continue
         lives = everyone.take(rows)
         if status == "active":
-            growth, scale_notices = _pay_growth(lives.ages, lives.waits, rules)
             actives, rise_notices = _Actives.of(lives, rules, basis)
-            notices = scale_notices + notices
-            earned, exits = lives.pensions * growth, actives.cohort.exits
+            exits = actives.cohort.exits
             groups[status] = actives.accrued(status)
             coming_year = np.minimum(exits.service, 1)
             accrual = actives.earning(status, coming_year)
@@ -107,10 +113,9 @@ def cash_flows_on(
             future = actives.earning(_FUTURE_SERVICE, exits.service) if future_service else []
         else:
             cohort, rise_notices = Cohort.of(status, Exits.at_retirement(lives), rules, basis)
-            earned = lives.pensions
-            groups[status] = cohort.tranches(status, earned)
+            groups[status] = cohort.tranches(status, lives.pensions)
         notices += rise_notices
-        summaries.append(_summary(status, members.counts[rows], lives.ages, earned))
+        summaries.append(_summary(status, members.counts[rows], lives.ages, earned[rows]))
     tranches = [tranche for group in groups.values() for tranche in group]
     if not tranches:
         tranches.append(Tranche(name="none", times=[0], amounts=[0]))

@@ -82,22 +82,20 @@ class Lives:
         for ages in (self.ages, self.ages + self.waits):
             keys = keys * len(AGES) + np.ceil((ages - SAME_AGE) * STEPS_A_YEAR)
         _, firsts, pool = np.unique(keys, return_index=True, return_inverse=True)
-        earned, paid = np.bincount(pool, self.pensions), np.bincount(pool, self.salaries)
 
-        def means(column: Array) -> Array:
-            sums = [np.bincount(pool, column * each) for each in (self.pensions, self.salaries)]
-            pooled: Array = np.concatenate(sums)[kept] / totals[kept]
-            return pooled
+        def sums(column: Array | float) -> Array:
+            both = [np.bincount(pool, column * each) for each in (self.pensions, self.salaries)]
+            return np.concatenate(both, dtype=np.float64)
 
-        totals = np.append(earned, paid)
-        kept = np.flatnonzero(totals)
+        kept = np.flatnonzero(sums(1))
+        totals, of_pensions = sums(1)[kept], kept < len(firsts)
         return replace(
             self.take(np.tile(firsts, 2)[kept]),
-            ages=means(self.ages).round(10),  # so that a whole age stays whole
-            waits=means(self.waits).round(10),
-            partners=means(self.partners),
-            pensions=np.append(earned, 0 * paid)[kept],
-            salaries=np.append(0 * earned, paid)[kept],
+            ages=(sums(self.ages)[kept] / totals).round(10),  # so that a whole age stays whole
+            waits=(sums(self.waits)[kept] / totals).round(10),
+            partners=sums(self.partners)[kept] / totals,
+            pensions=totals * of_pensions,
+            salaries=totals * ~of_pensions,
         )
 
 
@@ -138,7 +136,7 @@ def _require_covered(lives: Lives, members: Members, basis: Basis, field: str) -
     if aged:
         row, reason = aged
         raise refuse_row(row, f"is aged {reason}", field, "ages", row)
-    retiring = (ages + lives.waits).round(10)
+    retiring = np.round(ages + lives.waits, 10)
     outside = first_outside(after, sexes, retiring, retired)
     if not outside and basis.before_retirement is not basis.retired:
         last_day = np.where(waiting, retiring - SAME_AGE / 2, np.nan)

@@ -44,18 +44,20 @@ class Pensions:
             by_sex = [basis.survivors(tables, sex, ages_today) for sex in range(len(SEXES))]
             return np.vstack(by_sex)
 
-        retired, before = survivors(basis.retired), survivors(basis.before_retirement)
-        start = _place(table_of, lives.ages + lives.waits)
-        living = ratio(_blend(before, *start), _blend(before, *_place(table_of, lives.ages)))
-        reaching = shares * np.where(lives.waits > 0, living, 1.0)
-        per_survivor = reaching / _blend(retired, *start)
+        retired, start = survivors(basis.retired), _place(table_of, lives.ages + lives.waits)
+        at_start, reaching = _blend(retired, *start), shares
+        if lives.waits.any():
+            before = survivors(basis.before_retirement)
+            today = _blend(before, *_place(table_of, lives.ages))
+            reaching = shares * np.where(lives.waits > 0, ratio(_blend(before, *start), today), 1.0)
+        per_survivor = reaching / at_start
 
         months, parts = start
         used = np.zeros(retired.size, bool)
         used[months] = used[months + 1] = True
         first = (used.cumsum() - 1)[months]  # the next month is the next among those used too
-        columns = np.vstack([first, first + 1])
-        weights = np.vstack([per_survivor * (1 - parts), per_survivor * parts])
+        later = per_survivor * parts
+        columns, weights = np.vstack([first, first + 1]), np.vstack([per_survivor - later, later])
         tables, steps = np.divmod(np.flatnonzero(used), len(AGES))
         starts = AGES[steps]
         payments = kept * _at(retired, tables[:, None], starts[:, None] + delay + _YEARS)
@@ -138,8 +140,8 @@ def _at(survivors: Array, tables: Indices, ages: Array) -> Array:
 def _place(tables: Indices, ages: Array) -> tuple[Indices, Array]:
     """The month at or before each age, in the tables laid end to end, and the part past it."""
     steps = ages * STEPS_A_YEAR
-    months = steps.astype(np.intp)
-    return months + tables * len(AGES), steps - months
+    months = np.floor(steps)
+    return months.astype(np.intp) + tables * len(AGES), steps - months
 
 
 def _blend(survivors: Array, places: Indices, parts: Array) -> Array:

@@ -18,6 +18,7 @@ _NEGLIGIBLE = 1e-12  # of a tranche's largest payment; a schedule ends where the
 _NO_RISES = Phase(share=0.0)
 _SHORTEST_PHASE = SAME_AGE / 2
 _ONE_TIME = 1e-3  # years; leavers whose times spread less than this share one tranche
+_LEAVING_BAND = 2  # years; the lump sums of those who leave within one share a tranche
 # Woolhouse's rule for monthly payments in advance. The second part falls just inside the year,
 # so that it takes that year's segment rate.
 _WOOLHOUSE_SHARES = np.array([13 / 24, 11 / 24])
@@ -34,7 +35,8 @@ class Cohort:
     exits: Exits
     pensions: Pensions
     rules: PlanRules
-    a_year: CashFlows
+    delay: float  # from retirement to the first payment
+    paid_over: float | None
     lump_sum: float  # for each 1 of yearly pension
     before: Phase
     deferred: Phase
@@ -63,7 +65,8 @@ class Cohort:
         share, factor = (lump.share, lump.commutation_factor) if lump else (0.0, 0.0)
         delay = float(a_year.timed()[0][0])
         pensions = Pensions.of(lives, basis, delay, 1 - share, rules.survivor_pension)
-        return cls(exits, pensions, rules, a_year, share * factor, before, deferred, after), notices
+        paid_over, cash = a_year.span or None, share * factor
+        return cls(exits, pensions, rules, delay, paid_over, cash, before, deferred, after), notices
 
     @cached_property
     def _starts(self) -> Array:
@@ -132,7 +135,7 @@ class Cohort:
     def _pension(self, name: str, payments: Array, start: float, leaves: float = np.inf) -> Tranche:
         last = np.flatnonzero(payments >= _NEGLIGIBLE * payments.max())[-1]
         amounts, start = payments[: last + 1], round(float(start), 9)
-        times = start + self.a_year.timed()[0][0] + np.arange(len(amounts))
+        times: Array = start + self.delay + np.arange(len(amounts), dtype=np.float64)
         if self.rules.timing == "woolhouse":
             both_ends = np.column_stack([amounts, np.append(amounts[1:], 0)])
             amounts = (both_ends * _WOOLHOUSE_SHARES).ravel()[:-1]
@@ -141,7 +144,7 @@ class Cohort:
             name=name,
             times=times.round(9),
             amounts=amounts,
-            paid_over=self.a_year.span or None,
+            paid_over=self.paid_over,
             indexation=_phases(
                 (self.before, min(leaves, start)), (self.deferred, start), (self.after, None)
             ),
@@ -151,40 +154,43 @@ class Cohort:
         if not self.lump_sum:
             return []
         amounts = self.lump_sum * pensions * self.pensions.reaching
-        return _singly(f"{name}, lump sums", amounts, self._starts, _phases((self.before, None)))
+        phases = _phases((self.before, None))
+        return _singly(f"{name}, lump sums", amounts, self._starts, phases, times_a_year=12)
 
     def _leavers_lump_sums(self, name: str, pensions: Array) -> list[Tranche]:
         if not self.lump_sum:
             return []
-        amounts, years = self.lump_sum * pensions * self.pensions.reaching, _years(self._leaves)
-        tranches = []
-        for year, leaves in enumerate(_means(self._leaves, amounts, years)):
-            rows, phases = years == year, _phases((self.before, leaves), (self.deferred, None))
-            label = f"{name}, leaving in year {year}, lump sums"
-            tranches += _singly(label, amounts[rows], self._starts[rows], phases)
+        amounts = self.lump_sum * pensions * self.pensions.reaching
+        bands, tranches = _years(self._leaves / _LEAVING_BAND), []
+        for band, leaves in enumerate(_means(self._leaves, amounts, bands)):
+            rows, phases = bands == band, _phases((self.before, leaves), (self.deferred, None))
+            label = f"{name}, leaving by year {band * _LEAVING_BAND}, lump sums"
+            tranches += _singly(label, amounts[rows], self._starts[rows], phases, times_a_year=1)
         return tranches
 
 
-def _singly(name: str, amounts: Array, times: Array, phases: list[Phase]) -> list[Tranche]:
-    """A tranche, if there is anything to pay, of each month's amounts as one payment."""
+def _singly(
+    name: str, amounts: Array, times: Array, phases: list[Phase], times_a_year: int
+) -> list[Tranche]:
+    """A tranche, if there is anything to pay, with each period's amounts as one payment."""
     if not amounts.any():
         return []
-    months = _years(times * 12)
-    totals, means = np.bincount(months, amounts), _means(times, amounts, months)
+    periods = _years(times * times_a_year)
+    totals, means = _sums(amounts, periods), _means(times, amounts, periods)
     paid = totals > 0
     return [Tranche(name=name, times=means[paid].round(9), amounts=totals[paid], indexation=phases)]
 
 
 def _phases(*rises: tuple[Phase, float | None]) -> list[Phase]:
     """Each kind of rise until its time, less any that has no time to run. None if none rises."""
-    phases, start = [], 0.0
+    phases, start, rising = [], 0.0, False
     for phase, until in rises:
-        if until is None:
-            phases.append(phase)
-        elif until - start >= _SHORTEST_PHASE:
-            start = round(float(until), 9)
-            phases.append(replace(phase, until=start))
-    return phases if any(replace(each, until=None) != _NO_RISES for each in phases) else []
+        if until is not None and until - start < _SHORTEST_PHASE:
+            continue
+        start = start if until is None else round(float(until), 9)
+        phases.append(phase if until is None else replace(phase, until=start))
+        rising |= phase != _NO_RISES
+    return phases if rising else []
 
 
 def _years(times: Array) -> Indices:
@@ -193,8 +199,11 @@ def _years(times: Array) -> Indices:
 
 
 def _means(values: Array, weights: Array, groups: Indices) -> Array:
-    totals = np.bincount(groups, weights).astype(np.float64)
-    return ratio(np.bincount(groups, weights * values).astype(np.float64), totals)
+    return ratio(_sums(weights * values, groups), _sums(weights, groups))
+
+
+def _sums(values: Array, groups: Indices) -> Array:
+    return np.bincount(groups, values).astype(np.float64)
 
 
 def _when(year: int) -> str:

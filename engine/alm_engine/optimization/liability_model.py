@@ -12,14 +12,13 @@ from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
 from alm_engine.liabilities import CashFlows, Tranche, price, resolve
 from alm_engine.liabilities.ageing import Path
-from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import measure
 from alm_engine.notices import Notice
 from alm_engine.optimization.components import mix_return
 from alm_engine.optimization.durations import disagreement_notices, mix_duration
 from alm_engine.optimization.problem import DURATION_KINDS, LiabilityExposures
-from alm_engine.rates import Exposure, Market, flat_curve, zero_curve
+from alm_engine.rates import Exposure, Market, flat_curve
 from alm_engine.wording import money
 
 
@@ -129,7 +128,7 @@ def _nominal_share(assumptions: Assumptions, mix: Array) -> float:
 
 
 def _prices(market: Market | None, valuation_date: datetime.date | None) -> Market:
-    """The market's day and inflation, in a form that another discount curve leaves alone."""
+    """The day, and the inflation on which the liability rises."""
     if market is None:
         return Market(flat_curve(0, "annual"), valuation_date=valuation_date)
     if valuation_date and market.valuation_date not in (None, valuation_date):
@@ -137,13 +136,7 @@ def _prices(market: Market | None, valuation_date: datetime.date | None) -> Mark
             f"The market is of {market.valuation_date}. Give the same day, or only one.",
             "valuation_date",
         )
-    market = replace(market, valuation_date=market.valuation_date or valuation_date)
-    if (real := market.real_curve) is None:
-        return market
-    terms = np.unique([*market.curve.tenors, *real.tenors, *range(1, LONGEST_TERM + 1)])
-    breakevens = zero_curve(terms, market.breakeven_rates(terms), "continuous")
-    inflation = replace(breakevens, end=min(market.curve.end, real.end))
-    return replace(market, inflation=inflation, real_curve=None)
+    return replace(market, valuation_date=market.valuation_date or valuation_date).for_liability
 
 
 def _value(
@@ -154,7 +147,7 @@ def _value(
             f"These give a discount rate of {rate:.0%}. Check that they are decimals.",
             *(*path, "exposures"),
         )
-    market = replace(prices, curve=flat_curve(rate, "annual"))
+    market = prices.discounting_on(flat_curve(rate, "annual"))
     if group.cash_flows:
         tranche = Tranche(name=group.name, **vars(group.cash_flows))
         resolved = [resolve(tranche, market, (*path, "cash_flows"))]
