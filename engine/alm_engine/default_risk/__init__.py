@@ -1,5 +1,6 @@
 """A discount rate that reflects the plan's own risk of default, after Inkmann and Blake (2004)."""
 
+from alm_engine.default_risk.control_period import FundingTarget
 from alm_engine.default_risk.fixed_point import Convergence
 from alm_engine.default_risk.least_risk import LeastRisk
 from alm_engine.default_risk.moments import RiskFreeYield
@@ -17,6 +18,7 @@ __all__ = [
     "DefaultSpread",
     "DefaultStudy",
     "DefaultTermStructure",
+    "FundingTarget",
     "Horizons",
     "LeastRisk",
     "OnePeriodModel",

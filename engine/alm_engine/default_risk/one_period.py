@@ -12,6 +12,7 @@ from scipy.special import erfcx, ndtr
 
 from alm_engine.assumptions import Assumptions
 from alm_engine.default_risk.allocation import Allocator, MeasuredMix, SurplusRatio
+from alm_engine.default_risk.control_period import FundingTarget, RequiredContribution, steady_rate
 from alm_engine.default_risk.fixed_point import Convergence, solve_spread
 from alm_engine.default_risk.moments import Growth, RiskFreeYield
 from alm_engine.errors import InfeasibleError
@@ -24,7 +25,8 @@ class Sponsorship:
     """A plan and its sponsor. `funded_ratio` is at zero spread.
 
     The net worth and the target are shares of the opening liability. The liability grows by
-    `liability_growth` beyond its yield, and contributions add `contribution_to_assets`.
+    `liability_growth` beyond its yield, and contributions add `contribution_to_assets`. A
+    `funding_target` asks for the contribution rate that reaches it.
     """
 
     funded_ratio: float
@@ -32,6 +34,7 @@ class Sponsorship:
     target_surplus_ratio: float
     liability_growth: float = 0.0
     contribution_to_assets: float = 0.0
+    funding_target: FundingTarget | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class DefaultSpread:
     funded_ratio_at_spread: float
     weights: dict[str, float]
     convergence: Convergence | None = None
+    required_contribution: RequiredContribution | None = None
 
     @property
     def expected_payout(self) -> float:
@@ -63,12 +67,13 @@ class DefaultSpread:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        more = self.required_contribution.notices if self.required_contribution else ()
         if self.recovery_rate is None:
-            return (undefined("recovery_rate", "the plan cannot default"),)
+            return (undefined("recovery_rate", "the plan cannot default"), *more)
         if self.implied_spread is None:
             reason = "the surplus is so volatile that a normal one gives no positive payout"
-            return (undefined("implied_spread", reason),)
-        return ()
+            return (undefined("implied_spread", reason), *more)
+        return more
 
 
 class OnePeriodModel:
@@ -97,7 +102,21 @@ class OnePeriodModel:
         outcome, allocation = self._at(plan, spread)
         when = "at the spread that it implies" if convergence else f"at a spread of {spread:g}"
         allocation.require_reaches(plan.target_surplus_ratio, when)
-        return replace(outcome, convergence=convergence)
+        required = self._required(plan, allocation, spread)
+        return replace(outcome, convergence=convergence, required_contribution=required)
+
+    def _required(
+        self, plan: Sponsorship, mix: MeasuredMix, spread: float
+    ) -> RequiredContribution | None:
+        """Each period of the control period repeats the model's one."""
+        if (target := plan.funding_target) is None:
+            return None
+        means = self._growth.means
+        drift = float(mix.weights @ means[:-1] / ((1 + plan.liability_growth) * means[-1]))
+        return RequiredContribution(
+            steady_rate(target, plan.funded_ratio, drift),
+            steady_rate(target, plan.funded_ratio * math.exp(2 * spread), drift / math.exp(spread)),
+        )
 
     def sweep(
         self, plans: Iterable[Sponsorship], spread: float | None = None

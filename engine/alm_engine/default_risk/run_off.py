@@ -123,10 +123,7 @@ class RunOff:
             late, interest = lateness[year] * self.due[year], self.interest[year]
             early = share * (self.due[year] - late)
             assets *= 1 + self.contribution_to_assets
-            withdrawn = np.minimum(early / interest, assets)
-            # Money that has left earns no excess return. A hedge's gain is all on later payments.
-            forgone = withdrawn * (grown - self.hedge_gain[year] - interest)
-            assets = assets * grown - forgone - early
+            assets = self._invested(assets, early, year, grown)
             sponsor *= interest
             resources = np.maximum(assets + sponsor, 0)
             claim = late + markdowns[year] * self.owed[year]
@@ -136,3 +133,22 @@ class RunOff:
             sponsor = np.maximum(sponsor + np.minimum(assets, 0), 0)
             np.maximum(assets, 0, out=assets)
             yield share
+
+    def assets_left(self, growth: Array, contribution_to_assets: float) -> Array:
+        """On each path, after paying in full for the years of (years, paths) `growth`."""
+        assets = np.full(growth.shape[1], float(self.asset_value))
+        lateness = self.promise.lateness(len(self.due))
+        for year, grown in enumerate(growth):
+            late = lateness[year] * self.due[year]
+            opening = assets * (1 + contribution_to_assets)
+            assets = self._invested(opening, self.due[year] - late, year, grown)
+            assets = np.maximum(assets - late, 0)
+        return assets
+
+    def _invested(self, assets: Array, early: Array, year: int, grown: Array) -> Array:
+        """The assets a year on, less the `early` payments, which carry interest to its end."""
+        withdrawn = np.minimum(early / self.interest[year], assets)
+        # Money that has left earns no excess return. A hedge's gain is all on later payments.
+        forgone = withdrawn * (grown - self.hedge_gain[year] - self.interest[year])
+        left: Array = assets * grown - forgone - early
+        return left

@@ -8,6 +8,11 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.default_risk.allocation import MeasuredMix
+from alm_engine.default_risk.control_period import (
+    FundingTarget,
+    RequiredContribution,
+    run_off_rates,
+)
 from alm_engine.default_risk.curves import (
     breakeven_curve,
     curve_tenors,
@@ -86,6 +91,7 @@ class DefaultTermStructure:
     equivalent_spread: float | None
     convergence: Convergence
     notices: tuple[Notice, ...]
+    required_contribution: RequiredContribution | None = None
 
     @property
     def risk_free_value(self) -> float:
@@ -112,10 +118,13 @@ class DefaultTermStructure:
         return defaultable_curve(market, payouts, tenors), breakeven_curve(market, tenors)
 
 
-def default_term_structure(study: DefaultStudy, mix: Weights | LeastRisk) -> DefaultTermStructure:
+def default_term_structure(
+    study: DefaultStudy, mix: Weights | LeastRisk, funding_target: FundingTarget | None = None
+) -> DefaultTermStructure:
     """Default spreads by year, for a plan that holds `mix`: weights by asset, or `LeastRisk`.
 
     It simulates once, then revalues the liability on those draws until value and spreads agree.
+    A `funding_target` adds the contribution rate that reaches it.
     """
     if isinstance(mix, LeastRisk):
         invested, notices = _choosing(study, mix)
@@ -140,8 +149,14 @@ def default_term_structure(study: DefaultStudy, mix: Weights | LeastRisk) -> Def
     if spread is None:
         notices.append(undefined("equivalent_spread", "it would be 100% or more"))
     notices += horizons.notices()
+    required = None
+    if funding_target:
+        required = run_off_rates(
+            funding_target, invested.run_off, growth, horizons.expected_payouts
+        )
+        notices += required.notices
     return DefaultTermStructure(
-        plan, horizons, weights, allocation, spread, convergence, tuple(notices)
+        plan, horizons, weights, allocation, spread, convergence, tuple(notices), required
     )
 
 

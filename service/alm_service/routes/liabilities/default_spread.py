@@ -15,7 +15,13 @@ from alm_service.core.route import calculation
 from alm_service.examples import default_risk as examples
 from alm_service.nouns.assumptions import RETURN_BASES, AssetCorrelations, Assumptions
 from alm_service.nouns.constraints import Constraints
-from alm_service.nouns.default_risk import Convergence, NetWorth, SurplusRatio
+from alm_service.nouns.default_risk import (
+    Convergence,
+    FundingTarget,
+    NetWorth,
+    RequiredContribution,
+    SurplusRatio,
+)
 
 _CASES = Limit("The number of cases in the sweep", 1_000, "Sweep over fewer values.")
 _WORK = Limit(
@@ -72,6 +78,9 @@ class DefaultSpreadRequest(Input):
     contribution_to_assets: Rate = Field(
         default=0, description="Contributions in the period, as a decimal share of the assets."
     )
+    funding_target: FundingTarget | None = optional(
+        "Also find the contribution rate that reaches this. It changes no other figure."
+    )
     spread: Rate | None = optional(
         "A log spread to hold fixed, decimal. Left out, it is solved to equal `implied_spread`."
     )
@@ -83,7 +92,12 @@ class DefaultSpreadRequest(Input):
 
     def plan(self, funded_ratio: float, target: float, net_worth: float) -> engine.Sponsorship:
         return engine.Sponsorship(
-            funded_ratio, net_worth, target, self.liability_growth, self.contribution_to_assets
+            funded_ratio,
+            net_worth,
+            target,
+            self.liability_growth,
+            self.contribution_to_assets,
+            self.funding_target.to_engine() if self.funding_target else None,
         )
 
     def swept_plans(self) -> list[engine.Sponsorship]:
@@ -127,6 +141,7 @@ class SpreadOutcome(Output):
         description="Assets over the liability as valued at `spread`, decimal."
     )
     weights: dict[str, float] = Field(description="The share of each asset, by name, decimal.")
+    required_contribution: RequiredContribution | None = optional("For `funding_target`.")
     convergence: Convergence | None = optional("How the spread was solved, unless it was given.")
 
 

@@ -16,7 +16,13 @@ from alm_service.examples import default_risk as examples
 from alm_service.nouns.assumptions import RETURN_BASES, AssetWeights, Assumptions
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.constraints import Constraints
-from alm_service.nouns.default_risk import Convergence, NetWorth, SurplusRatio
+from alm_service.nouns.default_risk import (
+    Convergence,
+    FundingTarget,
+    NetWorth,
+    RequiredContribution,
+    SurplusRatio,
+)
 from alm_service.nouns.liability import Liability, engine_liability
 from alm_service.nouns.liability_paths import LIABILITY_PATH_LIMITS, check_study, check_tranches
 from alm_service.nouns.market import MAX_TENORS, Market, TenorCurve
@@ -55,6 +61,9 @@ class DefaultTermStructureRequest(Input):
     )
     contribution_to_assets: Rate = Field(
         default=0, description="Paid in as each year starts, as a decimal share of the assets."
+    )
+    funding_target: FundingTarget | None = optional(
+        "Also find the contribution rate that reaches this. It changes no other figure."
     )
     inflation: InflationProcess | None = optional(
         "How inflation moves. Left out, it follows the market's breakevens, with a warning."
@@ -157,6 +166,7 @@ class DefaultTermStructureResult(Result):
         "If the market has a `real_curve`: its breakeven inflation. Use this in its place beside "
         "`curve`, or the spreads would be read as inflation."
     )
+    required_contribution: RequiredContribution | None = optional("For `funding_target`.")
     convergence: Convergence = Field(description="How value and spreads were brought to agree.")
 
 
@@ -203,7 +213,8 @@ def solve_default_term_structure(
     sponsor cannot cover them. Expected payouts give forward spreads, on which the liability is
     revalued until value and spreads agree. The mix is given, or has the least risk at a target.
     """
-    result = engine.default_term_structure(request.to_study(), request.to_mix())
+    target = request.funding_target.to_engine() if request.funding_target else None
+    result = engine.default_term_structure(request.to_study(), request.to_mix(), target)
     curves, notices = _curves(result)
     series = ("years", "recovery_rates", "forward_spreads", *vars(result.horizons))
     conventions = {
