@@ -6,10 +6,16 @@ from pydantic import Field
 
 from alm_engine import projection as engine
 from alm_service.core.fields import Count, Flag, FundedRatio, Money, Number, PercentGuard, Rate
+from alm_service.core.limits import Limit
 from alm_service.core.models import Input, optional
 from alm_service.nouns.assumptions import AssetWeights
 
 MAX_TRIGGERS = 20
+AMORTIZATION_LAYERS = Limit(
+    "With layered amortization, paths × mixes × the shorter of its years and the projection's",
+    10_000_000,
+    "Use fewer paths or mixes.",
+)
 
 _Share = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.6, refuse_from=1.5)]
 _SmoothingYears = Annotated[Count, Field(ge=1, le=10)]
@@ -22,7 +28,8 @@ class Amortization(Input):
     period: engine.AmortizationPeriod = Field(
         default="open",
         description="`open` starts the period afresh each year. `closed` runs it down from today, "
-        "after which each year's deficit is due at once.",
+        "after which each year's deficit is due at once. `layered` pays off today's deficit, "
+        "and each later year's gain or loss, over a period of its own.",
     )
     payroll_growth: Rate = Field(
         default=0,
@@ -61,6 +68,10 @@ class FundingPolicy(Input):
         "With a target: the maximum contribution is the normal cost plus what brings smoothed "
         "assets to this share of the funding liability, by default 1. The minimum prevails."
     )
+
+    def check_size(self, paths: int, mixes: int, years: int) -> None:
+        if self.amortization.period == "layered":
+            AMORTIZATION_LAYERS.check(paths * mixes * min(years, self.amortization.years), "paths")
 
     def to_engine(self) -> engine.Funding:
         parts = {

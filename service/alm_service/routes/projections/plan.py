@@ -21,7 +21,12 @@ from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.liability import Liability, engine_liability
 from alm_service.nouns.liability_paths import LIABILITY_PATH_LIMITS, check_study, check_tranches
 from alm_service.nouns.market import Market
-from alm_service.nouns.policies import AccountingPolicy, FundingPolicy, GlidePath
+from alm_service.nouns.policies import (
+    AMORTIZATION_LAYERS,
+    AccountingPolicy,
+    FundingPolicy,
+    GlidePath,
+)
 from alm_service.nouns.simulation import (
     MAX_MIXES,
     SIMULATION_LIMITS,
@@ -75,6 +80,8 @@ class PlanProjectionRequest(Simulation):
         triggers = sum(len(each.triggers) for each in (self.glide_paths or {}).values())
         weights = triggers * (len(self.assumptions.assets) + 5)
         GLIDE_WEIGHTS.check(self.paths * self.years * weights, "glide_paths")
+        if self.funding:
+            self.funding.check_size(self.paths, len(self.mixes), self.years)
         check_tranches(self.liability, self.accrual, self.years, self.paths)
 
     def to_study(self) -> projection.Study:
@@ -226,6 +233,7 @@ class PlanProjectionResult(SimulationResult):
         FUNDS,
         FUND_YEARS,
         GLIDE_WEIGHTS,
+        AMORTIZATION_LAYERS,
         *LIABILITY_PATH_LIMITS,
     ),
 )
