@@ -231,5 +231,7 @@ def _check(problem: SurplusProblem) -> None:
         raise InputError("There are no managers. Add them, or remove this.", "manager_correlations")
     if problem.max_active_risk is not None and not 0 <= problem.max_active_risk < np.inf:
         raise InputError("Give a finite volatility of 0 or more.", "constraints", "max_active_risk")
+    if problem.expected_inflation is not None and not -1 < problem.expected_inflation < np.inf:
+        raise InputError("Give a finite rate above -1.", "expected_inflation")
     if not 0 < problem.confidence < 1:
         raise InputError("Give a probability between 0 and 1, such as 0.95.", "confidence")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.assumptions import log_figures
 from alm_engine.optimization.borrowing import as_mixes, borrowing
 from alm_engine.optimization.components import CONTRIBUTIONS, HOLDINGS, LIABILITY
 from alm_engine.optimization.durations import MissingDuration
@@ -59,12 +60,15 @@ class Portfolio:
     liability_volatility: float | None = None
     borrowing: float = 0.0
     mix: dict[str, float] | None = None
+    asset_compound_return: float | None = None
+    asset_real_return: float | None = None
+    asset_real_compound_return: float | None = None
 
 
 def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
     """A portfolio for each row of `weights`."""
     weights = weights + 0.0  # no negative zeros
-    positions, assets = model.positions(weights), model.asset_moments()
+    positions = model.positions(weights)
     returns = positions @ model.components.means
     volatilities = model.surplus_moments().volatility(weights)
     exposures = weights @ model.components.exposures[HOLDINGS]
@@ -72,12 +76,11 @@ def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
         "weights": _named(model.problem.assumptions.names, exposures),
         "borrowing": borrowing(exposures).tolist(),
         "mix": as_mixes(model.problem.assumptions, exposures),
-        "asset_return": assets.expected_return(weights).tolist(),
-        "asset_volatility": assets.volatility(weights).tolist(),
         "surplus_return": returns.tolist(),
         "surplus_volatility": volatilities.tolist(),
         "risk_contributions": _risk_contributions(model, positions, volatilities),
         "binding_constraints": model.allowed.binding(weights),
+        **_assets(model, weights),
         **_tails(model, returns, volatilities),
         **_liability(model, len(weights)),
         **_managers(model, weights),
@@ -110,6 +113,23 @@ def _risk_contributions(
             strict=True,
         )
     ]
+
+
+def _assets(model: SurplusModel, weights: Array) -> Columns:
+    """A compound return is the median of a lognormal year with the assets' mean and volatility."""
+    moments = model.asset_moments()
+    means, volatilities = moments.expected_return(weights), moments.volatility(weights)
+    compound, left = np.full(len(means), -1.0), means > -1
+    compound[left] = np.expm1(log_figures(means[left], volatilities[left], "arithmetic")[0])
+    figures = {
+        "asset_return": means,
+        "asset_volatility": volatilities,
+        "asset_compound_return": compound,
+    }
+    if (inflation := model.problem.expected_inflation) is not None:
+        figures["asset_real_return"] = (means - inflation) / (1 + inflation)
+        figures["asset_real_compound_return"] = (compound - inflation) / (1 + inflation)
+    return {field: column.tolist() for field, column in figures.items()}
 
 
 def _tails(model: SurplusModel, returns: Array, volatilities: Array) -> Columns:

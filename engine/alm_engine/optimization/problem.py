@@ -75,7 +75,7 @@ class SurplusProblem:
     With `managers`, they are what is chosen and what `constraints` name. `confidence` is the level
     of the value at risk and expected shortfall. `exposures` limits the asset classes that the
     managers add up to, `surplus_beta` needs market weights, and `max_active_risk` caps the yearly
-    volatility of the assets' alpha.
+    volatility of the assets' alpha. `expected_inflation`, a yearly decimal, adds real returns.
     """
 
     assumptions: Assumptions
@@ -90,3 +90,4 @@ class SurplusProblem:
     exposures: Mapping[str, Range] = field(default_factory=dict)
     surplus_beta: Range | None = None
     max_active_risk: float | None = None
+    expected_inflation: float | None = None

@@ -60,6 +60,14 @@ class Portfolio(Output):
     )
     asset_return: float = Field(description="The assets' mean simple return, as a decimal.")
     asset_volatility: float = Field(description="Its standard deviation, as a decimal.")
+    asset_compound_return: float | None = optional(
+        "The yearly rate at which the assets grow in the long run, restored to these weights each "
+        "year: the median of a lognormal return with that mean and volatility, as a decimal."
+    )
+    asset_real_return: float | None = optional(
+        "With `expected_inflation`: (1 + `asset_return`) / (1 + inflation) - 1."
+    )
+    asset_real_compound_return: float | None = optional("The same of `asset_compound_return`.")
     liability_return: float | None = optional("The liability's mean simple return, as a decimal.")
     liability_volatility: float | None = optional("Its standard deviation, as a decimal.")
     surplus_return: float = Field(

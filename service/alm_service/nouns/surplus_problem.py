@@ -202,6 +202,9 @@ class SurplusProblem(Input):
         default=0.95,
         description="The level of the value at risk and expected shortfall, as a decimal.",
     )
+    expected_inflation: Rate | None = optional(
+        "Yearly inflation, as a decimal, for real returns beside nominal ones. It moves no weight."
+    )
 
     def to_engine(self) -> engine.SurplusProblem:
         planned, correlations = self.future_contributions, self.manager_correlations
@@ -221,4 +224,5 @@ class SurplusProblem(Input):
             exposures={name: band.to_engine() for name, band in limits.exposures.items()},
             surplus_beta=limits.surplus_beta.to_engine() if limits.surplus_beta else None,
             max_active_risk=limits.max_active_risk,
+            expected_inflation=self.expected_inflation,
         )
