@@ -9,6 +9,7 @@ from alm_engine.assumptions.correlations import (
     symmetric_root,
     valid_correlations,
 )
+from alm_engine.assumptions.estimation import estimate_assumptions
 from alm_engine.notebooks import suit_notebooks
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Assumptions",
     "Correlations",
     "ReturnBasis",
+    "estimate_assumptions",
     "extend_correlations",
     "log_figures",
     "nearest_correlations",

@@ -16,6 +16,7 @@ from alm_engine.surplus.history import (
     CompoundedReturns,
     FundedStatusPath,
     SurplusHistory,
+    mix_histories,
     surplus_history,
 )
 from alm_engine.surplus.holdings import (
@@ -84,6 +85,7 @@ __all__ = [
     "earnings_cushion",
     "empirical_duration",
     "mix_durations",
+    "mix_histories",
     "parallel_shock",
     "run_scenarios",
     "surplus_function",

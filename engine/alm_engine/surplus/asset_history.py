@@ -1,14 +1,14 @@
 """A fund's assets through time: from returns to values, and from values to returns."""
 
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
-from alm_engine.checks import require_choice, series
-from alm_engine.errors import InputError
+from alm_engine.checks import require_choice, require_known, series
+from alm_engine.errors import InputError, located
 from alm_engine.notices import Notice
 
 FlowTiming = Literal["start", "middle", "end"]
@@ -77,6 +77,30 @@ class AssetValues:
             )
             notices.append(Notice("check-units", message))
         return notices
+
+
+def mix_returns(
+    returns: Mapping[str, Numbers], mixes: Mapping[str, Mapping[str, float]], periods: int
+) -> dict[str, Array]:
+    """Each mix's return in each period, from those of its asset classes."""
+    with located("returns"):
+        for name, values in returns.items():
+            require_count(values, periods, name)
+    classes, earned = {name: series(returns[name], "returns", name) for name in returns}, {}
+    for mix, weights in mixes.items():
+        for name in weights:
+            require_known(name, classes, "asset class", "mixes", mix, name)
+        if abs((total := sum(weights.values())) - 1) > 1e-6:
+            message = f"These weights total {total:.8g}. Make them total 1, with cash as a class."
+            raise InputError(message, "mixes", mix)
+        earned[mix] = np.array(list(weights.values())) @ [classes[name] for name in weights]
+        if earned[mix].min() < -1:
+            raise InputError(
+                f"This mix loses more than it has in period {earned[mix].argmin() + 1}. Borrow "
+                "less, or end the history before then.",
+                *("mixes", mix),
+            )
+    return earned
 
 
 def run_off(opening: float, returns: Array, payments: Array) -> tuple[Array, list[Notice]]:

@@ -13,7 +13,7 @@ from alm_engine.liabilities import Liability, LiabilityReturns, Shape
 from alm_engine.liabilities.returns import replay_liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
-from alm_engine.surplus.asset_history import AssetValues, require_count, run_off
+from alm_engine.surplus.asset_history import AssetValues, mix_returns, require_count, run_off
 from alm_engine.surplus.cushions import LiabilityPath
 from alm_engine.surplus.empirical import EmpiricalDuration, empirical_duration
 from alm_engine.surplus.position import funding_notices
@@ -125,33 +125,97 @@ def surplus_history(
     Each period and span opens at `funded_ratio`: by default 1 for returns, and the actual ratio
     for values. `yield_changes` are by default those of the markets' zero rate at `yield_tenor`.
     """
-    returns, days = replay_liability(liability, markets, period_years, shape, payment_interest)
-    if (opening := days[0].value) <= 0:
-        raise InputError(
-            f"The liability is worth {money(opening)} on the first market, and it must be above 0. "
-            "Give benefits as positive amounts.",
-            "liability",
-        )
-    owed = LiabilityPath(days, markets[0].for_liability.curve.compounding)
-    replay, values, notices = _replay(assets, funded_ratio, returns, owed, shape)
-    calendar = Calendar.of(markets, returns.period_years)
-    path = replay.path(calendar, values)
-    quarters, years = calendar.quarters(), calendar.years()
-    changes = _yield_changes(markets, yield_changes, yield_tenor)
-    durations, regression_notices = _regressions(replay, changes, window)
-    history = SurplusHistory(
-        asset_returns=replay.asset_returns,
-        liability_returns=returns.returns,
-        surplus_changes=replay.surplus_changes,
-        yield_changes=changes,
-        path=path,
-        quarters=replay.over(quarters) if quarters else None,
-        years=replay.over(years) if years else None,
-        cumulative=replay.over(calendar.from_each_start()),
-        durations=durations,
-        notices=(*returns.notices, *notices, *regression_notices),
+    past = _Past.of(
+        liability, markets, period_years, shape, payment_interest, yield_changes, yield_tenor
     )
-    return replace(history, notices=(*history.notices, *_undefined_figures(history)))
+    return past.history(assets, funded_ratio, window)
+
+
+def mix_histories(
+    liability: Liability,
+    markets: Sequence[Market],
+    returns: Mapping[str, Numbers],
+    mixes: Mapping[str, Mapping[str, float]],
+    funded_ratio: float = 1.0,
+    *,
+    period_years: float | None = None,
+    shape: Shape = "aged",
+    payment_interest: bool = False,
+    yield_changes: Numbers | None = None,
+    yield_tenor: float = 10.0,
+    window: int | None = None,
+) -> dict[str, SurplusHistory]:
+    """`surplus_history` for each of `mixes`, whose weights are restored each period.
+
+    `returns` has each asset class's return in each period, as a decimal.
+    """
+    past = _Past.of(
+        liability, markets, period_years, shape, payment_interest, yield_changes, yield_tenor
+    )
+    histories = {}
+    for name, earned in mix_returns(returns, mixes, len(markets) - 1).items():
+        history = past.history(earned, funded_ratio, window)
+        notices = tuple(
+            each if each in past.returns.notices else Notice(each.code, f"{name}: {each.message}")
+            for each in history.notices
+        )
+        histories[name] = replace(history, notices=notices)
+    return histories
+
+
+@dataclass(frozen=True, eq=False)
+class _Past:
+    """The liability and the markets through time, whatever the assets did."""
+
+    returns: LiabilityReturns
+    owed: LiabilityPath
+    shape: Shape
+    calendar: Calendar
+    yield_changes: Array
+
+    @classmethod
+    def of(
+        cls,
+        liability: Liability,
+        markets: Sequence[Market],
+        period_years: float | None,
+        shape: Shape,
+        payment_interest: bool,
+        yield_changes: Numbers | None,
+        yield_tenor: float,
+    ) -> "_Past":
+        returns, days = replay_liability(liability, markets, period_years, shape, payment_interest)
+        if (opening := days[0].value) <= 0:
+            raise InputError(
+                f"The liability is worth {money(opening)} on the first market, and it must be "
+                "above 0. Give benefits as positive amounts.",
+                "liability",
+            )
+        owed = LiabilityPath(days, markets[0].for_liability.curve.compounding)
+        calendar = Calendar.of(markets, returns.period_years)
+        changes = _yield_changes(markets, yield_changes, yield_tenor)
+        return cls(returns, owed, shape, calendar, changes)
+
+    def history(
+        self, assets: Numbers | AssetValues, funded_ratio: float | None, window: int | None
+    ) -> SurplusHistory:
+        returns, calendar = self.returns, self.calendar
+        replay, values, notices = _replay(assets, funded_ratio, returns, self.owed, self.shape)
+        quarters, years = calendar.quarters(), calendar.years()
+        durations, regression_notices = _regressions(replay, self.yield_changes, window)
+        history = SurplusHistory(
+            asset_returns=replay.asset_returns,
+            liability_returns=returns.returns,
+            surplus_changes=replay.surplus_changes,
+            yield_changes=self.yield_changes,
+            path=replay.path(calendar, values),
+            quarters=replay.over(quarters) if quarters else None,
+            years=replay.over(years) if years else None,
+            cumulative=replay.over(calendar.from_each_start()),
+            durations=durations,
+            notices=(*returns.notices, *notices, *regression_notices),
+        )
+        return replace(history, notices=(*history.notices, *_undefined_figures(history)))
 
 
 def _replay(

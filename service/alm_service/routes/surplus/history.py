@@ -1,7 +1,6 @@
 """What happened to the surplus."""
 
 import datetime
-from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -38,7 +37,49 @@ _PATHS = {
 }
 
 
-class SurplusHistoryRequest(LiabilityHistory):
+class ReplayRequest(LiabilityHistory):
+    """A liability through time, and the yield on which durations are regressed."""
+
+    yield_tenor: PositiveYears = Field(
+        default=10, description="Durations are regressed on the zero rate at this term, in years."
+    )
+    yield_changes: Annotated[RateChanges, _LONGEST] | None = optional(
+        "In place of that rate: each period's change in a benchmark yield; 0.001 is 10 bp."
+    )
+    window: Count | None = optional("Also estimate durations over every run of this many periods.")
+
+    def check_size(self) -> None:
+        periods = len(self.markets) - 1
+        if isinstance(self.liability, CashFlowLiability):
+            HISTORY_SIZE.check(len(self.liability.tranches) * periods, "markets")
+        super().check_size()
+        ROLLING_SIZE.check(periods * min(self.window or 0, periods), "window")
+
+    def check_benchmark(self) -> None:
+        if self.yield_changes is not None and self._is_changed("yield_tenor"):
+            raise InputError("yield_changes takes the place of this. Keep one.", "yield_tenor")
+
+    def _is_changed(self, field: str) -> bool:
+        return bool(getattr(self, field) != type(self).model_fields[field].default)
+
+    def options(self) -> dict[str, Any]:
+        fields = ("period_years", "shape", "payment_interest", "yield_changes", "yield_tenor")
+        return {field: getattr(self, field) for field in (*fields, "window")}
+
+    def replay_conventions(self, ratio: float | None, path: str) -> dict[str, str]:
+        benchmark = f"the markets' {self.yield_tenor:g}-year zero rate"
+        return super().conventions() | {
+            "surplus_change": "opening funded ratio × asset return - liability return",
+            "opening_funded_ratio": "the actual one" if ratio is None else f"{ratio:g}",
+            "path": _PATHS[path],
+            "spans": "returns are compounded; a period belongs where its middle falls",
+            "span_funded_ratios": "from returns alone, with no money paid in or out; see path",
+            "yield_changes": "as given" if self.yield_changes else benchmark,
+            "compounding": self.markets[0].curve.compounding.value,
+        }
+
+
+class SurplusHistoryRequest(ReplayRequest):
     """A liability through time, with either `asset_returns` or `asset_values`."""
 
     asset_returns: Annotated[PeriodReturns, _LONGEST] | None = optional(
@@ -61,13 +102,6 @@ class SurplusHistoryRequest(LiabilityHistory):
     flow_timing: surplus.FlowTiming = Field(
         default="end", description="With `asset_values`: when in a period that money moves."
     )
-    yield_tenor: PositiveYears = Field(
-        default=10, description="Durations are regressed on the zero rate at this term, in years."
-    )
-    yield_changes: Annotated[RateChanges, _LONGEST] | None = optional(
-        "In place of that rate: each period's change in a benchmark yield; 0.001 is 10 bp."
-    )
-    window: Count | None = optional("Also estimate durations over every run of this many periods.")
 
     def assets(self) -> list[float] | surplus.AssetValues:
         if self.asset_values is not None and self.asset_returns is None:
@@ -80,38 +114,15 @@ class SurplusHistoryRequest(LiabilityHistory):
                 raise InputError(f"{field} goes with asset_values, not returns. Remove it.", field)
         return self.asset_returns
 
-    def check_size(self) -> None:
-        periods = len(self.markets) - 1
-        if isinstance(self.liability, CashFlowLiability):
-            HISTORY_SIZE.check(len(self.liability.tranches) * periods, "markets")
-        super().check_size()
-        ROLLING_SIZE.check(periods * min(self.window or 0, periods), "window")
-
-    def check_benchmark(self) -> None:
-        if self.yield_changes is not None and self._is_changed("yield_tenor"):
-            raise InputError("yield_changes takes the place of this. Keep one.", "yield_tenor")
-
-    def _is_changed(self, field: str) -> bool:
-        return bool(getattr(self, field) != type(self).model_fields[field].default)
-
     def opening_ratio(self) -> float | None:
         actual = self.asset_values is not None and "funded_ratio" not in self.model_fields_set
         return None if actual else self.funded_ratio
 
     def conventions(self) -> dict[str, str]:
-        ratio, values = self.opening_ratio(), self.asset_values is not None
-        benchmark = f"the markets' {self.yield_tenor:g}-year zero rate"
+        values = self.asset_values is not None
         flows = f"modified Dietz, with flows at each period's {self.flow_timing}"
-        return super().conventions() | {
-            "asset_returns": flows if values else "as given",
-            "surplus_change": "opening funded ratio × asset return - liability return",
-            "opening_funded_ratio": "the actual one" if ratio is None else f"{ratio:g}",
-            "path": _PATHS["values" if values else self.shape],
-            "spans": "returns are compounded; a period belongs where its middle falls",
-            "span_funded_ratios": "from returns alone, with no money paid in or out; see path",
-            "yield_changes": "as given" if self.yield_changes else benchmark,
-            "compounding": self.markets[0].curve.compounding.value,
-        }
+        shared = self.replay_conventions(self.opening_ratio(), "values" if values else self.shape)
+        return shared | {"asset_returns": flows if values else "as given"}
 
 
 _CUSHIONS = (
@@ -178,7 +189,7 @@ class DurationEstimates(Output):
     )
 
 
-class SurplusHistoryResult(Result):
+class ReplayedFund(Output):
     """The first four series have one figure for each period."""
 
     asset_returns: Series = Field(description="Each period's, decimal, not annualized.")
@@ -199,8 +210,14 @@ class SurplusHistoryResult(Result):
     durations: DurationEstimates | None = Field(description="The regression estimates.")
 
 
-def _estimates(fits: Mapping[str, surplus.EmpiricalDuration]) -> dict[str, dict[str, Any]]:
-    return {name: _estimate(fit.whole, fit.rolling) for name, fit in fits.items()}
+class SurplusHistoryResult(ReplayedFund, Result):
+    """The first four series have one figure for each period."""
+
+
+def figures_of(history: surplus.SurplusHistory) -> dict[str, Any]:
+    fits = {name: _estimate(f.whole, f.rolling) for name, f in (history.durations or {}).items()}
+    figures = {field: getattr(history, field) for field in ReplayedFund.model_fields}
+    return figures | {"durations": fits or None}
 
 
 def _estimate(whole: surplus.Regression, rolling: surplus.Regression | None) -> dict[str, Any]:
@@ -235,14 +252,8 @@ def replay_surplus_history(request: SurplusHistoryRequest) -> SurplusHistoryResu
         engine_values(request.markets, "markets"),
         request.assets(),
         request.opening_ratio(),
-        period_years=request.period_years,
-        shape=request.shape,
-        payment_interest=request.payment_interest,
-        yield_changes=request.yield_changes,
-        yield_tenor=request.yield_tenor,
-        window=request.window,
+        **request.options(),
     )
-    durations = _estimates(history.durations) if history.durations else None
     return SurplusHistoryResult.of(
-        history, history.notices, request.conventions(), durations=durations
+        history, history.notices, request.conventions(), **figures_of(history)
     )
