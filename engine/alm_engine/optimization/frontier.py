@@ -137,10 +137,11 @@ class Frontier:
         if inside.any():
             lower = np.tile(self._region.lower, (inside.sum(), 1))
             lower[:, -1] = targets[inside] - self._base
-            weights[inside] = [
-                self._within_budget(each, Region(self._region.rows, floor, self._region.upper))
-                for each, floor in zip(self._program.solve_each(lower=lower).x, lower, strict=True)
-            ]
+            weights[inside] = self._program.solve_each(lower=lower).x
+            if self.allowed.active_risk is not None:
+                for index, floors in zip(np.flatnonzero(inside), lower, strict=True):
+                    region = Region(self._region.rows, floors, self._region.upper)
+                    weights[index] = self._within_budget(weights[index], region)
         return weights
 
     def at_return(self, target: float) -> Array:
