@@ -24,6 +24,7 @@ from alm_service.web.bodies import BodyLimits
 from alm_service.web.calculator import Calculator
 from alm_service.web.endpoints import Endpoints
 from alm_service.web.errors import RenderProblems, render_routing_error
+from alm_service.web.groups import main_calculations_in_words
 from alm_service.web.metrics import read_metrics
 from alm_service.web.openapi import complete_openapi, describe_route
 from alm_service.web.pool import CalculatorPool
@@ -66,7 +67,8 @@ def create_app(
         version=__version__,
         description=_DESCRIPTION.format(
             size=settings.max_body_bytes, containers=CONTAINERS.maximum, depth=MAX_DEPTH
-        ),
+        )
+        + main_calculations_in_words(),
         lifespan=partial(_lifespan, time_slice, pool),
         middleware=list(_layers(settings, routes, time_slice, pool)),
         exception_handlers={HTTPException: render_routing_error},

@@ -1,7 +1,9 @@
 """Describe the routes in the OpenAPI document."""
 
+import json
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import FastAPI, Query
@@ -11,6 +13,9 @@ from alm_service.core.problems import MEDIA_TYPE, PROBLEM_TYPES, Problem
 from alm_service.core.route import Calculation, Route
 from alm_service.export import CSV, XLSX
 from alm_service.web.errors import PROBLEM_HEADERS
+from alm_service.web.groups import GROUPS, MAIN_CALCULATIONS
+
+ANSWERS = Path(__file__).with_name("example_answers.json")  # tools.example_answers writes it
 
 _KEY_SCHEME = {
     "type": "http",
@@ -18,7 +23,10 @@ _KEY_SCHEME = {
     "description": "One of the keys in the service's `ALM_API_KEYS`. Without it none is needed.",
 }
 # In words, as more types under `content` would make a typed client's `data` a union with text.
-_ANSWER = f"The answer, as JSON. For its tables, send `Accept: {CSV}` or `Accept: {XLSX}` alone."
+_ANSWER = (
+    "The answer, as JSON. The example answers the example request, with lists cut to three items "
+    f"and numbers rounded. For tables instead, send `Accept: {CSV}` or `Accept: {XLSX}` alone."
+)
 
 
 def describe_route(app: FastAPI, path: str, route: Route[Any], needs_key: bool) -> None:
@@ -53,9 +61,24 @@ def complete_openapi(app: FastAPI) -> None:
         problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
         document["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}
         document["components"]["securitySchemes"] = {"ApiKey": _KEY_SCHEME}
+        _arrange(document)
+        _add_answers(document)
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _arrange(document: dict[str, Any]) -> None:
+    paths = document["paths"]
+    document["paths"] = {f"/v1/{path}": paths[f"/v1/{path}"] for path in MAIN_CALCULATIONS} | paths
+    used = {tag for methods in paths.values() for one in methods.values() for tag in one["tags"]}
+    document["tags"] = [{"name": tag, "description": GROUPS[tag]} for tag in GROUPS if tag in used]
+
+
+def _add_answers(document: dict[str, Any]) -> None:
+    for path, answer in json.loads(ANSWERS.read_bytes()).items():
+        if methods := document["paths"].get(f"/v1/{path}"):
+            methods["post"]["responses"]["200"]["content"]["application/json"]["example"] = answer
 
 
 def _limits_in_words(route: Route[Any]) -> str:
@@ -80,7 +103,11 @@ def _request_body(route: Route[Any]) -> dict[str, Any]:
     if isinstance(route, Calculation):
         return {"content": {"application/json": {"example": route.example()}}}
     file = {"schema": {"type": "string", "format": "binary"}}
-    text = {"schema": {"type": "string"}, "example": route.example_body().decode()}
+    # With a `type`, TypeScript would take only a string as the body, and not a `File`.
+    text = {
+        "schema": {"description": "The file's text, or the file."},
+        "example": route.example_body().decode(),
+    }
     return {"required": True, "content": {"application/octet-stream": file, "text/csv": text}}
 
 
