@@ -58,9 +58,9 @@ assert.equal(hedge.solutions[0]?.nominal_bond_value, (100 * 7) / 25);
 const { curve } = resultOf(
   await client.POST("/v1/imports/curve", {
     params: { query: { type: "zero", compounding: "annual", unit: "percent" } },
-    body: "tenor,rate\n1,4\n30,4.5\n",
+    body: new File(["tenor,rate\n1,4\n30,4.5\n"], "curve.csv"),
     bodySerializer: (file) => file,
-    headers: { "Content-Type": "text/csv" },
+    headers: { "Content-Type": "application/octet-stream" },
   }),
 );
 console.log("A curve from a file:", curve.rates);
