@@ -53,7 +53,7 @@ def test_a_small_value_prints_as_it_is_written():
 def test_every_subpackage_suits_notebooks():
     inner = pkgutil.iter_modules(alm_engine.__path__, "alm_engine.")
     for package in (import_module(each.name) for each in inner if each.ispkg):
-        for kind in filter(is_dataclass, map(vars(package).get, package.__all__)):
+        for kind in filter(is_dataclass, map(vars(package).get, vars(package).get("__all__", ()))):
             assert kind.__repr__ is short_repr, f"End {package.__name__} with suit_notebooks."
 
 
