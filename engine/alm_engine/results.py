@@ -9,8 +9,6 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from alm_engine.errors import EngineError
 
 _LONGEST_USUAL = 300
@@ -34,7 +32,7 @@ def to_dict(result: object) -> dict[str, Any]:
 
 
 def _plain(value: Any, within: tuple[str, ...]) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
+    if _is_numpy(value):
         return value.tolist()
     if _is_record(value):
         within = (*within, *(base.__name__ for base in type(value).__mro__ if is_dataclass(base)))
@@ -82,7 +80,7 @@ def _shown(value: Any, depth: int, rounded: bool) -> str:
         read = _outline(value) if rounded else _read(value, _fields(value))
         parts = (f"{key}={show(item)}" for key, item in read)
         return f"{name}({', '.join(parts) if depth > 0 else '...'})"
-    if isinstance(value, np.ndarray):
+    if _is_numpy(value) and value.ndim:
         is_small = value.size <= _MOST_ITEMS and depth > 0
         return f"array({show(value.tolist(), depth=1)})" if is_small else f"<array {value.shape}>"
     if isinstance(value, float):
@@ -103,8 +101,13 @@ def _is_record(value: object) -> bool:
     return is_dataclass(type(value)) or (isinstance(value, tuple) and hasattr(value, "_fields"))
 
 
+def _is_numpy(value: object) -> bool:
+    """Without importing it, as `alm --help` imports the engine for its version."""
+    return hasattr(value, "dtype")
+
+
 def _is_data(value: object) -> bool:
-    is_collection = isinstance(value, Sequence | Mapping | np.ndarray | np.generic)
+    is_collection = isinstance(value, Sequence | Mapping) or _is_numpy(value)
     return is_collection or isinstance(value, _PLAIN) or _is_record(value)
 
 
