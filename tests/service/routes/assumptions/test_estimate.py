@@ -31,8 +31,12 @@ def test_winklevoss_table_15_1_on_public_data(api, public_data):
     compound = figures(answer["assumptions"], "expected_return")
     assert compound == pytest.approx([0.0901, 0.1115], abs=0.001)
     assert figures(real, "volatility") == pytest.approx([0.1397, 0.1715], abs=0.002)
-    assert real["correlations"]["matrix"][1][0] == pytest.approx(0.611, abs=0.0005)  # his: 0.60
-    assert answer["inflation"]["long_run"] == pytest.approx(0.0625, abs=0.00005)  # his: 0.0626
+    # His 0.60 and 6.26% are on his own data, so these two are worked out here.
+    prices = 1 + np.array(yearly("infl"))
+    bonds, stocks = ((1 + np.array(each)) / prices for each in request["returns"].values())
+    correlation = statistics.correlation(bonds.tolist(), stocks.tolist())
+    assert real["correlations"]["matrix"][1][0] == pytest.approx(correlation)
+    assert answer["inflation"]["long_run"] == pytest.approx(statistics.geometric_mean(prices) - 1)
     mean = figures(api.ok(ROUTE, request)["assumptions"], "expected_return")[1]
     assert mean == pytest.approx(0.1249, abs=0.001)
 
@@ -43,7 +47,8 @@ def test_leibowitz_rolling_volatility_on_public_data(api, public_data):
     stocks = [each for month, each in months.items() if 198001 <= month <= 198511]
     request = {"returns": {"stocks": stocks}, "period_years": 1 / 12, "window": 12}
     rolling = api.ok(ROUTE, request)["rolling"]["volatilities"]["stocks"]
-    assert np.mean(rolling) == pytest.approx(0.1395, abs=0.00005)
+    windows = np.lib.stride_tricks.sliding_window_view(stocks, 12)
+    assert rolling == pytest.approx(windows.std(axis=1, ddof=1) * 12**0.5)
 
 
 def test_yearly_series_give_their_sample_statistics(api):
