@@ -2,11 +2,12 @@
 
 import datetime
 
+from alm_service.files.readers.curves.reader import HISTORY_CURVES, HISTORY_QUOTES
 from alm_service.files.sheet import CELLS, COLUMNS, ELEMENTS, ROWS
 from alm_service.nouns.assumptions import MAX_ASSETS
 from alm_service.nouns.cash_flows import MAX_PAYMENTS
 from alm_service.nouns.holdings import MAX_HOLDINGS
-from alm_service.nouns.market import MAX_TENORS
+from alm_service.nouns.market import MAX_TENORS, PAR_TENORS
 from alm_service.nouns.members import MAX_MEMBERS
 from tests.files import ZERO, with_sheet
 
@@ -33,6 +34,26 @@ def curve(rows=CELLS.maximum // (MAX_TENORS + 1) - 1, tenors=MAX_TENORS):
 
 def curve_of_many_days():
     return curve(rows=250_000, tenors=14)
+
+
+def curve_of_coded_rows(rows=ROWS.maximum - 1):
+    body = (
+        f"{day(n // 1500)},{('SR', 'PY', 'IF')[n % 3]}_{n % 1500 // 3 + 1}M,3.5"
+        for n in range(rows)
+    )
+    return lines("Date,Code,Value", body), ZERO
+
+
+def curve_history():
+    return curve(
+        rows=HISTORY_CURVES.maximum, tenors=HISTORY_QUOTES.maximum // HISTORY_CURVES.maximum
+    )
+
+
+def curve_history_of_par_rates():
+    header = "Date,1,30"
+    body = (f"{day(n)},3.1,3.{n % 1000:03}" for n in range(PAR_TENORS.maximum // 2))
+    return lines(header, body), {"type": "par", "compounding": "semiannual"}
 
 
 def series(rows=250_000):
@@ -62,6 +83,19 @@ def assumptions(rows=MAX_ASSETS):
     return lines(header, (f"Asset {n},6%,12%{',0.25' * n},1" for n in range(rows))), {}
 
 
+def correlations(rows=MAX_ASSETS):
+    header = "," + ",".join(f"Asset {n}" for n in range(rows))
+    return lines(header, (f"Asset {n}{',0.25' * n},1" for n in range(rows))), {}
+
+
+def preview():
+    return members()[0], {}
+
+
+def preview_of_most_columns():
+    return curve()[0], {}
+
+
 def members(rows=MAX_MEMBERS):
     born = datetime.date(1960, 1, 1)
     body = (
@@ -87,9 +121,13 @@ def members_in_a_workbook(rows=ELEMENTS.maximum // 11 - 100):
 
 LARGEST = {
     "imports/cash-flows": [cash_flows],
-    "imports/curve": [curve, curve_of_many_days],
+    "imports/curve": [curve, curve_of_many_days, curve_of_coded_rows],
+    "imports/curve-history": [curve_history, curve_history_of_par_rates],
     "imports/series": [series, series_of_most_rows],
     "imports/holdings": [holdings_of_most_cells, holdings_of_most_columns],
     "imports/assumptions": [assumptions],
     "imports/members": [members, members_in_a_workbook],
+    "imports/asset-classes": [assumptions],
+    "imports/correlations": [correlations],
+    "imports/preview": [preview, preview_of_most_columns],
 }

@@ -53,3 +53,37 @@ Active,54,M,22.5,"68,500",,85
 Deferred,49,F,,,"7,400",60
 Pensioner,73,M,,,"18,900",140
 """
+
+CURVE_HISTORY = """\
+Title,Zero yield - 1 yr,Zero yield - 10 yrs,Zero yield - 30 yrs
+Units,Per cent,Per cent,Per cent
+Series ID,Z1,Z10,Z30
+30-Jan-2025,4.12,4.49,4.74
+31-Jan-2025,4.15,4.56,4.80
+28-Feb-2025,4.06,4.27,4.52
+31-Mar-2025,4.03,4.25,4.61
+"""
+
+SEVERAL_CURVES = """\
+Zero-coupon yields (%)
+
+Date;Currency;Tenor;Value
+2025-03-31;CHF;1Y;0.15
+2025-03-31;CHF;10Y;0.58
+2025-03-31;EUR;1Y;2.05
+2025-03-31;EUR;10Y;2.78
+"""
+
+ASSET_CLASSES = """\
+Asset class,Arithmetic return,Volatility
+Equities,7.5%,16%
+Long bonds,4.6%,10%
+Cash,3.0%,1%
+"""
+
+CORRELATIONS = """\
+,Equities,Long bonds,Cash
+Equities,1
+Long bonds,0.2,1
+Cash,0,0.1,1
+"""

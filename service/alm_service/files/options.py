@@ -1,9 +1,12 @@
 """The query options that several imports share. They arrive as text."""
 
+import re
+from collections.abc import Callable
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from alm_engine import InputError
 from alm_service.core.models import Input, optional
 
 Encoding = Literal[
@@ -30,12 +33,54 @@ UNIT = (
 SCALE = "A factor for money, such as 1000000 for a file in millions. By default it is as written."
 
 
+def pairs(text: str | None, *option: str) -> dict[str, str]:
+    """An option written as `a:b;c:d`."""
+    found = {}
+    for pair in filter(str.strip, (text or "").split(";")):
+        left, _, right = (part.strip() for part in pair.partition(":"))
+        if not left or not right or left in found:
+            cause = f"{pair[:100]!r} is not a new pair. Write pairs like a:b;c:d."
+            raise InputError(cause, *option)
+        found[left] = right
+    return found
+
+
+def row_range(text: str) -> slice:
+    """The indices of the rows `FIRST-LAST`."""
+    match = re.fullmatch(r"([0-9]{1,7})(?: ?[-–:] ?([0-9]{1,7})?)?", text.strip())
+    if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+        raise InputError(
+            f"{text[:100]!r} is not a range of rows. Write FIRST-LAST, counted from 1, as in 5-40; "
+            "or 5- to read to the end."
+        )
+    return slice(int(match[1]) - 1, int(match[2]) if match[2] else None)
+
+
+def written_as(parse: Callable[[str], object]) -> AfterValidator:
+    """Refuse an option's bad text before the file is read."""
+
+    def check(text: str) -> str:
+        parse(text)
+        return text
+
+    return AfterValidator(check)
+
+
 class FileOptions(Input):
     """How a file is written. Each is settled from the file when left out."""
 
     sheet: Text | None = optional(
         "A workbook's sheet: its name, in any letter case, or a number from 1. By default the "
         "first visible one that holds such a table."
+    )
+    rows: Annotated[Text, written_as(row_range)] | None = optional(
+        "The rows to read, with their header, as `FIRST-LAST` counted from 1. `LAST` may be left "
+        "out. For example `5-40` or `5-`."
+    )
+    where: Annotated[Text, written_as(pairs)] | None = optional(
+        "Keep only the rows whose cells match, in any letter case: `HEADER:A|B;OTHER:C` keeps "
+        "those "
+        "with A or B under HEADER, and C under OTHER. A header may also be a number from 1."
     )
     date_order: DateOrder | None = optional("How to read dates like 01/02/2025.")
     decimal_mark: DecimalMark | None = optional("How to read numbers like 1.234 and 1,234.")

@@ -1,7 +1,7 @@
 """A grid of cells, whatever kind of file it came from."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 from alm_engine import InputError
@@ -24,6 +24,10 @@ class Percent(float):
     """A number that was shown with a percent sign. It holds the decimal."""
 
 
+class LiteralPercent(Percent):
+    """One whose format only appends the sign, so that the cells beside it may well lack one."""
+
+
 # Text is stripped, an empty cell is "", and a workbook's date is its ISO text.
 Cell = str | float
 Row = tuple[Cell, ...]
@@ -40,16 +44,14 @@ class Sheet:
     rows: Sequence[Row]
     separator: str | None = None  # of a text file
     shows_percent: bool = True  # false where the reader cannot see number formats
-    turned_at: int | None = None  # the file's row that became the first column
-    titles: Sequence[str] = ()  # what stood above it
-
-    def row_name(self, index: int) -> str:
-        """Where a row is in the file, as people count."""
-        return f"{'row' if self.turned_at is None else 'column'} {index + 1}"
-
-    def column_name(self, index: int) -> str:
-        turned = self.turned_at
-        return f"column {index + 1}" if turned is None else f"row {turned + index + 1}"
+    turned: bool = False  # its rows are the file's columns
+    titles: Sequence[str] = ()  # what stood above the part of the file that it holds
+    first_day: int = (
+        0  # days to add to a date's serial number, for a workbook that counts from 1904
+    )
+    # Where a row or column is in the file, as people count.
+    row_name: Callable[[int], str] = field(default=lambda index: f"row {index + 1}")
+    column_name: Callable[[int], str] = field(default=lambda index: f"column {index + 1}")
 
     def filled(self, start: int = 0) -> Iterator[int]:
         return (index for index in range(start, len(self.rows)) if self.rows[index])

@@ -5,22 +5,44 @@ from typing import Any, Self
 
 from pydantic import Field
 
+from alm_engine.assumptions import ReturnBasis
 from alm_service.core.models import Result, optional
 from alm_service.core.route import file_import
 from alm_service.examples import files as examples
 from alm_service.files.findings import Findings
 from alm_service.files.formats.source import read_file
-from alm_service.files.readers.assumptions import ASSET_ROWS, AssumptionsOptions, read_assumptions
+from alm_service.files.options import FileOptions
+from alm_service.files.readers.assumptions import (
+    AssetClassesOptions,
+    AssumptionsOptions,
+    read_asset_classes,
+    read_assumptions,
+)
 from alm_service.files.readers.cash_flows import PAYMENT_ROWS, CashFlowOptions, read_cash_flows
-from alm_service.files.readers.curves import CurveOptions, read_curve
+from alm_service.files.readers.correlations import ASSET_ROWS, read_correlations
+from alm_service.files.readers.curves.options import CurveHistoryOptions, CurveOptions
+from alm_service.files.readers.curves.reader import (
+    HISTORY_CURVES,
+    HISTORY_QUOTES,
+    read_curve,
+    read_curve_history,
+)
 from alm_service.files.readers.holdings import HOLDING_ROWS, HoldingsOptions, read_holdings
 from alm_service.files.readers.members import MEMBER_ROWS, MembersOptions, read_members
+from alm_service.files.readers.preview import PreviewSheet, preview
 from alm_service.files.readers.series import SeriesOptions, read_series
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.nouns.assumptions import Assumptions
+from alm_service.nouns.assumptions import AssetClass, Assumptions, Correlations
 from alm_service.nouns.cash_flows import CashFlows
 from alm_service.nouns.holdings import Holding
-from alm_service.nouns.market import TenorCurve
+from alm_service.nouns.market import (
+    PAR_CURVE,
+    PAR_TENORS,
+    Market,
+    SegmentCurve,
+    SmithWilsonCurve,
+    TenorCurve,
+)
 from alm_service.nouns.members import Members
 
 
@@ -39,8 +61,20 @@ class CashFlowsImportResult(_ImportResult):
 class CurveImportResult(_ImportResult):
     """A curve from a file."""
 
-    curve: TenorCurve = Field(description="In order of tenor, with decimal rates.")
+    curve: TenorCurve | SmithWilsonCurve | SegmentCurve = Field(
+        description="In order of tenor, with decimal rates."
+    )
     date: datetime.date | None = optional("The day of these rates, where the file gives it.")
+
+
+class CurveHistoryImportResult(_ImportResult):
+    """A curve for each day, from a file."""
+
+    markets: list[Market] = Field(
+        description="Each day's `curve` and `valuation_date`, oldest first, as the routes that "
+        "take "
+        "`markets` need them."
+    )
 
 
 class SeriesImportResult(_ImportResult):
@@ -60,6 +94,25 @@ class AssumptionsImportResult(_ImportResult):
     """Capital market assumptions from a file."""
 
     assumptions: Assumptions = Field(description="In decimals, with the full correlation matrix.")
+
+
+class AssetClassesImportResult(_ImportResult):
+    """Assumptions from a file, all but their correlations."""
+
+    assets: list[AssetClass] = Field(description="In the file's order, in decimals.")
+    return_basis: ReturnBasis = Field(description="What the expected returns are.")
+
+
+class CorrelationsImportResult(_ImportResult):
+    """A correlation matrix from a file."""
+
+    correlations: Correlations = Field(description="The full matrix, in the order of its header.")
+
+
+class PreviewResult(_ImportResult):
+    """What is in a file."""
+
+    sheets: list[PreviewSheet] = Field(description="In the workbook's order; one for a text file.")
 
 
 class MembersImportResult(_ImportResult):
@@ -95,10 +148,27 @@ def import_curve(options: CurveOptions, content: bytes) -> CurveImportResult:
     """Read a curve from a CSV, TSV or Excel file.
 
     The file has a row for each date, with tenors such as `1 Mo`, `10Yr` or `0.5` along its header;
-    or a row for each tenor. Tenors that have no rate are left out, with a warning.
+    or a row for each tenor. A tenor may be inside a code or a description. Tenors that have no rate
+    are left out, with a warning. `type` may also build a Smith-Wilson or segment curve.
     """
     (curve, date), findings = read_file(content, options, read_curve)
     return CurveImportResult.read(findings, curve=curve, date=date)
+
+
+@file_import(
+    "imports/curve-history",
+    example=examples.CURVE_HISTORY.encode,
+    example_query={"type": "zero", "compounding": "annual", "frequency": "monthly"},
+    limits=(*FILE_LIMITS, HISTORY_CURVES, HISTORY_QUOTES, PAR_CURVE, PAR_TENORS),
+)
+def import_curve_history(options: CurveHistoryOptions, content: bytes) -> CurveHistoryImportResult:
+    """Read a history of curves from a CSV, TSV or Excel file.
+
+    It reads the files that `imports/curve` does, and returns the curve of every day that has rates.
+    `markets` can be sent as it is to `liabilities/returns` and `surplus/history`.
+    """
+    markets, findings = read_file(content, options, read_curve_history)
+    return CurveHistoryImportResult.read(findings, markets=markets)
 
 
 @file_import(
@@ -110,8 +180,8 @@ def import_curve(options: CurveOptions, content: bytes) -> CurveImportResult:
 def import_series(options: SeriesOptions, content: bytes) -> SeriesImportResult:
     """Read a series of yields or returns from a CSV, TSV or Excel file.
 
-    Each row has a date and a value, in any order of time. Rows that have no value are left out,
-    with a warning.
+    Each row has a date and a value, in any order of time; or a year and a value for each month, as
+    price indexes often do. Rows that have no value are left out, with a warning.
     """
     series, findings = read_file(content, options, read_series)
     return SeriesImportResult.read(findings, dates=list(series), values=list(series.values()))
@@ -152,3 +222,42 @@ def import_members(options: MembersOptions, content: bytes) -> MembersImportResu
     """
     members, findings = read_file(content, options, read_members)
     return MembersImportResult.read(findings, members=members)
+
+
+@file_import(
+    "imports/asset-classes",
+    example=examples.ASSET_CLASSES.encode,
+    limits=(*FILE_LIMITS, ASSET_ROWS),
+)
+def import_asset_classes(options: AssetClassesOptions, content: bytes) -> AssetClassesImportResult:
+    """Read expected returns and volatilities whose correlations are in another file.
+
+    With the `correlations` that `imports/correlations` returns, `assets` and `return_basis` make up
+    `assumptions`.
+    """
+    (assets, basis), findings = read_file(content, options, read_asset_classes)
+    return AssetClassesImportResult.read(findings, assets=assets, return_basis=basis)
+
+
+@file_import(
+    "imports/correlations", example=examples.CORRELATIONS.encode, limits=(*FILE_LIMITS, ASSET_ROWS)
+)
+def import_correlations(options: FileOptions, content: bytes) -> CorrelationsImportResult:
+    """Read a correlation matrix from a CSV, TSV or Excel file.
+
+    The assets' names head its columns and start its rows. It may be full, or either triangle.
+    """
+    correlations, findings = read_file(content, options, read_correlations)
+    return CorrelationsImportResult.read(findings, correlations=correlations)
+
+
+@file_import("imports/preview", example=examples.SEVERAL_CURVES.encode, limits=FILE_LIMITS)
+def preview_file(options: FileOptions, content: bytes) -> PreviewResult:
+    """Show what is in a CSV, TSV or Excel file.
+
+    It lists the sheets, their first rows, and the tables and columns found, in the terms that the
+    options `sheet`, `rows`, `where` and `column` take. The first 20 visible sheets are read; give
+    `sheet` for another.
+    """
+    sheets, findings = preview(content, options)
+    return PreviewResult.read(findings, sheets=sheets)

@@ -6,8 +6,14 @@ import random
 import pytest
 
 from alm_service.core.problems import ProblemError
+from alm_service.examples.files import CORRELATIONS
+from alm_service.files.findings import Findings
+from alm_service.files.formats.text import read_text
+from alm_service.files.options import FileOptions
 from alm_service.routes import all_routes
-from tests.files import parts, workbook, zipped
+from tests.files import ZERO, parts, workbook, zipped
+from tests.service.files.readers import test_published_curves as published_curves
+from tests.service.files.readers import test_published_series as published_series
 from tests.service.files.tables.test_resaved import FORMS, SAMPLES, text
 
 CELLS = [
@@ -76,6 +82,16 @@ OPTIONS = {
     "separator": ["comma", "tab"],
     "encoding": ["utf-16-le", "cp932"],
 }
+# Most of these refuse most files, so they are drawn apart.
+POINTING = {
+    "column": ["2", "2-3", "2|3", "0-99"],
+    "rows": ["1-2", "2-", "3", "2-4"],
+    "where": ["1:a", "2:1|2", "Date:2025-03-31", "²:²", "9:x", "Type:bond;Value:1"],
+    "tenors": ["1", "1,10", "1-3"],
+    "tenor_column": ["1", "2", "Tenor", "²", "9"],
+    "status": ["retired"],
+    "start_date": ["2025-03-31"],
+}
 
 
 def with_cells_changed(rows, draw):
@@ -107,26 +123,27 @@ def with_bytes_changed(content, draw):
 
 
 def spoilt(rows, book, draw):
+    published = all(isinstance(cell, str) for row in rows for cell in row)
     way = draw.randrange(10)
     if way < 7:
         return with_cells_changed(rows, draw)
     if way < 9:
         forms = [form for name, form in FORMS.items() if "book" not in name and "sheet" not in name]
+        forms = [text] if published else forms
         return with_bytes_changed(draw.choice(forms)(rows), draw)
     name = draw.choice([name for name in book if name.startswith("xl/") and "theme" not in name])
     return zipped(book | {name: with_bytes_changed(book[name], draw)})
 
 
-def fuzz(sample, seed, rounds):
+def fuzz(kind, query, rows, seed, rounds, choices=OPTIONS):
     """How many of the files were read."""
-    kind, query, rows, _ = SAMPLES[sample]
     route, draw, read = all_routes()[f"imports/{kind}"], random.Random(seed), 0
     book = parts(workbook(Data=rows))
-    fields = [name for name in OPTIONS if name in route.request_model.model_fields]
+    fields = [name for name in choices if name in route.request_model.model_fields]
     for _ in range(rounds):
         content = spoilt(rows, book, draw)
         chosen = draw.sample(fields, draw.choice([0, 0, 1, 2]))
-        options = query | {name: draw.choice(OPTIONS[name]) for name in chosen}
+        options = query | {name: draw.choice(choices[name]) for name in chosen}
         try:
             answer = route.answer(content, options)
         except ProblemError as error:
@@ -145,4 +162,38 @@ def fuzz(sample, seed, rounds):
 
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_only_a_result_or_a_clear_error(sample):
-    assert 50 < fuzz(sample, seed=7, rounds=500) < 450
+    assert 50 < fuzz(*SAMPLES[sample][:3], seed=7, rounds=500) < 450
+
+
+PUBLISHED = [
+    (kind, query, name, content)
+    for kind, query, layouts in [
+        ("curve", ZERO, published_curves.LAYOUTS),
+        ("curve-history", ZERO, published_curves.LAYOUTS),
+        ("preview", {}, published_curves.LAYOUTS | published_series.LAYOUTS),
+        ("series", {}, published_series.LAYOUTS),
+        ("correlations", {}, {"example": CORRELATIONS}),
+    ]
+    for name, content in layouts.items()
+    if isinstance(content, str)
+]
+
+
+def cells_of(content):
+    sheet = read_text(content.encode(), FileOptions(), Findings())
+    return [list(row) for row in sheet.rows]
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_options_that_point_at_a_table_too(sample):
+    assert fuzz(*SAMPLES[sample][:3], seed=8, rounds=100, choices=POINTING) > 0
+
+
+@pytest.mark.slow
+def test_publishers_files_too():
+    rounds = 60
+    read = [
+        fuzz(kind, query, cells_of(content), seed, rounds, OPTIONS | POINTING)
+        for seed, (kind, query, _, content) in enumerate(PUBLISHED)
+    ]
+    assert 0.2 < sum(read) / (rounds * len(read)) < 0.9

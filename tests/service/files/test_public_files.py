@@ -89,3 +89,46 @@ def test_monthly_returns(public, public_data):
     assert (answer["dates"][0], answer["dates"][-1]) == ("1926-01-31", "2022-12-31")
     levels = public("series", "welch-goyal-monthly.csv", column="index", unit="decimal")
     assert (levels["values"][0], levels["values"][-1]) == (4.44, 3839.5)
+
+
+def test_the_price_indexes(public, public_data):
+    grid = public("series", "bls-cpi-u-grid.xlsx")
+    levels = {day[:7]: level for day, level in zip(grid["dates"], grid["values"], strict=True)}
+    assert (levels["2023-12"], grid["dates"][-1], grid["values"][-1]) == (
+        306.746,
+        "2024-09-30",
+        315.301,
+    )
+    listed = {day[:7]: float(x) for day, x in public_files.rows(public_data / "bls-cpi-u-nsa.csv")}
+    assert levels == {month: listed[month] for month in levels}
+    rpi = public("series", "ons-rpi-2023-11.csv")
+    assert (rpi["dates"][0], rpi["dates"][-1]) == ("1987-01-31", "2023-10-31")
+    assert (len(rpi["values"]), rpi["values"][0], rpi["values"][-1]) == (442, 100, 377.8)
+
+
+def test_the_eiopa_workbook(public):
+    answer = public("curve", "eiopa-2025-11.xlsx", **ZERO)
+    assert (answer["conventions"]["sheet"], answer["date"]) == ("RFR_spot_no_VA", "2025-11-30")
+    assert answer["curve"]["tenors"] == list(range(1, 151))
+    assert (answer["curve"]["rates"][0], answer["curve"]["rates"][-1]) == (0.0204, 0.03255)
+
+
+def test_a_history_of_treasury_curves(public, public_data):
+    answer = public("curve-history", "treasury-par-2023.csv", **ZERO)
+    ten_years = [
+        float(row[-3]) / 100 for row in public_files.rows(public_data / "treasury-par-2023.csv")
+    ]
+    assert [market["curve"]["rates"][-3] for market in answer["markets"]] == pytest.approx(
+        ten_years[::-1]
+    )
+
+
+def test_eiopas_curve_is_built_again_from_its_liquid_rates(public, api):
+    name, sheet = "eiopa-2025-11.xlsx", {"sheet": "RFR_spot_no_VA", "column": "Euro"}
+    published = public("curve", name, **ZERO | sheet)["curve"]
+    fields = {"tenors": "1-20", "ultimate_forward_rate": "0.033", "convergence_term": "60"}
+    curve = public("curve", name, type="smith_wilson", compounding="annual", **sheet | fields)[
+        "curve"
+    ]
+    rates = api.ok("curves/rates", {"curve": curve, "tenors": published["tenors"]})
+    assert rates["zero_rates"] == pytest.approx(published["rates"], abs=1e-4)

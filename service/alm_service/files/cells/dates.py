@@ -40,7 +40,7 @@ _FULL_FORMS = (
     r"(?P<year>(?:18|19|20|21)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
 )
 _PERIOD_FORMS = (
-    r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
+    r"(?P<year>\d{4})(?:[-/年]|[- ]?m)(?P<month>\d\d?)月?",
     r"(?P<year>(?:18|19|20|21)\d\d)(?P<month>\d\d)",
     r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
     rf"{_NAME}[-/ ]?{_YEAR}",
@@ -48,12 +48,16 @@ _PERIOD_FORMS = (
     r"(?P<year>\d{4})[-/ ]?q(?P<quarter>[1-4])",
     r"q(?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})",
 )
+_JAPANESE = re.compile(r"(?P<era>[shr]|昭和|平成|令和)?(\d{1,4})[.年](\d\d?)[.月](\d\d?)日?")
+_BEFORE_ERA = {None: 0, "s": 1925, "昭和": 1925, "h": 1988, "平成": 1988, "r": 2018, "令和": 2018}
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _TIME = r"(?:[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+]\d\d:?\d\d)?)?"
 _WHOLE_CELL = [re.compile(_WEEKDAY + form + _TIME) for form in _FULL_FORMS] + [
     re.compile(form) for form in _PERIOD_FORMS
 ]
 _WITHIN_TEXT = [re.compile(rf"(?<![^\W_]){form}(?!\d)") for form in _FULL_FORMS]
+_PART_OF_YEAR = re.compile(r"(m|q|qtr|h|half|s) ?0?([1-9]|1[0-3])")  # M13 is the year's average
+_WHOLE_YEAR = re.compile(r"annual(?: average)?|ann|year|average|avg|a01")
 _SERIAL = re.compile(r"[1-9]\d{4}(?:\.\d+)?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
@@ -102,17 +106,30 @@ def _from_match(match: re.Match[str]) -> WrittenDate | None:
     return WrittenDate(year, month, day) if 1 <= month <= 12 else None
 
 
-def parse_date(cell: Cell, serials: bool = False) -> WrittenDate | None:
-    """With `serials`, a five-digit number is a spreadsheet's count of days."""
+def parse_date(cell: Cell, serials: bool = False, first_day: int = 0) -> WrittenDate | None:
+    """With `serials`, a five-digit number is a spreadsheet's count of days, less `first_day`."""
     text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(folded(cell).split())
     if len(text) > LONGEST_VALUE:
         return None
     for form in _WHOLE_CELL:
         if (match := form.fullmatch(text)) and (written := _from_match(match)):
             return written
-    if serials and _SERIAL.fullmatch(text) and (day := from_serial(float(text))):
+    if (match := _JAPANESE.fullmatch(text)) and (match["era"] or len(match[2]) == 4):
+        return WrittenDate(_BEFORE_ERA[match["era"]] + int(match[2]), int(match[3]), int(match[4]))
+    if serials and _SERIAL.fullmatch(text) and (day := from_serial(float(text) + first_day)):
         return WrittenDate(day.year, day.month, day.day)
     return None
+
+
+def part_of_year(cell: Cell) -> tuple[int, int] | None:
+    """The last month and the length in months of a period with no year: `Jan`, `M01` or `Q1`."""
+    text = folded(str(cell)).rstrip(".")
+    if text in _MONTHS:
+        return _MONTHS[text], 1
+    if not (match := _PART_OF_YEAR.fullmatch(text)):
+        return (12, 12) if _WHOLE_YEAR.fullmatch(text) else None
+    months = {"m": 1, "q": 3, "h": 6, "s": 6}[match[1][0]]
+    return (months * int(match[2]), months) if months * int(match[2]) <= 12 else (12, 12)
 
 
 def dates_within(text: str) -> Iterator[tuple[str, WrittenDate]]:

@@ -10,7 +10,8 @@ from alm_service.files.sheet import Cell, Percent
 LONGEST_VALUE = 60  # characters; it also bounds the work of each pattern
 
 MISSING = frozenset(
-    ["", ".", "..", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "nan", "nd", "null", "none"]
+    {"", ".", "..", "...", "…", ":", "-", "--", "–", "—"}
+    | {"n/a", "n.a.", "na", "#n/a", "nan", "nd", "null", "none"}
 )
 CURRENCY = (
     r"(?:us|ca?|au?|nz|hk|r)?\$|[£€¥₹₩₽]|kr\.?|"

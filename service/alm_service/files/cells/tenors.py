@@ -5,15 +5,21 @@ import re
 from alm_service.files.cells.numbers import LONGEST_VALUE, folded
 from alm_service.files.sheet import Cell
 
-_PER_YEAR = {"d": 365, "w": 365 / 7, "m": 12, "q": 4, "y": 1, "j": 1}
-_UNIT = r"d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?|j|jahre?"
-_COUNT = r"\d+(?:[.,]\d+)?"
-_PART = re.compile(rf"({_COUNT})[-_ ]?({_UNIT})(?![a-z])\.? ?")
+_PER_YEAR = {"d": 365, "w": 365 / 7, "m": 12, "q": 4, "y": 1, "j": 1, "a": 1, "年": 1}
+UNIT_WORDS = (
+    r"days?|wks?|weeks?|m|mos?|mths?|months?|monate?n?|maand(?:en)?|mois|"
+    r"y|yrs?|years?|j|jahre?n?|jaar|jaren|ans?|años?|anni|年"
+)
+_UNIT = rf"d|w|{UNIT_WORDS}"
+COUNT = r"\d+(?:[.,]\d+)?"
+_PART = re.compile(rf"({COUNT})[-_ ]?({_UNIT})(?![a-z])\.? ?")
 _NAMED = r"(?:(?:spot|zero|par|forward|rate|yield)[_ ]?)*"
 _TENOR = re.compile(rf"{_NAMED}(?:{_PART.pattern}){{1,2}}{_NAMED}(?:\(%\)|%)?")
 _NUMBERED = re.compile(r"(year|yr|y|month|quarter)[_ ]?(\d{1,3})")
 _OVERNIGHT = ("on", "o/n", "overnight")
-_UNIT_IN_HEADER = re.compile(r"(?<![a-z])(day|week|month|mth|quarter|year|yr)s?(?![a-z])")
+_UNIT_IN_HEADER = re.compile(
+    r"(?<![a-z])(day|week|month|mth|quarter|year|yr|monaten?|maanden|mois)s?(?![a-z])"
+)
 
 
 def parse_tenor(cell: Cell) -> float | None:
@@ -27,7 +33,11 @@ def parse_tenor(cell: Cell) -> float | None:
         return int(numbered[2]) / _PER_YEAR[numbered[1][0]]
     if not _TENOR.fullmatch(text):
         return None
-    parts = _PART.findall(text)
+    return in_years(_PART.findall(text))
+
+
+def in_years(parts: list[tuple[str, str]]) -> float | None:
+    """The sum of counts of units, which must come largest first."""
     if len(parts) > 1 and _PER_YEAR[parts[0][1][0]] >= _PER_YEAR[parts[1][1][0]]:
         return None  # 5Y5Y and 3M2Y start in the future
     return float(sum(float(count.replace(",", ".")) / _PER_YEAR[unit[0]] for count, unit in parts))

@@ -39,7 +39,7 @@ AS_OF_NAMES = names("as of, as at, as of date, as at date, valuation date")
 DATE_NAMES = (
     names(
         "date, payment date, pay date, cash flow date, due date, observation date, curve date, "
-        "dates, datum, fecha, yyyymm, yyyymmdd, time period, "
+        "dates, datum, fecha, ref date, reference period, 基準日, yyyymm, yyyymmdd, time period, "
         "year to, year end, year ending, year ended, period end, period ending, month end, "
         "year from, year beginning, year starting, period start"
     )
@@ -48,11 +48,12 @@ DATE_NAMES = (
 TENOR_NAMES = names(
     "tenor, term, maturity, tenors, maturities, term years, tenor years, maturity years, "
     "term months, tenor months, maturity months, years to maturity, time to maturity, laufzeit, "
+    "restlaufzeit, looptijd, looptijd in jaren, echeance, maturite, term to maturity, "
     "time, times, time years, t, years, months"
 )
 PERIOD_NAMES = names(
     "year, yr, projection year, plan year, scheme year, calendar year, fiscal year, "
-    "financial year, payment year, jahr, jaar, annee, month, quarter, period"
+    "financial year, payment year, jahr, jaar, annee, month, quarter, period, periode"
 )
 KEY_NAMES = frozenset(DATE_NAMES + TENOR_NAMES + PERIOD_NAMES)
 
@@ -137,3 +138,12 @@ def stated_scale(text: str) -> str | None:
     """Words such as `£m` or `in thousands`."""
     found = _SCALE.search(text.lower().replace("’", "'"))
     return found[0] if found else None
+
+
+def row_text(row: Row) -> str:
+    return " ".join(clean(cell)[:_LONGEST_LABEL] for cell in filled_cells(row)[:12])
+
+
+def dates_the_file(label: Cell) -> bool:
+    """True of `Last update`, whose date is not that of any value."""
+    return bool(re.search("updat|publi|releas|print|export", str(label).lower()))

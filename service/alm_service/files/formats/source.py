@@ -10,6 +10,7 @@ from alm_engine.wording import listed
 from alm_service.files.cells.words import clean
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.formats.other_workbooks import other_tabs
+from alm_service.files.formats.selection import selected
 from alm_service.files.formats.text import read_text
 from alm_service.files.formats.xlsx import xlsx_tabs
 from alm_service.files.options import FileOptions
@@ -19,18 +20,23 @@ T = TypeVar("T")
 Options = TypeVar("Options", bound=FileOptions)
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_SHEETS_TRIED = 20
+SHEETS_TRIED = 20
 SHEET_READ = "The sheet"  # starts the warning `several-tables` when the others are on other sheets
 
 
 @dataclass(frozen=True)
 class Source:
-    """A sheet, how to read it, and the report on doing so."""
+    """A sheet, how to read it, and the findings so far."""
 
     sheet: Sheet
     options: FileOptions
     findings: Findings
+    whole: Sheet  # before `rows` and `where`
     other_tabs: tuple[Tab, ...] = ()
+
+    @classmethod
+    def of(cls, sheet: Sheet, options: FileOptions, findings: Findings, *others: Tab) -> "Source":
+        return cls(selected(sheet, options, findings), options, findings, sheet, others)
 
 
 def read_file(
@@ -38,15 +44,26 @@ def read_file(
 ) -> tuple[T, Findings]:
     """Apply `reader` to the file's text, its chosen sheet, or the first sheet that has a table."""
     read = partial(reader, options)
-    if content.startswith((_ZIP, _COMPOUND_FILE)):
-        tabs = xlsx_tabs(content) if content.startswith(_ZIP) else None
-        return _read_workbook(other_tabs(content) if tabs is None else tabs, options, read)
+    if (tabs := workbook_tabs(content)) is not None:
+        return _read_workbook(tabs, options, read)
     findings = Findings()
+    return read(Source.of(text_sheet(content, options, findings), options, findings)), findings
+
+
+def workbook_tabs(content: bytes) -> list[Tab] | None:
+    """`None` for a text file."""
+    if not content.startswith((_ZIP, _COMPOUND_FILE)):
+        return None
+    tabs = xlsx_tabs(content) if content.startswith(_ZIP) else None
+    return other_tabs(content) if tabs is None else tabs
+
+
+def text_sheet(content: bytes, options: FileOptions, findings: Findings) -> Sheet:
     sheet = read_text(content, options, findings)
     if not any(sheet.rows):
         raise InputError("The file is empty. Send the file itself as the body of the request.")
-    _warn_unused(options, findings, "a text file", "sheet")
-    return read(Source(sheet, options, findings)), findings
+    warn_of_unused(options, findings, "a text file", "sheet")
+    return sheet
 
 
 def _read_workbook(
@@ -54,16 +71,21 @@ def _read_workbook(
 ) -> tuple[T, Findings]:
     visible = [tab for tab in tabs if tab.visible]
     likeliest = sorted(visible, key=lambda tab: options.rules_out(tab.name))
-    tried = [_chosen(tabs, options.sheet)] if options.sheet else likeliest[:_SHEETS_TRIED]
-    cause = "It has no visible sheet."
+    tried = [chosen_tab(tabs, options.sheet)] if options.sheet else likeliest[:SHEETS_TRIED]
+    cause, option = "It has no visible sheet.", "sheet"
     for tab in tried:
         findings = Findings({"sheet": clean(tab.name)})
-        _warn_unused(options, findings, "a workbook", "separator", "encoding")
-        others = tuple(other for other in visible[:_SHEETS_TRIED] if other is not tab)
+        warn_of_unused(options, findings, "a workbook", "separator", "encoding")
+        others = (other for other in visible[:SHEETS_TRIED] if other is not tab)
         try:
-            result = read(Source(tab.read(), options, findings, others))
+            result = read(Source.of(tab.read(), options, findings, *others))
         except NoTableError as error:
-            cause = error.message
+            if option == "sheet":  # else an earlier sheet came nearer
+                cause = error.message
+                option = next(
+                    (each for each in ("rows", "where", "tenor_column") if each in error.path),
+                    option,
+                )
             continue
         except InputError as error:
             raise InputError(f"Sheet {quoted(tab.name)}: {error.message}", *error.path) from None
@@ -74,10 +96,10 @@ def _read_workbook(
                 f"sheet to choose among {_names(visible)}.",
             )
         return result, findings
-    raise InputError(f"No table was found in {_names(tried) or 'the workbook'}. {cause}", "sheet")
+    raise InputError(f"No table was found in {_names(tried) or 'the workbook'}. {cause}", option)
 
 
-def _chosen(tabs: list[Tab], wanted: str) -> Tab:
+def chosen_tab(tabs: list[Tab], wanted: str) -> Tab:
     for tab in tabs:
         if clean(tab.name).casefold() == clean(wanted).casefold():
             return tab
@@ -90,7 +112,7 @@ def _names(tabs: list[Tab]) -> str:
     return listed([quoted(tab.name) for tab in tabs])
 
 
-def _warn_unused(options: FileOptions, findings: Findings, kind: str, *names: str) -> None:
+def warn_of_unused(options: FileOptions, findings: Findings, kind: str, *names: str) -> None:
     for name in names:
         if getattr(options, name):
             findings.warn("unused-option", f"{name} is not used, because this is {kind}.")

@@ -14,7 +14,7 @@ from alm_engine import InputError
 from alm_service.files.cells.words import is_value
 from alm_service.files.findings import Findings
 from alm_service.files.options import FileOptions, Separator
-from alm_service.files.sheet import CELLS, HEADER_WITHIN, ROWS, Row, Sheet, require_range
+from alm_service.files.sheet import CELLS, HEADER_WITHIN, ROWS, Row, Sheet, cell_at, require_range
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -29,12 +29,15 @@ _STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in rang
 _SAMPLE = 65_536
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _NOT_A_TABLE = re.compile(r"\s*(?:<[!?a-z]|%PDF|\{\s*\"|\[\s*[\[{])|[^\x01-\x08]*[\x01-\x08]", re.I)
+_EMPHASIS = re.compile(r"\*\*(\w[^*\n;\t|]{0,100}(?<=[\w%)]))\*\*")  # as pasted from Markdown
+_FLAGS = re.compile(r"(?<=[\d:]) [a-z]{1,3}$")
 _INVISIBLE = re.compile("[\x00\x1a\u200b\u200e\u200f\ufeff]")
 
 
 def read_text(content: bytes, options: FileOptions, findings: Findings) -> Sheet:
     text = _INVISIBLE.sub("", _decoded(content, options, findings))
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\n ")
+    text = _EMPHASIS.sub(r"\1", text)
     if _NOT_A_TABLE.match(text[:1000]):
         raise InputError(
             "This is a web page, JSON, PDF or binary file. Send CSV, TSV or an Excel workbook."
@@ -49,8 +52,22 @@ def read_text(content: bytes, options: FileOptions, findings: Findings) -> Sheet
     findings.conventions["separator"] = next(k for k, v in _SEPARATORS.items() if v == separator)
     CELLS.check(text.count(separator))
     rows = _split(text, separator)
+    if separator == "\t" and rows and _is_packed(rows[0]):
+        CELLS.check(text.count(",") + text.count("\t"))
+        rows = [_unpacked(row) if row else () for row in rows]
+        findings.conventions["layout"] = "The first column is split at commas; flags are dropped."
     require_range(len(rows), max(map(len, rows), default=0))
     return Sheet(rows, separator)
+
+
+def _is_packed(header: Row) -> bool:
+    """In SDMX's TSV, the first column holds several, headed like `freq,unit,geo\\TIME_PERIOD`."""
+    return bool(re.fullmatch(r"\w+(?:,\w+)+\\\w+", str(cell_at(header, 0))))
+
+
+def _unpacked(row: Row) -> Row:
+    codes = str(row[0]).partition("\\")[0].split(",")
+    return (*codes, *(_FLAGS.sub("", str(cell)) for cell in row[1:]))
 
 
 def _decoded(content: bytes, options: FileOptions, findings: Findings) -> str:
@@ -114,6 +131,8 @@ def _likeliest_separator(sample: str) -> str:
         rows = [row for row in islice(_rows(sample, separator), HEADER_WITHIN) if len(row) > 1]
         return sum(len(str(cell)) for row in rows for cell in row if is_value(cell)), len(rows)
 
+    if "\t" in sample and _is_packed((sample.partition("\t")[0],)):
+        return "\t"
     present = [separator for separator in _SEPARATORS.values() if separator in sample] or [","]
     return max(present, key=merit) if len(present) > 1 else present[0]
 

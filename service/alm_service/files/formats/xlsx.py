@@ -17,10 +17,12 @@ from xml.parsers import expat
 
 from alm_engine import InputError
 from alm_service.files.cells.dates import from_serial
+from alm_service.files.cells.numbers import rescaled
 from alm_service.files.sheet import (
     ELEMENTS,
     UNPACKED_BYTES,
     Cell,
+    LiteralPercent,
     Percent,
     Row,
     Sheet,
@@ -39,7 +41,7 @@ _BUILT_IN_FORMATS = {"9": "0%", "10": "0%"} | {
     str(number): "d" for number in (*range(14, 18), 22, *range(27, 32), 36, *range(50, 59))
 }
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\[\]]*\]')
-_ESCAPED = re.compile(r"_x(00[01][0-9A-F])_")
+_ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError,
     LookupError, ValueError, OverflowError, RuntimeError,
@@ -63,12 +65,13 @@ def xlsx_tabs(content: bytes) -> list[Tab] | None:
         UNPACKED_BYTES.check(sum(part.file_size for part in archive.infolist()))
         if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
             raise damaged("its compression is not one that spreadsheets use")
-        return _Workbook(archive).tabs() if "xl/workbook.xml" in archive.namelist() else None
+        names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+        return _Workbook(archive, names).tabs() if "xl/workbook.xml" in names else None
 
 
 class _Workbook:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self.archive = archive
+    def __init__(self, archive: zipfile.ZipFile, names: dict[str, str]) -> None:
+        self.archive, self.names = archive, names  # a part's name has no letter case
         self.elements = self.unpacked = 0
         self.links = [link for _, _, link in self.listing("xl/_rels/workbook.xml.rels") if link]
         self.contents = self.listing("xl/workbook.xml")
@@ -96,7 +99,7 @@ class _Workbook:
         with _refusing_damage():
             cells = _Cells(self.strings, self.formats, self.first_day)
             self.walk(part, cells.start, cells.end)
-            return Sheet(cells.rows)
+            return Sheet(cells.rows, first_day=self.first_day)
 
     @cached_property
     def strings(self) -> list[str]:
@@ -116,7 +119,7 @@ class _Workbook:
 
     @cached_property
     def formats(self) -> list[str]:
-        """For each style, whether it shows a `date`, a `percent` or a plain `number`."""
+        """For each style, what it shows: `date`, `percent`, `literal percent` or `number`."""
         styles = [each for part in self.parts("/styles").values() for each in self.listing(part)]
         codes = _BUILT_IN_FORMATS | {
             each["numFmtId"]: each["formatCode"] for up, _, each in styles if up == "numFmts"
@@ -165,7 +168,7 @@ class _Workbook:
         parser.StartElementHandler, parser.EndElementHandler = opened, closed
         parser.CharacterDataHandler = text.append
         parser.StartDoctypeDeclHandler = _refuse_doctype
-        with self.archive.open(part) as stream:
+        with self.archive.open(self.names[part.lower()]) as stream:
             while chunk := stream.read(_CHUNK):
                 self.unpacked += len(chunk)  # many sheets may name one part
                 UNPACKED_BYTES.check(self.unpacked)
@@ -184,13 +187,13 @@ class _Cells:
         self.row_number = self.column = self.width = 0
         self.attributes: Attributes = {}
         self.pieces: list[str] = []
-        self.has_formula = False
+        self.value, self.has_formula = "", False
 
     def start(self, _parent: str, tag: str, attributes: Attributes) -> None:
         if tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
             self.column = _column_number(letters) if letters else self.column + 1
-            self.attributes, self.pieces, self.has_formula = attributes, [], False
+            self.attributes, self.pieces, self.value, self.has_formula = attributes, [], "", False
         elif tag == "row":
             self.row_number = int(attributes.get("r", self.row_number + 1))
             self.row, self.column = [], 0
@@ -199,7 +202,9 @@ class _Cells:
         if tag == "c":
             if (cell := self.cell()) != "":
                 self.place(cell)
-        elif tag == "v" or (tag == "t" and parent != "rPh"):
+        elif tag == "v":
+            self.value = text
+        elif tag == "t" and parent != "rPh":
             self.pieces.append(text)
         elif tag == "f":
             self.has_formula = True
@@ -223,13 +228,15 @@ class _Cells:
         self.row.append(cell)
 
     def cell(self) -> Cell:
-        kind, text = self.attributes.get("t", "n"), _text(self.pieces)
+        kind = self.attributes.get("t", "n")
+        inline = self.pieces and (kind == "inlineStr" or not self.value)  # it may have both
+        text = _text(self.pieces if inline else [self.value])
         if not text:
             return "#FORMULA WITH NO SAVED VALUE" if self.has_formula and kind != "str" else ""
         if kind == "s":
             return self.strings[int(text)]
         if kind == "b":
-            return "TRUE" if text == "1" else "FALSE"
+            return "TRUE" if text.lower() in ("1", "true") else "FALSE"
         return self.number(float(text)) if kind == "n" else text
 
     def number(self, number: float) -> Cell:
@@ -238,19 +245,27 @@ class _Cells:
         shown = self.formats[int(self.attributes.get("s", 0))] if self.formats else "number"
         if shown == "date" and (day := from_serial(number + self.first_day)):
             return day.isoformat()
+        if shown == "literal percent":
+            return LiteralPercent(rescaled(number, 0.01))
         return Percent(number) if shown == "percent" else number
 
 
 def _text(pieces: list[str]) -> str:
     text = "".join(pieces)
-    return (_ESCAPED.sub(" ", text) if "_x" in text else text).strip()
+    if "_x" in text:  # each escape is one unit of UTF-16; control characters become spaces
+        text = _ESCAPED.sub(lambda match: chr(max(int(match[1], 16), 32)), text)
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return text.strip()
 
 
 def _shown_as(code: str) -> str:
+    has_sign = any(each[0] in '"\\' and "%" in each for each in _LITERALS.findall(code))
     code = _LITERALS.sub("", code).lower().replace("standard", "")
     if "%" in code:
         return "percent"
-    return "date" if re.search("[dy]|mmm", code) else "number"
+    if re.search("[dy]|mmm", code):
+        return "date"
+    return "literal percent" if has_sign else "number"
 
 
 @cache

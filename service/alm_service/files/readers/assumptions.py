@@ -9,21 +9,18 @@ from pydantic import Field
 from alm_engine import InputError
 from alm_engine.assumptions import ReturnBasis
 from alm_service.core.fields import RATE
-from alm_service.core.limits import Limit
-from alm_service.core.models import optional
+from alm_service.core.models import Input, optional
 from alm_service.files.cells.numbers import is_number
 from alm_service.files.cells.words import is_only_total, names, starts_a_note
 from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMNS, FileOptions, Text, Unit
-from alm_service.files.readers.correlations import find_correlations
+from alm_service.files.readers.correlations import ASSET_ROWS, find_correlations
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import Row, cell_at
 from alm_service.files.tables import named
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import bare_numbers, settle_unit
-from alm_service.nouns.assumptions import MAX_ASSETS, Assumptions
-
-ASSET_ROWS = Limit("The number of asset classes", MAX_ASSETS, "Keep those that the fund may hold.")
+from alm_service.nouns.assumptions import AssetClass, Assumptions
 
 _RETURN_HEADERS: dict[ReturnBasis | None, tuple[str, ...]] = {
     "arithmetic": names(
@@ -45,7 +42,8 @@ _HEADERS = {
     "name": names("name, asset class, asset, asset name, asset classes, assets, class"),
     "volatility": names(
         "volatility, vol, standard deviation, std dev, st dev, sd, std, risk, sigma, "
-        "annualized volatility, annualised volatility, expected volatility, expected risk"
+        "annualized volatility, annualised volatility, expected volatility, expected risk, "
+        "exp volatility, exp vol, exp risk, expected vol, expected standard deviation, stdev"
     ),
     "market_weight": names("market weight, market portfolio weight, market cap weight"),
     "real_rate_duration": names("real rate duration, real duration"),
@@ -53,8 +51,8 @@ _HEADERS = {
 }
 
 
-class AssumptionsOptions(FileOptions):
-    """How to read a file of capital market assumptions."""
+class AssetClassesOptions(FileOptions):
+    """How to read a file of expected returns and volatilities."""
 
     columns: Text | None = optional(f"{COLUMNS} For example `expected_return:10-year return`.")
     unit: Unit | None = optional(
@@ -64,6 +62,11 @@ class AssumptionsOptions(FileOptions):
     return_basis: ReturnBasis | None = optional(
         "What the expected returns are. By default what their header says, or else arithmetic."
     )
+
+
+class AssumptionsOptions(AssetClassesOptions):
+    """How to read a file of capital market assumptions."""
+
     risk_free_rate: Annotated[float, Field(allow_inf_nan=False), RATE] | None = optional(
         "The riskless yearly return, as a decimal. Market weights need it."
     )
@@ -72,12 +75,30 @@ class AssumptionsOptions(FileOptions):
     )
 
 
+class _AssetClasses(Input):
+    assets: list[AssetClass]
+
+    def to_engine(self) -> None:
+        """They are checked as a whole once they have their correlations."""
+
+
+def read_asset_classes(
+    options: AssetClassesOptions, source: Source
+) -> tuple[list[AssetClass], ReturnBasis]:
+    table, columns = _table(options, source)
+    data = {"assets": _assets(_fields(table, columns, options))}
+    named.warn_unused(table, list(columns.values()))
+    table.finish(**columns)
+
+    def locate(path: FieldPath, message: str) -> InputError:
+        return named.field_fault(table, columns, position_in(path) or 0, str(path[-1]), message)
+
+    basis = _basis(table, columns["expected_return"], options.return_basis)
+    return validated(_AssetClasses, data, table.findings, locate).assets, basis
+
+
 def read_assumptions(options: AssumptionsOptions, source: Source) -> Assumptions:
-    usual = [name for headers in _RETURN_HEADERS.values() for name in headers]
-    headers = _HEADERS | {"expected_return": [*_RETURN_HEADERS[options.return_basis], *usual]}
-    needed = [("name",), ("expected_return",), ("volatility",)]
-    table, columns = named.named_table(source, headers, options.columns, needed, _record_test)
-    ASSET_ROWS.check(len(table.records))
+    table, columns = _table(options, source)
     fields = _fields(table, columns, options)
     found = find_correlations(source, table, fields["name"])
     named.warn_unused(table, [*columns.values(), *(found.columns if found.table is table else [])])
@@ -94,15 +115,26 @@ def read_assumptions(options: AssumptionsOptions, source: Source) -> Assumptions
         return InputError(message, *(step for step in path if step == "risk_free_rate"))
 
     data = {
-        "assets": [
-            dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)
-        ],
+        "assets": _assets(fields),
         "correlations": {"names": fields["name"], "matrix": found.matrix()},
         "return_basis": _basis(table, columns["expected_return"], options.return_basis),
         "risk_free_rate": options.risk_free_rate,
         "repair_correlations": options.repair_correlations,
     }
     return validated(Assumptions, data, table.findings, locate)
+
+
+def _table(options: AssetClassesOptions, source: Source) -> tuple[Table, dict[str, Column]]:
+    usual = [name for headers in _RETURN_HEADERS.values() for name in headers]
+    headers = _HEADERS | {"expected_return": [*_RETURN_HEADERS[options.return_basis], *usual]}
+    needed = [("name",), ("expected_return",), ("volatility",)]
+    table, columns = named.named_table(source, headers, options.columns, needed, _record_test)
+    ASSET_ROWS.check(len(table.records))
+    return table, columns
+
+
+def _assets(fields: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
 
 
 def _record_test(places: named.Places) -> Callable[[Row], bool]:
@@ -117,7 +149,7 @@ def _record_test(places: named.Places) -> Callable[[Row], bool]:
 
 
 def _fields(
-    table: Table, columns: dict[str, Column], options: AssumptionsOptions
+    table: Table, columns: dict[str, Column], options: AssetClassesOptions
 ) -> dict[str, list[Any]]:
     fields: dict[str, list[Any]] = {"name": named.unique_names(table, columns["name"])}
     # A decimal volatility may well pass 0.25, and one in percent is seldom under 1.

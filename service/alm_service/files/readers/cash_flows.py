@@ -28,7 +28,7 @@ from alm_service.files.options import COLUMN, SCALE, FileOptions, Scale, Text
 from alm_service.files.readers import periods
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import NoTableError
-from alm_service.files.tables import keyed
+from alm_service.files.tables import columns, keyed
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import stated_date
 from alm_service.files.tables.totals import check_for_bare_total, check_total, drop_sums
@@ -87,7 +87,7 @@ def read_cash_flows(options: CashFlowOptions, source: Source) -> CashFlows:
         order, when = _as_payments(table, label, amounts, options)
         table.warn_missing(column, missing, "those rows are left out")
     check_total(table, column)
-    keyed.warn_of_mixed_rows(table, [label, column])
+    columns.warn_of_mixed_rows(table, [label, column])
     table.finish(labels=label, amounts=column)
 
     def locate(path: FieldPath, message: str) -> InputError:
@@ -100,7 +100,7 @@ def read_cash_flows(options: CashFlowOptions, source: Source) -> CashFlows:
 
 
 def _amount_column(table: Table, label: Column | None, wanted: str | None) -> Column:
-    column = keyed.value_column(table, wanted, [label], _AMOUNT_NAMES, _is_not_payments)
+    column = columns.value_column(table, wanted, [label], _AMOUNT_NAMES, _is_not_payments)
     if not wanted and _is_not_payments(column):
         raise InputError(
             f"The header of {column} is not that of each period's payment. Add a column of "
@@ -145,24 +145,24 @@ def _find(source: Source) -> tuple[Table, Column | None]:
 
 def _label(table: Table) -> Column | None:
     """The column that says when: dates, or else times, or else calendar years."""
-    if dated := keyed.date_column(table, but=table.named(AS_OF_NAMES)):
+    if dated := columns.date_column(table, but=table.named(AS_OF_NAMES)):
         return dated
     named = table.named(TENOR_NAMES + PERIOD_NAMES)
     if named:
-        return min(named, key=lambda column: keyed.holds_years(table, column))
+        return min(named, key=lambda column: columns.holds_years(table, column))
     key = table.columns[table.layout.key]
     if key.name in (*_AMOUNT_NAMES, *AS_OF_NAMES, "age"):
         return None
-    if _kind(table, key) == "times" and not keyed.holds_tenors(table, key):
+    if _kind(table, key) == "times" and not columns.holds_tenors(table, key):
         message = f"The numbers in {key} were taken to say when. If they do, head it Year or Time."
         table.findings.warn("labels-assumed", message)
     return key
 
 
 def _kind(table: Table, label: Column) -> str:
-    if keyed.holds_years(table, label):
+    if columns.holds_years(table, label):
         return "years"
-    return "dates" if keyed.holds_dates(table, label) or "date" in label.name.split() else "times"
+    return "dates" if columns.holds_dates(table, label) or "date" in label.name.split() else "times"
 
 
 def _stated_as_of(table: Table) -> datetime.date | None:
@@ -170,7 +170,9 @@ def _stated_as_of(table: Table) -> datetime.date | None:
     for column in table.named(AS_OF_NAMES):
         days = table.dates(column)
         if other := next((at for at, day in enumerate(days) if day != days[0]), None):
-            raise table.fault(other, column, "this is not the first row's. Give one schedule.")
+            raise table.fault(
+                other, column, "this is not the first row's. Keep one schedule with where."
+            )
         return days[0]
     return stated_date(table, only_as_of=True)
 
@@ -213,7 +215,7 @@ def _warn_of_doubts(table: Table, label: Column, field: str, when: list[Any]) ->
             "spread over the period, give timing=middle.",
         )
     if repeated := next((one for one, other in pairwise(when) if one == other), None):
-        if numbered and any(keyed.holds_years(table, each) for each in table.named(PERIOD_NAMES)):
+        if numbered and any(columns.holds_years(table, each) for each in table.named(PERIOD_NAMES)):
             raise InputError(f"The count in {label} starts again each year. Add a column Date.")
         message = f"Several rows are paid at one time, first at {repeated}. They all count."
         table.findings.warn("repeated-times", message)
@@ -249,11 +251,11 @@ def _periods(
     if _kind(table, label) == "dates":
         return periods.dated_periods(table, label, options.as_of, stated)
     if _kind(table, label) == "years":
-        years = keyed.calendar_years(table, label)
+        years = columns.calendar_years(table, label)
         return periods.yearly_periods(table, label, years, start, options.timing)
     found = periods.timed_periods(table, label, table.years(label), start)
     counted = found.per_year == 1 and label.name not in TENOR_NAMES
-    if counted and not per_year(label.heading) and not keyed.holds_tenors(table, label):
+    if counted and not per_year(label.heading) and not columns.holds_tenors(table, label):
         return periods.Periods(found.order, _length(table, options), start)
     return found
 

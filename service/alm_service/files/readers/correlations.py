@@ -5,13 +5,19 @@ from dataclasses import dataclass, replace
 
 from alm_engine import InputError
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import is_number, rescaled
-from alm_service.files.cells.words import clean
+from alm_service.core.limits import Limit
+from alm_service.files.cells.numbers import is_missing, is_number, rescaled
+from alm_service.files.cells.words import clean, is_word
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.formats.source import Source
-from alm_service.files.sheet import Percent, Row, Sheet, cell_at
+from alm_service.files.options import FileOptions
+from alm_service.files.readers.validation import FieldPath, validated
+from alm_service.files.sheet import NoTableError, Percent, Row, Sheet, cell_at
 from alm_service.files.tables.rows import Layout, warn_left_out
-from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.table import POINT_AT_IT, Column, Table
+from alm_service.nouns.assumptions import MAX_ASSETS, Correlations
+
+ASSET_ROWS = Limit("The number of asset classes", MAX_ASSETS, "Keep those that the fund may hold.")
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,34 @@ class MatrixCells:
         return [[entry(row, column) for column in range(len(read))] for row in range(len(read))]
 
 
+def read_correlations(options: FileOptions, source: Source) -> Correlations:
+    """A matrix on its own: the first row of names under which a row starts with one of them."""
+    sheet = source.sheet
+    for index in sheet.top():
+        below = sheet.after(index)
+        key = next((at for at, cell in enumerate(below) if is_word(cell)), len(below))
+        places = [at for at, cell in enumerate(sheet.rows[index]) if at > key and cell != ""]
+        places = [at for at in places if not is_word(cell_at(below, at)) or is_missing(below[at])]
+        names = [clean(sheet.rows[index][at]) for at in places]
+        wanted = [name.casefold() for name in names]
+        if clean(cell_at(below, key)).casefold() in wanted:
+            break
+    else:
+        raise NoTableError(f"No matrix has the assets' names above it and beside it. {POINT_AT_IT}")
+    ASSET_ROWS.check(len(names))
+    found = _apart(source, index, places, wanted)
+    _warn_of_others(source.findings, found)
+
+    def locate(path: FieldPath, message: str) -> InputError:
+        steps = [step for step in path if isinstance(step, int)]
+        return found.fault(steps[0], steps[1], message) if len(steps) == 2 else InputError(message)
+
+    data = {"names": names, "matrix": found.matrix()}
+    return validated(
+        Correlations, data, source.findings, locate, lambda noun: noun.to_engine().arranged(names)
+    )
+
+
 def find_correlations(source: Source, assets: Table, names: list[str]) -> MatrixCells:
     wanted = [name.casefold() for name in names]
     header = source.sheet.rows[assets.layout.start - 1]
@@ -54,8 +88,15 @@ def find_correlations(source: Source, assets: Table, names: list[str]) -> Matrix
     for where, sheet, start in _elsewhere(source, assets):
         for index in sheet.top(start):
             if places := _places(sheet.rows[index], wanted):
-                assets.findings.conventions["correlations"] = f"{where}header in row {index + 1}"
-                if sheet is source.sheet and assets.rows.next_table == index:
+                assets.findings.conventions["correlations"] = (
+                    f"{where}header in {sheet.row_name(index)}"
+                )
+                following = assets.rows.next_table
+                if (
+                    following
+                    and assets.sheet.row_name(following) == sheet.row_name(index)
+                    and not where
+                ):
                     assets.rows.next_table = None
                 found = _apart(
                     replace(source, sheet=sheet, findings=Findings()), index, places, wanted
@@ -68,7 +109,8 @@ def find_correlations(source: Source, assets: Table, names: list[str]) -> Matrix
     absent = [quoted(name) for name in names if name.casefold() not in present]
     raise InputError(
         f"No column of correlations is headed {listed(absent)}. Give a matrix headed by the "
-        "assets' names: beside them, below them, or on another sheet."
+        "assets' names: beside them, below them, or on another sheet. If it is in another file, "
+        "send this one to imports/asset-classes and that one to imports/correlations."
     )
 
 
@@ -85,7 +127,8 @@ def _places(header: Row, wanted: list[str]) -> list[int] | None:
 
 
 def _elsewhere(source: Source, assets: Table) -> Iterator[tuple[str, Sheet, int]]:
-    yield "", source.sheet, assets.records[-1] + 1
+    narrowed = source.whole is not source.sheet  # `rows` and `where` choose only the assets
+    yield "", source.whole, 0 if narrowed else assets.records[-1] + 1
     for tab in source.other_tabs:
         yield f"sheet {quoted(tab.name)}, ", tab.read(), 0
 
@@ -105,7 +148,8 @@ def _apart(source: Source, header: int, places: list[int], wanted: list[str]) ->
             raise table.fault(position, table.columns[key], "this asset has two rows. Keep one.")
     if absent := [quoted(name) for name in wanted if name not in positions]:
         raise InputError(
-            f"The correlations under row {header + 1} have no row for {listed(absent)}. Start "
+            f"The correlations under {source.sheet.row_name(header)} have no row for "
+            f"{listed(absent)}. Start "
             "each row with its asset's name."
         )
     return MatrixCells(

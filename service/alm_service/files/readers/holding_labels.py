@@ -1,12 +1,15 @@
 """What a holding's labels say that its figures do not."""
 
 import re
+from operator import itemgetter
 from typing import Any
 
 from alm_engine.wording import listed
+from alm_service.files.cells.numbers import is_missing, is_number
 from alm_service.files.cells.words import plain
 from alm_service.files.findings import quoted
 from alm_service.files.readers.holding_types import mentions_inflation
+from alm_service.files.sheet import Cell
 from alm_service.files.tables.table import Column, Table
 
 Fields = dict[str, Any]  # of one holding
@@ -22,6 +25,13 @@ _SIDE = re.compile(
     r"\b(?:pay\w* (?:or )?rec\w*|rec\w* (?:or )?pay\w*|long (?:or )?short|short long|buy sell|"
     r"direction|side)\b(?! float)|^(?:p r|l s|b s|position|position type|fixed leg)$"
 )
+_OF_INDEXATION = re.compile(
+    r"^(?:is )?(?:(?:inflation|index|cpi|rpi) "
+    r"(?:linked|protected|ratio|factor|compensation|uplift)|"
+    r"indexation|indexed|linker|base (?:cpi|rpi))"
+)
+_UNSET = re.compile(r"[0 ]*|1 0+|n|no|false|nominal|fixed")  # or an index ratio of 1.00
+_SIGNS_SHOWN = 3
 _SHORT_SIDE = re.compile(r"pay(?:s|ing)?|p|short(?: position)?|s|sell|sold")
 
 
@@ -80,14 +90,31 @@ def _is_on_inflation(row: Fields) -> bool:
 
 
 def _warn_of_linkers(table: Table, rows: list[Fields]) -> None:
-    bonds = [row for row in rows if row["type"] == "bond"]
-    named = [row for row in bonds if mentions_inflation(plain(row["name"]))]
-    unmoved = [row for row in bonds if row.get("inflation_duration") == 0 and row.get("duration")]
-    for found, sign in ((named, "the name"), (unmoved, "an inflation duration of 0")):
-        if found:
-            table.findings.warn(
-                "maybe-inflation-linked",
-                f"Read as nominal bonds, whose inflation duration is their duration, though {sign} "
-                f"suggests otherwise: {listed([quoted(row['name']) for row in found])}. Give an "
-                "index-linked bond the type inflation_linked.",
-            )
+    bonds = [at for at, row in enumerate(rows) if row["type"] == "bond"]
+    signs = {"an inflation duration of 0": [at for at in bonds if _is_unmoved(rows[at])]}
+    for column in table.columns if bonds else ():
+        cells = table.cells(column)
+        says = _is_set if _OF_INDEXATION.search(column.name) else _mentions_inflation
+        linked = set(filter(says, {cells[at] for at in bonds}))
+        signs[str(column)] = [at for at in bonds if cells[at] in linked]
+    for sign, positions in list(filter(itemgetter(1), signs.items()))[:_SIGNS_SHOWN]:
+        found = [rows[at] for at in positions]
+        table.findings.warn(
+            "maybe-inflation-linked",
+            f"Read as nominal bonds, whose inflation duration is their duration, though {sign} "
+            f"suggests otherwise: {listed([quoted(row['name']) for row in found])}. Give an "
+            "index-linked bond the type inflation_linked.",
+        )
+
+
+def _is_unmoved(row: Fields) -> bool:
+    return row.get("inflation_duration") == 0 and bool(row.get("duration"))
+
+
+def _mentions_inflation(cell: Cell) -> bool:
+    return isinstance(cell, str) and not is_number(cell) and mentions_inflation(plain(cell))
+
+
+def _is_set(cell: Cell) -> bool:
+    """Under a header such as `Index ratio` or `Inflation linked`, anything but nothing or no."""
+    return not is_missing(cell) and not _UNSET.fullmatch(plain(cell))

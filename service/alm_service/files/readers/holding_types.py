@@ -25,17 +25,36 @@ _DOUBTFUL = re.compile(
 _TOGETHER = {
     frozenset({"inflation_linked", "bond"}): "inflation_linked",
     frozenset({"overlay", "bond"}): "overlay",
+    frozenset({"overlay", "equity"}): "overlay",
 }
 _INFLATION = re.compile(
     r"(?<!\bnon )(?<!\bex )(?<!\bexcluding )"
     rf"\b(?:{_WORDS['inflation_linked']}|inflation|infl|(?:uk|us)?(?:rpi|cpi[hu]?)|hicpx?t?|lpi|"
     r"breakeven|zcis|real (?:rate|yield)|i l|il gilts?|ukti|tii|oate?i)\b"
 )
+_DERIVATIVE = re.compile(r"\b(?:futures?|fut|swaps?|trs|cfds?|forwards?)\b")
+_ON_SHARES = re.compile(
+    r"\b(?:equity|equities|stocks?|shares?|index|s p ?\d*|spx|ftse\d*|msci|(?:euro ?)?stoxx\d*|"
+    r"nasdaq\d*|russell\d*|dow|dax|cac\d*|nikkei\d*|topix|hang seng|e ?mini)\b"
+)
+_ON_RATES = re.compile(
+    r"\b(?:rates?|overnight|ois|sonia|sofr|estr|euribor|bunds?|notes?|cds|cdx)\b"
+)
 TYPES = tuple(_WORDS)
 
 
 def mentions_inflation(label: str) -> bool:
     return bool(_INFLATION.search(label))
+
+
+def is_derivative(label: str) -> bool:
+    return bool(_DERIVATIVE.search(label))
+
+
+def is_on_shares(label: str) -> bool:
+    """True of `Index future` and `FTSE 100 TRS`, but not of a bond index's or a rate's."""
+    of_bonds = _PATTERNS["bond"].search(label) or _ON_RATES.search(label)
+    return bool(_ON_SHARES.search(label)) and not of_bonds and not mentions_inflation(label)
 
 
 def holding_type(cell: Cell) -> str | None:

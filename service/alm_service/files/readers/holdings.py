@@ -1,6 +1,7 @@
 """Holdings: a row for each."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,12 +11,12 @@ from alm_service.core.fields import Date
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, optional
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import AS_OF_NAMES, clean, is_only_total, is_total, names
+from alm_service.files.cells.words import AS_OF_NAMES, clean, is_only_total, is_total, names, plain
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
-from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text
+from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text, pairs
 from alm_service.files.readers.holding_labels import check_labels
-from alm_service.files.readers.holding_types import TYPES, holding_type
+from alm_service.files.readers.holding_types import TYPES, holding_type, is_derivative, is_on_shares
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import Row, cell_at, filled_cells
 from alm_service.files.tables import named
@@ -62,6 +63,10 @@ _MODELS: dict[str, type[Input]] = {
     "other": nouns.OtherHolding,
     "overlay": nouns.OverlayHolding,
 }
+_IDENTIFIERS = names(
+    "isin, cusip, sedol, figi, security id, asset id, instrument id, identifier, id, ticker, code"
+)
+_SAME_FIGURE = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
 _PAIR = ("real_rate_duration", "inflation_duration")
 _FIGURES = ("duration", *_PAIR, "convexity", "spread_duration", "beta")
 _FLAG = named.by_label({True: names("true, yes, y, 1, x"), False: names("false, no, n, 0")})
@@ -103,8 +108,10 @@ def read_holdings(options: HoldingsOptions, source: Source) -> list[nouns.Holdin
         {field: value for field, value in zip(fields, row, strict=True) if value is not None}
         for row in zip(*fields.values(), strict=True)
     ]
+    on_shares = _keep_exposures(table, columns, rows)
     check_labels(table, columns, rows)
-    _fit_to_types(table, rows)
+    _warn_of_rivals(table, columns, options)
+    _fit_to_types(table, rows, on_shares)
     _warn_of_subtotals(table, rows, table.numbers(columns["value"]))
     check_total(table, columns["value"])
     _warn_of_currencies(table, columns["value"])
@@ -164,7 +171,7 @@ def _fields(
     table: Table, columns: dict[str, Column], options: HoldingsOptions, type_of: named.Meaning
 ) -> dict[str, list[Any]]:
     fields: dict[str, list[Any]] = {
-        "name": named.unique_names(table, columns["name"]),
+        "name": named.unique_names(table, columns["name"], table.named(_IDENTIFIERS)),
         "type": _types(table, columns["type"], type_of),
         "as_of": _dates(table, columns.get("as_of"), options),
     }
@@ -203,15 +210,70 @@ def _dates(table: Table, column: Column | None, options: HoldingsOptions) -> lis
     return [day or usual for day in days]
 
 
-def _fit_to_types(table: Table, rows: list[dict[str, Any]]) -> None:
+def _keep_exposures(
+    table: Table, columns: dict[str, Column], rows: list[dict[str, Any]]
+) -> set[int]:
+    """A future is an overlay whatever its asset class. Returns the positions of those on shares."""
+    on_shares = set()
+    for position, (row, kind) in enumerate(zip(rows, table.cells(columns["type"]), strict=True)):
+        if not row.get("exposure") or row["type"] not in ("equity", "bond", "other", "overlay"):
+            continue
+        label = f"{plain(kind)} {plain(row['name'])}"
+        if row["type"] == "overlay":
+            stated = row.keys() & {"duration", *_PAIR}
+            shares = is_on_shares(plain(kind) if stated else label)
+        elif is_derivative(label) and abs(row.get("value", 0)) < abs(row["exposure"]) / 2:
+            shares, row["type"] = row["type"] != "bond", "overlay"
+        else:
+            continue
+        if shares:
+            row.setdefault("hedges", False)
+            on_shares.add(position)
+    if on_shares:
+        table.findings.warn(
+            "read-as-overlay",
+            f"Read as overlays on their notional, which do not count as hedges: "
+            f"{listed([quoted(rows[at]['name']) for at in sorted(on_shares)])}. An overlay moves "
+            "only by its durations, and not with a shock to equities.",
+        )
+    return on_shares
+
+
+def _warn_of_rivals(table: Table, columns: dict[str, Column], options: HoldingsOptions) -> None:
+    """Another column has a usual header for the same field, and quite different numbers."""
+    for field in ("duration", "value", "exposure", "convexity"):
+        if field not in columns or field in pairs(options.columns):
+            continue
+        read = table.numbers(columns[field], small=field in _FIGURES)
+        for rival in table.named(_HEADERS[field]):
+            if rival in columns.values() or "%" in rival.heading:
+                continue
+            with suppress(InputError):  # then it holds something else
+                both = zip(read, table.numbers(rival, small=field in _FIGURES), strict=True)
+                gaps = (
+                    abs(a - b) > _SAME_FIGURE * max(abs(a), abs(b)) if a and b else False
+                    for a, b in both
+                )
+                if differ := [at for at, gap in enumerate(gaps) if gap]:
+                    table.findings.warn(
+                        "several-columns",
+                        f"The {field} was read from {columns[field]}, but {rival} differs from "
+                        "it in "
+                        f"{listed(differ, table.place)}. Choose, as in "
+                        f"columns={field}:{rival.index + 1}.",
+                    )
+
+
+def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int]) -> None:
     """Keep the fields that each row's type has, and say what that leaves out or assumes."""
     unused, assumed = [], []
-    for index, row in zip(table.records, rows, strict=True):
+    for position, row in enumerate(rows):
         _fold_pair(row)
         for field in [field for field in row if field not in _MODELS[row["type"]].model_fields]:
             if row.pop(field):
-                unused.append(f"{field} in row {index + 1}")
-        if row["type"] in ("equity", "other") and not row.keys() & {"duration", *_PAIR}:
+                unused.append(f"{field} in {table.place(position)}")
+        statistical = row["type"] in ("equity", "other") or position in on_shares
+        if statistical and not row.keys() & {"duration", *_PAIR}:
             row["duration"] = 0.0
             assumed.append(quoted(row["name"]))
     if unused:

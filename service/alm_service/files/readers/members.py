@@ -2,9 +2,9 @@
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from alm_engine import InputError
 from alm_engine.members.membership import STATUSES
@@ -12,7 +12,7 @@ from alm_service.core.fields import Date
 from alm_service.core.limits import Limit
 from alm_service.core.models import optional
 from alm_service.files.cells.dates import parse_date
-from alm_service.files.cells.words import is_total, names
+from alm_service.files.cells.words import is_key, is_total, names, stated_scale
 from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text
 from alm_service.files.readers.validation import FieldPath, position_in, validated
@@ -76,6 +76,9 @@ class MembersOptions(FileOptions):
         "Statuses that are not among the usual ones, as `label:status` pairs with semicolons "
         "between. For example `D:deferred;P:retired`."
     )
+    status: Literal["active", "deferred", "retired"] | None = optional(
+        "The status of every row, for a file with no column of statuses."
+    )
     as_of: Date | None = optional(
         "The day on which ages are counted from dates of birth. By default that in the title."
     )
@@ -83,12 +86,22 @@ class MembersOptions(FileOptions):
 
 
 def read_members(options: MembersOptions, source: Source) -> Members:
-    needed = [("statuses",), ("ages", "birth_dates")]
     status_of = named.with_own_labels(_STATUS, options.statuses, STATUSES, "statuses")
-    test = partial(_record_test, status_of)
-    table, columns = named.named_table(source, _HEADERS, options.columns, needed, test)
+    needed: list[Sequence[str]] = [("statuses",), ("ages", "birth_dates")]
+    table, columns = named.named_table(
+        source,
+        _HEADERS,
+        options.columns,
+        needed[1:] if options.status else needed,
+        _has_age if options.status else partial(_record_test, status_of),
+        {"statuses": "; or give every row one, as in status=retired"},
+    )
     MEMBER_ROWS.check(len(table.records))
-    data = {"statuses": _statuses(table, columns["statuses"], status_of)}
+    if options.status:
+        _require_status(table, columns.pop("statuses", None), status_of, options.status)
+        data: dict[str, list[Any]] = {"statuses": [options.status] * len(table.records)}
+    else:
+        data = {"statuses": _statuses(table, columns["statuses"], status_of)}
     born = columns.pop("birth_dates", None)
     if born and "ages" not in columns:
         data["ages"], columns["ages"] = _ages(table, born, options.as_of), born
@@ -118,6 +131,20 @@ def _record_test(status_of: named.Meaning, places: named.Places) -> Callable[[Ro
     return is_record
 
 
+def _has_age(places: named.Places) -> Callable[[Row], bool]:
+    at = places["ages"] if "ages" in places else places["birth_dates"]
+    return lambda row: is_key(cell_at(row, at)) and not is_total(row[0])
+
+
+def _require_status(
+    table: Table, column: Column | None, status_of: named.Meaning, status: str
+) -> None:
+    for cell in dict.fromkeys(table.cells(column)) if column else ():
+        if column and status_of(cell) not in (None, status):
+            cause = f"is not {status}. Leave status out, or keep some rows with where."
+            raise table.unreadable(column, cell, cause, "status")
+
+
 def _statuses(table: Table, column: Column, status_of: named.Meaning) -> list[Any]:
     cause = "is not active, deferred or retired. Say which it is, as in statuses=LABEL:deferred."
     return named.required(table, column, named.labels(table, column, status_of, cause, "statuses"))
@@ -128,9 +155,22 @@ def _values(table: Table, field: str, column: Column, scale: float | None) -> li
         cause = "is not a sex. Use female or male."
         return named.required(table, column, named.labels(table, column, _SEX, cause))
     if _NOT_YEARLY.search(column.heading.lower()):
-        raise InputError(f"The header of {column} is not in years, or by the year. Convert it.")
+        raise InputError(
+            f"The header of {column} is not in years, or by the year. Convert it, "
+            "or choose another with columns."
+        )
     if field in ("salaries", "pensions"):
-        return money(table, column, scale)
+        amounts = money(table, column, scale)
+        in_thousands = scale or any(map(stated_scale, [column.heading, *table.titles]))
+        if column in table.maybe_thousands and not in_thousands:
+            cause = (
+                "would be a very small amount with the decimal mark of the rest of the file. "
+                "Remove "
+                "the separators of thousands, or give scale=1000. If it is right, give "
+                "decimal_mark."
+            )
+            raise table.unreadable(column, table.maybe_thousands[column], cause, "decimal_mark")
+        return amounts
     numbers = bare_numbers(table, column, small=field != "counts")
     return named.required(table, column, numbers) if field in ("ages", "counts") else numbers
 

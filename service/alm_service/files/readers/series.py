@@ -1,29 +1,44 @@
-"""A series: a row for each date."""
+"""A series: a row for each date, or a grid of years by months."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+import re
+import statistics
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Literal
 
 from alm_engine.wording import listed
 from alm_service.core.models import optional
-from alm_service.files.cells.dates import month_number
-from alm_service.files.cells.words import names
+from alm_service.files.cells.dates import month_end, month_number
+from alm_service.files.cells.words import (
+    PERIOD_NAMES,
+    names,
+    row_text,
+)
+from alm_service.files.findings import Findings
 from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMN, UNIT, FileOptions, Text, Unit
-from alm_service.files.readers.periods import labels_months
-from alm_service.files.tables import keyed
+from alm_service.files.readers import calendars
+from alm_service.files.tables import columns, keyed
+from alm_service.files.tables.across import turned
 from alm_service.files.tables.table import Column, Table
-from alm_service.files.tables.units import settle_unit
+from alm_service.files.tables.units import RateReader, settle_unit, stated_unit
 
 _VALUE_NAMES = names("value, values, obs value, return, returns, total return, yield, rate")
+_NEEDS = "a date and a value in each row"
+_MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
+_OF_AN_INDEX = re.compile(r"index|indices|cpi|rpi|hicp|= ?100\b|price|level")
+_INDEX_FROM, _LEVEL_FROM = 25, 150  # median sizes, with such words and without
 
 
 class SeriesOptions(FileOptions):
     """How to read a file of dated values."""
 
     column: Text | None = optional(f"The column of values. {COLUMN}")
-    unit: Unit | None = optional(f"{UNIT} For levels, such as a price index, give `decimal`.")
+    unit: Unit | None = optional(
+        f"{UNIT} Levels, such as a price index's, are "
+        "known by their size or labels, and stay as written; `decimal` makes sure."
+    )
     frequency: Literal["monthly"] | None = optional(
         "`monthly` keeps each month's last observation. It suits yields and levels: it does not "
         "compound returns."
@@ -32,62 +47,96 @@ class SeriesOptions(FileOptions):
 
 def read_series(options: SeriesOptions, source: Source) -> dict[datetime.date, float]:
     """Decimals by date, oldest first."""
-    table = keyed.keyed_table(source, "a date and a value in each row")
-    label = keyed.date_column(table) or table.columns[table.layout.key]
-    column = keyed.value_column(table, options.column, [label], _VALUE_NAMES)
-    days, numbers = _days(table, label), table.numbers(column, small=options.unit == "percent")
+    if (header := calendars.periods_across(source.sheet)) is not None:
+        source = turned(source, header)
+    table = keyed.keyed_table(source, _NEEDS, described=True)
+    years = (c for c in table.named(PERIOD_NAMES) if columns.holds_years(table, c))
+    label = columns.date_column(table) or next(years, table.columns[table.layout.key])
+    if months := calendars.grid_columns(table, label, options.column):
+        series = _from_grid(table, label, months, options)
+    else:
+        series = _from_rows(table, label, options)
+    if not options.frequency:
+        return series
+    return {day: series[day] for day in last_of_each_period(series, "monthly", table.findings)}
+
+
+def _from_rows(table: Table, label: Column, options: SeriesOptions) -> dict[datetime.date, float]:
+    parts = calendars.month_and_day(table, label)
+    column = columns.value_column(table, options.column, [label, *parts], _VALUE_NAMES)
+    days = calendars.finest_dates(table, label, parts, column)
+    numbers = table.numbers(column, small=options.unit == "percent")
     present = {at: number for at, number in enumerate(numbers) if number is not None}
     if not present:
         raise table.fault(0, column, "there is no value in this row or any other.", "column")
     missing = [at for at, number in enumerate(numbers) if number is None]
     table.warn_missing(column, missing, "those rows are left out")
-    decimal = settle_unit(table, {column: numbers}, options.unit)
-    kept = one_for_each_date(table, label, days, present, [numbers])
-    if options.frequency:
-        kept = _last_of_each_month(table, kept)
-    keyed.warn_of_mixed_rows(table, [label, column])
+    decimal = _unit(table, {column: numbers}, options.unit)
+    kept = columns.one_for_each_date(table, label, days, present, {column: numbers})
+    columns.warn_of_mixed_rows(table, [label, *parts, column])
     table.finish(dates=label, values=column)
     return {day: decimal(present[position]) for day, position in kept.items()}
 
 
-def _days(table: Table, label: Column) -> list[datetime.date]:
-    if keyed.holds_years(table, label):
-        table.findings.conventions["dates"] = "A year is dated 31 December."
-        return [datetime.date(year, 12, 31) for year in keyed.calendar_years(table, label)]
-    if labels_months(table, label):
-        table.findings.conventions["dates"] = "A month or quarter is dated its last day."
-    return table.dates(label)
+def _from_grid(
+    table: Table, label: Column, months: dict[Column, int], options: SeriesOptions
+) -> dict[datetime.date, float]:
+    years = [month_end(year, 12) for year in columns.calendar_years(table, label)]
+    numbers = {column: table.numbers(column, small=options.unit == "percent") for column in months}
+    rows = columns.one_for_each_date(table, label, years, range(len(years)), numbers)
+    in_order = sorted(months, key=months.__getitem__)
+    grid = {
+        month_end(year.year, months[c]): numbers[c][at]
+        for year, at in rows.items()
+        for c in in_order
+    }
+    present = {day: number for day, number in grid.items() if number is not None}
+    if not present:
+        raise table.fault(0, in_order[0], "there is no value in this row or any other.", "column")
+    first, last = min(present), max(present)
+    if gaps := [day for day in grid if first < day < last and day not in present]:
+        table.findings.warn("missing-values", f"No value for {listed(gaps)}: those are left out.")
+    decimal = _unit(table, numbers, options.unit, is_grid=True)
+    table.findings.conventions["layout"] = "A grid of years by months or quarters."
+    table.findings.conventions["dates"] = calendars.DATED_AT_END
+    columns.warn_of_mixed_rows(table, [label, *months])
+    table.finish(years=label, first_period=in_order[0], last_period=in_order[-1])
+    return {day: decimal(number) for day, number in present.items()}
 
 
-def one_for_each_date(
+def _unit(
     table: Table,
-    label: Column,
-    days: Sequence[datetime.date],
-    positions: Iterable[int],
-    values: Sequence[list[float | None]],
-) -> dict[datetime.date, int]:
-    """Each date's record, oldest first. A date may come again only with the same values."""
-    kept: dict[datetime.date, int] = {}
-    repeats = []
-    for position in sorted(positions, key=days.__getitem__):
-        first = kept.setdefault(days[position], position)
-        if first == position:
-            continue
-        if any(column[first] != column[position] for column in values):
-            cause = f"{days[position]} is also in {table.place(first)}, with other "
-            raise table.fault(position, label, cause + "values. Keep one.")
-        repeats.append(position)
-    if repeats:
-        table.findings.warn(
-            "repeats-left-out", f"Left out as repeats: {listed(repeats, table.place)}."
-        )
-    return kept
+    values: Mapping[Column, list[float | None]],
+    given: Unit | None,
+    is_grid: bool = False,
+) -> RateReader:
+    """No yield or return is as large as the level of an index, which stays as written."""
+    column = next(iter(values))
+    sizes = [abs(x) for each in values.values() for x in each if type(x) is float]
+    if given or not sizes or stated_unit(table, column):
+        return settle_unit(table, values, given)
+    rows = [table.sheet.rows[at] for at in [*table.layout.metadata, table.records[0]]]
+    words = " ".join([column.heading, *table.titles, *map(row_text, rows)]).lower()
+    is_index = is_grid or _OF_AN_INDEX.search(words)
+    if (size := statistics.median(sizes)) < (_INDEX_FROM if is_index else _LEVEL_FROM):
+        return settle_unit(table, values, None)
+    table.findings.warn(
+        "unit-inferred",
+        f"The numbers were read as levels, just as written, because their median size is "
+        f"{size:.4g}. "
+        "Give unit to settle it.",
+    )
+    return settle_unit(table, values, "decimal")
 
 
-def _last_of_each_month(table: Table, kept: dict[datetime.date, int]) -> dict[datetime.date, int]:
-    last = {month_number(day): day for day in kept}
-    table.findings.conventions["frequency"] = "Each month's last observation, with its own date."
-    if gaps := [last[month] for month, later in pairwise(last) if later > month + 1]:
-        message = f"The months are not consecutive: there is a gap after {listed(gaps)}."
-        table.findings.warn("missing-months", message)
-    return {day: kept[day] for day in last.values()}
+def last_of_each_period(
+    days: Iterable[datetime.date], frequency: str, findings: Findings
+) -> list[datetime.date]:
+    """The last of `days`, which rise, in each calendar month, quarter or year."""
+    last = {month_number(day) // _MONTHS_IN[frequency]: day for day in days}
+    name = {"monthly": "month", "quarterly": "quarter", "annual": "year"}[frequency]
+    findings.conventions["frequency"] = f"Each {name}'s last observation, with its own date."
+    if gaps := [last[period] for period, later in pairwise(last) if later > period + 1]:
+        message = f"The {name}s are not consecutive: there is a gap after {listed(gaps)}."
+        findings.warn("missing-months", message)
+    return list(last.values())

@@ -4,10 +4,10 @@ from dataclasses import replace
 from itertools import takewhile, zip_longest
 
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import KEY_NAMES, is_key, is_word, name_of
+from alm_service.files.cells.words import KEY_NAMES, is_key, is_word, name_of, row_text
 from alm_service.files.formats.source import Source
 from alm_service.files.sheet import Row, filled_cells
-from alm_service.files.tables.rows import row_text, warn_left_out
+from alm_service.files.tables.rows import warn_left_out
 
 
 def runs_across(row: Row, below: Row) -> bool:
@@ -38,7 +38,9 @@ def turned(source: Source, first: int) -> Source:
     across = replace(
         sheet,
         rows=[column if filled_cells(column) else () for column in columns],
-        turned_at=first,
-        titles=[row_text(sheet.rows[index]) for index in above],
+        turned=True,
+        row_name=sheet.column_name,
+        column_name=lambda index: sheet.row_name(first + index),
+        titles=[*sheet.titles, *(row_text(sheet.rows[index]) for index in above)],
     )
     return replace(source, sheet=across)

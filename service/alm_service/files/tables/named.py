@@ -1,5 +1,6 @@
 """Tables whose columns are known by their headers, and the labels in their cells."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import TypeVar
@@ -8,12 +9,13 @@ from alm_engine import InputError
 from alm_engine.checks import require_known
 from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_missing
-from alm_service.files.cells.words import clean, name_of, plain
+from alm_service.files.cells.words import clean, name_of, plain, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
+from alm_service.files.options import pairs
 from alm_service.files.sheet import Cell, NoTableError, Row, Sheet
 from alm_service.files.tables.qualifiers import is_another_figure, may_be_the_same, qualifier
-from alm_service.files.tables.rows import Layout, row_text
+from alm_service.files.tables.rows import Layout
 from alm_service.files.tables.table import Column, Table
 
 T = TypeVar("T")
@@ -23,33 +25,23 @@ Meaning = Callable[[Cell], str | None]  # of a label
 Places = dict[str, int]  # each field's column
 
 
-def pairs(text: str | None, option: str) -> dict[str, str]:
-    """An option written as `a:b;c:d`."""
-    found = {}
-    for pair in filter(str.strip, (text or "").split(";")):
-        left, _, right = (part.strip() for part in pair.partition(":"))
-        if not left or not right or left in found:
-            cause = f"{quoted(pair)} is not a new pair. Write pairs like a:b;c:d."
-            raise InputError(cause, option)
-        found[left] = right
-    return found
-
-
 def named_table(
     source: Source,
     synonyms: Synonyms,
     chosen: str | None,
     needed: Sequence[Sequence[str]],
     record_test: Callable[[Places], Callable[[Row], bool]],
+    other_ways: Mapping[str, str] | None = None,
 ) -> tuple[Table, dict[str, Column]]:
     """The first table that has a column for one field of each group in `needed`.
 
     `chosen` is the `columns` option. The first group's column labels the records.
+    `other_ways` ends the refusal for a field that has no column.
     """
     overrides = pairs(chosen, "columns")
     for field in overrides:
         require_known(field, synonyms, "field", "columns")
-    header, places = _header(source.sheet, synonyms, overrides, needed)
+    header, places = _header(source.sheet, synonyms, overrides, needed, other_ways or {})
     key = next(places[field] for field in needed[0] if field in places)
     table = Table(source, Layout(header, header + 1, key, record_test(places)))
     columns = {field: table.columns[index] for field, index in places.items()}
@@ -92,7 +84,11 @@ def _check_qualifier(
 
 
 def _header(
-    sheet: Sheet, synonyms: Synonyms, overrides: dict[str, str], needed: Sequence[Sequence[str]]
+    sheet: Sheet,
+    synonyms: Synonyms,
+    overrides: dict[str, str],
+    needed: Sequence[Sequence[str]],
+    other_ways: Mapping[str, str],
 ) -> tuple[int, Places]:
     nearest: tuple[int, Places] | None = None
     for index in sheet.top():
@@ -108,8 +104,9 @@ def _header(
     usual = [overrides[field]] if field in overrides else synonyms[field][:4]
     raise NoTableError(
         f"No header names the {field}, as {' or '.join(map(quoted, usual))} would. The nearest is "
-        f"row {nearest[0] + 1}: {quoted(row_text(sheet.rows[nearest[0]]))}. Rename the column, or "
-        f"give columns={field}:HEADER.",
+        f"{sheet.row_name(nearest[0])}: {quoted(row_text(sheet.rows[nearest[0]]))}. Rename the "
+        "column, or "
+        f"give columns={field}:HEADER{other_ways.get(field, '')}.",
         "columns",
     )
 
@@ -173,15 +170,32 @@ def required(table: Table, column: Column, values: Sequence[T | None]) -> list[T
     return [value for value in values if value is not None]
 
 
-def unique_names(table: Table, column: Column) -> list[str]:
+def unique_names(table: Table, column: Column, identifiers: Sequence[Column] = ()) -> list[str]:
+    """A name that several rows share takes on the first of `identifiers` that tells them apart."""
+    found = list(map(clean, table.cells(column)))
+    if "" in found:
+        raise table.fault(found.index(""), column, "the name is missing. Give one.")
+    shared = {name for name, count in Counter(found).items() if count > 1}
+    for other in identifiers if shared else ():
+        codes = map(clean, table.cells(other))
+        longer = [
+            f"{name} ({code})" if name in shared and code else name
+            for name, code in zip(found, codes, strict=True)
+        ]
+        if len(set(longer)) == len(longer):
+            table.findings.conventions["names"] = f"A shared name is followed by {other}."
+            return longer
     first: dict[str, int] = {}
-    for position, cell in enumerate(table.cells(column)):
-        if not (name := clean(cell)):
-            raise table.fault(position, column, "the name is missing. Give one.")
+    for position, name in enumerate(found):
         if first.setdefault(name, position) != position:
-            cause = f"{quoted(name)} is also in {table.place(first[name])}. Give each "
-            raise table.fault(position, column, cause + "its own name, or join the rows.")
-    return list(first)
+            raise table.fault(
+                position,
+                column,
+                f"{quoted(name)} is also in {table.place(first[name])}. Give each its own name, "
+                "take the names from another column with columns=name:HEADER, or keep one of the "
+                "rows with where.",
+            )
+    return found
 
 
 def field_fault(
@@ -191,4 +205,4 @@ def field_fault(
     if field in columns:
         return table.fault(position, columns[field], message)
     place = table.place(position).capitalize()
-    return InputError(f"{place}: {message} No column holds it.", "columns")
+    return InputError(f"{place}: {message} No column holds it: name one in columns.", "columns")

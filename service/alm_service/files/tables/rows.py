@@ -1,7 +1,7 @@
 """Tell a table's records from the totals, notes and other tables around them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -10,12 +10,13 @@ from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_number
 from alm_service.files.cells.words import (
     KEY_NAMES,
-    clean,
+    is_key,
     is_total,
     is_units_row,
     is_value,
     is_word,
     name_of,
+    row_text,
     starts_a_note,
 )
 from alm_service.files.findings import Findings, quoted
@@ -36,6 +37,7 @@ class Layout:
     start: int
     key: int  # the column that labels a record
     is_record: Callable[[Row], bool]
+    metadata: Sequence[int] = ()  # rows under the header that describe the columns
 
 
 @dataclass
@@ -54,23 +56,28 @@ def sort_rows(sheet: Sheet, layout: Layout) -> SortedRows:
     header = () if layout.header is None else rows[layout.header]
     for index in sheet.filled(layout.start):
         row = rows[index]
-        if layout.is_record(row):
+        if index not in layout.metadata and layout.is_record(row):
             found.records.append(index)
         elif (odd := odd + 1) > _MOST_ODD_ROWS:
             raise InputError(
                 f"Over {_MOST_ODD_ROWS:,} rows, such as {sheet.row_name(index)}, are not like the "
-                f"table's records: it starts {quoted(filled_cells(row)[0])}. Correct them."
+                f"table's records: it starts {quoted(filled_cells(row)[0])}. Correct them, or "
+                "choose the records with rows or where."
             )
         elif header and index == layout.start and _holds_units(row, layout.key):
             found.units = row
-        elif row == found.units or (row == header and _heads_a_page(sheet, index, layout, found)):
+        elif (
+            index in layout.metadata
+            or row == found.units
+            or (row == header and _heads_a_page(sheet, index, layout, found))
+        ):
             found.notes.append(index)
         elif found.records and _starts_a_table(sheet, index, header, layout, found.records[-1]):
             found.next_table = index
             break
         else:
             _group_of(sheet, index, layout, found).append(index)
-    if sheet.separator and header and sheet.turned_at is None:
+    if sheet.separator and header and not sheet.turned:
         _require_aligned(sheet, header, found.records)
     return found
 
@@ -108,7 +115,9 @@ def _starts_a_table(sheet: Sheet, index: int, header: Row, layout: Layout, last:
 def _group_of(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> list[int]:
     cells = filled_cells(sheet.rows[index])
     if starts_a_note(cells[0]):
-        return found.notes
+        # A mark such as * may also flag a record, whose amount must not be lost.
+        flagged = is_key(str(cells[0]).strip("*†# ")) or _is_among_records(sheet, index, layout)
+        return found.records if flagged and len(cells) > 1 else found.notes
     if any(map(is_total, cells)):
         return found.totals
     if len(cells) == 1:
@@ -124,13 +133,19 @@ def _group_of(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> li
     return found.notes if apart and labelled else found.records
 
 
+def _is_among_records(sheet: Sheet, index: int, layout: Layout) -> bool:
+    below = sheet.rows[index + 1] if index + 1 < len(sheet.rows) else ()
+    return bool(below) and layout.is_record(below) and any(map(is_number, sheet.rows[index]))
+
+
 def _require_aligned(sheet: Sheet, header: Row, records: list[int]) -> None:
     """An unquoted separator inside a cell moves every later cell along."""
     for index in records:
         row = sheet.rows[index]
         if len(row) > len(header) and _is_shifted(sheet, row, len(header), records):
             raise InputError(
-                f"Row {index + 1} has {len(row)} cells, but the header has {len(header)}. Put "
+                f"{sheet.row_name(index).capitalize()} has {len(row)} cells, but the header has "
+                f"{len(header)}. Put "
                 f"quotes around a cell that holds {sheet.separator!r}, name every column, or give "
                 "the right separator."
             )
@@ -151,7 +166,3 @@ def warn_left_out(findings: Findings, code: str, kind: str, sheet: Sheet, rows: 
             rows, lambda at: f"{sheet.row_name(at)} ({quoted(row_text(sheet.rows[at]))})"
         )
         findings.warn(code, f"Left out as {kind}: {shown}.")
-
-
-def row_text(row: Row) -> str:
-    return " ".join(clean(cell)[:300] for cell in filled_cells(row)[:12])

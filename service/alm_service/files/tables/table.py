@@ -13,15 +13,18 @@ from alm_engine.wording import listed
 from alm_service.files.cells import numbers
 from alm_service.files.cells.dates import WrittenDate, dates_within, full_years, parse_date
 from alm_service.files.cells.tenors import parse_tenor, per_year
-from alm_service.files.cells.words import clean, name_of, plain
+from alm_service.files.cells.words import clean, name_of, plain, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import DateOrder, DecimalMark
 from alm_service.files.sheet import Cell, NoTableError, Percent, cell_at
-from alm_service.files.tables.rows import Layout, row_text, sort_rows, warn_left_out
+from alm_service.files.tables.rows import Layout, sort_rows, warn_left_out
 
 _DIGITS_ONLY = re.compile(r"[-0-9.\n]*")
 _SAMPLED = 50
+_UPPER_ROWS = 30
+_UNIT_ROWS = ("unit", "units", "einheit", "unite", "eenheid")
+POINT_AT_IT = "Give rows=FIRST-LAST to point at the table; /v1/imports/preview shows the rows."
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,12 @@ class Column:
     def heading(self) -> str:
         return f"{self.header} {self.unit}".strip()
 
+    @property
+    def as_option(self) -> str:
+        """How an option names it."""
+        simple = 0 < len(self.header) <= 60 and not re.search("[:;|]", self.header)
+        return self.header if simple else str(self.index + 1)
+
     def __str__(self) -> str:
         return self.place + (f" ({quoted(self.heading)})" if self.heading else "")
 
@@ -50,9 +59,11 @@ class Table:
         self.sheet, self.options, self.findings = source.sheet, source.options, source.findings
         self.layout, self.rows = layout, sort_rows(source.sheet, layout)
         self.records = self.rows.records
+        self.maybe_thousands: dict[Column, str] = {}  # such as 52,000, when it is read as 52
         header = () if layout.header is None else self.sheet.rows[layout.header]
         if not self.records:
-            raise NoTableError(f"The header in row {layout.start} has no rows of data under it.")
+            row = self.sheet.row_name(max(layout.start - 1, 0))
+            raise NoTableError(f"The header in {row} has no rows of data under it. {POINT_AT_IT}")
         width = max(len(header), max(len(self.sheet.rows[index]) for index in self.records))
         units, place = self.rows.units, self.sheet.column_name
         self.columns = [
@@ -69,7 +80,7 @@ class Table:
         return self.sheet.row_name(self.records[position])
 
     def finish(self, **used: Column | None) -> None:
-        """Findings the columns that were used, and the rows that were left out."""
+        """Record the columns that were used, and the rows that were left out."""
         named = [f"{field}: {column}" for field, column in used.items() if column]
         self.findings.conventions["columns"] = "; ".join(named)
         notes = self.title_rows + sorted(self.rows.notes)
@@ -79,8 +90,22 @@ class Table:
             self.findings.warn(
                 "several-tables",
                 f"Another table starts in {self.sheet.row_name(self.rows.next_table)}. Only the "
-                "first was read.",
+                "first was read. Give rows to choose.",
             )
+
+    def keep(self, positions: Iterable[int]) -> None:
+        self.records = [self.records[position] for position in positions]
+
+    def captions(self, column: Column) -> list[tuple[Cell, Cell]]:
+        """What the rows above and under the header say of a column: each label and cell."""
+        around = [*self.title_rows[-_UPPER_ROWS:], *self.layout.metadata]
+        rows = (self.sheet.rows[index] for index in around)
+        found = ((cell_at(row, self.layout.key), cell_at(row, column.index)) for row in rows)
+        return [(label, cell) for label, cell in found if cell != ""]
+
+    def unit_caption(self, column: Column) -> str:
+        found = (cell for label, cell in self.captions(column) if plain(label) in _UNIT_ROWS)
+        return clean(next(found, ""))
 
     def drop_totals(self, positions: Iterable[int]) -> None:
         totals = {self.records[position] for position in positions}
@@ -93,6 +118,8 @@ class Table:
             self.findings.warn("missing-values", f"No value in {column} at {places}: {outcome}.")
 
     def fault(self, position: int, column: Column, message: str, *option: str) -> InputError:
+        if not option and not re.search(r"\b(?:with|or|give) (?:rows|where)\b", message):
+            message += " To leave the row out, give rows or where."
         return InputError(f"{self.place(position).capitalize()}, {column}: {message}", *option)
 
     def unreadable(self, column: Column, cell: Cell, cause: str, *option: str) -> InputError:
@@ -102,11 +129,17 @@ class Table:
     def choose(self, wanted: str, option: str) -> Column:
         """The column that an option names. A header comes before a number."""
         text = clean(wanted).casefold()
-        for found in (
+        for matches in (
             [c for c in self.columns if text in (c.header.casefold(), c.heading.casefold())],
             self.columns[int(text) - 1 : int(text)] if text.isdecimal() and int(text) else [],
             [c for c in self.columns if plain(text) and plain(text) in (c.name, plain(c.unit))],
+            (
+                c
+                for c in self.columns
+                if any(text == clean(x).casefold() for _, x in self.captions(c))
+            ),
         ):
+            found = list(matches)
             if len(found) > 1:
                 message = f"{quoted(wanted)} heads {listed(found)}. Give the number of one."
                 raise InputError(message, option)
@@ -166,10 +199,27 @@ class Table:
                 cause = "has either a decimal mark or a thousands separator, and no other number "
                 cause += "settles which. Give decimal_mark: point or comma."
                 raise self.unreadable(column, doubtful, cause, "decimal_mark")
+            if not small:
+                self._warn_of_small_numbers(column, texts, doubtful, mark)
         settled = self.findings.conventions.setdefault("decimal_mark", mark)
         if settled != mark:
             self.findings.conventions["decimal_mark"] = "point and comma, by column"
         return mark
+
+    def _warn_of_small_numbers(
+        self, column: Column, texts: list[str], doubtful: str, mark: DecimalMark
+    ) -> None:
+        """Other columns made `52,000` fifty-two, but money is often formatted in its own way."""
+        if ("," in doubtful) != (mark == "comma"):
+            return
+        usual = self.sheet.separator == "," and mark == "point"
+        if not usual or all(text.endswith("0") for text in texts):
+            self.maybe_thousands[column] = doubtful
+            self.findings.warn(
+                "decimal-mark-assumed",
+                f"{quoted(doubtful)} in {column} was read with a decimal {mark}, like the rest of "
+                "the file. If that separates thousands, remove it or give decimal_mark.",
+            )
 
     @cached_property
     def _usual_mark(self) -> DecimalMark | None:
@@ -235,7 +285,7 @@ class Table:
         return days
 
     def _written(self, column: Column, cell: Cell) -> WrittenDate:
-        written = parse_date(cell, serials=True)
+        written = parse_date(cell, serials=True, first_day=self.sheet.first_day)
         if written is None:
             raise self.unreadable(column, cell, "is not a date. Write it like 2025-03-31.")
         return written

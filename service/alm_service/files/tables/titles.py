@@ -5,14 +5,15 @@ import re
 
 from alm_engine.wording import listed
 from alm_service.files.cells.dates import WrittenDate, dates_within
+from alm_service.files.cells.words import clean, row_text
 from alm_service.files.findings import quoted
-from alm_service.files.tables.rows import row_text
-from alm_service.files.tables.table import Table
+from alm_service.files.tables.table import Column, Table
 
 _AS_OF = re.compile(
     r"\b(?:as[-_ ]?(?:at|of|on)|at|valu(?:ation|ed)|effective|stand|stichtag|"
     r"(?:position|holdings?|curve|price|close)[_ ]date)\b[^.;]{0,20}$"
 )
+_IN_A_CODE = re.compile(r"(?<=\d)_(?=\d)")  # as in EUR_31_12_2025
 _OF_THE_FILE = re.compile(
     r"\b(?:print|export|generat|creat|download|run|produc|prepar|publish|updat|extract|sav|"
     r"next|previous|prior|inception|from|since)[a-z]*\b[^.;]{0,20}$"
@@ -34,6 +35,19 @@ def stated_date(table: Table, only_as_of: bool = False) -> datetime.date | None:
         message = f"The file states several dates: {listed(days)}. The earliest was taken."
         table.findings.warn("several-dates", message)
     return days[0] if days else None
+
+
+def captioned_date(table: Table, column: Column) -> datetime.date | None:
+    """The one date that the rows around a column's header give it, also inside a code."""
+    cells = [(label, clean(cell)) for label, cell in [*table.captions(column), ("", column.header)]]
+    if not table.layout.metadata:  # then these are titles, and only a code is this column's own
+        cells = [(label, cell) for label, cell in cells[:-1] if _IN_A_CODE.search(cell)]
+    lines = [f"{clean(label)} {_IN_A_CODE.sub('-', cell)}" for label, cell in cells]
+    found = _dates(lines, as_of=False)
+    if len({written for _, written in found}) != 1:
+        return None
+    line, written = found[0]
+    return table.date_in(f"The date in {quoted(line)}", written, table.date_order([written]))
 
 
 def _dates(lines: list[str], as_of: bool) -> list[tuple[str, WrittenDate]]:

@@ -99,7 +99,7 @@ def drop_sums(
 def check_total(table: Table, column: Column) -> None:
     """Warn when neither one stated total nor all of them together is the sum of the records."""
     stated = _stated_totals(table, column)
-    if not stated:
+    if not stated or table.options.where:  # a total is of the rows left out too
         return
     parts = list(filter(None, table.numbers(column)))
     read = sum(parts)

@@ -10,16 +10,16 @@ from alm_service.files.cells.numbers import currency, rescaled
 from alm_service.files.cells.words import stated_scale
 from alm_service.files.findings import quoted
 from alm_service.files.options import Unit
-from alm_service.files.sheet import Percent
+from alm_service.files.sheet import LiteralPercent, Percent
 from alm_service.files.tables.table import Column, Table
 
 _FACTORS = {"percent": 0.01, "decimal": 1.0, "basis points": 0.0001}
 _IN_HEADER = {
-    "percent": re.compile(r"(?<![\d.])(?<!\d )%|\bper ?cent\b|(?<![a-z])pct\b"),
+    "percent": re.compile(r"(?<![\d.])(?<!\d )%|\b(?:per ?cent|prozent)\b|(?<![a-z])pct\b"),
     "basis points": re.compile(r"(?<![a-z0-9])(?<!\d )(?:bps?|basis points)\b"),
     "decimal": re.compile(r"\bdecimals?\b"),
 }
-_PERCENT_IN_TITLE = re.compile(r"\(%|\bin %|\b(?:in|unit:?|units:?) per ?cent\b|\(per ?cent")
+_PERCENT_IN_TITLE = re.compile(r"\(%|: ?%\)|\bin %|\b(?:in|unit:?|units:?) per ?cent\b|\(per ?cent")
 
 
 RateReader = Callable[[float], float]  # from a number as written to a decimal
@@ -33,15 +33,15 @@ def settle_unit(
     percent_from: float = 0.25,
 ) -> RateReader:
     """By the option, percent signs, the header or else the median size, over all of `values`."""
-    signed = any(Percent in map(type, column) for column in values.values())
+    kinds = {kind for column in values.values() for kind in map(type, column)}
     bare = np.fromiter(
         (number for column in values.values() for number in column if type(number) is float), float
     )
-    if signed and not bare.any():
+    if kinds & {Percent, LiteralPercent} and not bare.any():
         name = "percent"
     elif given:
         name = given
-    elif signed:
+    elif Percent in kinds:
         column, position = next(
             (column, position)
             for column, numbers in values.items()
@@ -62,7 +62,7 @@ def settle_unit(
 def _unit_by_size(table: Table, columns: list[Column], size: float, percent_from: float) -> str:
     likely = "percent" if size >= percent_from else "decimal"
     where = str(columns[0]) if len(columns) == 1 else "the table"
-    stated = _stated_unit(table, columns[0])
+    stated = stated_unit(table, columns[0])
     if stated is None:
         table.findings.warn(
             "unit-inferred",
@@ -78,8 +78,8 @@ def _unit_by_size(table: Table, columns: list[Column], size: float, percent_from
     return stated or likely
 
 
-def _stated_unit(table: Table, column: Column) -> str | None:
-    heading = column.heading.lower()
+def stated_unit(table: Table, column: Column) -> str | None:
+    heading = f"{column.heading} {table.unit_caption(column)}".lower()
     stated = next((name for name, words in _IN_HEADER.items() if words.search(heading)), None)
     in_title = any(_PERCENT_IN_TITLE.search(title.lower()) for title in table.titles)
     return stated or ("percent" if in_title else None)
@@ -88,17 +88,20 @@ def _stated_unit(table: Table, column: Column) -> str | None:
 def bare_numbers(table: Table, column: Column, small: bool = False) -> list[float | None]:
     """Numbers that a percent sign would make nonsense of."""
     numbers = table.numbers(column, small)
-    kinds = list(map(type, numbers))
-    if Percent in kinds:
+    signed = [isinstance(number, Percent) for number in numbers]
+    if any(signed):
         cause = "this is a percentage, and a plain number is needed. Check the column."
-        raise table.fault(kinds.index(Percent), column, cause)
+        raise table.fault(signed.index(True), column, cause)
     return numbers
 
 
 def money(table: Table, column: Column, scale: float | None) -> list[float | None]:
     """Amounts in one currency, multiplied by `scale`."""
     if _IN_HEADER["percent"].search(column.heading.lower()):
-        raise InputError(f"The header of {column} says percent, and money is needed. Check it.")
+        raise InputError(
+            f"The header of {column} says percent, and money is needed. Choose another "
+            "with column or columns."
+        )
     amounts = bare_numbers(table, column)
     _require_one_currency(table, column)
     if scale:

@@ -117,3 +117,33 @@ def test_another_kind_of_workbook_cannot_exhaust_memory():
         "</table:table-row>"
     )
     assert "too large" in refused("cash-flows", ods(*FLOWS, after=vast))
+
+
+@pytest.mark.parametrize("code", ["0.00\\%", '0.00" %"'])
+def test_a_percent_sign_that_is_only_appended(code):
+    book = workbook({"B2": code, "B3": code}, Data=[["Tenor", "Rate"], [1, 0.04], [2, 0.11]])
+    assert read("curve", book, **ZERO)["curve"]["rates"] == [0.0004, 0.0011]
+    partly = workbook({"B2": code}, Data=[["Tenor", "Rate"], [1, 4], [2, 5]])
+    assert read("curve", partly, **ZERO)["curve"]["rates"] == [0.04, 0.05]
+
+
+def inline(*texts):
+    return "".join(f'<c t="inlineStr"><is><t>{text}</t></is></c>' for text in texts)
+
+
+def test_cells_as_the_standard_allows_them():
+    header = inline("Name", "Type", "Market_x0020_value", "Hedges")
+    both = '<c t="inlineStr"><v>34</v><is><t>34</t></is></c><c t="b"><v>true</v></c>'
+    book = with_sheet(f"<row>{header}</row><row>{inline('A_x005F_x0020_B', 'cash')}{both}</row>")
+    recased = zipped({name.replace("xl/w", "XL/W"): part for name, part in parts(book).items()})
+    for content in (book, recased):
+        (found,) = read("holdings", content)["holdings"]
+        assert (found["name"], found["value"], found["hedges"]) == ("A_x0020_B", 34, True)
+
+
+def test_a_bare_serial_counts_from_the_workbooks_epoch():
+    contents = parts(workbook(Data=[["Date", "Yield"], [45747 - 1462, 4]]))
+    listing = contents["xl/workbook.xml"].replace(b"<workbookPr ", b'<workbookPr date1904="1" ')
+    assert read("series", zipped(contents | {"xl/workbook.xml": listing}))["dates"] == [
+        "2025-03-31"
+    ]

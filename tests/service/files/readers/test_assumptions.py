@@ -68,3 +68,18 @@ def test_market_weights():
     found = read("assumptions", content, risk_free_rate="0.03")["assumptions"]
     assert [asset["market_weight"] for asset in found["assets"]] == [0.6, 0.4]
     assert "0.03" in refused("assumptions", content, "/risk_free_rate", risk_free_rate="3")
+
+
+def test_assets_and_correlations_from_two_files():
+    alone = ASSETS.replace("Risk", "Exp Volatility")
+    assert "imports/correlations" in refused("assumptions", alone)
+    assets = read("asset-classes", alone)
+    together = read("assumptions", f"{alone}\n{BELOW}")["assumptions"]
+    assert (assets["assets"], assets["return_basis"]) == (together["assets"], "arithmetic")
+    assert read("correlations", f"Ten-year view\n{BELOW}")["correlations"] == {
+        "names": ["Cash", "Equities", "Bonds"],
+        "matrix": [[1, 0, 0.1], [0, 1, 0.2], [0.1, 0.2, 1]],
+    }
+    assert "Row" in refused("correlations", ",A,B\nA,1,0.3\nB,0.2,1")
+    assert "rows=" in refused("correlations", ASSETS)
+    assert "Row 2, column 3" in refused("asset-classes", "Asset,Return,Vol\nA,5%,-4%")

@@ -152,3 +152,15 @@ def test_money_in_millions_or_mixed_currencies():
 def test_a_bad_cell_across_the_sheet_is_named_where_it_is():
     content = "Plan\nYear,1,2,3\nPayments,100,200,lots"
     assert refused("cash-flows", content).startswith("Column 4, row 3 ('Payments'): 'lots'")
+
+
+def test_a_marked_payment_is_not_a_note():
+    assert flows("Year,Amount\n**1**,**100**\n2,90")["amounts"] == [100, 90]
+    assert flows("Amount\n**100**\n90", timing="end")["amounts"] == [100, 90]
+    for rows, place in (
+        ("*1,100\n2,90", "Row 2"),
+        ("1,100\n†2,90", "Row 3"),
+        ("* est.,100\n2,90", "Row 2"),
+    ):
+        assert place in refused("cash-flows", f"Year,Amount\n{rows}")
+    assert flows("Year,Amount\n1,100\n* Discounted at,5%")["amounts"] == [100]

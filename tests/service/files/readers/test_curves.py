@@ -95,3 +95,55 @@ def test_the_first_of_several_tables_is_read():
     content = HISTORY + "\nReal yields\nDate,1Y,2Y\n2025-01-09,1.1,1.2"
     assert curve(content)[1] == "2025-01-06"
     assert "row 7" in warning(read("curve", content, **ZERO), "several-tables")
+
+
+@pytest.mark.parametrize(
+    ("content", "query"),
+    [
+        ("Pillar,Bucket,Rate\n0.5,1,4.3\n2,2,4.4", {"tenor_column": "pillar", "column": "rate"}),
+        ("Nr,Life,Rate\n1,0.5,4.3\n2,2,4.4", {"tenor_column": "2"}),
+        ("4.3,0.5,9\n4.4,2,9", {"tenor_column": "2", "column": "1"}),
+        ("a,b\n1,1\n\nLife,Rate\n0.5,4.3\n2,4.4", {"tenor_column": "Life"}),
+        ("Rate\n4.3\n4.4", {"tenors": "0.5,2"}),
+        ("4.4\n4.3", {"tenors": "2,6M"}),
+        ("Bucket,Rate\nShort,4.3\nLong,4.4", {"tenors": "0.5,2"}),
+        ("Bucket,Rate\n7,4.3\n8,4.4", {"tenors": "0.5,2"}),
+        ("Maturity date,Rate\n2025-07-03,4.3\n2027-01-03,4.4", {"tenors": "0.5,2"}),
+        ("Short,Long\n4.3,4.4", {"tenors": "0.5,2"}),
+        ("ZC050YR,ZC200YR\n4.3,4.4", {}),
+        ("2025-01-02,4,4\n2025-01-03,4.3,4.4", {"tenors": "0.5,2"}),
+        ("Date,a,b,c\n2025-01-03,4.3,9,4.4", {"tenors": "0.5,2", "column": "a|c"}),
+        ("Date,Id,Value\n2025-01-02,S,4\n2025-01-03,L,4.4\n2025-01-03,S,4.3", {"tenors": "0.5,2"}),
+        ("Date,2Y,1Y,6M\n2025-01-03,4.4,9,4.3", {"tenors": "0.5,2"}),
+        ("Tenor,Rate\n2,4.4\n1,9\n0.5,4.3", {"tenors": "0.5,2"}),
+    ],
+)  # fmt: skip
+def test_options_that_give_or_choose_the_tenors(content, query):
+    assert curve(content, **query)[0] == {0.5: 0.043, 2: 0.044}
+
+
+def test_tenors_that_do_not_fit():
+    assert list(curve("Rate\n4\n4\n4\n4", tenors="0.5,1-3")[0]) == [0.5, 1, 2, 3]
+    for content in (HISTORY, "Rate\n4\n5"):
+        assert "lists 3, but the file has 2" in refused(
+            "curve", content, "/tenors", tenors="1-3", **ZERO
+        )
+    for bad in ("1,1", "soon", "1-3,", "-1", "1-999,0.5-2"):
+        assert "tenor" in refused("curve", HISTORY, "/tenors", tenors=bad, **ZERO)
+    assert "'Life'" in refused("curve", HISTORY, "/tenor_column", tenor_column="Life", **ZERO)
+
+
+WHOLE = "Date,3M,6M,1Y,5Y,10Y,30Y\n2025-01-06,2.0,2.2,2.5,3.2,3.6,4.1\n"
+
+
+def test_rows_that_lost_a_cell():
+    content = WHOLE + "2025-01-03,2.0,2.52,3.2,3.61,4.1,\n2025-01-02,2.0,2.5,3.18,3.6,4.07,"
+    for day, row in (("2025-01-03", "row 3"), ("2025-01-02", "row 4")):
+        assert row in warning(read("curve", content, date=day, **ZERO), "shifted-row")
+    assert "row 4" in warning(read("curve-history", content, **ZERO), "shifted-row")
+    assert "shifted-row" not in codes(read("curve", content, **ZERO))
+
+
+@pytest.mark.parametrize("rates", ["2.0,2.2,2.5,3.2,3.6,", "2.3,2.5,2.9,3.6,4.05,"])
+def test_a_last_rate_that_is_simply_missing(rates):
+    assert "shifted-row" not in codes(read("curve", f"{WHOLE}2025-01-07,{rates}", **ZERO))

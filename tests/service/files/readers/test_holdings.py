@@ -25,7 +25,7 @@ def test_the_result_goes_straight_into_another_route(api):
         ("Fixed Income", "bond"), ("Index-linked gilts", "inflation_linked"),
         ("TIPS", "inflation_linked"), ("Global equities ex UK", "equity"),
         ("Private equity", "other"), ("Gilt futures", "overlay"), ("Cash & equivalents", "cash"),
-        ("Equity futures", None), ("Credit default swaps", None), ("LDI", None),
+        ("Equity futures", "overlay"), ("Credit default swaps", None), ("LDI", None),
         ("Non-inflation-linked", None), ("Bonds and cash", None), ("cash_flows", None),
     ],
 )  # fmt: skip
@@ -115,3 +115,60 @@ def test_dual_durations():
     found = holdings(header + "A,bond,1,8,8,no\nB,tips,1,12,0,\nC,equity,1,20,4,yes")
     assert (found["A"]["duration"], found["A"]["hedges"], found["B"]["duration"]) == (8, False, 12)
     assert (found["C"]["real_rate_duration"], found["C"]["inflation_duration"]) == (20, 4)
+
+
+def test_a_shared_name_takes_its_identifier():
+    content = "Name,Type,Value,Duration,ISIN\nGilt,bond,1,5,GB1\nGilt,bond,2,9,{}\nCash,cash,4,,"
+    assert list(holdings(content.format("GB2"))) == ["Gilt (GB1)", "Gilt (GB2)", "Cash"]
+    assert "columns=name:" in refused("holdings", content.format("GB1"))
+
+
+@pytest.mark.parametrize(
+    ("header", "linked", "nominal"),
+    [
+        ("Description", "Treasury (CPI) note", "Treasury note"),
+        ("Sector", "Index-linked", "Conventional"),
+        ("Inflation linked", "Y", "N"),
+        ("Index ratio", "1.31", "1.000"),
+    ],
+)
+def test_any_column_may_show_indexation(header, linked, nominal):
+    content = f"Name,Type,Value,Duration,{header}\nA1,bond,1,5,{linked}\nB2,bond,2,9,{nominal}"
+    assert ": 'A1'." in warning(read("holdings", content), "maybe-inflation-linked")
+
+
+@pytest.mark.parametrize(
+    ("row", "query"),
+    [
+        ("Index future Sep,Futures,2,-500", {}),
+        ("ESU5,Equity futures,2,-500", {}),
+        ("S&P 500 future,Equities,2,-500", {}),
+        ("ESU5,Futures,2,-500", {"types": "Futures:equity"}),
+    ],
+)
+def test_a_future_on_shares_keeps_its_exposure(row, query):
+    answer = read("holdings", f"Name,Type,Value,Notional\nAcme,Equities,90,1000\n{row}", **query)
+    shares, future = answer["holdings"]
+    assert (shares["type"], future["type"]) == ("equity", "overlay")
+    assert [future[key] for key in ("value", "exposure", "duration", "hedges")] == [
+        2,
+        -500,
+        0,
+        False,
+    ]
+    assert future["name"] in warning(answer, "read-as-overlay")
+
+
+@pytest.mark.parametrize("name", ["Long gilt future", "Bond index future", "Overnight index swap"])
+def test_a_derivative_on_rates_still_needs_its_duration(name):
+    assert "duration" in refused(
+        "holdings", f"Name,Type,Value,Notional,Duration\n{name},Derivatives,0,5,"
+    )
+
+
+def test_two_durations_that_differ():
+    content = "Name,Type,Value,Duration,Modified duration\nCallable,bond,1,{},8"
+    answer = read("holdings", content.format(5))
+    assert "columns=duration:4" in warning(answer, "several-columns")
+    assert "several-columns" not in codes(read("holdings", content.format(8.3)))
+    assert "several-columns" not in codes(read("holdings", content.format(5), columns="duration:4"))

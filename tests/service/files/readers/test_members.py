@@ -41,3 +41,25 @@ def test_a_doubtful_status_is_named_in_an_option():
 )
 def test_members_who_cannot_be_valued(content, pointer, cause):
     assert cause in refused("members", content, pointer)
+
+
+def test_one_status_for_every_row():
+    content = "Age,Pension\n70,9000\n80,7000\nTotal,16000"
+    assert "status=retired" in refused("members", content, "/columns")
+    found = read("members", content, status="retired")["members"]
+    assert (found["statuses"], found["pensions"]) == (["retired"] * 2, [9000, 7000])
+    assert "'Active'" in refused("members", MEMBERS, "/status", status="retired")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Status;Age;Service;Salary\nactive;40,5;9;45,250",
+        "Status\tAge\tService\tSalary\nactive\t40.5\t9\t45.255",
+        "Status,Age,Service,Salary\nactive,40,9,45.000",
+    ],
+)
+def test_a_salary_whose_separator_may_be_of_thousands(content):
+    assert "'Salary'" in refused("members", content, "/decimal_mark")
+    assert 45_000 <= read("members", content, scale="1000")["members"]["salaries"][0] <= 45_255
+    assert read("members", content.replace("Salary", "Salary (£k)"))["members"]["salaries"][0] < 46

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.files import read, refused
+from tests.files import read, refused, warning
 
 
 def test_the_order_of_dates_is_settled_by_the_whole_file():
@@ -30,3 +30,9 @@ def test_the_decimal_mark_is_settled_by_the_whole_file():
 @pytest.mark.parametrize("rows", ["1,1,234\n2,500", "1,12,5\n2,13,5", "1,100,\n2,1,500,"])
 def test_an_unquoted_comma_in_a_number_is_refused(rows):
     assert "has 3 cells" in refused("cash-flows", "Year,Amount\n" + rows)
+
+
+def test_money_that_other_columns_make_small():
+    answer = read("cash-flows", "Time;Amount\n0,5;41,200\n1,5;42,650")
+    assert answer["cash_flows"]["amounts"] == [41.2, 42.65]
+    assert "'41,200'" in warning(answer, "decimal-mark-assumed")

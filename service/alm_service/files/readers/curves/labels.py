@@ -19,7 +19,8 @@ _TYPES = {
 }
 _COMPOUNDINGS = {
     "continuous": r"continuous(?:ly)?(?! updated)",
-    "semiannual": r"semi ?annual(?:ly)?(?! (?:report|review|update|valuation|coupon))",
+    "semiannual": r"semi ?annual(?:ly)?(?! (?:report|review|update|valuation|coupon))|"
+    r"coupon equivalent",
     "annual": _compounded("(?<!semi )annual(?:ly)?") + "|annual effective|effective annual",
     "quarterly": _compounded("quarterly"),
     "monthly": _compounded("monthly"),
@@ -31,8 +32,13 @@ def _stated(meanings: Mapping[str, str], text: str) -> list[str]:
     return [name for name, pattern in meanings.items() if re.search(rf"\b(?:{pattern})\b", words)]
 
 
+def types_in(text: str) -> list[str]:
+    """Which of zero, par and forward the words of `text` name."""
+    return _stated(_TYPES, text)
+
+
 def contradicts_type(text: str, kind: str) -> bool:
-    stated = _stated(_TYPES, text)
+    stated = types_in(text)
     return bool(stated) and kind not in stated
 
 
@@ -43,6 +49,12 @@ def warn_of_contradictions(table: Table, heading: str, kind: str, compounding: s
         "title": table.titles,
         "sheet's name": [table.findings.conventions.get("sheet", "")],
     }
+    if kind == "forward" and any("instantaneous" in x.lower() for x in [heading, *table.titles]):
+        table.findings.warn(
+            "instantaneous-forwards",
+            "The file speaks of instantaneous forward rates, but each rate is read as running from "
+            "the tenor before to its own. If the file has zero rates, read those.",
+        )
     options = (("type", kind, _TYPES), ("compounding", compounding, _COMPOUNDINGS))
     for option, given, meanings in options:
         for place, texts in places.items():

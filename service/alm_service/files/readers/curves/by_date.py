@@ -1,0 +1,191 @@
+"""A row for each date, and a column for each tenor."""
+
+import re
+
+from alm_engine import InputError
+from alm_engine.wording import listed
+from alm_service.files.cells.numbers import is_number, parse_number
+from alm_service.files.cells.tenor_codes import CodedTenor, coded_tenors
+from alm_service.files.cells.tenors import parse_tenor, per_year
+from alm_service.files.cells.words import name_of, plain
+from alm_service.files.readers.curves import families
+from alm_service.files.readers.curves.labels import warn_of_contradictions
+from alm_service.files.readers.curves.layouts import CAPTION
+from alm_service.files.readers.curves.options import CurveOptions
+from alm_service.files.readers.curves.quotes import (
+    Pick,
+    Quote,
+    Quotes,
+    require_whole,
+    rows_to_check,
+)
+from alm_service.files.readers.curves.slips import warn_of_jumps, warn_of_shifts
+from alm_service.files.sheet import cell_at, filled_cells
+from alm_service.files.tables import columns
+from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.units import settle_unit
+
+_RANGE = re.compile(r"([0-9]{1,4})-([0-9]{1,4})")
+
+
+def read_by_date(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
+    label = table.columns[table.layout.key]
+    tenors, family = _tenors(table, label, options)
+    if others := [c for c in table.columns if c != label and c not in tenors and table.sample(c)]:
+        message = f"Left out, as no tenor of this curve heads it: {listed(others)}."
+        table.findings.warn("unused-columns", message)
+    days = table.dates(label)
+    rates = {column: table.numbers(column, small=True) for column in tenors}
+    with_rates = [
+        at for at, row in enumerate(zip(*rates.values(), strict=True)) if set(row) != {None}
+    ]
+    rows = columns.one_for_each_date(table, label, days, with_rates, rates)
+    picked = pick(rows, max(days))
+    first, last = min(tenors, key=_index), max(tenors, key=_index)
+    require_whole(table, rows_to_check(days, picked, options.last_day), last)
+    heading = f"{label.heading} {family}".strip()
+    warn_of_contradictions(table, heading, options.quoted_as, options.compounding)
+    columns.warn_of_mixed_rows(table, {label, *tenors})
+    decimal = settle_unit(table, rates, options.unit)
+    if len(picked) == 1:
+        table.findings.conventions["rates"] = table.place(rows[picked[0]])
+    warn_of_jumps(table, rates, rows, picked)
+    warn_of_shifts(table, rates, rows, picked, decimal)
+    table.finish(dates=label, first_tenor=first, last_tenor=last)
+
+    def quotes(position: int) -> list[Quote]:
+        return [Quote(tenors[c], rates[c][position], position, c) for c in tenors]
+
+    return Quotes(table, decimal, ((day, quotes(rows[day])) for day in picked))
+
+
+def _index(column: Column) -> int:
+    return column.index
+
+
+def _tenors(table: Table, label: Column, options: CurveOptions) -> tuple[dict[Column, float], str]:
+    """Each column's tenor, and what the codes say that the curve is."""
+    plain_tenors = _plain_tenors(table, label)
+    distinct = 0 < len(set(plain_tenors.values())) == len(plain_tenors)
+    coded = _coded_tenors(table, label, plain_tenors)
+    family = ""
+    if options.column:
+        chosen = _chosen_columns(table, coded, options)
+    elif distinct or not coded:
+        chosen = list(plain_tenors)
+    else:
+        chosen = _likeliest_columns(coded, options)
+    own = {column: coded[column].years for column in chosen if column in coded}
+    if kept := options.chooses_among(own.values()):
+        own = {column: tenor for column, tenor in own.items() if tenor in kept}
+    elif given := options.given_tenors:
+        return _in_order(table, label, chosen, given, options), family
+    elif unknown := [column for column in chosen if column not in own]:
+        raise InputError(f"No tenor heads {listed(unknown)}. Give tenors.", "tenors")
+    if not own:
+        raise InputError("No tenor heads a column of numbers. Give tenors.", "tenors")
+    if options.column or not distinct:
+        families.warn_of_reading(table, {column: coded[column] for column in own})
+        family = _description(table, coded, next(iter(own)))
+    return own, family
+
+
+def _plain_tenors(table: Table, label: Column) -> dict[Column, float]:
+    """Bare numbers are years, unless the corner cell or the row above says `Term (months)`."""
+    if table.layout.header is None:
+        return {}
+    header = table.sheet.rows[table.layout.header]
+    above = filled_cells(table.sheet.rows[table.title_rows[-1]]) if table.title_rows else []
+    captions = [str(cell) for cell in [label.heading, *above] if CAPTION.match(name_of(cell))]
+    in_a_year = next(filter(None, map(per_year, captions)), 1)
+    tenors = {}
+    for column in table.columns:
+        cell = cell_at(header, column.index)
+        bare = cell if isinstance(cell, float) else parse_number(cell.replace(",", "."), "point")
+        if (tenor := parse_tenor(cell)) is not None:
+            tenors[column] = tenor
+        elif bare is not None:
+            tenors[column] = bare / in_a_year
+    return tenors
+
+
+def _coded_tenors(
+    table: Table, label: Column, plain_tenors: dict[Column, float]
+) -> dict[Column, CodedTenor]:
+    """Where a tenor comes twice, the row above may name each group over its first column."""
+    codes = coded_tenors(column.header for column in table.columns if column != label)
+    found = {}
+    for column in table.columns:
+        code = codes.get(column.header)
+        if column in plain_tenors:
+            found[column] = CodedTenor(code.family if code else "", plain_tenors[column])
+        elif code and _holds_rates(table, column):
+            found[column] = code
+    if len(set(found.values())) == len(found) or not table.title_rows:
+        return found
+    above, group = table.sheet.rows[table.title_rows[-1]], ""
+    for column, tenor in found.items():
+        group = plain(cell_at(above, column.index)) or group
+        found[column] = tenor._replace(family=f"{group} {tenor.family}".strip())
+    return found
+
+
+def _holds_rates(table: Table, column: Column) -> bool:
+    return any(map(is_number, sample)) if (sample := table.sample(column)) else bool(column.header)
+
+
+def _likeliest_columns(coded: dict[Column, CodedTenor], options: CurveOptions) -> list[Column]:
+    found = families.likeliest(coded, options.quoted_as)
+    if not families.are_one_curve(coded, found):
+        firsts = [next(c for c in coded if coded[c].family == family) for family in found[:10]]
+        raise InputError(
+            f"The file has several curves, which start in {listed(firsts)}. Choose one, as in "
+            f"column={firsts[0].index + 1}; or list the columns to read, as in column=2-5|8.",
+            "column",
+        )
+    return [column for column, tenor in coded.items() if tenor.family in found]
+
+
+def _chosen_columns(
+    table: Table, coded: dict[Column, CodedTenor], options: CurveOptions
+) -> list[Column]:
+    """A family's name, or one of its columns, stands for all of it."""
+    text = options.column or ""
+    if named := [column for column in coded if coded[column].family == (plain(text) or None)]:
+        return named
+    chosen: list[Column] = []
+    for item in map(str.strip, text.split("|")):
+        span = _RANGE.fullmatch(item)
+        numbered = table.columns[max(int(span[1]) - 1, 0) : int(span[2])] if span else []
+        chosen += numbered or [table.choose(item, "column")]
+    if table.columns[table.layout.key] in chosen:
+        raise InputError("That is the column of dates. Choose columns of rates.", "column")
+    if len(chosen) > 1 or len(options.given_tenors or ()) == 1 or chosen[0] not in coded:
+        return list(dict.fromkeys(chosen))
+    if len({tenor.family for tenor in coded.values()}) == 1:
+        raise InputError(
+            "This file has a row for each date and a column for each tenor, so all its columns "
+            "make the curve. Leave column out, and choose the row with date.",
+            "column",
+        )
+    return [column for column in coded if coded[column].family == coded[chosen[0]].family]
+
+
+def _in_order(
+    table: Table, label: Column, chosen: list[Column], given: list[float], options: CurveOptions
+) -> dict[Column, float]:
+    """The given tenors head the chosen columns, or else all that hold rates."""
+    possible = [c for c in table.columns if c != label and _holds_rates(table, c)]
+    filled = [column for column in possible if table.sample(column)]
+    for found in [chosen] if options.column else [chosen, possible, filled]:
+        if len(found) == len(given):
+            table.findings.conventions["tenors"] = "As given, in the order of the columns."
+            return dict(zip(found, given, strict=True))
+    raise options.miscounted(len(chosen or filled), "columns of rates")
+
+
+def _description(table: Table, coded: dict[Column, CodedTenor], column: Column) -> str:
+    """A key above the table may say what a code stands for."""
+    family = coded[column].family
+    keys = [title for title in table.titles if len(family) > 3 and f" {family}x" in plain(title)]
+    return " ".join([families.described(family, {t.family for t in coded.values()}), *keys[:1]])

@@ -1,0 +1,60 @@
+"""Choose among the curves whose tenors are coded alike, as `PY_10Y` and `SR_10Y` are."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import TypeVar
+
+from alm_engine.wording import listed
+from alm_service.files.cells.tenor_codes import CodedTenor
+from alm_service.files.findings import quoted
+from alm_service.files.readers.curves.labels import types_in
+from alm_service.files.tables.table import Column, Table
+
+Key = TypeVar("Key")
+
+# The last word of a code, where it is a usual short form.
+_SHORT_FORMS = {
+    "par": re.compile(r"\w*py"),
+    "zero": re.compile(r"sr|\w*zcy?"),
+    "instantaneous forward": re.compile(r"if"),
+}
+
+
+def described(family: str, families: Collection[str]) -> str:
+    """A family's words, and what its code is short for. Beside XPY, XY is zero and XF forward."""
+    last = family.rpartition(" ")[2]
+    meaning = next((name for name, code in _SHORT_FORMS.items() if code.fullmatch(last)), "")
+    if not meaning and family[:-1] + "py" in families:
+        meaning = {"y": "zero", "f": "instantaneous forward"}.get(family[-1:], "")
+    return f"{family} {meaning}".strip()
+
+
+def likeliest(tenors: Mapping[Key, CodedTenor], kind: str) -> list[str]:
+    """The families that come into question for rates of this kind, in the file's order."""
+    sizes = Counter(tenor.family for tenor in tenors.values())
+    types = {family: types_in(described(family, sizes)) for family in sizes}
+    fitting = [family for family in sizes if kind in types[family]]
+    return fitting or [family for family in sizes if not types[family]] or list(sizes)
+
+
+def are_one_curve(tenors: Mapping[Key, CodedTenor], families: Collection[str]) -> bool:
+    """True of one family, and of a bill, a note and a bond that each have a tenor of their own."""
+    years = [tenor.years for tenor in tenors.values() if tenor.family in families]
+    return len(families) == 1 or len(families) == len(years) == len(set(years))
+
+
+def warn_of_reading(table: Table, tenors: Mapping[Key, CodedTenor]) -> None:
+    def reading(key: Key) -> str:
+        return f"{key if isinstance(key, Column) else quoted(key)} as {tenors[key].years:.4g}"
+
+    if guessed := [key for key, tenor in tenors.items() if tenor.guessed]:
+        ends = list(dict.fromkeys([guessed[0], guessed[-1]]))
+        table.findings.warn(
+            "tenors-inferred",
+            f"The tenors were read from codes: {listed(ends, reading)} years. If that is wrong, "
+            "give tenors.",
+        )
+    if len(families := list(dict.fromkeys(tenor.family for tenor in tenors.values()))) > 1:
+        message = f"Read as one curve, though the labels differ: {listed(families, quoted)}."
+        table.findings.warn("mixed-rows", message)

@@ -1,0 +1,179 @@
+"""From a file's quotes to a curve, or to a history of curves."""
+
+import datetime
+import re
+from collections.abc import Collection
+from typing import Any
+
+from alm_engine import InputError
+from alm_engine.wording import listed
+from alm_service.core.limits import Limit
+from alm_service.core.models import Input, engine_values
+from alm_service.files.cells.words import clean
+from alm_service.files.formats.source import Source
+from alm_service.files.readers.curves import layouts
+from alm_service.files.readers.curves.by_date import read_by_date
+from alm_service.files.readers.curves.by_tenor import read_by_tenor
+from alm_service.files.readers.curves.options import CurveHistoryOptions, CurveOptions
+from alm_service.files.readers.curves.quotes import Pick, Quote, Quotes
+from alm_service.files.readers.series import last_of_each_period
+from alm_service.files.readers.validation import FieldPath, position_in, validated
+from alm_service.files.sheet import NoTableError, cell_at
+from alm_service.files.tables.table import POINT_AT_IT, Table
+from alm_service.nouns.market import PAR_TENORS, Curve, Market
+
+_FEWER = "Give frequency, start_date or end_date."
+HISTORY_CURVES = Limit("The number of curves in a history", 10_000, _FEWER)
+HISTORY_QUOTES = Limit("The number of rates in a history", 500_000, _FEWER)
+
+_ORDINALS = {"first": 1, "second": 2, "third": 3}
+_RANK = re.compile(r"\b(?:first|second|third)\b|\d+")
+
+_Day = tuple[datetime.date | None, list[Quote]]
+
+
+class _Markets(Input):
+    markets: list[Market]
+
+    def to_engine(self) -> None:
+        engine_values(self.markets, "markets")
+
+
+def read_curve(options: CurveOptions, source: Source) -> tuple[Curve, datetime.date | None]:
+    def pick(days: Collection[datetime.date], latest: datetime.date) -> list[datetime.date]:
+        wanted = options.date or latest
+        day = _until(days, wanted, "date")[-1]
+        if day < wanted:
+            message = (
+                f"There are no rates for {wanted}. Those of {day}, the latest before, were read."
+            )
+            source.findings.warn("earlier-date", message)
+        return [day]
+
+    (market,) = _markets(_quotes(options, source, pick), options)
+    return market.curve, market.valuation_date
+
+
+def read_curve_history(options: CurveHistoryOptions, source: Source) -> list[Market]:
+    """Oldest first."""
+
+    def pick(days: Collection[datetime.date], latest: datetime.date) -> list[datetime.date]:
+        found = _until(days, options.last_day or latest, "end_date")
+        if (start := options.start_date or found[0]) > found[-1]:
+            message = f"The rates end on {found[-1]}, before {start}. Give an earlier start_date."
+            raise InputError(message, "start_date")
+        found = [day for day in found if day >= start]
+        if options.frequency:
+            found = last_of_each_period(found, options.frequency, source.findings)
+        HISTORY_CURVES.check(len(found), "frequency")
+        return found
+
+    markets = _markets(_quotes(options, source, pick), options)
+    if markets[0].valuation_date is None:
+        raise NoTableError(
+            f"The table has no dates, so it is one curve. Use imports/curve. {POINT_AT_IT}"
+        )
+    if len(markets) == 1:
+        message = f"Only {markets[0].valuation_date} was read, and a return needs two days."
+        source.findings.warn("one-date", message)
+    return markets
+
+
+def _until(
+    days: Collection[datetime.date], last: datetime.date, option: str
+) -> list[datetime.date]:
+    if not days:
+        raise InputError("The table has no rate on any date. Check the file, sheet and column.")
+    if min(days) > last:
+        message = f"The file's rates start on {min(days)}, after {last}. Give a later {option}."
+        raise InputError(message, option)
+    return sorted(day for day in days if day <= last)
+
+
+def _quotes(options: CurveOptions, source: Source, pick: Pick) -> Quotes:
+    if not options.tenor_column:
+        layout = layouts.tenors_across(source.sheet) or layouts.dates_down(source.sheet, options)
+        if layout:
+            return read_by_date(Table(source, layout), options, pick)
+    return read_by_tenor(layouts.tenors_down(source, options), options, pick)
+
+
+def _markets(quotes: Quotes, options: CurveOptions) -> list[Market]:
+    table, days = quotes.table, _usable(quotes, options)
+
+    def locate(path: FieldPath, message: str) -> InputError:
+        if len(path) < 4:
+            return InputError(message, *(["frequency"] if len(days) > 1 else []))
+        day, used = days[int(path[1])]
+        field, at = str(path[3]), position_in(path[3:])
+        if field in CurveOptions.model_fields and field != "tenors":
+            liquid = " To read only the liquid rates, give them as in tenors=1-20."
+            return InputError(message + liquid * (field == "convergence_term"), field)
+        if at is None:
+            which = f"The curve of {day}" if len(days) > 1 else "The curve"
+            remedy = " Give tenors to read fewer." if field == "tenors" else ""
+            remedy += f" {_FEWER}" if field == "tenors" and len(days) > 1 else ""
+            return InputError(f"{which}'s {field}: {message}{remedy}")
+        if field == "tenors":
+            remedy = "Or give tenors, tenor_column, rows or where."
+            message = f"its tenor is {used[at].tenor:g} years. {message} {remedy}"
+        option = ["unit"] if field == "rates" else []
+        return table.fault(used[at].position, used[at].column, message, *option)
+
+    def curve(used: list[Quote]) -> dict[str, Any]:
+        fields = {"type": options.type, "compounding": options.compounding, **options.parameters()}
+        if options.type != "segment":
+            fields["tenors"] = [quote.tenor for quote in used]
+        return fields | {"rates": [quotes.decimal(q.rate) for q in used if q.rate is not None]}
+
+    data = [{"curve": curve(used), "valuation_date": day} for day, used in days]
+    return validated(_Markets, {"markets": data}, table.findings, locate).markets
+
+
+def _usable(quotes: Quotes, options: CurveOptions) -> list[_Day]:
+    """Each day's quotes that have a rate and a tenor other than 0, in order."""
+    table, days, count, par = quotes.table, [], 0, 0
+    missing: set[float] = set()
+    at_zero = False
+    for day, found in quotes.by_day:
+        HISTORY_QUOTES.check(count := count + len(found), "frequency")
+        found = _in_segments(table, found) if options.type == "segment" else found
+        found.sort(key=lambda quote: quote.tenor)
+        empty = [quote for quote in found if quote.rate is None]
+        if empty and options.type == "segment":
+            cause = "a segment has no rate. Give it one, or give another date."
+            raise table.fault(empty[0].position, empty[0].column, cause)
+        missing.update(quote.tenor for quote in empty)
+        at_zero |= any(quote.tenor == 0 for quote in found)
+        if not (used := [quote for quote in found if quote.tenor and quote.rate is not None]):
+            cause = "there is no rate at any tenor. Check column."
+            raise table.fault(found[0].position, found[0].column, cause)
+        if options.type in ("par", "smith_wilson"):
+            PAR_TENORS.check(par := par + len(used), "frequency")
+        days.append((day, used))
+    if missing:
+        tenors, when = listed(sorted(missing), "{:.4g}".format), " on some days" * (len(days) > 1)
+        message = f"There is no rate at {tenors} years{when}: those tenors are left out."
+        table.findings.warn("missing-values", message)
+    if at_zero:
+        table.findings.warn("zero-tenor", "The rate at tenor 0 discounts nothing, and is left out.")
+    return days
+
+
+def _in_segments(table: Table, quotes: list[Quote]) -> list[Quote]:
+    """Labels such as `Second` or `5-20 years` put segments in order; else the file's order does."""
+    labels = [[quote.column.header for quote in quotes]]
+    for column in table.columns if len({quote.column for quote in quotes}) == 1 else ():
+        rows = (table.sheet.rows[table.records[quote.position]] for quote in quotes)
+        if column != quotes[0].column and (
+            column.index == table.layout.key or "segment" in column.name
+        ):
+            labels.append([clean(cell_at(row, column.index)) for row in rows])
+    for texts in labels:
+        found = [match[0] for text in texts if (match := _RANK.search(text.lower()))]
+        ranks = [_ORDINALS.get(text) or int(text[:9]) for text in found]
+        if len(set(ranks)) == len(quotes):
+            return [
+                quote._replace(tenor=1 + rank) for quote, rank in zip(quotes, ranks, strict=True)
+            ]
+    return quotes

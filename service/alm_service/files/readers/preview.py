@@ -1,0 +1,190 @@
+"""What is in a file, so that a person can choose the options that read it."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+from pydantic import Field
+
+from alm_engine import InputError
+from alm_service.core.models import Output, optional
+from alm_service.files.cells.numbers import is_number
+from alm_service.files.cells.words import clean, is_word
+from alm_service.files.findings import Findings, quoted
+from alm_service.files.formats.source import (
+    SHEETS_TRIED,
+    Source,
+    chosen_tab,
+    text_sheet,
+    workbook_tabs,
+)
+from alm_service.files.options import FileOptions
+from alm_service.files.readers.curves.layouts import tenors_across
+from alm_service.files.sheet import Cell, Percent, Sheet, filled_cells
+from alm_service.files.tables import columns, keyed
+from alm_service.files.tables.table import Column, Table
+
+_ROWS_SHOWN, _CELLS_SHOWN, _CHARACTERS_SHOWN = 20, 50, 200
+_MOST_TABLES, _MOST_COLUMNS, _MOST_LABELS = 10, 250, 50
+
+Contents = Literal["dates", "years", "tenors", "numbers", "text", "nothing"]
+
+
+class PreviewColumn(Output):
+    """A column of a table."""
+
+    number: int = Field(description="From 1, as `column`, `columns` and `where` take it.")
+    header: str = Field(description="Its header, or an empty string.")
+    holds: Contents = Field(description="What most of its first cells are.")
+    labels: list[str] | None = optional(
+        f"For text and tenors: its different cells, for `where`; the first {_MOST_LABELS}."
+    )
+
+
+class PreviewTable(Output):
+    """A table, as it lies in the sheet."""
+
+    rows: str = Field(description="Its header and records, as the option `rows` takes them.")
+    header_row: int | None = Field(description="The header's row, from 1; null if it has none.")
+    record_count: int = Field(description="The number of its rows of data.")
+    columns: list[PreviewColumn] = Field(
+        description=f"Those with a header or a value; the first {_MOST_COLUMNS}."
+    )
+
+
+class PreviewRow(Output):
+    """A row that is not empty."""
+
+    number: int = Field(description="From 1, as `rows` counts.")
+    cells: list[str] = Field(description=f"Its first {_CELLS_SHOWN} cells, as text.")
+
+
+class PreviewSheet(Output):
+    """A workbook's sheet, or all of a text file."""
+
+    name: str | None = Field(description="As `sheet` takes it; null for a text file.")
+    visible: bool = Field(description="False for a hidden sheet, which is read only if chosen.")
+    row_count: int | None = Field(description="Up to the last row in use; null if not read.")
+    first_rows: list[PreviewRow] = Field(description=f"The first {_ROWS_SHOWN} that are not empty.")
+    tables: list[PreviewTable] = Field(description=f"The first {_MOST_TABLES} that were found.")
+
+
+def preview(content: bytes, options: FileOptions) -> tuple[list[PreviewSheet], Findings]:
+    """A sheet that cannot be read is listed with a warning, unless it is the one asked for."""
+    findings = Findings()
+    if (tabs := workbook_tabs(content)) is None:
+        sheet = text_sheet(content, options, findings)
+        return [_sheet(None, True, Source.of(sheet, options, findings))], findings
+    chosen = [chosen_tab(tabs, options.sheet)] if options.sheet else []
+    read = chosen or [tab for tab in tabs if tab.visible][:SHEETS_TRIED]
+    sheets = []
+    for tab in chosen or tabs[:_MOST_COLUMNS]:
+        name = clean(tab.name)[:_CHARACTERS_SHOWN]
+        found = PreviewSheet(
+            name=name, visible=tab.visible, row_count=None, first_rows=[], tables=[]
+        )
+        try:
+            if tab in read:
+                found = _sheet(name, tab.visible, Source.of(tab.read(), options, Findings()))
+        except InputError as error:
+            if chosen:
+                raise
+            findings.warn("unread-sheet", f"Sheet {quoted(name)}: {error.message}")
+        sheets.append(found)
+    return sheets, findings
+
+
+def _sheet(name: str | None, visible: bool, source: Source) -> PreviewSheet:
+    sheet = source.sheet
+    rows = [
+        PreviewRow(number=_number(sheet, at), cells=list(map(_text, sheet.rows[at][:_CELLS_SHOWN])))
+        for at in sheet.top()[:_ROWS_SHOWN]
+    ]
+    return PreviewSheet(
+        name=name,
+        visible=visible,
+        row_count=len(source.whole.rows),
+        first_rows=rows,
+        tables=list(map(_described, _tables(source))),
+    )
+
+
+def _number(sheet: Sheet, index: int) -> int:
+    return int(sheet.row_name(index).removeprefix("row "))
+
+
+def _text(cell: Cell) -> str:
+    text = f"{100 * cell:.15g}%" if isinstance(cell, Percent) else clean(cell)
+    return text[:_CHARACTERS_SHOWN]
+
+
+def _tables(source: Source) -> list[Table]:
+    """From the top down. Each table that is found leaves rows above and below it to search."""
+    rows, spans = source.sheet.rows, [(0, len(source.sheet.rows))]
+    found: list[Table] = []
+    while spans and len(found) < _MOST_TABLES:
+        start, end = spans.pop()
+        part = replace(source.sheet, rows=[()] * start + list(rows[start:end]))
+        if (table := _first_table(replace(source, sheet=part, findings=Findings()))) is None:
+            continue
+        if end == len(rows) or len(table.records) > 1:  # else it is a title with a number
+            found.append(table)
+        if table.rows.next_table:
+            spans.append((table.rows.next_table, end))
+        if (top := table.layout.start - (table.layout.header is not None)) > start:
+            spans.append((start, top))
+    return sorted(found, key=lambda table: table.records[0])
+
+
+def _first_table(source: Source) -> Table | None:
+    with suppress(InputError):
+        if layout := tenors_across(source.sheet):
+            return Table(source, layout)
+    with suppress(InputError):
+        table = keyed.upright_table(source, "", described=True)
+        if table.layout.header is not None and not _is_labelled_by_words(table):
+            return table
+    with suppress(InputError):
+        return keyed.numbers_table(source)
+    return None
+
+
+def _is_labelled_by_words(table: Table) -> bool:
+    """Then a row such as a holding of cash may have too few numbers to pass for keyed."""
+    return is_word(filled_cells(table.sheet.rows[table.records[0]])[0])
+
+
+def _described(table: Table) -> PreviewTable:
+    header, sheet = table.layout.header, table.sheet
+    first = _number(sheet, table.records[0] if header is None else header)
+    shown = [_column(table, column) for column in table.columns[:_MOST_COLUMNS]]
+    return PreviewTable(
+        rows=f"{first}-{_number(sheet, table.records[-1])}",
+        header_row=None if header is None else first,
+        record_count=len(table.records),
+        columns=[column for column in shown if column.header or column.holds != "nothing"],
+    )
+
+
+def _column(table: Table, column: Column) -> PreviewColumn:
+    holds = _contents(table, column)
+    labels = None
+    if holds in ("text", "tenors"):
+        labels = list(
+            map(_text, filled_cells(tuple(dict.fromkeys(table.cells(column))))[:_MOST_LABELS])
+        )
+    return PreviewColumn(
+        number=column.index + 1, header=_text(column.header), holds=holds, labels=labels
+    )
+
+
+def _contents(table: Table, column: Column) -> Contents:
+    if not (sample := table.sample(column)):
+        return "nothing"
+    if columns.holds_years(table, column):
+        return "years"
+    if columns.holds_dates(table, column):
+        return "dates"
+    if 2 * sum(map(is_number, sample)) > len(sample):
+        return "numbers"
+    return "tenors" if columns.holds_tenors(table, column) else "text"

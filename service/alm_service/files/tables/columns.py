@@ -1,0 +1,166 @@
+"""What the columns of a keyed table hold: dates, years, tenors or values."""
+
+import datetime
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+
+from alm_engine import InputError
+from alm_engine.wording import listed
+from alm_service.files.cells.dates import parse_date
+from alm_service.files.cells.numbers import is_missing, is_number
+from alm_service.files.cells.tenors import parse_tenor
+from alm_service.files.cells.words import (
+    DATE_NAMES,
+    KEY_NAMES,
+    calendar_year,
+    clean,
+    dates_the_file,
+    is_key,
+    is_word,
+    names,
+)
+from alm_service.files.findings import quoted
+from alm_service.files.sheet import Cell, NoTableError, cell_at
+from alm_service.files.tables.table import POINT_AT_IT, Column, Table
+
+_COUNTERS = names("no, nr, id, row, n, age")
+
+
+def calendar_years(table: Table, column: Column) -> list[int]:
+    years = []
+    for cell in table.cells(column):
+        if (year := calendar_year(cell)) is None:
+            raise table.unreadable(column, cell, "is not a year. Write it like 2026.")
+        years.append(year)
+    return years
+
+
+def _mostly(table: Table, column: Column, test: Callable[[Cell], object]) -> bool:
+    sample = table.sample(column)
+    return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
+
+
+def holds_years(table: Table, column: Column) -> bool:
+    return _mostly(table, column, calendar_year) and _is_label(table, column)
+
+
+def holds_tenors(table: Table, column: Column) -> bool:
+    return _mostly(table, column, parse_tenor)
+
+
+def _is_label(table: Table, column: Column) -> bool:
+    return column.name in KEY_NAMES or column.index == table.layout.key
+
+
+def holds_dates(table: Table, column: Column) -> bool:
+    """Numbers such as 202403 and 45382 are dates only in a column that labels the rows."""
+
+    def is_date(cell: Cell) -> bool:
+        if is_number(cell) and not _is_label(table, column):
+            return False
+        return parse_date(cell, serials=column.name in KEY_NAMES) is not None
+
+    return _mostly(table, column, is_date) and not holds_years(table, column)
+
+
+def date_column(table: Table, but: Sequence[Column] = ()) -> Column | None:
+    others = [column for column in table.columns if not dates_the_file(column.name)]
+    columns = dict.fromkeys(table.named(DATE_NAMES) + others)
+    return next((each for each in columns if each not in but and holds_dates(table, each)), None)
+
+
+def value_column(
+    table: Table,
+    wanted: str | None,
+    labels: Sequence[Column | None],
+    usual: Sequence[str],
+    doubt: Callable[[Column], int] = lambda _: 0,
+) -> Column:
+    """The column asked for; or the one with a `usual` name; or the first that holds numbers.
+
+    Only the columns whose headers give the least `doubt` come into question.
+    """
+    if wanted:
+        column = table.choose(wanted, "column")
+        if column in labels:
+            raise InputError(f"The rows' labels are in {column}. Choose the values.", "column")
+        return column
+    free = [
+        column
+        for column in table.columns
+        if column not in labels and column.name not in KEY_NAMES and column.name not in _COUNTERS
+    ]
+    numeric = [column for column in free if any(map(is_number, table.sample(column)))]
+    numeric.sort(key=lambda column: not column.heading or "cumul" in column.heading.lower())
+    named = [column for column in table.named(usual) if column in free]
+    choices = list(dict.fromkeys(named + numeric)) or [each for each in free if each.heading]
+    if not choices:
+        raise NoTableError(
+            f"There is no column of values beside {listed(table.columns)}. {POINT_AT_IT}"
+        )
+    choices.sort(key=doubt)
+    if others := [column for column in numeric if column != choices[0]]:
+        table.findings.warn(
+            "several-columns",
+            f"The values were read from {choices[0]}, and not from {listed(others)}. Give column "
+            "to choose.",
+        )
+    return choices[0]
+
+
+def warn_of_mixed_rows(table: Table, used: Collection[Column | None]) -> None:
+    """A column of words that differ, such as currencies, may mean that the rows do not belong."""
+    for column in table.columns:
+        if column in used or not _mostly(table, column, lambda cell: not is_key(cell)):
+            continue
+        cells = [cell for cell in dict.fromkeys(table.cells(column)) if not is_missing(cell)]
+        if len(kinds := {clean(cell).casefold(): cell for cell in cells[:100]}) > 1:
+            table.findings.warn(
+                "mixed-rows",
+                f"All rows were read alike, though {column} holds "
+                f"{listed(list(kinds.values()), quoted)}. If they differ in currency, sign or "
+                "kind, convert them, or keep some with where.",
+            )
+
+
+def where_to_choose(table: Table, positions: list[int], used: Collection[Column | None]) -> str:
+    """The `where` that keeps only the first of several records, or "" if no label differs."""
+    rows = [table.sheet.rows[table.records[position]] for position in positions]
+    labels = [c for c in table.columns if c not in used and is_word(cell_at(rows[0], c.index))]
+    conditions = []
+    # Columns of few short labels come first: a title or a code repeats what those say.
+    labels.sort(key=lambda c: (len(set(table.cells(c))), len(str(cell_at(rows[0], c.index)))))
+    for column in labels:
+        cell = cell_at(rows[0], column.index)
+        alike = [row for row in rows if cell_at(row, column.index) == cell]
+        if len(alike) < len(rows) and not re.search("[;|]", str(cell)):
+            conditions.append(f"{column.as_option}:{clean(cell)[:100]}")
+            rows = alike
+    return ";".join(conditions[:5])
+
+
+def one_for_each_date(
+    table: Table,
+    label: Column,
+    days: Sequence[datetime.date],
+    positions: Iterable[int],
+    values: Mapping[Column, list[float | None]],
+) -> dict[datetime.date, int]:
+    """Each date's record, oldest first. A date may come again only with the same values."""
+    kept: dict[datetime.date, int] = {}
+    repeats = []
+    for position in sorted(positions, key=days.__getitem__):
+        first = kept.setdefault(days[position], position)
+        if first == position:
+            continue
+        if any(column[first] != column[position] for column in values.values()):
+            cause = f"{days[position]} is also in {table.place(first)}, with other values."
+            same_day = [at for at, day in enumerate(days) if day == days[position]]
+            if where := where_to_choose(table, same_day, [label, *values]):
+                raise table.fault(position, label, f"{cause} Choose, as in where={where}", "where")
+            raise table.fault(position, label, f"{cause} Keep one, or give rows.")
+        repeats.append(position)
+    if repeats:
+        message = f"Left out as repeats: {listed(repeats, table.place)}."
+        table.findings.warn("repeats-left-out", message)
+    return kept
