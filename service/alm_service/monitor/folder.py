@@ -20,6 +20,7 @@ _DATE = "{date}"
 _MISREAD = {
     "total-mismatch": "",
     "curve-mismatch": "",
+    "shifted-row": "",
     "several-tables": " Join the tables, or give each its own sheet or file.",
 }
 
@@ -110,10 +111,20 @@ def _day(text: str) -> datetime.date | None:
         return None
 
 
+def _as_text(key: str, value: Any) -> str:
+    """An option as a query would give it. TOML may list `tenors`, and make `where` a table."""
+    if isinstance(value, dict):
+        return ";".join(f"{header}:{_as_text(key, cells)}" for header, cells in value.items())
+    if isinstance(value, list):
+        return ("," if key == "tenors" else "|").join(map(str, value))
+    return str(value)
+
+
 def _import(route: Route[Any], file: str, options: Json, content: bytes) -> Any:
-    """Options go as text, as they would in a query."""
     try:
-        return route.evaluate({key: str(value) for key, value in options.items()}, content)
+        return route.evaluate(
+            {key: _as_text(key, value) for key, value in options.items()}, content
+        )
     except ProblemError as error:
         path, detail = error.faults[0] if error.faults else ((), error.detail)
         raise InputError(f"{file}: {detail}", *(path or ["file"])) from None
