@@ -3,7 +3,10 @@
 import numpy as np
 
 from alm_service.examples import members as examples
+from alm_service.files.formats.xtbml import XTBML_ELEMENTS
+from alm_service.files.sheet import ROWS
 from alm_service.nouns.members import MAX_ENTRANTS, MAX_MEMBERS
+from alm_service.nouns.mortality import MAX_SCALE_YEARS
 from tests.member_loop import every_feature, random_members
 
 
@@ -56,7 +59,23 @@ def longevity():
     return request
 
 
+def mortality_among_most_rows():
+    rows = (f"{n // 131},{n % 131},{0.001 + n % 131 / 200:.4f}" for n in range(ROWS.maximum - 1))
+    return "\n".join(["Table,Age,qx", *rows]).encode(), {"where": "Table:7"}
+
+
+def improvement_in_xtbml():
+    """The largest scale, and then as many elements as are allowed."""
+    years = "".join(f'<Y t="{1900 + n}">0.01</Y>' for n in range(MAX_SCALE_YEARS))
+    ages = "".join(f'<Axis t="{age}"><Axis>{years}</Axis></Axis>' for age in range(131))
+    axes = '<MetaData><AxisDef id="Age"/><AxisDef id="Year"/></MetaData>'
+    spare = "<KeyWord/>" * (XTBML_ELEMENTS.maximum - 131 * (MAX_SCALE_YEARS + 2) - 6)
+    return f"<XTbML>{spare}<Table>{axes}<Values>{ages}</Values></Table></XTbML>".encode(), {}
+
+
 LARGEST = {
+    "imports/mortality": [mortality_among_most_rows],
+    "imports/improvement": [improvement_in_xtbml],
     "liabilities/cash-flows": [most_members, most_tranches, most_features, most_exits],
     "liabilities/longevity": [longevity],
 }

@@ -2,6 +2,22 @@
 
 from typing import Any
 
+# The figures in these two files are invented.
+MORTALITY = """\
+Age,Female,Male
+97,0.24,0.28
+98,0.26,0.30
+99,0.28,0.32
+100,1,1
+"""
+
+IMPROVEMENT = """\
+Age,2021,2022,2023+
+≤ 65,0.8%,1.0%,1.2%
+66,0.7%,0.9%,1.1%
+67,0.6%,0.8%,1.0%
+"""
+
 
 def standard_mortality() -> dict[str, Any]:
     """The Society of Actuaries' Standard Ultimate Life Table."""

@@ -9,8 +9,10 @@ from alm_engine.assumptions import ReturnBasis
 from alm_service.core.models import Result, optional
 from alm_service.core.route import file_import
 from alm_service.examples import files as examples
+from alm_service.examples import members as member_examples
 from alm_service.files.findings import Findings
 from alm_service.files.formats.source import read_file
+from alm_service.files.formats.xtbml import IMPROVEMENT, MORTALITY, XTBML_ELEMENTS, read_rates
 from alm_service.files.options import FileOptions
 from alm_service.files.readers.assumptions import (
     AssetClassesOptions,
@@ -28,7 +30,9 @@ from alm_service.files.readers.curves.reader import (
     read_curve_history,
 )
 from alm_service.files.readers.holdings import HOLDING_ROWS, HoldingsOptions, read_holdings
+from alm_service.files.readers.improvement import ImprovementOptions, read_improvement
 from alm_service.files.readers.members import MEMBER_ROWS, MembersOptions, read_members
+from alm_service.files.readers.mortality import MortalityOptions, read_mortality
 from alm_service.files.readers.preview import PreviewSheet, preview
 from alm_service.files.readers.series import SeriesOptions, read_series
 from alm_service.files.sheet import FILE_LIMITS
@@ -44,6 +48,7 @@ from alm_service.nouns.market import (
     TenorCurve,
 )
 from alm_service.nouns.members import Members
+from alm_service.nouns.mortality import Improvement, MortalityBySex, MortalityTable
 
 
 class _ImportResult(Result):
@@ -119,6 +124,20 @@ class MembersImportResult(_ImportResult):
     """Members from a file."""
 
     members: Members = Field(description="In the file's order.")
+
+
+class MortalityImportResult(_ImportResult):
+    """Mortality from a file."""
+
+    mortality: MortalityTable | MortalityBySex = Field(
+        description="One table, or one for each sex, with decimal chances in order of age."
+    )
+
+
+class ImprovementImportResult(_ImportResult):
+    """An improvement scale from a file."""
+
+    improvement: Improvement = Field(description="In decimals, for a table's `improvement`.")
 
 
 @file_import(
@@ -222,6 +241,37 @@ def import_members(options: MembersOptions, content: bytes) -> MembersImportResu
     """
     members, findings = read_file(content, options, read_members)
     return MembersImportResult.read(findings, members=members)
+
+
+@file_import(
+    "imports/mortality",
+    example=member_examples.MORTALITY.encode,
+    example_query={"base_year": "2020"},
+    limits=(*FILE_LIMITS, XTBML_ELEMENTS),
+)
+def import_mortality(options: MortalityOptions, content: bytes) -> MortalityImportResult:
+    """Read a mortality table from an XTbML, CSV, TSV or Excel file.
+
+    Each row has a whole age and a chance of death. Of several columns, `column` chooses one, or one
+    for each sex. Of several tables in an XTbML file, `sheet` gives the number of one.
+    """
+    mortality, findings = read_rates(content, options, read_mortality, MORTALITY)
+    return MortalityImportResult.read(findings, mortality=mortality)
+
+
+@file_import(
+    "imports/improvement",
+    example=member_examples.IMPROVEMENT.encode,
+    limits=(*FILE_LIMITS, XTBML_ELEMENTS),
+)
+def import_improvement(options: ImprovementOptions, content: bytes) -> ImprovementImportResult:
+    """Read a mortality improvement scale from an XTbML, CSV, TSV or Excel file.
+
+    It has ages down and calendar years across; or a row for each age and year; or one rate for each
+    age, which holds for every year.
+    """
+    improvement, findings = read_rates(content, options, read_improvement, IMPROVEMENT)
+    return ImprovementImportResult.read(findings, improvement=improvement)
 
 
 @file_import(

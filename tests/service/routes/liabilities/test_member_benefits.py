@@ -366,3 +366,17 @@ def test_refusals(api, body, pointer):
 )
 def test_warnings(api, body, code):
     assert codes(api.ok(ROUTE, body)) == {code}
+
+
+@pytest.mark.parametrize(
+    ("rows", "pointer", "words"), [(40_000, "", "Pools"), (2_000, "/members", "tranches")]
+)
+def test_retirement_ages_all_over_the_place_meet_a_limit(api, rows, pointer, words):
+    random = np.random.default_rng(9)
+    members = {
+        "statuses": random.choice(["active", "deferred"], rows).tolist(),
+        "ages": random.uniform(15, 40, rows).tolist(),
+        "retirement_ages": random.uniform(15, 130, rows).tolist(),
+    } | {name: [1] * rows for name in ("service_years", "salaries", "pensions")}
+    body = request(members, withdrawal=by_age(15, [0.01] * 115), lump_sum=CASH, salary_rises={})
+    assert words in api.refused(ROUTE, body, pointer)

@@ -1,0 +1,156 @@
+"""Tables with a row for each age, and the columns of rates beside the ages."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from alm_engine import InputError
+from alm_engine.members.membership import OLDEST_AGE
+from alm_engine.wording import listed
+from alm_service.files.cells.numbers import is_number, parse_number
+from alm_service.files.cells.words import calendar_year, clean, is_value, name_of, names, plain
+from alm_service.files.findings import quoted
+from alm_service.files.formats.source import Source
+from alm_service.files.sheet import Cell, NoTableError, Row, Sheet, cell_at, filled_cells
+from alm_service.files.tables.rows import Layout
+from alm_service.files.tables.table import POINT_AT_IT, Column, Table
+
+AGE_NAMES = names(
+    "age, ages, x, age x, attained age, exact age, age years, age in years, age year, alter, "
+    "leeftijd, edad"
+)
+_AGE = re.compile(r"(?:≤|≥|<=|>=)? ?([0-9]{1,3})(?:[.,]0*)? ?(?:\+|(?:and|or|&) [a-z]{1,7})?")
+_YEAR = re.compile(r"(?:≥|>=)? ?([0-9]{4})(?:[.,]0*)? ?(?:\+|(?:and|or|&) [a-z]{1,7})?")
+_SEXES = {
+    **dict.fromkeys(names("female, females, f, woman, women"), "female"),
+    **dict.fromkeys(names("male, males, m, man, men"), "male"),
+}
+
+
+def age_in(cell: Cell) -> int | None:
+    """The age of `65`, `≤ 20` or `110+`."""
+    text = clean(cell).lower()
+    number = parse_number(text, "point") if "e" in text else None  # as in 6.5E+01
+    match = _AGE.fullmatch(text if number is None else clean(number))
+    return int(match[1]) if match and int(match[1]) <= OLDEST_AGE else None
+
+
+def year_in(cell: Cell) -> int | None:
+    """The year of `2020` or `2036+`."""
+    match = _YEAR.fullmatch(clean(cell).lower())
+    return calendar_year(match[1]) if match else None
+
+
+def age_table(source: Source) -> Table:
+    """The first table whose ages are headed as such, or stand under a blank or under nothing."""
+    sheet = source.sheet
+    top = sheet.top()
+    for index in top:
+        for key, cell in enumerate(sheet.rows[index]):
+            if name_of(cell) in AGE_NAMES:
+                if _heads_a_table(sheet, index, key):
+                    return _table(source, index, index + 1, key)
+                break
+    for above, index in zip([None, *top], top, strict=False):
+        row, header = sheet.rows[index], () if above is None else sheet.rows[above]
+        key = row.index(filled_cells(row)[0])
+        if age_in(row[key]) is None or not any(map(is_number, row[key + 1 :])):
+            continue
+        if above is not None and (
+            cell_at(header, key) == "" or any(map(year_in, header[key + 1 :]))
+        ):
+            return _table(source, above, above + 1, key)
+        if len(filled_cells(header)) < 2 and not any(map(is_value, header)):
+            return _table(source, None, index, key)
+        break
+    raise NoTableError(f"No table was found. It needs a column headed Age. {POINT_AT_IT}")
+
+
+def _heads_a_table(sheet: Sheet, index: int, key: int) -> bool:
+    """Not a label above the table, such as `Ages, 20 to 120`."""
+    row, below = sheet.rows[index], sheet.after(index)
+    worded = not any(is_value(cell) and not year_in(cell) for cell in row)
+    worded = worded and name_of(cell_at(below, key)) not in AGE_NAMES
+    return worded and (len(filled_cells(row)) > 1 or cell_at(below, key) == "")
+
+
+def _table(source: Source, header: int | None, start: int, key: int) -> Table:
+    def is_record(row: Row) -> bool:
+        return age_in(cell_at(row, key)) is not None
+
+    return Table(source, Layout(header, start, key, is_record))
+
+
+def ages_beside(table: Table, column: Column) -> tuple[Column, list[int]]:
+    """Tables that stand side by side may each have their own column of ages."""
+    own = [each for each in table.named(AGE_NAMES) if each.index < column.index]
+    label = max(own, key=lambda each: each.index, default=table.columns[table.layout.key])
+    ages = []
+    for cell, rate in zip(table.cells(label), table.cells(column), strict=True):
+        if (age := age_in(cell)) is None and not cell == rate == "":
+            raise table.unreadable(label, cell, f"is not a whole age up to {OLDEST_AGE}.")
+        ages.append(-1 if age is None else age)
+    return label, ages
+
+
+def in_order(table: Table, label: Column, ages: list[int], positions: Iterable[int]) -> list[int]:
+    """The records at `positions` by rising age, of which none may be missing or repeated."""
+    ordered = sorted(positions, key=ages.__getitem__)
+    for earlier, later in pairwise(ordered):
+        if ages[later] == ages[earlier]:
+            cause = f"age {ages[later]} is also in {table.place(earlier)}. Keep one, or give where."
+            raise table.fault(later, label, cause)
+        if ages[later] > ages[earlier] + 1:
+            cause = f"there is no rate for age {ages[earlier] + 1}. Give one for every age."
+            raise table.fault(later, label, cause)
+    return ordered
+
+
+def rate_columns(table: Table) -> dict[Column, str]:
+    """Each column of numbers, with its whole heading. A group's name runs on to the right."""
+    header = table.layout.header
+    upper = table.sheet.rows[header - 1] if header else ()
+    if len(filled_cells(upper)) < 2 and any(upper[: table.layout.key + 1]):
+        upper = ()  # a title
+    found, group, name = {}, "", ""
+    for column in table.columns:
+        group = clean(cell_at(upper, column.index)) or group
+        name = column.header or (name if column.unit else "")
+        is_label = column.index == table.layout.key or column.name in AGE_NAMES
+        # A sex or a year that has no rates is a fault, not a column to pass over.
+        expected = year_in(column.header) or column.name in _SEXES
+        if not is_label and (expected or any(map(is_number, table.sample(column)))):
+            found[column] = " ".join(filter(None, (group, name, column.unit)))
+    if not found:
+        raise NoTableError(f"There is no column of rates beside the ages. {POINT_AT_IT}")
+    return found
+
+
+def words_of(heading: str) -> frozenset[str]:
+    """With one word for each sex."""
+    return frozenset(_SEXES.get(word, word) for word in plain(heading).split())
+
+
+def matching(headings: dict[Column, str], wanted: str | None, usual: Sequence[str]) -> list[Column]:
+    """The columns whose headings have the `wanted` words, or its number; else the `usual` ones."""
+    if not wanted:
+        return [column for column in headings if column.name in usual] or list(headings)
+    words = words_of(wanted)
+    return (
+        [
+            column
+            for column in headings
+            if words in (words_of(headings[column]), words_of(column.header)) and words
+        ]
+        or [column for column in headings if wanted.strip() == str(column.index + 1)]
+        or [column for column in headings if words and words <= words_of(headings[column])]
+    )
+
+
+def refuse_choice(headings: dict[Column, str], found: Sequence[Column]) -> InputError:
+    """Which rates apply is never guessed: another sex's or status's would look as plausible."""
+    choices = listed(
+        found or list(headings), lambda c: f"{c.index + 1} ({quoted(headings[c])})", 12
+    )
+    cause = "Several columns hold rates" if found else "No column of rates has that name or number"
+    return InputError(f"{cause}. Give column, as a number or words, from {choices}.", "column")
