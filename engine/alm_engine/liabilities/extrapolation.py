@@ -17,6 +17,7 @@ _NAMES = {"curve": "curve", "inflation": "inflation curve", "real_curve": "real 
 # rounding of two quotes, so less is allowed.
 _PLAUSIBLE_GAP, _PLAUSIBLE_GAP_IF_CLOSE = 0.02, 0.005
 _CLOSE = 0.45  # years
+_MATERIAL = 1e-4  # of the value; a wild rate is doubted below it too, since it may be the cause
 
 
 def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: str) -> list[Notice]:
@@ -32,7 +33,8 @@ def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: st
             f"{100 * share:.3g}% of the value of {owner} lies past the {name}'s last tenor, "
             f"{curve.end:g} years, and is extrapolated by {curve.extrapolation}."
         )
-        notices.append(Notice("extrapolated", message))
+        if share >= _MATERIAL:
+            notices.append(Notice("extrapolated", message))
         if doubt := _forward_doubt(curve, name):
             flat: dict[str, Any] = {field: replace(curve, extrapolation="flat_zero")}
             other = replace(market, **flat)

@@ -1,5 +1,7 @@
 """What reading a file settled, and what it left out."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from alm_engine import Notice
@@ -14,6 +16,20 @@ class Findings:
 
     def warn(self, code: str, message: str) -> None:
         self.notices.append(Notice(code, message))
+
+    def doubt_position(
+        self, noun: str, wanted: str | None, read: str, names: Iterable[str]
+    ) -> None:
+        """A number counts sheets or columns, but may be meant for `4. spot curve` or `10 Yr`."""
+        if not (wanted and wanted.isdecimal()):
+            return
+        numbered = re.compile(rf"\D{{0,12}}{wanted}(?!\d|\.\d)")
+        if not numbered.match(read) and (other := next(filter(numbered.match, names), None)):
+            self.warn(
+                "chosen-by-position",
+                f"The {noun} in place {wanted} is {quoted(read)}, and it was read. If you meant "
+                f"{quoted(other)}, give that name.",
+            )
 
 
 def quoted(cell: object) -> str:

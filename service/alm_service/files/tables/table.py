@@ -144,6 +144,8 @@ class Table:
                 message = f"{quoted(wanted)} heads {listed(found)}. Give the number of one."
                 raise InputError(message, option)
             if found:
+                headers = (column.header for column in self.columns)
+                self.findings.doubt_position("column", text, found[0].header, headers)
                 return found[0]
         message = f"There is no column {quoted(wanted)}. Choose from {listed(self.columns)}."
         raise InputError(message, option)

@@ -41,6 +41,13 @@ def settle_unit(
         name = "percent"
     elif given:
         name = given
+        largest = float(np.abs(bare).max(initial=0))
+        if given == "percent" and 0 < largest < percent_from:
+            table.findings.warn(
+                "looks-like-decimal",
+                f"The numbers were read as percent, as unit says, but the largest is only "
+                f"{largest:.4g}. If that means {100 * largest:.4g}%, set unit to decimal.",
+            )
     elif Percent in kinds:
         column, position = next(
             (column, position)
