@@ -1,6 +1,7 @@
 """A return that is linear in the chosen weights."""
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -42,3 +43,9 @@ def variance(positions: Array, covariance: Array) -> Array:
     volatilities = np.sqrt(np.abs(covariance.diagonal()))
     rounding = 1e-14 * (np.abs(positions) @ volatilities) ** 2 + 1e-20 * volatilities.max() ** 2
     return np.where(total > rounding, total, 0.0)
+
+
+def normal_tails(confidence: float) -> tuple[float, float]:
+    """A standard normal's quantile, and its mean beyond that."""
+    quantile = NormalDist().inv_cdf(confidence)
+    return quantile, NormalDist().pdf(quantile) / (1 - confidence)

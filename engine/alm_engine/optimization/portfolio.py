@@ -13,6 +13,7 @@ from alm_engine.optimization.borrowing import as_mixes, borrowing
 from alm_engine.optimization.components import CONTRIBUTIONS, HOLDINGS, LIABILITY
 from alm_engine.optimization.durations import MissingDuration
 from alm_engine.optimization.model import SurplusModel
+from alm_engine.optimization.moments import normal_tails
 
 Columns = dict[str, list[Any]]  # fields of `Portfolio`, each with a value for every portfolio
 
@@ -133,9 +134,7 @@ def _assets(model: SurplusModel, weights: Array) -> Columns:
 
 
 def _tails(model: SurplusModel, returns: Array, volatilities: Array) -> Columns:
-    confidence = model.problem.confidence
-    quantile = _NORMAL.inv_cdf(confidence)
-    tail_mean = _NORMAL.pdf(quantile) / (1 - confidence)
+    quantile, tail_mean = normal_tails(model.problem.confidence)
     columns = {
         "surplus_value_at_risk": (quantile * volatilities - returns).tolist(),
         "surplus_expected_shortfall": (tail_mean * volatilities - returns).tolist(),

@@ -48,7 +48,10 @@ def optimize_surplus(problem: SurplusProblem, objective: Objective) -> Optimum:
 
     Raises `InfeasibleError` or `UnboundedError` if there are none.
     """
-    model = SurplusModel.of(problem)
+    return optimum_of(SurplusModel.of(problem), objective)
+
+
+def optimum_of(model: SurplusModel, objective: Objective) -> Optimum:
     weights, notices = objective.choose(model)
     (portfolio,) = describe(model, weights[None])
     return Optimum(portfolio, (*model.notices, *notices, *model.notices_of(weights[None])))
@@ -69,10 +72,22 @@ def surplus_frontier(
     liability, under the same constraints. `active_frontier` adds that of the managers' alpha
     against active risk (Waring, 2004, figure 3).
     """
+    model = SurplusModel.of(problem)
+    return frontier_of(model, points, spacing, compare, asset_only, max_return, active_frontier)
+
+
+def frontier_of(
+    model: SurplusModel,
+    points: int,
+    spacing: Spacing,
+    compare: Mapping[str, Mapping[str, float]] | None = None,
+    asset_only: bool = False,
+    max_return: float | None = None,
+    active_frontier: bool = False,
+) -> SurplusFrontier:
     require_choice(spacing, Spacing, "spacing")
     if points < 2:
         raise InputError("A frontier has two ends; ask for 2 points or more.", "points")
-    model = SurplusModel.of(problem)
     compared, notices = (None, []) if compare is None else _compared(model, compare)
 
     def described(weights: Array, name: str) -> tuple[Portfolio, ...]:

@@ -14,14 +14,15 @@ from alm_engine.arrays import Indices
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Pricing
+from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.plans.payments import Payments, zero_coupons
-from alm_engine.rates import Market
+from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.securities.terms import Security
 from alm_engine.surplus import Assets, CashFlowHolding, Holding, Plan, QuotedHolding, value_holdings
-from alm_engine.surplus.holdings import sleeve_of
+from alm_engine.surplus.holdings import sleeve_of, total_exposure
 from alm_engine.surplus.payments import HeldPayments
 from alm_engine.surplus.revaluation import Line, Stream
 from alm_engine.wording import listed, money
@@ -45,6 +46,7 @@ class Sleeve:
     classes: Mapping[str, float] = field(default_factory=dict)
     notional: float | None = None
     places: Sequence[int] = ()
+    dollar_durations: tuple[float, float] = (0.0, 0.0)  # to real rates and inflation; a class has 0
 
     @property
     def is_overlay(self) -> bool:
@@ -74,6 +76,7 @@ class Sleeve:
             streams=[_scaled_stream(each, units) for each in self.streams],
             classes={name: amount * units for name, amount in self.classes.items()},
             notional=None if self.notional is None else self.notional * units,
+            dollar_durations=(self.dollar_durations[0] * units, self.dollar_durations[1] * units),
         )
 
 
@@ -247,12 +250,27 @@ def _check_candidates(
 
 def _liability(plan: Plan, market: Market) -> Sleeve:
     lines, value = plan.owed.lines, plan.funded_status.liability
+    durations = _dollar_durations(plan.position.liability.exposure)
     if streams := [line.stream for line in lines if line.stream]:
-        return Sleeve(LIABILITY, value, streams=streams)
+        return Sleeve(LIABILITY, value, streams=streams, dollar_durations=durations)
+    _require_usual_terms(lines[0].exposure, "liability")
     _, payments = zero_coupons([lines[0].exposure], market)
     if payments.indexed.any():
         _require_inflation(market, "The liability")
-    return Sleeve(LIABILITY, value, payments)
+    return Sleeve(LIABILITY, value, payments, dollar_durations=durations)
+
+
+def _dollar_durations(exposure: Exposure) -> tuple[float, float]:
+    return exposure.dollar_real_rate_duration, exposure.dollar_inflation_duration
+
+
+def _require_usual_terms(exposure: Exposure, *path: str | int) -> None:
+    if (term := max(*exposure.ladders[0].terms, abs(exposure.spread_duration or 0))) > LONGEST_TERM:
+        raise InputError(
+            f"A duration of {term:g} would act as a payment over {LONGEST_TERM} years away. Give "
+            "a levered position as an overlay, with its durations per unit of exposure.",
+            *path,
+        )
 
 
 def _require_inflation(market: Market, who: str) -> None:
@@ -274,7 +292,7 @@ def _sleeves(
         values[assets.securities.places] = assets.securities.dollars.value
     followed: list[dict[str, float]] = [{} for _ in assets.sleeves]
     streams: list[list[Stream]] = [[] for _ in assets.sleeves]
-    quoted, by_rules = [], []
+    quoted, by_rules, in_classes = [], [], set()
     for place, each in enumerate(assets.holdings):
         holding, number = each.holding, numbers[place]
         if isinstance(holding, Security):
@@ -287,7 +305,9 @@ def _sleeves(
         elif name := _class_of(holding, classes, kind, (list_name, place, "asset_class")):
             amount = holding.beta * each.exposure.basis
             followed[number][name] = followed[number].get(name, 0.0) + amount
+            in_classes.add(place)
         else:
+            _require_usual_terms(each.exposure, list_name, place)
             quoted.append(place)
     owners, payments = _payments(assets, market, quoted, by_rules)
     order = numbers[owners].argsort(kind="stable")
@@ -302,6 +322,9 @@ def _sleeves(
             followed[number],
             _notional(assets, places),
             places,
+            _dollar_durations(
+                total_exposure(assets.holdings[each] for each in places if each not in in_classes)
+            ),
         )
         for number, (name, places) in enumerate(assets.sleeves.items())
     }

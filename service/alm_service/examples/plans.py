@@ -27,3 +27,18 @@ def plan_with_model() -> Json:
         "market": plan.market(),
         "model": illustrative_model(),
     }
+
+
+def _choices() -> Json:
+    """Each overlay may be up to half of the assets, and property a tenth."""
+    overlays = ("swap", "inflation_swap", "bond_future", "10-year swap")
+    bounds = {name: {"max": 0.5} for name in overlays} | {"property": {"max": 0.1}}
+    return plan_with_model() | {"candidates": candidates(), "constraints": {"bounds": bounds}}
+
+
+def optimization() -> Json:
+    return _choices() | {"objective": {"type": "target_risk", "value": 0.05}}
+
+
+def frontier() -> Json:
+    return _choices() | {"points": 10}

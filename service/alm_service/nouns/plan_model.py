@@ -1,19 +1,48 @@
 """A plan with its market model, and the candidates that it might hold."""
 
+from collections.abc import Sequence
+
 from pydantic import Field
 
 from alm_engine import markets, surplus
 from alm_engine.plans.sleeves import PlanSleeves
+from alm_engine.surplus.holdings import sleeve_of
+from alm_service.core.limits import Limit
 from alm_service.core.models import engine_value
+from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.holdings import Holding, engine_holdings
-from alm_service.nouns.liability import engine_liability
+from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
 from alm_service.nouns.market import Market
 from alm_service.nouns.market_model import MarketModel
 from alm_service.nouns.plan import Plan
-from alm_service.nouns.securities import count_payments
+from alm_service.nouns.securities import COUPONS, count_payments
 
 MAX_CANDIDATES = 1000
 MODEL = "How rates, inflation, spreads and asset classes move from `market`."
+
+INDEXED_PAYMENTS = Limit(
+    "Indexed payments (and 400 a tranche) under a model",
+    100_000,
+    "Add payments up by year, and tranches by their rule of indexation.",
+)
+STREAMS = Limit("Tranches and holdings of cash flows under a model", 2000, "Add some of them up.")
+ONE_YEAR_LIMITS = (*CASH_FLOW_LIMITS, COUPONS, INDEXED_PAYMENTS, STREAMS)
+ONE_YEAR = {
+    "horizon": "One year. What is paid within it earns cash to its end, and counts in the change.",
+    "holdings": "Equity and other holdings follow their asset_class; the rest act as payments.",
+}
+
+
+def check_one_year(liability: Liability, holdings: Sequence[Holding]) -> None:
+    tranches = liability.tranches if isinstance(liability, CashFlowLiability) else []
+    streams = [each for each in (*tranches, *holdings) if each.count_terms()]
+    STREAMS.check(len(streams), "liability")
+    indexed = (each.count_terms() for each in streams if getattr(each, "indexation", None))
+    INDEXED_PAYMENTS.check(sum(indexed), "liability")
+
+
+def count_sleeves(holdings: Sequence[surplus.Holding]) -> int:
+    return len(set(map(sleeve_of, holdings)))
 
 
 class PlanOnMarket(Plan):

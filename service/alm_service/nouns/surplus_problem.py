@@ -41,7 +41,7 @@ BUDGETED_MANAGERS = Limit(
 
 _Fee = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.04, refuse_from=0.15)]
 _Alpha = Annotated[Number, PercentGuard(warn_above=0.15, refuse_from=1)]
-_Confidence = Annotated[Number, Field(ge=0.5), PercentGuard(warn_above=1 - 1e-12, refuse_from=1)]
+Confidence = Annotated[Number, Field(ge=0.5), PercentGuard(warn_above=1 - 1e-12, refuse_from=1)]
 
 
 class _LiabilityDurations(Input):
@@ -198,7 +198,7 @@ class SurplusProblem(Input):
     constraints: SurplusConstraints = Field(
         default_factory=SurplusConstraints, description="Limits; by default, long only."
     )
-    confidence: _Confidence = Field(
+    confidence: Confidence = Field(
         default=0.95,
         description="The level of the value at risk and expected shortfall, as a decimal.",
     )

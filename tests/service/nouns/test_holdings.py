@@ -7,11 +7,12 @@ import pytest
 from pydantic import TypeAdapter
 
 from alm_engine import surplus
+from alm_service.examples.market_model import illustrative_model
 from alm_service.nouns.holdings import Holding
 from alm_service.nouns.market import Market
 from alm_service.nouns.revaluation import PAYMENT_SHOCKS, check_repricings
 from alm_service.routes import all_routes
-from tests.builders import flat, flows, holding, market
+from tests.builders import flat, flows, holding, market, summary
 
 MARKET = market(0.04, inflation=flat(0.025), valuation_date="2025-12-31")
 TERMS = {"coupon": 0.04, "maturity": "2036-05-15", "convention": "us_treasury"}
@@ -62,6 +63,28 @@ def plan(held):
     return {"liability": flows([10], [150]), "holdings": holdings, "market": MARKET}
 
 
+def following(held):
+    """The plan, with a class for what must follow one, whose durations then do not count."""
+    return plan(held | {"asset_class": "equities"} if held["type"] in FOLLOWERS else held)
+
+
+def with_model(held):
+    return following(held) | {"model": illustrative_model()}
+
+
+def with_history(held):
+    """Rates fall by the same on each step, and the liability stays still."""
+    markets = [market(0.04 + shift) for shift in (0, FALL, 2 * FALL)]
+    history = {"markets": markets, "returns": {"equities": [0, 0]}}
+    return following(held) | {"liability": summary(100, 0), "history": history}
+
+
+def held_pv01(answer):
+    duration = answer["current"]["surplus_durations"]["real_rate"]
+    return duration * answer["funded_status"]["liability"] * 1e-4 + OWED
+
+
+FOLLOWERS = ("equity", "other")
 # Each route's request for a holding, and the holding's pv01 as its answer shows it.
 FALL = -1e-7
 OWED = 150 * 10 / 1.04**11 * 1e-4
@@ -110,6 +133,12 @@ ROUTES = {
         lambda held: plan(held) | {"instruments": [holding("bond", 1, duration=10)]},
         lambda answer: sum(answer["key_rates"]["before"]["pv01"]),
     ),
+    "plans/risk": (with_history, lambda answer: answer["expected_change"] * 1e3),
+    "plans/optimization": (
+        lambda held: with_model(held) | {"objective": {"type": "minimum_risk"}},
+        held_pv01,
+    ),
+    "plans/frontier": (lambda held: with_model(held) | {"max_return": 0.1}, held_pv01),
     "hedges/collateral": (
         lambda held: {"hedge": [held], "collateral": [holding("cash", 80)], "market": MARKET},
         lambda answer: answer["hedge_pv01"],
@@ -153,7 +182,8 @@ def test_each_route_sees_the_same_pv01(api, kind, route):
     request, read = ROUTES[route]
     answer = api.ok(route, request(unit(kind)))
     if read:
-        expected = exposure(parsed(unit(kind))).pv01
+        follows = route.startswith("plans/") and kind in FOLLOWERS
+        expected = 0 if follows else exposure(parsed(unit(kind))).pv01
         assert read(answer) == pytest.approx(expected, rel=1e-4, abs=1e-10)
     else:
         assert answer["residual"]["surplus"] == 0

@@ -1,0 +1,95 @@
+"""The risk of a plan's surplus, and where it comes from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm_engine.arrays import Array
+from alm_engine.errors import InputError
+from alm_engine.markets import MarketModel
+from alm_engine.notices import Notice
+from alm_engine.optimization.moments import normal_tails, variance
+from alm_engine.plans.advice import notices_under
+from alm_engine.plans.sleeves import LIABILITY, PlanSleeves
+from alm_engine.plans.year import one_year_gains
+from alm_engine.surplus import FundedStatus, Plan
+
+
+@dataclass(frozen=True)
+class VolatilityContributions:
+    """Two splits of the volatility, in money. Each adds up to it."""
+
+    by_factor: dict[str, float]
+    by_sleeve: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """How often a loss passed the value at risk of the steps before it, and Kupiec's p-value."""
+
+    observations: int
+    exceptions: int
+    expected: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class SurplusRisk:
+    """Of the change in the surplus, in money. The two tail figures count a loss as positive."""
+
+    funded_status: FundedStatus
+    expected_change: float
+    volatility: float
+    value_at_risk: float
+    expected_shortfall: float
+    contributions: VolatilityContributions
+    notices: tuple[Notice, ...]
+    backtest: Backtest | None = None
+
+
+def risk_from_model(plan: Plan, model: MarketModel, confidence: float = 0.95) -> SurplusRisk:
+    """Over a year. The mean and volatility are exact, and the tails are a normal's with those."""
+    sleeves = PlanSleeves.under(plan, model)
+    names = checked_names(sleeves, confidence)
+    gains = one_year_gains(model, sleeves.market, [*sleeves.held.values(), sleeves.liability])
+    signs = np.append(np.ones(len(sleeves.held)), -1)
+    mean, volatility = float(signs @ gains.means), float(np.sqrt(variance(signs, gains.covariance)))
+    exposures = signs @ gains.exposures
+    contributions = VolatilityContributions(
+        shared(volatility, model.names, exposures * (model.shock_covariance @ exposures)),
+        shared(volatility, names, signs * (gains.covariance @ signs)),
+    )
+    quantile, tail_mean = normal_tails(confidence)
+    return SurplusRisk(
+        plan.funded_status,
+        mean,
+        volatility,
+        quantile * volatility - mean,
+        tail_mean * volatility - mean,
+        contributions,
+        notices_under(sleeves, model, float(gains.openings[-1])),
+    )
+
+
+def check_confidence(confidence: float) -> None:
+    if not 0 < confidence < 1:
+        raise InputError("Give a probability between 0 and 1, such as 0.95.", "confidence")
+
+
+def checked_names(sleeves: PlanSleeves, confidence: float) -> tuple[str, ...]:
+    """The held sleeves' names and then the liability's."""
+    check_confidence(confidence)
+    if clash := sleeves.held.get(LIABILITY):
+        raise InputError(
+            f"The liability's own risk is reported as {LIABILITY!r}. Give this holding another "
+            "sleeve.",
+            *("holdings", clash.places[0], "sleeve"),
+        )
+    return (*sleeves.held, LIABILITY)
+
+
+def shared(volatility: float, names: tuple[str, ...], parts: Array) -> dict[str, float]:
+    """The volatility, in proportion to `parts` of a variance."""
+    total = float(parts.sum())
+    shares = parts * (volatility / total) if total > 0 else np.zeros(len(parts))
+    return dict(zip(names, (shares + 0.0).tolist(), strict=True))

@@ -1,0 +1,59 @@
+"""The largest requests for a plan's risk, its best mix and its frontier."""
+
+from alm_service.examples.market_model import illustrative_model
+from alm_service.nouns.assumptions import MAX_ASSETS
+from alm_service.nouns.market_model import MAX_FACTORS
+from alm_service.routes.plans.optimization import FRONTIER_WEIGHTS
+from alm_service.routes.plans.risk import MAX_MARKETS, SLEEVES
+from tests.builders import flat, market
+from tests.largest.securities import plan
+from tests.service.routes.plans.plans import independent, rate_factor, scheme, tranche
+
+CAPPED = {"floor": 0, "cap": 0.05}
+
+
+def in_sleeves(count):
+    """Every sleeve has payments of its own, of every kind."""
+    body = plan() | {"model": illustrative_model()}
+    body["market"] = body["market"] | {"inflation_volatility": 0.01}
+    for number, each in enumerate(body["holdings"]):
+        each |= {"sleeve": str(number % count), "maturity": f"{2063 - number % count % 7}-08-15"}
+    return body
+
+
+def most_caps():
+    daily = {"amounts": [1] * 49_600, "periods_per_year": 365}
+    return scheme(*(tranche(CAPPED, name=name, **daily) for name in "ab"))
+
+
+def capped_sleeves():
+    more = [rate_factor(0.002, n / 20, str(n)) for n in range(MAX_FACTORS - 8)]
+    held = [tranche({"cap": n / 1000}, name=str(n), type="cash_flows") for n in range(216)]
+    model = independent(*illustrative_model()["factors"], *more)
+    return scheme(tranche(CAPPED), holdings=held, model=model)
+
+
+def history(steps, body):
+    markets = [market(0.03 + n % 7 / 1e3, inflation=flat(n % 5 / 1e3)) for n in range(steps + 1)]
+    return body | {"model": None, "history": {"markets": markets, "backtest_window": steps // 2}}
+
+
+def longest_history():
+    return history(MAX_MARKETS - 1, scheme(*(tranche(CAPPED, name=name) for name in "abcde")))
+
+
+LARGEST = {
+    "plans/risk": [
+        lambda: in_sleeves(SLEEVES.maximum),
+        most_caps,
+        capped_sleeves,
+        longest_history,
+        lambda: history(26, in_sleeves(SLEEVES.maximum)),
+    ],
+    "plans/optimization": [
+        lambda: in_sleeves(MAX_ASSETS) | {"objective": {"type": "target_risk", "value": 0.2}}
+    ],
+    "plans/frontier": [
+        lambda: in_sleeves(MAX_ASSETS) | {"points": FRONTIER_WEIGHTS.maximum // MAX_ASSETS}
+    ],
+}
