@@ -8,11 +8,12 @@ import numpy as np
 from alm_engine.errors import InputError, located
 from alm_engine.liabilities import CashFlowLiability
 from alm_engine.liabilities.periods import Period, periods_between
-from alm_engine.notices import Notice
+from alm_engine.notices import Notice, undefined
 from alm_engine.rates.exposure import net, net_sum
 from alm_engine.rates.tenors import SAME_TIME
 from alm_engine.securities import LinkedBond
 from alm_engine.surplus.causes import ChangesByCause, changes_by_cause
+from alm_engine.surplus.duration_change import DurationChange, carried, duration_change
 from alm_engine.surplus.holdings import CashFlowHolding
 from alm_engine.surplus.revaluation import Book, FundedStatus, Plan
 from alm_engine.wording import money
@@ -47,6 +48,7 @@ class Attribution:
     residual: FundedStatusChange
     holdings: ChangesByCause
     notices: tuple[Notice, ...]
+    surplus_duration: DurationChange | None = None
 
 
 def attribute_surplus(
@@ -56,24 +58,29 @@ def attribute_surplus(
     contributions: float | None = None,
     benefits: float | None = None,
     spread_change: float | None = None,
+    service_cost: float | None = None,
 ) -> Attribution:
     """Take the opening plan to the closing one, a cause at a time.
 
     What markets and money paid in and out leave unexplained is other asset returns on one side,
     and changed cash flows on the other. A summary liability cannot show its cash flows, so there
     it is the residual. Whatever had to be assumed comes back as a notice with the code `assumed`.
+    `service_cost`, the closing value of the benefits earned meanwhile, is a part only if given.
     """
     period, notices = _period(opening, closing, period_years)
     before, after = _funding(opening, "opening"), _funding(closing, "closing")
     spreads, index_ratios = _closing_quotes(closing)
     held = _changes(period, opening.held, spreads, spread_change, index_ratios)
     on_basis = period and period.for_liability()
-    owed = _changes(on_basis, opening.owed, _tranche_spreads(opening, closing), spread_change)
+    owed_spreads = _tranche_spreads(opening, closing)
+    owed = _changes(on_basis, opening.owed, owed_spreads, spread_change)
     due = float(owed.paid.sum())
     paid = due if benefits is None else benefits
     sides = {c: (getattr(held, c).sum(), getattr(owed, c).sum()) for c in MARKET_CAUSES}
     sides["contributions"] = (contributions or 0.0, 0.0)
     sides["benefits"] = (-paid, -due if opening.owed.streams else -paid)
+    if service_cost is not None:
+        sides["service_cost"] = (0.0, service_cost)
     explained_assets, explained_liability = zip(*sides.values(), strict=True)
     other = net_sum([after.assets, -before.assets, *np.negative(explained_assets)])
     rest = net_sum([after.liability, -before.liability, *np.negative(explained_liability)])
@@ -95,6 +102,14 @@ def attribute_surplus(
         notices += _benefit_notices(opening.owed, period, benefits, due)
     if period and period.years and itemized and rest:
         notices += _unaged(opening.owed, closing.owed)
+    moved = duration_change(
+        opening,
+        closing,
+        carried(opening.held, period, held, spreads, index_ratios),
+        carried(opening.owed, on_basis, owed, owed_spreads, {}),
+    )
+    if moved is None:
+        notices.append(undefined("surplus_duration", "none of the opening liability is left"))
     return Attribution(
         period_years=period.years if period else period_years or 0.0,
         opening=before,
@@ -104,6 +119,7 @@ def attribute_surplus(
         residual=change(0.0, 0.0 if itemized else rest),
         holdings=held,
         notices=(*notices, *_labelled(opening, "Opening"), *_labelled(closing, "Closing")),
+        surplus_duration=moved,
     )
 
 

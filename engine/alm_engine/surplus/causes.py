@@ -9,15 +9,16 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.errors import located
-from alm_engine.liabilities import price, resolve
+from alm_engine.liabilities import Schedule, price, resolve
 from alm_engine.liabilities.periods import Period
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
 from alm_engine.rates.exposure import net, net_each
+from alm_engine.securities.ageing import Aged
 from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.revaluation import Book, Quotes, Stream
 
-_GROWTH_TYPES = ("equity", "other")  # no curve says what these earn
+GROWTH_TYPES = ("equity", "other")  # no curve says what these earn
 
 
 class ChangesByCause(NamedTuple):
@@ -58,24 +59,37 @@ def changes_by_cause(
     return ChangesByCause(*(changes + 0.0))
 
 
+def aged_securities(
+    book: ValuedSecurities,
+    period: Period,
+    spreads: Mapping[str, float],
+    index_ratios: Mapping[str, float],
+) -> tuple[Aged, Aged, Array]:
+    """Securities at the close, with prices as expected and as they were, and their spreads then.
+
+    They go by the calendar wherever the closing market is dated.
+    """
+    closing, before = period.closing, book.quotes.spreads
+    day = book.payments.today + round(period.years * DAYS_A_YEAR)
+    if closing.valuation_date:
+        day = int(day_numbers([closing.valuation_date])[0])
+    names = [each.name for each in book.securities]
+    after = np.array([spreads.get(*each) for each in zip(names, before, strict=True)], float)
+    with located("closing"):
+        ratios = np.array([index_ratios.get(name) for name in names], float)
+        actual = book.aged(day, closing, ratios)
+    return book.aged(day, None), actual, after
+
+
 def _security_changes(
     book: ValuedSecurities,
     period: Period,
     spreads: Mapping[str, float],
     index_ratios: Mapping[str, float],
 ) -> Array:
-    """Securities go by the calendar wherever the closing market is dated."""
     opening, closing, before = period.opening, period.closing, book.quotes.spreads
-    day = book.payments.today + round(period.years * DAYS_A_YEAR)
-    if closing.valuation_date:
-        day = int(day_numbers([closing.valuation_date])[0])
-    names = [each.name for each in book.securities]
-    after = np.array([spreads.get(*each) for each in zip(names, before, strict=True)], float)
-    expected = book.aged(day, None)
+    expected, (remaining, paid, _), after = aged_securities(book, period, spreads, index_ratios)
     values = [book.present_values, expected.paid + expected.payments.values(opening, before)]
-    with located("closing"):
-        ratios = np.array([index_ratios.get(name) for name in names], float)
-        remaining, paid, _ = book.aged(day, closing, ratios)
     values += [
         paid + remaining.values(opening, before),
         paid + remaining.values(opening.discounting_on(closing.curve), before),
@@ -85,22 +99,33 @@ def _security_changes(
     return np.vstack((net_each(np.diff(values, axis=0), book.gross_values), paid))
 
 
-def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
-    opening, closing = period.opening, period.closing
-    schedule, spread = stream.pricing.schedule, stream.spread
-    with located("closing", "market"):
-        stream.tranche.check_market(closing)
+def paid_during(schedule: Schedule, period: Period) -> float:
+    """A payment on the closing day is still owed, as it is in any valuation on that day."""
     later = period.aged(schedule)
-    # A payment on the closing day is still owed, as it is in any valuation on that day.
-    paid = float(price(later, opening, spread).payments[: later.count_past()].sum())
+    return float(price(later, period.opening).payments[: later.count_past()].sum())
+
+
+def aged_stream(stream: Stream, period: Period) -> tuple[Schedule, Schedule]:
+    """At the close: all the payments with prices as expected, and those really left."""
+    schedule = stream.pricing.schedule
+    with located("closing", "market"):
+        stream.tranche.check_market(period.closing)
     if period.dated and stream.tranche.as_of:
         # As the closing valuation ages it, so that ageing never reads as a change.
-        remaining = resolve(stream.tranche, closing, ("opening",))[0]
+        remaining = resolve(stream.tranche, period.closing, ("opening",))[0]
     else:
+        later = period.aged(schedule)
         remaining = later.without_first(later.count_past())
+    return period.as_expected().aged(schedule), remaining
+
+
+def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
+    opening, closing, spread = period.opening, period.closing, stream.spread
+    foreseen, remaining = aged_stream(stream, period)
+    paid = paid_during(stream.pricing.schedule, period)
     values = [
         stream.pricing.value,
-        price(period.as_expected().aged(schedule), opening, spread).value,
+        price(foreseen, opening, spread).value,
         paid + price(remaining, opening, spread).value,
         paid + price(remaining, opening.discounting_on(closing.curve), spread).value,
         paid + price(remaining, closing, spread).value,
@@ -124,7 +149,7 @@ def _accruals(book: Book, period: Period) -> tuple[Array, Array]:
     terms, whole = quotes.breakeven_terms, np.array([years])
     indexed = quotes.breakeven / np.where(terms > 0, terms, 1.0)
     surprise = np.expm1(period.log_inflation(years)(whole) - opening.expected_log_inflation(whole))
-    accrues = np.array([book.lines[i].type not in _GROWTH_TYPES for i in book.quoted], bool)
+    accrues = np.array([book.lines[i].type not in GROWTH_TYPES for i in book.quoted], bool)
     return time * accrues, indexed * surprise * accrues
 
 

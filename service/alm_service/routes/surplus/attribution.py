@@ -2,21 +2,22 @@
 
 from pydantic import Field
 
-from alm_engine import located, surplus
+from alm_engine import located, rolling, surplus
 from alm_engine.surplus.attribution import MARKET_CAUSES
 from alm_service.core.fields import Money, PositiveYears, RateChange
-from alm_service.core.models import Input, Output, Result, optional
+from alm_service.core.models import Input, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
+from alm_service.nouns.accrual import Accrual
 from alm_service.nouns.plan import Plan
 from alm_service.nouns.revaluation import (
     REPRICING_LIMITS,
     REVALUATION,
-    FundedStatus,
     check_repricings,
     engine_plan,
 )
 from alm_service.nouns.securities import COUPONS
+from alm_service.routes.surplus.changes import SurplusAttributionResult
 
 _REPRICINGS = 8  # of the opening plan's cash flows, for all the causes together
 _CONVENTIONS = REVALUATION | {
@@ -26,6 +27,7 @@ _CONVENTIONS = REVALUATION | {
     "expected_inflation": "breakeven inflation and its volatility move, with nominal rates held",
     "holdings": "the opening ones are held throughout; what trading adds is other asset returns",
     "payments": "earn no interest; one on the closing day is still owed",
+    "surplus_duration": "time, markets, trades, new cash flows; each after the last",
     "funded_ratio": "a part's (assets - opening funded ratio × liability) / closing liability",
 }
 
@@ -46,68 +48,9 @@ class SurplusAttributionRequest(Input):
         "The move in credit spreads for what gives only a `spread_duration`, decimal; by default "
         "0. Cash flows and securities move by the change in their own spread."
     )
-
-
-class FundedStatusChange(Output):
-    """A change in the fund, or a part of one."""
-
-    assets: float = Field(description="In the holdings' value, in money.")
-    liability: float = Field(description="In the liability's value, in money.")
-    surplus: float = Field(description="The first less the second, in money.")
-    funded_ratio: float = Field(description="In the funded ratio: 0.01 is one percentage point.")
-
-
-class AttributionParts(Output):
-    """The change, by cause."""
-
-    time: FundedStatusChange = Field(description="Interest, and rolling down an unchanged curve.")
-    realized_inflation: FundedStatusChange = Field(
-        description="Prices rising other than as expected."
+    accrual: Accrual | None = optional(
+        "An open plan's yearly accrual, which gives `service_cost`. It needs dated markets."
     )
-    rates: FundedStatusChange = Field(
-        description="The nominal curve, with breakeven inflation held."
-    )
-    expected_inflation: FundedStatusChange = Field(
-        description="Breakeven inflation and its volatility, with nominal rates held."
-    )
-    spread: FundedStatusChange = Field(description="Credit spreads.")
-    other_asset_returns: FundedStatusChange = Field(
-        description="The rest of the assets' change: equity returns, managers, trading and fees."
-    )
-    contributions: FundedStatusChange = Field(description="Money paid in.")
-    benefits: FundedStatusChange = Field(
-        description="Money paid out of the assets, and payments that left the liability."
-    )
-    changed_cash_flows: FundedStatusChange = Field(
-        description="The closing liability's payments against those left of the opening one: "
-        "new accrual, experience and changed assumptions."
-    )
-
-
-class HoldingAttribution(Output):
-    """What each cause did to an opening holding, with what it paid on the way."""
-
-    name: str = Field(description="The holding's name.")
-    time: float = Field(description="In money.")
-    realized_inflation: float = Field(description="In money.")
-    rates: float = Field(description="In money.")
-    expected_inflation: float = Field(description="In money.")
-    spread: float = Field(description="In money.")
-
-
-class SurplusAttributionResult(Result):
-    """The parts and the residual add up to the change, in each of its four figures."""
-
-    period_years: float = Field(description="The time between the snapshots, in years.")
-    opening: FundedStatus = Field(description="The fund as the period opens.")
-    closing: FundedStatus = Field(description="The fund as it closes.")
-    change: FundedStatusChange = Field(description="Closing less opening.")
-    parts: AttributionParts = Field(description="What each cause did.")
-    residual: FundedStatusChange = Field(
-        description="What no cause explains. Cash flows are repriced in full and leave none; a "
-        "summary liability leaves whatever its durations and convexity miss."
-    )
-    holdings: list[HoldingAttribution] = Field(description="Each opening holding's share.")
 
 
 def _engine_plan(plan: Plan, field: str) -> surplus.Plan:
@@ -123,19 +66,23 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
 
     From two snapshots, the change in surplus and funded ratio due to time, rates, expected and
     realized inflation, spreads, other asset returns, contributions, benefits and changed cash
-    flows. The parts and the residual add up exactly. It counts as eight repricings.
+    flows. The parts and the residual add up exactly. It also says why the surplus duration
+    moved. It counts as eight repricings.
     """
     first, plans = request.opening, (request.opening, request.closing)
     check_repricings(first.liability, first.holdings, _REPRICINGS, "opening", market=first.market)
     COUPONS.check(sum(each.count_payments() for each in plans), "closing", "holdings")
     opening = _engine_plan(request.opening, "opening")
+    closing = _engine_plan(request.closing, "closing")
+    accrual = request.accrual.to_engine() if request.accrual else None
     result = surplus.attribute_surplus(
         opening,
-        _engine_plan(request.closing, "closing"),
+        closing,
         request.period_years,
         request.contributions,
         request.benefits,
         request.spread_change,
+        rolling.service_cost(accrual, opening, closing) if accrual else None,
     )
     holdings = [
         {"name": holding.name} | {c: getattr(result.holdings, c)[index] for c in MARKET_CAUSES}

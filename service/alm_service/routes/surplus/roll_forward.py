@@ -1,0 +1,179 @@
+"""A plan today, estimated from earlier statements."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from alm_engine import located, rolling, surplus
+from alm_engine.rolling.service import MAX_SERVICE_YEARS, Service
+from alm_service.core.fields import Money, Name
+from alm_service.core.limits import Limit
+from alm_service.core.models import Output, Result, engine_value, engine_values, optional
+from alm_service.core.route import calculation
+from alm_service.examples import rolling as examples
+from alm_service.nouns.accrual import Accrual
+from alm_service.nouns.cash_flows import PAYMENTS, Tranche
+from alm_service.nouns.holdings import Holding, engine_holdings
+from alm_service.nouns.liability import (
+    MAX_TRANCHES,
+    CashFlowLiability,
+    Liability,
+    engine_liability,
+)
+from alm_service.nouns.market import Market, PriceHistory
+from alm_service.nouns.plan import Plan
+from alm_service.nouns.revaluation import REPRICING_LIMITS, check_repricings
+from alm_service.nouns.trades import cash, free_name
+from alm_service.routes.surplus.changes import Estimates
+
+MAX_EARLIER_MARKETS = 100
+MAX_INDEXES = 100
+TRANCHES = Limit(
+    "The liability's tranches, with the accrual's for each year of service",
+    MAX_TRANCHES,
+    "Add tranches up, or give a later valuation.",
+)
+
+_Markets = Annotated[list[Market], Field(max_length=MAX_EARLIER_MARKETS)]
+_REPRICINGS = 4
+# What time changes in a holding's statement, under the same names in the engine.
+_RESTATED = (
+    "value", "exposure", "clean_price", "yield_to_maturity", "spread", "index_ratio", "price",
+    "accrued_floating_interest",
+)  # fmt: skip
+_CONVENTIONS = {
+    "securities": "each keeps the spread that it had on its as_of; nothing is traded or reinvested",
+    "durations": "a holding known by them keeps them, and moves with time, rates and inflation",
+    "indexes": "a holding that follows one earns its return times beta, and nothing else",
+    "cash": "money paid in and out since the largest cash balance's as_of earns no interest",
+    "service": "earned evenly through each year from the accrual's as_of",
+}
+
+
+class RollForwardRequest(Plan):
+    """A plan whose holdings each have the `as_of` of their statement, and today's market."""
+
+    market: Market = Field(description="The market to roll to, with its `valuation_date`.")
+    earlier_markets: _Markets | None = optional(
+        "A market for each of the holdings' days. Left out, the holdings stay as they are."
+    )
+    indexes: Annotated[dict[Name, PriceHistory], Field(max_length=MAX_INDEXES)] | None = optional(
+        "Levels of total-return indexes, each under the name, `asset_class`, `sleeve` or `type` of "
+        "the holdings that follow it. Without one, `equity` and `other` keep their value."
+    )
+    contributions_per_year: Money | None = optional("Paid in evenly, in money; by default 0.")
+    accrual: Accrual | None = optional(
+        "An open plan's yearly accrual, with the liability's `as_of`. Service since then is added."
+    )
+
+
+class EstimatedPlan(Output):
+    """A request for `/v1/surplus/duration`."""
+
+    liability: Liability = Field(description="With tranches for any service since it was stated.")
+    holdings: list[Holding] = Field(description="Less those that matured, and with the cash moved.")
+    market: Market = Field(description="The request's.")
+
+
+class RollForwardResult(Result):
+    """The plan on the market's day."""
+
+    plan: EstimatedPlan = Field(description="The plan, ready for any route that takes one.")
+    estimated: Estimates = Field(description="What in it is an estimate.")
+
+
+@calculation(
+    "surplus/roll-forward",
+    example=examples.roll_forward,
+    heavy=True,
+    limits=(*REPRICING_LIMITS, TRANCHES),
+)
+def roll_plan_forward(request: RollForwardRequest) -> RollForwardResult:
+    """Estimate a plan between statements.
+
+    Securities keep the spread of their own day, holdings known by duration follow the curves, and
+    others an index. Coupons, redemptions, benefits and contributions go to a new cash holding. An
+    open plan's service is added to its liability. It counts as four repricings.
+    """
+    _check(request)
+    earlier = request.earlier_markets
+    rolled = rolling.roll_forward(
+        engine_liability(request.liability),
+        engine_holdings(request.holdings),
+        [each.as_of for each in request.holdings],
+        engine_value(request.market, "market"),
+        None if earlier is None else engine_values(earlier, "earlier_markets"),
+        {name: engine_value(it, "indexes", name) for name, it in (request.indexes or {}).items()},
+        request.contributions_per_year,
+        request.accrual.to_engine() if request.accrual else None,
+    )
+    plan = EstimatedPlan.model_construct(
+        liability=_with_service(request, rolled),
+        holdings=list(_holdings(request, rolled)),
+        market=request.market,
+    )
+    days = (request.holdings[place].as_of for place in rolled.holdings)
+    estimated = Estimates(
+        holdings_since=min(filter(None, days), default=None),
+        holdings_rolled=len(rolled.holdings),
+        holdings_matured=sum(each is None for each in rolled.holdings.values()),
+        cash_since=rolled.cash_since,
+        receipts=rolled.receipts,
+        benefits=rolled.benefits,
+        contributions=rolled.contributions,
+        service_since=rolled.service[0].tranche.as_of if rolled.service else None,
+    )
+    return RollForwardResult.of(
+        rolled, rolled.notices, _CONVENTIONS, plan=plan, estimated=estimated
+    )
+
+
+def _check(request: RollForwardRequest) -> None:
+    check_repricings(request.liability, request.holdings, _REPRICINGS, market=request.market)
+    for place, holding in enumerate(request.holdings):
+        with located("holdings", place):
+            holding.require_fixed_terms()
+    if request.accrual and isinstance(request.liability, CashFlowLiability):
+        stated, earned = request.liability.tranches, request.accrual.tranches
+        start, today = earned[0].as_of, request.market.valuation_date
+        years = min(today.year - start.year, MAX_SERVICE_YEARS) + 1 if start and today else 0
+        TRANCHES.check(len(stated) + years * len(earned), "accrual")
+        PAYMENTS.check(sum(len(each.amounts) for each in stated + years * earned), "accrual")
+
+
+def _holdings(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Iterator[Holding]:
+    today = {"as_of": request.market.valuation_date}
+    for place, holding in enumerate(request.holdings):
+        if place not in rolled.holdings:
+            yield holding
+        elif after := rolled.holdings[place]:
+            yield holding.model_copy(update=_restated(holding, after) | today)
+    if rolled.cash:
+        name = free_name("estimated cash movements", {each.name for each in request.holdings})
+        yield cash(name, rolled.cash).model_copy(update=today)
+
+
+def _restated(holding: Holding, after: surplus.Holding) -> dict[str, Any]:
+    fields = vars(holding)
+    return {name: getattr(after, name) for name in _RESTATED if name in fields}
+
+
+def _with_service(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Liability:
+    liability, accrual = request.liability, request.accrual
+    if not (accrual and isinstance(liability, CashFlowLiability)):
+        return liability
+    tranches = list(liability.tranches)
+    for each in rolled.service:
+        taken = {tranche.name for tranche in tranches}
+        tranches.append(_tranche(accrual.tranches[each.source], each, taken))
+    return liability.model_copy(update={"tranches": tranches})
+
+
+def _tranche(source: Tranche, service: Service, taken: set[str]) -> Tranche:
+    earned = service.tranche
+    fields = {name: getattr(earned, name) for name in ("times", "dates", "as_of", "base_index")}
+    name = free_name(f"{source.name[:100]}, earned from {earned.as_of}", taken)
+    amounts = np.asarray(earned.amounts).tolist()
+    return source.model_copy(update=fields | {"name": name, "amounts": amounts})

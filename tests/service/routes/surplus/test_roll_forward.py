@@ -1,0 +1,207 @@
+import datetime
+import random
+
+import pytest
+from pytest import approx  # noqa: PT013
+
+from tests.builders import flat, flows, holding, market, summary
+from tests.support import codes
+
+ROUTE = "surplus/roll-forward"
+START, END = "2025-01-01", "2026-01-01"
+MOVED = "estimated cash movements"
+FAR = flows([20], [100], as_of=START)
+PRICES = {
+    "dates": [f"{2024 + month // 12}-{month % 12 + 1:02}-01" for month in range(24)],
+    "values": [round(100 * 1.003**month, 3) for month in range(24)],
+}
+
+
+def request(holdings, liability=FAR, end=END, rates=(0.05, 0.04), **more):
+    return {
+        "liability": liability,
+        "holdings": [{"as_of": START} | each for each in holdings],
+        "market": market(rates[1], valuation_date=end),
+        "earlier_markets": [market(rates[0], valuation_date=START)],
+    } | more
+
+
+def bond(name="bond", maturity="2027-01-01", coupon=0.06, **more):
+    terms = {"face": 100, "coupon": coupon, "maturity": maturity, "convention": "euro_government"}
+    return {"name": name, "type": "fixed_bond", **terms, **more}
+
+
+def values(api, plan):
+    valued = api.ok("holdings/valuation", {key: plan[key] for key in ("holdings", "market")})
+    return {each["name"]: each["value"] for each in valued["holdings"]}
+
+
+def test_a_bond_keeps_its_spread_and_its_payments_go_to_cash(api):
+    priced = bond(value=6 / 1.06 + 106 / 1.06**2)  # 1% over the curve
+    short = bond("short", "2025-07-01", coupon=0)
+    answer = api.ok(ROUTE, request([priced, short], flows([0.5, 20], [7, 100], as_of=START)))
+    assert values(api, answer["plan"]) == approx({"bond": 106 / 1.05, MOVED: 6 + 100 - 7})
+    assert answer["estimated"] == {
+        "holdings_since": START,
+        "holdings_rolled": 2,
+        "holdings_matured": 1,
+        "cash_since": START,
+        "receipts": approx(106),
+        "benefits": approx(7),
+        "contributions": 0,
+    }
+
+
+def test_a_holding_known_by_duration_earns_its_yield_and_moves_with_the_curve(api):
+    held = [holding("bond", 100, duration=8, convexity=90), holding("cash", 10)]
+    answer = api.ok(ROUTE, request(held, contributions_per_year=3))
+    expected = {"bond": 100 * (1.05 + 8 * 0.01 + 90 * 0.01**2 / 2), "cash": 10.5, MOVED: 3}
+    assert values(api, answer["plan"]) == approx(expected)
+    assert answer["plan"]["holdings"][0]["duration"] == 8
+
+
+def test_an_index_moves_the_holdings_that_follow_it_and_no_others(api):
+    held = [
+        holding("equity", 100, duration=5, beta=1.5),
+        holding("overlay", 0, duration=0, exposure=50, asset_class="equity"),
+        holding("other", 40, duration=9),
+    ]
+    index = {"dates": ["2024-12-31", "2025-12-31", "2026-01-02"], "values": [200, 220, 999]}
+    answer = api.ok(ROUTE, request(held, indexes={"equity": index, "equty": index}))
+    assert values(api, answer["plan"]) == approx({"equity": 115, "overlay": 2.5, "other": 40})
+    assert [each["as_of"] for each in answer["plan"]["holdings"]] == [END, END, START]
+    assert codes(answer) == {"not-rolled", "unused-option"}
+    stopped = {key: series[:1] for key, series in index.items()}
+    assert "no level on 2026-01-01" in api.refused(
+        ROUTE, request(held, indexes={"equity": stopped}), "/indexes/equity"
+    )
+
+
+def test_what_a_later_cash_balance_already_has_is_not_counted_twice(api):
+    held = [bond(maturity="2027-03-01", frequency=2), holding("cash", 0, as_of="2025-06-30")]
+    body = request(held, flows([0.25, 0.75, 20], [5, 7, 100], as_of=START))
+    assert "2025-06-30" in api.refused(ROUTE, body, "/earlier_markets")
+    body["earlier_markets"].append(market(0.05, valuation_date="2025-06-30"))
+    estimated = api.ok(ROUTE, body)["estimated"]
+    assert (estimated["receipts"], estimated["benefits"]) == approx((3, 7))
+
+
+def test_a_holding_of_cash_flows_ages_by_itself_and_pays_into_cash(api):
+    loan = {"name": "loan", "type": "cash_flows", "times": [0.5, 2], "amounts": [4, 104]}
+    answer = api.ok(ROUTE, request([loan, holding("cash", 0)]))
+    assert values(api, answer["plan"]) == approx({"loan": 100, "cash": 0, MOVED: 4})
+
+
+def random_book(draw):
+    def day(least=20):
+        return str(datetime.date(2025, 1, 1) + datetime.timedelta(draw.randint(least, 900)))
+
+    us = {"convention": "us_treasury"}
+    linked = {"type": "linked_bond", "coupon": 0.01, **us}
+    swap = {"notional": draw.uniform(-90, 90), "fixed_rate": 0.03, "start_date": "2024-10-15"}
+    return [
+        bond("fixed", day(), clean_price=draw.uniform(99.8, 101), **us),
+        bond("by base", day(), base_index=97) | linked,
+        bond("by ratio", day(), index_ratio=1.2, yield_to_maturity=0.02) | linked,
+        {"name": "swap", "type": "swap", "maturity": day(), "side": "pay_fixed", **swap},
+        {"name": "rpi", "type": "inflation_swap", "maturity": day(), **swap}
+        | {"side": "receive_inflation"},
+        {"name": "repo", "type": "repo", "principal": 30, "rate": 0.04, "maturity": day()}
+        | {"start_date": "2024-12-01"},
+    ]
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("by_ratio", [False, True])
+def test_attribution_finds_nothing_but_markets_and_time_in_a_rolled_book(api, seed, by_ratio):
+    draw = random.Random(seed)
+    end = str(datetime.date(2025, 1, 1) + datetime.timedelta(draw.randint(1, 360)))
+    liability = flows([0.3, 0.6, 12], [5, 5, 200], as_of=START, indexation=[{}])
+    book = [each for each in random_book(draw) if by_ratio or "index_ratio" not in each]
+    body = request(book, liability, end, (0.05, draw.uniform(0.03, 0.06)))
+    for each in (body["market"], *body["earlier_markets"]):
+        each |= {"inflation": flat(draw.uniform(0.01, 0.04)), "price_history": PRICES}
+    closing = api.ok(ROUTE, body)["plan"]
+    opening = {"liability": liability, "holdings": body["holdings"]}
+    opening["market"] = body["earlier_markets"][0]
+    answer = api.ok("surplus/attribution", {"opening": opening, "closing": closing})
+    parts = {cause: part["surplus"] for cause, part in answer["parts"].items()}
+    for cause in ("spread", "changed_cash_flows"):
+        assert parts[cause] == approx(0, abs=1e-9)
+    # A ratio has five decimals, so the base that it implies is that much off on 100 of face.
+    assert parts["other_asset_returns"] == approx(0, abs=100e-5 if by_ratio else 1e-9)
+    assert answer["surplus_duration"]["new_cash_flows"] == approx(0, abs=1e-9)
+
+
+def test_a_future_pays_the_change_in_its_price_as_margin(api):
+    strip = {"coupon": 0, "maturity": "2028-01-01", "convention": "us_treasury"}
+    future = FUTURE | {"notional": 200, "deliverable": strip, "delivery_date": "2027-01-01"}
+    answer = api.ok(ROUTE, request([future | {"price": 100 / 1.05}]))
+    assert answer["plan"]["holdings"][0]["price"] == approx(100 / 1.04)
+    assert answer["estimated"]["receipts"] == approx(200 / 1.04 - 200 / 1.05)
+
+
+def test_holdings_of_today_are_left_as_they_are(api):
+    answer = api.ok(ROUTE, request([bond(as_of=END, clean_price=101)]))
+    assert [each["clean_price"] for each in answer["plan"]["holdings"]] == [101]
+    assert answer["estimated"]["holdings_rolled"] == 0
+
+
+def accrual(**more):
+    tranche = {"name": "new", "times": [10], "amounts": [50], "as_of": START} | more
+    return {"tranches": [tranche], "growth": {"share": 0, "margin": 0.1}}
+
+
+def with_service(api, end):
+    body = request([holding("cash", 0)], end=end, accrual=accrual(), earlier_markets=None)
+    return api.ok(ROUTE, body)
+
+
+def test_service_is_earned_evenly_and_grows_with_pay(api):
+    answer = with_service(api, "2026-03-15")  # a fifth of the way through the second year
+    owed = api.ok("surplus/duration", answer["plan"])["liability"]["present_value"]
+    assert owed == approx(100 / 1.04**18.8 + 50 / 1.04**8.8 + 0.2 * 55 / 1.04**9.8)
+    assert answer["estimated"]["service_since"] == START
+    assert len(with_service(api, START)["plan"]["liability"]["tranches"]) == 1
+
+
+def test_attribution_gives_service_its_own_line(api):
+    opening, closing = (with_service(api, day)["plan"] for day in ("2025-10-20", "2026-03-15"))
+    body = {"opening": opening, "closing": closing}
+    cost = 0.2 * 50 / 1.04**8.8 + 0.2 * 55 / 1.04**9.8
+    parts = api.ok("surplus/attribution", body | {"accrual": accrual()})["parts"]
+    assert parts["service_cost"]["surplus"] == approx(-cost)
+    assert parts["changed_cash_flows"]["surplus"] == approx(0, abs=1e-9)
+    parts = api.ok("surplus/attribution", body)["parts"]
+    assert "service_cost" not in parts
+    assert parts["changed_cash_flows"]["surplus"] == approx(-cost)
+
+
+FUTURE = {"name": "future", "type": "bond_future", "notional": 1, "conversion_factor": 1}
+FUTURE["deliverable"] = {"coupon": 0.04, "maturity": "2035-02-15", "convention": "us_treasury"}
+SWAP = {"name": "swap", "type": "swap", "notional": 1, "maturity": END, "side": "pay_fixed"}
+CASH = [holding("cash", 1)]
+
+
+@pytest.mark.parametrize(
+    ("body", "pointer", "text"),
+    [
+        (request(CASH, market=market()), "/market/valuation_date", "day to roll to"),
+        (request([*CASH, bond(maturity="2024-01-01")]), "/holdings/1/maturity", "2024-01-01"),
+        (request([FUTURE | {"delivery_date": "2025-03-20"}]), "/holdings/0/delivery_date", "later"),
+        (request([SWAP]), "/holdings/0/fixed_rate", "struck afresh"),
+        (request(CASH, flows([1], [1])), "/liability/tranches/0/as_of", "not known"),
+        (request(CASH, accrual=accrual(as_of=None)), "/accrual/tranches/0/as_of", "Give it"),
+        (request(CASH, accrual=accrual(as_of="2024-01-01")), "/accrual/tranches/0/as_of", "twice"),
+        (request(CASH, end="2036-01-01", accrual=accrual()), "/accrual/tranches/0/as_of", "limit"),
+        (request(CASH, summary(1, 1), accrual=accrual()), "/liability/type", "cash_flows"),
+        (request(CASH, earlier_markets=None, contributions_per_year=1), "/earlier_markets", "Give"),
+        (
+            request([bond(index_ratio=1.1) | {"type": "linked_bond", "coupon": 0.01}]),
+            "/earlier_markets/0/inflation",
+            "rises with inflation",
+        ),
+    ],
+)
+def test_what_cannot_be_estimated_is_refused(api, body, pointer, text):
+    assert text in api.refused(ROUTE, body, pointer)
