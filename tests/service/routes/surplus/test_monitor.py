@@ -43,6 +43,7 @@ def fault(checked):
 def test_a_figure_is_held_between_its_bounds(api, limit, status):
     checked = check(api, plan({"metric": "surplus.duration", **limit}))
     expected = [{"metric": "surplus.duration", "value": -7.5, "severity": "breach", **limit}]
+    expected[0]["headroom"] = min(-7.5 - limit.get("min", -99), limit.get("max", 99) + 7.5)
     assert checked["status"] == status
     assert checked["breaches"] == ([] if status == "ok" else expected)
     assert checked["passes"] == (expected if status == "ok" else [])

@@ -1,9 +1,9 @@
 """The figures of a position that a limit can name."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
-from typing import get_args
+from typing import Any, get_args
 
 from pydantic import BaseModel
 
@@ -13,8 +13,12 @@ from alm_service.core.fields import RATE_CHANGE, RATIO, PercentGuard
 from alm_service.nouns.sensitivities import KeyRateSensitivities
 from alm_service.routes.surplus.duration import SurplusDurationResult
 
+CHANGE = "change."  # before any other metric: its change since an earlier day
+RISK_METRICS = ("risk.volatility", "risk.value_at_risk", "risk.expected_shortfall")
+
 _SAME_TENOR = 0.001  # years, so that a month's quote is 0.083y
 _GUARDS = {"funded_ratio": RATIO, "hedge_ratios": RATIO, "earnings_cushion": RATE_CHANGE}
+_RATIO_CHANGE = PercentGuard(warn_above=0.25, refuse_from=1)
 
 
 def _numbers_in(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
@@ -37,20 +41,45 @@ _KEY_RATE = re.compile(rf"({'|'.join(map(re.escape, _KEY_RATE_SERIES))})\.(\d+(?
 
 def require_metric(metric: str, *path: str | int) -> None:
     """Refuse a misspelt metric, and list the valid ones."""
-    if metric not in METRICS and key_rate_tenor(metric) is None:
+    level = metric.removeprefix(CHANGE)
+    if level not in (*METRICS, *RISK_METRICS) and key_rate_tenor(level) is None:
         key_rates = [f"{series}.10y" for series in _KEY_RATE_SERIES]
-        require_known(metric, [*METRICS, *key_rates], "metric", *path)
+        require_known(level, [*METRICS, *RISK_METRICS, *key_rates], "metric", *path)
 
 
 def key_rate_tenor(metric: str) -> float | None:
     """The 10 of `key_rates.surplus.pv01.10y`: a key rate goes by its tenor, not its position."""
-    match = _KEY_RATE.fullmatch(metric)
+    match = _KEY_RATE.fullmatch(metric.removeprefix(CHANGE))
     return float(match[2]) if match else None
+
+
+def figure_name(metric: str) -> str:
+    """The name under which `figures_in` has the metric's level."""
+    level, tenor = metric.removeprefix(CHANGE), key_rate_tenor(metric)
+    match = _KEY_RATE.fullmatch(level)
+    return f"{match[1]}.{round(tenor, 3):g}y" if match and tenor is not None else level
+
+
+def figures_in(plan: Mapping[str, Any]) -> dict[str, float]:
+    """Every figure that is defined in a plan's `position` and `risk`, as JSON has them."""
+
+    def at(path: str) -> Any:
+        part: Any = plan if path in RISK_METRICS else plan.get("position")
+        for step in path.split("."):
+            part = part.get(step) if isinstance(part, Mapping) else None
+        return part
+
+    figures = {metric: at(metric) for metric in (*METRICS, *RISK_METRICS)}
+    for series in _KEY_RATE_SERIES:
+        for tenor, value in zip(at("key_rates.tenors") or (), at(series) or (), strict=False):
+            figures[figure_name(f"{series}.{tenor:f}y")] = value
+    return {name: value for name, value in figures.items() if isinstance(value, int | float)}
 
 
 def percent_guard(metric: str) -> PercentGuard | None:
     """The guard of a metric that is a decimal. Money and durations have none."""
-    return _GUARDS.get(metric.partition(".")[0])
+    guard = _GUARDS.get(metric.removeprefix(CHANGE).partition(".")[0])
+    return _RATIO_CHANGE if guard is RATIO and metric.startswith(CHANGE) else guard
 
 
 def read_metric(position: SurplusDurationResult, metric: str) -> float | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, WrapValidator, model_validator
 
@@ -14,6 +14,7 @@ from alm_service.nouns.market import Market
 from alm_service.routes.surplus.duration import SurplusDurationRequest, SurplusDurationResult
 from alm_service.routes.surplus.monitor.metrics import (
     METRICS,
+    RISK_METRICS,
     key_rate_tenor,
     percent_guard,
     require_metric,
@@ -39,7 +40,10 @@ class MetricLimit(Input):
     metric: Name = Field(
         description="A path into the response of `/v1/surplus/duration`: "
         + ", ".join(f"`{metric}`" for metric in METRICS)
-        + "; or a key rate with its tenor, such as `key_rates.surplus.pv01.10y`."
+        + "; or a key rate with its tenor, such as `key_rates.surplus.pv01.10y`; or a figure "
+        + "of the plan's `risk`: "
+        + ", ".join(f"`{metric}`" for metric in RISK_METRICS)
+        + ". With `change.` before it, the limit is on the figure less its `previous` value."
     )
     min: Number | None = optional("The least value allowed, in the metric's unit.")
     max: Number | None = optional("The greatest value allowed, in the metric's unit.")
@@ -68,6 +72,27 @@ class MetricLimit(Input):
         nearest = nearest if self.max is None else min(nearest, self.max)
         return math.isclose(value, nearest, rel_tol=_ROUNDING)
 
+    def headroom(self, value: float) -> float:
+        """The distance to the nearer bound, which is negative outside the range."""
+        above = math.inf if self.min is None else value - self.min
+        room = min(above, math.inf if self.max is None else self.max - value)
+        return max(room, 0.0) if self.allows(value) else room
+
+
+class RiskFigures(Input):
+    """The answer of `/v1/plans/risk` for this plan, as it is. Only these fields are read."""
+
+    volatility: Number = Field(description="Of the surplus, in money.")
+    value_at_risk: Number = Field(description="In money.")
+    expected_shortfall: Number = Field(description="In money.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_an_answer_as_it_is(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "conventions" in data:
+            return {key: part for key, part in data.items() if key in cls.__pydantic_fields__}
+        return data
+
 
 class MonitoredPlan(SurplusDurationRequest):
     """A request of `/v1/surplus/duration`, with a name and limits."""
@@ -77,6 +102,17 @@ class MonitoredPlan(SurplusDurationRequest):
     limits: list[MetricLimit] = Field(
         max_length=MAX_PLAN_LIMITS, description="The limits on its figures."
     )
+    risk: RiskFigures | None = optional("For limits on `risk.` figures.")
+    previous: Annotated[dict[Name, Number], Field(max_length=MAX_PLAN_LIMITS)] | None = optional(
+        "Earlier figures by metric, for limits on `change.`. A limit whose figure is not among "
+        "them is passed over, with a warning."
+    )
+
+    @model_validator(mode="after")
+    def _check_previous(self) -> Self:
+        for metric in self.previous or ():
+            require_metric(metric, "previous", metric)
+        return self
 
     @model_validator(mode="after")
     def _check_key_rates(self) -> Self:
@@ -103,11 +139,14 @@ class MonitorRequest(Input):
 class LimitCheck(Output):
     """A limit, with the figure that was held against it."""
 
-    metric: str = Field(description="The figure's path in `position`.")
+    metric: str = Field(description="The figure's name, as the limit gave it.")
     value: float = Field(description="The figure, in its own unit.")
     min: float | None = optional("The least value allowed.")
     max: float | None = optional("The greatest value allowed.")
     severity: Severity = Field(description="What it means to be outside this limit.")
+    headroom: float | None = optional(
+        "How far the figure is from the nearer bound, in its own unit; negative once crossed."
+    )
 
 
 class PlanCheck(Output):

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from alm_engine import Notice, located, rates
+from alm_engine import InputError, Notice, located, rates
 from alm_engine.checks import require_unique
 from alm_engine.liabilities.lumps import lump_notices
 from alm_service.core.limits import MAX_NAME_LENGTH, Limit
@@ -20,7 +20,12 @@ from alm_service.nouns.liability import MAX_TRANCHES, engine_liability
 from alm_service.nouns.market import Market, engine_market
 from alm_service.nouns.securities import COUPONS, count_payments
 from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
-from alm_service.routes.surplus.monitor.metrics import read_metric, why_undefined
+from alm_service.routes.surplus.monitor.metrics import (
+    CHANGE,
+    RISK_METRICS,
+    read_metric,
+    why_undefined,
+)
 from alm_service.routes.surplus.monitor.models import (
     MAX_PLAN_LIMITS,
     LimitCheck,
@@ -100,7 +105,7 @@ def monitor_surplus(request: MonitorRequest) -> MonitorResult:
     return MonitorResult(
         status=worst(check.status for check in checks),
         plans=checks,
-        warnings=as_warnings(_without_limits(checks)),
+        warnings=as_warnings(_without_limits(plans, checks)),
         conventions=_CONVENTIONS,
     )
 
@@ -186,12 +191,16 @@ def _hold_against_limits(
     passes: list[LimitCheck] = []
     faults: list[Fault] = []
     for number, limit in enumerate(plan.limits):
-        value = read_metric(position, limit.metric)
+        try:
+            value = _figure(plan, position, limit.metric)
+        except InputError as error:
+            faults.append((("plans", index, "limits", number, "metric"), error.message))
+            continue
         if value is None:
-            detail = f"{why_undefined(position, limit.metric)} Limit another figure."
-            faults.append((("plans", index, "limits", number, "metric"), detail))
+            message = f"The limit on {limit.metric} is not checked: there is no earlier figure."
+            position.warnings += as_warnings([Notice("no-previous", message)])
         else:
-            check = LimitCheck(value=value, **vars(limit))
+            check = LimitCheck(value=value, headroom=limit.headroom(value), **vars(limit))
             (passes if limit.allows(value) else breaches).append(check)
     return PlanCheck(
         name=plan.name,
@@ -201,6 +210,27 @@ def _hold_against_limits(
         passes=passes,
         error=ProblemError.from_faults("invalid-request", faults).problem() if faults else None,
     )
+
+
+def _figure(plan: MonitoredPlan, position: SurplusDurationResult, metric: str) -> float | None:
+    """`None` is a change with nothing to start from, as on a plan's first night."""
+    level = metric.removeprefix(CHANGE)
+    if level in RISK_METRICS:
+        if plan.risk is None:
+            raise InputError(f"{level} needs the plan's risk. Give risk, or limit another figure.")
+        value: float | None = getattr(plan.risk, level.removeprefix("risk."))
+    else:
+        value = read_metric(position, level)
+    if value is None:
+        raise InputError(f"{why_undefined(position, level)} Limit another figure.")
+    if level == metric:
+        return value
+    if plan.previous is None:
+        raise InputError(
+            f"{metric} needs an earlier figure. Give the plan's previous figures, or run "
+            "`alm monitor` with --archive or --previous."
+        )
+    return value - plan.previous[level] if level in plan.previous else None
 
 
 def _problem(error: Exception, index: int, shares_market: bool) -> Problem:
@@ -221,9 +251,9 @@ def _refusal(error: Exception) -> ProblemError:
     return ProblemError.from_faults("internal", [((), _INTERNAL)])
 
 
-def _without_limits(checks: list[PlanCheck]) -> list[Notice]:
+def _without_limits(plans: list[_ValidPlan | Problem], checks: list[PlanCheck]) -> list[Notice]:
     return [
         Notice("no-limits", f"{check.name!r} is ok only because it has no limits. Give it some.")
-        for check in checks
-        if check.status == "ok" and not check.passes
+        for valid, check in zip(plans, checks, strict=True)
+        if check.status == "ok" and isinstance(valid, _ValidPlan) and not valid.plan.limits
     ]
