@@ -19,6 +19,7 @@ COMMANDS = {
     "run": ("requests", "Answer one request."),
     "init": ("folder", "Write a working monitor config, with sample files."),
     "monitor": ("monitor", "Check plans against their limits."),
+    "history": ("history", "Print the figures in the monitor's archive, day by day."),
     "openapi": ("server", "Print the OpenAPI document."),
 }
 

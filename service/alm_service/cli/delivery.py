@@ -13,7 +13,7 @@ from alm_service.cli.outputs import Destination, Format, earlier_reports
 from alm_service.core.problems import ProblemError
 from alm_service.monitor.report import Report
 from alm_service.monitor.run import Progress
-from alm_service.monitor.text import as_text, error_lines, headline
+from alm_service.monitor.text import as_alert, as_text
 from alm_service.routes.surplus.monitor.models import STATUSES
 
 
@@ -25,24 +25,28 @@ def progress_bar() -> Iterator[Progress]:
         return
     from rich import console, progress
 
-    with progress.Progress(console=console.Console(stderr=True), transient=True) as bar:
+    columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda step, done, total: bar.update(
             task, description=step, completed=done, total=total
         )
 
 
-def deliver(report: Report, targets: list[Destination], previous: Path | None) -> int:
+def deliver(
+    report: Report, targets: list[Destination], previous: Path | None, archive: Path | None = None
+) -> int:
     """Write every copy, and return the exit code. If one fails, the others say so."""
     report = report.carrying_over(earlier_reports(previous, targets))
     for target in targets:
         try:
-            target.write(_render(report, target))
+            target.write(_render(report, target, archive))
         except OSError as error:
             _abandon(target)
             detail = f"Cannot write to {target.path or 'standard output'}: {error.strerror}."
             failed = report.failing(ProblemError("internal", detail).problem())
-            return deliver(failed, [each for each in targets if each is not target], previous)
+            others = [each for each in targets if each is not target]
+            return deliver(failed, others, previous, archive)
     if Destination(None, Format.TEXT) not in targets:
         _tell_operator(report)
     return STATUSES.index(report.status)
@@ -55,13 +59,17 @@ def deliver_failure(
     deliver(nothing.failing(ProblemError(kind, detail).problem()), targets, previous)
 
 
-def _render(report: Report, target: Destination) -> str:
+def _render(report: Report, target: Destination, archive: Path | None) -> str:
     if target.format is Format.JSON:
         return report.model_dump_json(ensure_ascii=True) + "\n"
     if target.format is Format.PROMETHEUS:
         from alm_service.monitor.prometheus import as_prometheus  # its library is slow to import
 
         return as_prometheus(report)
+    if target.format is Format.HTML:
+        from alm_service.monitor.page import as_html  # and so is Jinja2
+
+        return as_html(report, archive)
     on_terminal = target.path is None and sys.stdout.isatty()
     return as_text(report, coloured=on_terminal and not os.environ.get("NO_COLOR"))
 
@@ -77,4 +85,4 @@ def _tell_operator(report: Report) -> None:
     """When no table is printed, anything but ok still reaches the scheduler's log or mail."""
     if report.status != "ok":
         with suppress(OSError):
-            typer.echo("\n".join([headline(report), *error_lines(report)]), err=True)
+            typer.echo(as_alert(report), err=True)

@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -26,6 +26,12 @@ def _report_path(path: Path | None) -> Path | None:
     return path
 
 
+def _report_paths(paths: list[Path] | None) -> list[Path] | None:
+    for path in paths or ():
+        _report_path(path)
+    return paths
+
+
 def _day(text: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(text)
@@ -33,19 +39,34 @@ def _day(text: str) -> datetime.date:
         raise typer.BadParameter("Write a date as year-month-day, such as 2025-03-31.") from None
 
 
+def day_option(*names: str, help: str) -> Any:
+    return typer.Option(*names, parser=_day, metavar="YYYY-MM-DD", help=help)
+
+
 def monitor(
     config: Annotated[Path, typer.Argument(help="The config, such as `alm init` writes.")],
     date: Annotated[
         datetime.date | None,
-        typer.Option(parser=_day, metavar="YYYY-MM-DD", help="The day to check; by default today."),
+        day_option("--date", "--to", help="The day to check; by default today."),
+    ] = None,
+    first: Annotated[
+        datetime.date | None,
+        day_option("--from", help="Fill --archive with each business day from this one to --date."),
+    ] = None,
+    archive: Annotated[
+        Path | None,
+        typer.Option(help="A folder of dated reports to add to, and to compare each plan with."),
     ] = None,
     format: Annotated[
         Format | None,
-        typer.Option(help="By default text, or what an --output ending in .json or .prom implies."),
+        typer.Option(help="By default text, or what an --output's .json, .prom or .html implies."),
     ] = None,
     output: Annotated[
-        Path | None,
-        typer.Option(callback=_report_path, help="Write the report to this file, atomically."),
+        list[Path] | None,
+        typer.Option(
+            callback=_report_paths,
+            help="Write the report to this file, atomically; - prints it. Repeat it for more.",
+        ),
     ] = None,
     save: Annotated[
         Path | None,
@@ -69,13 +90,20 @@ def monitor(
     Exits 0 for ok, 1 for a warning, 2 for a breach, and 3 when it could not tell.
     """
     from alm_service.cli.delivery import deliver, progress_bar
-    from alm_service.monitor.run import PreviousReport, run_monitor
+    from alm_service.core.problems import ProblemError
+    from alm_service.monitor.comparison import PreviousReport
+    from alm_service.monitor.report import Report
+    from alm_service.monitor.run import Monitor
     from alm_service.monitor.service import Ask, ask_in_process
 
-    targets = destinations(format, output, save)
+    targets = destinations(format, output or [], save)
     written = [target.path.resolve() for target in targets if target.path]
     if len(set(written)) < len(written):
-        raise typer.BadParameter("--output and --save must be different files.")
+        raise typer.BadParameter("Each --output and --save must be different files.")
+    if archive and previous:
+        raise typer.BadParameter("--archive finds the previous report itself. Drop --previous.")
+    if first and not archive:
+        raise typer.BadParameter("--from fills an archive. Add --archive FOLDER.")
     ask: Ask = ask_in_process
     if url is not None:
         from alm_service.cli.remote import RemoteService  # httpx is slow to import
@@ -84,9 +112,20 @@ def monitor(
     earlier = (
         PreviousReport(saved_at(previous), previous.resolve() in written) if previous else None
     )
+    day = date or datetime.date.today()
     with progress_bar() as progress:
-        report = run_monitor(config, date or datetime.date.today(), ask, earlier, progress)
-    return deliver(report, targets, previous)
+        try:
+            if archive:
+                from alm_service.monitor.archive import Archive
+                from alm_service.monitor.archiving import check_and_keep
+
+                run = Monitor.of(config, ask)
+                report = check_and_keep(run, Archive(archive), first, day, progress)
+            else:
+                report = Monitor.of(config, ask).check(day, earlier, progress)
+        except ProblemError as error:
+            report = Report.of(day, [], []).failing(error.problem())
+    return deliver(report, targets, previous, archive)
 
 
 def supervise(command: typer.Typer, arguments: Sequence[str]) -> NoReturn:

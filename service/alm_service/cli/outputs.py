@@ -1,8 +1,5 @@
 """Where the monitor's report goes. This imports little, so that it works when little else does."""
 
-import os
-import secrets
-import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -10,14 +7,18 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
+from alm_service.monitor.atomic import replace_file
+
 
 class Format(StrEnum):
     TEXT = "text"
     JSON = "json"
     PROMETHEUS = "prometheus"
+    HTML = "html"
 
 
-_FORMATS = {".json": Format.JSON, ".prom": Format.PROMETHEUS}
+_FORMATS = {".json": Format.JSON, ".prom": Format.PROMETHEUS, ".html": Format.HTML}
+_STANDARD_OUTPUT = Path("-")
 _INPUT_SUFFIXES = (".toml", ".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
@@ -73,7 +74,7 @@ class Destination:
             sys.stdout.buffer.write(text.encode(encoding, "backslashreplace"))
             sys.stdout.buffer.flush()
         elif _is_ordinary(self.path):
-            _replace(self.path.resolve(), text.encode(errors="backslashreplace"))
+            replace_file(self.path.resolve(), text.encode(errors="backslashreplace"))
             with suppress(OSError):
                 _set_aside(self.path).unlink()
         else:
@@ -94,43 +95,40 @@ class Destination:
 
 
 def destinations(
-    format: Format | None, output: Path | None, save: Path | None
+    format: Format | None, outputs: Sequence[Path], save: Path | None
 ) -> list[Destination]:
-    """Standard output comes last, since what is printed cannot be taken back."""
-    output = None if output == Path("-") else output
-    by_name = _FORMATS.get(output.suffix.lower()) if output else None
-    saved = [Destination(save, Format.JSON)] if save else []
-    return [*saved, Destination(output, format or by_name or Format.TEXT)]
+    """Of several outputs, `format` is for those whose names imply none.
+
+    Standard output comes last, since what is printed cannot be taken back.
+    """
+    targets = [Destination(save, Format.JSON)] if save else []
+    for path in outputs:
+        if path != _STANDARD_OUTPUT:
+            by_name = _FORMATS.get(path.suffix.lower())
+            chosen = (by_name or format) if len(outputs) > 1 else (format or by_name)
+            targets.append(Destination(path, chosen or Format.TEXT))
+    if not outputs or _STANDARD_OUTPUT in outputs:
+        targets.append(Destination(None, format or Format.TEXT))
+    return targets
 
 
 def reports_in(arguments: Sequence[str]) -> tuple[list[Destination], Path | None]:
     """The destinations and the previous report, from a command line that may not parse."""
-    given: dict[str, str] = {}
+    given: dict[str, list[str]] = {}
     for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
         option, equals, value = argument.partition("=")
-        given[option] = value if equals else "" if following.startswith("--") else following
+        value = value if equals else "" if following.startswith("--") else following
+        given.setdefault(option, []).append(value)
 
-    def path(option: str) -> Path | None:
-        named = Path(given[option]) if given.get(option) else None
-        return None if named is None or looks_like_input(named) else named
+    def paths(option: str) -> list[Path]:
+        named = [Path(each) for each in given.get(option, ()) if each]
+        return [each for each in named if not looks_like_input(each)]
 
-    output, save, previous = path("--output"), path("--save"), path("--previous")
-    format = next((each for each in Format if each == given.get("--format")), None)
-    if output and output in (save, previous):  # any other format would lose its snapshots
-        format = Format.JSON
-    return destinations(format, output, save), previous
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """A reader sees the whole of the old file or the whole of the new, with the old one's mode."""
-    draft = path.with_name(f".alm-{secrets.token_hex(8)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            with suppress(FileNotFoundError):
-                shutil.copymode(path, draft)
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    save, previous = ([None, *paths(option)][-1] for option in ("--save", "--previous"))
+    format = next((each for each in Format if [each] == given.get("--format", [])[-1:]), None)
+    targets = [
+        # Any other format would lose its snapshots.
+        Destination(each.path, Format.JSON) if each.path and each.path in (save, previous) else each
+        for each in destinations(format, paths("--output"), save)
+    ]
+    return targets, previous

@@ -6,13 +6,13 @@ Only what concerns the whole run is checked here. A fault in one plan is that pl
 import codecs
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from alm_engine import InputError
 from alm_engine.checks import require_unique
-from alm_service.core.fields import Count, Date, Name
+from alm_service.core.fields import Count, Date, Flag, Name
 from alm_service.core.models import Input
 from alm_service.core.problems import ProblemError
 from alm_service.core.validation import validate
@@ -29,10 +29,21 @@ _Days = Annotated[Count, Field(ge=0)]
 
 class Config(Input):
     version: Count
-    max_age_days: _Days
+    max_age_days: _Days | None = None
+    max_age_business_days: _Days | None = None
+    calendar: Name | None = None
+    holidays: list[Date] = Field(default_factory=list, max_length=10_000)
     market: Json | None = None
     limits: list[Json] = Field(default_factory=list)
     plans: list[Json] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_age(self) -> Self:
+        if age_limit(self) is None:
+            raise InputError(
+                "This field is required, unless max_age_business_days is given.", "max_age_days"
+            )
+        return self
 
     def names(self) -> list[str]:
         return [plan_name(plan, index) for index, plan in enumerate(self.plans)]
@@ -46,6 +57,14 @@ class PlanTable(Input):
     limits: list[Json] = Field(default_factory=list)
     key_rate_tenors: list[Any] | None = None
     key_rate_basis: Any = "zero"
+    roll_forward: Json | Flag = False
+    accrual: Json | None = None
+    risk: Json | None = None
+
+
+class RollForwardTable(Input):
+    indexes: dict[Name, Json] = Field(default_factory=dict)
+    contributions_per_year: Any = None
 
 
 class MarketTable(Input):
@@ -67,6 +86,36 @@ class DataSource(BaseModel):
     file: Annotated[str, Field(strict=True, min_length=1)] | None = None
     as_of: Date | None = None
     max_age_days: _Days | None = None
+    max_age_business_days: _Days | None = None
+
+    @model_validator(mode="after")
+    def _check_age(self) -> Self:
+        age_limit(self)
+        return self
+
+
+class AgeLimit(NamedTuple):
+    """The greatest age of some data, in calendar days or in business days."""
+
+    days: int
+    in_business_days: bool
+
+    @property
+    def key(self) -> str:
+        return "max_age_business_days" if self.in_business_days else "max_age_days"
+
+    def is_longer_than(self, other: "AgeLimit") -> bool:
+        own, others = (each.days * (7 if each.in_business_days else 5) for each in (self, other))
+        return own > others
+
+
+def age_limit(table: Config | DataSource) -> AgeLimit | None:
+    days, business_days = table.max_age_days, table.max_age_business_days
+    if business_days is None:
+        return None if days is None else AgeLimit(days, in_business_days=False)
+    if days is not None:
+        raise InputError("max_age_days is given as well. Keep one.", "max_age_business_days")
+    return AgeLimit(business_days, in_business_days=True)
 
 
 def read_table(model: type[Model], data: Any, where: ConfigPath) -> Model:

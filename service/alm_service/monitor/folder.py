@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from alm_engine import InputError
+from alm_service.core.json_body import parse_json
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Route
 from alm_service.files.formats.source import SHEET_READ
 from alm_service.monitor.config import Json
+
+_Found = tuple[str, datetime.date | None]  # a file, and the day in its name
 
 _DATE = "{date}"
 # Warnings that the file was read wrongly or in part, each with what its message leaves unsaid.
@@ -42,12 +45,28 @@ class DataFolder:
 
     root: Path
     _read: dict[str, ImportedFile] = field(default_factory=dict)
+    _found: dict[tuple[str, datetime.date], _Found] = field(default_factory=dict)
+    _read_before: dict[str, ImportedFile] = field(default_factory=dict)
+
+    def next_day(self) -> "DataFolder":
+        """For a range of days: a file that the last day read is not read again."""
+        return DataFolder(self.root, _read_before=self._read)
+
+    def read_json(self, name: str) -> Any:
+        try:
+            return parse_json(self._content(name))
+        except ProblemError as error:
+            raise InputError(f"{name} is not JSON. {error.detail}", "file") from None
 
     def read(self, route: Route[Any], name: str, options: Json, day: datetime.date) -> ImportedFile:
         """Raises `InputError` with the key at fault: `file` or an option."""
-        key = repr((route.path, name, options, day))
+        if (name, day) not in self._found:
+            self._found[name, day] = self._latest(name, day) if _DATE in name else (name, None)
+        file, named_date = self._found[name, day]
+        key = repr((route.path, file, named_date, options))
+        if key in self._read_before:
+            self._read[key] = self._read_before[key]
         if key not in self._read:
-            file, named_date = self._latest(name, day) if _DATE in name else (name, None)
             result = _import(route, file, options, self._content(file))
             warnings = [
                 ResultWarning(code=each.code, message=f"{file}: {each.message}")

@@ -10,13 +10,14 @@ from alm_engine.checks import require_known
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import Fault, json_pointer
 from alm_service.core.route import Route
-from alm_service.monitor.config import ConfigPath, DataSource, Json, read_table
+from alm_service.monitor.calendar import Calendar
+from alm_service.monitor.config import AgeLimit, ConfigPath, DataSource, Json, age_limit, read_table
 from alm_service.monitor.folder import DataFolder, ImportedFile
 from alm_service.monitor.report import DatedInput, InputKind
 
 # The report gives each input's day, which says more than these warnings about the day asked for.
 _ABOUT_THE_DAY = ("earlier-date", "undated-curve")
-_DATES = ("as_of", "max_age_days")
+_DATES = ("as_of", "max_age_days", "max_age_business_days")
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,22 @@ class InputReader:
 
     folder: DataFolder
     day: datetime.date
-    max_age_days: int
+    max_age: AgeLimit
+    calendar: Calendar
     inputs: list[DatedInput] = field(default_factory=list)
     warnings: list[ResultWarning] = field(default_factory=list)
     data_faults: list[Fault] = field(default_factory=list)  # stale or misread data
+    lagging: set[str] = field(default_factory=set)  # inputs that are expected to trail the market
+
+    def apart(self, day: datetime.date | None = None) -> "InputReader":
+        """A reader of the same files that has gathered nothing yet."""
+        return InputReader(self.folder, day or self.day, self.max_age, self.calendar)
 
     def include(self, other: "InputReader") -> None:
         self.inputs += other.inputs
         self.warnings += other.warnings
         self.data_faults += other.data_faults
+        self.lagging |= other.lagging
 
     def entry(
         self,
@@ -106,11 +114,11 @@ class InputReader:
         if stated and stated not in days:
             message = f"{entry.label} is dated {min(days)}, so its as_of, {stated}, is not used."
             self.warnings.append(ResultWarning(code="unused-option", message=message))
-        self.record(entry, kind, days, self.max_age_days)
+        self.record(entry, kind, days, self.max_age)
         return days
 
     def record(
-        self, entry: ConfigEntry, kind: InputKind, days: list[datetime.date], usual_age: int | None
+        self, entry: ConfigEntry, kind: InputKind, days: list[datetime.date], usual: AgeLimit | None
     ) -> None:
         if max(days) > self.day:
             raise InputError(
@@ -118,21 +126,29 @@ class InputReader:
                 "To replay a day, keep its files and put {date} in their names.",
                 *entry.where,
             )
-        oldest, own_age = min(days), entry.source.max_age_days
-        age, allowed = (self.day - oldest).days, usual_age if own_age is None else own_age
-        self.inputs.append(
-            DatedInput(
-                pointer=json_pointer(entry.where),
-                kind=kind,
-                file=entry.imported.file if entry.imported else None,
-                as_of=oldest,
-                age_days=age,
-                max_age_days=allowed,
-            )
+        oldest, allowed = min(days), age_limit(entry.source) or usual
+        dated = DatedInput(
+            pointer=json_pointer(entry.where),
+            kind=kind,
+            file=entry.imported.file if entry.imported else None,
+            as_of=oldest,
+            age_days=(self.day - oldest).days,
         )
-        if allowed is not None and age > allowed:
-            cause = f"{entry.label} is stale: dated {oldest}, it is {age} day{'s' * (age > 1)} old"
+        self.inputs.append(dated)
+        if allowed is None:
+            return
+        if allowed.is_longer_than(self.max_age):
+            self.lagging.add(dated.pointer)
+        age, unit = dated.age_days, "day"
+        if allowed.in_business_days:
+            age, unit = self.calendar.count(oldest, self.day), "business day"
+            dated.age_business_days = age
+        setattr(dated, allowed.key, allowed.days)
+        if age > allowed.days:
+            cause = (
+                f"{entry.label} is stale: dated {oldest}, it is {age} {unit}{'s' * (age > 1)} old"
+            )
             remedy = "Supply newer data, or check that day with --date."
             self.data_faults.append(
-                (entry.where, f"{cause}, and max_age_days is {allowed}. {remedy}")
+                (entry.where, f"{cause}, and {allowed.key} is {allowed.days}. {remedy}")
             )

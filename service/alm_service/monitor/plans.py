@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from alm_engine import InputError
+from alm_engine.surplus.causes import GROWTH_TYPES
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import Fault, FieldError, Problem, ProblemError
 from alm_service.monitor.config import (
@@ -14,14 +14,22 @@ from alm_service.monitor.config import (
     ConfigPath,
     Json,
     PlanTable,
+    RollForwardTable,
     in_toml_words,
     read_table,
 )
-from alm_service.monitor.folder import DataFolder
 from alm_service.monitor.inputs import InputReader
 from alm_service.monitor.report import PlanReport
 from alm_service.monitor.service import crash
-from alm_service.monitor.tables import read_holdings, read_liability, read_market
+from alm_service.monitor.tables import (
+    read_holdings,
+    read_index,
+    read_liability,
+    read_market,
+    read_risk,
+    read_tranches,
+)
+from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.models import PlanCheck
 from alm_service.routes.surplus.monitor.route import failed
 
@@ -55,6 +63,20 @@ class PlanRequest(_FaultCollector):
     shared_market: Json | None = None
     # For each of the request's holdings and limits: where in the config it came from.
     origins: dict[str, list[ConfigPath]] = field(default_factory=dict)
+    # What other routes need beside the plan, and then what they answered.
+    rolling: Json = field(default_factory=dict)
+    risk_request: Json | None = None
+    estimated: Estimates | None = None
+    risk: Json | None = None
+
+    @property
+    def market(self) -> Json:
+        return self.request.get("market") or self.shared_market or {}
+
+    def refused(self, problem: Problem, step: str) -> None:
+        """A route that was sent `snapshot` and more refused it. The limits are still checked."""
+        faults = [self._from_plan(each, step) for each in problem.errors or ()]
+        self.reader.data_faults += faults or [((*self.where, step), problem.detail)]
 
     def unchecked(self, problem: Problem | None = None) -> PlanReport:
         """The report of a plan that was not sent, or got no answer."""
@@ -72,7 +94,9 @@ class PlanRequest(_FaultCollector):
             **vars(check) | {"status": "error" if problem else check.status, "error": problem},
             warnings=self.reader.warnings + self._mixed_dates(),
             inputs=self.reader.inputs,
-            snapshot=self._snapshot() if check.position else None,
+            snapshot=self.snapshot() if check.position else None,
+            estimated=self.estimated,
+            risk=self.risk,
         )
 
     def _problem(self, cause: Problem | None, faults: list[Fault]) -> Problem | None:
@@ -81,18 +105,18 @@ class PlanRequest(_FaultCollector):
             return cause
         if cause and not faults:
             faults = [(self.where, cause.detail)]
-        faults = faults + self.reader.data_faults
+        faults = list(dict.fromkeys(faults + self.reader.data_faults))
         problem = ProblemError.from_faults("invalid-request", faults).problem()
         kind = cause.model_dump(include={"type", "title", "status"}) if cause else {}
         return problem.model_copy(update=kind)
 
-    def _snapshot(self) -> Json:
+    def snapshot(self) -> Json:
         plan = {"market": self.shared_market} | self.request
         return {key: plan[key] for key in ("liability", "holdings", "market") if plan[key]}
 
     def _mixed_dates(self) -> list[ResultWarning]:
         """Data with a longer `max_age_days` of its own is expected to lag."""
-        day = (self.request.get("market") or self.shared_market or {}).get("valuation_date")
+        day = self.market.get("valuation_date")
         return [
             ResultWarning(
                 code="mixed-dates",
@@ -101,8 +125,18 @@ class PlanRequest(_FaultCollector):
             )
             for each in self.reader.inputs
             if day and each.kind != "cash_flows" and each.as_of != day
-            if (each.max_age_days or 0) <= self.reader.max_age_days
+            if each.pointer not in self.reader.lagging
         ]
+
+    def _from_plan(self, error: FieldError, step: str) -> Fault:
+        """A fault in a request that has the plan's parts at its top, and those of `step`."""
+        first = error.pointer.removeprefix("/").partition("/")[0]
+        if first == "earlier_markets":
+            return (*self.where, step), error.detail
+        within = "/plans/0" if first in ("liability", "holdings", "accrual") else f"/plans/0/{step}"
+        if first == "market":
+            within = "/plans/0" if "market" in self.request else ""
+        return self._in_config(error.model_copy(update={"pointer": within + error.pointer}))
 
     def _in_config(self, error: FieldError) -> Fault:
         steps = [step.replace("~1", "/").replace("~0", "~") for step in error.pointer.split("/")]
@@ -121,26 +155,24 @@ class PlanRequest(_FaultCollector):
         return self.where, detail
 
 
-def read_plans(config: Config, root: Path, day: datetime.date) -> Iterator[PlanRequest]:
-    folder = DataFolder(root)
-    shared, market = _FaultCollector(InputReader(folder, day, config.max_age_days)), None
+def read_plans(config: Config, reader: InputReader) -> Iterator[PlanRequest]:
+    shared, market = _FaultCollector(reader.apart()), None
     if config.market is not None:
         with shared.collecting_faults(("market",)):
             market = read_market(shared.reader, config.market, ("market",))
     for index, (name, table) in enumerate(zip(config.names(), config.plans, strict=True)):
-        plan = PlanRequest(
-            InputReader(folder, day, config.max_age_days), name=name, where=("plans", index)
-        )
+        plan = PlanRequest(reader.apart(), name=name, where=("plans", index))
         if "market" not in table:
             plan.shared_market = market
             plan.faults += shared.faults
             plan.reader.include(shared.reader)
         with plan.collecting_faults(plan.where):
-            _read_plan(plan, read_table(PlanTable, table, plan.where), config.limits)
+            _read_plan(plan, read_table(PlanTable, table, plan.where), config)
         yield plan
 
 
-def _read_plan(plan: PlanRequest, table: PlanTable, shared_limits: list[Json]) -> None:
+def _read_plan(plan: PlanRequest, table: PlanTable, config: Config) -> None:
+    shared_limits = config.limits
     reader, where, request = plan.reader, plan.where, plan.request
     request |= table.model_dump(include={"name", "key_rate_tenors", "key_rate_basis"})
     if table.market is not None:
@@ -156,8 +188,53 @@ def _read_plan(plan: PlanRequest, table: PlanTable, shared_limits: list[Json]) -
             is_list = "file" in holding and "type" not in holding
             request["holdings"] += read
             plan.origins["holdings"] += [(*origin, "file") if is_list else origin] * len(read)
+    if table.accrual is not None:
+        with plan.collecting_faults(where):
+            plan.rolling["accrual"] = read_tranches(reader, table.accrual, (*where, "accrual"))
+    if table.roll_forward is not False and plan.market and not plan.faults:
+        with plan.collecting_faults(where):
+            _read_roll_forward(plan, table, config)
+    if table.risk is not None:
+        with plan.collecting_faults(where):
+            plan.risk_request = read_risk(reader, table.risk, (*where, "risk"))
     request["limits"] = shared_limits + table.limits
     plan.origins["limits"] = [("limits", index) for index in range(len(shared_limits))]
     plan.origins["limits"] += [(*where, "limits", index) for index in range(len(table.limits))]
     if not request["limits"]:
         raise InputError("With no limits the plan would always be ok. Give some.", *where, "limits")
+
+
+def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> None:
+    """The indexes, and the market of each day on which holdings were stated."""
+    reader, where = plan.reader, (*plan.where, "roll_forward")
+    given = read_table(
+        RollForwardTable, {} if table.roll_forward is True else table.roll_forward, where
+    )
+    indexes = {
+        name: read_index(reader, each, (*where, "indexes", name))
+        for name, each in given.indexes.items()
+    }
+    reader.lagging |= {each.pointer for each in reader.inputs if each.kind == "holdings"}
+    needs_curves: dict[datetime.date, bool] = {}
+    for each in plan.request["holdings"]:
+        if each.get("type") != "cash_flows" and each["as_of"] < plan.market["valuation_date"]:
+            on_curves = each.get("type") not in GROWTH_TYPES
+            needs_curves[each["as_of"]] = needs_curves.get(each["as_of"], False) or on_curves
+    source = (
+        (table.market, (*plan.where, "market")) if table.market else (config.market, ("market",))
+    )
+    markets = []
+    for day, needed in sorted(needs_curves.items()):
+        then = _FaultCollector(reader.apart(day))
+        with then.collecting_faults(where):
+            unpinned = {key: it for key, it in (source[0] or {}).items() if key != "valuation_date"}
+            markets.append(read_market(then.reader, unpinned, source[1]) | {"valuation_date": day})
+        for path, detail in then.faults + then.reader.data_faults if needed else ():
+            cause = f"Holdings of {day} are rolled from the market of that day."
+            reader.data_faults.append((path, f"{cause} {detail}"))
+    if needs_curves:
+        plan.rolling |= {
+            "earlier_markets": markets,
+            "indexes": indexes,
+            "contributions_per_year": given.contributions_per_year,
+        }

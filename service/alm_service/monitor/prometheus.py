@@ -8,7 +8,7 @@ from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
 from alm_service.monitor.report import PlanReport, Report
-from alm_service.routes.surplus.monitor.metrics import METRICS, read_metric
+from alm_service.routes.surplus.monitor.metrics import METRICS, figures_in, read_metric
 from alm_service.routes.surplus.monitor.models import STATUSES
 
 _CODES = "0 ok, 1 warning, 2 breach"
@@ -19,6 +19,15 @@ _GAUGES = {
     "plan_status": (f"The plan's status: {_CODES}, 3 could not tell.", ("plan",)),
     "limit_status": (f"The worst of the limits on a figure: {_CODES}.", ("plan", "metric")),
     "limit": ("The tightest bound on a figure.", ("plan", "metric", "severity", "bound")),
+    "headroom": (
+        "The least distance to a bound; negative if crossed.",
+        ("plan", "metric", "severity"),
+    ),
+    "crossed_since_timestamp_seconds": (
+        "The first day of a breach, at midnight UTC.",
+        ("plan", "metric", "severity"),
+    ),
+    "estimated_since_timestamp_seconds": ("The day that holdings were rolled from.", ("plan",)),
     "figure": ("A figure of the plan's position, in its own unit.", ("plan", "metric")),
     "input_timestamp_seconds": ("The day of the oldest data, at midnight UTC.", ("plan", "kind")),
     "warnings": ("The number of warnings about the plan's data.", ("plan", "code")),
@@ -68,6 +77,10 @@ def _plan_samples(plan: PlanReport) -> Iterator[_Sample]:
     for metric in METRICS:
         if plan.position and (value := read_metric(plan.position, metric)) is not None:
             yield "figure", (metric,), value
+    for metric, value in figures_in({"risk": plan.risk}).items():
+        yield "figure", (metric,), value
+    if plan.estimated and (day := plan.estimated.holdings_since):
+        yield "estimated_since_timestamp_seconds", (), calendar.timegm(day.timetuple())
     yield from _limit_samples(plan)
 
 
@@ -78,6 +91,13 @@ def _limit_samples(plan: PlanReport) -> Iterator[_Sample]:
     statuses += [(STATUSES.index(check.severity), check.metric) for check in plan.breaches]
     yield from (("limit_status", (metric,), status) for status, metric in sorted(statuses))
     yield from (("figure", (check.metric,), check.value) for check in checks)
+    known = plan.breaches if plan.status == "error" else checks
+    for check in sorted(known, key=lambda each: -(each.headroom or 0.0)):
+        yield "headroom", (check.metric, check.severity), check.headroom or 0.0
+    for check in plan.breaches:
+        if check.since:
+            since = calendar.timegm(check.since.timetuple())
+            yield "crossed_since_timestamp_seconds", (check.metric, check.severity), since
     for side in ("min", "max"):
         bounds = [(getattr(check, side), check.metric, check.severity) for check in checks]
         given = [bound for bound in bounds if bound[0] is not None]

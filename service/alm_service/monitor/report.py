@@ -6,14 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from pydantic import ValidationError
-
-from alm_service.core.fields import Date
-from alm_service.core.json_body import parse_json
 from alm_service.core.models import Output, ResultWarning, optional
 from alm_service.core.problems import Problem, ProblemError
 from alm_service.monitor.config import Json
-from alm_service.routes.surplus.attribution import SurplusAttributionResult
+from alm_service.monitor.saved import DatedSnapshot, SavedReport, TrackedLimit, as_notes
+from alm_service.routes.surplus.changes import Estimates, SurplusAttributionResult
 from alm_service.routes.surplus.monitor.models import PlanCheck, Status, worst
 
 InputKind = Literal["market", "holdings", "liability", "cash_flows"]
@@ -28,28 +25,33 @@ class DatedInput(Output):
     as_of: datetime.date  # of a file of holdings, the oldest
     age_days: int
     max_age_days: int | None = optional("Left out where any age will do.")
+    age_business_days: int | None = optional("Where the limit is in business days.")
+    max_age_business_days: int | None = optional("In place of `max_age_days`.")
 
 
 class PlanReport(PlanCheck):
     """The monitor route's answer for a plan, with pointers into the config, and what went in."""
 
+    breaches: list[TrackedLimit]  # type: ignore[assignment]
+    passes: list[TrackedLimit]  # type: ignore[assignment]
     warnings: list[ResultWarning]
     inputs: list[DatedInput]
     snapshot: Json | None = optional("The liability, holdings and market that were valued.")
     attribution: SurplusAttributionResult | None = optional("The change since `previous_date`.")
     previous_date: datetime.date | None = optional("Where it differs from the report's.")
+    estimated: Estimates | None = optional("What was rolled forward, and from when.")
+    risk: Json | None = optional("The answer of `/v1/plans/risk`.")
+    new_warnings: list[ResultWarning] | None = optional("Those that the earlier day did not have.")
+    snapshot_file: str | None = optional("In an archive: the file beside this that has `snapshot`.")
 
     def all_warnings(self) -> list[ResultWarning]:
         """Those from reading the plan's files, then those from valuing it."""
-        return self.warnings + (self.position.warnings if self.position else [])
+        valuing = self.position.warnings if self.position else []
+        return [each for each in self.warnings if each not in valuing] + valuing
 
-
-class DatedSnapshot(Output):
-    """A plan as it was valued when `date` was checked."""
-
-    name: str
-    date: Date
-    snapshot: Json
+    def notes(self) -> list[ResultWarning]:
+        explained = self.attribution.warnings if self.attribution else []
+        return as_notes(self.all_warnings(), explained)
 
 
 class Report(Output):
@@ -104,45 +106,3 @@ class Report(Output):
             if each.name not in good or (self.error and each.date > self.date)
         ]
         return self.model_copy(update={"last_good": carried or None})
-
-
-class _SavedPlan(Output):
-    name: str
-    status: str = "ok"
-    snapshot: Json | None = None
-
-
-class SavedReport(Output):
-    """As little of a report as a later run needs, so that it reads those of other releases."""
-
-    version: Literal[1]
-    status: str = "ok"
-    date: Date
-    plans: list[_SavedPlan]
-    last_good: tuple[DatedSnapshot, ...] = ()
-
-    @classmethod
-    def read(cls, path: Path) -> "SavedReport":
-        try:
-            return cls.model_validate(parse_json(path.read_bytes()))
-        except OSError as error:
-            reason = f"cannot be read: {error.strerror}. Check the path"
-        except (ProblemError, ValidationError):
-            reason = "is not a JSON report of version 1. Give one that --save wrote"
-        raise ProblemError("invalid-request", f"The previous report, {path}, {reason}.")
-
-    def good_snapshots(self) -> dict[str, DatedSnapshot]:
-        """Each plan as it last was when its status was not `error`, by name."""
-        own = self._dated(plan for plan in self.plans if plan.status != "error")
-        return own | {each.name: each for each in self.last_good}
-
-    def openings(self) -> dict[str, DatedSnapshot]:
-        """What to compare each plan with. With no good snapshot, a doubtful one will do."""
-        return self._dated(self.plans) | self.good_snapshots()
-
-    def _dated(self, plans: Iterable[_SavedPlan]) -> dict[str, DatedSnapshot]:
-        return {
-            plan.name: DatedSnapshot(name=plan.name, date=self.date, snapshot=plan.snapshot)
-            for plan in plans
-            if plan.snapshot
-        }

@@ -1,61 +1,104 @@
-"""One run: read each plan's files, check the plans in batches, and explain what changed."""
+"""One day's run: read each plan's files, check the plans in batches, and explain what changed."""
 
 import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
 
-from pydantic import ValidationError
-
-from alm_service.core.models import Result, ResultWarning
-from alm_service.core.problems import ProblemError
-from alm_service.monitor.config import read_config
+from alm_service.core.models import ResultWarning
+from alm_service.core.problems import Problem, ProblemError
+from alm_service.monitor import comparison, estimates
+from alm_service.monitor.calendar import Calendar
+from alm_service.monitor.comparison import Earlier, Openings
+from alm_service.monitor.config import Config, age_limit, read_config
+from alm_service.monitor.folder import DataFolder
+from alm_service.monitor.inputs import InputReader
 from alm_service.monitor.plans import PlanRequest, read_plans
-from alm_service.monitor.report import DatedSnapshot, PlanReport, Report, SavedReport
-from alm_service.monitor.service import Ask, NoAnswerError, RefusedError, to_body
-from alm_service.routes.surplus.attribution import SurplusAttributionResult
+from alm_service.monitor.report import PlanReport, Report
+from alm_service.monitor.service import NOT_OURS, Ask, NoAnswerError, RefusedError, parsed, to_body
+from alm_service.monitor.snapshots import with_needed_prices
 from alm_service.routes.surplus.monitor.models import MonitorResult, PlanCheck
 from alm_service.routes.surplus.monitor.route import failed
 
-Progress = Callable[[str, int, int], None]  # the step, the plans done, and the plans in all
-Answer = TypeVar("Answer", bound=Result)
+Progress = Callable[[str, int, int], None]  # the step, how much of it is done, and of how much
 
 _BATCH = 100
-_NOT_OURS = "The answer is not this service's. Check --url, and that the releases are alike."
 
 
-@dataclass(frozen=True)
-class PreviousReport:
-    """An earlier report. If this run rewrites it, it may not exist yet."""
+@dataclass
+class Monitor:
+    """A config, ready to check one day after another."""
 
-    path: Path
-    is_rewritten: bool
+    config: Config
+    calendar: Calendar
+    folder: DataFolder
+    ask: Ask
 
-
-def run_monitor(
-    config_path: Path,
-    day: datetime.date,
-    ask: Ask,
-    previous: PreviousReport | None,
-    progress: Progress,
-) -> Report:
-    """Whatever can still be checked is, so that one failure hides no breach."""
-    try:
+    @classmethod
+    def of(cls, config_path: Path, ask: Ask) -> "Monitor":
         config = read_config(config_path)
-    except ProblemError as error:
-        return Report.of(day, [], []).failing(error.problem())
-    plans: list[PlanRequest] = []
-    for plan in read_plans(config, config_path.parent, day):
-        plans.append(plan)
-        progress("Reading files", len(plans), len(config.plans))
-    checker = _LimitChecker(ask)
-    checks: dict[str, PlanReport] = {}
-    for batch in _batches(plans):
-        checks |= {each.name: each for each in checker.check(batch)}
-        progress("Checking limits", len(checks), len(plans))
-    report = Report.of(day, [checks[plan.name] for plan in plans], checker.warnings)
-    return _compared(report, previous, ask, progress) if previous else report
+        calendar = Calendar.of(config.calendar, config.holidays)
+        return cls(config, calendar, DataFolder(config_path.parent), ask)
+
+    def check(self, day: datetime.date, earlier: Earlier | None, progress: Progress) -> Report:
+        """Whatever can still be checked is, so that one failure hides no breach."""
+        openings, problem = Openings(is_first_run=True), None
+        try:
+            openings = earlier.openings(day, set(self.config.names())) if earlier else openings
+        except ProblemError as error:
+            problem = error.problem()
+        plans, checks = self._prepared(day, progress)
+        for plan in plans if earlier else ():
+            limits, opening = plan.request.get("limits", []), openings.plans.get(plan.name)
+            if (figures := comparison.previous_figures(limits, opening)) is not None:
+                plan.request["previous"] = figures
+        checker = _LimitChecker(self.ask)
+        for batch in _batches([plan for plan in plans if plan.name not in checks]):
+            checks |= {each.name: each for each in checker.check(batch)}
+            progress("Checking limits", len(checks), len(plans))
+        warnings = checker.warnings + openings.warnings
+        report = Report.of(day, [checks[plan.name] for plan in plans], warnings)
+        report.previous_date = openings.date
+        if not openings.is_first_run:
+            problem = self._compare(report, plans, openings, progress)
+        # Not before: the opening plan may need older prices than today's does.
+        for each in report.plans:
+            each.snapshot = each.snapshot and with_needed_prices(each.snapshot)
+        return report.failing(problem) if problem else report
+
+    def _prepared(
+        self, day: datetime.date, progress: Progress
+    ) -> tuple[list[PlanRequest], dict[str, PlanReport]]:
+        """Every plan, and the reports of those for which the service gave no answer."""
+        self.folder, max_age = self.folder.next_day(), age_limit(self.config)
+        assert max_age
+        plans, unanswered = [], {}
+        for plan in read_plans(self.config, InputReader(self.folder, day, max_age, self.calendar)):
+            plans.append(plan)
+            try:
+                if not plan.faults:
+                    estimates.roll_forward(plan, self.ask)
+                    estimates.measure_risk(plan, self.ask)
+            except NoAnswerError as error:
+                unanswered[plan.name] = plan.unchecked(error.problem())
+            progress("Reading files", len(plans), len(self.config.plans))
+        return plans, unanswered
+
+    def _compare(
+        self, report: Report, requests: list[PlanRequest], openings: Openings, progress: Progress
+    ) -> Problem | None:
+        for plan in report.plans:
+            comparison.track_breaches(plan, openings.plans.get(plan.name), report.date)
+        try:
+            for done, (plan, request) in enumerate(zip(report.plans, requests, strict=True), 1):
+                if plan.snapshot:
+                    accrual = request.rolling.get("accrual") if plan.estimated else None
+                    comparison.attribute(plan, accrual, openings, self.ask)
+                    comparison.mark_new_warnings(plan, openings.plans.get(plan.name))
+                progress("Explaining changes", done, len(report.plans))
+        except NoAnswerError as error:
+            return error.problem()
+        return None
 
 
 def _batches(plans: list[PlanRequest]) -> Iterator[list[PlanRequest]]:
@@ -86,67 +129,8 @@ class _LimitChecker:
 
     def _answer(self, batch: list[PlanRequest]) -> list[PlanCheck]:
         request = {"market": batch[0].shared_market, "plans": [plan.request for plan in batch]}
-        result = _parsed(MonitorResult, self.ask("surplus/monitor", to_body(request)))
+        result = parsed(MonitorResult, self.ask("surplus/monitor", to_body(request)))
         if [check.name for check in result.plans] != [plan.name for plan in batch]:
-            raise NoAnswerError(_NOT_OURS)
+            raise NoAnswerError(NOT_OURS)
         self.warnings += [each for each in result.warnings if each not in self.warnings]
         return result.plans
-
-
-def _parsed(model: type[Answer], answer: bytes) -> Answer:
-    try:
-        return model.model_validate_json(answer)
-    except ValidationError:
-        raise NoAnswerError(_NOT_OURS) from None
-
-
-def _compared(report: Report, previous: PreviousReport, ask: Ask, progress: Progress) -> Report:
-    if previous.is_rewritten and not previous.path.exists():
-        report.warnings.append(_no_attribution(f"{previous.path} did not exist before this run."))
-        return report
-    try:
-        openings = _read_openings(previous.path, report)
-        for done, plan in enumerate(report.plans, 1):
-            if plan.snapshot:
-                _attribute(plan, openings.get(plan.name), report.previous_date, ask)
-            progress("Explaining changes", done, len(report.plans))
-    except (ProblemError, NoAnswerError) as error:
-        return report.failing(error.problem())
-    return report
-
-
-def _read_openings(path: Path, report: Report) -> dict[str, DatedSnapshot]:
-    """Also sets the report's `previous_date`, which is the latest of their days."""
-    saved = SavedReport.read(path)
-    openings = saved.openings()
-    # A run that checked nothing may not have known which day it was asked for.
-    otherwise = None if saved.status == "error" else saved.date
-    latest = max((each.date for each in openings.values()), default=otherwise)
-    if latest and latest > report.date:
-        cause = f"The previous report, {path}, is of {latest}, after the day checked, {report.date}"
-        raise ProblemError("invalid-request", f"{cause}. Give an earlier one.")
-    report.previous_date = latest
-    return openings
-
-
-def _attribute(
-    plan: PlanReport, opening: DatedSnapshot | None, usual_date: datetime.date | None, ask: Ask
-) -> None:
-    """A plan that is new, or too changed to compare, was still checked: that is no failure."""
-    if opening is None:
-        plan.warnings.append(_no_attribution("the previous report did not value this plan."))
-        return
-    request = {"opening": opening.snapshot, "closing": plan.snapshot}
-    try:
-        answer = ask("surplus/attribution", to_body(request))
-    except RefusedError as error:
-        if error.problem.status >= 500:
-            raise NoAnswerError(f"Explaining {plan.name!r} failed. {error}") from None
-        plan.warnings.append(_no_attribution(error.problem.detail))
-    else:
-        plan.attribution = _parsed(SurplusAttributionResult, answer)
-        plan.previous_date = None if opening.date == usual_date else opening.date
-
-
-def _no_attribution(reason: str) -> ResultWarning:
-    return ResultWarning(code="no-attribution", message=f"The change is not explained: {reason}")

@@ -4,13 +4,18 @@ import datetime
 import json
 import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from alm_service.core.problems import Problem, ProblemError
 from alm_service.routes import find_route
 
 # Takes the path after /v1/ and a body. Returns the answer, or raises one of the errors below.
 Ask = Callable[[str, bytes], bytes]
+Answer = TypeVar("Answer", bound=BaseModel)
+
+NOT_OURS = "The answer is not this service's. Check --url, and that the releases are alike."
 
 
 class RefusedError(Exception):
@@ -36,6 +41,13 @@ def ask_in_process(path: str, body: bytes) -> bytes:
         raise RefusedError(error.problem()) from None
     except Exception as error:
         raise RefusedError(crash(error)) from None
+
+
+def parsed(model: type[Answer], answer: bytes) -> Answer:
+    try:
+        return model.model_validate_json(answer)
+    except ValidationError:
+        raise NoAnswerError(NOT_OURS) from None
 
 
 def crash(error: Exception) -> Problem:

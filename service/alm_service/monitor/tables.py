@@ -4,9 +4,16 @@ import datetime
 from contextlib import suppress
 from typing import Any
 
-from alm_engine import InputError
+from alm_engine import InputError, located
 from alm_engine.checks import require_known
-from alm_service.monitor.config import ConfigPath, DataSource, Json, MarketTable, read_table
+from alm_service.monitor.config import (
+    ConfigPath,
+    DataSource,
+    Json,
+    MarketTable,
+    age_limit,
+    read_table,
+)
 from alm_service.monitor.inputs import ConfigEntry, InputReader
 from alm_service.nouns.cash_flows import CashFlows, Tranche, TrancheFields
 from alm_service.nouns.holdings import CashFlowHolding
@@ -30,7 +37,7 @@ def read_market(reader: InputReader, table: Json, where: ConfigPath) -> Json:
     market: Json = given.model_dump(include={"inflation_volatility"}, exclude_none=True)
     if pinned:
         entry = ConfigEntry((*where, "valuation_date"), DataSource(), {})
-        reader.record(entry, "market", [pinned], reader.max_age_days)
+        reader.record(entry, "market", [pinned], reader.max_age)
     for name in (*_CURVES, "price_index"):
         if (part := getattr(given, name)) is not None:
             read = _price_index if name == "price_index" else _curve
@@ -81,12 +88,44 @@ def _price_history(series: Json, last: datetime.date | None) -> Json:
     return {key: series[key][:count][-MAX_INDEX_LEVELS:] for key in ("dates", "values")}
 
 
+def read_index(reader: InputReader, table: Json, where: ConfigPath) -> Json:
+    """The levels of an index of returns, up to the day checked."""
+    if "file" not in table:
+        raise InputError("Give a file of the index's levels.", *where, "file")
+    entry, _, last = _price_index(reader, table, where, reader.day)
+    reader.date(entry, "market", [last])
+    assert entry.imported
+    return _price_history(entry.imported.answer, last)
+
+
+def read_risk(reader: InputReader, table: Json, where: ConfigPath) -> Json:
+    """A JSON file may stand for a part, or hold it under its name as a route's answer does."""
+    risk = dict(table)
+    for name, part in table.items():
+        if name in ("liability", "holdings", "market"):
+            raise InputError(
+                f"The risk is that of the plan's own {name}. Remove this.", *where, name
+            )
+        if isinstance(part, dict) and "file" in part:
+            with located(*where, name):
+                for key in part:
+                    require_known(key, ["file"], "key", key)
+                content = reader.folder.read_json(str(part["file"]))
+            risk[name] = content.get(name, content) if isinstance(content, dict) else content
+    return risk
+
+
 def read_liability(reader: InputReader, table: Json, where: ConfigPath) -> Json:
     """A summary is a value on one day, so it goes stale. Cash flows are aged instead."""
     if table.get("type") == "summary":
         entry = reader.entry(table, where)
         reader.date(entry, "liability")
         return entry.fields
+    return read_tranches(reader, table, where)
+
+
+def read_tranches(reader: InputReader, table: Json, where: ConfigPath) -> Json:
+    """A liability of cash flows, or an accrual."""
     if not isinstance(table.get("tranches"), list):
         return table  # for the route to refuse
     tranches = [
@@ -119,7 +158,7 @@ def _cash_flows(
         _require_same_start(reader, table, entry, as_of, beside)
     if flows.get("as_of"):
         reader.record(entry, "cash_flows", [flows["as_of"]], None)
-    elif "dates" not in flows or flows.get("indexation") or entry.source.max_age_days is not None:
+    elif "dates" not in flows or flows.get("indexation") or age_limit(entry.source):
         raise InputError(
             f"{entry.label} has no date, so its payments would never age. Give as_of: the day "
             "from which its times and rises count.",
@@ -137,8 +176,7 @@ def _require_same_start(
     """Next year's file under last year's `as_of` would quietly lose a year of payments."""
     own = None
     with suppress(InputError):  # some files cannot be read without the option
-        apart = InputReader(reader.folder, reader.day, reader.max_age_days)
-        alone = apart.entry(table, entry.where, import_cash_flows, beside).imported
+        alone = reader.apart().entry(table, entry.where, import_cash_flows, beside).imported
         if alone and all(each.code != "as-of-inferred" for each in alone.warnings):
             own = alone.answer["cash_flows"].get("as_of")
     if own and abs(own - as_of) > _SAME_START:

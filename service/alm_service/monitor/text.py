@@ -1,19 +1,18 @@
 """A report for a tired reader: the verdict, what is wrong, and only then the figures."""
 
 import textwrap
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import typer
 from rich.cells import cell_len
 
 from alm_engine.wording import listed
-from alm_service.core.problems import Problem
+from alm_service.monitor import wording
 from alm_service.monitor.report import PlanReport, Report
-from alm_service.routes.surplus.monitor.metrics import percent_guard, read_metric
-from alm_service.routes.surplus.monitor.models import LimitCheck
+from alm_service.monitor.wording import against_bound, age_of_breach, figure, headline
+from alm_service.routes.surplus.monitor.metrics import read_metric
 
-# In the order shown.
 _COLOURS = {"breach": "red", "error": "magenta", "warning": "yellow", "ok": "green"}
 _FIGURES = {
     "Assets": "assets.value",
@@ -22,62 +21,76 @@ _FIGURES = {
     "Surplus dur.": "surplus.duration",
     "Hedged": "hedge_ratios.interest_rate",
 }
+_NEAREST = 10  # of the limits kept
 _WIDTH = 100
 
 
 def as_text(report: Report, coloured: bool = False) -> str:
-    plans = sorted(report.plans, key=lambda plan: list(_COLOURS).index(plan.status))
-    sections = {
-        "Limits crossed": _breaches(plans),
-        "Could not tell": error_lines(report),
+    plans = wording.worst_first(report)
+    sections = _findings(report) | {
         "Plans": _positions(plans),
+        "Nearest limits": _headroom(plans),
         f"Change since the report of {report.previous_date}": _changes(plans),
+        "Change in surplus duration, years": _duration_changes(plans),
+        "Estimated": _grouped((it.name, line) for it in plans for line in wording.estimates(it)),
         "Notes": _notes(report),
     }
     lines = [headline(report), f"Written {report.generated_at:%Y-%m-%d %H:%M} UTC"]
-    for title, section in sections.items():
-        lines += ["", title, *(f"  {line}" for line in section)] if section else []
-    return "".join((_colour(line) if coloured else line) + "\n" for line in lines)
+    return "".join((_colour(it) if coloured else it) + "\n" for it in lines + _titled(sections))
 
 
-def headline(report: Report) -> str:
-    counts = Counter(str(plan.status) for plan in report.plans)
-    tally = ", ".join(f"{counts[status]} {status}" for status in _COLOURS if counts[status])
-    plans = f"Plans: {tally}." if tally else "No plan was checked."
-    return f"{report.status.upper()} on {report.date}. {plans}"
+def as_alert(report: Report) -> str:
+    """What is wrong, and no more: the body of a scheduler's mail."""
+    return "\n".join([headline(report), *_titled(_findings(report))])
 
 
-def error_lines(report: Report) -> list[str]:
-    faults = [(plan.name, fault) for plan in report.plans for fault in _faults(plan.error)]
-    return _grouped([*(("The run", fault) for fault in _faults(report.error)), *faults])
+def _findings(report: Report) -> dict[str, list[str]]:
+    plans = wording.worst_first(report)
+    problems = [("The run", report.error), *((plan.name, plan.error) for plan in report.plans)]
+    faults = [(owner, fault) for owner, problem in problems for fault in wording.faults(problem)]
+    return {
+        "Limits crossed": _breaches(plans),
+        "Could not tell": _grouped(faults),
+        "Cleared": _cleared(plans),
+    }
 
 
-def _faults(problem: Problem | None) -> list[str]:
-    if problem is None:
-        return []
-    errors = problem.errors or []
-    return [f"{each.detail} (config: {each.pointer})" for each in errors] or [problem.detail]
+def _titled(sections: dict[str, list[str]]) -> list[str]:
+    return [
+        line
+        for title, section in sections.items()
+        if section
+        for line in ("", title, *(f"  {each}" for each in section))
+    ]
 
 
 def _breaches(plans: list[PlanReport]) -> list[str]:
     rows = [
-        [check.severity.upper(), plan.name, check.metric, *_against_bound(check)]
+        [it.severity.upper(), plan.name, it.metric, *against_bound(it)[:2], age_of_breach(it)]
         for plan in plans
-        for check in plan.breaches
+        for it in plan.breaches
     ]
-    rows.sort(key=lambda row: row[0] != "BREACH")
-    return _table(["Status", "Plan", "Metric", "Value", "Limit"], rows, numbers=[3])
+    rows.sort(key=lambda row: (row[0] != "BREACH", row[-1] != "new"))
+    when = "When" if any(row[-1] for row in rows) else ""
+    return _table(["Status", "Plan", "Metric", "Value", "Limit", when], rows, numbers=[3])
 
 
-def _against_bound(check: LimitCheck) -> tuple[str, str]:
-    """With as many digits as it takes to tell the figure from the bound that it crossed."""
-    too_low = check.min is not None and check.value < check.min
-    bound = (check.min if too_low else check.max) or 0.0
-    for more in range(12):
-        value, limit = (_figure(check.metric, each, more) for each in (check.value, bound))
-        if value != limit and (check.value == 0 or value.strip("-0.%")):
-            break
-    return value, f"at {'least' if too_low else 'most'} {limit}"
+def _cleared(plans: list[PlanReport]) -> list[str]:
+    rows = [
+        [plan.name, check.metric, *against_bound(check)[:2], age_of_breach(check)]
+        for plan in plans
+        for check in plan.passes
+        if check.state == "cleared"
+    ]
+    return _table(["Plan", "Metric", "Value", "Limit", "Had been"], rows, numbers=[2])
+
+
+def _headroom(plans: list[PlanReport]) -> list[str]:
+    """A limit kept on doubtful data is not known to have any."""
+    kept = [(plan.name, it) for plan in plans if plan.status != "error" for it in plan.passes]
+    kept.sort(key=lambda each: wording.share_left(each[1]))
+    rows = [[name, check.metric, *against_bound(check)] for name, check in kept[:_NEAREST]]
+    return _table(["Plan", "Metric", "Value", "Limit", "Headroom"], rows, numbers=[2, 4])
 
 
 def _positions(plans: list[PlanReport]) -> list[str]:
@@ -86,10 +99,11 @@ def _positions(plans: list[PlanReport]) -> list[str]:
             plan.status.upper(),
             plan.name,
             *(
-                _figure(metric, read_metric(plan.position, metric) if plan.position else None)
+                figure(metric, read_metric(plan.position, metric) if plan.position else None)
                 for metric in _FIGURES.values()
             ),
-            _oldest(plan, "holdings"),
+            _oldest(plan, "holdings")
+            + " rolled" * bool(plan.estimated and plan.estimated.holdings_since),
             str((plan.snapshot or {}).get("market", {}).get("valuation_date", "-")),
         ]
         for plan in plans
@@ -111,8 +125,9 @@ def _causes(plan: PlanReport) -> Iterator[list[str]]:
     if not plan.attribution:
         return
     parts = dict(plan.attribution.parts, residual=plan.attribution.residual)
-    ranked = sorted(parts.items(), key=lambda part: -abs(part[1].surplus))
-    places = _places(plan.attribution.closing.liability / 100)
+    given = [(cause, part) for cause, part in parts.items() if part]
+    ranked = sorted(given, key=lambda part: -abs(part[1].surplus))
+    places = wording.places(plan.attribution.closing.liability / 100)
     for cause, part in [("total", plan.attribution.change), *ranked]:
         cells = [f"{part.surplus:+z,.{places}f}", f"{100 * part.funded_ratio:+z.3f}"]
         if cause == "total":
@@ -122,13 +137,22 @@ def _causes(plan: PlanReport) -> Iterator[list[str]]:
             yield ["", cause.replace("_", " "), *cells]
 
 
+def _duration_changes(plans: list[PlanReport]) -> list[str]:
+    causes = ["change", "time", "markets", "trades", "new_cash_flows"]
+    rows = [
+        [plan.name, *(f"{getattr(moved, cause):+z.3f}" for cause in causes)]
+        for plan in plans
+        if plan.attribution and (moved := plan.attribution.surplus_duration)
+    ]
+    header = ["Plan", "Total", "Time", "Markets", "Trades", "New cash flows"]
+    return _table(header, rows, numbers=range(1, 6))
+
+
 def _notes(report: Report) -> list[str]:
-    """That a figure is undefined matters only where a limit is on it, and that is an error."""
     notes = [("The run", warning.message) for warning in report.warnings]
     for plan in report.plans:
-        notes += [(plan.name, w.message) for w in plan.all_warnings() if w.code != "undefined"]
-        explained = plan.attribution.warnings if plan.attribution else []
-        notes += [(plan.name, f"Change: {w.message}") for w in explained if w.code == "assumed"]
+        new, _, repeats = wording.split_notes(plan)
+        notes += [(plan.name, message) for message in (*new, repeats) if message]
     return _grouped(notes)
 
 
@@ -154,18 +178,6 @@ def _bullets(names: Sequence[str], messages: list[str]) -> Iterator[str]:
             break_long_words=False,
             break_on_hyphens=False,
         )
-
-
-def _figure(metric: str, value: float | None, more_places: int = 0) -> str:
-    if value is None:
-        return "-"
-    if percent_guard(metric):
-        return f"{value:z.{(2 if metric == 'earnings_cushion' else 1) + more_places}%}"
-    return f"{value:z,.{_places(value) + more_places}f}"
-
-
-def _places(size: float) -> int:
-    return 0 if abs(size) >= 10_000 else 2
 
 
 def _table(header: list[str], rows: list[list[str]], numbers: Sequence[int]) -> list[str]:

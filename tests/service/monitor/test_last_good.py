@@ -105,7 +105,9 @@ def test_the_next_good_night_is_compared_with_the_last(folder, monkeypatch, mish
         if mishap in (full_disk, broken_installation):
             assert not (folder.path / "last.json").exists()
         else:
-            assert (saved(folder)["status"], saved(folder)["last_good"]) == ("error", [good])
+            (kept,) = saved(folder)["last_good"]
+            assert (saved(folder)["status"], {key: kept[key] for key in good}) == ("error", good)
+            assert kept["figures"]["funded_ratio"] == pytest.approx(0.6 * 1.05**10)
         for path, content in inputs.items():
             path.write_bytes(content)
 
@@ -162,4 +164,9 @@ def test_the_stored_report_of_a_failed_night_serves_as_the_previous_one(stored):
         for name in ("report.json", "failed-report.json")
     )
     assert "attribution" in after_failed["plans"][0]
+    # Its snapshots came without findings, so nothing is called new or continuing.
+    for plan in after_good["plans"]:
+        del plan["new_warnings"]
+        for check in plan["breaches"]:
+            assert (check.pop("state"), check.pop("since")) == ("continuing", FIRST)
     assert after_failed | {"generated_at": None} == after_good | {"generated_at": None}

@@ -1,0 +1,168 @@
+"""Where the marks of a trend go, in the units of its SVG."""
+
+import datetime
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from alm_service.monitor.history import PlanDay
+from alm_service.monitor.wording import figure, money_unit, short
+from alm_service.routes.surplus.monitor.metrics import percent_guard
+
+WIDTH, HEIGHT = 520, 210
+LEFT, RIGHT, TOP, BOTTOM = 56, 508, 8, 186
+
+_NEAR = 2  # a bound further than this many times the figure's range would flatten the line
+
+
+class Tick(NamedTuple):
+    at: float
+    label: str
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    status: str  # the severity of a limit crossed, `error`, or else `ok`
+    label: str
+
+
+class Bound(NamedTuple):
+    """A limit over the days on which it had one value, and the zone beyond it."""
+
+    severity: str
+    left: float
+    right: float
+    y: float
+    zone_top: float
+    zone_height: float
+    label: str
+    label_y: float
+
+
+@dataclass(frozen=True)
+class Chart:
+    metric: str
+    latest: str
+    points: Sequence[Point]
+    bounds: Sequence[Bound]
+    out_of_view: Sequence[str]
+    values: Sequence[Tick]
+    dates: Sequence[Tick]
+
+
+class _Limit(NamedTuple):
+    severity: str
+    side: str
+    value: float
+
+
+def trend(metric: str, history: Sequence[PlanDay]) -> Chart | None:
+    """Each day is drawn against the limits that it had."""
+    days = [day for day in history if metric in day.figures]
+    if not days:
+        return None
+    values = [day.figures[metric] for day in days]
+    limits = [_limits(day, metric) for day in days]
+    every = {each for own in limits for each in own}
+    shown = _in_view(every, values)
+    low, high = _padded([*values, *(each.value for each in shown)])
+    first, span = days[0].date, (days[-1].date - days[0].date).days
+
+    def x(date: datetime.date) -> float:
+        return round(LEFT + (RIGHT - LEFT) * ((date - first).days / span if span else 0.5), 1)
+
+    def y(value: float) -> float:
+        return round(BOTTOM - (BOTTOM - TOP) * (value - low) / (high - low), 1)
+
+    edges = [LEFT, *(x(day.date) for day in days[1:]), RIGHT]
+    return Chart(
+        metric=metric,
+        latest=short(metric, values[-1]),
+        points=[
+            Point(
+                x(day.date), y(value), _status(day, metric), f"{day.date}: {figure(metric, value)}"
+            )
+            for day, value in zip(days, values, strict=True)
+        ],
+        bounds=[it for each in sorted(shown) for it in _bounds(metric, each, limits, edges, y)],
+        out_of_view=[_described(metric, each) for each in sorted(limits[-1] - shown)],
+        values=[Tick(y(value), label) for value, label in _value_ticks(metric, low, high)],
+        dates=[Tick(x(date), label) for date, label in _date_ticks(first, days[-1].date)],
+    )
+
+
+def _limits(day: PlanDay, metric: str) -> set[_Limit]:
+    return {
+        _Limit(limit.severity, side, bound)
+        for limit in day.limits
+        if limit.metric == metric
+        for side, bound in (("min", limit.min), ("max", limit.max))
+        if bound is not None
+    }
+
+
+def _in_view(limits: set[_Limit], values: Sequence[float]) -> set[_Limit]:
+    """The nearest, any that was crossed, and those close by."""
+    low, high = min(values), max(values)
+
+    def room(limit: _Limit) -> float:
+        return low - limit.value if limit.side == "min" else limit.value - high
+
+    reach = max(_NEAR * (high - low), min(map(room, limits), default=0.0))
+    return {each for each in limits if room(each) <= reach}
+
+
+def _padded(values: Sequence[float]) -> tuple[float, float]:
+    low, high = min(values), max(values)
+    margin = max(0.14 * (high - low), 1e-4 * max(abs(low), abs(high))) or 1.0
+    return low - margin, high + margin
+
+
+def _status(day: PlanDay, metric: str) -> str:
+    crossed = [each.severity for each in day.crossed if each.metric == metric]
+    return min(crossed, default="error" if day.status == "error" else "ok")
+
+
+def _bounds(
+    metric: str,
+    limit: _Limit,
+    limits: Sequence[set[_Limit]],
+    edges: Sequence[float],
+    y: Callable[[float], float],
+) -> Iterator[Bound]:
+    at, is_min = y(limit.value), limit.side == "min"
+    top, height = (at, round(BOTTOM - at, 1)) if is_min else (TOP, round(at - TOP, 1))
+    for applies, run in groupby(range(len(limits)), lambda day: limit in limits[day]):
+        if applies:
+            days = list(run)
+            left, right = edges[days[0]], edges[days[-1] + 1]
+            label_y = round(at + 12 if is_min else at - 4, 1)
+            yield Bound(
+                limit.severity, left, right, at, top, height, _described(metric, limit), label_y
+            )
+
+
+def _described(metric: str, limit: _Limit) -> str:
+    beyond = "below" if limit.side == "min" else "above"
+    return f"{limit.severity} {beyond} {short(metric, limit.value)}"
+
+
+def _value_ticks(metric: str, low: float, high: float) -> Iterator[tuple[float, str]]:
+    """Round numbers, three to six of them."""
+    power = 10.0 ** math.floor(math.log10((high - low) / 6))
+    step = next(power * each for each in (1, 2, 5, 10) if (high - low) / (power * each) <= 6)
+    size, unit = (0.01, "%") if percent_guard(metric) else money_unit(max(-low, high))
+    places = max(0, -math.floor(math.log10(step / size) + 1e-9))
+    for count in range(math.ceil(low / step), math.floor(high / step) + 1):
+        yield count * step, f"{count * step / size:z,.{places}f}{unit}"
+
+
+def _date_ticks(first: datetime.date, last: datetime.date) -> Iterator[tuple[datetime.date, str]]:
+    days = [first + datetime.timedelta(count) for count in range((last - first).days + 1)]
+    by_month = len(days) > 75
+    marks = [day for day in days if day.day == 1] if by_month else days
+    for day in marks[:: math.ceil(len(marks) / 6)]:
+        yield day, f"{day:%b %Y}" if by_month else f"{day.day} {day:%b}"

@@ -1,0 +1,134 @@
+"""A plan against its last good earlier day: what changed and why, and what is merely repeated."""
+
+import datetime
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from alm_service.core.models import ResultWarning
+from alm_service.core.problems import ProblemError
+from alm_service.monitor.config import Json
+from alm_service.monitor.report import PlanReport
+from alm_service.monitor.saved import DatedSnapshot, SavedReport, TrackedLimit
+from alm_service.monitor.service import Ask, NoAnswerError, RefusedError, parsed, to_body
+from alm_service.routes.surplus.changes import SurplusAttributionResult
+from alm_service.routes.surplus.monitor.metrics import CHANGE, figure_name
+
+_NUMBER = re.compile(r"[-+]?\d[\d,.]*(e[-+]\d+)?")
+
+
+@dataclass
+class Openings:
+    """What each plan is compared with, by name. `date` is the latest of their days."""
+
+    plans: dict[str, DatedSnapshot] = field(default_factory=dict)
+    date: datetime.date | None = None
+    warnings: list[ResultWarning] = field(default_factory=list)
+    is_first_run: bool = False
+
+
+class Earlier(Protocol):
+    def openings(self, day: datetime.date, names: Collection[str]) -> Openings:
+        """Raises `ProblemError` if what there is cannot be used."""
+
+
+@dataclass(frozen=True)
+class PreviousReport:
+    """An earlier report. If this run rewrites it, it may not exist yet."""
+
+    path: Path
+    is_rewritten: bool
+
+    def openings(self, day: datetime.date, names: Collection[str]) -> Openings:
+        if self.is_rewritten and not self.path.exists():
+            return first_run(f"{self.path} did not exist before this run.")
+        saved = SavedReport.read(self.path)
+        plans = saved.openings()
+        # A run that checked nothing may not have known which day it was asked for.
+        otherwise = None if saved.status == "error" else saved.date
+        latest = max((each.date for each in plans.values()), default=otherwise)
+        if latest and latest > day:
+            cause = (
+                f"The previous report, {self.path}, is of {latest}, after the day checked, {day}"
+            )
+            raise ProblemError("invalid-request", f"{cause}. Give an earlier one.")
+        return Openings(plans, latest)
+
+
+def first_run(reason: str) -> Openings:
+    return Openings(warnings=[_no_attribution(reason)], is_first_run=True)
+
+
+def previous_figures(limits: list[Json], opening: DatedSnapshot | None) -> dict[str, float] | None:
+    """The earlier figures that limits on a change need. The limits are not yet validated."""
+    known = (opening and opening.figures) or {}
+    metrics = [each for limit in limits if (each := str(limit.get("metric"))).startswith(CHANGE)]
+    if not metrics:
+        return None
+    return {
+        metric.removeprefix(CHANGE): known[figure_name(metric)]
+        for metric in metrics
+        if figure_name(metric) in known
+    }
+
+
+def track_breaches(plan: PlanReport, opening: DatedSnapshot | None, day: datetime.date) -> None:
+    """A breach continues while its figure is out on the same side, even if the bound has moved."""
+    if opening is None or opening.breaches is None:
+        return
+
+    def key(check: TrackedLimit, side: str) -> tuple[str, str, str]:
+        return check.metric, check.severity, side
+
+    began = {key(each, each.side): each.since or opening.date for each in opening.breaches}
+    for check in plan.breaches:
+        check.since = began.get(key(check, check.side), day)
+        check.state = "continuing" if key(check, check.side) in began else "new"
+    ended = began.keys() - {key(each, each.side) for each in plan.breaches}
+    for check in plan.passes if plan.status != "error" else ():
+        for side in ("min", "max"):
+            if getattr(check, side) is not None and key(check, side) in ended:
+                check.state, check.since = "cleared", began[key(check, side)]
+
+
+def mark_new_warnings(plan: PlanReport, opening: DatedSnapshot | None) -> None:
+    """A warning that differs from an earlier one only in its numbers is a repeat."""
+    if opening and opening.notes is not None:
+        seen = {_NUMBER.sub("0", each.message) for each in opening.notes}
+        notes = plan.notes()
+        plan.new_warnings = [each for each in notes if _NUMBER.sub("0", each.message) not in seen]
+
+
+def attribute(plan: PlanReport, accrual: Json | None, openings: Openings, ask: Ask) -> None:
+    """A plan that is new, or too changed to compare, was still checked: that is no failure."""
+    opening = openings.plans.get(plan.name)
+    if opening is None:
+        plan.warnings.append(_no_attribution("the previous report did not value this plan."))
+        return
+    plan.previous_date = None if opening.date == openings.date else opening.date
+    request = {"opening": opening.snapshot, "closing": plan.snapshot}
+    more = {"accrual": accrual, "contributions": _contributions(plan, opening)}
+    try:
+        body = to_body(request | {key: part for key, part in more.items() if part is not None})
+        plan.attribution = parsed(SurplusAttributionResult, ask("surplus/attribution", body))
+    except RefusedError as error:
+        if error.problem.status >= 500:
+            raise NoAnswerError(f"Explaining {plan.name!r} failed. {error}") from None
+        plan.warnings.append(_no_attribution(error.problem.detail))
+
+
+def _contributions(plan: PlanReport, opening: DatedSnapshot) -> float | None:
+    """They are known only as far as rolling forward from one statement has put them in."""
+    now, before = plan.estimated, opening.estimated
+    if not (now and now.contributions):
+        return None
+    if before and before.cash_since == now.cash_since:
+        return now.contributions - before.contributions
+    opened = opening.snapshot.get("market", {}).get("valuation_date")
+    return now.contributions if str(opened) == str(now.cash_since) else None
+
+
+def _no_attribution(reason: str) -> ResultWarning:
+    return ResultWarning(code="no-attribution", message=f"The change is not explained: {reason}")
