@@ -32,11 +32,11 @@ def _answering(name: str, request: dict, paths: int) -> Callable[[], bytes]:
     return lambda: route.answer(body, {})
 
 
-def _drawing(shocks: int) -> Callable[[], object]:
+def drawing(shocks: int) -> Callable[[], object]:
     return lambda: np.random.default_rng(0).standard_normal((YEARS, shocks, PATHS))
 
 
-def _peak_megabytes(run: Callable[[], object]) -> float:
+def peak_megabytes(run: Callable[[], object]) -> float:
     tracemalloc.start()
     try:
         run()
@@ -48,12 +48,12 @@ def _peak_megabytes(run: Callable[[], object]) -> float:
 def figures() -> Iterator[Figure]:
     for name, (route, example, shocks, target) in CASES.items():
         usual, large = (_answering(route, example(), paths) for paths in (PATHS, 10 * PATHS))
-        seconds, drawing = best_seconds(usual, _drawing(shocks))
-        note = f"{seconds * 1e3:.0f} ms against {drawing * 1e3:.0f} ms"
-        yield Figure(f"{name}: time over drawing alone", seconds / drawing, None, target, note)
+        seconds, draws = best_seconds(usual, drawing(shocks))
+        note = f"{seconds * 1e3:.0f} ms against {draws * 1e3:.0f} ms"
+        yield Figure(f"{name}: time over drawing alone", seconds / draws, None, target, note)
         seconds, longer = best_seconds(usual, large, rounds=3)
         note = f"{longer:.2f} s"
         yield Figure(f"{name}: time for ten times the paths", longer / seconds, None, 12, note)
-        yield Figure(f"{name}: peak MB at ten times the paths", _peak_megabytes(large), None, 1000)
+        yield Figure(f"{name}: peak MB at ten times the paths", peak_megabytes(large), None, 1000)
     error = json.loads(_answering("plan", examples.plan(), PATHS)())["revaluation_error"]
     yield Figure("plan: largest relative error in a revaluation", error, at_most=1e-5)

@@ -158,21 +158,29 @@ class MarketModel:
         It is a sum, not Hull and White's integral, because cash is fixed a year at a time.
         As L(n + j) = L(j) - exp(-a j) b(n), it is a quadratic in b(n), whatever the year.
         """
-        past = np.arange(float(year))
-        decays = np.exp(-np.outer(past, self.reversions))
-        fixed, real, with_spread = (
-            (decays * (self.loadings(past, *kind) @ self.shock_covariance)).sum(axis=0)
-            for kind in ((0.0, False), (1.0, False), (0.0, True))
-        )
+        (fixed, real, with_spread), covariance = self._accumulated(year)
         linear = (
             fixed
             + np.multiply.outer(indexed, real - fixed)
             + np.multiply.outer(spread_sensitive, with_spread - fixed)
         )
         durations = self.durations(terms, indexed, spread_sensitive)
-        halved = durations @ self.state_covariance(year) / 2
+        halved = durations @ covariance / 2
         convexity: Array = (durations * (halved - linear)).sum(axis=-1)
         return convexity
+
+    @cached_property
+    def _by_year(self) -> dict[int, tuple[Array, Array]]:
+        return {}
+
+    def _accumulated(self, year: int) -> tuple[Array, Array]:
+        """What `convexity` needs of a year. A projection asks many times, so it is kept."""
+        if year not in self._by_year:
+            past, kinds = np.arange(float(year)), ((0.0, False), (1.0, False), (0.0, True))
+            loadings = np.array([self.loadings(past, *kind) for kind in kinds])
+            decayed = np.exp(-np.outer(past, self.reversions)) * (loadings @ self.shock_covariance)
+            self._by_year[year] = decayed.sum(axis=1), self.state_covariance(year)
+        return self._by_year[year]
 
     def rate_drift(self, years: Terms, indexed: float = 0.0) -> Array:
         """How far the mean one-year rate after whole `years` stands above today's forward rate."""

@@ -1,7 +1,7 @@
 """A plan's funded ratio, contributions and expense by mix, whatever made the scenarios."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +10,7 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Liability
 from alm_engine.notices import Notice, undefined
-from alm_engine.projection.fund import Fund, PlanYear
+from alm_engine.projection.fund import Fund, Investments, PlanYear, SteadyReturns
 from alm_engine.projection.liability.accrual import Accrual
 from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation
 from alm_engine.projection.policies.expense import Accounting, Accounts, LiabilityCost
@@ -93,12 +93,15 @@ class ScenarioYear:
     """One year on every path: all that the funds need from a source of scenarios.
 
     `asset_growth` is 1 + each asset's return, (assets, paths), and `expected_returns` (assets,).
+    A source that prices assets from curves gives `asset_durations` too: their dollar durations at
+    the year's end, to rates and to inflation, as (2, assets, paths).
     """
 
     liability: LiabilityYear
     asset_growth: Array
     expected_returns: Array
     inflation: Array | None
+    asset_durations: Array | None = None
 
 
 def follow_plan(
@@ -108,11 +111,19 @@ def follow_plan(
     scenarios: Iterable[ScenarioYear],
     quantiles: Numbers,
     measures: RiskMeasures,
+    invest: Callable[[str, HeldMix], Investments] = lambda _, mix: SteadyReturns(mix),
 ) -> PlanProjection:
-    """Run a fund for each mix. Its `weights` are (steps, assets), with the liability hedge last."""
+    """Run a fund for each mix. Its `weights` are (steps, assets), with the liability hedge last.
+
+    `invest` says how the mix of each name earns its return from the scenarios.
+    """
     paths = len(today.value)
     summarize = Summarizer(quantiles, paths)
-    funds = {name: _fund(plan, name, steps, paths) for name, steps in weights.items()}
+    held = {
+        name: HeldMix(steps, plan.glide_paths.get(name, GlidePath()), paths)
+        for name, steps in weights.items()
+    }
+    funds = {name: _fund(plan, mix, invest(name, mix), paths) for name, mix in held.items()}
     outcomes = {name: Outcomes(summarize, measures, paths) for name in funds}
     shared: defaultdict[str, list[Summary]] = defaultdict(list)
     for scenario, year in _years(plan, scenarios, paths):
@@ -132,7 +143,7 @@ def follow_plan(
     opening = _opening(plan.asset_value, today)
     mixes = {name: each.projection() for name, each in outcomes.items()}
     notices = (
-        *(wiped_out(name) for name, fund in funds.items() if fund.was_wiped_out),
+        *(wiped_out(name) for name, fund in funds.items() if fund.investments.was_wiped_out),
         *_gaps(opening, next(iter(mixes.values()))),
     )
     fans = {name: summarize.fan(summaries) for name, summaries in shared.items()}
@@ -152,10 +163,11 @@ def _opening(assets: float, today: YearEndValuation) -> Opening:
     )
 
 
-def _fund(plan: Plan, mix: str, weights: Array, paths: int) -> Fund:
+def _fund(plan: Plan, mix: HeldMix, investments: Investments, paths: int) -> Fund:
     return Fund(
         np.full(paths, float(plan.asset_value)),
-        HeldMix(weights, plan.glide_paths.get(mix, GlidePath()), paths),
+        mix,
+        investments,
         FundingAccount(plan.funding.smoothing, paths) if plan.funding else None,
         Accounts(plan.accounting or Accounting(), paths),
     )
@@ -179,6 +191,7 @@ def _years(
             asset_returns=scenario.expected_returns,
             discounts=discounts,
             negligible=_NEGLIGIBLE * largest,
+            asset_durations=scenario.asset_durations,
         )
         yield scenario, year
 
@@ -190,6 +203,11 @@ def _gaps(opening: Opening, mix: MixProjection) -> Iterator[Notice]:
     ratios = (
         ("funded_ratio", mix.funded_ratio, "the liability"),
         ("contribution_rate", mix.contribution_rate, "payroll"),
+        ("funded_ratio_on_funding_basis", mix.funded_ratio_on_funding_basis, "that liability"),
+        *(
+            (f"hedge_ratios.{name}", fan, "the liability's own sensitivity")
+            for name, fan in (mix.hedge_ratios or {}).items()
+        ),
     )
     for name, fan, basis in ratios:
         if fan and (gaps := np.isnan(fan.mean)).any():

@@ -2,7 +2,7 @@
 
 import math
 
-from alm_engine import projection
+from alm_engine import liabilities, projection
 from alm_service.core.limits import Limit
 from alm_service.nouns.accrual import Accrual
 from alm_service.nouns.cash_flows import Tranche
@@ -30,11 +30,11 @@ def check_tranches(liability: Liability, accrual: Accrual | None, years: int, pa
     earned = accrual.tranches if accrual else []
     rows = owed + earned * years
     TRANCHE_YEARS.check((len(owed) + len(earned)) * years, "years")
-    PAYMENTS_HELD.check(sum(_payments(each, years) for each in rows), "years")
+    PAYMENTS_HELD.check(sum(count_instalments(each, years) for each in rows), "years")
     UPLIFTS.check(len(rows) * paths, "paths")
 
 
-def _payments(tranche: Tranche, years: int) -> int:
+def count_instalments(tranche: Tranche | liabilities.Tranche, years: int) -> int:
     """Each year's end inside a stated span adds two: the share paid, and what is left."""
     return len(tranche.amounts) * (1 + 2 * min(math.ceil(tranche.paid_over or 0), years))
 

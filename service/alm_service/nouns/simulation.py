@@ -79,7 +79,27 @@ class RealRateProcess(Input):
         return engine.RealRate(**vars(self) | {"correlations": self.correlations or {}})
 
 
-class Simulation(Input):
+class Draws(Input):
+    """A horizon, the paths to it, and the quantiles to report."""
+
+    years: Horizon = Field(description="How many years to project.")
+    paths: Paths = Field(default=10_000, description="How many paths to simulate.")
+    seed: Seed = Field(default=0, description="Selects the draws; the same seed repeats them.")
+    quantiles: list[Number] = Field(
+        default=list(engine.QUANTILES),
+        min_length=1,
+        max_length=101,
+        description="The levels of each fan's rows, from 0 to 1.",
+    )
+
+    def axes(self) -> dict[str, Any]:
+        return {"years": list(range(1, self.years + 1)), "quantiles": self.quantiles}
+
+    def draws_convention(self) -> dict[str, str]:
+        return {"draws": f"{self.paths:,} paths from seed {self.seed}, shared by every mix"}
+
+
+class Simulation(Draws):
     """Asset mixes to follow through simulated years, all on the same draws."""
 
     assumptions: Assumptions = Field(
@@ -89,15 +109,6 @@ class Simulation(Input):
         min_length=1,
         max_length=MAX_MIXES,
         description="Each mix's weights by asset: decimals that add up to 1, restored every year.",
-    )
-    years: Horizon = Field(description="How many years to project.")
-    paths: Paths = Field(default=10_000, description="How many paths to simulate.")
-    seed: Seed = Field(default=0, description="Selects the draws; the same seed repeats them.")
-    quantiles: list[Number] = Field(
-        default=list(engine.QUANTILES),
-        min_length=1,
-        max_length=101,
-        description="The levels of each fan's rows, from 0 to 1.",
     )
     inflation: InflationProcess | None = optional(
         "How inflation moves. Expected returns rise and fall with the inflation expected."
@@ -118,16 +129,13 @@ class Simulation(Input):
             economy, self.mixes, self.years, self.paths, self.seed, self.quantiles
         )
 
-    def axes(self) -> dict[str, Any]:
-        return {"years": list(range(1, self.years + 1)), "quantiles": self.quantiles}
-
     def conventions(self) -> dict[str, str]:
         return {
             "return_basis": RETURN_BASES[self.assumptions.return_basis],
             "returns": "lognormal around the real return plus that year's expected inflation; "
             "correlations are those of the normal shocks",
             "rebalancing": "yearly",
-            "draws": f"{self.paths:,} paths from seed {self.seed}, shared by every mix",
+            **self.draws_convention(),
         }
 
 

@@ -154,7 +154,7 @@ def test_every_kind_and_every_route_is_tried():
         for path, route in all_routes().items()
         if "#/$defs/Holding" in json.dumps(route.request_model.model_json_schema())
     }
-    assert taking <= set(ROUTES)
+    assert taking <= {*ROUTES, "plans/projection"}
 
 
 @every_kind
@@ -199,3 +199,20 @@ def test_a_hedge_returns_what_it_bought(api, kind):
         hedge["hedge_ratios"]["interest_rate"]
     )
     assert after["assets"]["value"] == pytest.approx(81)
+
+
+@every_kind
+def test_a_projection_sees_the_same_pv01_and_ie01(api, kind):
+    """With no risk, a rebalanced fund ends the year with today's sensitivities for each unit."""
+    today = MARKET | {"curve": flat(0.04, "continuous"), "inflation": flat(0.025, "continuous")}
+    follows = kind in ("equity", "other")
+    held = unit(kind) | ({"asset_class": "stocks"} if follows else {})
+    request = plan(held) | {"liability": flows([10], [150], indexation=[{}]), "market": today}
+    position = api.ok("surplus/duration", request)["assets"]
+    model = {"factors": [{"name": "stocks", "type": "asset", "volatility": 0, "premium": 0}]}
+    answer = api.ok("plans/projection", request | {"model": model, "years": 1, "rebalance": True})
+    mix = answer["mixes"]["current"]
+    owed = 9e-4 * position["value"] / mix["funded_ratio"]["mean"][0]
+    for ratio, figure in (("interest_rate", "pv01"), ("inflation", "ie01")):
+        found = mix["hedge_ratios"][ratio]["mean"][0] * owed
+        assert found == pytest.approx(0 if follows else position[figure], rel=1e-6, abs=1e-10)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import Indexation
-from alm_engine.liabilities.rises import NO_LIMIT, RiseRules
+from alm_engine.liabilities.rises import NO_LIMIT, Rise, RiseRules
 from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.rates.tenors import SAME_TIME, year_of
 
@@ -136,16 +136,22 @@ class IncreasePeriods:
         level = self.past[part] + seen * forwards.mean_inflation[year] + index[1] - index[0]
         slope = seen + forwards.reach(ends - year) - forwards.reach(starts - year)
         inflation = np.expm1((level / lengths)[:, None] + (slope / lengths)[:, None] * surprises)
-        ahead = np.minimum((ends - year) / lengths, 1)[:, None]
-        volatility = (forwards.market.inflation_volatility or 0.0) * np.sqrt(ahead)
+        volatility = forwards.market.inflation_volatility or 0.0
         rises: Array = lengths[:, None] * np.log1p(
-            self._rules(part).expected(inflation, volatility).rate
+            self.yearly_rises(part, year, inflation, volatility).rate
         )
         return rises
 
-    def _rules(self, part: slice) -> RiseRules:
+    def yearly_rises(
+        self, which: slice | Indices, year: int, inflation: Array, volatility: Array | float
+    ) -> Rise:
+        """The rises expected at the end of `year`, for (periods, paths) of expected `inflation`."""
+        ahead = np.minimum((self.ends[which] - year) / self.lengths[which], 1)[:, None]
+        return self._rules(which).expected(inflation, volatility * np.sqrt(ahead))
+
+    def _rules(self, which: slice | Indices) -> RiseRules:
         """As columns, so that they apply across paths."""
-        return self.rules.take(np.arange(*part.indices(len(self.closes)))[:, None])
+        return self.rules.take(np.arange(len(self.closes))[which, None])
 
 
 def _described(indexation: Indexation) -> Array:

@@ -32,6 +32,12 @@ class Outgo:
         """From the same year's, on one block of paths after another."""
         return cls(blocks[0].waits, np.hstack([each.amounts for each in blocks]))
 
+    @classmethod
+    def added(cls, parts: Sequence["Outgo"], paths: int) -> "Outgo":
+        """From parts of the same year's, each on all the `paths`."""
+        waits = np.concatenate([(), *(each.waits for each in parts)])
+        return cls.of(waits, np.vstack([np.empty((0, paths)), *(each.amounts for each in parts)]))
+
     @cached_property
     def total(self) -> Array:
         total: Array = self.amounts.sum(axis=0)
@@ -49,6 +55,13 @@ class Outgo:
         met = share_met(invested * (1 + rate), self.total + forgone)
         income: Array = invested * rate - met * forgone
         return income
+
+
+def few_days(waits: Array) -> tuple[Array, Array]:
+    """The waits of an `Outgo`, and the (waits, days) shares in which they take any others."""
+    if len(waits) <= _DAYS.count:
+        return waits, np.eye(len(waits))
+    return _DAYS.nodes, _DAYS.weights(waits)
 
 
 def share_met(available: Array, due: Array) -> Array:

@@ -41,15 +41,20 @@ class PaymentYear:
         """How many distinct rises each path works out."""
         return len(self.closing.rates) + self.patterns.size + len(self.final)
 
+    def growths(self, before: Array, during: Array) -> tuple[Array, Array]:
+        """Each period's growth, and each pattern's up to each step: (steps, patterns, paths)."""
+        growths = self.closing.growths(before, during)
+        so_far = growths[self.patterns]
+        for step in range(2, len(so_far)):
+            so_far[step] *= so_far[step - 1]
+        return growths, so_far
+
     def pay(self, uplifts: Array, before: Array, during: Array) -> tuple[Array, Array]:
         """The payments, (waits, paths), and each pattern's growth in the year, (patterns, paths).
 
         `before` and `during` are log inflation in the last year and this one.
         """
-        growths = self.closing.growths(before, during)
-        so_far = growths[self.patterns]
-        for step in range(2, len(so_far)):
-            so_far[step] *= so_far[step - 1]
+        growths, so_far = self.growths(before, during)
         payments = self.amounts @ uplifts[: self.amounts.shape[1]]
         payments *= so_far[self.passed, self.pattern_of_kind] * growths[self.final]
         return self.kinds_by_wait @ payments, so_far[-1]

@@ -16,7 +16,8 @@ class YearEndValuation:
     `value` and the coming year's `service_cost` are on the path's market, and `funding_value` and
     `normal_cost` the same on the funding basis. `pay_index` is the coming year's payroll over the
     first year's. `discount_rate` is the one rate that stands for the curve, and `one_year_rate`
-    the curve's for the coming year.
+    the curve's for the coming year. A source that knows them gives the value's dollar `durations`:
+    to rates and, if it follows prices, to inflation.
     """
 
     value: Array
@@ -26,6 +27,7 @@ class YearEndValuation:
     pay_index: Array
     discount_rate: Array
     one_year_rate: Array
+    durations: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

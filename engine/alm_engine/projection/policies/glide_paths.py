@@ -65,14 +65,15 @@ class HeldMix:
     def expected_return(self, asset_returns: Array, hedge_return: Array) -> Array:
         """The weighted return of the step held. The last asset is the liability hedge."""
         stated = self.weights[:, :-1] @ asset_returns
-        expected: Array = stated[self._held] + self.hedged * hedge_return
+        expected: Array = stated[self.step] + self.hedged * hedge_return
         return expected
 
     @property
     def hedged(self) -> Array:
         """The weight held in the liability hedge: one number, or one for each path."""
-        return np.asarray(self.weights[self._held, -1])
+        return np.asarray(self.weights[self.step, -1])
 
     @property
-    def _held(self) -> Indices | int:
+    def step(self) -> Indices | int:
+        """The step held: one number, or one for each path."""
         return self._steps if self._levels else 0

@@ -10,6 +10,8 @@ from alm_engine.projection.fund import FundYear, PlanYear
 from alm_engine.projection.policies.glide_paths import ROUNDING, HeldMix
 from alm_engine.projection.statistics.fans import Cost, Fan, Summarizer, Summary, YearlyProbability
 
+_HEDGED = ("interest_rate", "inflation")
+
 
 @dataclass(frozen=True, kw_only=True)
 class RiskMeasures:
@@ -28,7 +30,8 @@ class MixProjection:
     """One mix's results. `funded_ratio` and `contribution_rate` are decimals, and the rest money.
 
     Values are at each year's end. `probabilities` are by event. `step_shares`, (steps, years), are
-    the shares of the paths on each step of a glide path.
+    the shares of the paths on each step of a glide path. Only a projection under a market model has
+    `funded_ratio_on_funding_basis` and `hedge_ratios`, which are decimals too.
     """
 
     funded_ratio: Fan
@@ -43,6 +46,8 @@ class MixProjection:
     shortfall_present_value: Cost
     step_shares: Array | None
     contribution_rate: Fan | None = None
+    funded_ratio_on_funding_basis: Fan | None = None
+    hedge_ratios: dict[str, Fan] | None = None
 
 
 class Outcomes:
@@ -67,6 +72,12 @@ class Outcomes:
         if len(mix.weights) > 1:
             self._step_shares.append(mix.shares())
         figures: dict[str, Array] = dict(vars(fund))
+        del figures["durations"]
+        closing = year.liability.closing
+        if fund.durations is not None and closing.durations is not None:
+            figures["funded_ratio_on_funding_basis"] = _ratio(fund.assets, closing.funding_value)
+            ratios = map(_ratio, fund.durations, closing.durations)
+            figures.update(zip(_HEDGED, ratios, strict=False))
         figures["surplus"], figures["funded_ratio"] = fund.assets - owed, _ratio(fund.assets, owed)
         if year.payroll is not None:
             figures["contribution_rate"] = _ratio(fund.contribution, year.payroll)
@@ -85,8 +96,11 @@ class Outcomes:
 
     def projection(self) -> MixProjection:
         summarize, confidence = self._summarize, self._measures.confidence
+        fans = {name: summarize.fan(summaries) for name, summaries in self._summaries.items()}
+        hedge_ratios = {name: fans.pop(name) for name in _HEDGED if name in fans}
         return MixProjection(
-            **{name: summarize.fan(summaries) for name, summaries in self._summaries.items()},
+            **fans,
+            hedge_ratios=hedge_ratios or None,
             probabilities={
                 name: YearlyProbability.of(n, self._paths) for name, n in self._counts.items()
             },

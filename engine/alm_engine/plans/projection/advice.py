@@ -1,0 +1,33 @@
+"""Warnings about a projection under a market model."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from alm_engine.notices import Notice
+from alm_engine.plans.projection.liability import LiabilityLayout
+from alm_engine.wording import money
+
+_NOTABLE_VALUE = 0.001  # of the liability
+_NOTABLE_INFLATION = 0.001  # a year
+
+
+def basis_notices(layout: LiabilityLayout, value: float, years: int) -> Iterator[Notice]:
+    """Where the liability is valued today on something that the paths do not bear out."""
+    gap = layout.ruled.gaps[0, 0] if layout.ruled else 0.0
+    if abs(gap) > _NOTABLE_VALUE * value:
+        yield Notice(
+            "caps-valued-by-model",
+            "With the model's variances of inflation in place of inflation_volatility, caps and "
+            f"floors put the liability at {money(value - gap)}, not {money(value)}. The gap "
+            f"emerges as a {'gain' if gap > 0 else 'loss'} while the benefits are paid.",
+        )
+    excess = float(layout.plain.excess_inflation(np.array([float(years)]))[0]) / years
+    if layout.follows_inflation and abs(excess) > _NOTABLE_INFLATION:
+        yield Notice(
+            "inflation-differs-from-market",
+            f"Payments rise with the market's inflation, which is {abs(excess):.2%} a year "
+            f"{'above' if excess > 0 else 'below'} liability_inflation, on which they are valued. "
+            f"The gap is a {'loss' if excess > 0 else 'gain'} in each year. If benefits follow "
+            "another index than bonds do, give the difference as a margin in their indexation.",
+        )

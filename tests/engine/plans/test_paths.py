@@ -1,0 +1,151 @@
+"""A few paths, repriced payment by payment with none of the projection's interpolation."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from alm_engine.markets import log_prices
+from alm_engine.plans.projection.holdings import Rebalancing, RunOff
+from alm_engine.plans.projection.liability import LiabilityOnCurves
+from alm_engine.plans.projection.study import ModelStudy
+from alm_service.examples import plans
+from alm_service.routes.plans.projection import ModelProjectionRequest
+
+YEARS, PATHS = 6, 3
+TIMES = np.arange(0.2, 45, 0.55)
+PHASES = [{"until": 2.4, "margin": 0.01}, {"share": 0.8, "floor": 0, "cap": 0.03}]
+
+
+def study(**more):
+    body = plans.plan_with_model() | {"years": YEARS, "paths": PATHS, "rebalance": False} | more
+    request = ModelProjectionRequest.model_validate(body)
+    return ModelStudy.of(*request.to_sleeves(), request.to_settings())
+
+
+class Path:
+    """One path's prices, from the model's own formula."""
+
+    def __init__(self, study, path):
+        self.model, self.market, years = study.today.model, study.today.market, list(study.run())
+        self.states = [np.zeros(8), *(step.states[:, path] for _, step, _ in years)]
+        self.index = np.cumsum([0, *(step.log_inflation[path] for _, step, _ in years)])
+        self.equities = np.cumsum([0, *(step.log_assets[0, path] for _, step, _ in years)])
+
+    def price(self, year, time, *kind):
+        return log_prices(self.model, self.market, year, self.states[year], [time - year], *kind)[0]
+
+    def log_index(self, year, time):
+        if time <= year:
+            return np.interp(time, np.arange(YEARS + 1), self.index)
+        return self.index[year] + self.price(year, time, 1.0) - self.price(year, time)
+
+    def rise(self, year, start, end, phase):
+        """The floor is a put and the cap a call, on normal inflation."""
+        inflation = math.expm1(
+            (self.log_index(year, end) - self.log_index(year, start)) / (end - start)
+        )
+        mean = phase.get("share", 1) * inflation + phase.get("margin", 0)
+        if "cap" in phase and end <= year:
+            mean = min(max(mean, phase["floor"]), phase["cap"])
+        elif "cap" in phase:
+            variance = self.model.inflation_variances(math.ceil(end - year - 1e-9))
+            deviation = phase["share"] * math.sqrt(variance * min((end - year) / (end - start), 1))
+            low, high = ((mean - phase[limit]) / deviation for limit in ("floor", "cap"))
+            calls = [deviation * (it * norm.cdf(it) + norm.pdf(it)) for it in (low, high)]
+            mean = phase["floor"] + calls[0] - calls[1]
+        return (1 + mean) ** (end - start)
+
+    def ruled(self, year):
+        starts = [0, 1, 2, *np.arange(2.4, 46)]
+        phases = [PHASES[int(start > 2)] for start in starts]
+        whole = np.cumprod([1, *map(self.rise, [year] * 47, starts, starts[1:], phases)])
+        value = 0.0
+        for time in TIMES[year < TIMES - 1e-9]:
+            last = np.searchsorted(starts, time - 1e-9) - 1
+            payment = whole[last] * self.rise(year, starts[last], time, phases[last])
+            value += payment * math.exp(self.price(year, time))
+        return value
+
+
+def liability_values(laid_out):
+    liability = LiabilityOnCurves(laid_out.liability, laid_out.today, 0.0, PATHS)
+    return [liability.advance(opening, closing).closing for opening, _, closing in laid_out.run()]
+
+
+def owing(spread=0.0, **more):
+    tranche = {"name": "benefits", "times": TIMES.tolist(), "amounts": [1] * len(TIMES), **more}
+    return {"type": "cash_flows", "tranches": [tranche], "spread": spread}
+
+
+@pytest.mark.slow
+def test_capped_benefits_in_phases():
+    laid_out = study(liability=owing(indexation=PHASES))
+    values, gaps = liability_values(laid_out), laid_out.liability.ruled.gaps[:, 0]
+    for path in range(PATHS):
+        for year in (1, 3, YEARS):
+            found = values[year - 1].value[path] - gaps[year]
+            assert found == pytest.approx(Path(laid_out, path).ruled(year), rel=1e-6)
+
+
+@pytest.mark.parametrize("spread", [0, 0.01])
+def test_a_cap_that_is_never_reached_changes_nothing(spread):
+    accrual = {"amounts": [0, 1, 2, 3, 2], "timing": "middle", "name": "earned"}
+    funding = {"discount_rate": 0.05, "amortization": {"years": 5}}
+    plain, ruled = (
+        liability_values(
+            study(
+                liability=owing(spread, indexation=[phase], as_of="2025-08-31"),
+                accrual={"tranches": [accrual | {"indexation": [phase]}]},
+                funding=funding,
+            )
+        )
+        for phase in ({}, {"cap": 0.2})
+    )
+    for one, other in zip(plain, ruled, strict=True):
+        for figure in ("value", "service_cost", "funding_value", "normal_cost", "durations"):
+            assert getattr(one, figure) == pytest.approx(getattr(other, figure), rel=1e-6)
+
+
+def worth(path, year, payments):
+    """Each payment's value at the end of `year`."""
+    rows = zip(
+        payments.times, payments.indexed, payments.spreads, payments.spread_sensitive, strict=True
+    )
+    prices = [path.price(year, max(time, year), *kind) for time, *kind in rows]
+    real = path.index[year] - path.market.expected_log_inflation(payments.times)
+    return payments.amounts * np.exp(prices + payments.indexed * real)
+
+
+def test_securities_that_run_off():
+    laid_out = study()
+    holdings = RunOff(laid_out.holdings, laid_out.today, PATHS)
+    gains = [holdings.advance(*year).earnings[0] for year in laid_out.run()]
+    path, sleeves = Path(laid_out, 1), laid_out.sleeves.held.values()
+    for year in (1, 2, YEARS):
+        cash = math.exp(-path.price(year - 1, year))
+        expected = 680 * (math.exp(path.equities[year]) - cash * math.exp(path.equities[year - 1]))
+        for sleeve in sleeves:
+            owed = sleeve.payments.take((sleeve.payments.times > year - 1 + 1e-9) | (year == 1))
+            paid = owed.times <= year + 1e-9
+            due = owed.take(paid)
+            in_cash = due._replace(spreads=0 * due.spreads, spread_sensitive=due.spreads > 1)
+            expected += worth(path, year, owed.take(~paid)).sum()
+            expected += cash * (
+                worth(path, year - 1, in_cash).sum() - worth(path, year - 1, owed).sum()
+            )
+        assets = laid_out.sleeves.assets
+        assert gains[year - 1][1] * assets == pytest.approx(expected, abs=1e-7 * assets)
+
+
+def test_a_rebalanced_bond_is_bought_again_each_year():
+    bond = {"type": "cash_flows", "name": "zero", "times": [12], "amounts": [1], "indexation": [{}]}
+    laid_out = study(holdings=[bond | {"spread_sensitive": True}], rebalance=True)
+    holdings = Rebalancing(laid_out.holdings, laid_out.today, PATHS)
+    growths = [holdings.advance(*year).earnings[0, 2] for year in laid_out.run()]
+    path, kind = Path(laid_out, 2), (1.0, 0.0, True)
+    for year, growth in enumerate(growths):
+        prices = path.price(year + 1, year + 12, *kind) - path.price(year, year + 12, *kind)
+        # It earns the nominal one-year spread, which is within 0.00005 of the real one.
+        assert math.log(growth) == pytest.approx(prices + np.diff(path.index)[year], abs=5e-5)

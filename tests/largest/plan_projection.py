@@ -1,0 +1,78 @@
+"""The largest requests for a plan's projection under a market model."""
+
+import numpy as np
+
+from alm_service.examples import plan_projection as examples
+from tests.largest.projection import earning, owing, tranches
+from tests.largest.securities import book
+
+MIX = examples.projection()["mixes"]["hedged"]
+
+
+def plan(mixes, years, paths, **more):
+    body = examples.projection() | {"years": years, "paths": paths}
+    body["mixes"] = {str(number): MIX for number in range(mixes - 1)}
+    body["quantiles"] = np.linspace(0, 1, min(101, 100_000 // (years * mixes))).tolist()
+    body["funding"]["smoothing"] = {"years": 10}
+    body["accounting"]["smoothing_years"] = 10
+    return body | more
+
+
+def wandering():
+    """Rates that never revert need the finest grid of terms."""
+    body = plan(1, 100, 65_000, rebalance=False)
+    body["model"]["factors"][0]["reversion"] = 0
+    return body
+
+
+def many_factors():
+    names = [str(number) for number in range(50)]
+    body = plan(1, 15, 150_000, candidates=[], holdings=book(count=30)["holdings"])
+    rates = [
+        {"name": it, "type": "real_rate", "volatility": 0.001, "reversion": 0.1} for it in names
+    ]
+    matrix = np.eye(50).tolist()
+    return body | {"model": {"factors": rates, "correlations": {"names": names, "matrix": matrix}}}
+
+
+def gliding():
+    body = plan(51, 30, 930)
+    triggers = [MIX | {"funded_ratio": 1 + number / 100} for number in range(20)]
+    return body | {
+        "glide_paths": {it: {"triggers": triggers} for it in ("current", *body["mixes"])}
+    }
+
+
+def many_securities():
+    held = book(count=12_500)["holdings"]
+    held = [each | {"sleeve": str(number % 1998)} for number, each in enumerate(held)]
+    mixes = {str(number): {str(3 * number): 1} for number in range(50)}
+    return plan(51, 40, 10_000, holdings=held, rebalance=False) | {"mixes": mixes}
+
+
+def capped_holdings():
+    held = [each | {"type": "cash_flows"} for each in tranches(80, 80)]
+    return plan(1, 30, 10_000, holdings=held)
+
+
+def indexed_in_full():
+    full = [each | {"indexation": [{}]} for each in tranches(10, 960)]
+    return plan(1, 100, 65_000, accrual={"tranches": full})
+
+
+LARGEST = {
+    "plans/projection": [
+        lambda: plan(1, 15, 430_000),
+        lambda: plan(51, 15, 36_000, rebalance=False),
+        lambda: plan(51, 100, 5400),
+        wandering,
+        many_factors,
+        gliding,
+        many_securities,
+        capped_holdings,
+        indexed_in_full,
+        lambda: plan(5, 30, 4000, **owing(100, 80), **earning(55, 80)),
+        lambda: plan(5, 30, 5000, **owing(330, 80, stagger=0.0137)),
+        lambda: plan(5, 30, 1000, **owing(5, 29_200, stagger=0.37)),
+    ],
+}
