@@ -31,7 +31,10 @@ _MATCHED_INFLATION = 0.01  # of the matched payments' pv01: a gap in ie01 under 
 
 @dataclass(frozen=True)
 class OfferedBond:
-    """One unit of a bond. `price` includes accrued interest; by default it is the market's."""
+    """One unit of a bond on offer.
+
+    `price` is the money that it costs with accrued interest; by default its value on the market.
+    """
 
     holding: CashFlowHolding | Bond
     price: float | None = None
@@ -39,7 +42,7 @@ class OfferedBond:
 
 @dataclass(frozen=True)
 class Purchase:
-    """What to buy of one bond."""
+    """How many units to buy of one bond. The `price` of one and their `cost` are in money."""
 
     name: str
     units: float
@@ -64,7 +67,10 @@ class Coverage:
 
 @dataclass(frozen=True, eq=False)
 class CashFlowHedge:
-    """`cost` includes `initial_cash`. `present_value` is that of the payments matched."""
+    """The cheapest bonds that pay the benefits, with every figure in money.
+
+    `cost` includes `initial_cash`. `present_value` is that of the payments matched.
+    """
 
     purchases: Sequence[Purchase]
     initial_cash: float

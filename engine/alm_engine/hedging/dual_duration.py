@@ -18,7 +18,7 @@ _SLACK = 1 + 1e-12  # so that the ends of the feasible range are feasible
 
 @dataclass(frozen=True)
 class DurationTargets:
-    """The surplus's durations to reach, scaled to the liability."""
+    """The surplus's durations to reach, in years, scaled to the liability."""
 
     real_rate_duration: float = 0.0
     inflation_duration: float = 0.0
@@ -29,7 +29,10 @@ MATCHED = DurationTargets()
 
 @dataclass(frozen=True)
 class DualDurationSolution:
-    """One of the family of hedges. The linked bonds have no duration when none are held."""
+    """One of the family of hedges: values in money, and durations in years.
+
+    The linked bonds have no duration when none are held.
+    """
 
     nominal_bond_duration: float
     nominal_bond_value: float
@@ -40,7 +43,10 @@ class DualDurationSolution:
 
 @dataclass(frozen=True)
 class DualDurationHedge:
-    """`feasible_nominal_durations` is the least and the greatest, or `None` if none is feasible."""
+    """Pairs of nominal and linked bonds that meet both targets. Values are money, durations years.
+
+    `feasible_nominal_durations` is the least and the greatest, or `None` if none is feasible.
+    """
 
     solutions: Sequence[DualDurationSolution]
     bond_value: float

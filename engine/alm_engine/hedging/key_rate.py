@@ -74,7 +74,7 @@ class TradingLimits:
 
 @dataclass(frozen=True)
 class Trade:
-    """What to buy of one instrument, what it costs, and the sensitivity that it adds."""
+    """The units to buy of one instrument, with their cost, pv01 and ie01, all in money."""
 
     name: str
     units: float
@@ -117,7 +117,10 @@ def key_rate_hedge(
     limits: TradingLimits = LONG_ONLY,
     key_rate_basis: KeyRateBasis = "zero",
 ) -> KeyRateHedge:
-    """Buy units of `instruments` with cash, which leaves the funded ratio as it is."""
+    """The units of `instruments` that come nearest to the goal's pv01 and ie01 at each tenor.
+
+    Tenors are in years. The trades are paid for with cash, which leaves the funded ratio as it is.
+    """
     given = None if key_rate_tenors is USUAL_TENORS else key_rate_tenors
     position, shocks = plan.position, KeyRateShocks.of(key_rate_basis, given, plan.market)
     tenors = shocks.tenors

@@ -84,7 +84,10 @@ def require_cash_flows(liability: Liability) -> CashFlowLiability:
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """A liability's or a tranche's value and sensitivities. A summary has no `pricings`."""
+    """A liability's or a tranche's value, in money, and its sensitivities, in `exposure`.
+
+    `pricings` has each tranche's payments; a summary has none.
+    """
 
     name: str
     exposure: Exposure
@@ -148,7 +151,7 @@ def _end_to_end(arrays: Sequence[Array]) -> Array:
 
 
 def value_liability(liability: Liability, market: Market | None = None) -> Valuation:
-    """Value a liability, with its analytic sensitivities, by tranche and in total."""
+    """A liability's value in money and its analytic sensitivities, by tranche and in total."""
     name = "the liability"
     if isinstance(liability, SummaryLiability):
         exposure = Exposure.quoted(

@@ -19,7 +19,10 @@ _FIRST_GUESS = 0.04
 
 @dataclass(frozen=True)
 class FlatRate:
-    """`rate` is `None` when no rate solves the equation, or several do; `reason` says which."""
+    """A yearly rate, as a decimal.
+
+    It is `None` when no rate solves the equation, or several do; `reason` says which.
+    """
 
     rate: float | None
     reason: str = ""

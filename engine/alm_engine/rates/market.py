@@ -123,7 +123,7 @@ class _OnOtherCurve(Market):
 
 @dataclass(frozen=True, eq=False)
 class Shift:
-    """A move in rates: linear between its ascending tenors, and flat beyond them."""
+    """A move in rates, as decimals: linear between its ascending tenors in years, flat beyond."""
 
     tenors: Array
     shifts: Array

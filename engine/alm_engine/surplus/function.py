@@ -52,7 +52,10 @@ class Bands:
 
 @dataclass(frozen=True, eq=False)
 class SurplusCurve:
-    """One figure for each shift. `funded_ratios` is NaN where the liability is not above 0."""
+    """The fund's values, in money, with one figure for each shift in rates.
+
+    `funded_ratios` is NaN where the liability is not above 0.
+    """
 
     assets: Array
     surplus: Array
@@ -72,7 +75,7 @@ class SurplusAtCorrelation(SurplusCurve):
 
 @dataclass(frozen=True, eq=False)
 class SurplusFunction(SurplusCurve):
-    """The function on the holdings' own durations."""
+    """The surplus at each shift in rates, on the holdings' own durations: Leibowitz, chapter 4."""
 
     shifts: Array
     liability: Array
@@ -83,7 +86,7 @@ class SurplusFunction(SurplusCurve):
 def surplus_function(
     plan: Plan, shifts: Numbers, comovement: Comovement | None = None, bands: Bands | None = None
 ) -> SurplusFunction:
-    """Revalue the plan as nominal and real rates move together, at once, by each shift."""
+    """The plan's values in money as nominal and real rates rise at once by each decimal shift."""
     shifts = series(shifts, "shifts")
     shocks = [parallel_shock(shift) for shift in shifts]
     held, owed, funding = plan.held, plan.owed, plan.funded_status

@@ -25,7 +25,10 @@ _FEWEST_PERIODS = 3  # for a regression
 
 @dataclass(frozen=True, eq=False)
 class FundedStatusPath:
-    """One figure for each market. Ratios and cushions are NaN where they are undefined."""
+    """The fund on each market's day: `times` in years, values in money, and the rest as decimals.
+
+    Ratios and cushions are NaN where they are undefined.
+    """
 
     times: Array
     dates: Sequence[datetime.date] | None

@@ -62,7 +62,7 @@ class QuotedHolding(Labels):
 
 @dataclass(frozen=True)
 class CashFlowHolding(Labels):
-    """A holding given by its payments, valued on the market plus `spread`."""
+    """A holding given by its payments, valued on the market plus `spread`, a decimal."""
 
     tranche: Tranche
     spread: float = 0.0
@@ -102,7 +102,7 @@ def sleeve_of(holding: Holding) -> str:
 
 @dataclass(frozen=True, eq=False)
 class ValuedHolding:
-    """A holding on a market. Only cash flows have a `pricing`."""
+    """A holding's value and sensitivities on a market. Only cash flows have a `pricing`."""
 
     holding: QuotedHolding | CashFlowHolding
     exposure: Exposure
@@ -142,7 +142,10 @@ def total_exposure(holdings: Iterable[Valued], basis: float | None = None) -> Ex
 
 @dataclass(frozen=True, eq=False)
 class Assets:
-    """Valued holdings and their total. `securities` has the arrays of those given by terms."""
+    """Valued holdings, in the order given, and their `total` in money.
+
+    `securities` has the arrays of those given by terms.
+    """
 
     holdings: Sequence[Valued]
     total: Exposure
@@ -187,7 +190,10 @@ class Assets:
 def value_holdings(
     holdings: Sequence[Holding], market: Market | None = None, field: str = "holdings"
 ) -> Assets:
-    """Value every holding. `field` is the caller's name for the list, for errors."""
+    """Each holding's value in money and its sensitivities, and their total.
+
+    `field` is the caller's name for the list, for errors.
+    """
     require_unique((holding.name for holding in holdings), field)
     _require_one_currency(holdings, market, field)
     valued: dict[int, Valued] = {}

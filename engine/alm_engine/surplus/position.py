@@ -56,7 +56,7 @@ class SurplusKeyRates:
 
 
 def earnings_cushion(liability: Valuation, asset_value: float) -> FlatRate:
-    """The liability's equivalent rate, less the flat rate at which the assets just pay it."""
+    """The liability's equivalent rate less that at which the assets just pay it, as a decimal."""
     market_rate = liability.equivalent_rate
     if market_rate.rate is None:
         return market_rate
@@ -66,7 +66,10 @@ def earnings_cushion(liability: Valuation, asset_value: float) -> FlatRate:
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """Assets and a liability of positive value, on one market."""
+    """Assets and a liability of positive value, on one market.
+
+    Values, pv01 and ie01 are in money, durations in years, and ratios are decimals.
+    """
 
     assets: Assets
     liability: Valuation
@@ -161,6 +164,6 @@ def value_positive_liability(liability: Liability, market: Market | None) -> Val
 def surplus_position(
     liability: Liability, holdings: Sequence[Holding], market: Market | None = None
 ) -> Position:
-    """Value both sides of the fund."""
+    """Value the holdings and the liability, for the surplus's durations and the hedge ratios."""
     valuation = value_positive_liability(liability, market)
     return Position(value_holdings(holdings, market), valuation, market)

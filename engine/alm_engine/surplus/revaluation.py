@@ -22,7 +22,7 @@ _MATERIAL = 0.001  # of the liability: an error in convexity this large draws a 
 
 
 def parallel_shock(shift: float) -> Shock:
-    """Nominal and real rates move together at every term: the shock behind pv01."""
+    """Nominal and real rates rise by `shift`, a decimal, at every term: the shock behind pv01."""
     return Shock(Shift.parallel(shift), Shift.parallel(shift))
 
 
@@ -142,7 +142,7 @@ def _quote(exposure: Exposure) -> tuple[float, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """Lines on one market, ready to be shocked."""
+    """Holdings or tranches on one market, ready to be shocked. Arrays have a figure for each."""
 
     lines: Sequence[Line]
 

@@ -68,7 +68,7 @@ class Scenario:
 
 @dataclass(frozen=True)
 class SurplusChangeSources:
-    """The change in surplus from each kind of shock, applied in this order."""
+    """The change in surplus, in money, from each kind of shock, applied in this order."""
 
     rates: float
     spread: float
@@ -77,7 +77,7 @@ class SurplusChangeSources:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioOutcome(FundedStatus):
-    """The fund after a scenario. The arrays have one figure for each holding."""
+    """The fund after a scenario, in money. The arrays have one figure for each holding."""
 
     name: str
     interpretation: str
@@ -99,7 +99,7 @@ class ScenarioOutcomes:
 
 
 def run_scenarios(plan: Plan, scenarios: Sequence[Scenario]) -> ScenarioOutcomes:
-    """Revalue the plan under each scenario, as if it happened at once."""
+    """The plan's values in money under each scenario, as if it happened at once."""
     require_unique((scenario.name for scenario in scenarios), "scenarios")
     notices = list(plan.position.notices)
     places = {holding.name: index for index, holding in enumerate(plan.holdings)}

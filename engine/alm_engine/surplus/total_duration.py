@@ -15,7 +15,7 @@ from alm_engine.surplus.holdings import Assets, Holding, total_exposure, value_h
 def duration_from_comovement(
     equity_volatility: float, bond_volatility: float, correlation: float, bond_duration: float
 ) -> float:
-    """The equity market's duration, D_B × ρ × σ_E / σ_B (equation 13)."""
+    """The equity market's duration in years, D_B × ρ × σ_E / σ_B (equation 13)."""
     if bond_volatility <= 0:
         raise InputError("The bonds' volatility must be above 0.", "bond_volatility")
     return bond_duration * correlation * equity_volatility / bond_volatility
@@ -38,7 +38,7 @@ def mix_durations(
 
 @dataclass(frozen=True, eq=False)
 class TotalDuration:
-    """The assets' durations, with the figures that a benchmark or a target asked for."""
+    """The assets' durations in years, with the figures that a benchmark or a target asked for."""
 
     assets: Assets
     effective_bond_allocation: float | None
