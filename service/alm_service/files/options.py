@@ -79,8 +79,8 @@ class FileOptions(Input):
     )
     where: Annotated[Text, written_as(pairs)] | None = optional(
         "Keep only the rows whose cells match, in any letter case: `HEADER:A|B;OTHER:C` keeps "
-        "those "
-        "with A or B under HEADER, and C under OTHER. A header may also be a number from 1."
+        "those with A or B under HEADER, and C under OTHER. `HEADER:!A|B` keeps all but those. A "
+        "header may also be a number from 1."
     )
     date_order: DateOrder | None = optional("How to read dates like 01/02/2025.")
     decimal_mark: DecimalMark | None = optional("How to read numbers like 1.234 and 1,234.")

@@ -29,7 +29,8 @@ from alm_service.files.readers.curves.reader import (
     read_curve,
     read_curve_history,
 )
-from alm_service.files.readers.holdings import HOLDING_ROWS, HoldingsOptions, read_holdings
+from alm_service.files.readers.holdings.options import HoldingsOptions
+from alm_service.files.readers.holdings.reader import HOLDING_ROWS, read_holdings
 from alm_service.files.readers.improvement import ImprovementOptions, read_improvement
 from alm_service.files.readers.members import MEMBER_ROWS, MembersOptions, read_members
 from alm_service.files.readers.mortality import MortalityOptions, read_mortality
@@ -213,6 +214,7 @@ def import_holdings(options: HoldingsOptions, content: bytes) -> HoldingsImportR
     """Read holdings from a CSV, TSV or Excel file.
 
     Each row has a name, a type or asset class, a value, and the durations that its type needs.
+    With `convention`, rows with a face, a coupon and a maturity become securities instead.
     `as_of` comes from a column of dates or from the title. Totals are left out, with a warning.
     """
     holdings, findings = read_file(content, options, read_holdings)

@@ -40,14 +40,16 @@ def _in_range(sheet: Sheet, chosen: slice) -> Sheet:
 
 
 def _matching(sheet: Sheet, conditions: dict[str, str], findings: Findings) -> Sheet:
-    values = [{_folded(each) for each in text.split("|")} for text in conditions.values()]
+    texts = list(conditions.values())
+    values = [{folded(each) for each in text.removeprefix("!").split("|")} for text in texts]
     cause = f"No row is headed {listed(list(conditions), quoted)}. Give a header, or its number."
     for header, columns in _headers(sheet, list(conditions)):
-        wanted: _Wanted = {}
-        for column, cells in zip(columns, values, strict=True):
-            wanted[column] = wanted.get(column, cells) & cells
         below = list(sheet.filled(header + 1))
-        found = {at: _spellings(sheet, below, at) for at in wanted}
+        found = {at: _spellings(sheet, below, at) for at in columns}
+        wanted: _Wanted = {}
+        for column, cells, text in zip(columns, values, texts, strict=True):
+            kept = set(found[column].values()) - cells if text.startswith("!") else cells
+            wanted[column] = wanted.get(column, kept) & kept
         matches = set(below)
         for at, cells in wanted.items():
             fits = {cell for cell, text in found[at].items() if text in cells}
@@ -63,13 +65,13 @@ def _matching(sheet: Sheet, conditions: dict[str, str], findings: Findings) -> S
     raise NoTableError(cause, "where")
 
 
-def _folded(cell: Cell) -> str:
+def folded(cell: Cell) -> str:
     return unicodedata.normalize("NFKC", clean(cell)).casefold().removesuffix(".")
 
 
 def _spellings(sheet: Sheet, rows: list[int], column: int) -> dict[Cell, str]:
     cells = dict.fromkeys(cell_at(sheet.rows[index], column) for index in rows)
-    return {cell: _folded(cell) for cell in cells}
+    return {cell: folded(cell) for cell in cells}
 
 
 def _headers(sheet: Sheet, headers: list[str]) -> Iterator[tuple[int, list[int]]]:
@@ -78,10 +80,10 @@ def _headers(sheet: Sheet, headers: list[str]) -> Iterator[tuple[int, list[int]]
     for index in top:
         row = sheet.rows[index]
         known = {name_of(cell): at for at, cell in reversed(list(enumerate(row)))}
-        known |= {_folded(cell): at for at, cell in reversed(list(enumerate(row)))}
+        known |= {folded(cell): at for at, cell in reversed(list(enumerate(row)))}
         worded = [each for each in headers if not each.isdecimal()]
-        if worded and all(_folded(each) in known for each in worded):
-            yield index, [known.get(_folded(each), _number(each)) for each in headers]
+        if worded and all(folded(each) in known for each in worded):
+            yield index, [known.get(folded(each), _number(each)) for each in headers]
             if (tried := tried + 1) == _HEADERS_TRIED:
                 return
     if top and all(each.isdecimal() for each in headers):

@@ -1,7 +1,7 @@
 import pytest
 
 from alm_service.examples.files import HOLDINGS
-from alm_service.files.readers.holding_types import holding_type
+from alm_service.files.readers.holdings.kinds import holding_type
 from tests.files import read, refused, warning
 from tests.support import codes
 

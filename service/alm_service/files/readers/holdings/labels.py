@@ -2,17 +2,15 @@
 
 import re
 from operator import itemgetter
-from typing import Any
 
 from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_missing, is_number
 from alm_service.files.cells.words import plain
 from alm_service.files.findings import quoted
-from alm_service.files.readers.holding_types import mentions_inflation
+from alm_service.files.readers.holdings.kinds import mentions_inflation
+from alm_service.files.readers.holdings.options import Fields
 from alm_service.files.sheet import Cell
 from alm_service.files.tables.table import Column, Table
-
-Fields = dict[str, Any]  # of one holding
 
 _PAYER = re.compile(
     r"\b(?:payers?|pay(?:s|ing)? (?:fix(?:ed)?|swaps?)|(?:swap|irs) pay$|rec(?:eive)? float\w*)\b"
@@ -37,7 +35,8 @@ _SHORT_SIDE = re.compile(r"pay(?:s|ing)?|p|short(?: position)?|s|sell|sold")
 
 def check_labels(table: Table, columns: dict[str, Column], rows: list[Fields]) -> None:
     """Refuse figures that the labels contradict, and warn where they only may."""
-    sides = [c for c in table.columns if _SIDE.search(c.name) and c not in columns.values()]
+    read = [column for field, column in columns.items() if field != "side"]
+    sides = [c for c in table.columns if _SIDE.search(c.name) and c not in read]
     unsure: set[int] = set()
     for column in dict.fromkeys([columns["type"], columns["name"], *sides]):
         for position, (cell, row) in enumerate(zip(table.cells(column), rows, strict=True)):
@@ -65,6 +64,7 @@ def _contradiction(label: str, row: Fields, is_side: bool) -> str | None:
         )
     if _says_short(label, is_side) and _is_long(row) and not _is_on_inflation(row):
         size = "exposure or its duration, not both," if row["type"] == "overlay" else "value"
+        size = "face and any value" if "face" in row else size
         return (
             "means a short position or paying fixed, but the figures are those of a long one. "
             f"Make its {size} negative."
@@ -78,7 +78,7 @@ def _says_short(label: str, is_side: bool) -> bool:
 
 def _is_long(row: Fields) -> bool:
     if row["type"] != "overlay":
-        return bool(row.get("value", 0) > 0)
+        return bool((row.get("face") or row.get("value", 0)) > 0)
     duration = row.get("duration") or row.get("real_rate_duration") or 1
     return bool(row.get("exposure", 0) * duration > 0)
 
@@ -90,7 +90,7 @@ def _is_on_inflation(row: Fields) -> bool:
 
 
 def _warn_of_linkers(table: Table, rows: list[Fields]) -> None:
-    bonds = [at for at, row in enumerate(rows) if row["type"] == "bond"]
+    bonds = [at for at, row in enumerate(rows) if row["type"] in ("bond", "fixed_bond")]
     signs = {"an inflation duration of 0": [at for at in bonds if _is_unmoved(rows[at])]}
     for column in table.columns if bonds else ():
         cells = table.cells(column)

@@ -40,7 +40,15 @@ _ON_SHARES = re.compile(
 _ON_RATES = re.compile(
     r"\b(?:rates?|overnight|ois|sonia|sofr|estr|euribor|bunds?|notes?|cds|cdx)\b"
 )
+_DEBT = re.compile(
+    r"\b(?:t?bills?|notes?|notesbonds|debts|debentures?|govt|governments?|sovereigns?|agency|"
+    r"agencies|supranationals?|municipals?|corp|strip|bunds?|oats?|btps?|ust|commercial paper|"
+    r"mortgages?|[cr]?mbs|abs|cmos?|clos?|asset backed|frns?|floaters?|callables?|convertibles?)\b"
+)
+_SWAP = re.compile(r"\b(?:swaps?|irs|ois|zcis)\b")
+_NO_BOND = re.compile(r"\b(?:fx|options?|swaptions?|repos?|repurchase|cds|cdx|tba)\b")
 TYPES = tuple(_WORDS)
+SECURITY_TYPES = ("fixed_bond", "linked_bond", "swap", "inflation_swap")
 
 
 def mentions_inflation(label: str) -> bool:
@@ -66,3 +74,21 @@ def holding_type(cell: Cell) -> str | None:
     found = {kind for kind, words in _PATTERNS.items() if words.search(rest)}
     found |= {"other"} if others else set()
     return found.pop() if len(found) == 1 else _TOGETHER.get(frozenset(found))
+
+
+def is_swap(label: str) -> bool:
+    return bool(_SWAP.search(label))
+
+
+def may_be_a_bond(label: str) -> bool:
+    return not (is_derivative(label) or is_swap(label) or _NO_BOND.search(label))
+
+
+def book_type(cell: Cell) -> str | None:
+    """As `holding_type`, with the words of a list of securities too."""
+    label = plain(cell)
+    if (found := holding_type(cell)) or _DOUBTFUL.search(label):
+        return found
+    if is_swap(label):
+        return "overlay"
+    return "bond" if _DEBT.search(label) and may_be_a_bond(label) else None

@@ -7,16 +7,30 @@ from typing import Any
 
 from alm_engine import InputError
 from alm_engine.wording import listed
-from alm_service.core.fields import Date
 from alm_service.core.limits import Limit
-from alm_service.core.models import Input, optional
+from alm_service.core.models import Input
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import AS_OF_NAMES, clean, is_only_total, is_total, names, plain
+from alm_service.files.cells.words import clean, is_only_total, is_total, names, plain
 from alm_service.files.findings import quoted
-from alm_service.files.formats.source import Source
-from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text, pairs
-from alm_service.files.readers.holding_labels import check_labels
-from alm_service.files.readers.holding_types import TYPES, holding_type, is_derivative, is_on_shares
+from alm_service.files.formats.source import Source, warn_of_unused
+from alm_service.files.options import pairs
+from alm_service.files.readers.holdings import book, identifiers, left_out
+from alm_service.files.readers.holdings.kinds import (
+    SECURITY_TYPES,
+    TYPES,
+    book_type,
+    holding_type,
+    is_derivative,
+    is_on_shares,
+)
+from alm_service.files.readers.holdings.labels import check_labels
+from alm_service.files.readers.holdings.options import (
+    BOOK_HEADERS,
+    CURRENCIES,
+    HEADERS,
+    IDENTIFIERS,
+    HoldingsOptions,
+)
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import Row, cell_at, filled_cells
 from alm_service.files.tables import named
@@ -28,33 +42,6 @@ from alm_service.nouns import holdings as nouns
 
 HOLDING_ROWS = Limit("The number of holdings", nouns.MAX_HOLDINGS, "Add them up by mandate.")
 
-_HEADERS = {
-    "name": names(
-        "name, holding, holding name, security name, asset name, instrument name, fund name, "
-        "security description, security, asset, instrument, investment, description, holdings, "
-        "fund, mandate, portfolio, isin, cusip, ticker, id"
-    ),
-    "type": names(
-        "type, holding type, asset type, asset class, security type, instrument type, class, "
-        "category, asset category, kind"
-    ),
-    "value": names(
-        "base market value, market value base, market value, value, mv, mkt value, market val, "
-        "fair value, dirty value, valuation, present value, nav, amount, marktwert"
-    ),
-    "duration": names(
-        "effective duration, eff duration, modified duration, mod duration, mod dur, duration, "
-        "duration years, dur, oad"
-    ),
-    "real_rate_duration": names("real rate duration, real duration"),
-    "inflation_duration": names("inflation duration"),
-    "convexity": names("convexity, effective convexity"),
-    "spread_duration": names("spread duration, credit duration, credit spread duration"),
-    "beta": names("beta, equity beta"),
-    "exposure": names("exposure, notional, notional exposure, notional amount, notional value"),
-    "hedges": names("hedges, hedge, hedging, is hedge, hedging asset"),
-    "as_of": AS_OF_NAMES + names("position date, holdings date, price date, report date, date"),
-}
 _MODELS: dict[str, type[Input]] = {
     "cash": nouns.CashHolding,
     "bond": nouns.BondHolding,
@@ -63,27 +50,13 @@ _MODELS: dict[str, type[Input]] = {
     "other": nouns.OtherHolding,
     "overlay": nouns.OverlayHolding,
 }
-_IDENTIFIERS = names(
-    "isin, cusip, sedol, figi, security id, asset id, instrument id, identifier, id, ticker, code"
-)
 _SAME_FIGURE = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
 _PAIR = ("real_rate_duration", "inflation_duration")
 _FIGURES = ("duration", *_PAIR, "convexity", "spread_duration", "beta")
+_SIZES = ("value", "face", "current_face", "exposure")
+_COLUMN_OF = {"clean_price": "price", "notional": "exposure", "start_date": "issue_date"}
+_BY_TERMS = "give convention, such as convention=us_treasury, to read bonds by their terms"
 _FLAG = named.by_label({True: names("true, yes, y, 1, x"), False: names("false, no, n, 0")})
-
-
-class HoldingsOptions(FileOptions):
-    """How to read a file of holdings."""
-
-    columns: Text | None = optional(f"{COLUMNS} For example `value:MV Base;duration:OAD`.")
-    types: Text | None = optional(
-        "Asset classes that are not among the usual ones, as `label:type` pairs with semicolons "
-        "between. For example `LDI pool:bond;Timber:other`."
-    )
-    as_of: Date | None = optional(
-        "The day of the values, for rows with no date of their own. By default that in the title."
-    )
-    scale: Scale | None = optional(SCALE)
 
 
 class _Portfolio(Input):
@@ -94,41 +67,72 @@ class _Portfolio(Input):
 
 
 def read_holdings(options: HoldingsOptions, source: Source) -> list[nouns.Holding]:
-    type_of = named.with_own_labels(holding_type, options.types, TYPES, "types")
-    test = partial(_record_test, type_of)
-    table, columns = named.named_table(
-        source, _HEADERS, options.columns, [("name", "type"), ("value",)], test
+    usual, valid = (
+        (book_type, TYPES + SECURITY_TYPES) if options.convention else (holding_type, TYPES)
     )
-    HOLDING_ROWS.check(len(table.records))
-    for field in ("name", "type"):  # one column may serve as both
-        columns.setdefault(field, table.columns[table.layout.key])
-    _drop_totals(table, columns)
+    type_of = named.with_own_labels(usual, options.types, valid, "types")
+    table, columns = _table(options, source, type_of)
+    size = next(columns[field] for field in _SIZES if field in columns)
+    _drop_totals(table, columns["name"], size)
     fields = _fields(table, columns, options, type_of)
     rows = [
         {field: value for field, value in zip(fields, row, strict=True) if value is not None}
         for row in zip(*fields.values(), strict=True)
     ]
     on_shares = _keep_exposures(table, columns, rows)
+    if options.convention:
+        causes = book.apply_terms(table, columns, options, rows, on_shares)
+        book.require_durations(source, table, columns, rows, causes)
     check_labels(table, columns, rows)
     _warn_of_rivals(table, columns, options)
     _fit_to_types(table, rows, on_shares)
-    _warn_of_subtotals(table, rows, table.numbers(columns["value"]))
-    check_total(table, columns["value"])
-    _warn_of_currencies(table, columns["value"])
+    _warn_of_subtotals(table, rows, size)
+    check_total(table, size)
+    left_out.warn_of_rows(source, table, columns)
+    _warn_of_currencies(table, size)
     named.warn_unused(table, list(columns.values()))
     table.finish(**columns)
 
     def locate(path: FieldPath, message: str) -> InputError:
         at, field = position_in(path) or 0, str(path[-1])
         if field not in rows[at]:
-            message = f"a holding of type {rows[at]['type']} needs its {field}. Give it."
-        return named.field_fault(table, columns, at, field, message)
+            message = f"a holding of type {rows[at]['type']} needs its {field}. Give it"
+            has_terms = field == "duration" and table.named(BOOK_HEADERS["maturity"])
+            message += f", or {_BY_TERMS}." if has_terms and not options.convention else "."
+        return named.field_fault(table, columns, at, _COLUMN_OF.get(field, field), message)
 
     return validated(_Portfolio, {"holdings": rows}, table.findings, locate).holdings
 
 
+def _table(
+    options: HoldingsOptions, source: Source, type_of: named.Meaning
+) -> tuple[Table, dict[str, Column]]:
+    test = partial(_record_test, type_of)
+    headers, sizes = (BOOK_HEADERS, _SIZES) if options.convention else (HEADERS, _SIZES[:1])
+    other_ways = {} if options.convention else {"value": f"; or {_BY_TERMS}"}
+    table, columns = named.named_table(
+        source, headers, options.columns, [("name", "type"), sizes], test, other_ways
+    )
+    HOLDING_ROWS.check(len(table.records))
+    if options.convention and "type" not in columns and "asset_class" in columns:
+        columns["type"] = columns["asset_class"]
+    for field in ("name", "type"):  # one column may serve as both
+        columns.setdefault(field, table.columns[table.layout.key])
+    if options.convention:
+        identifiers.fill_names(table, columns["name"])
+    else:
+        warn_of_unused(options, table.findings, "read with no convention", "unit", "accrued")
+    return table, columns
+
+
 def _record_test(type_of: named.Meaning, places: named.Places) -> Callable[[Row], bool]:
     labels = [places[field] for field in ("name", "type") if field in places]
+
+    sizes = [
+        places[field]
+        for field in (_SIZES if "maturity" in places else _SIZES[:1])
+        if field in places
+    ]
 
     def is_record(row: Row) -> bool:
         name, kind = cell_at(row, labels[0]), cell_at(row, labels[-1])
@@ -136,25 +140,26 @@ def _record_test(type_of: named.Meaning, places: named.Places) -> Callable[[Row]
             return False
         if kind == "" and is_total(name):
             return False
-        return is_number(cell_at(row, places["value"])) or type_of(kind) is not None
+        return any(is_number(cell_at(row, at)) for at in sizes) or type_of(kind) is not None
 
     return is_record
 
 
-def _drop_totals(table: Table, columns: dict[str, Column]) -> None:
+def _drop_totals(table: Table, name: Column, size: Column) -> None:
     """`Total bonds` is a total if it adds up, and `Total SA` is a holding."""
-    cells = table.cells(columns["name"])
-    drop_sums(table, columns["value"], lambda at: cells[at] == "" or is_total(cells[at]))
-    if kept := [quoted(cell) for cell in table.cells(columns["name"]) if is_total(cell)]:
+    cells = table.cells(name)
+    drop_sums(table, size, lambda at: cells[at] == "" or is_total(cells[at]))
+    if kept := [quoted(cell) for cell in table.cells(name) if is_total(cell)]:
         message = f"Read as holdings, because they are not sums of other rows: {listed(kept)}."
         table.findings.warn("named-like-total", message)
 
 
-def _warn_of_subtotals(
-    table: Table, rows: list[dict[str, Any]], values: list[float | None]
-) -> None:
+def _warn_of_subtotals(table: Table, rows: list[dict[str, Any]], size: Column) -> None:
     """A subtotal follows its rows, or heads them under the name of their asset class."""
-    found = set(sums_of_runs(values))
+    if all(row["type"] in SECURITY_TYPES for row in rows):
+        return
+    values = table.numbers(size)
+    found = {at for at in sums_of_runs(values) if rows[at]["type"] not in SECURITY_TYPES}
     for at in (len(rows) - 1 - each for each in sums_of_runs(values[::-1])):
         if holding_type(rows[at]["name"]) == rows[at]["type"] == rows[at + 1]["type"]:
             found.add(at)
@@ -170,11 +175,15 @@ def _warn_of_subtotals(
 def _fields(
     table: Table, columns: dict[str, Column], options: HoldingsOptions, type_of: named.Meaning
 ) -> dict[str, list[Any]]:
-    fields: dict[str, list[Any]] = {
-        "name": named.unique_names(table, columns["name"], table.named(_IDENTIFIERS)),
-        "type": _types(table, columns["type"], type_of),
-        "as_of": _dates(table, columns.get("as_of"), options),
-    }
+    fields: dict[str, list[Any]] = {}
+    if options.convention:
+        fields["name"] = identifiers.distinct_names(table, columns)
+        fields["type"] = book.row_types(table, columns, type_of)
+        fields |= book.groups(table, columns)
+    else:
+        fields["name"] = named.unique_names(table, columns["name"], table.named(IDENTIFIERS))
+        fields["type"] = _types(table, columns["type"], type_of)
+    fields["as_of"] = _dates(table, columns.get("as_of"), options)
     for field, column in columns.items():
         if field in ("value", "exposure"):
             fields[field] = money(table, column, options.scale)
@@ -245,7 +254,7 @@ def _warn_of_rivals(table: Table, columns: dict[str, Column], options: HoldingsO
         if field not in columns or field in pairs(options.columns):
             continue
         read = table.numbers(columns[field], small=field in _FIGURES)
-        for rival in table.named(_HEADERS[field]):
+        for rival in table.named(HEADERS[field]):
             if rival in columns.values() or "%" in rival.heading:
                 continue
             with suppress(InputError):  # then it holds something else
@@ -268,6 +277,8 @@ def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int])
     """Keep the fields that each row's type has, and say what that leaves out or assumes."""
     unused, assumed = [], []
     for position, row in enumerate(rows):
+        if row["type"] in SECURITY_TYPES:
+            continue
         _fold_pair(row)
         for field in [field for field in row if field not in _MODELS[row["type"]].model_fields]:
             if row.pop(field):
@@ -296,7 +307,7 @@ def _fold_pair(row: dict[str, Any]) -> None:
 
 
 def _warn_of_currencies(table: Table, value: Column) -> None:
-    for column in table.named(names("currency, ccy, local currency")):
+    for column in table.named(CURRENCIES):
         found = sorted({quoted(clean(cell).upper()) for cell in table.cells(column) if cell != ""})
         if len(found) > 1:
             table.findings.warn(

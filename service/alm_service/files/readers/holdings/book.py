@@ -1,0 +1,264 @@
+"""With `convention`: rows become securities, or keep their stated durations, or are refused."""
+
+from collections import Counter, defaultdict
+
+from alm_engine import InputError
+from alm_engine.securities.terms import CONVENTIONS
+from alm_engine.wording import listed
+from alm_engine.wording import money as in_words
+from alm_service.files.cells.numbers import is_missing
+from alm_service.files.cells.words import clean, plain
+from alm_service.files.findings import quoted
+from alm_service.files.formats.source import Source
+from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
+from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, TYPES, is_swap, may_be_a_bond
+from alm_service.files.readers.holdings.left_out import where_without
+from alm_service.files.readers.holdings.options import BOOK_HEADERS, Fields, HoldingsOptions
+from alm_service.files.readers.holdings.prices import Prices, warn_of
+from alm_service.files.readers.holdings.swaps import describe_swap
+from alm_service.files.readers.holdings.terms import Entry, read_entries
+from alm_service.files.sheet import Cell
+from alm_service.files.tables import named
+from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.units import money
+
+_OF_ANY_HOLDING = ("name", "as_of", "hedges", "sleeve", "asset_class", "currency")
+_WITHOUT_TERMS = ("cash", "equity", "other")
+_MATURED = "a maturity on or before its as_of"
+_PRICES = {"clean_price", "value", "yield_to_maturity"}
+
+
+def _cells(table: Table, column: Column | None) -> list[Cell]:
+    cells = table.cells(column) if column else [""] * len(table.records)
+    return ["" if is_missing(cell) else cell for cell in cells]
+
+
+def row_types(table: Table, columns: dict[str, Column], type_of: named.Meaning) -> list[str]:
+    """By the type, or else the asset class. A row with a coupon and a maturity needs neither."""
+    column = columns["type"]
+    by_name = column == columns["name"]
+    fields = ("type", "asset_class", "coupon", "maturity")
+    found: list[str] = []
+    read: dict[Cell, str] = {}
+    assumed: dict[Cell, None] = {}
+    for label, group, coupon, maturity in zip(
+        *(_cells(table, columns.get(f)) for f in fields), strict=True
+    ):
+        kind = type_of(label) or type_of(group)
+        # A name such as `Equity Residential 4% 2030` is not an asset class.
+        unnamed = kind is None or (by_name and kind in ("equity", "other"))
+        if unnamed and coupon != "" and maturity != "" and may_be_a_bond(plain(label)):
+            kind = "bond"
+            assumed[label] = None
+        if kind is None:
+            cause = (
+                f"does not name one type of holding. Use {', '.join(TYPES)} in a column Type, or "
+                "say which it is, as in types=LABEL:bond."
+            )
+            raise table.fault(len(found), column, f"{quoted(label)} {cause}", "types")
+        found.append(kind)
+        read[label] = kind
+    if not by_name:
+        shown = (f"{quoted(label)} is {kind}" for label, kind in list(read.items())[:100])
+        table.findings.conventions["types"] = "; ".join(shown)
+    if assumed and not by_name:
+        table.findings.warn(
+            "type-assumed",
+            f"Read as bonds, by their coupon and maturity: {listed(list(assumed), quoted)}"
+            ". Say which they are, as in types=LABEL:bond.",
+        )
+    return found
+
+
+def groups(table: Table, columns: dict[str, Column]) -> dict[str, list[str | None]]:
+    """Each row's sleeve, asset class and currency."""
+    found = {
+        field: columns[field] for field in ("sleeve", "asset_class", "currency") if field in columns
+    }
+    if columns["type"].name in BOOK_HEADERS["asset_class"]:
+        found.setdefault("asset_class", columns["type"])
+    labels: dict[str, list[str | None]] = {
+        field: [clean(cell) or None for cell in _cells(table, column)]
+        for field, column in found.items()
+    }
+    if "currency" in labels:
+        labels["currency"] = [code and code.upper() for code in labels["currency"]]
+    return labels
+
+
+def apply_terms(
+    table: Table,
+    columns: dict[str, Column],
+    options: HoldingsOptions,
+    rows: list[Fields],
+    on_shares: set[int],
+) -> dict[int, str]:
+    """Put securities in place of the rows that can be. Returns why the others cannot."""
+    convention = options.convention or ""
+    foreign = _foreign(rows, convention)
+    _type_dated_rows(table, columns, rows)
+    positions = [
+        at
+        for at, row in enumerate(rows)
+        if row["type"] not in _WITHOUT_TERMS and at not in on_shares
+    ]
+    entries = read_entries(table, columns, options, rows, positions) if positions else []
+    accrued = _accrued(table, columns, options)
+    side_header = plain(columns["side"].heading) if "side" in columns else ""
+    for entry in entries:
+        if entry.position in accrued:
+            entry.terms["accrued_interest"] = accrued[entry.position]
+        _describe(entry, convention, side_header, entry.position in foreign)
+    bonds = [entry for entry in entries if entry.row["type"] != "overlay"]
+    _clear_bills(table, bonds)
+    prices = Prices(table, columns, bonds)
+    included = prices.values_include_accrued(options)
+    prices.apply(included)
+    prices.value_the_rest(included)
+    for position in set() if included else accrued.keys() - {entry.position for entry in bonds}:
+        if "value" in rows[position]:
+            rows[position]["value"] += accrued[position]
+    _warn_of_market_prices(table, entries)
+    for entry in entries:
+        if entry.security:
+            shared = {field: entry.row[field] for field in _OF_ANY_HOLDING if field in entry.row}
+            rows[entry.position] = shared | entry.security
+    counts = Counter(row["type"] for row in rows if row["type"] in SECURITY_TYPES)
+    table.findings.conventions["securities"] = (
+        ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or "none"
+    )
+    return {entry.position: entry.cause for entry in entries if entry.cause}
+
+
+def _accrued(
+    table: Table, columns: dict[str, Column], options: HoldingsOptions
+) -> dict[int, float]:
+    column = columns.get("accrued_interest")
+    amounts = money(table, column, options.scale) if column else []
+    return {at: amount for at, amount in enumerate(amounts) if amount is not None}
+
+
+def _foreign(rows: list[Fields], convention: str) -> set[int]:
+    """Rows in another currency lose its code: only a value in the fund's own is of any use."""
+    counts = Counter(row["currency"] for row in rows if "currency" in row)
+    home = CONVENTIONS[convention].currency
+    if counts and home not in counts:
+        home = counts.most_common(1)[0][0]
+    foreign = {at for at, row in enumerate(rows) if row.get("currency", home) != home}
+    for position in foreign:
+        del rows[position]["currency"]
+    return foreign
+
+
+def _type_dated_rows(table: Table, columns: dict[str, Column], rows: list[Fields]) -> None:
+    """A bill that is filed under cash is a bond. A deposit or a private loan keeps its type."""
+    kept = []
+    for row, maturity in zip(rows, _cells(table, columns.get("maturity")), strict=True):
+        if maturity == "" or row["type"] not in _WITHOUT_TERMS:
+            continue
+        if row["type"] == "cash" and "bill" in plain(row["name"]):
+            row["type"] = "bond"
+        else:
+            kept.append(quoted(row["name"]))
+    if kept:
+        table.findings.warn(
+            "terms-not-used",
+            f"Read as cash, equity or other assets, though they have a maturity: {listed(kept)}. "
+            "To read one by its terms, give types=LABEL:bond.",
+        )
+
+
+def _describe(entry: Entry, convention: str, side_header: str, is_foreign: bool) -> None:
+    row, terms = entry.row, entry.terms
+    if "price_date" in terms:
+        row["as_of"] = terms["price_date"]
+    if row["type"] in ("swap", "inflation_swap") or (
+        row["type"] not in SECURITY_TYPES and "maturity" in terms and is_swap(entry.label)
+    ):
+        describe_swap(entry, convention, side_header)
+    elif row["type"] == "overlay":
+        entry.give_up("a derivative whose terms are not read")
+    else:
+        describe_bond(entry, convention)
+    if is_foreign:
+        terms["is_foreign"] = True
+        entry.give_up("another currency")
+    if entry.security and "as_of" in row and terms["maturity"] <= row["as_of"]:
+        entry.give_up(_MATURED)
+
+
+def _clear_bills(table: Table, bonds: list[Entry]) -> None:
+    bills = [e for e in bonds if e.security and e.terms["coupon"] and is_bill(e)]
+    for entry in bills:
+        entry.terms["coupon"] = (entry.security or {})["coupon"] = 0.0
+    message = "A bill pays no coupon, so that of {} is taken for its discount rate, and not read."
+    warn_of(table, bills, "unused-cells", message)
+
+
+def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
+    """Say which securities will be worth what the curve says, and not what the file does."""
+    found = [(entry, entry.security) for entry in entries if entry.security]
+    unpriced = [e for e, terms in found if terms.get("face") and not terms.keys() & _PRICES]
+    message = "No price, value or yield is given for {}, so each is priced on the market's curve."
+    warn_of(table, unpriced, "priced-on-curve", message)
+    swaps = [(entry, terms) for entry, terms in found if "notional" in terms]
+    valued = [entry for entry, _ in swaps if entry.row.get("value")]
+    total = in_words(sum(entry.row["value"] for entry in valued), 12)
+    message = (
+        f"Swaps are priced on the market's curve, so the file's "
+        f"value of {{}}, {total} in all, is not used."
+    )
+    warn_of(table, valued, "priced-on-curve", message)
+    message = "No start date is given for {}, so each starts on the valuation date."
+    warn_of(
+        table,
+        [entry for entry, terms in swaps if "start_date" not in terms],
+        "missing-values",
+        message,
+    )
+
+
+def require_durations(
+    source: Source,
+    table: Table,
+    columns: dict[str, Column],
+    rows: list[Fields],
+    causes: dict[int, str],
+) -> None:
+    """Warn of the rows that keep their stated durations, and refuse any that has none."""
+    lacking = {
+        at: cause
+        for at, cause in causes.items()
+        if not rows[at].keys() & {"duration", "real_rate_duration", "inflation_duration"}
+        or ("exposure" if rows[at]["type"] == "overlay" else "value") not in rows[at]
+    }
+    if lacking:
+        remedy = "Give each a duration and a value, or correct its terms"
+        if where := where_without(source, table, columns, lacking):
+            remedy += f". Or leave them out, and out of every total, with where={where}"
+        else:
+            remedy += ", or remove it from the file."
+        raise InputError(
+            f"Neither terms nor a stated duration can model {len(lacking):,} of the "
+            f"{len(rows):,} rows. {_by_cause(table, rows, lacking)} {remedy}",
+            "where",
+        )
+    if causes:
+        table.findings.warn(
+            "stated-duration-kept",
+            f"{len(causes):,} of the {len(rows):,} rows keep their stated durations, as their "
+            f"terms cannot model them. {_by_cause(table, rows, causes)}",
+        )
+
+
+def _by_cause(table: Table, rows: list[Fields], causes: dict[int, str]) -> str:
+    positions = defaultdict(list)
+    for position, cause in causes.items():
+        positions[cause].append(position)
+
+    def shown(at: int) -> str:
+        return f"{table.place(at)} ({quoted(rows[at]['name'])})"
+
+    return " ".join(
+        f"{cause.capitalize()}: {listed(each, shown, most=3)}." for cause, each in positions.items()
+    )

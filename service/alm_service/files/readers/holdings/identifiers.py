@@ -1,0 +1,64 @@
+"""Names for securities, which a custodian may know only by their identifiers."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from alm_service.files.cells.words import clean
+from alm_service.files.findings import quoted
+from alm_service.files.readers.holdings.options import IDENTIFIERS
+from alm_service.files.sheet import Cell, cell_at
+from alm_service.files.tables.table import Column, Table
+
+# What keeps a spreadsheet from reading an identifier as a number.
+_WRAPPED = re.compile(r"""'([^']+)'|'(\w+)|="([^"]+)\"""")
+
+
+def fill_names(table: Table, name: Column) -> None:
+    """Unwrap the names, and let a row that has none go by its identifier."""
+    places = [column.index for column in (name, *table.named(IDENTIFIERS))]
+    rows = list(table.sheet.rows)
+    for index in table.records:
+        row = rows[index]
+        found = next((_unwrapped(cell) for at in places if (cell := cell_at(row, at)) != ""), "")
+        if found != cell_at(row, name.index):
+            before = (cell_at(row, at) for at in range(name.index))
+            rows[index] = (*before, found, *row[name.index + 1 :])
+    table.sheet = replace(table.sheet, rows=rows)
+
+
+def _unwrapped(cell: Cell) -> Cell:
+    match = _WRAPPED.fullmatch(cell) if isinstance(cell, str) else None
+    return match[match.lastindex or 0] if match else cell
+
+
+def distinct_names(table: Table, columns: dict[str, Column]) -> list[str]:
+    """A shared name takes on whichever of identifier, maturity and sleeve tell its rows apart."""
+    column = columns["name"]
+    found = list(map(clean, table.cells(column)))
+    if "" in found:
+        raise table.fault(found.index(""), column, "the name is missing. Give one.")
+    others = [columns[field] for field in ("maturity", "sleeve") if field in columns]
+    for other in (*table.named(IDENTIFIERS), *others):
+        if not (groups := _shared(found)):
+            return found
+        codes = [clean(_unwrapped(cell)) for cell in table.cells(other)]
+        for group in groups:
+            if len({codes[at] for at in group}) > 1:
+                table.findings.conventions["names"] = "A shared name is followed by what differs."
+                for at in filter(codes.__getitem__, group):
+                    found[at] += f" ({codes[at]})"
+    for first, second, *_ in _shared(found):
+        cause = (
+            f"{quoted(found[first])} is also in {table.place(first)}. Add up the lots of one "
+            "security, or name a column that tells them apart, as in columns=sleeve:HEADER."
+        )
+        raise table.fault(second, column, cause, "columns")
+    return found
+
+
+def _shared(found: list[str]) -> list[list[int]]:
+    positions = defaultdict(list)
+    for position, name in enumerate(found):
+        positions[name].append(position)
+    return [group for group in positions.values() if len(group) > 1]

@@ -1,0 +1,94 @@
+"""Rows that are left out: the `where` that does it, and how much they hold."""
+
+from collections.abc import Collection, Iterator
+
+from alm_engine.wording import money
+from alm_service.files.cells.numbers import parse_number
+from alm_service.files.cells.words import clean, is_total
+from alm_service.files.formats.selection import folded
+from alm_service.files.formats.source import Source
+from alm_service.files.options import DecimalMark, pairs
+from alm_service.files.readers.holdings.options import IDENTIFIERS
+from alm_service.files.sheet import Cell, cell_at
+from alm_service.files.tables.table import Column, Table
+
+_LONGEST_OPTION = 1000
+_MOST_KEPT = 8  # labels; a longer list would miss those that next month's file adds
+_AMOUNTS = {"value": "value", "face": "face", "current_face": "face", "exposure": "notional"}
+
+
+def where_without(
+    source: Source, table: Table, columns: dict[str, Column], positions: Collection[int]
+) -> str:
+    """The whole option `where` that leaves out these records and no others, or ""."""
+    given = pairs(table.options.where)
+    labels = [columns[field] for field in ("type", "asset_class", "currency") if field in columns]
+    for column in dict.fromkeys([*labels, *table.named(IDENTIFIERS), columns["name"]]):
+        for cells in _conditions(source, table, column, positions):
+            header = column.as_option
+            if header in given and cells.startswith("!"):  # both conditions must hold
+                header = str(column.index + 1)
+                if header in given:
+                    continue
+            where = ";".join(f"{left}:{right}" for left, right in (given | {header: cells}).items())
+            if len(where) <= _LONGEST_OPTION:
+                return where
+    return ""
+
+
+def _conditions(
+    source: Source, table: Table, column: Column, positions: Collection[int]
+) -> Iterator[str]:
+    kept: dict[str, str] = {}
+    unwanted: dict[str, str] = {}
+    for position, index in enumerate(table.records):
+        cell = cell_at(source.sheet.rows[index], column.index)
+        (unwanted if position in positions else kept).setdefault(folded(cell), clean(cell))
+    if not kept or kept.keys() & unwanted.keys():
+        return
+    for mark, cells in (("", kept), ("!", unwanted)):
+        text = "|".join(cells.values())
+        can_be_written = text and ";" not in text and text.count("|") == len(cells) - 1
+        is_class = len(cells) <= _MOST_KEPT and column not in table.named(IDENTIFIERS)
+        if can_be_written and not text.startswith("!") and (mark or is_class):
+            yield mark + text
+
+
+def warn_of_rows(source: Source, table: Table, columns: dict[str, Column]) -> None:
+    """Count the holdings that `where` and `rows` leave out, and add up their amounts."""
+    if source.sheet is source.whole:
+        return
+    read, name = set(source.sheet.rows), columns["name"].index
+    mark: DecimalMark = (
+        "comma" if table.findings.conventions.get("decimal_mark") == "comma" else "point"
+    )
+    sizes = [(kind, columns[field].index) for field, kind in _AMOUNTS.items() if field in columns]
+    amounts: dict[str, list[float]] = {}
+    count = 0
+    for row in source.whole.rows:
+        if not row or row in read or not table.layout.is_record(row):
+            continue
+        if is_total(cell_at(row, name)) and cell_at(row, columns["type"].index) == "":
+            continue
+        count += 1
+        for kind, index in sizes:
+            if (amount := _amount(cell_at(row, index), mark)) is not None:
+                amounts.setdefault(kind, []).append(amount)
+                break
+    if count:
+        parts = [
+            f"{len(each):,} with a {kind} of {money(sum(each), 12)}"
+            for kind, each in amounts.items()
+        ]
+        if unread := count - sum(map(len, amounts.values())):
+            parts.append(f"{unread:,} with no amount")
+        options = " and ".join(each for each in ("rows", "where") if getattr(table.options, each))
+        table.findings.warn(
+            "holdings-left-out",
+            f"{count:,} of {count + len(table.records):,} holdings are left out by {options}, and "
+            f"are in no total: {'; '.join(parts)}, in the file's own units.",
+        )
+
+
+def _amount(cell: Cell, mark: DecimalMark) -> float | None:
+    return parse_number(cell, mark) if isinstance(cell, str) else cell

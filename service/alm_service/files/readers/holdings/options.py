@@ -1,0 +1,143 @@
+"""The options of the holdings import, and the usual headers of each field."""
+
+from typing import Any, Literal
+
+from alm_engine.securities.terms import Convention
+from alm_service.core.fields import Date
+from alm_service.core.models import optional
+from alm_service.files.cells.words import AS_OF_NAMES, names
+from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text, Unit
+
+Fields = dict[str, Any]  # of one holding
+
+HEADERS = {
+    "name": names(
+        "name, holding, holding name, security name, asset name, instrument name, fund name, "
+        "security description, security, asset, instrument, investment, description, holdings, "
+        "fund, mandate, portfolio, isin, cusip, ticker, id"
+    ),
+    "type": names(
+        "type, holding type, asset type, asset class, security type, instrument type, class, "
+        "category, asset category, kind"
+    ),
+    "value": names(
+        "base market value, market value base, market value, value, mv, mkt value, market val, "
+        "fair value, dirty value, valuation, present value, nav, amount, marktwert"
+    ),
+    "duration": names(
+        "effective duration, eff duration, modified duration, mod duration, mod dur, duration, "
+        "duration years, dur, oad"
+    ),
+    "real_rate_duration": names("real rate duration, real duration"),
+    "inflation_duration": names("inflation duration"),
+    "convexity": names("convexity, effective convexity"),
+    "spread_duration": names("spread duration, credit duration, credit spread duration"),
+    "beta": names("beta, equity beta"),
+    "exposure": names("exposure, notional, notional exposure, notional amount, notional value"),
+    "hedges": names("hedges, hedge, hedging, is hedge, hedging asset"),
+    "as_of": AS_OF_NAMES + names("position date, holdings date, price date, report date, date"),
+}
+IDENTIFIERS = names(
+    "isin, cusip, sedol, figi, security id, asset id, instrument id, identifier, id, ticker, code"
+)
+CURRENCIES = names("currency, ccy, local currency")
+
+_WITH_ACCRUED = names(
+    "dirty market value, dirty value, market value dirty, dirty mv, full market value, "
+    "market value including accrued, market value incl accrued, market value with accrued, "
+    "market value including accrued interest, market value incl accrued interest, "
+    "market value plus accrued, mv incl accrued"
+)
+_WITHOUT_ACCRUED = names(
+    "clean market value, clean value, market value clean, clean mv, "
+    "market value excluding accrued, market value excl accrued, market value ex accrued, "
+    "market value excluding accrued interest, market value excl accrued interest"
+)
+# With `convention`. A header goes to the first field that has it, so `Holding` may be a face.
+BOOK_HEADERS = HEADERS | {
+    "name": names(
+        "name, holding name, security name, asset name, instrument name, security description, "
+        "asset description, issue name, gilt name, bond name, bond, security, asset, instrument, "
+        "investment, description, fund name, isin, isin code, cusip, sedol, security id, "
+        "identifier, ticker, id, holding, holdings, fund, mandate, portfolio"
+    ),
+    "type": names("type, holding type, security type, instrument type, sec type") + HEADERS["type"],
+    "value": HEADERS["value"][:2] + _WITH_ACCRUED + HEADERS["value"][2:] + _WITHOUT_ACCRUED,
+    "as_of": tuple(name for name in HEADERS["as_of"] if name != "price date"),
+    "price_date": names("price date, pricing date"),
+    "face": names(
+        "face, face value, face amount, par, par value, par amount, nominal, nominal value, "
+        "nominal amount, nominal holding, original face, original face value, shares par, "
+        "shares par value, par shares, quantity, qty, units, principal, principal amount, "
+        "nennwert, holding, position"
+    ),
+    "current_face": names("current face, current face value, current par, adjusted principal"),
+    "coupon": names("coupon, coupon rate, cpn, cpn rate, interest rate, kupon"),
+    "maturity": names(
+        "maturity, maturity date, mat date, final maturity, redemption date, termination date, "
+        "end date, falligkeit"
+    ),
+    "price": names(
+        "clean price, price clean, price, market price, local price, price local, mid price, "
+        "bid price, closing price, last price, unit price, kurs, dirty price, price dirty, "
+        "full price"
+    ),
+    "yield_to_maturity": names(
+        "yield to maturity, ytm, gross redemption yield, redemption yield, gry, yield, real yield"
+    ),
+    "accrued_interest": names(
+        "base accrued interest, accrued interest base, accrued interest, accrued, accrued income, "
+        "accrued int, interest accrued"
+    ),
+    "index_ratio": names("index ratio, inflation ratio, inflation factor, index factor, cpi ratio"),
+    "base_index": names(
+        "base index, base cpi, base rpi, base reference index, ref cpi on dated date"
+    ),
+    "inflation_compensation": names("inflation compensation, inflation uplift, inflation accrual"),
+    "factor": names("factor, pool factor, current factor, paydown factor"),
+    "issue_date": names(
+        "dated date, interest accrual date, accrual date, issue date, first issue date, "
+        "start date, effective date"
+    ),
+    "first_coupon_date": names("first coupon date, first coupon, first interest payment date"),
+    "call_date": names("call date, next call date, first call date"),
+    "frequency": names(
+        "frequency, coupon frequency, payment frequency, cpn freq, freq, coupons per year"
+    ),
+    "day_count": names("day count, day count convention, day count basis, accrual basis"),
+    "convention": names("convention"),
+    "fixed_rate": names("fixed rate, swap rate, fixed leg rate"),
+    "side": names(
+        "side, pay receive, pay rec, receive pay, rec pay, pay or receive, pay receive fixed, "
+        "fixed leg, direction, p r"
+    ),
+    "sleeve": names("sleeve, mandate, portfolio, portfolio name, sub portfolio"),
+    "asset_class": names("asset class, asset category"),
+    "currency": CURRENCIES + names("currency code, security currency, issue currency"),
+}
+
+
+class HoldingsOptions(FileOptions):
+    """How to read a file of holdings."""
+
+    columns: Text | None = optional(f"{COLUMNS} For example `value:MV Base;duration:OAD`.")
+    types: Text | None = optional(
+        "Asset classes that are not among the usual ones, as `label:type` pairs with semicolons "
+        "between. For example `LDI pool:bond;Timber:other`."
+    )
+    as_of: Date | None = optional(
+        "The day of the values, for rows with no date of their own. By default that in the title."
+    )
+    scale: Scale | None = optional(SCALE)
+    convention: Convention | None = optional(
+        "The market of the bonds. With it, rows that have a maturity become securities; without "
+        "it, every holding is known by its durations."
+    )
+    unit: Unit | None = optional(
+        "With `convention`: what coupons, yields and fixed rates with no percent sign are. By "
+        "default each column's header says, or else the size of its numbers, with a warning."
+    )
+    accrued: Literal["included", "excluded"] | None = optional(
+        "With `convention`: whether the market values include accrued interest. By default the "
+        "header or the prices say; failing that, a warning says what was assumed."
+    )

@@ -1,0 +1,268 @@
+"""A bond's price: which of the file's figures gives it, and whether the others agree."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from alm_engine import InputError
+from alm_engine.securities import FixedBond, quotes
+from alm_engine.securities.bonds import SettledBonds
+from alm_engine.wording import listed
+from alm_service.files.cells.words import plain
+from alm_service.files.findings import quoted
+from alm_service.files.readers.holdings.bonds import is_callable
+from alm_service.files.readers.holdings.options import HoldingsOptions
+from alm_service.files.readers.holdings.terms import Entry
+from alm_service.files.readers.validation import position_in
+from alm_service.files.tables import named
+from alm_service.files.tables.table import Column, Table
+
+_DIRTY = re.compile(r"\b(?:dirty|full|(?:inc|incl|including|with|plus|and) (?:accr\w*|ai))\b")
+_CLEAN = re.compile(r"\b(?:clean|(?:ex|excl|excluding|without) (?:accr\w*|ai))\b")
+_SCHEDULE = (
+    "coupon",
+    "maturity",
+    "convention",
+    "frequency",
+    "day_count",
+    "issue_date",
+    "first_coupon_date",
+)
+_CLOSE = 0.15  # per 100 of face: a few days' interest, or a price's rounding
+_LEAST_UPLIFT = 1.03  # below it, accrued interest could pass for indexation
+_MOST_GAP = 1.0  # years
+
+
+def warn_of(table: Table, entries: list[Entry], code: str, message: str) -> None:
+    """One warning for all the entries, whose names replace {} in `message`."""
+    if entries:
+        shown = listed(entries, lambda entry: quoted(entry.row["name"]), most=5)
+        table.findings.warn(code, message.replace("{}", shown, 1))
+
+
+class Prices:
+    """Prices the bonds among `entries`. Their own accrued interest needs their date."""
+
+    def __init__(self, table: Table, columns: dict[str, Column], entries: list[Entry]) -> None:
+        self.table, self.columns, self.entries = table, columns, entries
+        self.bonds = [entry for entry in entries if entry.security]
+        self.dated = [entry for entry in self.bonds if "as_of" in entry.row]
+        self.is_dirty = "price" in columns and bool(_DIRTY.search(plain(columns["price"].heading)))
+        self.settled = self._settle() if self.dated else None
+        for entry, accrued in zip(
+            self.dated, self.settled.accrued.tolist() if self.settled else (), strict=True
+        ):
+            entry.terms["own_accrued"] = accrued
+
+    def _settle(self) -> SettledBonds:
+        bonds = [
+            FixedBond(
+                name=entry.row["name"], face=100, **{f: terms[f] for f in _SCHEDULE if f in terms}
+            )
+            for entry in self.dated
+            if (terms := entry.security)
+        ]
+        try:
+            return quotes.settled_on(bonds, [entry.row["as_of"] for entry in self.dated])
+        except InputError as error:
+            if (at := position_in(error.path)) is None:
+                raise InputError(error.message) from None
+            position, field = self.dated[at].position, str(error.path[-1])
+            raise named.field_fault(
+                self.table, self.columns, position, field, error.message
+            ) from None
+
+    def values_include_accrued(self, options: HoldingsOptions) -> bool:
+        """By the option, the header, or the rows that have a price too; or else with a warning."""
+        if "value" not in self.columns:
+            return True
+        column, beside = self.columns["value"], self.columns.get("accrued_interest")
+        heading = plain(column.heading)
+        votes = Counter(map(self._vote, self.bonds))
+        if options.accrued:
+            included, why = options.accrued == "included", "the option says"
+        elif _DIRTY.search(heading) or _CLEAN.search(heading):
+            included, why = bool(_DIRTY.search(heading)), "the header says"
+        elif votes[True] != votes[False]:
+            included, why = votes[True] > votes[False], "the prices show"
+            if (
+                not included
+                and not beside
+                and not _CLEAN.search(plain(self.columns["price"].heading))
+            ):
+                self.table.findings.warn(
+                    "accrued-assumed",
+                    f"The values in {column} are face times price, and both were taken as clean, "
+                    "so bonds are worth more by their accrued interest. Give accrued: excluded, "
+                    "or included if the prices are dirty.",
+                )
+        else:
+            included, why = beside is None, "assumed"
+            if beside or any(e.terms["coupon"] and "value" in e.row for e in self.bonds):
+                taken = f"to exclude it, as {beside} stands apart" if beside else "to include it"
+                self.table.findings.warn(
+                    "accrued-assumed",
+                    f"The file does not say whether {column} includes accrued interest. It was "
+                    f"taken {taken}. Give accrued: included or excluded.",
+                )
+        if options.accrued == "included" and votes[False] > votes[True] and "price" in self.columns:
+            self.is_dirty = not _CLEAN.search(plain(self.columns["price"].heading))
+        verb = "include" if included else "exclude"
+        self.table.findings.conventions["accrued"] = f"Values {verb} accrued interest, as {why}."
+        return included
+
+    def _vote(self, entry: Entry) -> bool | None:
+        """Whether the value is nearer the dirty price than the clean one."""
+        if (excess := self._excess(entry)) is None or not entry.terms["coupon"]:
+            return None
+        if (accrued := self._accrued(entry)) is None:
+            return (abs(excess) > 0.01) != self.is_dirty
+        if abs(accrued) < 0.02:
+            return None
+        over_clean = excess + accrued * self.is_dirty
+        nearest = min(abs(over_clean), abs(over_clean - accrued))
+        return abs(over_clean) > nearest if nearest <= _CLOSE else None
+
+    def _excess(self, entry: Entry) -> float | None:
+        """Of the value over the price, per 100 of face."""
+        value = _per_hundred(entry, entry.row.get("value"))
+        return None if value is None or "price" not in entry.terms else value - entry.terms["price"]
+
+    def _accrued(self, entry: Entry) -> float | None:
+        stated = _per_hundred(entry, entry.terms.get("accrued_interest"))
+        return entry.terms.get("own_accrued") if stated is None else stated
+
+    def apply(self, included: bool) -> None:
+        """Give each bond its one price, or give up on it where the figures disagree."""
+        implied = [entry for entry in self.bonds if self._imply_ratio(entry, included)]
+        message = "The index ratio of {} is taken as its value over face times price. Give it."
+        warn_of(self.table, implied, "index-ratio-inferred", message)
+        doubtful = [entry for entry in self.bonds if entry.security and self._disagrees(entry)]
+        message = (
+            "The value or the accrued interest of {} is not quite what its price and terms give. "
+            "Check its coupon, frequency, dates and any indexation."
+        )
+        warn_of(self.table, doubtful, "value-mismatch", message)
+        for entry in self.bonds:
+            if entry.security:
+                self._price(entry, included)
+        if "price" in self.columns:
+            kind = "Dirty" if self.is_dirty else "Clean"
+            self.table.findings.conventions["prices"] = (
+                f"{kind}, per 100 of face, before indexation."
+            )
+        self._check_durations()
+
+    def _imply_ratio(self, entry: Entry, included: bool) -> bool:
+        terms, security = entry.terms, entry.security
+        if not security or _ratio(entry) or "base_index" in security:
+            return False
+        accrued = (terms.get("own_accrued") or 0.0) * (included - self.is_dirty)
+        unindexed = quotes.worth(terms["face"], terms["price"] + accrued) if "price" in terms else 0
+        ratio = entry.row.get("value", 0) / unindexed if unindexed else 0
+        if ratio < _LEAST_UPLIFT:
+            entry.give_up("a linked bond with no index ratio or base index")
+            return False
+        terms["index_ratio"] = security["index_ratio"] = ratio
+        return True
+
+    def _disagrees(self, entry: Entry) -> bool:
+        """True of a small gap. Past a coupon, the face is not what it seems."""
+        excess, accrued = self._excess(entry), self._accrued(entry)
+        if excess is not None and abs(excess) > 100 * entry.terms["coupon"] + 1:
+            entry.give_up("a value far from face times price, per 100, times any index ratio")
+            return False
+        if accrued is None:
+            return False
+        if abs(accrued - entry.terms.get("own_accrued", accrued)) > _CLOSE:
+            return True
+        return excess is not None and min(abs(excess), abs(abs(excess) - abs(accrued))) > _CLOSE
+
+    def _price(self, entry: Entry, included: bool) -> None:
+        terms, security, value = entry.terms, entry.security or {}, entry.row.get("value")
+        price, ratio = terms.get("price"), _ratio(entry)
+        if not terms["face"] and not value:
+            return
+        if price is not None and not self.is_dirty:
+            security["clean_price"] = price
+        elif price is not None and ratio:
+            security["value"] = quotes.worth(terms["face"], price, ratio)
+        elif price is not None and "own_accrued" in terms:
+            security["clean_price"] = price - terms["own_accrued"]
+        elif value is not None and (included or "accrued_interest" in terms or not terms["coupon"]):
+            security["value"] = value + (0 if included else terms.get("accrued_interest", 0))
+        elif (clean := _per_hundred(entry, value)) is not None:
+            security["clean_price"] = clean
+        elif "yield_to_maturity" in terms:
+            security["yield_to_maturity"] = terms["yield_to_maturity"]
+        elif value is not None or price is not None:
+            entry.give_up("a price that needs an index ratio or a face")
+        if "value" in security and security["value"] * terms["face"] <= 0:
+            entry.give_up("a value and a face that are not of one sign")
+
+    def _check_durations(self) -> None:
+        """A stated duration far from the cash flows' betrays a call, or a coupon that floats."""
+        undated = [
+            e for e in self.bonds if e.security and "duration" in e.row and "as_of" not in e.row
+        ]
+        message = (
+            "With no date, the stated duration of {} is not checked against its terms. Give as_of."
+        )
+        warn_of(self.table, undated, "no-as-of", message)
+        if not self.settled or "duration" not in self.columns:
+            return
+        figures = [
+            (entry.row.get("duration"), _dirty_price(entry), entry.terms.get("yield_to_maturity"))
+            for entry in self.dated
+        ]
+        gaps = quotes.duration_gaps(self.settled, *np.array(figures, np.float64).T)
+        far = [
+            entry
+            for entry, gap in zip(self.dated, gaps, strict=True)
+            if entry.security and gap > _MOST_GAP
+        ]
+        # A linked bond's duration is often stated to nominal yields, and is then about half.
+        linked = [e for e in far if e.row["type"] == "inflation_linked" and not is_callable(e)]
+        message = "The stated duration of {} is over a year from its cash flows', which are used."
+        warn_of(self.table, linked, "duration-mismatch", message)
+        for entry in far:
+            if entry.row["type"] == "bond" or is_callable(entry):
+                entry.give_up("a duration over a year from its cash flows', as of a callable bond")
+
+    def value_the_rest(self, included: bool) -> None:
+        """A bond that keeps its duration needs a value, with its accrued interest."""
+        for entry in self.entries:
+            terms, row = entry.terms, entry.row
+            if entry.security:
+                continue
+            accrued, ratio = terms.get("accrued_interest"), _ratio(entry)
+            if accrued is None and "own_accrued" in terms:
+                accrued = quotes.worth(terms["face"], terms["own_accrued"], ratio or 1)
+            if "value" in row:
+                row["value"] += 0 if included else accrued or 0
+            elif ratio and {"face", "price"} <= terms.keys() and not terms.get("is_foreign"):
+                face = terms["face"]
+                if row["type"] == "bond":
+                    face = terms.get("current_face", face * terms.get("factor", 1))
+                row["value"] = quotes.worth(face, terms["price"], ratio)
+                row["value"] += 0 if self.is_dirty else accrued or 0
+
+
+def _ratio(entry: Entry) -> float | None:
+    ratio: float | None = entry.terms.get("index_ratio")
+    return ratio if entry.row["type"] == "inflation_linked" else 1.0
+
+
+def _per_hundred(entry: Entry, amount: float | None) -> float | None:
+    face, ratio = entry.terms["face"], _ratio(entry)
+    return (
+        quotes.per_hundred(amount, face, ratio) if amount is not None and face and ratio else None
+    )
+
+
+def _dirty_price(entry: Entry) -> float | None:
+    security = entry.security or {}
+    if "clean_price" in security:
+        return float(security["clean_price"] + entry.terms["own_accrued"])
+    return _per_hundred(entry, security.get("value"))

@@ -1,0 +1,196 @@
+"""The columns that hold securities' terms."""
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+from alm_engine import Notice
+from alm_engine.securities.terms import CONVENTIONS
+from alm_service.files.cells.dates import parse_date
+from alm_service.files.cells.numbers import is_missing, is_number, rescaled
+from alm_service.files.cells.words import names, plain
+from alm_service.files.findings import quoted
+from alm_service.files.options import Unit
+from alm_service.files.readers.holdings.options import BOOK_HEADERS, Fields, HoldingsOptions
+from alm_service.files.sheet import Cell, Percent
+from alm_service.files.tables import named
+from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.units import bare_numbers, money, settle_unit, stated_unit
+
+_LEAST_COUPON = 0.1  # in percent, of all but a few bonds; as a decimal, more than most pay
+_DESCRIPTIONS = (
+    *(name for name in BOOK_HEADERS["name"] if name not in ("fund", "mandate", "portfolio")),
+    *BOOK_HEADERS["type"],
+    *names("coupon type, rate type, interest type, sub type, subtype, security subtype, structure"),
+)
+_FLAGS = names(
+    "callable, is callable, puttable, convertible, floating, floater, floating rate, sinkable, "
+    "inflation linked, index linked, linker"
+)
+_YES = names("y, yes, true, 1, x")
+_NO_DATE = re.compile(r"perp\w*|undated|open|0+|(?:12 31|31 12) 9999|9999 12 31")
+_NOT_FIXED = re.compile(r"\b(?:frn|float\w*|var|variable|step\w*|sonia|sofr|estr|euribor|libor)\b")
+_CHOICES: dict[str, tuple[Callable[[Cell], object], str]] = {
+    "frequency": (
+        named.by_label(
+            {
+                0: names("0, z, zero, zero coupon, at maturity, maturity"),
+                1: names("1, 1 0, 1 00, a, annual, annually, yearly, 12m, 1y"),
+                2: names(
+                    "2, 2 0, 2 00, s, sa, s a, semi, semiannual, semi annual, "
+                    "semi annually, semiannually, half yearly, 6m"
+                ),
+                4: names("4, 4 0, 4 00, q, quarterly, 3m"),
+                12: names("12, 12 0, 12 00, m, monthly, 1m"),
+            }
+        ),
+        "is not a number of payments a year. Write 1, 2, 4 or 12.",
+    ),
+    "day_count": (
+        named.by_label(
+            {
+                "actual/actual": names(
+                    "actual actual, act act, act act icma, actual actual icma, act act isma"
+                ),
+                "30/360": names("30 360, 30 360 us, 30u 360"),
+                "actual/365": names("actual 365, act 365, act 365f, act 365 fixed"),
+                "actual/360": names("actual 360, act 360"),
+            }
+        ),
+        "is not a known day count. Write actual/actual, 30/360, actual/365 or actual/360.",
+    ),
+    "convention": (
+        named.by_label({name: [plain(name)] for name in CONVENTIONS}),
+        f"is not a convention. Write one of {', '.join(CONVENTIONS)}.",
+    ),
+}
+
+
+@dataclass
+class Entry:
+    """A row that may be a security. `cause` says why its terms cannot model it."""
+
+    position: int
+    row: Fields  # as a holding known by its durations
+    terms: Fields
+    labels: list[str]  # the plain words of each cell that describes it
+    security: Fields | None = None
+    cause: str | None = None
+
+    @property
+    def label(self) -> str:
+        return " / ".join(self.labels)
+
+    def give_up(self, cause: str) -> None:
+        self.security, self.cause = None, cause
+
+
+def part_of(table: Table, positions: Sequence[int]) -> Table:
+    """The same table with only these records, so that other rows' cells are not judged."""
+    part = copy(table)
+    part.keep(positions)
+    return part
+
+
+def read_entries(
+    table: Table,
+    columns: dict[str, Column],
+    options: HoldingsOptions,
+    rows: list[Fields],
+    positions: list[int],
+) -> list[Entry]:
+    part = part_of(table, positions)
+    entries = [Entry(at, rows[at], {}, []) for at in positions]
+    for field, column in columns.items():
+        for entry, term in zip(entries, _read(part, field, column, options), strict=False):
+            if term is not None:
+                entry.terms[field] = term
+    described = [columns["type"], columns["name"], *table.named(_DESCRIPTIONS + _FLAGS)]
+    for column in dict.fromkeys(described):
+        cells = part.cells(column)
+        words = {cell: _words(column, cell) for cell in set(cells)}
+        for entry, cell in zip(entries, cells, strict=True):
+            entry.labels.append(words[cell])
+    if "coupon" in columns:
+        for entry, cell in zip(entries, part.cells(columns["coupon"]), strict=True):
+            if "coupon" not in entry.terms and _is_not_fixed(cell):
+                entry.labels.append("floating")
+    return entries
+
+
+def _words(column: Column, cell: Cell) -> str:
+    if column.name in _FLAGS:
+        return column.name if plain(cell) in _YES else ""
+    return plain(cell)
+
+
+def _is_not_fixed(cell: Cell) -> bool:
+    return not is_number(cell) and bool(_NOT_FIXED.search(plain(cell)))
+
+
+def _read(table: Table, field: str, column: Column, options: HoldingsOptions) -> Sequence[Any]:
+    match field:
+        case "face" | "current_face" | "inflation_compensation":
+            return money(table, column, options.scale)
+        case "coupon" | "fixed_rate" | "yield_to_maturity":
+            return _rates(table, field, column, options.unit)
+        case "price":  # 99.5% of face is 99.5
+            prices = table.numbers(column, small=True)
+            return [rescaled(each, 100) if isinstance(each, Percent) else each for each in prices]
+        case "index_ratio" | "base_index" | "factor":
+            return [each or None for each in bare_numbers(table, column, small=True)]
+        case "maturity" | "issue_date" | "first_coupon_date" | "call_date" | "price_date":
+            return _days(table, column, future=field in ("maturity", "call_date"))
+        case "side":
+            return [plain(cell) or None for cell in table.cells(column)]
+    return named.labels(table, column, *_CHOICES[field]) if field in _CHOICES else ()
+
+
+def _rates(table: Table, field: str, column: Column, unit: Unit | None) -> list[float | None]:
+    """One unit for the whole column. Zeros, as of bills, say nothing about it."""
+    cells = table.cells(column)
+    floating = set(filter(_is_not_fixed, set(cells)))
+    numbers = table.numbers_in(column, ["" if c in floating else c for c in cells], small=True)
+    bare = [abs(number) for number in numbers if number and type(number) is float]
+    if not any(numbers):
+        return numbers
+    unsaid = not unit and not stated_unit(table, column)
+    if unsaid and bare and max(bare) < 0.25 and median(bare) >= _LEAST_COUPON:
+        position = next(at for at, number in enumerate(numbers) if number)
+        cause = f"{quoted(cells[position])} could be percent or a decimal. Give unit."
+        raise table.fault(position, column, cause, "unit")
+    topic = f"{field}_unit"
+    sized = {column: [number or None for number in numbers]}
+    to_decimal = settle_unit(table, sized, unit, topic, percent_from=_LEAST_COUPON)
+    mixed = bare and min(bare) < _LEAST_COUPON <= median(bare)
+    if mixed and field == "coupon" and not unit and table.findings.conventions[topic] == "percent":
+        table.findings.warn(
+            "unit-inferred",
+            f"All of {column} was read as percent, even {min(bare):g}. If that is a decimal, "
+            "correct it; if not, give unit.",
+        )
+    return [number and to_decimal(number) for number in numbers]
+
+
+def _days(table: Table, column: Column, future: bool) -> list[datetime.date | None]:
+    """Whole dates: a month alone does not say when coupons fall."""
+    cells = table.cells(column)
+    undated = {c for c in set(cells) if is_missing(c) or _NO_DATE.fullmatch(plain(c))}
+    positions = [at for at, cell in enumerate(cells) if cell not in undated]
+    written = {cell: parse_date(cell) for cell in dict.fromkeys(cells) if cell not in undated}
+    for cell, each in written.items():
+        if each and each.day is None:
+            raise table.unreadable(column, cell, "names no day. Write it like 2035-03-31.")
+    notices = table.findings.notices
+    before = len(notices)
+    days = dict(zip(positions, part_of(table, positions).dates(column, future), strict=True))
+    short = [at for at in positions if (each := written[cells[at]]) and each.year < 100]
+    if future and short:  # a book is in no order, and none of it matured in the last century
+        days |= {at: days[at].replace(year=2000 + days[at].year % 100) for at in short}
+        message = f"Two-digit years in {column} were read as 2000 to 2099."
+        notices[before:] = [Notice("century-assumed", message)]
+    return [days.get(at) for at in range(len(cells))]
