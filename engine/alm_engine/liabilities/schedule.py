@@ -128,6 +128,8 @@ class Schedule:
 
     def without_first(self, count: int) -> "Schedule":
         """The schedule less its first `count` payments."""
+        if not count:
+            return self
         kept = slice(count, None)
         return replace(
             self,

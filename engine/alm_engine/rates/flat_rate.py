@@ -15,6 +15,7 @@ _BLOCK = 1_000_000  # discount factors held at once
 _LARGEST_EXPONENT = 500  # keeps a discount factor from overflowing
 _LARGEST_RATE = 10.0  # continuous; beyond it a quoted rate means nothing
 _FIRST_GUESS = 0.04
+_LAST_STEP = 1e-8  # convergence is quadratic, so a step this small reaches full precision
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def continuous_yields(times: Array, payments: Array, counts: Indices, values: Ar
             steps = excess * totals / np.add.reduceat(present_values * times, starts)
         beyond = (rates + steps > _LARGEST_RATE) | ((rates == lowest) & (steps < 0))
         rates = np.where(beyond, np.nan, np.maximum(rates + steps, lowest))
-        if not (np.abs(excess) > 1e-10).any():  # so that last step reached full precision
+        if not (np.abs(steps) > _LAST_STEP)[~beyond].any():
             return np.where(rates < -_LARGEST_RATE, np.nan, rates)
     raise NotConvergedError("The flat rate was not found. Look for an extreme time or amount.")
 
