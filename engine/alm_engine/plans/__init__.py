@@ -10,16 +10,22 @@ from alm_engine.plans.optimization import (
     optimize_plan,
     plan_frontier,
 )
+from alm_engine.plans.projection.mixes import Mix, OverlayTrigger
+from alm_engine.plans.projection.study import ProjectionSettings, project_holdings
 from alm_engine.plans.risk import SurplusRisk, risk_from_model
 
 __all__ = [
+    "Mix",
+    "OverlayTrigger",
     "PlanFrontier",
     "PlanOptimum",
     "PlanPortfolio",
     "PlanProblem",
+    "ProjectionSettings",
     "SurplusRisk",
     "optimize_plan",
     "plan_frontier",
+    "project_holdings",
     "risk_from_history",
     "risk_from_model",
 ]

@@ -7,10 +7,11 @@ import pytest
 from scipy.stats import norm
 
 from alm_engine.markets import log_prices
+from alm_engine.plans import Mix, ProjectionSettings, project_holdings
 from alm_engine.plans.projection.holdings import Rebalancing, RunOff
 from alm_engine.plans.projection.liability import LiabilityOnCurves
 from alm_engine.plans.projection.study import ModelStudy
-from alm_service.examples import plans
+from alm_service.examples import plan_projection, plans
 from alm_service.routes.plans.projection import ModelProjectionRequest
 
 YEARS, PATHS = 6, 3
@@ -149,3 +150,14 @@ def test_a_rebalanced_bond_is_bought_again_each_year():
         prices = path.price(year + 1, year + 12, *kind) - path.price(year, year + 12, *kind)
         # It earns the nominal one-year spread, which is within 0.00005 of the real one.
         assert math.log(growth) == pytest.approx(prices + np.diff(path.index)[year], abs=5e-5)
+
+
+def test_the_engine_gives_what_the_route_does(api):
+    body = plan_projection.projection() | {"paths": 20, "years": 2, "funding": None}
+    request = ModelProjectionRequest.model_validate(body)
+    mixes = {"hedged": Mix(**body["mixes"]["hedged"])}
+    settings = ProjectionSettings(years=2, rebalance=True, paths=20, mixes=mixes)
+    candidates = [each.to_engine() for each in request.candidates]
+    result = project_holdings(request.to_plan(), request.model.to_engine(), settings, candidates)
+    expected = api.ok("plans/projection", body)["mixes"]["hedged"]["surplus"]["mean"]
+    assert result.mixes["hedged"].surplus.mean.tolist() == expected

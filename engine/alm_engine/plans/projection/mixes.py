@@ -23,7 +23,7 @@ Path = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Mix:
-    """`weights` by sleeve, which add up to 1, and `overlays`: notionals over the assets."""
+    """`weights` by sleeve, decimals that add up to 1, and `overlays`: notionals over the assets."""
 
     weights: Weights
     overlays: Weights = field(default_factory=dict)
@@ -31,7 +31,7 @@ class Mix:
 
 @dataclass(frozen=True)
 class OverlayTrigger(Trigger):
-    """A step of a glide path that holds `overlays` too."""
+    """A step of a glide path that holds `overlays` too: notionals over the assets, as decimals."""
 
     overlays: Weights = field(default_factory=dict)
 

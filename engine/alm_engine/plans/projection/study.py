@@ -12,6 +12,7 @@ from alm_engine.liabilities import Phase, price
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.markets import MarketModel, Step, model_notices, step
 from alm_engine.notices import Notice
+from alm_engine.plans.advice import notices_under, unearned_spreads
 from alm_engine.plans.projection.advice import basis_notices
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.holdings import (
@@ -42,6 +43,7 @@ from alm_engine.projection.liability.accrual import accrual_schedules, current_a
 from alm_engine.projection.plan import ScenarioYear, follow_plan
 from alm_engine.projection.policies.glide_paths import HeldMix
 from alm_engine.projection.policies.mixes import Weights
+from alm_engine.surplus import Holding, Plan
 from alm_engine.surplus.revaluation import Stream
 
 
@@ -112,7 +114,9 @@ class ModelStudy:
             sleeves.plan.liability, sleeves.market, sleeves.assets, *policies, settings.glide_paths
         )
         notices = (
-            *sleeves.notices,
+            # The caps of a projection have a warning of their own.
+            *notices_under(sleeves, model, sleeves.liability.value),
+            *unearned_spreads(sleeves),
             *model_notices(model, years),
             *portfolios.notices,
             *accrual_notices,
@@ -120,7 +124,9 @@ class ModelStudy:
             *policy_notices(*policies),
         )
         holdings = HoldingsLayout.of(portfolios, today, years)
-        return cls(sleeves, settings, plan, today, liability, holdings, notices)
+        return cls(
+            sleeves, settings, plan, today, liability, holdings, tuple(dict.fromkeys(notices))
+        )
 
     @property
     def ruled(self) -> list[RuledPayments]:
@@ -176,6 +182,23 @@ class ModelStudy:
         if self.settings.rebalance:
             return Rebalanced(mix, rows)
         return Untraded(mix, rows, self.plan.asset_value, self.settings.paths)
+
+
+def project_holdings(
+    plan: Plan,
+    model: MarketModel,
+    settings: ProjectionSettings,
+    candidates: Sequence[Holding] = (),
+    measures: RiskMeasures | None = None,
+) -> PlanProjection:
+    """Fans of a plan's funded ratio, hedge ratios, contributions and expense, by mix.
+
+    The liability and the holdings are priced from the same curves on every path of `model`.
+    `candidates` are sleeves that mixes may hold, and the fund does not. Ratios are decimals, and
+    the rest is in the plan's money.
+    """
+    sleeves = PlanSleeves.under(plan, model, candidates)
+    return ModelStudy.of(sleeves, model, settings).project(measures)
 
 
 def _accrual(

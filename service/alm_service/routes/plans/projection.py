@@ -17,6 +17,7 @@ from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.nouns.plan_model import PlanWithModel
 from alm_service.nouns.plan_projection import MixProjection, PlanPolicies, PlanProjectionResult
 from alm_service.nouns.policies import AMORTIZATION_LAYERS, MAX_TRIGGERS, GlidePath, GlideTrigger
+from alm_service.nouns.securities import COUPONS
 from alm_service.nouns.simulation import FAN_POINTS, MAX_MIXES, Draws, FanWithGaps
 
 _OVERLAYS = (
@@ -163,7 +164,7 @@ class ModelProjectionResult(PlanProjectionResult):
     "plans/projection",
     example=examples.projection,
     heavy=True,
-    limits=(*CASH_FLOW_LIMITS, FAN_POINTS, AMORTIZATION_LAYERS, *limits.MODEL_PATH_LIMITS),
+    limits=(*CASH_FLOW_LIMITS, COUPONS, FAN_POINTS, AMORTIZATION_LAYERS, *limits.MODEL_PATH_LIMITS),
 )
 def project_holdings(request: ModelProjectionRequest) -> ModelProjectionResult:
     """Project a plan's holdings, and other mixes, under a market model.
