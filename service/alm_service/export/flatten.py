@@ -4,7 +4,7 @@
 |---|---|
 | Single figures | Rows of `summary`; inside a list's item, columns of its row |
 | A list of objects, or like objects by name | A row for each. Tables inside lead with its key |
-| Figures by name | A table of their own |
+| Figures or arrays by name | A table of their own |
 | Arrays of one length, side by side | Columns, led by their axis or that of an object around them |
 | Arrays for each quantile | A column for each quantile |
 | Any other matrix | A grid, labelled where its neighbours leave no doubt |
@@ -125,6 +125,8 @@ class _Sheets:
             self._add_list(value, place)
         elif isinstance(value, ByName) and all(map(_is_cell, value.values())):
             self._add_figures_by_name(value, place)
+        elif isinstance(value, ByName) and _are_parallel(list(value.values())):
+            self._add_arrays_by_name(value, place)
         elif isinstance(value, ByName) or _are_alike(list(value.values())):
             self._add_rows("name", list(value.items()), place)
         else:
@@ -141,10 +143,14 @@ class _Sheets:
 
     def _add_rows(self, label: str, items: Sequence[tuple[Cell, Any]], place: _Place) -> None:
         draft = self.drafts[place.path]
-        parent = ".".join(place.path) if place.path[-1] in place.keys else place.path[-1]
+        parent = place.path[-1]
+        parent += f" {len(place.keys) + 1}" if parent in place.keys else ""
         for key, item in items:
             inside = replace(place, keys=place.keys | {parent: key})
-            cells = self.add_object(item if type(item) is dict else {"value": item}, inside)
+            if isinstance(item, ByName):
+                cells = self._add_collection(item, inside)
+            else:
+                cells = self.add_object(item if type(item) is dict else {"value": item}, inside)
             if cells or not item:
                 draft.add(place.keys | {label: key}, cells)
 
@@ -154,6 +160,15 @@ class _Sheets:
                 self.drafts[place.path].add({"name": name}, {"value": value})
         elif figures:
             self.drafts[place.path].add(place.keys, figures)
+
+    def _add_arrays_by_name(self, arrays: Arrays, place: _Place) -> None:
+        rows = list(zip(*arrays.values(), strict=True))
+        axis, labels = _labels(len(rows), {}, place, "row")
+        if isinstance(labels, list):
+            self._labels.add(id(labels))
+        for label, values in zip(labels, rows, strict=True):
+            cells = dict(zip(arrays, values, strict=True))
+            self.drafts[place.path].add(place.keys | {axis: label}, cells)
 
     def _add_arrays(self, arrays: Arrays, place: _Place, side_by_side: bool) -> None:
         """Beside a matrix, arrays are its labels, and are of one length only by chance."""
@@ -238,6 +253,10 @@ def _is_array(value: Any) -> bool:
 
 def _is_matrix(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(map(_is_array, value))
+
+
+def _are_parallel(values: list[Any]) -> bool:
+    return _is_matrix(values) and len(set(map(len, values))) == 1
 
 
 def _is_levels(value: Any) -> bool:

@@ -160,3 +160,16 @@ def test_a_wide_table_goes_on_below_with_its_keys():
         "a      0.25",
         "b",
     ]
+
+
+def test_arrays_by_name_are_columns_along_the_axis_beside_them():
+    class Answer(BaseModel):
+        dates: list[str]
+        correlations: dict[str, dict[str, list[float]]]
+
+    answer = {"dates": ["May", "June"], "correlations": {"a": {"b": [0.1, 0.2], "c": [0.3, 0.4]}}}
+    assert laid_out(answer, Answer)["correlations"] == [
+        ["correlations", "dates", "b", "c"],
+        ["a", "May", 0.1, 0.3],
+        ["a", "June", 0.2, 0.4],
+    ]
