@@ -7,6 +7,7 @@ expect, and earns cash to the year's end. So it carries no risk, whether it is h
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -309,10 +310,7 @@ def _sleeves(
         else:
             _require_usual_terms(each.exposure, list_name, place)
             quoted.append(place)
-    owners, payments = _payments(assets, market, quoted, by_rules)
-    order = numbers[owners].argsort(kind="stable")
-    starts = numbers[owners][order].searchsorted(np.arange(len(assets.sleeves) + 1))
-    payments = payments.take(order)
+    payments, starts = _payments(assets, market, numbers, quoted, by_rules)
     return {
         name: Sleeve(
             name,
@@ -331,11 +329,10 @@ def _sleeves(
 
 
 def _payments(
-    assets: Assets, market: Market, quoted: Sequence[int], by_rules: Sequence[int]
-) -> tuple[Indices, Payments]:
-    """Every plain payment, and the place of its holding."""
+    assets: Assets, market: Market, numbers: Indices, quoted: Sequence[int], by_rules: Sequence[int]
+) -> tuple[Payments, Indices]:
+    """Every plain payment by its holding's sleeve, and where each of those `numbers` starts."""
     held = HeldPayments.of(assets)
-    plain = ~np.isin(held.owners, by_rules)
     given = Payments(
         *(held.times, held.amounts, held.present_values, held.indexed.astype(np.float64)),
         *(held.floating, held.spreads, held.spread_sensitive),
@@ -345,7 +342,12 @@ def _payments(
     if zeros.indexed.any():
         first = assets.holdings[owners[zeros.indexed.argmax()]]
         _require_inflation(market, repr(first.holding.name))
-    return np.append(held.owners[plain], owners), Payments.joined([given.take(plain), zeros])
+    owners = np.append(held.owners, owners)
+    plain = np.flatnonzero(~np.isin(owners, by_rules))
+    order = plain[numbers[owners[plain]].argsort(kind="stable")]
+    # A column at a time, since a large book has millions of payments.
+    columns: list[Any] = [np.append(*pair)[order] for pair in zip(given, zeros, strict=True)]
+    return Payments(*columns), numbers[owners[order]].searchsorted(np.arange(len(numbers) + 1))
 
 
 def _notional(assets: Assets, places: Sequence[int]) -> float | None:

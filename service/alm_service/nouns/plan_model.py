@@ -22,7 +22,7 @@ MODEL = "How rates, inflation, spreads and asset classes move from `market`."
 
 INDEXED_PAYMENTS = Limit(
     "Indexed payments (and 400 a tranche) under a model",
-    100_000,
+    50_000,
     "Add payments up by year, and tranches by their rule of indexation.",
 )
 STREAMS = Limit("Tranches and holdings of cash flows under a model", 2000, "Add some of them up.")
