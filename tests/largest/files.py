@@ -78,6 +78,18 @@ def holdings_of_most_columns():
     return holdings(rows=CELLS.maximum // COLUMNS.maximum - 1, more=COLUMNS.maximum - 5)
 
 
+def securities(rows=MAX_HOLDINGS):
+    """Each has its own name, face, price and value, and its duration is checked."""
+    header = "ISIN,Name,Type,Nominal,Coupon (%),Maturity,Price,Market value,Duration,As of"
+    body = (
+        f"'GB{n:010}',Bond {n},Gilts,{1000 + n},{1 + n % 40 / 8},"
+        f"{day(n % 14_000, datetime.date(2025, 6, 1))},{90 + n / 5000},"
+        f"{(1000 + n) * (90 + n / 5000) / 100:.2f},{n % 14_000 / 500:.2f},2025-03-31"
+        for n in range(rows)
+    )
+    return lines(header, body), {"convention": "uk_gilt"}
+
+
 def assumptions(rows=MAX_ASSETS):
     header = "Asset,Return,Volatility," + ",".join(f"Asset {n}" for n in range(rows))
     return lines(header, (f"Asset {n},6%,12%{',0.25' * n},1" for n in range(rows))), {}
@@ -124,7 +136,7 @@ LARGEST = {
     "imports/curve": [curve, curve_of_many_days, curve_of_coded_rows],
     "imports/curve-history": [curve_history, curve_history_of_par_rates],
     "imports/series": [series, series_of_most_rows],
-    "imports/holdings": [holdings_of_most_cells, holdings_of_most_columns],
+    "imports/holdings": [holdings_of_most_cells, holdings_of_most_columns, securities],
     "imports/assumptions": [assumptions],
     "imports/members": [members, members_in_a_workbook],
     "imports/asset-classes": [assumptions],

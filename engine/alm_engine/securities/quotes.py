@@ -25,6 +25,10 @@ def per_hundred(amount: float, face: float, index_ratio: float = 1.0) -> float:
     return 100 * amount / face / index_ratio
 
 
+def face_worth(value: float, price: float) -> float:
+    return 100 * value / price
+
+
 def compensated_ratio(face: float, inflation_compensation: float) -> float:
     return 1 + inflation_compensation / face
 
@@ -35,6 +39,12 @@ def settled_on(bonds: Sequence[Bond], days: Sequence[datetime.date]) -> SettledB
     market = Market(flat_curve(0.0, "annual"), valuation_date=min(days))
     batch = Batch(bonds, range(len(bonds)), "holdings", market, int(settlement.min()))
     return settle(batch, settlement, np.zeros(len(bonds), bool))
+
+
+def dirty_prices(bonds: SettledBonds, yields: Array) -> Array:
+    """NaN where the yield is not a sane one."""
+    sane = yields.clip(*_SANE_YIELDS)
+    return np.where(sane == yields, bonds.at_yields(sane)[0], np.nan)
 
 
 def duration_gaps(bonds: SettledBonds, durations: Array, prices: Array, yields: Array) -> Array:

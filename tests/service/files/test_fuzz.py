@@ -12,6 +12,7 @@ from alm_service.files.formats.text import read_text
 from alm_service.files.options import FileOptions
 from alm_service.routes import all_routes
 from tests.files import ZERO, parts, workbook, zipped
+from tests.service.files.readers import test_book as book
 from tests.service.files.readers import test_published_curves as published_curves
 from tests.service.files.readers import test_published_series as published_series
 from tests.service.files.tables.test_resaved import FORMS, SAMPLES, text
@@ -187,6 +188,21 @@ def cells_of(content):
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_options_that_point_at_a_table_too(sample):
     assert fuzz(*SAMPLES[sample][:3], seed=8, rounds=100, choices=POINTING) > 0
+
+
+BY_TERMS = OPTIONS | {
+    "convention": ["us_treasury", "us_corporate", "euro_government"],
+    "accrued": ["included", "excluded"],
+    "columns": ["face:1", "price:4;coupon:5", "maturity:2", "index_ratio:7", "side:1", "factor:9"],
+    "types": ["Gilts:linked_bond", "Swap:inflation_swap", "Cash:fixed_bond", "Gilts:swap"],
+    "where": ["Type:!Swap", "Type:Gilts|MBS", "1:!"],
+}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_book_of_securities_too():
+    query = {"convention": "uk_gilt"}
+    assert 30 < fuzz("holdings", query, cells_of(book.BOOK), 9, 300, BY_TERMS) < 270
 
 
 @pytest.mark.slow

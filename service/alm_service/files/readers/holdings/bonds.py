@@ -24,7 +24,9 @@ _CALLABLE = re.compile(rf"{_UNLESS_DENIED}(?:callables?|putt?able)\b")
 _NO_COUPON = re.compile(r"\b(?:t?bills?|strips?|zeros?|discount notes?|commercial paper)\b")
 _BILL = re.compile(r"(?:(?:u ?s |uk )?(?:t|treasury) ?)?bills?(?: \d.*)?")
 _OF_A_COMPANY = re.compile(r"\b(?:corp|corporates?|credit|high yield|investment grade)\b")
-_OF_THE_TREASURY = re.compile(r"\b(?:treasury|treasuries|ust|tips|t ?bills?)\b")
+_OF_A_GOVERNMENT = re.compile(
+    r"\b(?:treasury|treasuries|ust|tips|t?bills?|gilts?|govt|government)\b"
+)
 _INDEXATION = ("index_ratio", "base_index", "inflation_compensation")
 _PAR_CALL_DAYS = 366  # a call this near maturity cannot move the duration by over a year
 
@@ -45,16 +47,16 @@ def describe_bond(entry: Entry, convention: str) -> None:
         terms.pop("index_ratio", None)
     if "coupon" not in terms and _NO_COUPON.search(label):
         terms["coupon"] = 0.0
-    missing = next(
-        (f"no {each}" for each in ("maturity", "coupon", "face") if each not in terms), None
-    )
+    quoted = terms.keys() & {"price", "yield_to_maturity"} and row.keys() >= {"value", "as_of"}
+    needed = ("maturity", "coupon") if quoted and not linked else ("maturity", "coupon", "face")
+    missing = next((f"no {each}" for each in needed if each not in terms), None)
     if cause := (None if stated else _obstacle(entry, label, linked)) or missing:
         entry.give_up(cause)
         return
     entry.security = {
         "type": "linked_bond" if linked else "fixed_bond",
-        **{field: terms[field] for field in ("face", "coupon", "maturity")},
-        **_market(terms.get("convention"), convention, label),
+        **{field: terms[field] for field in ("face", "coupon", "maturity") if field in terms},
+        **_market(terms.get("convention"), convention, entry.labels),
         **_schedule(terms, row),
     }
     if field := next((each for each in _INDEXATION[:2] if linked and each in terms), None):
@@ -103,16 +105,15 @@ def _obstacle(entry: Entry, label: str, linked: bool) -> str | None:
     return None
 
 
-def _market(own: str | None, usual: str, label: str) -> Fields:
-    """One file often holds a government's bonds and companies' too."""
+def _market(own: str | None, usual: str, labels: list[str]) -> Fields:
+    """One file often holds a government's bonds and companies'. The first clear label decides."""
     if own:
         return {"convention": own}
-    if _OF_A_COMPANY.search(label):
-        if usual.startswith("us_"):
-            return {"convention": "us_corporate"}
-        return {"convention": usual, "spread_sensitive": True}
-    is_treasury = usual == "us_corporate" and _OF_THE_TREASURY.search(label)
-    return {"convention": "us_treasury" if is_treasury else usual}
+    signs = ((_OF_A_COMPANY.search(each), _OF_A_GOVERNMENT.search(each)) for each in labels)
+    is_credit = next((bool(firm) for firm, state in signs if bool(firm) != bool(state)), None)
+    if is_credit is not None and usual.startswith("us_"):
+        return {"convention": "us_corporate" if is_credit else "us_treasury"}
+    return {"convention": usual} | ({"spread_sensitive": True} if is_credit else {})
 
 
 def _schedule(terms: Fields, row: Fields) -> Fields:

@@ -14,7 +14,7 @@ from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
 from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, TYPES, is_swap, may_be_a_bond
 from alm_service.files.readers.holdings.left_out import where_without
 from alm_service.files.readers.holdings.options import BOOK_HEADERS, Fields, HoldingsOptions
-from alm_service.files.readers.holdings.prices import Prices, warn_of
+from alm_service.files.readers.holdings.prices import Prices, warn
 from alm_service.files.readers.holdings.swaps import describe_swap
 from alm_service.files.readers.holdings.terms import Entry, read_entries
 from alm_service.files.sheet import Cell
@@ -119,6 +119,7 @@ def apply_terms(
         if "value" in rows[position]:
             rows[position]["value"] += accrued[position]
     _warn_of_market_prices(table, entries)
+    _warn_of_doubles(table, columns, entries)
     for entry in entries:
         if entry.security:
             shared = {field: entry.row[field] for field in _OF_ANY_HOLDING if field in entry.row}
@@ -156,7 +157,7 @@ def _type_dated_rows(table: Table, columns: dict[str, Column], rows: list[Fields
     for row, maturity in zip(rows, _cells(table, columns.get("maturity")), strict=True):
         if maturity == "" or row["type"] not in _WITHOUT_TERMS:
             continue
-        if row["type"] == "cash" and "bill" in plain(row["name"]):
+        if row["type"] == "cash" and {"bill", "bills", "tbill"} & set(plain(row["name"]).split()):
             row["type"] = "bond"
         else:
             kept.append(quoted(row["name"]))
@@ -192,7 +193,7 @@ def _clear_bills(table: Table, bonds: list[Entry]) -> None:
     for entry in bills:
         entry.terms["coupon"] = (entry.security or {})["coupon"] = 0.0
     message = "A bill pays no coupon, so that of {} is taken for its discount rate, and not read."
-    warn_of(table, bills, "unused-cells", message)
+    warn(table, bills, "unused-cells", message)
 
 
 def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
@@ -200,7 +201,7 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
     found = [(entry, entry.security) for entry in entries if entry.security]
     unpriced = [e for e, terms in found if terms.get("face") and not terms.keys() & _PRICES]
     message = "No price, value or yield is given for {}, so each is priced on the market's curve."
-    warn_of(table, unpriced, "priced-on-curve", message)
+    warn(table, unpriced, "priced-on-curve", message)
     swaps = [(entry, terms) for entry, terms in found if "notional" in terms]
     valued = [entry for entry, _ in swaps if entry.row.get("value")]
     total = in_words(sum(entry.row["value"] for entry in valued), 12)
@@ -208,14 +209,32 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
         f"Swaps are priced on the market's curve, so the file's "
         f"value of {{}}, {total} in all, is not used."
     )
-    warn_of(table, valued, "priced-on-curve", message)
+    warn(table, valued, "priced-on-curve", message)
     message = "No start date is given for {}, so each starts on the valuation date."
-    warn_of(
+    warn(
         table,
         [entry for entry, terms in swaps if "start_date" not in terms],
         "missing-values",
         message,
     )
+
+
+def _warn_of_doubles(table: Table, columns: dict[str, Column], entries: list[Entry]) -> None:
+    """A swap may be listed as its two legs, and a current face may be indexed already."""
+    found = [(entry, entry.security) for entry in entries if entry.security]
+    alike = defaultdict(list)
+    for entry, terms in found:
+        if "notional" in terms:
+            alike[terms["type"], terms["notional"], terms["maturity"]].append(entry)
+    message = (
+        "These swaps share a notional and a maturity: {}. If two are one's legs, keep the fixed."
+    )
+    pairs = [entry for group in alike.values() if len(group) > 1 for entry in group]
+    warn(table, pairs, "check-sign", message)
+    if "face" not in columns and "current_face" in columns:
+        linked = [entry for entry, terms in found if terms["type"] == "linked_bond"]
+        message = "The current face of {} is taken to be before indexation. Check that it is."
+        warn(table, linked, "qualified-header", message)
 
 
 def require_durations(

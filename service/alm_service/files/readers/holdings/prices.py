@@ -34,7 +34,7 @@ _LEAST_UPLIFT = 1.03  # below it, accrued interest could pass for indexation
 _MOST_GAP = 1.0  # years
 
 
-def warn_of(table: Table, entries: list[Entry], code: str, message: str) -> None:
+def warn(table: Table, entries: list[Entry], code: str, message: str) -> None:
     """One warning for all the entries, whose names replace {} in `message`."""
     if entries:
         shown = listed(entries, lambda entry: quoted(entry.row["name"]), most=5)
@@ -106,7 +106,7 @@ class Prices:
                     f"The file does not say whether {column} includes accrued interest. It was "
                     f"taken {taken}. Give accrued: included or excluded.",
                 )
-        if options.accrued == "included" and votes[False] > votes[True] and "price" in self.columns:
+        if included and votes[False] > votes[True]:  # a value with its interest is face times price
             self.is_dirty = not _CLEAN.search(plain(self.columns["price"].heading))
         verb = "include" if included else "exclude"
         self.table.findings.conventions["accrued"] = f"Values {verb} accrued interest, as {why}."
@@ -120,9 +120,13 @@ class Prices:
             return (abs(excess) > 0.01) != self.is_dirty
         if abs(accrued) < 0.02:
             return None
+        to_clean, to_dirty = self._gaps(excess, accrued)
+        return to_dirty < to_clean if min(to_clean, to_dirty) <= _CLOSE else None
+
+    def _gaps(self, excess: float, accrued: float) -> tuple[float, float]:
+        """From the value to the clean price, and to the dirty one."""
         over_clean = excess + accrued * self.is_dirty
-        nearest = min(abs(over_clean), abs(over_clean - accrued))
-        return abs(over_clean) > nearest if nearest <= _CLOSE else None
+        return abs(over_clean), abs(over_clean - accrued)
 
     def _excess(self, entry: Entry) -> float | None:
         """Of the value over the price, per 100 of face."""
@@ -135,15 +139,16 @@ class Prices:
 
     def apply(self, included: bool) -> None:
         """Give each bond its one price, or give up on it where the figures disagree."""
+        self._imply_faces(included)
         implied = [entry for entry in self.bonds if self._imply_ratio(entry, included)]
         message = "The index ratio of {} is taken as its value over face times price. Give it."
-        warn_of(self.table, implied, "index-ratio-inferred", message)
+        warn(self.table, implied, "index-ratio-inferred", message)
         doubtful = [entry for entry in self.bonds if entry.security and self._disagrees(entry)]
         message = (
             "The value or the accrued interest of {} is not quite what its price and terms give. "
             "Check its coupon, frequency, dates and any indexation."
         )
-        warn_of(self.table, doubtful, "value-mismatch", message)
+        warn(self.table, doubtful, "value-mismatch", message)
         for entry in self.bonds:
             if entry.security:
                 self._price(entry, included)
@@ -153,6 +158,22 @@ class Prices:
                 f"{kind}, per 100 of face, before indexation."
             )
         self._check_durations()
+
+    def _imply_faces(self, included: bool) -> None:
+        """A bond with no face has a value, and a price or a yield."""
+        if not self.settled or all("face" in entry.terms for entry in self.dated):
+            return
+        yields = np.array([entry.terms.get("yield_to_maturity", 0) for entry in self.dated], float)
+        for entry, dirty in zip(self.dated, quotes.dirty_prices(self.settled, yields), strict=True):
+            terms, accrued = entry.terms, entry.terms["own_accrued"]
+            if "face" in terms or not entry.security:
+                continue
+            if "price" in terms:
+                dirty = terms["price"] + accrued * (not self.is_dirty)
+            price = float(dirty) - accrued * (not included)
+            face = quotes.face_worth(entry.row["value"], price) if price > 0 else 0.0
+            terms["face"] = entry.security["face"] = face
+            self.table.findings.conventions["faces"] = "Where none is given, value over price."
 
     def _imply_ratio(self, entry: Entry, included: bool) -> bool:
         terms, security = entry.terms, entry.security
@@ -174,10 +195,10 @@ class Prices:
             entry.give_up("a value far from face times price, per 100, times any index ratio")
             return False
         if accrued is None:
-            return False
+            return excess is not None and excess < -_CLOSE and not self.is_dirty
         if abs(accrued - entry.terms.get("own_accrued", accrued)) > _CLOSE:
             return True
-        return excess is not None and min(abs(excess), abs(abs(excess) - abs(accrued))) > _CLOSE
+        return excess is not None and min(self._gaps(excess, accrued)) > _CLOSE
 
     def _price(self, entry: Entry, included: bool) -> None:
         terms, security, value = entry.terms, entry.security or {}, entry.row.get("value")
@@ -209,7 +230,7 @@ class Prices:
         message = (
             "With no date, the stated duration of {} is not checked against its terms. Give as_of."
         )
-        warn_of(self.table, undated, "no-as-of", message)
+        warn(self.table, undated, "no-as-of", message)
         if not self.settled or "duration" not in self.columns:
             return
         figures = [
@@ -225,7 +246,7 @@ class Prices:
         # A linked bond's duration is often stated to nominal yields, and is then about half.
         linked = [e for e in far if e.row["type"] == "inflation_linked" and not is_callable(e)]
         message = "The stated duration of {} is over a year from its cash flows', which are used."
-        warn_of(self.table, linked, "duration-mismatch", message)
+        warn(self.table, linked, "duration-mismatch", message)
         for entry in far:
             if entry.row["type"] == "bond" or is_callable(entry):
                 entry.give_up("a duration over a year from its cash flows', as of a callable bond")
@@ -255,7 +276,7 @@ def _ratio(entry: Entry) -> float | None:
 
 
 def _per_hundred(entry: Entry, amount: float | None) -> float | None:
-    face, ratio = entry.terms["face"], _ratio(entry)
+    face, ratio = entry.terms.get("face"), _ratio(entry)
     return (
         quotes.per_hundred(amount, face, ratio) if amount is not None and face and ratio else None
     )

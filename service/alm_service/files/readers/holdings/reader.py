@@ -89,7 +89,7 @@ def read_holdings(options: HoldingsOptions, source: Source) -> list[nouns.Holdin
     _warn_of_subtotals(table, rows, size)
     check_total(table, size)
     left_out.warn_of_rows(source, table, columns)
-    _warn_of_currencies(table, size)
+    _warn_of_currencies(table, size, columns.get("currency"))
     named.warn_unused(table, list(columns.values()))
     table.finish(**columns)
 
@@ -306,8 +306,8 @@ def _fold_pair(row: dict[str, Any]) -> None:
             row.pop(field, None)
 
 
-def _warn_of_currencies(table: Table, value: Column) -> None:
-    for column in table.named(CURRENCIES):
+def _warn_of_currencies(table: Table, value: Column, read: Column | None) -> None:
+    for column in [read] if read else table.named(CURRENCIES):
         found = sorted({quoted(clean(cell).upper()) for cell in table.cells(column) if cell != ""})
         if len(found) > 1:
             table.findings.warn(
