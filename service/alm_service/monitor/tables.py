@@ -139,10 +139,21 @@ def read_holdings(reader: InputReader, table: Json, where: ConfigPath) -> list[J
     """One holding, or all those of a file."""
     if table.get("type") == "cash_flows":
         return [_cash_flows(reader, table, where, CashFlowHolding)]
-    entry = reader.entry(table, where, import_holdings)
+    entry = reader.entry(table, where, import_holdings, defaults=_book_date(reader, table, where))
     holdings = entry.imported.answer["holdings"] if entry.imported else [entry.fields]
     days = reader.date(entry, "holdings", [each.get("as_of") for each in holdings])
     return [each | {"as_of": day} for each, day in zip(holdings, days, strict=True)]
+
+
+def _book_date(reader: InputReader, table: Json, where: ConfigPath) -> Json:
+    """Bonds are checked on their day, which may be only in the file's name or the config."""
+    if "convention" not in table or "file" not in table:
+        return {}
+    entry = reader.apart().entry(table, where, import_holdings)
+    if not entry.imported or all("as_of" in each for each in entry.imported.answer["holdings"]):
+        return {}
+    day = entry.imported.named_date or entry.source.as_of
+    return {"as_of": day} if day else {}
 
 
 def _cash_flows(

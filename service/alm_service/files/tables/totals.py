@@ -32,16 +32,17 @@ def is_rounded_sum(total: float, parts: Sequence[float]) -> bool:
 def sums_of_runs(amounts: Sequence[float | None]) -> Iterator[int]:
     """The positions of amounts that add up two or more just before them, other such sums apart."""
     slack = _rounding(list(filter(None, amounts))) * np.sqrt(np.arange(3, _LONGEST_RUN + 2))
-    parts: list[float] = []
+    parts, start = np.empty(len(amounts)), len(amounts)  # filled backwards, so the latest is first
     for position, amount in enumerate(amounts):
         if not amount:
             continue
         with np.errstate(all="ignore"):  # absurd amounts are refused later, by their cell
-            gaps = np.abs(np.cumsum(parts[: -_LONGEST_RUN - 1 : -1])[1:] - amount)
+            gaps = np.abs(np.cumsum(parts[start : start + _LONGEST_RUN])[1:] - amount)
         if (gaps <= np.minimum(slack[: gaps.size], _NEAR * abs(amount))).any():
             yield position
         else:
-            parts.append(amount)
+            start -= 1
+            parts[start] = amount
 
 
 def check_for_bare_total(table: Table, column: Column) -> None:

@@ -193,7 +193,7 @@ def _clear_bills(table: Table, bonds: list[Entry]) -> None:
     for entry in bills:
         entry.terms["coupon"] = (entry.security or {})["coupon"] = 0.0
     message = "A bill pays no coupon, so that of {} is taken for its discount rate, and not read."
-    warn(table, bills, "unused-cells", message)
+    warn(table, "unused-cells", bills, message)
 
 
 def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
@@ -201,7 +201,7 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
     found = [(entry, entry.security) for entry in entries if entry.security]
     unpriced = [e for e, terms in found if terms.get("face") and not terms.keys() & _PRICES]
     message = "No price, value or yield is given for {}, so each is priced on the market's curve."
-    warn(table, unpriced, "priced-on-curve", message)
+    warn(table, "priced-on-curve", unpriced, message)
     swaps = [(entry, terms) for entry, terms in found if "notional" in terms]
     valued = [entry for entry, _ in swaps if entry.row.get("value")]
     total = in_words(sum(entry.row["value"] for entry in valued), 12)
@@ -209,12 +209,12 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
         f"Swaps are priced on the market's curve, so the file's "
         f"value of {{}}, {total} in all, is not used."
     )
-    warn(table, valued, "priced-on-curve", message)
+    warn(table, "priced-on-curve", valued, message)
     message = "No start date is given for {}, so each starts on the valuation date."
     warn(
         table,
-        [entry for entry, terms in swaps if "start_date" not in terms],
         "missing-values",
+        [entry for entry, terms in swaps if "start_date" not in terms],
         message,
     )
 
@@ -230,11 +230,11 @@ def _warn_of_doubles(table: Table, columns: dict[str, Column], entries: list[Ent
         "These swaps share a notional and a maturity: {}. If two are one's legs, keep the fixed."
     )
     pairs = [entry for group in alike.values() if len(group) > 1 for entry in group]
-    warn(table, pairs, "check-sign", message)
+    warn(table, "check-sign", pairs, message)
     if "face" not in columns and "current_face" in columns:
         linked = [entry for entry, terms in found if terms["type"] == "linked_bond"]
         message = "The current face of {} is taken to be before indexation. Check that it is."
-        warn(table, linked, "qualified-header", message)
+        warn(table, "qualified-header", linked, message)
 
 
 def require_durations(

@@ -30,6 +30,7 @@ _OF_INDEXATION = re.compile(
 )
 _UNSET = re.compile(r"[0 ]*|1 0+|n|no|false|nominal|fixed")  # or an index ratio of 1.00
 _SIGNS_SHOWN = 3
+_NUMBERS = ("value", "duration", "face", "price", "accrued_interest")
 _SHORT_SIDE = re.compile(r"pay(?:s|ing)?|p|short(?: position)?|s|sell|sold")
 
 
@@ -53,7 +54,7 @@ def check_labels(table: Table, columns: dict[str, Column], rows: list[Fields]) -
             f"The labels of {listed([quoted(rows[at]['name']) for at in sorted(unsure)])} may mean "
             "a short position, but only the signs of the figures are read. Check them.",
         )
-    _warn_of_linkers(table, rows)
+    _warn_of_linkers(table, rows, [columns[field] for field in _NUMBERS if field in columns])
 
 
 def _contradiction(label: str, row: Fields, is_side: bool) -> str | None:
@@ -89,10 +90,10 @@ def _is_on_inflation(row: Fields) -> bool:
     return row["type"] == "overlay" and bool(on_inflation)
 
 
-def _warn_of_linkers(table: Table, rows: list[Fields]) -> None:
+def _warn_of_linkers(table: Table, rows: list[Fields], numeric: list[Column]) -> None:
     bonds = [at for at, row in enumerate(rows) if row["type"] in ("bond", "fixed_bond")]
     signs = {"an inflation duration of 0": [at for at in bonds if _is_unmoved(rows[at])]}
-    for column in table.columns if bonds else ():
+    for column in (each for each in table.columns if bonds and each not in numeric):
         cells = table.cells(column)
         says = _is_set if _OF_INDEXATION.search(column.name) else _mentions_inflation
         linked = set(filter(says, {cells[at] for at in bonds}))

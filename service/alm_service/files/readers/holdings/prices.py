@@ -34,7 +34,7 @@ _LEAST_UPLIFT = 1.03  # below it, accrued interest could pass for indexation
 _MOST_GAP = 1.0  # years
 
 
-def warn(table: Table, entries: list[Entry], code: str, message: str) -> None:
+def warn(table: Table, code: str, entries: list[Entry], message: str) -> None:
     """One warning for all the entries, whose names replace {} in `message`."""
     if entries:
         shown = listed(entries, lambda entry: quoted(entry.row["name"]), most=5)
@@ -142,13 +142,13 @@ class Prices:
         self._imply_faces(included)
         implied = [entry for entry in self.bonds if self._imply_ratio(entry, included)]
         message = "The index ratio of {} is taken as its value over face times price. Give it."
-        warn(self.table, implied, "index-ratio-inferred", message)
+        warn(self.table, "index-ratio-inferred", implied, message)
         doubtful = [entry for entry in self.bonds if entry.security and self._disagrees(entry)]
         message = (
             "The value or the accrued interest of {} is not quite what its price and terms give. "
             "Check its coupon, frequency, dates and any indexation."
         )
-        warn(self.table, doubtful, "value-mismatch", message)
+        warn(self.table, "value-mismatch", doubtful, message)
         for entry in self.bonds:
             if entry.security:
                 self._price(entry, included)
@@ -230,7 +230,7 @@ class Prices:
         message = (
             "With no date, the stated duration of {} is not checked against its terms. Give as_of."
         )
-        warn(self.table, undated, "no-as-of", message)
+        warn(self.table, "no-as-of", undated, message)
         if not self.settled or "duration" not in self.columns:
             return
         figures = [
@@ -246,7 +246,7 @@ class Prices:
         # A linked bond's duration is often stated to nominal yields, and is then about half.
         linked = [e for e in far if e.row["type"] == "inflation_linked" and not is_callable(e)]
         message = "The stated duration of {} is over a year from its cash flows', which are used."
-        warn(self.table, linked, "duration-mismatch", message)
+        warn(self.table, "duration-mismatch", linked, message)
         for entry in far:
             if entry.row["type"] == "bond" or is_callable(entry):
                 entry.give_up("a duration over a year from its cash flows', as of a callable bond")
