@@ -192,8 +192,9 @@ def test_labels_tell_a_company_from_a_government():
     rows = f"Treasury,Government and credit,{BOND}", "Corporate,,Treasury Wine,100,5,2030-01-15"
     found = book(header, *rows, convention="us_corporate")["holdings"]
     assert [each["convention"] for each in found] == ["us_treasury", "us_corporate"]
-    found = book(header, *rows, convention="uk_gilt")["holdings"]
-    assert [each.get("spread_sensitive") for each in found] == [None, True]
+    answer = book(header, *rows, convention="uk_gilt")
+    assert [each.get("spread_sensitive") for each in answer["holdings"]] == [None, True]
+    assert "'Treasury Wine', so each pays twice" in warning(answer, "missing-values")
 
 
 def test_names_come_from_identifiers_and_sleeves():
@@ -319,7 +320,9 @@ def test_two_swaps_that_may_be_the_legs_of_one():
     assert "legs" in warning(book(SWAPS, *rows), "check-sign")
 
 
-@pytest.mark.parametrize("kind", ["Repo", "FX forward", "Bond option"])
+@pytest.mark.parametrize(
+    "kind", ["Repo", "FX forward", "Bond option", "Short term investment fund"]
+)
 def test_a_rate_and_a_maturity_do_not_make_a_bond_of_everything(kind):
     assert kind in refused("holdings", f"Type,{TERMS}\n{kind},{BOND}", "/types", **US)
 

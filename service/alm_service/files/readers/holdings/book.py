@@ -1,5 +1,6 @@
 """With `convention`: rows become securities, or keep their stated durations, or are refused."""
 
+import re
 from collections import Counter, defaultdict
 
 from alm_engine import InputError
@@ -25,6 +26,8 @@ from alm_service.files.tables.units import money
 _OF_ANY_HOLDING = ("name", "as_of", "hedges", "sleeve", "asset_class", "currency")
 _WITHOUT_TERMS = ("cash", "equity", "other")
 _MATURED = "a maturity on or before its as_of"
+# A cash fund is often listed with its yield for a coupon, and a far day for a maturity.
+_POOLED = re.compile(r"\b(?:funds?|stif|etfs?|sweep|pooled)\b")
 _PRICES = {"clean_price", "value", "yield_to_maturity"}
 
 
@@ -47,7 +50,8 @@ def row_types(table: Table, columns: dict[str, Column], type_of: named.Meaning) 
         kind = type_of(label) or type_of(group)
         # A name such as `Equity Residential 4% 2030` is not an asset class.
         unnamed = kind is None or (by_name and kind in ("equity", "other"))
-        if unnamed and coupon != "" and maturity != "" and may_be_a_bond(plain(label)):
+        has_terms = unnamed and coupon != "" and maturity != ""
+        if has_terms and may_be_a_bond(plain(label)) and not _POOLED.search(plain(label)):
             kind = "bond"
             assumed[label] = None
         if kind is None:
@@ -120,6 +124,7 @@ def apply_terms(
             rows[position]["value"] += accrued[position]
     _warn_of_market_prices(table, entries)
     _warn_of_doubles(table, columns, entries)
+    _warn_of_frequencies(table, bonds)
     for entry in entries:
         if entry.security:
             shared = {field: entry.row[field] for field in _OF_ANY_HOLDING if field in entry.row}
@@ -217,6 +222,21 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
         [entry for entry, terms in swaps if "start_date" not in terms],
         message,
     )
+
+
+def _warn_of_frequencies(table: Table, bonds: list[Entry]) -> None:
+    doubtful = [
+        entry
+        for entry in bonds
+        if (terms := entry.security)
+        and (terms["convention"], terms.get("spread_sensitive")) == ("uk_gilt", True)
+        and "frequency" not in terms
+    ]
+    message = (
+        "No frequency is given for {}, so each pays twice a year, as a gilt does. Most sterling "
+        "corporate bonds pay once: add a column Frequency."
+    )
+    warn(table, "missing-values", doubtful, message)
 
 
 def _warn_of_doubles(table: Table, columns: dict[str, Column], entries: list[Entry]) -> None:
