@@ -297,3 +297,18 @@ def test_the_monitor_warns_of_yearly_lumps(api, terms, warned):
     plan["limits"] = []
     answer = api.ok("surplus/monitor", {"market": on("2026-06-30"), "plans": [plan]})
     assert ("yearly-lumps" in codes(answer["plans"][0]["position"])) == warned
+
+
+@pytest.mark.parametrize("cuts", [[], ["2023-02-10"], ["2023-03-31", "2023-06-30", "2023-11-05"]])
+def test_even_benefits_are_paid_at_each_days_prices(api, attributed, cuts):
+    """80 through 2023, with prices a tenth higher from 1 September, 244 days in."""
+    months = [f"{year}-{month:02}-01" for year in (2022, 2023) for month in range(1, 13)]
+    prices = {"dates": months, "values": [100] * 20 + [110] * 4}
+    days = ["2022-12-31", *cuts, "2023-12-31"]
+    markets = [on(day, price_history=prices, **INFLATING) for day in days]
+    liability = pensions("middle", days[0], indexation=[{}])
+    expected = approx(80 * (244 + 1.1 * 121) / 365)
+    returns = api.ok("liabilities/returns", {"liability": liability, "markets": markets})
+    assert sum(returns["payments"]) == expected
+    parts = attributed(liability, markets[0], markets[-1])["parts"]
+    assert -parts["benefits"]["liability"] == expected

@@ -17,6 +17,8 @@ from alm_engine.rates.calendar import Clock, day_numbers
 
 CALENDAR_DRIFT = 6 / 365  # month ends and weekends move a date by a few days
 
+_MOST_LEVELS = 1200  # within one period: a century of months
+
 
 @dataclass(frozen=True)
 class Period:
@@ -45,10 +47,28 @@ class Period:
             return self.opening.expected_log_inflation
         return realized_inflation(*self.levels, years, clock, self.closing)
 
+    def by_level(self, schedule: Schedule) -> Schedule:
+        """Divide what is paid evenly in the period wherever the price history has a new level.
+
+        Each part is then paid at its own prices, however time is cut into periods.
+        """
+        past, clock, today = self.closing.past_prices, schedule.clock, self.closing.valuation_date
+        if schedule.spans is None or not (schedule.indexation and past and clock and today):
+            return schedule
+        years, (last,) = self.years_on(clock), day_numbers([today])
+        days = past.days[past.days.searchsorted(last - 366 * years) : past.days.searchsorted(last)]
+        if not len(days):
+            return schedule
+        cuts = clock.times(days[:: len(days) // _MOST_LEVELS + 1]) - clock.time(today) + years
+        first, final = cuts.searchsorted(schedule.times + np.outer([-0.5, 0.5], schedule.spans))
+        # Spans that overlap widely would multiply into too many parts.
+        return schedule.split_at(cuts) if (final - first).sum() <= 2 * len(cuts) else schedule
+
     def aged(self, schedule: Schedule) -> Schedule:
         """The schedule seen from the period's end, with what it paid at negative times."""
         years = self.years_on(schedule.clock)
         clock = schedule.clock if schedule.indexation else None
+        schedule = self.by_level(schedule) if self.levels else schedule
         return schedule.later(years, self.log_inflation(years, clock))
 
     def for_liability(self) -> "Period":

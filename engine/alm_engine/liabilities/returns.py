@@ -134,8 +134,9 @@ def _run(
         if shape == "constant":
             schedule, opening = _restored(schedule, period), None
         opening = opening or _settled(schedule, period.opening, spread, 0)[1]
-        later = period.aged(schedule)
-        as_expected = period.as_expected().aged(schedule) if schedule.indexation else later
+        parts = period.by_level(schedule)
+        later = period.aged(parts)
+        as_expected = period.as_expected().aged(parts) if schedule.indexation else later
         due = later.count_due()
         growths = np.ones(due)
         if interest:
