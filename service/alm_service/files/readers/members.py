@@ -12,15 +12,16 @@ from alm_service.core.fields import Date
 from alm_service.core.limits import Limit
 from alm_service.core.models import optional
 from alm_service.files.cells.dates import parse_date
+from alm_service.files.cells.numbers import rescaled
 from alm_service.files.cells.words import is_key, is_total, names, stated_scale
 from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text
 from alm_service.files.readers.validation import FieldPath, position_in, validated
-from alm_service.files.sheet import Row, cell_at
+from alm_service.files.sheet import Percent, Row, cell_at
 from alm_service.files.tables import named
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import stated_date
-from alm_service.files.tables.units import bare_numbers, money
+from alm_service.files.tables.units import bare_numbers, money, stated_unit
 from alm_service.nouns.members import MAX_MEMBERS, Members
 
 MEMBER_ROWS = Limit("The number of members' rows", MAX_MEMBERS, "Group like members, with a count.")
@@ -47,6 +48,10 @@ _HEADERS = {
         "normal pension age, npa"
     ),
     "counts": names("count, counts, headcount, number of members, members, lives"),
+    "partner_probabilities": names(
+        "partner probability, partner probabilities, spouse probability, probability of partner, "
+        "probability married, proportion married, percent married, proportion with partner"
+    ),
 }
 _STATUS = named.by_label(
     {
@@ -154,6 +159,8 @@ def _values(table: Table, field: str, column: Column, scale: float | None) -> li
     if field == "sexes":
         cause = "is not a sex. Use female or male."
         return named.required(table, column, named.labels(table, column, _SEX, cause))
+    if field == "partner_probabilities":
+        return _shares(table, column)
     if _NOT_YEARLY.search(column.heading.lower()):
         raise InputError(
             f"The header of {column} is not in years, or by the year. Convert it, "
@@ -173,6 +180,22 @@ def _values(table: Table, field: str, column: Column, scale: float | None) -> li
         return amounts
     numbers = bare_numbers(table, column, small=field != "counts")
     return named.required(table, column, numbers) if field in ("ages", "counts") else numbers
+
+
+def _shares(table: Table, column: Column) -> list[float | None]:
+    """Decimals, unless a cell or the header says percent. Most may be 0, so size tells nothing."""
+    numbers = table.numbers(column, small=True)
+    in_percent = stated_unit(table, column) == "percent"
+    bare = [each for each in numbers if each and not isinstance(each, Percent)]
+    if in_percent and bare and max(bare) <= 1:
+        raise InputError(
+            f"The header of {column} says percent, but no number is above 1. Take that out of "
+            "the header, or write percent signs."
+        )
+    return [
+        each and rescaled(each, 0.01 if in_percent and not isinstance(each, Percent) else 1)
+        for each in numbers
+    ]
 
 
 def _ages(table: Table, column: Column, as_of: datetime.date | None) -> list[Any]:

@@ -63,3 +63,18 @@ def test_a_salary_whose_separator_may_be_of_thousands(content):
     assert "'Salary'" in refused("members", content, "/decimal_mark")
     assert 45_000 <= read("members", content, scale="1000")["members"]["salaries"][0] <= 45_255
     assert read("members", content.replace("Salary", "Salary (£k)"))["members"]["salaries"][0] < 46
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Partner probability", "0.8"), ("Proportion married", "80%"), ("Percent married", "80")],
+)
+def test_partner_probabilities(header, cell):
+    content = f"Status,Age,Pension,{header}\nretired,70,9,{cell}\nwidow,80,5,0\nretired,75,7,"
+    assert read("members", content)["members"]["partner_probabilities"] == [0.8, 0, None]
+
+
+def test_a_partner_probability_in_a_doubtful_unit():
+    content = "Status,Age,Pension,{}\nretired,70,9,{}"
+    assert "Row 2, column 4" in refused("members", content.format("Partner probability", 80))
+    assert "percent" in refused("members", content.format("Percent married", 0.8))
