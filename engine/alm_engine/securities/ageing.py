@@ -1,6 +1,7 @@
 """The same securities on a later day, and what they paid on the way."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.rates import Market
 from alm_engine.rates.calendar import DAYS_A_YEAR
 from alm_engine.securities.coupons import gone_ex_dividend
-from alm_engine.securities.payments import FLOATING, GILT_COUPON, Payments
+from alm_engine.securities.payments import FLOATING, GILT_COUPON, ON_CURVE, Payments
 from alm_engine.securities.reference_index import ReferenceIndex
 
 
@@ -36,6 +37,7 @@ def age(
     The index ratios then are the first that is known of: `index_ratios` (NaN where not), those of
     the `closing` market's history, the growth of `price_index`, and what `opening` expects. A
     gilt's coupon counts as paid once it is ex-dividend. Overnight rates are those of `opening`.
+    A future that is past delivery keeps its bond on borrowed money, as rolling it would.
     """
     later, estimated = replace(payments, today=day), np.zeros(payments.count, bool)
     if not np.isnan(payments.owners.index_ratios).all():
@@ -45,7 +47,9 @@ def age(
     due = ~floating & (flows.days <= day)
     gone = due | gone_ex_dividend(flows.days, flows.are(GILT_COUPON), day)
     made = later.take(gone)
-    paid = made.totals(made.price(opening).payments)
+    financing = _growth(opening, payments.today, made.flows.days.clip(max=day), day)
+    financing = np.where(made.flows.are(ON_CURVE), financing, 1.0)
+    paid = made.totals(made.price(opening).payments * financing)
     if floating.any():
         later, interest, repaid = _rolled(later, opening, payments.today, due)
         paid, gone = paid + interest, gone | repaid
@@ -85,6 +89,13 @@ def _reindexed(
     return replace(later, flows=flows._replace(fixings=fixings)), estimated
 
 
+def _growth(opening: Market, since: int, start: Indices, end: Indices | int) -> Array:
+    """What 1 grows to overnight from `start` to `end`, on a market of the day `since`."""
+    factors = opening.curve.discount_factors
+    ends = np.broadcast_to(end, start.shape)
+    return factors((start - since) / DAYS_A_YEAR) / factors((ends - since) / DAYS_A_YEAR)
+
+
 def _rolled(
     later: Payments, opening: Market, since: int, due: Flags
 ) -> tuple[Payments, Array, Flags]:
@@ -96,12 +107,7 @@ def _rolled(
     running = flows.are(FLOATING) & (flows.days <= later.today)
     whose, balances = flows.owners[running], flows.amounts[running]
     principals = -later.owners.notionals[whose]
-
-    def growth(start: Indices, end: Indices | int) -> Array:
-        factors = opening.curve.discount_factors
-        ends = np.broadcast_to(end, start.shape)
-        return factors((start - since) / DAYS_A_YEAR) / factors((ends - since) / DAYS_A_YEAR)
-
+    growth = partial(_growth, opening, since)
     paid, ended = np.zeros(later.count), later.totals(np.where(due, 0.0, 1.0))[whose] == 1
     # One payment date of every swap at a time, since each starts the balance afresh.
     starts, dates = flows.days[running], flows.take(due & np.isin(flows.owners, whose))

@@ -35,6 +35,7 @@ from alm_engine.securities.spreads import require_per_hundred, solve_spreads
 from alm_engine.securities.terms import CONVENTIONS, Convention, DayCount, LinkedBond
 
 _PRICES = ("clean_price", "yield_to_maturity", "value")
+_WHEN_ISSUED = 92  # days: a bond trades for at most this long before its issue
 # The coupons and maturities of the last gilts that lag by eight months.
 _EIGHT_MONTH_GILTS = {
     (0.025, datetime.date(2016, 7, 26)),
@@ -130,6 +131,11 @@ def _first_periods(
     issues = batch.days("issue_date", dates.day(dates.next_after(settlement) + 1))
     why = "is issued on or after its maturity. Check both dates."
     batch.refuse(issues >= dates.maturities, "issue_date", why)
+    batch.warn(
+        issues > settlement + _WHEN_ISSUED,
+        "not-yet-issued",
+        "The issue_date of {} is months ahead, and no coupon is counted before it. Check the date.",
+    )
     firsts = batch.days("first_coupon_date", dates.day(dates.next_after(issues)))
     batch.refuse(
         batch.given("first_coupon_date") & ~batch.given("issue_date"),

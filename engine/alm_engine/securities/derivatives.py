@@ -35,6 +35,7 @@ from alm_engine.securities.terms import (
 
 _SIGNS = np.array([1.0, -1.0])  # of the first side and the second
 _HIGHEST_OVERNIGHT = 0.25  # a year: more floating interest than this is in the wrong unit
+_OTHER_LAG = 0.02  # a base that is this near today's reference index may only lag differently
 
 
 def _term(batch: Batch) -> tuple[Indices, Indices]:
@@ -82,24 +83,29 @@ def resolve_swaps(batch: Batch) -> tuple[Payments, Quotes]:
 
 
 def _floating_interest(batch: Batch, notionals: Array, days_run: Indices) -> Array:
-    name, years = "accrued_floating_interest", days_run / DAYS_A_YEAR
+    """What is stated is of the holding's `as_of`, and counts only within the same period."""
+    name, days_since = "accrued_floating_interest", batch.today - batch.days("as_of", batch.today)
     stated = batch.numbers(name)
+    known = ~np.isnan(stated) & (days_since >= 0) & (days_since <= days_run)
+    stated, days_guessed = np.where(known, stated, 0.0), np.where(known, days_since, days_run)
+    days_stated = days_run - days_guessed
     batch.refuse(
-        np.abs(stated) > np.abs(notionals) * _HIGHEST_OVERNIGHT * years,
+        np.abs(stated) > np.abs(notionals) * _HIGHEST_OVERNIGHT * days_stated / DAYS_A_YEAR,
         name,
         lambda i: (
-            f"cannot have accrued {stated[i]:g} in the {days_run[i]} days since its period began. "
-            "Give the interest on its notional since then, in the same unit of money."
+            f"cannot have accrued {stated[i]:g} in the {days_stated[i]} days since its period "
+            "began. Give the interest on its notional since then, in the same unit of money."
         ),
     )
     batch.warn(
-        np.isnan(stated) & (days_run > 0),
+        days_guessed > 0,
         "assumed",
-        "The floating interest of {} since the last payment is estimated at today's overnight "
-        f"rate. Give {name}.",
+        "The floating interest of {} is estimated at today's overnight rate, for the days since "
+        f"the last payment that no {name} covers. Give it as of the valuation date.",
     )
     overnight = batch.market.discount_rates(np.array([1 / DAYS_A_YEAR]))
-    return np.where(np.isnan(stated), notionals * np.expm1(overnight * years), stated)
+    interest: Array = (notionals + stated) * np.expm1(overnight * days_guessed / DAYS_A_YEAR)
+    return stated + interest
 
 
 def resolve_inflation_swaps(batch: Batch) -> tuple[Payments, Quotes]:
@@ -121,6 +127,12 @@ def resolve_inflation_swaps(batch: Batch) -> tuple[Payments, Quotes]:
         ),
     )
     ratios = np.nan_to_num(ratios_today(batch, index, bases), nan=1.0)
+    batch.warn(
+        ~batch.given("start_date") & (np.abs(ratios - 1) > _OTHER_LAG),
+        "assumed",
+        "The base_index of {} is far from today's index, but with no start_date the fixed rate "
+        "compounds only from today. Add start_date.",
+    )
     notionals = _SIGNS[batch.choices("side", InflationSwapSide)] * batch.numbers("notional")
     owners, everyone = Owners(ratios, bases, notionals, np.zeros(count, bool)), np.arange(count)
     linked = Payments(batch.today, Flows.of(everyone, maturities, np.ones(count), LINKED), owners)

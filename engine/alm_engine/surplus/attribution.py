@@ -11,12 +11,12 @@ from alm_engine.liabilities.periods import Period, periods_between
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates.exposure import net, net_sum
 from alm_engine.rates.tenors import SAME_TIME
-from alm_engine.securities import LinkedBond
+from alm_engine.securities import InflationSwap, LinkedBond, Swap
 from alm_engine.surplus.causes import ChangesByCause, changes_by_cause
 from alm_engine.surplus.duration_change import DurationChange, carried, duration_change
 from alm_engine.surplus.holdings import CashFlowHolding
 from alm_engine.surplus.revaluation import Book, FundedStatus, Plan
-from alm_engine.wording import money
+from alm_engine.wording import listed, money
 
 MARKET_CAUSES = ChangesByCause._fields[:-1]
 _BENEFITS_AGREE = 0.1  # actual benefits are seldom further than this share from those expected
@@ -96,6 +96,7 @@ def attribute_surplus(
     assumptions = [
         *_flow_assumptions(opening, contributions, benefits, due),
         *(_market_assumptions(opening, period, spread_change) if period else ()),
+        *(_struck_afresh(opening, closing) if period else ()),
     ]
     notices += [Notice("assumed", message) for message in assumptions]
     if period and period.years and itemized:
@@ -201,6 +202,16 @@ def _flow_assumptions(
         yield "benefits are taken as 0, because a summary liability has no payments to go by."
     elif benefits is None and due:
         yield f"benefits are taken as the {money(due)} that fell due, paid out of the assets."
+
+
+def _struck_afresh(opening: Plan, closing: Plan) -> Iterator[str]:
+    held = {each.name for each in opening.holdings}
+    swaps = (each for each in closing.holdings if isinstance(each, Swap | InflationSwap))
+    if new := [x.name for x in swaps if x.name in held and None in (x.fixed_rate, x.start_date)]:
+        yield (
+            f"Without fixed_rate and start_date, {listed(new, repr, most=5)} is struck afresh at "
+            "the close, so its gain is taken out again in other_asset_returns. Give both."
+        )
 
 
 def _market_assumptions(

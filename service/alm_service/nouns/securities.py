@@ -80,7 +80,9 @@ class _Security(BaseHolding):
         }
         known = {name: x for name, x in figures.items() if not math.isnan(x)}
         today = book.market
-        found = {"start_date": today.valuation_date, "base_index": today.price_index} | known
+        # price_index has no lag, so it is the reference index only where there is no history.
+        level = None if today.price_history else today.price_index
+        found = {"start_date": today.valuation_date, "base_index": level} | known
         return self.model_copy(
             update={
                 name: found.get(name)
@@ -179,8 +181,8 @@ class Swap(_Swap):
     )
     day_count: terms.DayCount = Field(default="actual/actual", description="Of the fixed leg.")
     accrued_floating_interest: Money | None = optional(
-        "The floating interest on `notional` since the last payment, in money, whichever side "
-        "owes it. Left out, it is estimated."
+        "The floating interest on `notional` from the last payment to `as_of`, in money, "
+        "whichever side owes it. What it leaves out is estimated."
     )
 
     def count_payments(self, today: datetime.date | None) -> int:
