@@ -14,6 +14,7 @@ from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock, value_holdings
+from alm_engine.surplus.holdings import require_one_currency
 from alm_engine.wording import listed, money
 
 UK_STRESS_BUFFER = 0.025  # the least that UK guidance allows
@@ -134,6 +135,7 @@ def collateral_adequacy(
     rates is held against the same buffers, and breakevens either way against `inflation_buffer`.
     """
     hedging = value_holdings(hedge, market, "hedge")
+    require_one_currency(collateral, market, "collateral", hedge)
     posted = value_holdings(collateral, market, "collateral")
     pool = _Pool(Book.held(hedging, market), Book.held(posted, market), _accepted(posted, haircuts))
     required = stress_buffer + (operational_buffer or 0.0)

@@ -16,6 +16,7 @@ from alm_engine.quadratic import QuadraticProgram, Region
 from alm_engine.rates import Exposure, KeyRates
 from alm_engine.rates.key_rates import USUAL_TENORS, KeyRateBasis, KeyRateShocks
 from alm_engine.surplus import Assets, HedgeRatios, Holding, Plan, value_holdings
+from alm_engine.surplus.holdings import require_one_currency
 from alm_engine.wording import money
 
 HedgeTarget = Literal["surplus", "funded_ratio"]
@@ -124,6 +125,7 @@ def key_rate_hedge(
     given = None if key_rate_tenors is USUAL_TENORS else key_rate_tenors
     position, shocks = plan.position, KeyRateShocks.of(key_rate_basis, given, plan.market)
     tenors = shocks.tenors
+    require_one_currency(instruments, plan.market, "instruments", plan.holdings)
     offered = value_holdings(instruments, plan.market, "instruments")
     per_unit = _unit_ladders(offered, shocks)
     (owed,) = _ladders(shocks.on_liability([position.liability.exposure]))

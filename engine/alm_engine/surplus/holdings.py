@@ -195,7 +195,7 @@ def value_holdings(
     `field` is the caller's name for the list, for errors.
     """
     require_unique((holding.name for holding in holdings), field)
-    _require_one_currency(holdings, market, field)
+    require_one_currency(holdings, market, field)
     valued: dict[int, Valued] = {}
     by_terms: dict[int, Security] = {}
     for place, holding in enumerate(holdings):
@@ -213,14 +213,19 @@ def value_holdings(
     return Assets(in_order, total_exposure(in_order), book)
 
 
-def _require_one_currency(holdings: Sequence[Holding], market: Market | None, field: str) -> None:
-    """The market's, or else the one that most of the holdings are in."""
-    currencies = [
-        each.currency or (each.convention_currency if isinstance(each, Security) else None)
-        for each in holdings
-    ]
+def _currency(holding: Holding) -> str | None:
+    implied = holding.convention_currency if isinstance(holding, Security) else None
+    return holding.currency or implied
+
+
+def require_one_currency(
+    holdings: Sequence[Holding], market: Market | None, field: str, beside: Sequence[Holding] = ()
+) -> None:
+    """The market's, or else that of the list `beside`, or else the one that most are in."""
+    currencies = list(map(_currency, holdings))
     counts, stated = Counter(filter(None, currencies)), market and market.currency
-    expected = stated or max(counts, key=counts.__getitem__, default=None)
+    others = next(filter(None, map(_currency, beside)), None)
+    expected = stated or others or max(counts, key=counts.__getitem__, default=None)
     if counts.keys() <= {expected}:
         return
     place = next(i for i, each in enumerate(currencies) if each not in (None, expected))

@@ -124,3 +124,16 @@ def test_a_fault_in_a_bond_is_pointed_at(api):
     ):
         bonds = [bond(2026, 0.04) | faulty]
         api.refused("hedges/cash-flow", request | {"bonds": bonds}, f"/bonds/0/{field}")
+
+
+def test_a_hedge_and_its_other_list_share_one_currency(api):
+    gilt = {"name": "g", "type": "fixed_bond", "face": 100, "coupon": 0.04}
+    gilt |= {"maturity": "2040-06-07", "convention": "uk_gilt"}
+    note = gilt | {"name": "n", "convention": "us_treasury"}
+    curve = {"type": "flat", "rate": 0.04, "compounding": "annual"}
+    on = {"market": {"curve": curve, "valuation_date": "2024-05-20"}}
+    request = on | {"hedge": [gilt], "collateral": [note]}
+    assert "USD" in api.refused("hedges/collateral", request, "/collateral/0/convention")
+    request = on | {"holdings": [gilt], "instruments": [note]}
+    request["liability"] = {"type": "summary", "present_value": 100, "duration": 14}
+    assert "GBP" in api.refused("hedges/key-rate", request, "/instruments/0/convention")
