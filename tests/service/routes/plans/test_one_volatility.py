@@ -7,7 +7,8 @@ import pytest
 
 from alm_service.examples import plan as bundled
 from alm_service.examples import plans
-from tests.builders import flat
+from tests.builders import flat, holding
+from tests.public_files import forward_curve, rows
 
 PATHS = 100_000
 
@@ -100,3 +101,37 @@ def test_expense_expects_the_optimizers_return(api, rebalance):
     answer = api.ok("plans/projection", body)
     income = answer["benefits"]["mean"][0] - answer["mixes"]["current"]["ultimate_cost"]["mean"][0]
     assert income / (answer["opening"]["assets"] - income) == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_real_scheme_on_its_own_discount_rates(api, public_data):
+    """USS in 2017, with £60bn of illustrative holdings on an illustrative market curve."""
+    inflation = forward_curve(public_data / "uss-2017-cpi-forwards.csv")
+    amounts = [float(row[1]) for row in rows(public_data / "uss-2017-cash-flows.csv")]
+    benefits = {"name": "accrued", "amounts": amounts, "timing": "middle", "indexation": [{}]}
+    gilt = {"type": "linked_bond", "convention": "uk_gilt", "coupon": 0.00125, "index_ratio": 1.1}
+    swap = {"type": "swap", "side": "receive_fixed", "notional": 15e9, "maturity": "2047-03-31"}
+    plan = {
+        "liability": {
+            "type": "cash_flows",
+            "tranches": [benefits | {"assumed_inflation": inflation}],
+        },
+        "holdings": [
+            gilt | {"name": "gilt", "face": 20e9, "maturity": "2044-03-22", "value": 24e9},
+            swap | {"name": "swap"},
+            holding("equity", 36e9, asset_class="equities", duration=0),
+        ],
+        "market": {
+            "valuation_date": "2017-03-31",
+            "curve": flat(0.02),
+            "inflation": inflation,
+            "liability_curve": forward_curve(public_data / "uss-2017-discount-forwards.csv"),
+        },
+        "model": plans.plan_with_model()["model"],
+    }
+    answer = api.ok("plans/projection", plan | {"years": 30, "rebalance": True, "paths": 1000})
+    assert answer["opening"]["liability"] == pytest.approx(67.511e9, abs=0.0005e9)
+    assert answer["benefits"]["mean"][0] == pytest.approx(amounts[0])
+    assert answer["revaluation_error"] <= 1e-6
+    risk, (mean, error) = api.ok("plans/risk", plan), first_year(api, plan)["current"]
+    assert_volatility(error, risk["volatility"])
+    assert mean == pytest.approx(risk["expected_change"], abs=4 * error)
