@@ -95,3 +95,10 @@ def test_an_inflation_swap_struck_on_a_short_history_can_be_sent_on(api, valued)
 def test_a_bond_that_is_not_issued_for_years(valued, issued, warned):
     bond = BOND | {"name": "b", "type": "fixed_bond", "face": 100, "issue_date": issued}
     assert ("not-yet-issued" in codes(valued([bond], on("2024-05-20")))) == warned
+
+
+@pytest.mark.parametrize(("closing", "warned"), [(1.2, True), (1.22, False)])
+def test_an_index_ratio_that_was_not_brought_up_to_date(attributed, closing, warned):
+    bond = BOND | {"name": "b", "type": "linked_bond", "face": 100}
+    answer = attributed([bond | {"index_ratio": 1.2}], [bond | {"index_ratio": closing}])
+    assert ("stood still" in str(answer["warnings"])) == warned

@@ -312,3 +312,19 @@ def test_even_benefits_are_paid_at_each_days_prices(api, attributed, cuts):
     assert sum(returns["payments"]) == expected
     parts = attributed(liability, markets[0], markets[-1])["parts"]
     assert -parts["benefits"]["liability"] == expected
+
+
+@pytest.mark.parametrize(("values", "warned"), [([3.1, 3.4, 3.3], True), ([310, 312, 311], False)])
+def test_rates_of_inflation_in_place_of_levels(valued, values, warned):
+    prices = {"dates": ["2023-12-31", "2024-01-31", "2024-02-29"], "values": values}
+    liability = pensions("middle", "2023-12-31", indexation=[{}])
+    answer = valued(liability, on("2024-03-20", price_history=prices, **INFLATING))
+    assert ("check-index" in codes(answer)) == warned
+
+
+@pytest.mark.parametrize(("duration", "rate"), [(5.5, 0.05), (14, 0.05), (20.5, 0.06)])
+def test_a_summary_does_not_roll_over_a_jump_in_segment_rates(attributed, duration, rate):
+    basis = {"type": "segment", "rates": [0.04, 0.05, 0.06], "compounding": "annual"}
+    liability = {"type": "summary", "present_value": 1000, "duration": duration}
+    markets = [on(day, liability_curve=basis) for day in ("2022-12-31", "2023-12-31")]
+    assert attributed(liability, *markets)["parts"]["time"]["liability"] == approx(1000 * rate)

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from alm_engine.arrays import Array, Indices
 from alm_engine.liabilities.indexation import LogInflation
 from alm_engine.liabilities.schedule import Tranche
 from alm_engine.notices import Notice
@@ -12,6 +13,7 @@ from alm_engine.rates import Market
 from alm_engine.rates.calendar import DAYS_A_YEAR, Clock, day_numbers
 
 _PLAUSIBLE_INFLATION = 0.2  # a year, as a logarithm
+_PLAUSIBLE_MONTH = 0.05  # the RPI's steepest month, in 1979, rose by 4.3%
 _LONGEST_LAG = 125  # days from the latest observation: a monthly index is never published so late
 _LONGEST_GAP = 370  # days between observations that still give each year its own inflation
 
@@ -73,8 +75,19 @@ def history_notices(market: Market, since: datetime.date) -> list[Notice]:
     if len(changes):
         largest = int(np.abs(changes).argmax())
         gap = np.diff(past.days)[largest - len(changes)] / DAYS_A_YEAR
-        notices += index_notices(math.exp(changes[largest]), gap)
+        jumps = index_notices(math.exp(changes[largest]), gap)
+        notices += jumps or _month_notices(changes, np.diff(past.days)[-len(changes) :])
     return notices
+
+
+def _month_notices(changes: Array, gaps: Indices) -> list[Notice]:
+    """Yearly rates of inflation can pass for levels, but for their swings from month to month."""
+    steepest = np.abs(changes[gaps <= 31]).max(initial=0)
+    message = (
+        f"price_history moves by {steepest:.1%} within a month. Check that it has the index's "
+        "levels, on one base, and not its rates of change."
+    )
+    return [Notice("check-index", message)] if steepest > _PLAUSIBLE_MONTH else []
 
 
 def depends_on_each_year(tranche: Tranche) -> bool:

@@ -97,6 +97,7 @@ def attribute_surplus(
         *_flow_assumptions(opening, contributions, benefits, due),
         *(_market_assumptions(opening, period, spread_change) if period else ()),
         *(_struck_afresh(opening, closing) if period else ()),
+        *(_unchanged_ratios(opening, closing) if period and period.years else ()),
     ]
     notices += [Notice("assumed", message) for message in assumptions]
     if period and period.years and itemized:
@@ -211,6 +212,22 @@ def _struck_afresh(opening: Plan, closing: Plan) -> Iterator[str]:
         yield (
             f"Without fixed_rate and start_date, {listed(new, repr, most=5)} is struck afresh at "
             "the close, so its gain is taken out again in other_asset_returns. Give both."
+        )
+
+
+def _unchanged_ratios(opening: Plan, closing: Plan) -> Iterator[str]:
+    before, after = (
+        {
+            (each.name, each.index_ratio)
+            for each in plan.holdings
+            if isinstance(each, LinkedBond) and each.index_ratio and not each.as_of
+        }
+        for plan in (opening, closing)
+    )
+    if same := sorted(name for name, _ in before & after):
+        yield (
+            f"The index_ratio of {listed(same, repr, most=5)} is the same in both snapshots, so "
+            "its prices are taken to have stood still. Give the closing ratio, or its as_of."
         )
 
 

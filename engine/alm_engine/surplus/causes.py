@@ -143,7 +143,9 @@ def _accruals(book: Book, period: Period) -> tuple[Array, Array]:
     years, opening, quotes = period.years, period.opening, book.quotes
     start = np.append(np.maximum(quotes.rate_terms, years), years)
     end = start - years
-    growth = np.expm1(start * opening.discount_rates(start) - end * opening.discount_rates(end))
+    # Many payments stand behind a duration, and do not all cross a jump in rates at once.
+    rolled = opening.discount_rates(start if opening.curve.jumps else end)
+    growth = np.expm1(start * opening.discount_rates(start) - end * rolled)
     values, bases = book.values[book.quoted], book.bases[book.quoted]
     time = bases * growth[:-1] - (bases - values) * growth[-1]
     terms, whole = quotes.breakeven_terms, np.array([years])
