@@ -143,10 +143,10 @@ class Archive:
         text = report.model_copy(update={"plans": plans}).model_dump_json(ensure_ascii=True)
         try:
             if not (self.root / _MARKER).exists():
+                _remove_drafts(self.root)
                 replace_file(self.root / _MARKER, f'{{"version": {VERSION}}}\n'.encode())
             folder.mkdir(exist_ok=True)
-            for draft in (*self.root.glob(DRAFTS), *folder.glob(DRAFTS)):  # of a killed run
-                draft.unlink()
+            _remove_drafts(folder)
             if any(plan.snapshot_file for plan in plans):
                 replace_file(folder / name, gzip.compress(snapshots, compresslevel=6, mtime=0))
             reports = self._reports(report.date)
@@ -178,6 +178,12 @@ class Archive:
         return ProblemError(
             "internal", f"Cannot write to the archive {self.root}: {error.strerror}."
         )
+
+
+def _remove_drafts(folder: Path) -> None:
+    """Those of a run that was killed."""
+    for draft in folder.glob(DRAFTS):
+        draft.unlink()
 
 
 def _without_bulk(plan: PlanReport, snapshot_file: str) -> PlanReport:

@@ -7,6 +7,7 @@ from alm_service.monitor.config import Json
 from alm_service.monitor.plans import PlanRequest
 from alm_service.monitor.service import Ask, RefusedError, parsed, to_body
 from alm_service.routes.surplus.changes import Estimates
+from alm_service.routes.surplus.monitor.metrics import RISK_METRICS
 from alm_service.routes.surplus.monitor.models import RiskFigures
 
 
@@ -46,6 +47,7 @@ def measure_risk(plan: PlanRequest, ask: Ask) -> None:
         answer = parsed(_Risk, ask("plans/risk", to_body(plan.snapshot() | plan.risk_request)))
     except RefusedError as error:
         plan.refused(error.problem, "risk")
+        plan.drop_limits(RISK_METRICS)  # or each would add a fault that hides the cause
         return
     risk: dict[str, Any] = answer.model_dump()
     plan.risk = risk

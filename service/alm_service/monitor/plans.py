@@ -78,6 +78,13 @@ class PlanRequest(_FaultCollector):
         faults = [self._from_plan(each, step) for each in problem.errors or ()]
         self.reader.data_faults += faults or [((*self.where, step), problem.detail)]
 
+    def drop_limits(self, metrics: tuple[str, ...]) -> None:
+        """Those on these figures, or on their change."""
+        pairs = zip(self.request["limits"], self.origins["limits"], strict=True)
+        kept = [each for each in pairs if not str(each[0].get("metric")).endswith(metrics)]
+        self.request["limits"] = [limit for limit, _ in kept]
+        self.origins["limits"] = [origin for _, origin in kept]
+
     def unchecked(self, problem: Problem | None = None) -> PlanReport:
         """The report of a plan that was not sent, or got no answer."""
         problem = problem or ProblemError.from_faults("invalid-request", self.faults).problem()
@@ -191,7 +198,7 @@ def _read_plan(plan: PlanRequest, table: PlanTable, config: Config) -> None:
     if table.accrual is not None:
         with plan.collecting_faults(where):
             plan.rolling["accrual"] = read_tranches(reader, table.accrual, (*where, "accrual"))
-    if table.roll_forward is not False and plan.market and not plan.faults:
+    if table.roll_forward is not False and not plan.faults:
         with plan.collecting_faults(where):
             _read_roll_forward(plan, table, config)
     if table.risk is not None:
@@ -207,6 +214,9 @@ def _read_plan(plan: PlanRequest, table: PlanTable, config: Config) -> None:
 def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> None:
     """The indexes, and the market of each day on which holdings were stated."""
     reader, where = plan.reader, (*plan.where, "roll_forward")
+    if not plan.market:
+        raise InputError("Holdings are rolled forward on curves. Add a market.", *where)
+    today = plan.market["valuation_date"]
     given = read_table(
         RollForwardTable, {} if table.roll_forward is True else table.roll_forward, where
     )
@@ -214,10 +224,12 @@ def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> N
         name: read_index(reader, each, (*where, "indexes", name))
         for name, each in given.indexes.items()
     }
-    reader.lagging |= {each.pointer for each in reader.inputs if each.kind == "holdings"}
+    reader.lagging |= {
+        it.pointer for it in reader.inputs if it.kind == "holdings" and it.as_of < today
+    }
     needs_curves: dict[datetime.date, bool] = {}
     for each in plan.request["holdings"]:
-        if each.get("type") != "cash_flows" and each["as_of"] < plan.market["valuation_date"]:
+        if each.get("type") != "cash_flows" and each["as_of"] < today:
             on_curves = each.get("type") not in GROWTH_TYPES
             needs_curves[each["as_of"]] = needs_curves.get(each["as_of"], False) or on_curves
     source = (

@@ -80,3 +80,16 @@ def test_without_the_market_of_the_holdings_day_it_cannot_tell(open_plan):
 def test_faults_point_into_the_config(open_plan, old, new, pointer):
     open_plan.edit(old, new)
     assert [each["pointer"] for each in open_plan.plan(day=DAY)["error"]["errors"]] == [pointer]
+
+
+def test_holdings_later_than_the_market_are_not_rolled_back(folder):
+    folder.edit('name = "main"', 'name = "main"\nroll_forward = true')
+    folder.holdings(60, day="2026-01-03")
+    plan = folder.plan(day="2026-01-03")
+    assert (plan["position"]["assets"]["value"], "mixed-dates" in codes(plan)) == (60, True)
+
+
+def test_rolling_needs_a_market(folder):
+    folder.edit('name = "main"', 'name = "main"\nroll_forward = true')
+    folder.edit("[market]\ncurve", "# curve")
+    assert folder.fault()[0] == "/plans/0/roll_forward"
