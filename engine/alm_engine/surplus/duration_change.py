@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alm_engine.arrays import Array
 from alm_engine.liabilities import price
 from alm_engine.liabilities.periods import Period
 from alm_engine.liabilities.pricing import measure, sensitivities
+from alm_engine.rates import Market
+from alm_engine.securities.payments import Payments
 from alm_engine.surplus.causes import ChangesByCause, aged_securities, aged_stream
 from alm_engine.surplus.revaluation import Book, Plan
 
@@ -67,11 +70,16 @@ def carried(
     for securities in book.securities:
         *states, after = aged_securities(securities, period, spreads, index_ratios)
         both = (securities.quotes.spreads, after)
-        for row, aged, market, own in zip(totals, states, markets, both, strict=True):
-            if len(aged.payments.flows.days):
-                pricing = aged.payments.price(market, own)
-                row += pricing.value, np.sum(sensitivities(pricing, market)[0].rate)
+        for row, market, own in zip(totals, markets, both, strict=True):
+            row += _of_payments(states.pop(0).payments, market, own)  # a large book is soon freed
     return Carried(*(Totals(*row) for row in totals.tolist()))
+
+
+def _of_payments(payments: Payments, market: Market, spreads: Array) -> Totals:
+    if not len(payments.flows.days):
+        return Totals(0.0, 0.0)
+    pricing = payments.price(market, spreads)
+    return Totals(pricing.value, float(np.sum(sensitivities(pricing, market)[0].rate)))
 
 
 def duration_change(
