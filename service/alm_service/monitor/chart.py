@@ -14,6 +14,7 @@ from alm_service.routes.surplus.monitor.metrics import percent_guard
 WIDTH, HEIGHT = 520, 210
 LEFT, RIGHT, TOP, BOTTOM = 56, 508, 8, 186
 
+_LETTER = 6.5  # about the width of one
 _NEAR = 2  # a bound further than this many times the figure's range would flatten the line
 
 
@@ -40,6 +41,7 @@ class Bound(NamedTuple):
     zone_height: float
     label: str
     label_y: float
+    label_x: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def trend(metric: str, history: Sequence[PlanDay]) -> Chart | None:
     values = [day.figures[metric] for day in days]
     limits = [_limits(day, metric) for day in days]
     every = {each for own in limits for each in own}
-    shown = _in_view(every, values)
+    shown = _in_view(every, values) | _in_view(limits[-1], values[-1:])
     low, high = _padded([*values, *(each.value for each in shown)])
     first, span = days[0].date, (days[-1].date - days[0].date).days
 
@@ -78,16 +80,16 @@ def trend(metric: str, history: Sequence[PlanDay]) -> Chart | None:
         return round(BOTTOM - (BOTTOM - TOP) * (value - low) / (high - low), 1)
 
     edges = [LEFT, *(x(day.date) for day in days[1:]), RIGHT]
+    points = [
+        Point(x(day.date), y(value), _status(day, metric), f"{day.date}: {figure(metric, value)}")
+        for day, value in zip(days, values, strict=True)
+    ]
+    bounds = [it for each in sorted(shown) for it in _bounds(metric, each, limits, edges, y)]
     return Chart(
         metric=metric,
         latest=short(metric, values[-1]),
-        points=[
-            Point(
-                x(day.date), y(value), _status(day, metric), f"{day.date}: {figure(metric, value)}"
-            )
-            for day, value in zip(days, values, strict=True)
-        ],
-        bounds=[it for each in sorted(shown) for it in _bounds(metric, each, limits, edges, y)],
+        points=points,
+        bounds=[_clear_of(points, bound) for bound in bounds],
         out_of_view=[_described(metric, each) for each in sorted(limits[-1] - shown)],
         values=[Tick(y(value), label) for value, label in _value_ticks(metric, low, high)],
         dates=[Tick(x(date), label) for date, label in _date_ticks(first, days[-1].date)],
@@ -143,6 +145,17 @@ def _bounds(
             yield Bound(
                 limit.severity, left, right, at, top, height, _described(metric, limit), label_y
             )
+
+
+def _clear_of(points: Sequence[Point], bound: Bound) -> Bound:
+    """Start the label where the fewest days are beyond the bound, or drop it if it cannot fit."""
+    width, outward = _LETTER * len(bound.label), math.copysign(1, bound.label_y - bound.y)
+    beyond = [each.x for each in points if (each.y - bound.y) * outward > 0]
+    starts = range(round(bound.left) + 5, round(bound.right - width), 20)
+    if not starts:
+        return bound._replace(label="")
+    start = min(starts, key=lambda at: sum(at - 8 <= x <= at + width + 8 for x in beyond))
+    return bound._replace(label_x=start)
 
 
 def _described(metric: str, limit: _Limit) -> str:

@@ -10,6 +10,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -273,3 +274,19 @@ def test_the_stored_archive_opens_and_is_carried_on(empty):
         figures = [name for name in list(old)[6:] if old[name]]
         expected = pytest.approx([float(old[name]) for name in figures], rel=1e-9, abs=1e-9)
         assert [float(new[name]) for name in figures] == expected
+
+
+@pytest.mark.slow
+def test_a_range_shows_its_progress_on_a_terminal(folder, archive):
+    screen, terminal = pytest.importorskip("pty").openpty()
+    command = [sys.executable, "-m", "alm_service", "monitor", folder.config, "--archive", archive]
+    options = {"stdout": subprocess.DEVNULL, "env": os.environ | {"TERM": "xterm"}}
+    shown = b""
+    with subprocess.Popen([*command, *RANGE, "--to", DAYS[2]], stderr=terminal, **options):
+        os.close(terminal)
+        with suppress(OSError):  # Linux's end of file
+            while more := os.read(screen, 4096):
+                shown += more
+    os.close(screen)
+    assert b"Checking 2026-01-02" in shown
+    assert b"2/3" in shown

@@ -1,6 +1,7 @@
 """Limits on the figures of /v1/plans/risk."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -64,3 +65,10 @@ def test_a_bad_model_hides_no_other_breach(risky):
     plan = risky.plan()
     assert (plan["status"], plan["breaches"][0]["metric"]) == ("error", "funded_ratio")
     assert [each["pointer"] for each in plan["error"]["errors"]] == ["/plans/0/risk/model/factors"]
+
+
+def test_the_stored_config_opens(empty):
+    empty.config = Path(__file__).parent / "archive_1" / "risk.toml"
+    plan = empty.plan()
+    assert [each["metric"] for each in plan["breaches"]] == ["risk.expected_shortfall"]
+    assert [each["metric"] for each in plan["passes"]] == ["risk.volatility"]
