@@ -14,6 +14,7 @@ approx = pytest.approx
 PENSIONS = np.round(80 * np.exp(-((np.arange(45) / 17) ** 2)), 3)
 YEARS = np.arange(45)
 CAPPED = [{"floor": 0, "cap": 0.05}]
+SEGMENTS = {"type": "segment", "rates": [0.04, 0.05, 0.06], "compounding": "annual"}
 INFLATING = {"inflation": flat(0.03), "inflation_volatility": 0}
 
 
@@ -324,7 +325,29 @@ def test_rates_of_inflation_in_place_of_levels(valued, values, warned):
 
 @pytest.mark.parametrize(("duration", "rate"), [(5.5, 0.05), (14, 0.05), (20.5, 0.06)])
 def test_a_summary_does_not_roll_over_a_jump_in_segment_rates(attributed, duration, rate):
-    basis = {"type": "segment", "rates": [0.04, 0.05, 0.06], "compounding": "annual"}
     liability = {"type": "summary", "present_value": 1000, "duration": duration}
-    markets = [on(day, liability_curve=basis) for day in ("2022-12-31", "2023-12-31")]
+    markets = [on(day, liability_curve=SEGMENTS) for day in ("2022-12-31", "2023-12-31")]
     assert attributed(liability, *markets)["parts"]["time"]["liability"] == approx(1000 * rate)
+
+
+@pytest.mark.parametrize("day", ["2023-03-01", "2023-07-01", "2023-07-03"])
+def test_even_payments_change_segment_a_day_at_a_time(api, value, attributed, day):
+    liability = pensions("middle", "2022-12-31")
+    markets = [on(each, liability_curve=SEGMENTS) for each in ("2023-01-31", day)]
+    days_gone = (datetime.date.fromisoformat(day) - datetime.date(2022, 12, 31)).days
+    times = (np.arange(45 * 365 - days_gone) + 0.5) / 365
+    rates = np.select([times < 5, times < 20], [0.04, 0.05], 0.06)
+    by_day = (PENSIONS.repeat(365)[days_gone:] / 365) @ (1 + rates) ** -times
+    # Valued at its middle, a year's amount is worth less by ln(1.06)² / 24 at most.
+    assert value(liability, markets[1]) == approx(by_day, rel=1.5e-4)
+    returns = api.ok("liabilities/returns", {"liability": liability, "markets": markets})
+    assert returns["closing_values"] == approx([value(liability, markets[1])], rel=1e-12)
+    parts = attributed(liability, *markets)["parts"]
+    assert parts["realized_inflation"]["liability"] == parts["changed_cash_flows"]["liability"] == 0
+
+
+def test_a_divided_payment_that_no_bond_covers_is_pointed_at(api):
+    liability = pensions("middle", "2022-12-31", amounts=[0, 0, 0, 0, 0, 80, 0])
+    request = {"liability": liability, "market": on("2023-07-01", liability_curve=SEGMENTS)}
+    request["bonds"] = [{"name": "late", "times": [9], "amounts": [100]}]
+    api.refused("hedges/cash-flow", request, "/liability/tranches/0/amounts/5", "infeasible")

@@ -196,7 +196,9 @@ def _uncovered(
     # A schedule holds the last of its tranche's payments, in order of time.
     stated = tranche.times if tranche.dates is None else [day.toordinal() for day in tranche.dates]
     order = np.arange(len(tranche.amounts)) if stated is None else np.argsort(stated, kind="stable")
-    place = int(order[due[index].argmax() - len(due[index])])
+    times, at = pricings[index].undivided.times, due[index].argmax()
+    at = at if len(times) == len(due[index]) else np.abs(times - time).argmin()
+    place = int(order[at - len(times)])
     needed = initial_cash - (most_cash / account.growth**account.dates).min()
     return InfeasibleError(
         f"Year {days.year(time)} cannot be covered: by this payment, {time:.4g} years ahead, the "

@@ -18,6 +18,7 @@ class Pricing:
 
     The continuous `discount_rates` and `breakeven_rates` are at `terms`: the indexation's
     anniversaries, if any, and then the payment times. Past terms count as 0.
+    Where `schedule` was divided at a jump in rates, `whole` is the one that was given.
     """
 
     schedule: Schedule
@@ -28,6 +29,12 @@ class Pricing:
     breakeven_rates: Array | None
     uplift: Uplift | None
     spread: float | Array = 0.0
+    whole: Schedule | None = None
+
+    @property
+    def undivided(self) -> Schedule:
+        """The schedule to age, or to count payments by."""
+        return self.whole or self.schedule
 
     @property
     def paid(self) -> slice:
@@ -51,6 +58,10 @@ def price(
 
     All valuing and repricing goes through here. An array has a spread for each term.
     """
+    whole = None
+    if market.curve.jumps and schedule.spans is not None:
+        # Each day's share of an amount changes segment on its own day, not all of it in one night.
+        whole, schedule = schedule, schedule.split_at(market.curve.tenors[:-1])
     indexation = schedule.indexation
     terms = np.maximum(indexation.terms if indexation else schedule.times, 0.0)
     breakevens: Array | None
@@ -65,7 +76,9 @@ def price(
         uplift = indexation.uplift(log_index, market.inflation_volatility or 0.0)
         payments = payments * np.exp(indexation.accumulate(uplift.log_rises))
     present_values = payments * np.exp(-terms * rates)[len(terms) - len(payments) :]
-    return Pricing(schedule, payments, present_values, terms, rates, breakevens, uplift, spread)
+    return Pricing(
+        schedule, payments, present_values, terms, rates, breakevens, uplift, spread, whole
+    )
 
 
 def discount_durations(pricing: Pricing, market: Market) -> Array:

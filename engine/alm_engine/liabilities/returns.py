@@ -163,7 +163,9 @@ def _settled(
     """The first `due` payments, and the rest."""
     pricing = price(schedule, market, spread)
     value = net(pricing.present_values[due:].sum(), pricing.gross_value)
-    return pricing.payments[:due], Outstanding(value, schedule.times[due:], pricing.payments[due:])
+    return pricing.payments[:due], Outstanding(
+        value, pricing.schedule.times[due:], pricing.payments[due:]
+    )
 
 
 def _market_notices(

@@ -107,7 +107,7 @@ def paid_during(schedule: Schedule, period: Period) -> float:
 
 def aged_stream(stream: Stream, period: Period) -> tuple[Schedule, Schedule]:
     """At the close: all the payments with prices as expected, and those really left."""
-    schedule = stream.pricing.schedule
+    schedule = stream.pricing.undivided
     with located("closing", "market"):
         stream.tranche.check_market(period.closing)
     if period.dated and stream.tranche.as_of:
@@ -122,7 +122,7 @@ def aged_stream(stream: Stream, period: Period) -> tuple[Schedule, Schedule]:
 def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
     opening, closing, spread = period.opening, period.closing, stream.spread
     foreseen, remaining = aged_stream(stream, period)
-    paid = paid_during(stream.pricing.schedule, period)
+    paid = paid_during(stream.pricing.undivided, period)
     values = [
         stream.pricing.value,
         price(foreseen, opening, spread).value,
