@@ -13,7 +13,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, get_args, get_origin
 from unittest.mock import patch
 
 from fastapi.testclient import TestClient
@@ -157,6 +157,7 @@ def _options(command: Any) -> Json:
     for each in command.params:
         names = [f"argument {arguments.index(each) + 1}"] if each in arguments else each.opts
         kind = each.type_descriptor.annotation
+        kind = get_args(kind)[0] if get_origin(kind) is list else kind  # a flag that may repeat
         choices = [choice.value for choice in kind] if isinstance(kind, EnumType) else None
         schema = {
             "type": "str" if choices else getattr(kind, "__name__", str(kind)),

@@ -23,7 +23,7 @@ from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.securities.terms import Security
 from alm_engine.surplus import Assets, CashFlowHolding, Holding, Plan, QuotedHolding, value_holdings
-from alm_engine.surplus.holdings import sleeve_of, total_exposure
+from alm_engine.surplus.holdings import require_one_currency, sleeve_of, total_exposure
 from alm_engine.surplus.payments import HeldPayments
 from alm_engine.surplus.revaluation import Line, Stream
 from alm_engine.wording import listed, money
@@ -121,6 +121,7 @@ class PlanSleeves:
         if market is None:
             raise InputError("Rates move from today's curve. Add a market.", "market")
         held = _sleeves(plan.position.assets, market, classes, kind, "holdings")
+        require_one_currency(candidates, market, "candidates", plan.holdings)
         offered = value_holdings(candidates, market, "candidates")
         more = _sleeves(offered, market, classes, kind, "candidates")
         _check_candidates(plan, candidates, held, more)

@@ -139,6 +139,10 @@ ROUTES = {
         held_pv01,
     ),
     "plans/frontier": (lambda held: with_model(held) | {"max_return": 0.1}, held_pv01),
+    "surplus/roll-forward": (
+        plan,
+        lambda answer: exposure(parsed(answer["plan"]["holdings"][0])).pv01,
+    ),
     "hedges/collateral": (
         lambda held: {"hedge": [held], "collateral": [holding("cash", 80)], "market": MARKET},
         lambda answer: answer["hedge_pv01"],

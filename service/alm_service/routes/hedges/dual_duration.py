@@ -8,12 +8,19 @@ from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import Holdings, engine_holdings
+from alm_service.nouns.holdings import (
+    BondHolding,
+    Holding,
+    Holdings,
+    InflationLinkedHolding,
+    engine_holdings,
+)
 from alm_service.nouns.liability import Liability, engine_liability
 from alm_service.nouns.market import Market, engine_market
 from alm_service.nouns.plan import MARKET
 from alm_service.nouns.securities import COUPONS
 from alm_service.nouns.sensitivities import rate_conventions
+from alm_service.nouns.trades import free_name
 
 
 class DurationTargets(Input):
@@ -75,6 +82,26 @@ class DualDurationResult(Result):
     minimum_bond_value: float | None = Field(
         description="The least money in bonds with which any solution is feasible."
     )
+    holdings: list[Holding] | None = optional(
+        "The whole fund with the first feasible solution, ready to send as `holdings` to any route."
+    )
+
+
+def _fund_after(held: list[Holding], solution: hedging.DualDurationSolution) -> list[Holding]:
+    taken = {holding.name for holding in held}
+    nominal = BondHolding.model_construct(
+        name=free_name("nominal bonds", taken),
+        type="bond",
+        value=solution.nominal_bond_value,
+        duration=solution.nominal_bond_duration,
+    )
+    linked = InflationLinkedHolding.model_construct(
+        name=free_name("inflation-linked bonds", taken),
+        type="inflation_linked",
+        value=solution.inflation_linked_value,
+        duration=solution.inflation_linked_duration or 0.0,
+    )
+    return [*held, *(each for each in (nominal, linked) if each.value)]
 
 
 @calculation(
@@ -101,9 +128,11 @@ def hedge_dual_duration(request: DualDurationRequest) -> DualDurationResult:
         request.max_duration,
     )
     span = hedge.feasible_nominal_durations
+    first = next((each for each in hedge.solutions if each.feasible), None)
     return DualDurationResult.of(
         hedge,
         hedge.notices,
         rate_conventions(market) | {"targets": "the surplus's durations, scaled to the liability"},
         feasible_nominal_durations=span and {"min": span[0], "max": span[1]},
+        holdings=_fund_after(request.holdings, first) if first else None,
     )

@@ -2,6 +2,7 @@
 
 from pytest import approx  # noqa: PT013
 
+from alm_service.routes import find_route
 from tests.builders import holding, summary
 from tests.support import codes
 
@@ -54,3 +55,15 @@ def test_a_fixed_liability_behind_equities_needs_a_short_position(api):
 
 def test_a_duration_of_zero_is_refused(api):
     api.refused(ROUTE, CASE | {"nominal_bond_durations": [5, 0]}, "/nominal_bond_durations/1")
+
+
+def test_the_fund_afterwards_has_no_surplus_duration(api):
+    request = find_route("hedges/dual-duration").example() | {"max_duration": 60}
+    plan = {field: request[field] for field in ("liability", "market")}
+    holdings = api.ok("hedges/dual-duration", request)["holdings"]
+    after = api.ok("surplus/duration", plan | {"holdings": holdings})
+    assert after["assets"]["value"] == approx(request["asset_value"])
+    assert (after["surplus"]["real_rate_duration"], after["surplus"]["inflation_duration"]) == (
+        0,
+        0,
+    )
