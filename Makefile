@@ -22,6 +22,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/alm openapi | diff -q - openapi/openapi.json || { echo "Run: make generate"; exit 1; }
 
 generate: $(VENV)/.has-runtime
+	$(BIN)/python -m tools.example_answers
 	$(BIN)/alm openapi > openapi/openapi.json
 	$(BIN)/python -m tools.limits_page > docs/limits.md
 
