@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import KEY, watched_page
+from tests.browser.driver import KEY, Workbench, watched_page
 from tests.support import running_service
 
 _FLAGS = [
@@ -51,3 +51,8 @@ def new_page(browser):
     with ExitStack() as stack:
         watch = partial(watched_page, browser)
         yield lambda url, **options: stack.enter_context(watch(url, **options))
+
+
+@pytest.fixture
+def bench(new_page, service):
+    return Workbench(new_page(service, refusals=[422])).open()

@@ -60,26 +60,42 @@ class Workbench:
         expect(self.page.get_by_role("status")).to_have_text(status)
         return self
 
-    def calls(self, route):
-        """The request and the response of each call to a route, oldest first."""
-        made = (each for each in self._responses if each.url.endswith(f"/v1/{route}"))
-        return [(each.request.post_data_json, each.json()) for each in made if each.ok]
+    def answers(self, name):
+        """The request and the section of each call for one, oldest first."""
+        made = (each for each in self._responses if each.url.endswith("/v1/reports/plan"))
+        asked = [
+            each
+            for each in made
+            if each.ok and each.request.post_data_json.get("sections") == [name]
+        ]
+        return [(each.request.post_data_json, each.json()["sections"][0]) for each in asked]
 
-    def last(self, route):
-        return self.calls(route)[-1]
+    def plan(self):
+        """The plan's file, as it was last sent."""
+        return self.answers("position")[-1][0]
 
-    def field(self, label):
-        return self.page.locator("#inputs").get_by_label(label, exact=True)
+    def group(self, title):
+        group = self.page.locator(
+            ".group", has=self.page.get_by_role("heading", name=title, exact=True)
+        )
+        group.evaluate("group => { group.open = true }")
+        return group
 
-    def holding(self, index, label):
-        return self.page.locator(".holding").nth(index).get_by_label(label, exact=True)
+    def item(self, group, name):
+        """A holding, factor or scenario, opened."""
+        named = self.page.locator("summary").get_by_text(name, exact=True)
+        pointer = self.group(group).locator(".item", has=named).get_attribute("data-pointer")
+        item = self.page.locator(f'[data-pointer="{pointer}"]')
+        item.evaluate("item => { item.open = true }")
+        return item
 
     def problem_beside(self, field):
         expect(field).to_have_attribute("aria-invalid", "true")
         return self.page.locator(f"#{field.get_attribute('aria-errormessage')}")
 
     def tile(self, title):
-        return self.page.locator(".tiles > div", has_text=title).locator(".value")
+        named = self.page.locator("dt").get_by_text(title, exact=True)
+        return self.page.locator(".tiles > div", has=named).locator(".value")
 
     def plotted(self, panel):
         """The y values of each trace, for each of a panel's charts."""
@@ -90,9 +106,62 @@ class Workbench:
         sections = self.page.locator("section")
         return sections.evaluate_all("all => all.map(each => each.dataset.state)")
 
-    def upload(self, button, content, name="file.csv"):
-        self.page.get_by_role("button", name=button).click()
+    def shown(self):
+        """Every sentence, figure and table."""
+        return self.page.locator(".takeaway, .tiles, main table").all_text_contents()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def dialog(self, answers=None, content=None, name="file.csv"):
+        """Fills in the open dialog by label. A choice is given by its value, or by its place."""
         dialog = self.page.get_by_role("dialog")
-        file = {"name": name, "mimeType": "text/csv", "buffer": content}
-        dialog.get_by_label("File (CSV").set_input_files(file)
+        if content is not None:
+            file = {"name": name, "mimeType": "text/csv", "buffer": content}
+            dialog.get_by_label("File (CSV").set_input_files(file)
+            expect(dialog.locator("form")).not_to_have_attribute("aria-busy", "true")
+        for label, value in (answers or {}).items():
+            field = dialog.get_by_label(label)
+            if isinstance(value, int):
+                field.select_option(index=value)
+            elif field.evaluate("field => field.tagName") == "SELECT":
+                field.select_option(value)
+            else:
+                field.fill(value)
         return dialog
+
+    def upload(self, what, content, answers, name="file.csv"):
+        """Opens an upload's dialog, fills it in and submits it once."""
+        button = self.page.get_by_label(f"Upload {what}", exact=True)
+        button.evaluate("button => { button.closest('.group').open = true }")
+        button.click()
+        return self.submit(content, answers, name)
+
+    def submit(self, content, answers, name="file.csv"):
+        title = self.dialog(answers, content, name).get_attribute("aria-label")
+        self.press("Use this file")
+        return self.page.get_by_role("dialog", name=title, exact=True)
+
+    def accept(self, dialog):
+        """Goes on past any warnings, and returns them."""
+        self.page.wait_for_function(
+            "title => { const open = document.querySelector('dialog[open]');"
+            "return open?.ariaLabel !== title || open.querySelector('.warnings, .problem') }",
+            arg=dialog.evaluate_all("all => all[0]?.ariaLabel ?? ''"),
+        )
+        assert dialog.locator(".problem").all_text_contents() == []
+        if warnings := dialog.locator(".warnings li").all_text_contents():
+            self.press("Use it all the same")
+        expect(dialog).to_be_hidden()
+        return " ".join(warnings)
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            self.press(button)
+        return started.value.path().read_bytes()
+
+    def open_plan(self, content, name="plan.json"):
+        with self.page.expect_file_chooser() as chooser:
+            self.press("Open…")
+        chooser.value.set_files({"name": name, "mimeType": "application/json", "buffer": content})
+        expect(self.page.locator("#notice")).to_contain_text(name)

@@ -17,6 +17,7 @@ COMMANDS = {
     "routes": ("requests", "List the routes."),
     "example": ("requests", "Print an example request."),
     "run": ("requests", "Answer one request."),
+    "report": ("report", "Write a saved plan's report, as HTML or a workbook."),
     "init": ("folder", "Write a working monitor config, with sample files."),
     "monitor": ("monitor", "Check plans against their limits."),
     "history": ("history", "Print the figures in the monitor's archive, day by day."),

@@ -1,52 +1,46 @@
-"""What the workbench opens on: the bundled plan, and illustrative capital market assumptions.
-
-Real yields and inflation each move in parallel, as dual durations suppose. Every volatility and
-correlation follows from a class's durations to those two, so that the frontier, the projection
-and the surplus's durations describe one set of risks.
-"""
+"""What the workbench opens on: the bundled plan, in whole units, and the illustrative model."""
 
 from alm_service.examples import plan
+from alm_service.examples.market_model import illustrative_model
 from alm_service.examples.plan import Json
 
-_FIELDS = ("premium", "volatility", "real_rate_duration", "inflation_duration")
-_CLASSES = {
-    "cash": (0, 0, 0, 0),
-    "nominal_bonds": (0, 0.135, 15, 15),
-    "inflation_linked_bonds": (0, 0.113, 15, 0),
-    "equities": (0.025, 0.16, 8, 0),
-}
+_MILLION = 1_000_000
 
 
-def _by_class(*values: float) -> dict[str, float]:
-    return dict(zip(_CLASSES, values, strict=True))
+def _holdings() -> list[Json]:
+    """Bonds as cash flows are repriced in full, and suit any currency and valuation date."""
+
+    def bonds(name: str, face: int, coupon: float, years: int) -> Json:
+        amounts = [round(face * coupon)] * years
+        amounts[-1] += face
+        return {"name": name, "type": "cash_flows", "timing": "end", "amounts": amounts}
+
+    equities = {"type": "equity", "asset_class": "equities", "duration": 0}
+    return [
+        bonds("long bonds", 330_510_000, 0.045, 25),
+        bonds("core bonds", 403_310_000, 0.05, 7) | {"spread": 0.008},
+        bonds("inflation-linked bonds", 255_670_000, 0.02, 17) | {"indexation": [{}]},
+        {"name": "equities", "value": 680 * _MILLION, **equities},
+        {"name": "cash", "type": "cash", "value": 50 * _MILLION},
+    ]
 
 
-def _outlook() -> Json:
-    """A `premium` is a median yearly return above the curve's zero rate at `years`."""
+def plan_file() -> Json:
+    bundled = plan.plan()
+    for tranche in bundled["liability"]["tranches"]:
+        tranche["amounts"] = [round(_MILLION * amount) for amount in tranche["amounts"]]
+        tranche["as_of"] = plan.VALUATION_DATE  # so that another valuation date ages them
+    parts = ("liability", "holdings", "curve", "inflation", "model")
     return {
-        "years": 10,
-        "paths": 2000,
-        "classes": {name: dict(zip(_FIELDS, row, strict=True)) for name, row in _CLASSES.items()},
-        "correlations": {
-            "names": list(_CLASSES),
-            "matrix": [[1], [0, 1], [0, 0.83, 1], [0, 0.33, 0.38, 1]],
-        },
-        "real_rate": {
-            "volatility": 0.007,
-            "persistence": 0.9,
-            "correlations": _by_class(0, -0.86, -0.99, -0.38),
-        },
-        "inflation": {
-            "volatility": 0.004,
-            "persistence": 1,
-            "correlations": _by_class(0, -0.49, 0.04, 0),
-        },
+        "version": 1,
+        "plan": bundled | {"holdings": _holdings()},
+        "model": illustrative_model(),
+        "sources": {part: {"example": True} for part in parts},
+        "settings": {"name": "Example plan", "interest_rate_hedge": 0.8, "inflation_hedge": 0.8},
     }
 
 
-def opening_state() -> Json:
-    state = plan.plan()
-    for tranche in state["liability"]["tranches"]:
-        tranche["as_of"] = plan.VALUATION_DATE  # so that another valuation date ages them
-    description = "The bundled example: retired and active members, partly indexed to inflation."
-    return state | {"description": description, "unit": "million", "outlook": _outlook()}
+def report() -> Json:
+    example = plan_file()
+    example["settings"]["paths"] = 500
+    return example

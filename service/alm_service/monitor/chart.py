@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from alm_service.monitor.history import PlanDay
 from alm_service.monitor.wording import figure, money_unit, short
+from alm_service.report.svg import decimal_places, round_step
 from alm_service.routes.surplus.monitor.metrics import percent_guard
 
 WIDTH, HEIGHT = 520, 210
@@ -165,10 +166,9 @@ def _described(metric: str, limit: _Limit) -> str:
 
 def _value_ticks(metric: str, low: float, high: float) -> Iterator[tuple[float, str]]:
     """Round numbers, three to six of them."""
-    power = 10.0 ** math.floor(math.log10((high - low) / 6))
-    step = next(power * each for each in (1, 2, 5, 10) if (high - low) / (power * each) <= 6)
+    step = round_step(high - low)
     size, unit = (0.01, "%") if percent_guard(metric) else money_unit(max(-low, high))
-    places = max(0, -math.floor(math.log10(step / size) + 1e-9))
+    places = decimal_places(step / size)
     for count in range(math.ceil(low / step), math.floor(high / step) + 1):
         yield count * step, f"{count * step / size:z,.{places}f}{unit}"
 

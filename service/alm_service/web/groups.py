@@ -22,6 +22,7 @@ GROUPS = {
     "curves": "The rates and discount factors of a curve.",
     "markets": "A model of how rates, inflation and returns move, from a history or assumptions.",
     "assumptions": "Expected returns, volatilities and correlations of asset classes.",
+    "reports": "A saved plan set out for a board: as sections to draw, HTML or a workbook.",
     "imports": "Read a CSV file or workbook into the JSON that other routes take. The body is "
     "the file itself.",
     "service": "Health and metrics. These need no key.",

@@ -12,7 +12,10 @@ from pathlib import Path, PurePath
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 
-from alm_service.examples.workbench import opening_state
+from alm_service.examples.workbench import plan_file
+from alm_service.report import words
+from alm_service.report.plan_file import ReportSettings
+from alm_service.report.sections import SECTIONS
 
 _PAGE = Path(__file__).parent.parent / "workbench"
 _MEDIA_TYPES = {
@@ -63,13 +66,23 @@ def _read_plotly() -> bytes:
     return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
 
 
+def _opening() -> dict[str, object]:
+    """What the page shares with the report, so that neither has a copy of its own."""
+    return {
+        "example": plan_file(),
+        "settings": ReportSettings().model_dump(exclude_none=True),
+        "sections": {name: title for name, (title, _) in SECTIONS.items()},
+        "words": {"pattern": words.PATTERN, "glossary": words.GLOSSARY},
+    }
+
+
 @cache
 def _files() -> dict[str, _File]:
     """All that is served, by name. No path from a request reaches the file system."""
     own = (path for path in _PAGE.rglob("*") if path.suffix in _MEDIA_TYPES)
     return {path.relative_to(_PAGE).as_posix(): _File(path.read_bytes) for path in own} | {
         "plotly.min.js": _File(_read_plotly),
-        "opening.json": _File(lambda: json.dumps(opening_state()).encode()),
+        "opening.json": _File(lambda: json.dumps(_opening()).encode()),
     }
 
 

@@ -3,7 +3,8 @@
 import { askForKey, storedKey } from "./key.js";
 
 const MAX_RETRIES = 3;
-const MAX_REMEMBERED = 50;
+const MAX_REMEMBERED = 30;
+const [SHORTEST_WAIT_MS, LONGEST_WAIT_MS] = [1000, 120_000];
 
 /** An RFC 9457 problem, with the call that met it. */
 export class ProblemError extends Error {
@@ -40,10 +41,15 @@ async function problemOf(response) {
   return { detail: `The service, or a proxy before it, answered with status ${response.status}.` };
 }
 
-function pause(response) {
-  const seconds = Number(response.headers.get("Retry-After")) || 1;
-  return new Promise((resolve) => setTimeout(resolve, seconds * 1000));
+/** `Retry-After` is a number of seconds, or a date on the server's own clock. */
+export function delayOf(headers) {
+  const told = headers.get("Retry-After") ?? "";
+  const now = Date.parse(headers.get("Date")) || Date.now();
+  const delay = /^\d+$/.test(told) ? 1000 * told : Date.parse(told) - now;
+  return Math.min(Math.max(delay || 0, SHORTEST_WAIT_MS), LONGEST_WAIT_MS);
 }
+
+const pause = (delay) => new Promise((resolve) => setTimeout(resolve, delay));
 
 /** Asks for a key when one is needed, and waits as told when the service is overloaded. */
 export async function send(call, signal) {
@@ -54,7 +60,7 @@ export async function send(call, signal) {
     const problem = await problemOf(response);
     if (response.status === 401 && (await askForKey({ refused: Boolean(key) }))) continue;
     if (response.status !== 503 || retries++ === MAX_RETRIES) throw new ProblemError(problem, call);
-    await pause(response);
+    await pause(delayOf(response.headers));
   }
 }
 

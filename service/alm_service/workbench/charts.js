@@ -2,27 +2,6 @@
 
 import { element } from "./dom.js";
 
-// Told apart under the common kinds of colour blindness; lines also differ in dash or marker.
-export const COLOURS = {
-  liability: "#27323f",
-  bonds: "#5a9fd8",
-  current: "#1f6fb2",
-  hedged: "#c9670a",
-  halfway: "#1d8579",
-  leastRisk: "#4d5b6a",
-};
-const SERIES = [
-  "#14406b",
-  "#7db7e3",
-  "#2a9d8f",
-  "#e9a23b",
-  "#c3cad2",
-  "#882255",
-  "#ddcc77",
-  "#aa4499",
-];
-export const seriesColour = (index) => SERIES[index % SERIES.length];
-
 const INK = "#445160";
 const CONFIG = { displayModeBar: false, typesetMath: false, showTips: false };
 
@@ -34,7 +13,7 @@ const plotly = new Promise((resolve, reject) => {
 });
 
 /** Plotly reads some HTML in labels, links included, so every label passes through this. */
-export const asText = (text) => text.replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+const asText = (text) => text.replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
 const axis = ({ title, ...more }) => ({
   title: { text: asText(title), standoff: 10, font: { size: 12 } },
@@ -42,40 +21,84 @@ const axis = ({ title, ...more }) => ({
   exponentformat: "B",
   minexponent: 5,
   separatethousands: true,
+  hoverformat: ",.4~r",
   fixedrange: true,
   gridcolor: "#e9edf1",
   zerolinecolor: "#98a3af",
   ...more,
 });
 
-const layoutOf = ({ x, y, layout }) => ({
-  font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
-  margin: { t: 8, r: 12, b: 44, l: 56 },
-  hovermode: "x unified",
-  hoverlabel: { bgcolor: "#fff", bordercolor: "#c9d1d9", font: { color: INK }, namelength: -1 },
-  showlegend: false,
-  dragmode: false,
-  xaxis: axis({ showgrid: false, zeroline: false, ticks: "outside", tickcolor: "#c9d1d9", ...x }),
-  yaxis: axis({ nticks: 7, ticklabelstandoff: 4, ...y }),
-  ...layout,
-});
-
-/** Our own fields of a trace: its `colour`, how to `format` its values, and its legend `swatch`. */
-const traceOf = ({ name, colour, format, swatch, ...trace }) => ({
-  name: asText(name),
-  ...(format && { customdata: trace.y.map(format), hovertemplate: "%{customdata}" }),
-  ...trace,
-  marker: { color: colour, ...trace.marker },
-  line: { color: colour, width: 2.5, ...trace.line },
-});
-
-function legendItem({ name, colour, swatch }) {
-  const mark = element("span", { class: `swatch ${swatch}` });
-  mark.style.color = colour;
-  return element("li", {}, mark, name);
+function layoutOf({ x_title, y_title, categories, horizontal, stacked, y_range, guide, traces }) {
+  const cut = (name) => asText(name.length > 26 ? `${name.slice(0, 25)}…` : name);
+  const named = categories && { tickvals: [...categories.keys()], ticktext: categories.map(cut) };
+  const positions = {
+    showgrid: false,
+    zeroline: false,
+    ticks: "outside",
+    tickcolor: "#c9d1d9",
+    ...named,
+  };
+  const values = {
+    title: y_title,
+    nticks: 7,
+    ticklabelstandoff: 4,
+    autorangeoptions: { include: y_range ?? [] },
+  };
+  const rule = { type: "line", xref: "paper", x0: 0, x1: 1, y0: guide, y1: guide };
+  return {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
+    margin: { t: 8, r: 12, b: 44, l: 56 },
+    hovermode: traces.some(({ mark }) => mark === "point")
+      ? "closest"
+      : `${horizontal ? "y" : "x"} unified`,
+    hoverlabel: { bgcolor: "#fff", bordercolor: "#c9d1d9", font: { color: INK }, namelength: -1 },
+    showlegend: false,
+    dragmode: false,
+    barmode: stacked ? "relative" : "group",
+    bargap: 0.2,
+    xaxis: axis(horizontal ? values : { title: x_title, ...positions }),
+    yaxis: axis(horizontal ? { title: "", ...positions, autorange: "reversed" } : values),
+    shapes: guide === undefined ? [] : [{ ...rule, line: { width: 1.5, dash: "dot", color: INK } }],
+  };
 }
 
-export const legend = (entries) =>
+/** Plotly's traces for one of the report's. A band is two: its lower edge, and a fill down to it. */
+function tracesOf({ name, mark, colour, x, y, lower }, { horizontal }) {
+  const base = {
+    name: asText(name),
+    x,
+    y,
+    marker: { color: colour },
+    line: { color: colour, width: 2.5 },
+  };
+  if (mark === "bar")
+    return { ...base, type: "bar", ...(horizontal && { orientation: "h", x: y, y: x }) };
+  if (mark === "point" || x.length === 1)
+    return {
+      ...base,
+      mode: "markers",
+      marker: { color: colour, size: 13, line: { color: "#fff", width: 1.5 } },
+    };
+  if (mark !== "band")
+    return {
+      ...base,
+      mode: "lines",
+      line: { ...base.line, dash: mark === "dashed" ? "dash" : "solid" },
+    };
+  const edge = { ...base, mode: "lines", line: { color: colour, width: 0 } };
+  return [
+    { ...edge, name: `${base.name}, from`, y: lower },
+    { ...edge, name: `${base.name}, to`, fill: "tonexty", fillcolor: colour },
+  ];
+}
+
+function legendItem({ name, colour, mark }) {
+  const swatch = element("span", { class: `swatch ${mark}` });
+  swatch.style.color = colour;
+  return element("li", {}, swatch, name);
+}
+
+const legend = (entries) =>
   element("ul", { class: "legend", "aria-hidden": "true" }, ...entries.map(legendItem));
 
 const resizing = new ResizeObserver(async (entries) => {
@@ -87,51 +110,38 @@ const resizing = new ResizeObserver(async (entries) => {
   }
 });
 
+// Paper is narrower than the screen, and there is no time to draw again, so each chart is scaled.
+addEventListener("beforeprint", () => {
+  for (const svg of document.querySelectorAll(".plot .main-svg"))
+    svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+});
+addEventListener("afterprint", () => {
+  for (const svg of document.querySelectorAll(".plot .main-svg")) svg.removeAttribute("viewBox");
+});
+
 /** A figure, and the function that draws it once it is on the page. */
-export function chart({ title, description, traces, ...options }) {
-  const plot = element("div", { class: "plot", role: "img", "aria-label": description });
-  const keyed = traces.filter((trace) => trace.swatch);
-  const node = element("figure", {}, plot);
-  if (title) node.prepend(element("figcaption", {}, title));
-  if (keyed.length) node.append(legend(keyed));
+function figureOf(chart) {
+  const plot = element("div", { class: "plot", role: "img", "aria-label": chart.title });
+  const node = element("figure", {}, element("figcaption", {}, chart.title), plot);
+  if (chart.traces.length > 1) node.append(legend(chart.traces));
   node.draw = (Plotly) => {
     const size = { width: plot.clientWidth, height: plot.clientHeight };
-    Plotly.newPlot(plot, traces.map(traceOf), { ...layoutOf(options), ...size }, CONFIG);
+    const traces = chart.traces.flatMap((trace) => tracesOf(trace, chart));
+    Plotly.newPlot(plot, traces, { ...layoutOf(chart), ...size }, CONFIG);
     resizing.observe(plot);
   };
   return node;
 }
 
-/** A dotted line across a chart, at an `x` or a `y`. */
-export function guide(at, color = INK) {
-  const [across, along] = "x" in at ? ["x", "y"] : ["y", "x"];
-  const ends = {
-    [`${across}0`]: at[across],
-    [`${across}1`]: at[across],
-    [`${along}0`]: 0,
-    [`${along}1`]: 1,
-  };
-  return {
-    type: "line",
-    [`${along}ref`]: "paper",
-    ...ends,
-    line: { width: 1.5, dash: "dot", color },
-  };
-}
-
-export const sideBySide = (nodes, size = "") =>
-  element("div", { class: `side-by-side ${size}` }, ...nodes);
-
-/** Replaces what `container` holds, and draws the charts among `nodes`. */
-export async function showFigures(container, nodes, signal) {
-  const fresh = element("div", {}, ...nodes);
-  const figures = [...fresh.querySelectorAll("figure")];
+/** Replaces what `container` holds with the report's `charts`, and whatever stands `beside` them. */
+export async function showCharts(container, charts, beside, signal) {
+  const figures = charts.map(figureOf);
   const Plotly = figures.length ? await plotly : null;
   signal.throwIfAborted();
   for (const plot of container.querySelectorAll(".plot")) {
     resizing.unobserve(plot);
     window.Plotly.purge(plot);
   }
-  container.replaceChildren(...fresh.childNodes);
+  container.replaceChildren(...figures, ...beside);
   for (const figure of figures) figure.draw(Plotly);
 }

@@ -1,125 +1,108 @@
-// Recalculate the panels whenever the plan changes.
+// Start the page, and save, open and export its plan.
 
-import { calculate, ProblemError } from "./api.js";
-import { byId } from "./dom.js";
-import { meetFundedTarget, readPlan, showFundedRatio, startInputs, totalValue } from "./inputs.js";
-import { Panel } from "./panel.js";
-import { assumptions } from "./panels/assumptions.js";
-import { cashFlows } from "./panels/cash-flows.js";
-import { frontier } from "./panels/frontier.js";
-import { hedge } from "./panels/hedge.js";
-import { keyRates } from "./panels/key-rates.js";
-import { position } from "./panels/position.js";
-import { projection } from "./panels/projection.js";
-import { checkFields, clearProblems, placeProblem } from "./problems.js";
-import { askPosition, askValuation } from "./requests.js";
-import { startUploads } from "./uploads.js";
+import { send } from "./api.js";
+import { byId, download } from "./dom.js";
+import { drawForm } from "./form/sidebar.js";
+import { checkFields, goToField } from "./problems.js";
+import { faultsOf, REPORT, update } from "./results.js";
+import * as store from "./store.js";
 
-const TYPING_PAUSE_MS = 350;
-const MARKED = "Correct the marked field.";
+const TOO_LARGE = "This plan cannot be kept through a reload. Save it before you leave.";
 
-const form = byId("inputs");
-const panels = [
-  new Panel("position", position),
-  new Panel("cash-flows", cashFlows),
-  new Panel("key-rates", keyRates),
-  new Panel("hedge", hedge),
-  new Panel("frontier", frontier),
-  new Panel("projection", projection),
-  new Panel("assumptions", assumptions),
-];
-
-let current = new AbortController();
-let timer;
-
-function report(status, { retry = false } = {}) {
-  byId("status").textContent = status;
-  byId("retry").hidden = !retry;
+function notify(text, { undo = false } = {}) {
+  const whole = [text, !store.isKept && TOO_LARGE].filter(Boolean).join(" ");
+  byId("notice-text").textContent = whole;
+  byId("notice").classList.toggle("empty", !whole);
+  byId("undo").hidden = !undo;
 }
 
-/** An `ask` for one panel, which keeps its calls, and the warnings that none has shown yet. */
-function recorder(signal, shown = new Set()) {
-  const calls = new Map();
-  const warnings = new Map();
-  async function ask(route, body, { fields, ignore = [] } = {}) {
-    const call = { route, body, fields };
-    calls.set(route + JSON.stringify(body), call);
-    const answer = await calculate(call, signal);
-    const fresh = ({ code, message }) => !ignore.includes(code) && !shown.has(message);
-    for (const each of answer.warnings.filter(fresh)) warnings.set(each.message, each);
-    return answer;
+const fileName = (ending) =>
+  `${String(store.file.settings.name).replace(/[^\p{L}\p{N}]+/gu, "-")}${ending}`;
+
+/** Text that cannot be read is not in the plan, so a file would differ from the form. */
+function isReadable() {
+  const [fault] = checkFields(byId("inputs"));
+  if (fault) {
+    notify(`Correct the marked field first. ${fault.message}`);
+    goToField(fault.field);
   }
-  return { ask, calls: () => [...calls.values()], warnings: () => [...warnings.values()] };
+  return !fault;
 }
 
-function explain(error) {
-  if (!(error instanceof ProblemError)) {
-    reportError(error);
-    return [`The page failed: ${error.message}`];
-  }
-  const unplaced = placeProblem(error);
-  return unplaced.length ? unplaced : [MARKED, error.problem.errors[0].detail];
+function save() {
+  if (!isReadable()) return;
+  const text = `${JSON.stringify(store.file, null, 1)}\n`;
+  download(fileName(".json"), new Blob([text], { type: "application/json" }));
 }
 
-/** What every panel rests on. It settles the funded level, and meets most problems first. */
-async function settlePlan(ask) {
-  const valuation = await askValuation(readPlan(), ask);
-  meetFundedTarget(valuation.present_value);
-  const plan = readPlan();
-  totalValue(plan.holdings);
-  showFundedRatio((await askPosition(plan, ask)).funded_ratio);
-  return plan;
-}
-
-function failAll(messages, calls, retry) {
-  const [first, ...rest] = panels;
-  first.fail(messages, calls);
-  for (const panel of rest) panel.fail([]);
-  report(messages[0] === MARKED ? `No results. ${MARKED}` : "No results.", { retry });
-}
-
-/** One panel after another, so that the page has one calculation in flight at most. */
-async function showPanels(plan, signal) {
-  const shown = new Set();
-  let failed = false;
-  for (const panel of panels) {
-    const { ask, calls, warnings } = recorder(signal, shown);
-    try {
-      await panel.show(await panel.build(plan, ask), calls(), warnings(), signal);
-      for (const { message } of warnings()) shown.add(message);
-    } catch (error) {
-      if (signal.aborted) return;
-      panel.fail(explain(error), calls());
-      failed = true;
-    }
-  }
-  report(failed ? "Some results are missing." : "Results are up to date.", { retry: failed });
-}
-
-async function recalculate({ signal }) {
-  clearProblems(form);
-  if (!checkFields(form)) return failAll([MARKED], [], false);
-  const { ask, calls } = recorder(signal);
+async function open({ target }) {
+  const [chosen] = target.files;
   try {
-    await showPanels(await settlePlan(ask), signal);
+    const saved = store.parsePlan(await chosen.text());
+    store.replace(`${chosen.name} is open.`, () => saved);
   } catch (error) {
-    if (!signal.aborted) failAll(explain(error), calls(), !error.problem?.errors);
+    notify(`${chosen.name} cannot be opened, so the plan is as it was. ${error.message}`);
+  }
+  target.value = "";
+}
+
+async function exportReport(format) {
+  if (!isReadable()) return;
+  notify("Making the report…");
+  const name = fileName(`-report.${format}`);
+  try {
+    const call = { route: REPORT, body: { ...store.file, file_format: format } };
+    const { file, sections } = await send(call, new AbortController().signal);
+    const bytes = Uint8Array.from(atob(file.base64), (each) => each.charCodeAt(0));
+    download(name, new Blob([bytes], { type: file.media_type }));
+    const missing = sections.filter(({ problem }) => problem).map(({ title }) => `“${title}”`);
+    notify(`${name} is ready${missing.length ? `, without ${missing.join(", ")}` : ""}.`);
+  } catch (error) {
+    notify(`There is no report. ${faultsOf(error)[0].message}`);
   }
 }
 
-/** Marks every result as old at once, and drops the requests that were under way. */
-function changed(delay = TYPING_PAUSE_MS) {
-  current.abort();
-  current = new AbortController();
-  for (const panel of panels) panel.wait();
-  report("Updating…");
-  clearTimeout(timer);
-  timer = setTimeout(recalculate, delay, current);
+let lastPressed = null;
+
+/** The button that made the change is drawn anew, so the keyboard is put back on it. */
+function replaced({ detail }) {
+  drawForm();
+  notify(detail, { undo: store.canUndo() });
+  update(0);
+  setTimeout(() =>
+    (byId(lastPressed) ?? byId(store.canUndo() ? "undo" : "save")).focus({ preventScroll: true }),
+  );
 }
 
+const onClick = (id, act) => byId(id).addEventListener("click", act);
+
+onClick("retry", () => update(0));
+onClick("save", save);
+onClick("open", () => byId("plan-file").click());
+onClick("export-html", () => exportReport("html"));
+onClick("export-xlsx", () => exportReport("xlsx"));
+onClick("example", () => store.replace("The bundled example is open.", store.example));
+onClick("undo", store.undo);
+onClick("dismiss", () => byId("notice").classList.add("empty"));
+byId("plan-file").addEventListener("change", open);
+byId("inputs").addEventListener("submit", (event) => event.preventDefault());
 byId("controls").open = !matchMedia("(max-width: 56rem)").matches;
-byId("retry").addEventListener("click", () => changed(0));
-const opening = await fetch(new URL("opening.json", import.meta.url));
-startInputs(await opening.json(), changed);
-startUploads(changed);
-changed(0);
+addEventListener(
+  "click",
+  ({ target }) => {
+    if (target.matches("button:not(dialog *)"))
+      lastPressed = target.id === "undo" ? "save" : target.id;
+  },
+  true,
+);
+addEventListener("beforeunload", (event) => store.isKept || event.preventDefault());
+store.events.addEventListener("replace", replaced);
+store.events.addEventListener("change", () => {
+  notify("");
+  byId("classes").refresh();
+  update();
+});
+
+store.restore();
+drawForm();
+update(0);

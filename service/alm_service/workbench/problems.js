@@ -1,17 +1,20 @@
-// Put each problem beside the field that it points at.
+// Put each problem beside the field that it points at. A field has its pointer in `data-pointer`.
 
-import { byId, element } from "./dom.js";
-import { label } from "./format.js";
+import { element } from "./dom.js";
+import { plain } from "./words.js";
 
 let count = 0;
 
 function markField(field, message) {
+  if (field.hasAttribute("aria-invalid")) return { field, message };
   const id = `problem-${count++}`;
   const note = element("p", { id, class: "problem field-problem", role: "alert" }, message);
-  (field.closest(".holding, .field") ?? field).append(note);
+  (field.closest(".field") ?? field).append(note);
   field.setAttribute("aria-invalid", "true");
   field.setAttribute("aria-errormessage", id);
-  field.closest("details")?.setAttribute("open", "");
+  for (let at = field.closest("details"); at; at = at.parentElement.closest("details"))
+    at.open ||= at.id !== "controls";
+  return { field, message };
 }
 
 export function clearProblems(form) {
@@ -22,31 +25,45 @@ export function clearProblems(form) {
   }
 }
 
-/** A holding's problems share one place, so each says which field it is about. */
-const nameInRow = (field) => (field.closest(".holding") ? `${label(field.name)}: ` : "");
-
-/** Marks the fields that the browser itself refuses, and says whether all are valid. */
+/** Marks the fields whose text cannot be read, and returns them with their messages. */
 export function checkFields(form) {
-  const invalid = [...form.querySelectorAll("input:invalid, select:invalid")];
-  for (const field of invalid) markField(field, nameInRow(field) + field.validationMessage);
-  return invalid.length === 0;
+  const isFaulty = (field) => field.validity.customError || field.type === "file";
+  const invalid = [...form.querySelectorAll("input:invalid, select:invalid, textarea:invalid")];
+  return invalid.filter(isFaulty).map((field) => markField(field, field.validationMessage));
 }
 
-/** `fields` maps JSON Pointers to element ids. The longest that leads to `pointer` wins. */
-function fieldAt(pointer, fields = {}) {
-  for (let path = pointer; path; path = path.slice(0, path.lastIndexOf("/"))) {
-    if (fields[path]) return byId(fields[path]);
+/** The field with the longest pointer that leads to `pointer`. */
+function fieldAt(form, pointer) {
+  let found = null;
+  let path = "";
+  for (const step of pointer.split("/").slice(1)) {
+    found?.reveal?.(Number(step));
+    path += `/${step}`;
+    found = form.querySelector(`[data-pointer="${CSS.escape(path)}"]:not(:disabled)`) ?? found;
   }
-  return null;
+  return found;
 }
 
-/** Marks the fields that a `ProblemError` points at, and returns the rest of what it says. */
-export function placeProblem({ problem, call }) {
-  if (!problem.errors) return [problem.detail];
-  return problem.errors.flatMap(({ pointer, detail }) => {
-    const field = fieldAt(pointer, call.fields);
-    if (!field) return [pointer ? `${pointer}: ${detail}` : detail];
-    if (!field.hasAttribute("aria-invalid")) markField(field, detail);
-    return [];
+/** Marks the fields that a problem points at. Returns each message, with its field if it has one. */
+export function placeProblem(form, { errors, detail }) {
+  return (errors ?? [{ pointer: "", detail }]).map(({ pointer, detail }) => {
+    const field = fieldAt(form, pointer);
+    const rest = pointer
+      .slice(field?.dataset.pointer.length ?? 0)
+      .split("/")
+      .slice(1);
+    const isNamed = rest.length === 0 || !/^This\b/.test(detail);
+    const message = plain(isNamed ? detail : `${rest.join(", ")}: ${detail}`);
+    return field ? markField(field, message) : { message };
   });
+}
+
+export function goToField(field) {
+  for (let at = field.closest("details"); at; at = at.parentElement.closest("details"))
+    at.open = true;
+  (field.matches("input, select, textarea")
+    ? field
+    : field.querySelector("input, select, button")
+  )?.focus();
+  field.scrollIntoView({ block: "center" });
 }

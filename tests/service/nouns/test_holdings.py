@@ -106,6 +106,10 @@ ROUTES = {
         lambda held: plan(held) | {"scenarios": [{"name": "fall", "nominal": FALL}]},
         lambda answer: answer["scenarios"][0]["asset_change"] * 1e3,
     ),
+    "reports/plan": (
+        lambda held: {"version": 1, "plan": plan(held), "sections": ["position"]},
+        lambda answer: answer["sections"][0]["tables"][0]["rows"][0][3],
+    ),
     "surplus/attribution": (
         lambda held: {
             "opening": plan(held),

@@ -1,0 +1,91 @@
+"""Ask the routes about one plan. Every figure of a report is one of their answers."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from alm_service.core.models import ResultWarning
+from alm_service.core.problems import ProblemError
+from alm_service.core.route import Route
+from alm_service.report.parts import ReportRequest
+from alm_service.report.plan_file import PlanFile
+from alm_service.report.style import Style
+from alm_service.report.words import plain
+
+Path = Sequence[str | int]
+
+PLAN = ("liability", "holdings", "market")
+WITH_MODEL = (*PLAN, "model")
+_LISTS_OF_HOLDINGS = ("holdings", "hedge", "collateral")
+
+
+class Answers:
+    """No request is worked out twice. `requests` and `warnings` gather until they are cleared."""
+
+    def __init__(self, file: PlanFile, find_route: Callable[[str], Route[Any]]) -> None:
+        self.file, self.plan, self.settings = file, file.plan, file.settings
+        self.style = Style(file.plan.market.currency, file.settings.money_unit)
+        self.requests: dict[str, ReportRequest] = {}
+        self.warnings: list[ResultWarning] = []
+        self._find_route = find_route
+        self._parts = {**vars(file.plan), "model": file.model}
+        self._known: dict[str, Any] = {}
+
+    def ask(self, route: str, shared: Sequence[str] = PLAN, /, **own: Any) -> Any:
+        """The route's result for the plan's `shared` fields and the request's `own`."""
+        shared = [field for field in shared if field not in own]
+        if "model" in shared and self.file.model is None:
+            raise refusal("This needs a market model. Add one to the plan.", "model")
+        body = to_jsonable_python(own, exclude_none=True)
+        key = json.dumps([route, shared, body])
+        self.requests[key] = ReportRequest(route=route, shared=shared, body=body)
+        if key not in self._known:
+            request = {field: self._parts[field] for field in shared} | own
+            try:
+                self._known[key] = self._find_route(route).evaluate(request)
+            except ProblemError as error:
+                faults = [(self._in_file(path, own), plain(text)) for path, text in error.faults]
+                raise ProblemError.from_faults(error.kind, faults or [((), error.detail)]) from None
+        result = self._known[key]
+        for each in result.warnings:
+            if each.code != "undefined":  # of fields, most of which a report does not show
+                self.warn(each.code, plain(each.message))
+        return result
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(ResultWarning(code=code, message=message))
+
+    @contextmanager
+    def quietly(self) -> Iterator[list[ResultWarning]]:
+        """Gathers warnings apart, so that the section does not show them."""
+        shown, self.warnings = self.warnings, []
+        try:
+            yield self.warnings
+        finally:
+            self.warnings = shown
+
+    def position(self) -> Any:
+        return self.ask("surplus/duration", key_rate_tenors=self.settings.key_rate_tenors)
+
+    def valued_holdings(self) -> Any:
+        return self.ask("holdings/valuation", ("holdings", "market"))
+
+    def _in_file(self, path: Path, own: dict[str, Any]) -> Path:
+        """Where in the plan's file the cause of a route's refusal lies."""
+        field, *rest = path or [""]
+        if field in _LISTS_OF_HOLDINGS and field in own and rest and isinstance(rest[0], int):
+            name = own[field][rest[0]].name
+            places = [at for at, each in enumerate(self.plan.holdings) if each.name == name]
+            return ("plan", "holdings", *places, *rest[1:]) if places else ("settings",)
+        if field in PLAN:
+            return ("plan", *path)
+        if field == "model":
+            return path
+        return ("settings", *path) if field in vars(self.settings) else ()
+
+
+def refusal(message: str, *path: str | int) -> ProblemError:
+    return ProblemError.from_faults("invalid-request", [(path, message)])

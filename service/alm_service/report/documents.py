@@ -1,0 +1,91 @@
+"""A report as one HTML file, or as a workbook."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from alm_engine import Notice
+from alm_service import __version__
+from alm_service.core.models import ResultWarning, as_warnings
+from alm_service.export import Table, as_workbook
+from alm_service.report.parts import ReportSection
+from alm_service.report.plan_file import PlanFile
+from alm_service.report.style import Style
+from alm_service.report.svg import Drawing
+from alm_service.report.words import plain
+
+_FINDINGS = ("hedge", "collateral", "risk", "scenarios", "frontier", "projection")
+
+
+@dataclass(frozen=True)
+class Report:
+    """It has no date of its own, so the same plan always gives the same bytes."""
+
+    file: PlanFile
+    sections: Sequence[ReportSection]
+    style: Style
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Tells whether two reports are of the same inputs."""
+        inputs = self.file.model_dump_json(include={"plan", "model", "settings"}, exclude_none=True)
+        return hashlib.sha256(inputs.encode()).hexdigest()[:12]
+
+    @property
+    def doubts(self) -> list[ResultWarning]:
+        """The warnings about the file's own fields, which belong to no section."""
+        return as_warnings(Notice(each.code, plain(each.message)) for each in self.file.notices)
+
+    def html(self) -> bytes:
+        import jinja2  # only this needs it
+
+        templates = jinja2.Environment(
+            loader=jinja2.PackageLoader("alm_service.report"),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        day, by_name = self.file.plan.market.valuation_date, {x.name: x for x in self.sections}
+        page = templates.get_template("report.html").render(
+            report=self,
+            name=self.file.settings.name,
+            css_name="".join(f"\\{ord(each):06x}" for each in self.file.settings.name[:90]),
+            date=f"{day.day} {day:%B %Y}" if day else None,
+            findings=[by_name[name] for name in _FINDINGS if name in by_name],
+            version=__version__,
+            Drawing=Drawing,
+        )
+        return page.encode()
+
+    def workbook(self) -> bytes:
+        day = self.file.plan.market.valuation_date
+        about = [
+            ("Plan", self.file.settings.name),
+            ("Valuation date", day.isoformat() if day else "Not stated"),
+            ("Unit of money", self.style.unit),
+            ("Made by", f"pension-alm {__version__}"),
+            ("Fingerprint of the inputs", self.fingerprint),
+            *((each.title, each.summary) for each in self.sections if each.summary),
+        ]
+        figures = [
+            (figure.name, figure.value, figure.unit, figure.meaning)
+            for section in self.sections
+            for figure in section.figures
+        ]
+        warned = [("Inputs", self.doubts), *((x.title, x.warnings) for x in self.sections)]
+        warnings = [(title, each.code, each.message) for title, own in warned for each in own]
+        notes = [(each.title, each.note) for each in self.sections if each.note]
+        tables = [
+            Table("Report", ("Topic", "Statement"), about),
+            Table("Key figures", ("Figure", "Value", "Unit", "Meaning"), figures),
+            Table("Warnings", ("Section", "Code", "Warning"), warnings),
+            *(
+                Table(table.title, table.columns, table.rows)
+                for section in self.sections
+                for table in section.tables
+            ),
+            Table("Notes", ("Section", "Note"), notes),
+        ]
+        return as_workbook(tables)

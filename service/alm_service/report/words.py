@@ -1,0 +1,41 @@
+"""The routes' messages in a reader's words. The workbench is served the same glossary."""
+
+import re
+
+# A name that is not here only loses its underscores.
+GLOSSARY = {
+    "the extrapolation flat_zero": "the last zero rate held",
+    "set hedges to true": "mark them as a hedge",
+    "flat_zero": "holding the last zero rate",
+    "flat_forward": "holding the last forward rate",
+    "max_duration": "the longest duration that can be bought",
+    "as_of": "the date of the figures",
+    "date_order": "the order of day and month",
+    "periods_per_year": "the length of a period",
+    "liability_curve": "the liability’s own discount curve",
+    "liability_inflation": "the liability’s own inflation",
+    "price_history": "the price index history",
+    "assumed_inflation": "the inflation already in the amounts",
+    "key_rate_tenors": "the key-rate terms",
+    "pv01": "PV01",
+    "ie01": "IE01",
+}
+# What is in quotes is a user's own name, and stays as it is.
+PATTERN = (
+    r"""((?<!\w)'[^']*'(?!\w)|"[^"]*"|“[^”]*”)|`?\b("""
+    + "|".join(GLOSSARY)
+    + r"|[a-z][a-z0-9]*(?:_[a-z0-9]+)+)\b`?"
+)
+
+
+def plain(message: str) -> str:
+    def reworded(match: re.Match[str]) -> str:
+        return match[1] or GLOSSARY.get(match[2], match[2].replace("_", " "))
+
+    text = re.sub(PATTERN, reworded, message)
+    return text[:1].upper() + text[1:]
+
+
+def label(name: str) -> str:
+    """One of the API's names, such as `fixed_bond`, as a heading."""
+    return name.replace("_", " ").replace("inflation linked", "inflation-linked").capitalize()
