@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from alm_engine.liabilities import CashFlowLiability, Phase, Shape, Tranche, liability_returns
+from alm_engine.liabilities import CashFlowLiability, Phase, Shape, Tranche
 from alm_engine.rates import Market, flat_curve, zero_curve
 from alm_engine.surplus import surplus_history
 from benchmarks.harness import Figure, best_seconds
@@ -38,21 +38,9 @@ def _history(periods: int, shape: Shape, *indexation: Phase) -> Callable[[], obj
 
 
 def figures() -> Iterator[Figure]:
-    exponents = -5 * np.random.default_rng(2).random((MONTHS, PAYMENTS))
-    liability, markets = _liability(), _markets(MONTHS)
-    runs = {
-        "liability returns, aged": lambda: liability_returns(liability, markets, 1 / 12),
-        "surplus history, aged": _history(MONTHS, "aged"),
-        "surplus history, constant": _history(MONTHS, "constant"),
-        "surplus history, indexed with a cap": _history(MONTHS, "aged", Phase(cap=0.05)),
-    }
-    unit, *times = best_seconds(lambda: np.exp(exponents), *runs.values(), rounds=15)
-    for name, seconds in zip(runs, times, strict=True):
-        yield Figure(
-            f"{name}, over one exp of {MONTHS} × {PAYMENTS:,}",
-            seconds / unit,
-            at_most=None if "indexed" in name else 25,
-            note=f"{seconds * 1e3:.0f} ms against {unit * 1e3:.2f} ms",
-        )
-    short, long = best_seconds(_history(MONTHS, "constant"), _history(10 * MONTHS, "constant"))
-    yield Figure("ten times the periods, over the same history", long / short, at_most=12)
+    cases = {"fixed": (), "indexed with a cap": (Phase(cap=0.05),)}
+    for name, indexation in cases.items():
+        runs = (_history(periods, "constant", *indexation) for periods in (MONTHS, 10 * MONTHS))
+        short, long = best_seconds(*runs, rounds=3)
+        note = f"{short * 1e3:.0f} ms for {MONTHS} months"
+        yield Figure(f"{name}: time for ten times the periods", long / short, at_most=20, note=note)

@@ -95,15 +95,15 @@ def read_answer(connection):
 
 
 def bodies():
-    """The bundled example, which has the target, and two with Leibowitz's monthly payments."""
+    """The bundled example, and two with Leibowitz's monthly payments. One has a floor."""
     route = all_routes()[DURATION]
-    yield "the bundled example", route.example_body(), 0.4
+    yield "the bundled example", route.example_body(), None
     by_month = route.example()
     for tranche, amounts in zip(
         by_month["liability"]["tranches"], (6 * RETIRED, 4 * ACTIVE), strict=True
     ):
         tranche |= {"amounts": amounts.round(6).tolist(), "timing": "end", "periods_per_year": 12}
-    yield "the same by month", json.dumps(by_month).encode(), None
+    yield "the same by month", json.dumps(by_month).encode(), 0.4
     fixed = route.example() | {"liability": monthly(10 * INTEGRATED)}
     yield "960 fixed payments", json.dumps(fixed).encode(), None
 

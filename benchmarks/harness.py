@@ -1,4 +1,4 @@
-"""Time rivals side by side, and hold each figure against its target."""
+"""Time rivals side by side, and hold each figure against a floor that noise does not reach."""
 
 import time
 from collections.abc import Callable
@@ -22,7 +22,7 @@ class Figure:
     def __str__(self) -> str:
         target = f">= {self.at_least:g}" if self.at_least is not None else ""
         target += f"<= {self.at_most:g}" if self.at_most is not None else ""
-        verdict = "ok  " if self.met else "MISS"
+        verdict = "ok  " if self.met else "FAIL"
         return f"{verdict} {self.value:9.3g} {target:9} {self.name}  {self.note}".rstrip()
 
 

@@ -72,6 +72,10 @@ class PathMarket:
     persistence: float
 
     @property
+    def curve(self):
+        return self.today.curve
+
+    @property
     def inflation_volatility(self):
         return self.today.inflation_volatility
 
