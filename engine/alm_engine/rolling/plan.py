@@ -16,20 +16,22 @@ from alm_engine.liabilities.periods import Period, periods_between
 from alm_engine.notices import Notice
 from alm_engine.projection import Accrual
 from alm_engine.rates import Market, PriceHistory, years_between
+from alm_engine.rates.exposure import Durations
 from alm_engine.rolling.indexes import index_followed, index_return
-from alm_engine.rolling.securities import cash_received, restated
+from alm_engine.rolling.interest import interest_on_even_flow, interest_on_one
+from alm_engine.rolling.securities import cash_received, ex_dividend_notices, restated
 from alm_engine.rolling.service import Service, service_since_valuation
 from alm_engine.securities.terms import Security
 from alm_engine.securities.valuation import value_securities
 from alm_engine.surplus import CashFlowHolding, Holding, QuotedHolding, value_holdings
-from alm_engine.surplus.causes import GROWTH_TYPES, changes_by_cause, paid_during
+from alm_engine.surplus.causes import GROWTH_TYPES, changes_by_cause, payments_during
 from alm_engine.surplus.revaluation import Book
 from alm_engine.wording import listed
 
 
 @dataclass(frozen=True, eq=False)
 class RolledPlan:
-    """What has changed. Money is that of `cash_since` to the market's day, with no interest.
+    """What has changed. Money is that of `cash_since` to the market's day.
 
     `holdings` has, by its place, each one that was rolled, or `None` if it has matured. `service`
     is to be added to the liability's tranches, and `cash` to the holdings.
@@ -41,11 +43,12 @@ class RolledPlan:
     receipts: float
     benefits: float
     contributions: float
+    interest: float
     notices: tuple[Notice, ...]
 
     @property
     def cash(self) -> float:
-        return self.receipts - self.benefits + self.contributions
+        return self.receipts - self.benefits + self.contributions + self.interest
 
 
 def roll_forward(
@@ -80,7 +83,7 @@ def roll_forward(
         if indexes or contributions_per_year is not None:
             why = "Holdings are rolled from the markets of their own days. Give those markets."
             raise InputError(why, "earlier_markets")
-        return RolledPlan({}, service, None, 0.0, 0.0, 0.0, tuple(notices))
+        return RolledPlan({}, service, None, 0.0, 0.0, 0.0, 0.0, tuple(notices))
     stated = {
         place: day
         for place, day in enumerate(as_of)
@@ -96,15 +99,21 @@ def roll_forward(
     if accrual and contributions_per_year is None and roll.cash_since < today:
         message = "Service is added, and no contributions are. Give contributions_per_year."
         notices.append(Notice("assumed", message))
-    contributions = (contributions_per_year or 0.0) * years_between(roll.cash_since, today)
+    contributions = roll.contributions(contributions_per_year or 0.0)
     notices += _index_notices(holdings, days.keys() - roll.rolled.keys(), days, today, indexes)
-    return RolledPlan(
-        roll.rolled, service, roll.cash_since, roll.receipts, benefits, contributions, (*notices,)
-    )
+    money = roll.receipts, benefits, contributions, roll.interest
+    return RolledPlan(roll.rolled, service, roll.cash_since, *money, tuple(notices))
 
 
 def _is_cash(holding: Holding) -> bool:
     return isinstance(holding, QuotedHolding) and holding.type == "cash"
+
+
+def _needs_an_index(holding: QuotedHolding) -> bool:
+    """No curve says what it earns."""
+    if holding.is_overlay:
+        return holding.asset_class in GROWTH_TYPES or holding.durations == Durations.of(0.0)
+    return holding.type in GROWTH_TYPES
 
 
 def _cash_day(holdings: Sequence[Holding], days: dict[int, datetime.date]) -> datetime.date | None:
@@ -131,6 +140,12 @@ class _Roll:
     notices: list[Notice]
     rolled: dict[int, Holding | None] = field(default_factory=dict)
     receipts: float = 0.0
+    interest: float = 0.0
+
+    @property
+    def today(self) -> datetime.date:
+        assert self.market.valuation_date
+        return self.market.valuation_date
 
     @contextmanager
     def _market_of(self, day: datetime.date) -> Iterator[Market]:
@@ -167,10 +182,9 @@ class _Roll:
             if not isinstance(each, QuotedHolding):
                 continue
             if name := index_followed(each, self.indexes):
-                assert self.market.valuation_date
-                gain = index_return(name, self.indexes[name], day, self.market.valuation_date)
+                gain = index_return(name, self.indexes[name], day, self.today)
                 self.rolled[place] = self._following(each, day, gain)
-            elif each.type not in GROWTH_TYPES:
+            elif not _needs_an_index(each):
                 on_curves[place] = each
         if on_curves:
             period = self._period(day)
@@ -180,12 +194,13 @@ class _Roll:
                 self.rolled[place] = replace(each, value=each.value + change)
 
     def _following(self, holding: QuotedHolding, day: datetime.date, gain: float) -> QuotedHolding:
-        """An overlay earns the index's return on its exposure, less the cost of financing it."""
+        """An overlay earns the return on its exposure, less interest on the part not funded."""
+        gain *= holding.beta
         if holding.exposure is None:
-            return replace(holding, value=holding.value * (1 + holding.beta * gain))
+            return replace(holding, value=holding.value * (1 + gain))
         period = self._period(day)
-        interest = 1 / float(period.opening.curve.discount_factors([period.years])[0]) - 1
-        value = holding.value + holding.exposure * (gain - interest)
+        rate = float(interest_on_one(period.opening, np.zeros(1), period.years)[0])
+        value = holding.value + holding.exposure * gain - (holding.exposure - holding.value) * rate
         return replace(holding, value=value, exposure=holding.exposure * (1 + gain))
 
     def _securities(
@@ -197,16 +212,29 @@ class _Roll:
         after, notices = restated(book, self.market)
         self.rolled |= after
         self.notices += [each for each in book.notices if each.code == "assumed"] + notices
-        self.receipts += cash_received(book, self.market)
+        self.notices += ex_dividend_notices(book)
+        received, interest = cash_received(book, self.market)
         if banked_to > day:
             with self._market_of(banked_to) as then:
-                self.receipts -= cash_received(book, then)
+                banked, earned = cash_received(book, then)
+            since = np.array([years_between(day, banked_to)])
+            rate = float(interest_on_one(opening, since, years_between(day, self.today))[0])
+            received, interest = received - banked, interest - earned - (banked + earned) * rate
         elif banked_to < day:
             message = (
                 f"The cash is as of {banked_to}, so it lacks what the securities of {day} paid "
                 "in between. Give the cash of their day."
             )
             self.notices.append(Notice("assumed", message))
+        self.receipts += received
+        self.interest += interest
+
+    def contributions(self, per_year: float) -> float:
+        years = years_between(self.cash_since, self.today)
+        if paid := per_year * years:
+            with self._market_of(self.cash_since) as opening:
+                self.interest += paid * interest_on_even_flow(opening, years)
+        return paid
 
     def cash_flows(
         self, liability: Liability, service: Sequence[Service], holdings: Sequence[Holding]
@@ -232,10 +260,13 @@ class _Roll:
                 "known. Give the day from which its times and rises count.",
                 *(*path, "as_of"),
             )
-        period = self._period(self.cash_since)
-        period = period.for_liability() if owed else period
+        whole = self._period(self.cash_since)
+        period = whole.for_liability() if owed else whole
         with self._market_of(self.cash_since):
-            return paid_during(resolve(tranche, period.opening, path)[0], period)
+            times, amounts = payments_during(resolve(tranche, period.opening, path)[0], period)
+        interest = float(amounts @ interest_on_one(whole.opening, whole.years + times, whole.years))
+        self.interest += -interest if owed else interest
+        return float(amounts.sum())
 
 
 def _index_notices(

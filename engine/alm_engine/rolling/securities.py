@@ -10,17 +10,55 @@ from alm_engine.errors import InputError
 from alm_engine.notices import Notice
 from alm_engine.rates import Market
 from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
+from alm_engine.rolling.interest import interest_on_one
 from alm_engine.securities.ageing import Aged
-from alm_engine.securities.payments import FLOATING
+from alm_engine.securities.payments import FLOATING, ON_CURVE
+from alm_engine.securities.reference_index import ReferenceIndex
 from alm_engine.securities.terms import Bond, BondFuture, LinkedBond, Security, Swap
 from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.wording import listed
 
 
-def cash_received(book: ValuedSecurities, market: Market) -> float:
-    """Coupons, redemptions, swap payments and futures margin, up to the market's day."""
+def cash_received(book: ValuedSecurities, market: Market) -> tuple[float, float]:
+    """Coupons, redemptions, swap payments and margin up to the market's day, and their interest."""
     aged = _aged(book, market)
-    return float(aged.paid.sum() + _margins(book, aged, market).sum())
+    received = float(aged.paid.sum() + _margins(book, aged, market).sum())
+    return received, _interest(book, aged, market)
+
+
+def _interest(book: ValuedSecurities, aged: Aged, market: Market) -> float:
+    """Margin earns none, since the days on which it moved are not known."""
+    payments, opening, today = book.payments, book.market, aged.payments.today
+    flows, years = payments.flows, (today - payments.today) / DAYS_A_YEAR
+    # Ageing has already financed what a future's bond paid.
+    made = payments.take((flows.days <= today) & ~flows.are(FLOATING | ON_CURVE))
+    rates = interest_on_one(opening, (made.flows.days - payments.today) / DAYS_A_YEAR, years)
+    if made.indexed.any():  # at the ratios since published
+        index = ReferenceIndex.of(market)
+        owners = made.owners._replace(base_indexes=aged.payments.owners.base_indexes)
+        fixings = replace(made, today=today, owners=owners).with_fixings(index).flows.fixings
+        made = replace(made, flows=made.flows._replace(fixings=fixings))
+    amounts = made.price(opening).payments
+    # A floating leg is a balance. Had it paid nothing out, all of it would have grown.
+    floating = flows.are(FLOATING) & (flows.days <= today)
+    starts = (flows.days[floating] - payments.today) / DAYS_A_YEAR
+    grown = flows.amounts[floating] @ (1 + interest_on_one(opening, starts, years))
+    later = aged.payments.flows
+    left = later.amounts[later.are(FLOATING) & (later.days <= today)].sum()
+    paid = (aged.paid - made.totals(amounts))[flows.owners[floating]].sum()
+    return float(amounts @ rates + grown - left - paid)
+
+
+def ex_dividend_notices(book: ValuedSecurities) -> list[Notice]:
+    """Such a coupon comes after the statement, and is no longer in the gilt's price."""
+    gilts = np.flatnonzero(book.quotes.accrued_interest < 0).tolist()
+    if not (names := [book.securities[index].name for index in gilts]):
+        return []
+    message = (
+        f"On {book.market.valuation_date}, {listed(names, repr, most=3)} was ex-dividend, so its "
+        "next coupon is taken to be in the holdings already. If it is not, add it as cash."
+    )
+    return [Notice("assumed", message)]
 
 
 def restated(

@@ -99,10 +99,14 @@ def _security_changes(
     return np.vstack((net_each(np.diff(values, axis=0), book.gross_values), paid))
 
 
-def paid_during(schedule: Schedule, period: Period) -> float:
-    """A payment on the closing day is still owed, as it is in any valuation on that day."""
+def payments_during(schedule: Schedule, period: Period) -> tuple[Array, Array]:
+    """Their times, which are negative from the close, and their amounts.
+
+    A payment on the closing day is still owed, as it is in any valuation on that day.
+    """
     later = period.aged(schedule)
-    return float(price(later, period.opening).payments[: later.count_past()].sum())
+    past = later.count_past()
+    return later.times[:past], price(later, period.opening).payments[:past]
 
 
 def aged_stream(stream: Stream, period: Period) -> tuple[Schedule, Schedule]:
@@ -122,7 +126,7 @@ def aged_stream(stream: Stream, period: Period) -> tuple[Schedule, Schedule]:
 def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
     opening, closing, spread = period.opening, period.closing, stream.spread
     foreseen, remaining = aged_stream(stream, period)
-    paid = paid_during(stream.pricing.undivided, period)
+    paid = float(payments_during(stream.pricing.undivided, period)[1].sum())
     values = [
         stream.pricing.value,
         price(foreseen, opening, spread).value,

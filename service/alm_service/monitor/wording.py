@@ -90,7 +90,8 @@ def estimates(plan: PlanReport) -> list[str]:
         count = f"{found.holdings_rolled:,} holding{'s' * (found.holdings_rolled > 1)}"
         lines.append(f"{count} rolled forward from {found.holdings_since}{matured}.")
     if found and (found.receipts or found.benefits or found.contributions):
-        moves = {each: getattr(found, each) for each in ("receipts", "benefits", "contributions")}
+        kinds = ("receipts", "benefits", "contributions", "interest")
+        moves = {each: getattr(found, each) for each in kinds}
         shown = ", ".join(f"{name} {short('', money)}" for name, money in moves.items() if money)
         lines.append(f"Cash since {found.cash_since}: {shown}.")
     if found and found.service_since:

@@ -40,10 +40,11 @@ def test_the_federal_reserves_book_through_every_business_day(empty, public_data
     for figure, names in (("surplus.value", parts), ("surplus.duration", causes)):
         whole = float(days[-1][figure]) - float(days[0][figure])
         assert added(days, *names) == pytest.approx(whole, rel=1e-6)
-    # Nothing was traded or revalued. All that is left over is the interest that cash goes without.
+    # Nothing was traded or revalued. Cash earns the forward rates of February, and attribution
+    # each night's own rate; on average they were within a quarter of a point.
     assert added(days, "attribution.parts.changed_cash_flows.surplus") == pytest.approx(0, abs=1)
-    most = plan["estimated"]["receipts"] * 0.025 * 156 / 365
-    assert -most < added(days, "attribution.parts.other_asset_returns.surplus") < 0
+    most = plan["estimated"]["receipts"] / 2 * 0.0025 * 156 / 365
+    assert abs(added(days, "attribution.parts.other_asset_returns.surplus")) < most
 
     crossed = [float(day["surplus.duration"]) < fed.LIMIT for day in days]
     assert (crossed[0], any(crossed), crossed[-1]) == (False, True, False)

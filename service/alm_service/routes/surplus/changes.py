@@ -105,4 +105,5 @@ class Estimates(Output):
     receipts: float = Field(description="Coupons, redemptions, swap payments and futures margin.")
     benefits: float = Field(description="The liability's payments that fell due.")
     contributions: float = Field(description="From `contributions_per_year`.")
+    interest: float = Field(default=0.0, description="On those three, from the day each moved.")
     service_since: datetime.date | None = optional("The day from which service is added.")

@@ -47,7 +47,7 @@ _CONVENTIONS = {
     "securities": "each keeps the spread that it had on its as_of; nothing is traded or reinvested",
     "durations": "a holding known by them keeps them, and moves with time, rates and inflation",
     "indexes": "a holding that follows one earns its return times beta, and nothing else",
-    "cash": "money paid in and out since the largest cash balance's as_of earns no interest",
+    "cash": "money moved since the largest balance's as_of earns that day's forward rates",
     "service": "earned evenly through each year from the accrual's as_of",
 }
 
@@ -123,6 +123,7 @@ def roll_plan_forward(request: RollForwardRequest) -> RollForwardResult:
         receipts=rolled.receipts,
         benefits=rolled.benefits,
         contributions=rolled.contributions,
+        interest=rolled.interest,
         service_since=rolled.service[0].tranche.as_of if rolled.service else None,
     )
     return RollForwardResult.of(

@@ -1,4 +1,5 @@
 import datetime
+import math
 import random
 
 import pytest
@@ -31,6 +32,11 @@ def bond(name="bond", maturity="2027-01-01", coupon=0.06, **more):
     return {"name": name, "type": "fixed_bond", **terms, **more}
 
 
+def stated(body):
+    plan = {key: body[key] for key in ("liability", "holdings")}
+    return plan | {"market": body["earlier_markets"][0]}
+
+
 def values(api, plan):
     valued = api.ok("holdings/valuation", {key: plan[key] for key in ("holdings", "market")})
     return {each["name"]: each["value"] for each in valued["holdings"]}
@@ -40,7 +46,8 @@ def test_a_bond_keeps_its_spread_and_its_payments_go_to_cash(api):
     priced = bond(value=6 / 1.06 + 106 / 1.06**2)  # 1% over the curve
     short = bond("short", "2025-07-01", coupon=0)
     answer = api.ok(ROUTE, request([priced, short], flows([0.5, 20], [7, 100], as_of=START)))
-    assert values(api, answer["plan"]) == approx({"bond": 106 / 1.05, MOVED: 6 + 100 - 7})
+    moved = 6 + 100 * 1.05 ** (184 / 365) - 7 * 1.05**0.5
+    assert values(api, answer["plan"]) == approx({"bond": 106 / 1.05, MOVED: moved})
     assert answer["estimated"] == {
         "holdings_since": START,
         "holdings_rolled": 2,
@@ -49,13 +56,15 @@ def test_a_bond_keeps_its_spread_and_its_payments_go_to_cash(api):
         "receipts": approx(106),
         "benefits": approx(7),
         "contributions": 0,
+        "interest": approx(moved - 99),
     }
 
 
 def test_a_holding_known_by_duration_earns_its_yield_and_moves_with_the_curve(api):
     held = [holding("bond", 100, duration=8, convexity=90), holding("cash", 10)]
     answer = api.ok(ROUTE, request(held, contributions_per_year=3))
-    expected = {"bond": 100 * (1.05 + 8 * 0.01 + 90 * 0.01**2 / 2), "cash": 10.5, MOVED: 3}
+    expected = {"bond": 100 * (1.05 + 8 * 0.01 + 90 * 0.01**2 / 2), "cash": 10.5}
+    expected[MOVED] = 3 * 0.05 / math.log(1.05)
     assert values(api, answer["plan"]) == approx(expected)
     assert answer["plan"]["holdings"][0]["duration"] == 8
 
@@ -84,12 +93,14 @@ def test_what_a_later_cash_balance_already_has_is_not_counted_twice(api):
     body["earlier_markets"].append(market(0.05, valuation_date="2025-06-30"))
     estimated = api.ok(ROUTE, body)["estimated"]
     assert (estimated["receipts"], estimated["benefits"]) == approx((3, 7))
+    interest = 3 * (1.05 ** (122 / 365) - 1) - 7 * (1.05**0.25 - 1)
+    assert estimated["interest"] == approx(interest)
 
 
 def test_a_holding_of_cash_flows_ages_by_itself_and_pays_into_cash(api):
     loan = {"name": "loan", "type": "cash_flows", "times": [0.5, 2], "amounts": [4, 104]}
     answer = api.ok(ROUTE, request([loan, holding("cash", 0)]))
-    assert values(api, answer["plan"]) == approx({"loan": 100, "cash": 0, MOVED: 4})
+    assert values(api, answer["plan"]) == approx({"loan": 100, "cash": 0, MOVED: 4 * 1.05**0.5})
 
 
 def random_book(draw):
@@ -121,16 +132,66 @@ def test_attribution_finds_nothing_but_markets_and_time_in_a_rolled_book(api, se
     body = request(book, liability, end, (0.05, draw.uniform(0.03, 0.06)))
     for each in (body["market"], *body["earlier_markets"]):
         each |= {"inflation": flat(draw.uniform(0.01, 0.04)), "price_history": PRICES}
-    closing = api.ok(ROUTE, body)["plan"]
-    opening = {"liability": liability, "holdings": body["holdings"]}
-    opening["market"] = body["earlier_markets"][0]
-    answer = api.ok("surplus/attribution", {"opening": opening, "closing": closing})
+    rolled = api.ok(ROUTE, body)
+    answer = api.ok("surplus/attribution", {"opening": stated(body), "closing": rolled["plan"]})
     parts = {cause: part["surplus"] for cause, part in answer["parts"].items()}
     for cause in ("spread", "changed_cash_flows"):
         assert parts[cause] == approx(0, abs=1e-9)
     # A ratio has five decimals, so the base that it implies is that much off on 100 of face.
-    assert parts["other_asset_returns"] == approx(0, abs=100e-5 if by_ratio else 1e-9)
+    interest = rolled["estimated"]["interest"]
+    assert parts["other_asset_returns"] == approx(interest, abs=100e-5 if by_ratio else 1e-9)
     assert answer["surplus_duration"]["new_cash_flows"] == approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_on_a_still_market_the_surplus_grows_at_the_rate_of_interest(api, seed):
+    """So a matched fund stays matched, whenever either side pays."""
+    draw = random.Random(seed)
+    days = draw.randint(1, 800)
+    end = str(datetime.date(2025, 1, 1) + datetime.timedelta(days))
+    dates = ["2025-02-03", "2025-08-20", "2026-05-05", "2040-01-01"]
+    liability = flows([1] * 4, [40, 30, 20, 200], as_of=START)
+    liability["tranches"][0] |= {"times": None, "dates": dates}
+    fixed, _, _, swap, _, repo = random_book(draw)
+    later = swap | {"name": "later", "start_date": "2025-01-15", "maturity": "2026-07-15"}
+    book = [fixed | {"clean_price": None}, swap, later, repo, holding("cash", 20)]
+    body = request(book, liability, end, (0.05, 0.05))
+    before, after = (
+        api.ok("surplus/duration", plan)["surplus"]["value"]
+        for plan in (stated(body), api.ok(ROUTE, body)["plan"])
+    )
+    assert after == approx(before * 1.05 ** (days / 365), abs=1e-9)
+
+
+def test_a_linked_bonds_redemption_earns_interest_as_it_was_paid(api):
+    linked = bond(maturity="2025-07-01", coupon=0, base_index=80, convention="us_treasury")
+    body = request([linked | {"type": "linked_bond"}])
+    for each in (body["market"], *body["earlier_markets"]):
+        each |= {"inflation": flat(0.01), "price_history": PRICES}
+    paid = 100 * round(PRICES["values"][15] / 80, 5)  # April's level
+    moved = values(api, api.ok(ROUTE, body)["plan"])
+    assert moved == approx({MOVED: paid * 1.05 ** (184 / 365)})
+
+
+def test_an_overlay_pays_interest_only_on_what_is_not_funded(api):
+    held = [holding("overlay", 50, duration=0, exposure=50)]
+    index = {"dates": [START, END], "values": [200, 220]}
+    answer = api.ok(ROUTE, request(held, indexes={"overlay": index}))
+    assert values(api, answer["plan"]) == approx({"overlay": 55})
+
+
+@pytest.mark.parametrize("more", [{"duration": 0}, {"duration": 4, "asset_class": "equity"}])
+def test_an_overlay_that_no_curve_explains_needs_an_index(api, more):
+    answer = api.ok(ROUTE, request([holding("overlay", 0, exposure=50, **more)]))
+    assert (values(api, answer["plan"]), codes(answer)) == ({"overlay": 0}, {"not-rolled"})
+
+
+@pytest.mark.parametrize(("maturity", "told"), [("2030-01-07", True), ("2030-01-31", False)])
+def test_a_coupon_that_was_ex_dividend_on_the_statement_is_pointed_out(api, maturity, told):
+    gilt = bond(maturity=maturity, convention="uk_gilt")
+    answer = api.ok(ROUTE, request([gilt], end="2025-02-10"))
+    assert answer["estimated"]["receipts"] == approx(0 if told else 3)
+    assert any("ex-dividend" in each["message"] for each in answer["warnings"]) == told
 
 
 def test_a_future_pays_the_change_in_its_price_as_margin(api):
