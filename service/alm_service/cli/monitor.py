@@ -11,7 +11,14 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from alm_service.cli.outputs import Format, destinations, looks_like_input, reports_in, saved_at
+from alm_service.cli.outputs import (
+    Format,
+    destinations,
+    is_archived,
+    looks_like_input,
+    reports_in,
+    saved_at,
+)
 
 COULD_NOT_TELL = 3
 
@@ -23,6 +30,8 @@ class _Stopped(BaseException):
 def _report_path(path: Path | None) -> Path | None:
     if path and looks_like_input(path):
         raise typer.BadParameter(f"{path} looks like a config or data file. Name another.")
+    if path and is_archived(path):
+        raise typer.BadParameter(f"{path} belongs to an archive. Name another.")
     return path
 
 

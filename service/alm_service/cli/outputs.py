@@ -19,6 +19,7 @@ class Format(StrEnum):
 
 _FORMATS = {".json": Format.JSON, ".prom": Format.PROMETHEUS, ".html": Format.HTML}
 _STANDARD_OUTPUT = Path("-")
+_DAY = "????-??-??"
 _INPUT_SUFFIXES = (".toml", ".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
@@ -30,6 +31,16 @@ def looks_like_input(path: Path) -> bool:
         if _is_ordinary(path):
             with path.open("rb") as file:
                 return any(line.lstrip().startswith(b"[[plans]]") for line in file)
+    return False
+
+
+def is_archived(path: Path) -> bool:
+    """Whether it is named as one of an archive's own files, and lies where that would."""
+    with suppress(OSError):
+        real = path.resolve()
+        if real.match("report-*.json") or real.match("snapshots-*.json.gz"):
+            return (real.parent.parent / "archive.json").is_file() and real.parent.match(_DAY)
+        return real.name == "archive.json" and any(real.parent.glob(f"{_DAY}/report-*.json"))
     return False
 
 
@@ -122,6 +133,7 @@ def reports_in(arguments: Sequence[str]) -> tuple[list[Destination], Path | None
 
     def paths(option: str) -> list[Path]:
         named = [Path(each) for each in given.get(option, ()) if each]
+        named = [each for each in named if option == "--previous" or not is_archived(each)]
         return [each for each in named if not looks_like_input(each)]
 
     save, previous = ([None, *paths(option)][-1] for option in ("--save", "--previous"))

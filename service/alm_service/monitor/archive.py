@@ -96,6 +96,8 @@ class Archive:
             try:
                 report = SavedReport.read(path, with_snapshots=False)
             except ProblemError:
+                report = None
+            if report is None or report.date != day:
                 self.damaged[path] = None
                 continue
             for plan in report.plans:
@@ -129,7 +131,7 @@ class Archive:
         return [
             ResultWarning(
                 code="damaged-archive",
-                message=f"{path} cannot be read, and is passed over. Restore or remove it.",
+                message=f"{path} is passed over as damaged or misplaced. Restore or remove it.",
             )
             for path in self.damaged
         ]

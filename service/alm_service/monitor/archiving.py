@@ -2,17 +2,30 @@
 
 import datetime
 from collections import Counter
+from collections.abc import Collection
 from contextlib import ExitStack
+from dataclasses import dataclass
 
 from alm_engine.wording import listed
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.monitor.archive import Archive
+from alm_service.monitor.comparison import Openings
 from alm_service.monitor.report import Report
 from alm_service.monitor.run import Monitor, Progress
 from alm_service.routes.surplus.monitor.models import STATUSES, Status
 
 MAX_RANGE_DAYS = 11_000  # thirty years
+
+
+@dataclass(frozen=True)
+class _Unusable:
+    """An archive that was given, so that a limit on a change does not ask for one."""
+
+    error: ProblemError
+
+    def openings(self, day: datetime.date, names: Collection[str]) -> Openings:
+        raise self.error
 
 
 def check_and_keep(
@@ -30,7 +43,7 @@ def check_and_keep(
             progress("Waiting for the archive", 0, len(days))
             held.enter_context(archive.locked())
         except ProblemError as error:
-            return monitor.check(days[-1], None, progress).failing(error.problem())
+            return monitor.check(days[-1], _Unusable(error), progress)
         for day in days:
             progress(f"Checking {day}", len(statuses), len(days))
             report = monitor.check(day, archive, (lambda *_: None) if first else progress)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
+from alm_engine.rates import years_between
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.monitor.config import Json
@@ -101,7 +102,7 @@ def mark_new_warnings(plan: PlanReport, opening: DatedSnapshot | None) -> None:
         plan.new_warnings = [each for each in notes if _NUMBER.sub("0", each.message) not in seen]
 
 
-def attribute(plan: PlanReport, accrual: Json | None, openings: Openings, ask: Ask) -> None:
+def attribute(plan: PlanReport, rolling: Json, openings: Openings, ask: Ask) -> None:
     """A plan that is new, or too changed to compare, was still checked: that is no failure."""
     opening = openings.plans.get(plan.name)
     if opening is None:
@@ -109,7 +110,10 @@ def attribute(plan: PlanReport, accrual: Json | None, openings: Openings, ask: A
         return
     plan.previous_date = None if opening.date == openings.date else opening.date
     request = {"opening": opening.snapshot, "closing": plan.snapshot}
-    more = {"accrual": accrual, "contributions": _contributions(plan, opening)}
+    more = {
+        "accrual": rolling.get("accrual"),
+        "contributions": _contributions(plan, opening, rolling.get("contributions_per_year")),
+    }
     try:
         body = to_body(request | {key: part for key, part in more.items() if part is not None})
         plan.attribution = parsed(SurplusAttributionResult, ask("surplus/attribution", body))
@@ -119,15 +123,22 @@ def attribute(plan: PlanReport, accrual: Json | None, openings: Openings, ask: A
         plan.warnings.append(_no_attribution(error.problem.detail))
 
 
-def _contributions(plan: PlanReport, opening: DatedSnapshot) -> float | None:
-    """They are known only as far as rolling forward from one statement has put them in."""
+def _contributions(
+    plan: PlanReport, opening: DatedSnapshot, per_year: float | None
+) -> float | None:
+    """What rolling forward has put in since or, across a new statement, the yearly rate's share."""
     now, before = plan.estimated, opening.estimated
-    if not (now and now.contributions):
+    if per_year is None or not (now and plan.snapshot):
         return None
     if before and before.cash_since == now.cash_since:
         return now.contributions - before.contributions
-    opened = opening.snapshot.get("market", {}).get("valuation_date")
-    return now.contributions if str(opened) == str(now.cash_since) else None
+    start, end = (_market_day(each) for each in (opening.snapshot, plan.snapshot))
+    return per_year * years_between(start, end) if start and end and start <= end else None
+
+
+def _market_day(snapshot: Json) -> datetime.date | None:
+    day = snapshot.get("market", {}).get("valuation_date")
+    return datetime.date.fromisoformat(str(day)) if day else None
 
 
 def _no_attribution(reason: str) -> ResultWarning:

@@ -28,7 +28,8 @@ def roll_forward(plan: PlanRequest, ask: Ask) -> None:
         body = to_body(plan.snapshot() | plan.rolling)
         rolled = parsed(_Rolled, ask("surplus/roll-forward", body))
     except RefusedError as error:
-        plan.refused(error.problem, "roll_forward")
+        effect = "Nothing was rolled forward, so the figures are those of the plan as stated."
+        plan.refused(error.problem, "roll_forward", effect)
         return
     names = (each["name"] for each in plan.request["holdings"])
     origins = dict(zip(names, plan.origins["holdings"], strict=True))

@@ -58,11 +58,14 @@ class DataFolder:
         except ProblemError as error:
             raise InputError(f"{name} is not JSON. {error.detail}", "file") from None
 
-    def read(self, route: Route[Any], name: str, options: Json, day: datetime.date) -> ImportedFile:
-        """Raises `InputError` with the key at fault: `file` or an option."""
+    def find(self, name: str, day: datetime.date) -> _Found:
         if (name, day) not in self._found:
             self._found[name, day] = self._latest(name, day) if _DATE in name else (name, None)
-        file, named_date = self._found[name, day]
+        return self._found[name, day]
+
+    def read(self, route: Route[Any], name: str, options: Json, day: datetime.date) -> ImportedFile:
+        """Raises `InputError` with the key at fault: `file` or an option."""
+        file, named_date = self.find(name, day)
         key = repr((route.path, file, named_date, options))
         if key in self._read_before:
             self._read[key] = self._read_before[key]

@@ -73,10 +73,11 @@ class PlanRequest(_FaultCollector):
     def market(self) -> Json:
         return self.request.get("market") or self.shared_market or {}
 
-    def refused(self, problem: Problem, step: str) -> None:
+    def refused(self, problem: Problem, step: str, effect: str = "") -> None:
         """A route that was sent `snapshot` and more refused it. The limits are still checked."""
         faults = [self._from_plan(each, step) for each in problem.errors or ()]
-        self.reader.data_faults += faults or [((*self.where, step), problem.detail)]
+        *others, (path, last) = faults or [((*self.where, step), problem.detail)]
+        self.reader.data_faults += [*others, (path, f"{last} {effect}".strip())]
 
     def drop_limits(self, metrics: tuple[str, ...]) -> None:
         """Those on these figures, or on their change."""
@@ -112,7 +113,12 @@ class PlanRequest(_FaultCollector):
             return cause
         if cause and not faults:
             faults = [(self.where, cause.detail)]
-        faults = list(dict.fromkeys(faults + self.reader.data_faults))
+        others = [
+            (path, detail)
+            for path, detail in self.reader.data_faults
+            if not any(path == at and detail.startswith(told) for at, told in faults)
+        ]
+        faults = list(dict.fromkeys(faults + others))
         problem = ProblemError.from_faults("invalid-request", faults).problem()
         kind = cause.model_dump(include={"type", "title", "status"}) if cause else {}
         return problem.model_copy(update=kind)
@@ -244,7 +250,7 @@ def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> N
         for path, detail in then.faults + then.reader.data_faults if needed else ():
             cause = f"Holdings of {day} are rolled from the market of that day."
             reader.data_faults.append((path, f"{cause} {detail}"))
-    if needs_curves:
+    if needs_curves or given.contributions_per_year is not None:
         plan.rolling |= {
             "earlier_markets": markets,
             "indexes": indexes,

@@ -92,8 +92,8 @@ class Monitor:
         try:
             for done, (plan, request) in enumerate(zip(report.plans, requests, strict=True), 1):
                 if plan.snapshot:
-                    accrual = request.rolling.get("accrual") if plan.estimated else None
-                    comparison.attribute(plan, accrual, openings, self.ask)
+                    rolling = request.rolling if plan.estimated else {}
+                    comparison.attribute(plan, rolling, openings, self.ask)
                     comparison.mark_new_warnings(plan, openings.plans.get(plan.name))
                 progress("Explaining changes", done, len(report.plans))
         except NoAnswerError as error:

@@ -50,11 +50,14 @@ class DatedSnapshot(Output):
 
 
 def as_notes(own: list[ResultWarning], of_change: list[ResultWarning]) -> list[ResultWarning]:
-    """That a figure is undefined matters only where a limit is on it, and that is an error."""
+    """That a figure is undefined matters only where a limit is on it, and that is an error.
+
+    Attribution repeats what valuing each of its two days said, which those days' notes have.
+    """
     return [each for each in own if each.code != "undefined"] + [
         ResultWarning(code=each.code, message=f"Change: {each.message}")
         for each in of_change
-        if each.code == "assumed"
+        if each.code == "assumed" and not each.message.startswith(("Opening: ", "Closing: "))
     ]
 
 

@@ -149,10 +149,13 @@ def _book_date(reader: InputReader, table: Json, where: ConfigPath) -> Json:
     """Bonds are checked on their day, which may be only in the file's name or the config."""
     if "convention" not in table or "file" not in table:
         return {}
-    entry = reader.apart().entry(table, where, import_holdings)
-    if not entry.imported or all("as_of" in each for each in entry.imported.answer["holdings"]):
-        return {}
-    day = entry.imported.named_date or entry.source.as_of
+    source = read_table(DataSource, table, where)
+    with suppress(InputError):  # a bond with no face cannot be read without its day
+        alone = reader.apart().entry(table, where, import_holdings).imported
+        if not alone or all("as_of" in each for each in alone.answer["holdings"]):
+            return {}
+    with located(*where):
+        day = reader.folder.find(str(source.file), reader.day)[1] or source.as_of
     return {"as_of": day} if day else {}
 
 

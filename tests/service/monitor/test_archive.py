@@ -257,6 +257,32 @@ def test_runs_at_once_take_turns(folder, archive):
     assert len(set(column(archive, "assets.value"))) == 1
 
 
+@pytest.mark.parametrize("option", ["--output", "--save"])
+@pytest.mark.parametrize("name", ["archive.json", f"{DAYS[0]}/report-1.json"])
+def test_no_output_replaces_a_file_of_the_archive(folder, archive, option, name):
+    folder.run("--archive", archive)
+    before = files(archive), (archive / name).read_bytes()
+    result = folder.run("--archive", archive, option, archive / name, day=DAYS[2])
+    assert result.exit_code == 3
+    assert "belongs to an archive" in " ".join(result.output.split())
+    assert (files(archive), (archive / name).read_bytes()) == before
+    assert folder.run("--archive", archive, option, archive / "latest.json").exit_code == 0
+
+
+def test_a_report_in_another_days_folder_is_passed_over(folder, archive):
+    folder.run("--archive", archive)
+    shutil.copytree(archive / DAYS[0], archive / DAYS[1])
+    report = folder.report("--archive", archive, day=DAYS[2])
+    assert (report["previous_date"], codes(report)) == (DAYS[0], {"damaged-archive"})
+
+
+def test_an_unusable_archive_is_not_blamed_on_a_limit_on_a_change(folder, archive):
+    folder.edit("[[limits]]", '[[limits]]\nmetric = "change.funded_ratio"\nmin = -0.1\n[[limits]]')
+    archive.write_text("a file")
+    report = folder.report("--archive", archive)
+    assert (report["status"], report["plans"][0]["status"]) == ("error", "ok")
+
+
 def test_the_stored_archive_opens_and_is_carried_on(empty):
     shutil.copytree(HERE / "archive_1", empty.path, dirs_exist_ok=True)
     archive = empty.path / "archive"

@@ -1,6 +1,7 @@
 """Nights between a custodian's files."""
 
 import json
+import math
 
 import pytest
 
@@ -9,6 +10,7 @@ from tests.support import codes
 DAY = "2026-01-02"
 YEARS = 2 / 365
 GILTS = 60 * (1.05**YEARS + 5 * 0.01)
+PAID_IN = 365 * (1.05**YEARS - 1) / math.log(1.05)
 OPEN = """
 [plans.accrual]
 growth = { share = 0 }
@@ -53,9 +55,20 @@ def test_an_open_plan_earns_service_and_contributions(open_plan):
         assert parts["other_asset_returns"]["assets"] == pytest.approx(stocks, abs=0.01)
 
 
+@pytest.mark.parametrize("stated", [DAY, "2026-01-04", "2026-01-05"])
+def test_contributions_keep_their_line_on_the_night_of_a_new_statement(open_plan, stated):
+    options = "--archive", open_plan.path / "archive"
+    open_plan.write("curve.csv", f"Date,1Y,30Y\n2025-12-31,5%,5%\n{DAY},4%,4%\n2026-01-05,4%,4%\n")
+    open_plan.run(*options, day=DAY)
+    open_plan.holdings(70, day=stated)
+    open_plan.edit("duration = 0, as_of = 2025-12-31", f"duration = 0, as_of = {stated}")
+    plan = open_plan.report(*options, day="2026-01-05")["plans"][0]
+    assert plan["attribution"]["parts"]["contributions"]["assets"] == pytest.approx(3)
+
+
 def test_a_running_service_gives_the_same(open_plan, service_url):
     here, there = (open_plan.plan(day=DAY), open_plan.report("--url", service_url, day=DAY))
-    assert here["position"]["assets"]["value"] == pytest.approx(GILTS + 10.5 + 2)
+    assert here["position"]["assets"]["value"] == pytest.approx(GILTS + 10.5 + PAID_IN)
     assert json.dumps(here) == json.dumps(there["plans"][0])
 
 
@@ -65,6 +78,7 @@ def test_without_the_market_of_the_holdings_day_it_cannot_tell(open_plan):
     assert pointer.startswith("/market/curve")
     assert detail.startswith("Holdings of 2025-12-31 are rolled from the market of that day.")
     assert open_plan.plan(day=DAY)["position"]["assets"]["value"] == 70  # to hide no breach
+    assert "Nothing was rolled forward" in open_plan.plan(day=DAY)["error"]["errors"][-1]["detail"]
 
 
 @pytest.mark.parametrize(

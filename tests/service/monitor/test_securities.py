@@ -84,3 +84,25 @@ def test_a_date_in_the_files_name_serves_to_check_durations(folder):
     plan = folder.plan()
     assert plan["position"]["assets"]["duration"] == pytest.approx(3)
     assert "stated-duration-kept" in notes(plan)
+
+
+@pytest.mark.parametrize("by_name", [True, False])
+def test_a_date_outside_the_file_serves_to_find_a_missing_face(folder, by_name):
+    price = 100 / 1.05**10
+    content = f"Name,Market value,Coupon,Maturity,Price\nstrip,{price / 2},0,2035-12-29,{price}"
+    folder.write("book-2025-12-31.csv", content)
+    stated = MONTHLY.replace('{date}.csv"', '2025-12-31.csv", as_of = 2025-12-31')
+    folder.edit(FILE, MONTHLY if by_name else stated)
+    assert folder.plan()["snapshot"]["holdings"][0]["face"] == pytest.approx(50)
+
+
+def test_what_valuing_a_day_assumed_is_not_told_again_with_the_change(folder):
+    swap = (
+        '{ name = "swap", type = "swap", notional = 50, fixed_rate = 0.05, side = "pay_fixed", '
+        "start_date = 2025-06-30, maturity = 2030-06-30, as_of = 2025-12-31 }"
+    )
+    folder.edit(FILE, f"{FILE}, {swap}")
+    folder.edit("[plans.liability]", "roll_forward = true\n[plans.liability]")
+    options = "--archive", folder.path / "archive"
+    assert "floating interest" in folder.run(*options).stdout
+    assert "floating interest" not in folder.run(*options, day="2026-01-02").stdout
