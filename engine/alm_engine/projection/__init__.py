@@ -1,5 +1,6 @@
 """Stochastic projection of asset returns, and of a plan's funding and expense."""
 
+from alm_engine.assumptions.weights import mix_weights
 from alm_engine.notebooks import suit_notebooks
 from alm_engine.projection.economy.draws import correlated_draws
 from alm_engine.projection.economy.winklevoss import EconomicYear, Economy, Inflation, RealRate
@@ -18,7 +19,7 @@ from alm_engine.projection.policies.funding import (
     Smoothing,
 )
 from alm_engine.projection.policies.glide_paths import GlidePath, Trigger
-from alm_engine.projection.policies.mixes import mix_growth, mix_weights
+from alm_engine.projection.policies.mixes import mix_growth
 from alm_engine.projection.returns import MixReturns, ReturnsProjection, project_returns
 from alm_engine.projection.simulation import Simulation
 from alm_engine.projection.statistics.fans import (

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.assumptions.weights import mix_weights
 from alm_engine.notices import Notice, undefined
-from alm_engine.projection.policies.mixes import mix_growth, mix_weights, wiped_out
+from alm_engine.projection.policies.mixes import mix_growth, wiped_out
 from alm_engine.projection.simulation import Simulation
 from alm_engine.projection.statistics.fans import (
     Fan,

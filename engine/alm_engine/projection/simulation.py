@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from alm_engine.arrays import Numbers
+from alm_engine.assumptions.weights import Weights
 from alm_engine.errors import InputError
 from alm_engine.projection.economy.winklevoss import EconomicYear, Economy
-from alm_engine.projection.policies.mixes import Weights
 from alm_engine.projection.statistics.fans import QUANTILES
 
 

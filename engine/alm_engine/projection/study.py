@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.assumptions.weights import mix_weights
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Phase, Schedule, value_liability
@@ -25,7 +26,6 @@ from alm_engine.projection.plan import (
     follow_plan,
 )
 from alm_engine.projection.policies.glide_paths import GlidePath
-from alm_engine.projection.policies.mixes import mix_weights
 from alm_engine.projection.simulation import Simulation
 from alm_engine.projection.statistics.outcomes import RiskMeasures
 

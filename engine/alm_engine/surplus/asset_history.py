@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
-from alm_engine.checks import require_choice, require_known, series
+from alm_engine.assumptions.weights import ordered_weights
+from alm_engine.checks import require_choice, series
 from alm_engine.errors import InputError, located
 from alm_engine.notices import Notice
 
@@ -86,14 +87,9 @@ def mix_returns(
     with located("returns"):
         for name, values in returns.items():
             require_count(values, periods, name)
-    classes, earned = {name: series(returns[name], "returns", name) for name in returns}, {}
+    classes, earned = np.array([series(returns[name], "returns", name) for name in returns]), {}
     for mix, weights in mixes.items():
-        for name in weights:
-            require_known(name, classes, "asset class", "mixes", mix, name)
-        if abs((total := sum(weights.values())) - 1) > 1e-6:
-            message = f"These weights total {total:.8g}. Make them total 1, with cash as a class."
-            raise InputError(message, "mixes", mix)
-        earned[mix] = np.array(list(weights.values())) @ [classes[name] for name in weights]
+        earned[mix] = ordered_weights(weights, list(returns), "mixes", mix) @ classes
         if earned[mix].min() < -1:
             raise InputError(
                 f"This mix loses more than it has in period {earned[mix].argmin() + 1}. Borrow "

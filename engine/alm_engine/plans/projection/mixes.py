@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.assumptions.weights import Weights
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve
 from alm_engine.projection import LIABILITY_HEDGE, GlidePath, Trigger, mix_weights
-from alm_engine.projection.policies.mixes import Weights
 from alm_engine.surplus import QuotedHolding
 
 CURRENT = "current"

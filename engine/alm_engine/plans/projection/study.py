@@ -7,6 +7,7 @@ import numpy as np
 
 from alm_engine import projection
 from alm_engine.arrays import Numbers
+from alm_engine.assumptions.weights import Weights
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Phase, price
 from alm_engine.liabilities.valuation import require_cash_flows
@@ -42,7 +43,6 @@ from alm_engine.projection.fund import Investments
 from alm_engine.projection.liability.accrual import accrual_schedules, current_accrual
 from alm_engine.projection.plan import ScenarioYear, follow_plan
 from alm_engine.projection.policies.glide_paths import HeldMix
-from alm_engine.projection.policies.mixes import Weights
 from alm_engine.surplus import Holding, Plan
 from alm_engine.surplus.revaluation import Stream
 

@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
+from alm_engine.assumptions.weights import Weights
 from alm_engine.errors import InputError
-from alm_engine.projection.policies.mixes import Weights, mix_growth
+from alm_engine.projection.policies.mixes import mix_growth
 
 ROUNDING = 1e-9  # a funded ratio this near a level is at it
 
