@@ -14,8 +14,9 @@ from alm_engine.arrays import Array
 from alm_engine.chebyshev import Axis
 from alm_engine.liabilities import Schedule
 from alm_engine.markets import MarketModel, log_prices
+from alm_engine.markets.inflation_risk import InflationRisk
 from alm_engine.rates import Market
-from alm_engine.rates.tenors import SAME_TIME, year_of
+from alm_engine.rates.tenors import SAME_TIME
 from alm_engine.surplus.revaluation import Stream
 
 _SMOOTH_NODES = 6
@@ -130,9 +131,8 @@ def _growths(model: MarketModel, schedule: Schedule, log_index: Array, year: int
     lengths, ahead = indexation.lengths[:, None], np.maximum(indexation.terms - year, 0)
     per_year = np.sign(lengths) / np.maximum(lengths, SAME_TIME)
     changes = indexation.changes(log_index + indexation.realized[:, None])
-    years = np.arange(year_of(ahead).max() + 1.0)
-    variances = model.inflation_variances(years)[year_of(ahead), None]
-    volatilities = np.sqrt(variances * np.minimum(ahead[:, None] * per_year, 1))
+    risk = InflationRisk.of(model, ahead.max())
+    volatilities = risk.volatilities(ahead, indexation.lengths)[:, None]
     rules = indexation.rules.take(np.arange(len(ahead))[:, None])
     rises = lengths * np.log1p(rules.expected(np.expm1(changes * per_year), volatilities).rate)
     count = indexation.anniversaries

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from alm_engine import markets
 from alm_engine.markets import log_prices
 from alm_engine.plans import Mix, ProjectionSettings, project_holdings
 from alm_engine.plans.projection.holdings import Rebalancing, RunOff
@@ -25,6 +26,18 @@ def study(**more):
     return ModelStudy.of(*request.to_sleeves(), request.to_settings())
 
 
+def inflation_responses(model, market, years):
+    """Each year's log inflation for a unit of each normal draw: (years, draws)."""
+    count = len(model.factors)
+    draws = np.eye(years * count, years * count + 1).reshape(years, count, -1)
+    states, rows = np.zeros(draws.shape[1:]), []
+    for year, normals in enumerate(draws):
+        moved = markets.step(model, market, year, states, normals)
+        states = moved.states
+        rows.append(moved.log_inflation[:-1] - moved.log_inflation[-1])
+    return np.array(rows)
+
+
 class Path:
     """One path's prices, from the model's own formula."""
 
@@ -33,6 +46,7 @@ class Path:
         self.states = [np.zeros(8), *(step.states[:, path] for _, step, _ in years)]
         self.index = np.cumsum([0, *(step.log_inflation[path] for _, step, _ in years)])
         self.equities = np.cumsum([0, *(step.log_assets[0, path] for _, step, _ in years)])
+        self.responses = inflation_responses(self.model, self.market, 50)
 
     def price(self, year, time, *kind):
         return log_prices(self.model, self.market, year, self.states[year], [time - year], *kind)[0]
@@ -51,8 +65,8 @@ class Path:
         if "cap" in phase and end <= year:
             mean = min(max(mean, phase["floor"]), phase["cap"])
         elif "cap" in phase:
-            variance = self.model.inflation_variances(math.ceil(end - year - 1e-9))
-            deviation = phase["share"] * math.sqrt(variance * min((end - year) / (end - start), 1))
+            spans = np.diff(np.clip(np.arange(year, year + 51), start, end)) / (end - start)
+            deviation = phase["share"] * np.linalg.norm(spans @ self.responses)
             low, high = ((mean - phase[limit]) / deviation for limit in ("floor", "cap"))
             calls = [deviation * (it * norm.cdf(it) + norm.pdf(it)) for it in (low, high)]
             mean = phase["floor"] + calls[0] - calls[1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.markets import MarketModel
+from alm_engine.markets.inflation_risk import InflationRisk
 from alm_engine.plans.projection.terms import SIZES, TermGrid
 from alm_engine.projection.liability.surfaces import TOLERANCE
 from alm_engine.rates import Market
@@ -53,8 +54,7 @@ class Curves:
     """`states` is (factors, paths). `market` is today's, on which cash earns its interest.
 
     `surprise` is how far the log price index stands above what was expected of it today, and
-    `last_surprise` the part of that which came in the year just ended. `variances` are those of
-    inflation in the k-th year ahead.
+    `last_surprise` the part of that which came in the year just ended.
     """
 
     model: MarketModel
@@ -64,14 +64,14 @@ class Curves:
     surprise: Array
     last_surprise: Array
     grid: TermGrid
-    variances: Array
+    inflation_risk: InflationRisk
 
     @classmethod
     def today(cls, model: MarketModel, market: Market, longest: float) -> "Curves":
         """One path, which stands for all. No payment is more than `longest` years away."""
         states, grid = np.zeros((len(model.factors), 1)), TermGrid(max(longest, 1), *SIZES[0])
-        variances = model.inflation_variances(np.arange(longest + 3))
-        return cls(model, market, 0, states, np.zeros(1), np.zeros(1), grid, variances)
+        risk = InflationRisk.of(model, longest)
+        return cls(model, market, 0, states, np.zeros(1), np.zeros(1), grid, risk)
 
     def next(self, states: Array, surprise: Array) -> "Curves":
         """A year on, after that `surprise` in prices."""

@@ -194,7 +194,7 @@ class RuledPayments:
         """More where a cap's kink is sharp, or the longest payment moves far."""
         radius = float(np.ptp(levels)) / 2
         longest = float(curves.at_nodes[INDEXED].less(curves.at_nodes[FIXED]).slopes.max())
-        volatility = math.sqrt(curves.variances[2]) or 1e-9
+        volatility = math.sqrt(curves.inflation_risk.variances[2]) or 1e-9
         kinks = self.benefits.periods.rules.is_limited * radius / volatility
         return min(math.ceil(7 + 2 * kinks + 2 * radius * longest), _MOST_NODES)
 
@@ -214,8 +214,8 @@ class RuledPayments:
         so_far = periods.past[which, None] + seen * (forwards.mean_inflation[year] + surprise)
         to_come = index[place[len(which) :]] - index[place[: len(which)]]
         inflation = np.expm1((so_far + to_come) / lengths)
-        variances = curves.variances[periods.closes[which] - year, None]
-        rise = periods.yearly_rises(which, year, inflation, np.sqrt(variances))
+        volatilities = curves.inflation_risk.volatilities(ends - year, periods.lengths[which])
+        rise = periods.rules_of(which).expected(inflation, volatilities[:, None])
         slopes = (1 + inflation) / (1 + rise.rate) * rise.slope * (ends - starts)[:, None]
         return _Rises(lengths * np.log1p(rise.rate), slopes)
 

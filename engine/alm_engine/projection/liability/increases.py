@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import Indexation
-from alm_engine.liabilities.rises import NO_LIMIT, Rise, RiseRules
+from alm_engine.liabilities.rises import NO_LIMIT, RiseRules
 from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.rates.tenors import SAME_TIME, year_of
 
@@ -112,7 +112,7 @@ class IncreasePeriods:
 
     def closing(self, year: int) -> "YearlyIncreases":
         now = self.closing_in(year)
-        starts, lengths, rules = self.starts[now], self.lengths[now], self._rules(now)
+        starts, lengths, rules = self.starts[now], self.lengths[now], self.rules_of(now)
         earlier = np.maximum(year - 1 - starts, 0)
         weights = np.array([self.past[now], earlier, self.ends[now] - starts - earlier]) / lengths
         firsts, rates = distinct([*weights, *rules.table[:, :, 0]])
@@ -137,19 +137,12 @@ class IncreasePeriods:
         slope = seen + forwards.reach(ends - year) - forwards.reach(starts - year)
         inflation = np.expm1((level / lengths)[:, None] + (slope / lengths)[:, None] * surprises)
         volatility = forwards.market.inflation_volatility or 0.0
-        rises: Array = lengths[:, None] * np.log1p(
-            self.yearly_rises(part, year, inflation, volatility).rate
-        )
+        ahead = np.minimum((ends - year) / lengths, 1)[:, None]
+        rise = self.rules_of(part).expected(inflation, volatility * np.sqrt(ahead))
+        rises: Array = lengths[:, None] * np.log1p(rise.rate)
         return rises
 
-    def yearly_rises(
-        self, which: slice | Indices, year: int, inflation: Array, volatility: Array | float
-    ) -> Rise:
-        """The rises expected at the end of `year`, for (periods, paths) of expected `inflation`."""
-        ahead = np.minimum((self.ends[which] - year) / self.lengths[which], 1)[:, None]
-        return self._rules(which).expected(inflation, volatility * np.sqrt(ahead))
-
-    def _rules(self, which: slice | Indices) -> RiseRules:
+    def rules_of(self, which: slice | Indices) -> RiseRules:
         """As columns, so that they apply across paths."""
         return self.rules.take(np.arange(len(self.closes))[which, None])
 

@@ -122,7 +122,7 @@ def test_the_moments_are_those_of_a_simulated_year(api, rule, basis, spread):
         assert answer["expected_change"] == pytest.approx(change, abs=0.005)
 
 
-@pytest.mark.parametrize("as_of", ["2025-12-31", "2025-03-31"])
+@pytest.mark.parametrize("as_of", ["2025-12-31", "2025-09-30", "2025-06-30", "2025-03-31"])
 @pytest.mark.parametrize("rule", RULES)
 def test_with_no_premiums_a_liability_earns_cash(api, rule, as_of):
     """Rises that are valued a year at a time, on forward inflation, drift a few basis points."""
@@ -132,10 +132,6 @@ def test_with_no_premiums_a_liability_earns_cash(api, rule, as_of):
     sleeves, model = PlanWithModel.model_validate(request).to_sleeves()
     gains = one_year_gains(model, sleeves.market, [sleeves.liability])
     drift = 1e-11 if rule in ("fixed", "full") else 4e-4
-    if rule == "capped" and as_of != plan.VALUATION_DATE:
-        # The quarter that is left is valued at half a year's volatility, and steady inflation gives
-        # it a quarter. The cap is at the money.
-        drift += norm.pdf(0) * 0.01 * (1 / 2 - 1 / 4)
     assert gains.means / gains.openings == pytest.approx([0.039], abs=drift)
     assert ("caps-valued-by-model" in codes(api.ok(ROUTE, request))) == ("floor" in str(owed))
 
