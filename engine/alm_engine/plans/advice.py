@@ -1,6 +1,6 @@
 """What a plan is exposed to that its model or history leaves out."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from alm_engine.markets import MarketModel, model_notices
 from alm_engine.notices import Notice
@@ -34,11 +34,37 @@ def left_out(
     return [Notice("risk-left-out", message)] if names else []
 
 
+def classes_not_followed(sleeves: PlanSleeves, classes: Collection[str]) -> list[Notice]:
+    """Holdings that act by their durations or terms, though they look like one of `classes`."""
+    valued = (*sleeves.plan.position.assets.holdings, *sleeves.candidate_assets.holdings)
+    named, idle = [], []
+    for holding in (each.holding for each in valued):
+        type = holding.type if isinstance(holding, QuotedHolding) else None
+        if holding.asset_class in classes:
+            named += [holding.name] * (type not in ("equity", "other", "overlay"))
+        elif type == "overlay" and not holding.is_hedging:
+            idle.append(holding.name)
+    reasons = (
+        (named, 'only holdings of type "equity", "other" or "overlay" do. Change the type'),
+        (idle, "it is no hedge, and its asset_class names none that is known. Name one"),
+    )
+    return [
+        Notice(
+            "risk-left-out",
+            f"{listed(names, repr, most=5)} moves by its durations or terms alone, and follows no "
+            f"asset class: {why} if it should.",
+        )
+        for names, why in reasons
+        if names
+    ]
+
+
 def notices_under(sleeves: PlanSleeves, model: MarketModel, opening: float) -> tuple[Notice, ...]:
     """All that a user of one year's figures should know. `opening` is the model's liability."""
     every = (sleeves.liability, *sleeves.held.values(), *sleeves.candidates.values())
     types = {factor.type for factor in model.factors}
-    notices = [*sleeves.notices, *model_notices(model, 1)]
+    classes = {factor.name for factor in model.factors if factor.type == "asset"}
+    notices = [*sleeves.notices, *model_notices(model, 1), *classes_not_followed(sleeves, classes)]
     for type, follows, risk in (
         ("real_rate", follows_rates, "real rates"),
         ("inflation", follows_inflation, "expected inflation"),

@@ -11,7 +11,12 @@ from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError, located
 from alm_engine.notices import Notice
-from alm_engine.plans.advice import follows_inflation, follows_spreads, left_out
+from alm_engine.plans.advice import (
+    classes_not_followed,
+    follows_inflation,
+    follows_spreads,
+    left_out,
+)
 from alm_engine.plans.payments import Payments
 from alm_engine.plans.risk import (
     Backtest,
@@ -72,7 +77,11 @@ def risk_from_history(
             shared(volatility, (*_CURVE_FACTORS, *past), gaps @ by_factor),
             shared(volatility, names, gaps @ by_sleeve),
         ),
-        (*sleeves.notices, *_notices(every, markets, confidence)),
+        (
+            *sleeves.notices,
+            *classes_not_followed(sleeves, past),
+            *_notices(every, markets, confidence),
+        ),
         _backtest(-changes, confidence, backtest_window) if backtest_window else None,
     )
 

@@ -38,6 +38,7 @@ from alm_engine.wording import listed
 
 _OWED = ""  # the liability's name among the returns, which no sleeve can have
 _NOTHING = 1e-12  # of the assets
+_LEVERED = 5  # times the assets, with longs, shorts and overlays added up
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +123,7 @@ def optimize_plan(problem: PlanProblem, objective: Objective) -> PlanOptimum:
     if sleeves.cash_sleeve:
         cash += mix[sleeves.cash_sleeve] * sleeves.assets
     cash *= abs(cash) > _NOTHING * sleeves.assets
+    notices += _too_good(sleeves, [portfolio])
     status = problem.plan.funded_status
     return PlanOptimum(portfolio, current, status, multiples, cash, (*optimum.notices, *notices))
 
@@ -148,6 +150,7 @@ def plan_frontier(
         notices.append(Notice("assumed", message))
     frontier = frontier_of(model, points, spacing, max_return=max_return)
     portfolios = tuple(_by_sleeve(sleeves, each) for each in frontier.portfolios)
+    notices += _too_good(sleeves, portfolios)
     status = problem.plan.funded_status
     return PlanFrontier(portfolios, current, status, (*frontier.notices, *notices))
 
@@ -229,6 +232,25 @@ def _current(sleeves: PlanSleeves, model: SurplusModel) -> tuple[PlanPortfolio, 
     (portfolio,), (broken,) = describe(model, weights), model.allowed.broken(weights)
     message = f"The current mix breaks {listed(broken)}, so it may lie beyond the frontier."
     return _by_sleeve(sleeves, portfolio), [Notice("outside-constraints", message)] * bool(broken)
+
+
+def _too_good(sleeves: PlanSleeves, portfolios: Sequence[PlanPortfolio]) -> list[Notice]:
+    """A few factors let like sleeves cancel each other's risk, and leave their spreads."""
+    cash = float(np.expm1(sleeves.market.discount_rates(np.ones(1))[0]))
+    riskless = (sleeves.assets / sleeves.liability.value - 1) * cash
+    sizes = [
+        sum(map(abs, (each.weights | each.overlays).values()))
+        for each in portfolios
+        if each.surplus_return - riskless > each.surplus_volatility
+    ]
+    if (gross := max(sizes, default=0.0)) <= _LEVERED:
+        return []
+    message = (
+        f"With positions of {gross:,.0f} times the assets, a mix has a Sharpe ratio over 1. Its "
+        "longs and shorts cancel in the model's few factors and earn their spreads for certain, "
+        "as they would not in a market. Bound the short positions and overlays."
+    )
+    return [Notice("high-sharpe-ratio", message)]
 
 
 def _unlevered_end(model: SurplusModel) -> float | None:

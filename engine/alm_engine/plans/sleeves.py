@@ -301,10 +301,13 @@ def _sleeves(
             continue
         values[place] = each.exposure.value
         if isinstance(holding, CashFlowHolding):
-            if holding.tranche.follows_inflation and (stream := Line.held(each, market).stream):
+            stream = Line.held(each, market).stream if holding.tranche.follows_inflation else None
+            if stream and stream.pricing.payments.any():
                 streams[number].append(stream)
                 by_rules.append(place)
-        elif name := _class_of(holding, classes, kind, (list_name, place, "asset_class")):
+        elif name := _class_of(
+            holding, each.exposure, classes, kind, (list_name, place, "asset_class")
+        ):
             amount = holding.beta * each.exposure.basis
             followed[number][name] = followed[number].get(name, 0.0) + amount
             in_classes.add(place)
@@ -359,14 +362,28 @@ def _notional(assets: Assets, places: Sequence[int]) -> float | None:
     return net_sum(notionals) or sum(map(abs, notionals)) / 2
 
 
+def _moves_with_curves(exposure: Exposure) -> bool:
+    ladder = exposure.ladders[0]
+    return any((*ladder.rate, *ladder.breakeven, exposure.dollar_spread_duration))
+
+
 def _class_of(
-    holding: QuotedHolding, classes: Collection[str], kind: str, path: tuple[str | int, ...]
+    holding: QuotedHolding,
+    exposure: Exposure,
+    classes: Collection[str],
+    kind: str,
+    path: tuple[str | int, ...],
 ) -> str | None:
-    """The class that it follows in place of its durations. An equity future follows one too."""
-    if holding.type not in ("equity", "other"):
-        return (
-            holding.asset_class if holding.is_overlay and holding.asset_class in classes else None
-        )
+    """The class that it follows in place of its durations.
+
+    An equity future follows one too. An overlay with no durations must, or it would have no risk.
+    """
+    if holding.is_overlay:
+        is_explained = _moves_with_curves(exposure) or not exposure.basis
+        if is_explained and holding.asset_class not in classes:
+            return None
+    elif holding.type not in ("equity", "other"):
+        return None
     if holding.asset_class is None:
         raise InputError(
             f"{holding.name!r} follows the {kind} that its asset_class names. Add asset_class. "

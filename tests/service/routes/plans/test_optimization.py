@@ -206,3 +206,22 @@ UTILITY = {"type": "utility", "risk_aversion": 1}
 )
 def test_refusals(api, change, pointer, words):
     assert words in api.refused(ROUTE, examples.optimization() | change, pointer)
+
+
+@pytest.mark.parametrize("long_only", [True, False])
+def test_spreads_that_are_levered_into_a_sure_gain_draw_a_warning(api, long_only):
+    request = examples.plan_with_model() | {"candidates": examples.candidates()}
+    request["constraints"] = {"long_only": long_only}
+    best = api.ok(ROUTE, request | {"objective": {"type": "target_return", "value": 0.01}})
+    frontier = api.ok(FRONTIER, request | {"max_return": 0.01})
+    assert (best["surplus_volatility"] > 0.01) == long_only
+    for answer in (best, frontier):
+        assert ("high-sharpe-ratio" in codes(answer)) != long_only
+
+
+def test_indexed_payments_that_are_all_past_are_no_sleeve(api):
+    paid = {"name": "paid", "type": "cash_flows", "as_of": "2023-12-31", "indexation": [{}]}
+    held = [holding("cash", 200), paid | {"times": [0.5], "amounts": [10]}]
+    request = scheme(tranche(), holdings=held)
+    assert api.ok(ROUTE, request | LEAST)["weights"] == {"cash": 1}
+    api.ok("plans/projection", request | {"years": 1, "rebalance": True, "paths": 2})

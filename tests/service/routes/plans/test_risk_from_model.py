@@ -208,3 +208,28 @@ def test_a_risk_that_the_model_lacks_draws_a_warning(api):
 )
 def test_refusals(api, change, pointer, words):
     assert words in api.refused(ROUTE, scheme(tranche()) | change, pointer)
+
+
+FUTURE = {"name": "future", "type": "overlay", "exposure": 100, "duration": 0}
+
+
+@pytest.mark.parametrize("label", [{}, {"asset_class": "equity"}])
+def test_a_future_with_no_durations_must_follow_a_class(api, label):
+    request = scheme(tranche(), holdings=[holding("cash", 100), FUTURE | label])
+    assert "equities" in api.refused(ROUTE, request, "/holdings/1/asset_class")
+    request["holdings"][1]["asset_class"] = "equities"
+    shares = api.ok(ROUTE, scheme(tranche(), holdings=[equity(100)]))
+    assert api.ok(ROUTE, request)["volatility"] == pytest.approx(shares["volatility"])
+
+
+@pytest.mark.parametrize(
+    "held",
+    [
+        holding("bond", 100, duration=4, asset_class="private_equity"),
+        holding("cash", 100, asset_class="equities"),
+        FUTURE | {"duration": 8, "hedges": False},
+    ],
+)
+def test_a_holding_that_looks_like_a_class_and_follows_none_draws_a_warning(api, held):
+    answer = api.ok(ROUTE, scheme(tranche(), holdings=[equity(1, sleeve="shares"), held]))
+    assert "risk-left-out" in codes(answer)
