@@ -22,13 +22,13 @@ def in_sleeves(count):
 
 
 def most_caps():
-    daily = {"amounts": [1] * 24_600, "periods_per_year": 365}
-    return scheme(*(tranche(CAPPED, name=name, **daily) for name in "ab"))
+    daily = {"amounts": [1] * 24_800, "periods_per_year": 365}
+    return scheme(*(tranche(CAPPED, name=name, **daily) for name in "abc"))
 
 
 def capped_sleeves():
     more = [rate_factor(0.002, n / 20, str(n)) for n in range(MAX_FACTORS - 8)]
-    held = [tranche({"cap": n / 1000}, name=str(n), type="cash_flows") for n in range(107)]
+    held = [tranche({"cap": n / 3000}, name=str(n), type="cash_flows") for n in range(287)]
     model = independent(*illustrative_model()["factors"], *more)
     return scheme(tranche(CAPPED), holdings=held, model=model)
 

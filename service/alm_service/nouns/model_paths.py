@@ -18,18 +18,30 @@ SLEEVES = Limit("The number of sleeves", 2000, "Give holdings that belong togeth
 PAYMENTS_HELD = Limit(
     "Payments held and owed, with the accrual's counted for each year", 1_000_000, _SIMPLER
 )
-RULED_PAYMENTS = Limit(f"Of those, the {_RULED} ones", 150_000, _SIMPLER)
-RULED_TRANCHES = Limit(f"Years × {_RULED} tranches, each holding counting as 4", 10_000, _SIMPLER)
-RULED_PARTS = Limit(f"Parts of {_RULED} tranches that are valued in a year", 3500, _SIMPLER)
+RULED_PAYMENTS = Limit(f"Payments of {_RULED} tranches", 150_000, _SIMPLER)
+RULED_RISES = Limit(f"Distinct rises of {_RULED} tranches", 200_000, _SIMPLER)
+RULED_PRICED = Limit(
+    f"Payments of {_RULED} tranches that are priced, over all the years", 25_000_000, _SIMPLER
+)
+RULED_TRANCHES = Limit(f"Years × {_RULED} tranches, each holding counting as 4", 15_000, _SIMPLER)
+RULED_PARTS = Limit(f"Parts of {_RULED} tranches that are valued in a year", 10_000, _SIMPLER)
 RULED_UPLIFTS = Limit(
     f"Paths × {_RULED} tranches, with the accrual's counted for each year", 20_000_000, _SIMPLER
 )
 RULED_WORK = Limit(
-    f"Paths × (3 × parts + rises) of {_RULED} tranches, over all the years", 300_000_000, _SIMPLER
+    f"Paths × (3 × parts + rises) of {_RULED} tranches, over all the years", 400_000_000, _SIMPLER
 )
 MODEL_PATH_LIMITS = (
     *(VALUES_IN_A_YEAR, VALUES_SIMULATED, SLEEVES, PAYMENTS_HELD, RULED_PAYMENTS),
-    *(RULED_TRANCHES, RULED_PARTS, RULED_UPLIFTS, RULED_WORK, PAYMENTS_MADE),
+    *(
+        RULED_RISES,
+        RULED_PRICED,
+        RULED_TRANCHES,
+        RULED_PARTS,
+        RULED_UPLIFTS,
+        RULED_WORK,
+        PAYMENTS_MADE,
+    ),
 )
 
 
@@ -40,11 +52,11 @@ def check_sleeves(plan: PlanSleeves, settings: ProjectionSettings) -> None:
     held = [stream.tranche for each in sleeves for stream in each.streams]
     owed = [stream.tranche for stream in plan.liability.streams]
     earned = list(settings.accrual.tranches) if settings.accrual else []
-    counts = [(each, count_instalments(each, years)) for each in (*held, *owed)]
-    counts += [(each, years * count_instalments(each, years)) for each in earned]
+    every = (*held, *owed, *earned * years)
     plain = sum(len(each.payments.times) for each in sleeves)
-    PAYMENTS_HELD.check(plain + sum(count for _, count in counts), "years")
-    RULED_PAYMENTS.check(sum(count for each, count in counts if not is_plain(each)), "years")
+    PAYMENTS_HELD.check(plain + sum(count_instalments(each, years) for each in every), "years")
+    by_rules = (each for each in (*held, *owed, *earned) if not is_plain(each))
+    RULED_PAYMENTS.check(sum(count_instalments(each, years) for each in by_rules), "years")
     ruled = sum(not is_plain(each) for each in (*held * 4, *owed, *earned))
     RULED_TRANCHES.check(ruled * years, "years")
 
@@ -53,6 +65,8 @@ def check_study(study: ModelStudy) -> None:
     """These counts are known once like rises have been merged, and before any path exists."""
     paths, years, ruled = study.settings.paths, study.settings.years, study.ruled
     yearly = [year for each in ruled for year in each.payment_years]
+    RULED_RISES.check(sum(len(each.benefits.periods.closes) for each in ruled), "years")
+    RULED_PRICED.check(sum(each.benefits.payments_priced for each in ruled), "years")
     RULED_PARTS.check(max((max(each.parts) for each in ruled), default=0), "years")
     RULED_UPLIFTS.check(paths * sum(each.benefits.earned_by(years) for each in ruled), "paths")
     parts = sum(sum(each.parts) for each in ruled)

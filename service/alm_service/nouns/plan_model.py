@@ -7,9 +7,9 @@ from pydantic import Field
 from alm_engine import markets, surplus
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.surplus.holdings import sleeve_of
-from alm_service.core.limits import Limit
+from alm_service.core.limits import MAX_YEARS, Limit
 from alm_service.core.models import engine_value
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
+from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS, TrancheFields
 from alm_service.nouns.holdings import Holding, engine_holdings
 from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
 from alm_service.nouns.market import Market
@@ -21,8 +21,8 @@ MAX_CANDIDATES = 1000
 MODEL = "How rates, inflation, spreads and asset classes move from `market`."
 
 INDEXED_PAYMENTS = Limit(
-    "Indexed payments (and 400 a tranche) under a model",
-    50_000,
+    "Indexed payments (and 200 a tranche) under a model",
+    75_000,
     "Add payments up by year, and tranches by their rule of indexation.",
 )
 STREAMS = Limit("Tranches and holdings of cash flows under a model", 2000, "Add some of them up.")
@@ -37,8 +37,9 @@ def check_one_year(liability: Liability, holdings: Sequence[Holding]) -> None:
     tranches = liability.tranches if isinstance(liability, CashFlowLiability) else []
     streams = [each for each in (*tranches, *holdings) if each.count_terms()]
     STREAMS.check(len(streams), "liability")
-    indexed = (each.count_terms() for each in streams if getattr(each, "indexation", None))
-    INDEXED_PAYMENTS.check(sum(indexed), "liability")
+    # Each year's rise costs as much as a payment.
+    indexed = (each for each in streams if isinstance(each, TrancheFields) and each.indexation)
+    INDEXED_PAYMENTS.check(sum(len(each.amounts) + MAX_YEARS for each in indexed), "liability")
 
 
 def count_sleeves(holdings: Sequence[surplus.Holding]) -> int:

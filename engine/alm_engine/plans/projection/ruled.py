@@ -7,6 +7,7 @@ each year ahead. They depend on the one inflation factor alone, so a few of its 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -56,15 +57,15 @@ class _Rises(NamedTuple):
 class RuledPayments:
     """Rows of benefits, as `Benefits` has them, which each path scales by its `uplifts`.
 
-    They are also valued at the flat yearly `rate`, if there is one. `gaps`, (years + 1, 2), are
-    added to their two values: they make year 0 the market's own, and run off with the payments.
+    They are also valued at the flat yearly `rate`, if there is one.
     """
 
     benefits: Benefits
     payment_years: Sequence[PaymentYear]
     spread_sensitive: bool
     rate: float | None
-    gaps: Array
+    owed: Sequence[Stream]
+    today: Curves
 
     @classmethod
     def of(
@@ -84,19 +85,23 @@ class RuledPayments:
         )
         schedules = ([each.pricing.schedule for each in side] for side in (owed, earned))
         benefits = Benefits.of(next(schedules), next(schedules), forwards, years)
-        yearly, gaps = list(payment_years(benefits)), np.zeros((years + 1, 2))
-        return cls(benefits, yearly, first.spread_sensitive, rate, gaps)._tied_to(owed, today)
+        yearly = list(payment_years(benefits))
+        return cls(benefits, yearly, first.spread_sensitive, rate, owed, today)
 
-    def _tied_to(self, owed: Sequence[Stream], today: Curves) -> "RuledPayments":
-        """With the `gaps` to the values of `owed`, whose caps are at the market's volatility."""
+    @cached_property
+    def gaps(self) -> Array:
+        """What is added to the two values, (years + 1, 2). It runs off with the payments.
+
+        It makes year 0 the value of `owed`, whose caps are at the market's volatility.
+        """
+        owed, gaps = self.owed, np.zeros((self.benefits.years + 1, 2))
         if not any(is_limited(each) and len(each.pricing.payments) for each in owed):
-            return self
+            return gaps
         times = np.concatenate([each.pricing.schedule.times for each in owed])
         payments = np.concatenate([each.pricing.payments for each in owed])
         forwards, ends = self.benefits.forwards, np.arange(self.benefits.years + 1.0)
-        by_model = self.value(today, self.first_uplifts(1))[0][0, [0, 3], 0]
+        by_model = self._by_model(self.today, self.first_uplifts(1))[0][0, [0, 3], 0]
         force = math.log1p(self.rate or 0.0)
-        gaps = self.gaps.copy()
         bases = (
             [forwards.log_growth(times), force * times],
             [forwards.log_growth(ends), force * ends],
@@ -106,7 +111,7 @@ class RuledPayments:
             by_year = np.bincount(year_of(times) - 1, np.abs(values), len(ends))
             left = by_year[::-1].cumsum()[::-1][: len(ends)] * np.exp(to_ends)
             gaps[:, basis] = (values.sum() - by_model[basis]) * left / (left[0] or 1.0)
-        return replace(self, gaps=gaps)
+        return gaps
 
     @property
     def parts(self) -> list[int]:
@@ -153,6 +158,11 @@ class RuledPayments:
         Each is its value, its dollar durations to rates and to inflation, and its value at
         `rate`: (2, 4, paths).
         """
+        values, error = self._by_model(curves, uplifts)
+        values[0, [0, 3]] += self.gaps[curves.year, :, None]
+        return values, error
+
+    def _by_model(self, curves: Curves, uplifts: Array) -> tuple[Array, float]:
         benefits, year = self.benefits, curves.year
         periods, earned = benefits.periods, benefits.earned_by(year)
         # A period that is under way depends on the past year too, so each path works out its own.
@@ -173,20 +183,29 @@ class RuledPayments:
         places[under_way] = np.arange(1, len(under_way) + 1)
         found = [self._parts(each, curves, rises, places) for each in benefits.tranches]
         values = np.zeros((2, 4, curves.paths))
-        values[0, [0, 3]] = self.gaps[year, :, None]
         if not (kept := [each for each in found if each]):
             return values, 0.0
         parts = _Parts(*map(np.concatenate, zip(*kept, strict=True)))
         groups = list(_groups(parts, axis, earned))
         discount = curves.at_nodes[SENSITIVE * self.spread_sensitive]
-        for block in _blocks(curves.paths, len(parts.rows) + 10 * len(under_way) + axis.count):
+        width = len(parts.rows) + 10 * len(under_way) + axis.count
+        if len(parts.rows) > len(curves.grid.nodes):
+            width += axis.count * len(curves.grid.nodes)
+        for block in _blocks(curves.paths, width):
             seen = curves.states[:, block], curves.last_surprise[block]
             shapes = axis.basis(levels[block], axis.count)
             growths = np.ones((len(under_way) + 1, shapes.shape[1]))
             growths[1:] = np.exp(self._rises(curves, under_way, *seen).logs)
             for side, (rows, within, market, funding) in groups:
                 scales, own = uplifts[rows, block] * growths[within], shapes[: funding.shape[1]]
-                values[side, :3, block] += curves.total(market, discount, scales, own, block)
+                if len(rows) > market.shape[-1]:
+                    # Adding up the parts first leaves the smaller array.
+                    summed = market.reshape(3, len(rows), -1).swapaxes(1, 2) @ scales
+                    prices = own[:, None] * np.exp(discount.at(seen[0]))
+                    flat = prices.reshape(summed.shape[1:])
+                    values[side, :3, block] += np.einsum("fip,ip->fp", summed, flat)
+                else:
+                    values[side, :3, block] += curves.total(market, discount, scales, own, block)
                 values[side, 3, block] += np.einsum("rp,rp->p", funding @ own, scales)
         return values, _error(parts, axis, checked)
 

@@ -120,7 +120,6 @@ class ModelStudy:
             *model_notices(model, years),
             *portfolios.notices,
             *accrual_notices,
-            *basis_notices(liability, sleeves.liability.value, years),
             *policy_notices(*policies),
         )
         holdings = HoldingsLayout.of(portfolios, today, years)
@@ -139,15 +138,16 @@ class ModelStudy:
         liability = LiabilityOnCurves(self.liability, today, value, paths)
         holdings = (Rebalancing if settings.rebalance else RunOff)(self.holdings, today, paths)
         expected, errors = expected_growth(self.holdings, today), []
+        prices = today.realizing(self.sleeves.market.for_liability)
+        forwards = np.diff(prices.expected_log_inflation(np.arange(settings.years + 1.0)))
 
         def scenarios() -> Iterator[ScenarioYear]:
             for opening, moved, closing in self.run():
                 errors.append(closing.error)
                 earnings, durations = holdings.advance(opening, moved, closing)
-                passed, inflation = (
-                    liability.advance(opening, closing),
-                    np.expm1(moved.log_inflation),
-                )
+                passed = liability.advance(opening, closing)
+                log_inflation = forwards[opening.year] + closing.last_surprise
+                inflation = np.expm1(log_inflation) if prices.inflation_source else None
                 yield ScenarioYear(passed, earnings, expected, inflation, durations)
 
         result = follow_plan(
@@ -160,7 +160,8 @@ class ModelStudy:
             self._investments,
         )
         error = max(*errors, liability.error, holdings.error)
-        notices = (*self.notices, *accuracy_notices(error), *result.notices)
+        basis = basis_notices(self.liability, value, settings.years)
+        notices = (*self.notices, *basis, *accuracy_notices(error), *result.notices)
         return replace(result, revaluation_error=error, notices=notices)
 
     def run(self) -> Iterator[tuple[Curves, Step, Curves]]:

@@ -11,6 +11,7 @@ from alm_service.examples import plan_projection, plans
 from alm_service.examples.market_model import illustrative_model
 from alm_service.routes import all_routes
 from tests.builders import flat, flows, holding, summary
+from tests.member_loop import every_feature, random_members
 
 ROUTE = "plans/projection"
 TODAY = datetime.date(2025, 12, 31)
@@ -443,3 +444,32 @@ def test_full_indexation_takes_any_number_of_inflation_factors(api):
     held = owing(indexation=[{}], paid_over=1)["tranches"][0] | {"type": "cash_flows"}
     answer = api.ok(ROUTE, request(owing(indexation=[{}]), [held], model=TWO))
     assert extremes(answer) == pytest.approx(1, abs=1e-9)
+
+
+def test_inflation_is_that_by_which_benefits_rise(api):
+    market = {"curve": flat(0.04)}
+    body = request(owing(), [CASH], model=model(volatility=0), market=market)
+    assert api.ok(ROUTE, body).get("inflation") is None
+    body["market"] = market | {"liability_inflation": flat(0.02)}
+    assert api.ok(ROUTE, body)["inflation"]["mean"] == pytest.approx([0.02] * 12)
+
+
+def test_many_capped_tranches_are_worth_what_their_total_is(api):
+    whole = owing(indexation=CAPPED)
+    (tranche,) = whole["tranches"]
+    parts = [tranche | {"name": str(n), "amounts": [it / 40 for it in AMOUNTS]} for n in range(40)]
+    one, many = (
+        api.ok(ROUTE, request(each, [CASH], years=3))["liability"]["quantiles"]
+        for each in (whole, whole | {"tranches": parts})
+    )
+    assert np.array(many) == pytest.approx(np.array(one), rel=1e-10)
+
+
+@pytest.mark.slow
+def test_a_large_plan_from_its_members_fits(api):
+    built = api.ok("liabilities/cash-flows", every_feature(random_members(5000)))
+    plan = {"liability": built["liability"], "holdings": [holding("cash", 1e9)]}
+    plan |= {"market": MARKET, "model": model()}
+    owed = api.ok("plans/risk", plan)["funded_status"]["liability"]
+    more = {"accrual": built["accrual"], "years": 30, "rebalance": True, "paths": 2}
+    assert api.ok(ROUTE, plan | more)["opening"]["liability"] == pytest.approx(owed)
