@@ -71,9 +71,9 @@ LARGEST = {
         many_securities,
         capped_holdings,
         indexed_in_full,
-        lambda: plan(5, 30, 3400, **owing(100, 80), **earning(55, 80)),
-        lambda: plan(5, 30, 2900, **owing(330, 80, stagger=0.0137)),
-        lambda: plan(5, 30, 1000, **owing(5, 29_200, stagger=0.37)),
-        lambda: plan(1, 30, 900, **owing(200, 80, stagger=0.37), **earning(150, 80)),
+        lambda: plan(5, 30, 4600, **owing(100, 80), **earning(55, 80)),
+        lambda: plan(5, 30, 3900, **owing(330, 80, stagger=0.0137)),
+        lambda: plan(5, 30, 1500, **owing(5, 29_200, stagger=0.37)),
+        lambda: plan(1, 30, 860, **owing(200, 80, stagger=0.37), **earning(150, 80)),
     ],
 }
