@@ -16,31 +16,23 @@ _EXACT = 1e-6
 _ROUNDED = 0.001 + 1e-12  # three thirds typed to three places
 
 
-def ordered_weights(
-    weights: Weights, assets: Sequence[str], *path: str | int, tolerance: float = _EXACT
-) -> Array:
-    """The `{asset: weight}` found at `path`, as an array that follows `assets`."""
+def mix_weights(
+    weights: Weights, assets: Sequence[str], *path: str | int
+) -> tuple[Array, list[Notice]]:
+    """The `{asset: weight}` found at `path`, as an array that follows `assets` and adds up to 1."""
     known = dict.fromkeys(assets)
     for name in weights:
         require_known(name, known, "asset", *path, name)
     total = math.fsum(weights.values())
-    if abs(total - 1) > tolerance:
+    if abs(total - 1) > _ROUNDED:
         raise InputError(
             f"These weights add up to {total:.8g}. Make them add up to 1; cash that is held or "
             "borrowed is an asset like any other.",
             *path,
         )
-    return np.array([weights.get(name, 0.0) for name in assets])
-
-
-def mix_weights(
-    weights: Weights, assets: Sequence[str], *path: str | int
-) -> tuple[Array, list[Notice]]:
-    """`ordered_weights` that may have been rounded, scaled to add up to 1."""
-    ordered = ordered_weights(weights, assets, *path, tolerance=_ROUNDED)
-    total, notices = math.fsum(ordered), []
+    notices = []
     if abs(total - 1) > _EXACT:
         owner = path[1] if len(path) > 1 else path[0]
         message = f"The weights of {owner!r} add up to {total:.6g}, and were scaled to 1."
         notices.append(Notice("weights-scaled", message))
-    return ordered / total, notices
+    return np.array([weights.get(name, 0.0) for name in assets]) / total, notices

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.assumptions.weights import Weights
 from alm_engine.default_risk.allocation import MeasuredMix
 from alm_engine.default_risk.control_period import (
     FundingTarget,
@@ -27,7 +28,7 @@ from alm_engine.errors import InputError
 from alm_engine.notices import Notice, undefined
 from alm_engine.optimization import Constraints
 from alm_engine.projection import LIABILITY_HEDGE, mean_and_error, mix_growth, mix_weights
-from alm_engine.projection.policies.mixes import Weights, wiped_out
+from alm_engine.projection.policies.mixes import wiped_out
 from alm_engine.rates import Curve
 
 _PATHS_AN_ASSET = 20  # with fewer, an optimizer trades on the noise in a sample's covariances

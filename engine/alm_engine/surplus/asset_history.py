@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
-from alm_engine.assumptions.weights import ordered_weights
+from alm_engine.assumptions.weights import mix_weights
 from alm_engine.checks import require_choice, series
 from alm_engine.errors import InputError, located
 from alm_engine.notices import Notice
@@ -82,17 +82,19 @@ class AssetValues:
 
 def mix_returns(
     returns: Mapping[str, Numbers], mixes: Mapping[str, Mapping[str, float]], periods: int
-) -> dict[str, Array]:
+) -> dict[str, tuple[Array, list[Notice]]]:
     """Each mix's return in each period, from those of its asset classes."""
     with located("returns"):
         for name, values in returns.items():
             require_count(values, periods, name)
     classes, earned = np.array([series(returns[name], "returns", name) for name in returns]), {}
     for mix, weights in mixes.items():
-        earned[mix] = ordered_weights(weights, list(returns), "mixes", mix) @ classes
-        if earned[mix].min() < -1:
+        ordered, notices = mix_weights(weights, list(returns), "mixes", mix)
+        mixed = ordered @ classes
+        earned[mix] = mixed, notices
+        if mixed.min() < -1:
             raise InputError(
-                f"This mix loses more than it has in period {earned[mix].argmin() + 1}. Borrow "
+                f"This mix loses more than it has in period {mixed.argmin() + 1}. Borrow "
                 "less, or end the history before then.",
                 *("mixes", mix),
             )

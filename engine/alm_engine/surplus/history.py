@@ -156,13 +156,13 @@ def mix_histories(
         liability, markets, period_years, shape, payment_interest, yield_changes, yield_tenor
     )
     histories = {}
-    for name, earned in mix_returns(returns, mixes, len(markets) - 1).items():
+    for name, (earned, scaled) in mix_returns(returns, mixes, len(markets) - 1).items():
         history = past.history(earned, funded_ratio, window)
         notices = tuple(
             each if each in past.returns.notices else Notice(each.code, f"{name}: {each.message}")
             for each in history.notices
         )
-        histories[name] = replace(history, notices=notices)
+        histories[name] = replace(history, notices=(*scaled, *notices))
     return histories
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from alm_engine.arrays import Array
-from alm_engine.assumptions.weights import Weights as Weights
 from alm_engine.notices import Notice
 
 
