@@ -249,6 +249,13 @@ class _Roll:
             message = "No benefits are taken from the cash: a summary liability has no payments."
             self.notices.append(Notice("assumed", message))
             return 0.0
+        latest = max(it.as_of or self.cash_since for it in liability.tranches)
+        if (latest - self.cash_since).days > 1:  # a year may be said to start the day after
+            message = (
+                f"The liability is as of {latest} and the cash as of {self.cash_since}, so the "
+                "benefits paid in between may be missing. Give later holdings."
+            )
+            self.notices.append(Notice("assumed", message))
         tranches = [(("liability", "tranches", i), it) for i, it in enumerate(liability.tranches)]
         tranches += [(("accrual", "tranches", i), it) for i, it in service]
         return sum(self._paid(tranche, path, owed=True) for path, tranche in tranches)

@@ -81,9 +81,7 @@ def _later_days(archive: Archive, day: datetime.date) -> list[ResultWarning]:
 def _with_tally(report: Report, statuses: dict[datetime.date, Status]) -> Report:
     counts = Counter(statuses.values())
     tally = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
-    message = (
-        f"The archive now has the business days from {min(statuses)} to {report.date}: {tally}."
-    )
+    message = f"The business days from {min(statuses)} to {report.date} were checked: {tally}."
     report.warnings.append(ResultWarning(code="days-filled", message=message))
     if failed := [
         day for day, status in statuses.items() if status == "error" and day < report.date

@@ -97,6 +97,12 @@ def test_what_a_later_cash_balance_already_has_is_not_counted_twice(api):
     assert estimated["interest"] == approx(interest)
 
 
+@pytest.mark.parametrize(("as_of", "told"), [("2025-01-02", False), ("2025-03-31", True)])
+def test_benefits_from_before_a_later_valuation_are_said_to_be_missing(api, as_of, told):
+    answer = api.ok(ROUTE, request([holding("cash", 9)], flows([20], [100], as_of=as_of)))
+    assert any("benefits paid in between" in it["message"] for it in answer["warnings"]) == told
+
+
 def test_a_holding_of_cash_flows_ages_by_itself_and_pays_into_cash(api):
     loan = {"name": "loan", "type": "cash_flows", "times": [0.5, 2], "amounts": [4, 104]}
     answer = api.ok(ROUTE, request([loan, holding("cash", 0)]))
