@@ -1,5 +1,6 @@
 """A fund's own files through the workbench, to a saved plan and its reports."""
 
+import base64
 import io
 import json
 import re
@@ -111,6 +112,14 @@ def assert_prints_whole(page, html):
     assert set(sizes) == {(b"594", b"841")}
 
 
+def test_a_custodians_long_names_in_capitals_print_whole(api, new_page, service):
+    saved = json.loads(SAVED.read_text())
+    saved["plan"]["holdings"][2]["sleeve"] = "MSCI WORLD MOMENTUM COMMON FUND " * 3
+    saved["settings"]["scenarios"][0]["name"] = "W" * 100
+    answer = api.ok("reports/plan", saved | {"file_format": "html"})
+    assert_prints_whole(new_page(service), base64.b64decode(answer["file"]["base64"]).decode())
+
+
 def test_the_page_itself_prints_its_charts_whole(bench):
     bench.page.evaluate("""() => {
         dispatchEvent(new Event("beforeprint"));
@@ -209,6 +218,30 @@ def test_a_funds_own_classes_are_matched_to_the_model_all_at_once(bench):
         ("Global equity", "equities", 8e6),
         ("PROPERTY", "property", 2e6),
     ]
+
+
+def test_publishers_files_and_a_real_book(public_data, bench):
+    def upload(what, name, answers):
+        bench.group("Market")
+        bench.page.get_by_label(f"Upload {what}", exact=True).click()
+        dialog = bench.dialog(None, (public_data / name).read_bytes(), name)
+        dialog.get_by_text("If it is not read").click()
+        bench.accept(bench.submit(None, answers))
+
+    bench.page.get_by_label("Valuation date").fill("2022-02-16")
+    par = {"Type of rates": "par", "Compounding": "semiannual", "written as": "percent"}
+    upload("the nominal curve", "treasury-par-2022.csv", par | {"Day wanted": "2022-02-16"})
+    upload("the real curve", "treasury-real-par-2003-2022.csv", par | {"Day wanted": "2022-02-16"})
+    upload("the price index", "bls-cpi-u-grid.xlsx", {})
+    book = {"Its money is in": "1", "The bonds’ market": "us_treasury"}
+    book["Only rows where"] = "Security Type:Bills|NotesBonds|TIPS"
+    upload("holdings", "nyfed-soma-2022-02-16.csv", book)
+    plan = bench.settled().plan()["plan"]
+    assert len(plan["holdings"]) == 410
+    assert 306.746 in plan["market"]["price_history"]["values"]
+    assert "inflation" not in plan["market"]
+    bench.page.get_by_label("Find a holding").fill(plan["holdings"][-1]["name"])
+    expect(bench.group("Holdings").locator(".item")).to_have_count(1)
 
 
 def test_assumptions_become_the_market_model(bench):

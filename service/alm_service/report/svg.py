@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from unicodedata import east_asian_width
 
 from alm_service.report.parts import ReportChart, ReportTrace
 from alm_service.report.style import number
 
-_CHARACTER = 5.6  # the mean width of one, at the charts' size of type
-_LONGEST_LABEL = 26
+_WIDEST_LABEL = 150  # pixels
 _GRID, _RULE = "#e3e8ed", "#8793a0"
 
 
@@ -76,8 +76,20 @@ def _runs(trace: ReportTrace) -> Iterator[list[tuple[float, float, float]]]:
             yield points
 
 
+def _width(text: str) -> float:
+    """In pixels, and on the wide side, since the reader's font is not known."""
+    return sum(
+        10 if x in "MWmw" or east_asian_width(x) in "WF" else 7.5 if x.isupper() else 6
+        for x in text
+    )
+
+
 def _cut(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+    if _width(label) <= _WIDEST_LABEL:
+        return label
+    while _width(f"{label}…") > _WIDEST_LABEL:
+        label = label[:-1]
+    return f"{label}…"
 
 
 class Drawing:
@@ -97,7 +109,7 @@ class Drawing:
         self._y_ticks = round_ticks(min(values, default=0), max(values, default=0))
         self._x_ticks, x_range = self._positions()
         side = self._x_ticks if chart.horizontal else self._y_ticks
-        left = _CHARACTER * max(map(len, side.values())) + (10 if chart.horizontal else 26)
+        left = max(map(_width, side.values())) + (10 if chart.horizontal else 26)
         across, up = (left, width - 14), (self.height - 36, 8)
         self._x = Axis(*x_range, *(up[::-1] if chart.horizontal else across))
         self._y = Axis(

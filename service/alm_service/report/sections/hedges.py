@@ -174,6 +174,6 @@ def _why_not(answers: Answers, hedge: Any) -> str:
             "Bonds alone cannot match both of the liability’s durations without a short position."
         )
     return (
-        "Bonds alone cannot match both of the liability’s durations. That would take "
-        f"{money(hedge.minimum_bond_value)} in bonds, and the fund has {money(hedge.bond_value)}."
+        f"To match both of the liability’s durations would take {money(hedge.minimum_bond_value)} "
+        f"in bonds, and the fund has only {money(hedge.bond_value)} in them."
     )

@@ -56,9 +56,12 @@ function watchFile(form, shown) {
     const { signal } = (reading = new AbortController());
     if (target === file) offerSheets(sheet, []);
     const isNewTable = [file, sheet].includes(target);
-    if (isNewTable) offerColumns(form, null);
-    clearProblems(form);
-    shown.replaceChildren();
+    // Otherwise the change may come from a press on the button, which must not move from under it.
+    if (isNewTable) {
+      offerColumns(form, null);
+      clearProblems(form);
+      shown.replaceChildren();
+    }
     if (!file.files[0]) return;
     form.setAttribute("aria-busy", "true");
     try {
@@ -72,7 +75,7 @@ function watchFile(form, shown) {
       if (sheets.length > 1) return;
       if (isNewTable || !form.querySelector("[data-columns] option + option"))
         offerColumns(form, sheets[0]);
-      shown.append(firstRows(sheets[0]));
+      shown.replaceChildren(firstRows(sheets[0]));
     } catch (error) {
       if (!signal.aborted) showRefusal(form, error);
     } finally {
