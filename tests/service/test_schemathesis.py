@@ -20,6 +20,10 @@ CHECKS = (
     "response_schema_conformance",
     "unsupported_method",
 )
+# One run for each group of routes, as reading the document takes seconds.
+GROUPS = {"service": ["/health", "/metrics"]}
+for route in all_routes():
+    GROUPS.setdefault(route.partition("/")[0], []).append(f"/v1/{route}")
 
 
 @pytest.fixture(scope="module")
@@ -28,10 +32,9 @@ def url():
         yield address
 
 
-@pytest.mark.parametrize("path", ["/health", "/metrics", *(f"/v1/{path}" for path in all_routes())])
-def test_generated_requests(url, path, tmp_path):
+@pytest.mark.parametrize("group", GROUPS)
+def test_generated_requests(url, group, tmp_path):
     options = {
-        "--include-path": path,
         "--header": f"Authorization: Bearer {KEY}",
         "--checks": ",".join(CHECKS),
         "--phases": "examples,coverage,fuzzing",
@@ -44,6 +47,7 @@ def test_generated_requests(url, path, tmp_path):
     }
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{url}/openapi.json", "--no-color"]
     command += [f"{name}={value}" for name, value in options.items()]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    command += [f"--include-path={path}" for path in GROUPS[group]]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=1200)
     assert run.returncode == 0, run.stdout + run.stderr
-    assert "Tested: 1" in run.stdout
+    assert f"Tested: {len(GROUPS[group])}" in run.stdout
