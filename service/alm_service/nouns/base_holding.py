@@ -22,7 +22,7 @@ def as_money(amount: float) -> float:
     """A returned holding must be one that other routes take."""
     if abs(amount) > MAX_MONEY:
         raise InputError(
-            f"The hedge needs an amount of {amount:.3g}; the limit is {MAX_MONEY:g}. Look for an "
+            f"The answer has an amount of {amount:.3g}; the limit is {MAX_MONEY:g}. Look for an "
             "extreme rate or spread, or use a larger unit of money."
         )
     return amount + 0.0

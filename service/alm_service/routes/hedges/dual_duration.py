@@ -4,6 +4,7 @@ from pydantic import Field
 
 from alm_engine import hedging
 from alm_service.core.fields import Duration, PositiveMoney, PositiveYears
+from alm_service.core.limits import MAX_MONEY
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
@@ -128,11 +129,12 @@ def hedge_dual_duration(request: DualDurationRequest) -> DualDurationResult:
         request.max_duration,
     )
     span = hedge.feasible_nominal_durations
+    can_be_sent = hedge.bond_value <= MAX_MONEY
     first = next((each for each in hedge.solutions if each.feasible), None)
     return DualDurationResult.of(
         hedge,
         hedge.notices,
         rate_conventions(market) | {"targets": "the surplus's durations, scaled to the liability"},
         feasible_nominal_durations=span and {"min": span[0], "max": span[1]},
-        holdings=_fund_after(request.holdings, first) if first else None,
+        holdings=_fund_after(request.holdings, first) if first and can_be_sent else None,
     )

@@ -14,6 +14,7 @@ from alm_service.core.models import Output, Result, engine_value, engine_values,
 from alm_service.core.route import calculation
 from alm_service.examples import rolling as examples
 from alm_service.nouns.accrual import Accrual
+from alm_service.nouns.base_holding import as_money
 from alm_service.nouns.cash_flows import PAYMENTS, Tranche
 from alm_service.nouns.holdings import Holding, engine_holdings
 from alm_service.nouns.liability import (
@@ -150,7 +151,9 @@ def _holdings(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Iterat
         if place not in rolled.holdings:
             yield holding
         elif after := rolled.holdings[place]:
-            yield holding.model_copy(update=_restated(holding, after) | today)
+            with located("holdings", place):
+                restated = _restated(holding, after)
+            yield holding.model_copy(update=restated | today)
     if rolled.cash:
         name = free_name("estimated cash movements", {each.name for each in request.holdings})
         yield cash(name, rolled.cash).model_copy(update=today)
@@ -158,7 +161,10 @@ def _holdings(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Iterat
 
 def _restated(holding: Holding, after: surplus.Holding) -> dict[str, Any]:
     fields = vars(holding)
-    return {name: getattr(after, name) for name in _RESTATED if name in fields}
+    restated = {name: getattr(after, name) for name in _RESTATED if name in fields}
+    return restated | {
+        name: as_money(restated[name]) for name in holding.sizes if restated.get(name)
+    }
 
 
 def _with_service(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Liability:
