@@ -2,6 +2,7 @@
 
 import datetime
 import inspect
+import sys
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, get_args
@@ -13,9 +14,12 @@ from alm_engine.errors import InputError, located
 
 def taking_frames(function: Callable[..., Any]) -> Callable[..., Any]:
     """`function`, with each such argument first made into what its annotation asks for."""
+    takes_dates = "datetime.date" in str(function.__annotations__)
 
     @wraps(function)
     def converting(*args: Any, **kwargs: Any) -> Any:
+        if not (takes_dates or "pandas" in sys.modules):  # then there is nothing to convert
+            return function(*args, **kwargs)
         values = (*args, *kwargs.values())
         # Types alone nearly always settle it, which matters for a book of thousands of holdings.
         if not any(map(_may_be_foreign, map(type, values))) or not any(map(_is_foreign, values)):
@@ -41,7 +45,8 @@ def _is_foreign(value: Any) -> bool:
         are_dates = value and type(value[0]) is datetime.date  # which may be of mixed kinds
         return any(map(_is_foreign, value if are_dates else value[:1]))
     if kind is dict:
-        return any(map(_is_foreign, value.values()))
+        kinds = set(map(type, value.values()))
+        return any(map(_may_be_foreign, kinds)) and any(map(_is_foreign, value.values()))
     if kind is np.ndarray:
         return value.dtype.kind in "MO" and value.ndim > 0
     return _may_be_foreign(kind)

@@ -23,7 +23,7 @@ def find_route(path: str) -> Route[Any]:
     """The route of this path, or `InputError`. Importing all of them would double a command's time.
 
     It follows the path's words as far as there are modules of those names, and looks there:
-    `hedges/key-rate` is in `hedges/key_rate.py`, and `imports/curve` in `imports.py`.
+    `hedges/key-rate` is in `hedges/key_rate.py`, and `surplus/frontier` somewhere in `surplus/`.
     """
     module = import_module(__name__)
     for word in path.replace("-", "_").split("/"):
