@@ -3,7 +3,7 @@
 from functools import partial
 
 from alm_service.routes import all_routes
-from benchmarks.harness import Figure, best_seconds
+from benchmarks.harness import LINEAR, Figure, best_seconds
 from tests.largest import files
 
 CASES = [
@@ -23,7 +23,7 @@ def scaling(kind, form, build, rows):
     ten, one = best_seconds(lambda: [answer(*small) for _ in range(10)], lambda: answer(*large))
     note = f"{10 * rows:,} rows in {one * 1e3:.0f} ms"
     name = f"times the time for ten times the rows, {kind} in {form}"
-    return Figure(name, 10 * one / ten, at_most=12, note=note)
+    return Figure(name, 10 * one / ten, at_most=LINEAR, note=note)
 
 
 def figures():

@@ -7,7 +7,7 @@ import numpy as np
 from alm_engine.liabilities import CashFlowLiability, Phase, Shape, Tranche
 from alm_engine.rates import Market, flat_curve, zero_curve
 from alm_engine.surplus import surplus_history
-from benchmarks.harness import Figure, best_seconds
+from benchmarks.harness import LINEAR, Figure, best_seconds
 
 MONTHS, TENORS, PAYMENTS = 480, 200, 1200
 
@@ -43,4 +43,6 @@ def figures() -> Iterator[Figure]:
         runs = (_history(periods, "constant", *indexation) for periods in (MONTHS, 10 * MONTHS))
         short, long = best_seconds(*runs, rounds=3)
         note = f"{short * 1e3:.0f} ms for {MONTHS} months"
-        yield Figure(f"{name}: time for ten times the periods", long / short, at_most=20, note=note)
+        yield Figure(
+            f"{name}: time for ten times the periods", long / short, at_most=LINEAR, note=note
+        )

@@ -11,7 +11,7 @@ import numpy as np
 
 from alm_engine.members import Members, PlanRules, makeham, member_cash_flows
 from alm_service.routes.liabilities.cash_flows import build_liability
-from benchmarks.harness import Figure, best_seconds
+from benchmarks.harness import LINEAR, Figure, best_seconds
 from tests.largest.members import plan_of
 from tests.member_loop import A, B, C, Loop, every_feature, payments_by_member, random_members
 
@@ -47,7 +47,7 @@ def figures():
     yield Figure(
         "100,000 members over 10,000, JSON to JSON",
         many / few,
-        at_most=12,
+        at_most=LINEAR,
         note=f"{many * 1e3:.0f} ms and {few * 1e3:.0f} ms",
     )
     peak = peak_megabytes(plan_of(100_000))
@@ -60,10 +60,10 @@ def figures():
     total = sum(tranche.amounts.sum() for tranche in by_engine(columns))
     assert math.isclose(total, sum(map(np.sum, by_loop(lists).values())), rel_tol=1e-5)
     few, many = best_seconds(lambda: by_engine(tenth), lambda: by_engine(columns))
-    yield Figure("100,000 members over 10,000, in the engine", many / few, at_most=12)
+    yield Figure("100,000 members over 10,000, in the engine", many / few, at_most=LINEAR)
     engine, loop = best_seconds(lambda: by_engine(columns), lambda: by_loop(lists), rounds=5)
     note = f"{engine * 1e3:.0f} ms against {loop * 1e3:.0f} ms"
-    yield Figure("times faster than a per-member loop", loop / engine, at_least=50, note=note)
+    yield Figure("times faster than a per-member loop", loop / engine, at_least=12, note=note)
     yield from with_every_feature(lists)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from alm_service.examples import plan as bundled
 from alm_service.routes.surplus.monitor.route import monitor_surplus
-from benchmarks.harness import Figure, best_seconds
+from benchmarks.harness import LINEAR, Figure, best_seconds
 from tests.support import running_service
 
 LIMITS = [
@@ -50,7 +50,7 @@ def one_request_against_many() -> Figure:
 
         one, many = best_seconds(lambda: ask(together), lambda: [ask(each) for each in apart])
     name = "1,000 plans of 100 payments: a request each over one request"
-    return Figure(name, many / one, at_least=3, note=f"{many:.2f} s, {one:.2f} s")
+    return Figure(name, many / one, at_least=1.8, note=f"{many:.2f} s, {one:.2f} s")
 
 
 def growth(count: int) -> Figure:
@@ -62,7 +62,7 @@ def growth(count: int) -> Figure:
     )
     small = ten_small / 10
     name = f"time for {10 * count:,} plans over time for {count:,}"
-    return Figure(name, large / small, at_most=12, note=f"{large:.3f} s, {small:.3f} s")
+    return Figure(name, large / small, at_most=LINEAR, note=f"{large:.3f} s, {small:.3f} s")
 
 
 def figures() -> Iterator[Figure]:

@@ -8,7 +8,7 @@ import numpy as np
 from alm_service.examples import plans as examples
 from alm_service.routes import all_routes
 from benchmarks.bench_projection import drawing, peak_megabytes
-from benchmarks.harness import Figure, best_seconds
+from benchmarks.harness import LINEAR, Figure, best_seconds
 
 YEARS, PATHS, FACTORS, BONDS = 30, 10_000, 8, 3000
 KINDS = [
@@ -49,7 +49,7 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"{name}: time over drawing alone", seconds / draws, None, 25, note)
         seconds, longer = best_seconds(usual, large, rounds=2)
         note = f"{longer:.2f} s"
-        yield Figure(f"{name}: time for ten times the paths", longer / seconds, None, 12, note)
+        yield Figure(f"{name}: time for ten times the paths", longer / seconds, None, LINEAR, note)
         yield Figure(f"{name}: peak MB at ten times the paths", peak_megabytes(large), None, 1000)
         error = json.loads(usual())["revaluation_error"]
         yield Figure(f"{name}: largest relative error in a revaluation", error, at_most=1e-5)

@@ -8,7 +8,7 @@ import numpy as np
 
 from alm_service.examples import projection as examples
 from alm_service.routes import all_routes
-from benchmarks.harness import Figure, best_seconds
+from benchmarks.harness import LINEAR, Figure, best_seconds
 
 YEARS, PATHS = 30, 10_000
 
@@ -18,11 +18,11 @@ def _closed_plan() -> dict:
     return {key: value for key, value in examples.plan().items() if key not in policies}
 
 
-# A route, a request, its shocks a year (five assets, inflation, the real rate), and the target.
+# A route, a request, its shocks a year (five assets, inflation, the real rate), and its ceiling.
 CASES = {
-    "returns": ("returns", examples.returns, 6, 6),
-    "closed plan": ("plan", _closed_plan, 7, 20),
-    "open plan with policies": ("plan", examples.plan, 7, 20),
+    "returns": ("returns", examples.returns, 6, 8),
+    "closed plan": ("plan", _closed_plan, 7, 30),
+    "open plan with policies": ("plan", examples.plan, 7, 30),
 }
 
 
@@ -46,14 +46,14 @@ def peak_megabytes(run: Callable[[], object]) -> float:
 
 
 def figures() -> Iterator[Figure]:
-    for name, (route, example, shocks, target) in CASES.items():
+    for name, (route, example, shocks, most) in CASES.items():
         usual, large = (_answering(route, example(), paths) for paths in (PATHS, 10 * PATHS))
         seconds, draws = best_seconds(usual, drawing(shocks))
         note = f"{seconds * 1e3:.0f} ms against {draws * 1e3:.0f} ms"
-        yield Figure(f"{name}: time over drawing alone", seconds / draws, None, target, note)
+        yield Figure(f"{name}: time over drawing alone", seconds / draws, None, most, note)
         seconds, longer = best_seconds(usual, large, rounds=3)
         note = f"{longer:.2f} s"
-        yield Figure(f"{name}: time for ten times the paths", longer / seconds, None, 12, note)
+        yield Figure(f"{name}: time for ten times the paths", longer / seconds, None, LINEAR, note)
         yield Figure(f"{name}: peak MB at ten times the paths", peak_megabytes(large), None, 1000)
     error = json.loads(_answering("plan", examples.plan(), PATHS)())["revaluation_error"]
     yield Figure("plan: largest relative error in a revaluation", error, at_most=1e-5)

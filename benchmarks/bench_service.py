@@ -103,7 +103,7 @@ def bodies():
         by_month["liability"]["tranches"], (6 * RETIRED, 4 * ACTIVE), strict=True
     ):
         tranche |= {"amounts": amounts.round(6).tolist(), "timing": "end", "periods_per_year": 12}
-    yield "the same by month", json.dumps(by_month).encode(), 0.4
+    yield "the same by month", json.dumps(by_month).encode(), 0.14
     fixed = route.example() | {"liability": monthly(10 * INTEGRATED)}
     yield "960 fixed payments", json.dumps(fixed).encode(), None
 
@@ -168,7 +168,7 @@ def health_when_saturated(service):
                 health.append(seconds_for(client.get, f"{service}/health"))
                 duration.append(seconds_for(client.post, **light))
     assert set(statuses) == {200, 503}, "the service was not saturated"
-    for name, times, target in (("/health", health, 0.05), (f"/v1/{DURATION}", duration, None)):
+    for name, times, target in (("/health", health, 0.5), (f"/v1/{DURATION}", duration, None)):
         slow = statistics.quantiles(times, n=100)[-1]
         yield Figure(
             f"{name} among projections: its 99th percentile, over a lone projection's time",

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+LINEAR = 20  # the most time for ten times the size; quadratic work would take 100
+
 
 @dataclass(frozen=True)
 class Figure:

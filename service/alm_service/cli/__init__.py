@@ -1,5 +1,6 @@
 """The `alm` command. A subcommand's module is imported only when it runs, so help is quick."""
 
+import gc
 import sys
 from difflib import get_close_matches
 from importlib import import_module
@@ -77,4 +78,6 @@ def main() -> None:
     unknown = arguments and arguments[0] not in (*COMMANDS, "--help")
     if unknown and get_close_matches("monitor", arguments, cutoff=0.8):
         monitor.fail(arguments, "invalid-request", "Begin with `alm monitor`, then options.")
+    if arguments[:1] != ["serve"]:
+        gc.set_threshold(50_000)  # collecting among the imports is a seventh of a short command
     app(prog_name="alm")
