@@ -17,7 +17,7 @@ ROWS_VALUED = Limit("Paths × tranches valued, over all the years", 600_000_000,
 PAYMENTS_PRICED = Limit(
     "Payments priced + 8 × rises priced, over all the years", 35_000_000, _SIMPLER
 )
-RISES_APPLIED = Limit("Paths × distinct rises applied, over all the years", 300_000_000, _SIMPLER)
+RISES_APPLIED = Limit("Paths × distinct rises applied, over all the years", 500_000_000, _SIMPLER)
 PAYMENTS_MADE = Limit("Paths × payments made, over all the years", 10_000_000_000, _SIMPLER)
 LIABILITY_PATH_LIMITS = (
     *(PAYMENTS_HELD, TRANCHE_YEARS, UPLIFTS),
