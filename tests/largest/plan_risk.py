@@ -17,7 +17,7 @@ def in_sleeves(count):
     body = plan() | {"model": illustrative_model()}
     body["market"] = body["market"] | {"inflation_volatility": 0.01}
     for number, each in enumerate(body["holdings"]):
-        each |= {"sleeve": str(number % count), "maturity": f"{2063 - number % count % 7}-08-15"}
+        each |= {"sleeve": str(number % count), "maturity": f"{2056 - number % count % 7}-08-15"}
     return body
 
 

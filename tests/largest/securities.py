@@ -26,7 +26,7 @@ KINDS = [
 ]
 
 
-def book(maturity="2063-08-15", count=MAX_HOLDINGS):
+def book(maturity="2056-08-15", count=MAX_HOLDINGS):
     held = [KINDS[n % 3] | {"name": str(n), "maturity": maturity} for n in range(count)]
     return {"holdings": held, "market": MARKET}
 
@@ -46,7 +46,7 @@ def many_plans():
 
 
 def attribution():
-    opening = plan(maturity="2043-08-15")
+    opening = plan(maturity="2040-08-15")
     return {
         "opening": opening,
         "closing": opening | {"market": MARKET | {"valuation_date": "2026-12-31"}},

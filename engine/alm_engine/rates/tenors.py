@@ -9,6 +9,7 @@ from alm_engine.checks import require_same_length, series
 from alm_engine.errors import InputError
 
 SAME_TIME = 1e-9  # years: twelve twelfths must count as one year
+_BLOCK = 500_000  # terms shared out at once, which bounds the memory of a large book
 
 
 def year_of(times: Array) -> Indices:
@@ -51,13 +52,15 @@ def key_rate_buckets(
     come in consecutive groups, and the result is (amounts, groups, tenors).
     """
     count, size = len(tenors), len(tenors) * len(group_sizes)
-    position = np.interp(terms, tenors, np.arange(float(count)))
-    below = position.astype(np.intp)
-    share_above = position - below
-    below += np.arange(0, size, count).repeat(group_sizes)
+    starts = np.arange(0, size, count, np.int32).repeat(group_sizes)
     buckets = np.zeros((len(amounts), size))
-    for row, each in zip(buckets, amounts, strict=True):
-        passed_up = np.bincount(below, share_above * each, size)
-        row += np.bincount(below, each, size) - passed_up
-        row[1:] += passed_up[:-1]  # a group's last tenor passes nothing up
+    for first in range(0, len(terms), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        position = np.interp(terms[block], tenors, np.arange(float(count)))
+        below = position.astype(np.intp)
+        share_above, below = position - below, below + starts[block]
+        for row, each in zip(buckets, amounts, strict=True):
+            passed_up = np.bincount(below, share_above * each[block], size)
+            row += np.bincount(below, each[block], size) - passed_up
+            row[1:] += passed_up[:-1]  # a group's last tenor passes nothing up
     return buckets.reshape(len(amounts), -1, count)

@@ -12,7 +12,7 @@ from alm_engine.rates.calendar import first_day, month_of
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.terms import FREQUENCIES, DayCount
 
-MAX_COUPONS = 4_000_000  # of all the securities in one list
+MAX_COUPONS = 3_200_000  # of all the securities in one list
 
 ACTUAL_ACTUAL, THIRTY_360, ACTUAL_365, ACTUAL_360 = range(len(get_args(DayCount)))
 _DAYS_A_YEAR = np.array([np.nan, np.nan, 365, 360])  # by day count, where actual days count

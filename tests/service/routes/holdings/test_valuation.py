@@ -194,7 +194,7 @@ def test_only_indexed_payments_lie_past_the_inflation_curve(api):
 def test_too_many_coupons_are_refused_before_they_are_made(api):
     long = BOND | {"maturity": "2200-01-01", "frequency": 12}
     held = [long | {"name": str(number)} for number in range(2000)]
-    assert "limit is 4,000,000" in api.refused(ROUTE, request(*held), "/holdings")
+    assert "limit is 3,200,000" in api.refused(ROUTE, request(*held), "/holdings")
 
 
 @pytest.mark.parametrize("field", ["fixed_rate", "start_date"])
