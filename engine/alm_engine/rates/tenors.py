@@ -52,7 +52,7 @@ def key_rate_buckets(
     come in consecutive groups, and the result is (amounts, groups, tenors).
     """
     count, size = len(tenors), len(tenors) * len(group_sizes)
-    starts = np.arange(0, size, count, np.int32).repeat(group_sizes)
+    starts = np.arange(0, size, count).repeat(group_sizes)
     buckets = np.zeros((len(amounts), size))
     for first in range(0, len(terms), _BLOCK):
         block = slice(first, first + _BLOCK)
