@@ -1,10 +1,16 @@
 """Linear programs by the simplex method, which can prove that there is no answer."""
 
+from typing import Final
+
 import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.errors import InfeasibleError, NotConvergedError, UnboundedError
 from alm_engine.quadratic.region import ROUNDING, TOLERANCE, Region, Solution
+
+# The simplex method can stall among hundreds of nearly alike sleeves, where the other does not.
+_METHODS: Final = ("highs-ds", "highs-ipm")
+_STALLED = 4
 
 
 def infeasible() -> InfeasibleError:
@@ -31,18 +37,21 @@ def solve_linear(linear: Array, region: Region) -> Solution:
     if (unit.lower > unit.upper).any():
         raise infeasible()
     # Each row gets a variable of its own, so that every limit is a bound.
-    result = linprog(
-        np.concatenate([linear / scale, np.zeros(len(unit.rows))]),
-        A_eq=np.hstack([unit.rows, -np.eye(len(unit.rows))]),
-        b_eq=np.zeros(len(unit.rows)),
-        bounds=list(zip(unit.lower, unit.upper, strict=True)),
-        method="highs-ds",
-        options={
-            "primal_feasibility_tolerance": TOLERANCE / 10,
-            "dual_feasibility_tolerance": TOLERANCE / 10,
-            "presolve": False,  # it cannot tell an infeasible program from an unbounded one
-        },
-    )
+    for method in _METHODS:
+        result = linprog(
+            np.concatenate([linear / scale, np.zeros(len(unit.rows))]),
+            A_eq=np.hstack([unit.rows, -np.eye(len(unit.rows))]),
+            b_eq=np.zeros(len(unit.rows)),
+            bounds=list(zip(unit.lower, unit.upper, strict=True)),
+            method=method,
+            options={
+                "primal_feasibility_tolerance": TOLERANCE / 10,
+                "dual_feasibility_tolerance": TOLERANCE / 10,
+                "presolve": False,  # it cannot tell an infeasible program from an unbounded one
+            },
+        )
+        if result.status != _STALLED:
+            break
     if result.status:
         raise {2: infeasible, 3: unbounded}.get(result.status, not_converged)()
     multipliers = -(result.lower.marginals + result.upper.marginals)

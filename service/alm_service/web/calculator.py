@@ -1,11 +1,14 @@
 """Where heavy calculations are made, one at a time. Both ends of a process's pipe are here."""
 
+import ctypes
+import gc
 import logging
 import os
 import pickle
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -15,6 +18,8 @@ from alm_service.routes import all_routes
 from alm_service.web.errors import OUR_FAULT
 from alm_service.web.formats import JSON, converted
 from alm_service.web.logs import JsonFormatter, logger, request_id
+
+_LARGE_SECONDS = 1.0
 
 
 class Calculator:
@@ -104,6 +109,13 @@ def _keep_output_for_ourselves() -> int:
     return answers
 
 
+def _give_memory_back() -> None:
+    """What one large request leaves behind would add to the peak of the next."""
+    gc.collect()
+    with suppress(AttributeError, OSError, TypeError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def _answer_until_the_server_goes() -> None:
     # A stop is often sent to the whole process group; the server ends us once it has drained.
     for stop in (signal.SIGINT, signal.SIGTERM):
@@ -114,8 +126,11 @@ def _answer_until_the_server_goes() -> None:
         os.nice(5)  # when cores are short, health checks and light requests go first
     with suppress(EOFError, OSError), os.fdopen(_keep_output_for_ourselves(), "wb") as answers:
         while True:
+            before = time.process_time()
             pickle.dump(_calculate(*pickle.load(sys.stdin.buffer)), answers)
             answers.flush()
+            if time.process_time() - before > _LARGE_SECONDS:
+                _give_memory_back()
 
 
 if __name__ == "__main__":
