@@ -32,7 +32,7 @@ from alm_service.nouns.sensitivities import (
 
 SLEEVE_TENORS = Limit(
     "Sleeves × key-rate tenors",
-    1_000_000,
+    500_000,
     "Put the holdings in fewer sleeves, or use fewer tenors.",
 )
 
