@@ -36,7 +36,7 @@ def plan(**more):
 
 
 def a_sleeve_each():
-    body = book() | {"key_rate_tenors": list(range(1, 11))}
+    body = book() | {"key_rate_tenors": list(range(1, 6))}
     return body | {"holdings": [each | {"sleeve": each["name"]} for each in body["holdings"]]}
 
 

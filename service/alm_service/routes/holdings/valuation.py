@@ -13,7 +13,7 @@ from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.holdings import sleeve_of
 from alm_engine.wording import listed
 from alm_service.core.limits import Limit
-from alm_service.core.models import Input, Output, Result, optional
+from alm_service.core.models import Input, Output, Result, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import securities as examples
 from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
@@ -32,7 +32,7 @@ from alm_service.nouns.sensitivities import (
 
 SLEEVE_TENORS = Limit(
     "Sleeves × key-rate tenors",
-    500_000,
+    250_000,
     "Put the holdings in fewer sleeves, or use fewer tenors.",
 )
 
@@ -167,6 +167,11 @@ def value_holdings(request: HoldingsValuationRequest) -> HoldingsValuationResult
     of every holding, of each sleeve and of the whole. A bond with a price, a yield or a value is
     worth exactly that, and its spread is solved; one with none is priced on the curve.
     """
+    # A large book's payments are let go before the answer is built, as each takes much memory.
+    return HoldingsValuationResult.model_validate(_figures(request))
+
+
+def _figures(request: HoldingsValuationRequest) -> dict[str, Any]:
     market, basis = engine_market(request.market), request.key_rate_basis
     assets = surplus.value_holdings(engine_holdings(request.holdings), market)
     total, by_sleeve = assets.total, list(map(assets.sleeve_exposure, assets.sleeves))
@@ -181,11 +186,11 @@ def value_holdings(request: HoldingsValuationRequest) -> HoldingsValuationResult
         for name, each, own in zip(assets.sleeves, by_sleeve, key_rates[1:], strict=True)
     ]
     holdings = _holding_rows(assets)
-    return HoldingsValuationResult.of(
-        total,
-        (*assets.notices, *_undefined(total, sleeves, holdings)),
-        rate_conventions(market, basis) | _CONVENTIONS,
-        key_rates=key_rates[0],
-        sleeves=sleeves,
-        holdings=holdings,
-    )
+    return Sensitivities.fields_of(total) | {
+        "value": total.value,
+        "key_rates": key_rates[0],
+        "sleeves": sleeves,
+        "holdings": holdings,
+        "warnings": as_warnings(assets.notices, _undefined(total, sleeves, holdings)),
+        "conventions": rate_conventions(market, basis) | _CONVENTIONS,
+    }
