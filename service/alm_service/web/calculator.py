@@ -20,6 +20,8 @@ from alm_service.web.formats import JSON, converted
 from alm_service.web.logs import JsonFormatter, logger, request_id
 
 _LARGE_SECONDS = 1.0
+# Left to itself, glibc keeps arrays of up to 32 MB on a heap that a large book leaves in fragments.
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 
 
 class Calculator:
@@ -83,7 +85,8 @@ class CalculatorProcess(Calculator):
 
 def _start_process() -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-m", __name__]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    env = _MALLOC | dict(os.environ)
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env)
 
 
 def _calculate(
