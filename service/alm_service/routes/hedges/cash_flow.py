@@ -106,8 +106,8 @@ class CashFlowHedgeRequest(Input):
         each = zip(units, hedge.purchases, strict=True)
         return [unit.scaled(purchase.units, unit.name) for unit, purchase in each]
 
-    def portfolio(self, hedge: hedging.CashFlowHedge) -> list[Holding]:
-        each = zip(self.bought(hedge), hedge.purchases, strict=True)
+    def portfolio(self, hedge: hedging.CashFlowHedge, bought: list[Holding]) -> list[Holding]:
+        each = zip(bought, hedge.purchases, strict=True)
         holdings = [holding for holding, purchase in each if purchase.units]
         name = free_name("initial cash", {holding.name for holding in holdings})
         return [*holdings, cash(name, hedge.initial_cash)] if hedge.initial_cash else holdings
@@ -177,8 +177,10 @@ def hedge_cash_flows(request: CashFlowHedgeRequest) -> CashFlowHedgeResult:
         engine_bounds(request.bounds),
         request.whole_lots,
     )
-    each = zip(hedge.purchases, request.bought(hedge), strict=True)
+    bought = request.bought(hedge)
+    each = zip(hedge.purchases, bought, strict=True)
     purchases = [vars(purchase) | {"face": vars(held).get("face")} for purchase, held in each]
+    holdings = request.portfolio(hedge, bought)
     return CashFlowHedgeResult.of(
-        hedge, hedge.notices, _CONVENTIONS, purchases=purchases, holdings=request.portfolio(hedge)
+        hedge, hedge.notices, _CONVENTIONS, purchases=purchases, holdings=holdings
     )
