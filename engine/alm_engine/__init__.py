@@ -15,7 +15,7 @@ from alm_engine.errors import (
 from alm_engine.notices import Notice
 from alm_engine.results import to_dict
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "EngineError",
