@@ -7,13 +7,13 @@ import numpy as np
 from alm_engine.assumptions import Correlations
 from alm_engine.markets import Factor, MarketModel
 from alm_service.examples.market_model import illustrative_model
-from alm_service.nouns import market_model as nouns
+from alm_service.schemas.markets import market_model as schemas
 
 TENORS = np.array([1.0, 2, 5, 10, 20, 30])
 
 
 def illustrative():
-    return nouns.MarketModel.model_validate(illustrative_model()).to_engine()
+    return schemas.MarketModel.model_validate(illustrative_model()).to_engine()
 
 
 def rate_model(*parameters, correlation=0.0, sharpe_ratio=0.0):

@@ -4,11 +4,11 @@ import datetime
 
 from alm_service.files.readers.curves.reader import HISTORY_CURVES, HISTORY_QUOTES
 from alm_service.files.sheet import CELLS, COLUMNS, ELEMENTS, ROWS
-from alm_service.nouns.assumptions import MAX_ASSETS
-from alm_service.nouns.cash_flows import MAX_PAYMENTS
-from alm_service.nouns.holdings import MAX_HOLDINGS
-from alm_service.nouns.market import MAX_TENORS, PAR_TENORS
-from alm_service.nouns.members import MAX_MEMBERS
+from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
+from alm_service.schemas.liabilities.cash_flows import MAX_PAYMENTS
+from alm_service.schemas.liabilities.members import MAX_MEMBERS
+from alm_service.schemas.markets.assumptions import MAX_ASSETS
+from alm_service.schemas.markets.market import MAX_TENORS, PAR_TENORS
 from tests.files import ZERO, with_sheet
 
 

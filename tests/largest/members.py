@@ -5,8 +5,8 @@ import numpy as np
 from alm_service.examples import members as examples
 from alm_service.files.formats.xtbml import XTBML_ELEMENTS
 from alm_service.files.sheet import ROWS
-from alm_service.nouns.members import MAX_ENTRANTS, MAX_MEMBERS
-from alm_service.nouns.mortality import MAX_SCALE_YEARS
+from alm_service.schemas.liabilities.members import MAX_ENTRANTS, MAX_MEMBERS
+from alm_service.schemas.liabilities.mortality import MAX_SCALE_YEARS
 from tests.member_loop import every_feature, random_members
 
 

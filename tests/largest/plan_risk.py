@@ -1,10 +1,10 @@
 """The largest requests for a plan's risk, its best mix and its frontier."""
 
 from alm_service.examples.market_model import illustrative_model
-from alm_service.nouns.assumptions import MAX_ASSETS
-from alm_service.nouns.market_model import MAX_FACTORS
 from alm_service.routes.plans.optimization import FRONTIER_WEIGHTS
 from alm_service.routes.plans.risk import MAX_MARKETS, SLEEVES
+from alm_service.schemas.markets.assumptions import MAX_ASSETS
+from alm_service.schemas.markets.market_model import MAX_FACTORS
 from tests.builders import flat, market
 from tests.largest.securities import plan
 from tests.service.routes.plans.plans import independent, rate_factor, scheme, tranche

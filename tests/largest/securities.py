@@ -1,6 +1,6 @@
 """The largest books of securities: 50,000, with nearly as many coupons as are allowed."""
 
-from alm_service.nouns.holdings import MAX_HOLDINGS
+from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
 from tests.builders import flat, market, summary
 
 MARKET = market(0.04, inflation=flat(0.025), valuation_date="2025-12-31")

@@ -126,7 +126,7 @@ def _model(label: str) -> type[BaseModel]:
         if isinstance(each, type(BaseModel))
         and keys <= each.model_fields.keys()
         and each.model_config.get("from_attributes", False) == (label in _READ)  # an Output
-        and not {"routes", "nouns"} & set(each.__module__.split("."))
+        and not {"routes", "nouns", "schemas"} & set(each.__module__.split("."))
     ]
     if not found:
         raise LookupError(f"{label}: no model has the released keys {sorted(keys)}")

@@ -15,13 +15,13 @@ from alm_service.monitor.config import (
     read_table,
 )
 from alm_service.monitor.inputs import ConfigEntry, InputReader
-from alm_service.nouns.cash_flows import CashFlows, Tranche, TrancheFields
-from alm_service.nouns.holdings import CashFlowHolding
-from alm_service.nouns.market import MAX_INDEX_LEVELS
 from alm_service.routes.imports.cash_flows import import_cash_flows
 from alm_service.routes.imports.curve import import_curve
 from alm_service.routes.imports.holdings import import_holdings
 from alm_service.routes.imports.series import import_series
+from alm_service.schemas.holdings.holdings import CashFlowHolding
+from alm_service.schemas.liabilities.cash_flows import CashFlows, Tranche, TrancheFields
+from alm_service.schemas.markets.market import MAX_INDEX_LEVELS
 
 _CURVES = ("curve", "inflation", "real_curve", "liability_curve", "liability_inflation")
 _BESIDE_A_CURVE = ("interpolation", "extrapolation")

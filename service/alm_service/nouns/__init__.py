@@ -1,1 +1,1 @@
-"""The request nouns that several subjects share, each with its conversion to engine values."""
+"""The released address of `Curve`. The shared models are in `alm_service.schemas`."""

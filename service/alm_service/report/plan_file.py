@@ -18,8 +18,8 @@ from alm_service.core.fields import (
     Ratio,
 )
 from alm_service.core.models import Input, optional
-from alm_service.nouns.market_model import MarketModel
-from alm_service.nouns.plan_model import MODEL, PlanOnMarket
+from alm_service.schemas.markets.market_model import MarketModel
+from alm_service.schemas.projection.plan_model import MODEL, PlanOnMarket
 
 VERSION = 1
 

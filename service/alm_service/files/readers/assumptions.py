@@ -20,7 +20,7 @@ from alm_service.files.sheet import Row, cell_at
 from alm_service.files.tables import named
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import bare_numbers, settle_unit
-from alm_service.nouns.assumptions import AssetClass, Assumptions
+from alm_service.schemas.markets.assumptions import AssetClass, Assumptions
 
 _RETURN_HEADERS: dict[ReturnBasis | None, tuple[str, ...]] = {
     "arithmetic": names(

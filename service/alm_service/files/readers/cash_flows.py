@@ -33,7 +33,7 @@ from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import stated_date
 from alm_service.files.tables.totals import check_for_bare_total, check_total, drop_sums
 from alm_service.files.tables.units import money
-from alm_service.nouns.cash_flows import MAX_PAYMENTS, CashFlows
+from alm_service.schemas.liabilities.cash_flows import MAX_PAYMENTS, CashFlows
 
 PAYMENT_ROWS = Limit("The number of payments", MAX_PAYMENTS, "Add them up by month or by year.")
 

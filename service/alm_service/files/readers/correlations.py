@@ -15,7 +15,7 @@ from alm_service.files.readers.validation import FieldPath, validated
 from alm_service.files.sheet import NoTableError, Percent, Row, Sheet, cell_at
 from alm_service.files.tables.rows import Layout, warn_left_out
 from alm_service.files.tables.table import POINT_AT_IT, Column, Table
-from alm_service.nouns.assumptions import MAX_ASSETS, Correlations
+from alm_service.schemas.markets.assumptions import MAX_ASSETS, Correlations
 
 ASSET_ROWS = Limit("The number of asset classes", MAX_ASSETS, "Keep those that the fund may hold.")
 

@@ -13,7 +13,7 @@ from alm_service.files.readers.validation import FieldPath, validated
 from alm_service.files.tables import by_age
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import settle_unit
-from alm_service.nouns.mortality import Improvement
+from alm_service.schemas.liabilities.mortality import Improvement
 
 _RATE_NAMES = names("rate, improvement, improvement rate, value")
 _PERCENT_FROM = 0.1  # a median size; scales run at about 1% a year

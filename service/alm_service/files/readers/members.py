@@ -22,7 +22,7 @@ from alm_service.files.tables import named
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import stated_date
 from alm_service.files.tables.units import bare_numbers, money, stated_unit
-from alm_service.nouns.members import MAX_MEMBERS, Members
+from alm_service.schemas.liabilities.members import MAX_MEMBERS, Members
 
 MEMBER_ROWS = Limit("The number of members' rows", MAX_MEMBERS, "Group like members, with a count.")
 

@@ -17,7 +17,12 @@ from alm_service.files.sheet import Percent
 from alm_service.files.tables import by_age
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import settle_unit, stated_unit
-from alm_service.nouns.mortality import FIRST_YEAR, LAST_YEAR, MortalityBySex, MortalityTable
+from alm_service.schemas.liabilities.mortality import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    MortalityBySex,
+    MortalityTable,
+)
 
 _RATE_NAMES = names("qx, q x, q, 1000qx, 1000 qx, death probability, death probabilities")
 _PER_THOUSAND = re.compile(

@@ -6,11 +6,11 @@ from alm_engine import located
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_service.core.problems import ProblemError
-from alm_service.nouns.trades import cash, free_name
 from alm_service.report.answers import Answers
 from alm_service.report.parts import ReportChart, ReportSection, ReportTrace
 from alm_service.report.sections.hedges import DERIVATIVES, swap_hedge
 from alm_service.report.style import CURRENT, HEDGED, Kind, points
+from alm_service.schemas.holdings.trades import cash, free_name
 
 _RISES = [step / 200 for step in range(11)]
 

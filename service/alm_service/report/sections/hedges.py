@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from alm_service.core.problems import ProblemError
-from alm_service.nouns.trades import free_name
 from alm_service.report.answers import Answers, refusal
 from alm_service.report.parts import ReportSection
 from alm_service.report.sections.position import by_term, hedged_shares
 from alm_service.report.style import CURRENT, HEDGED, LIABILITY, Kind, number, percent
+from alm_service.schemas.holdings.trades import free_name
 
 DERIVATIVES = ("swap", "inflation_swap", "bond_future", "overlay")
 _BONDS = ("bond", "inflation_linked", "fixed_bond", "linked_bond", "cash_flows")

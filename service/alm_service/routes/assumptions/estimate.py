@@ -10,8 +10,8 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Output, Result, Series, SeriesWithGaps, optional
 from alm_service.core.route import calculation
 from alm_service.examples import return_series as examples
-from alm_service.nouns.assumptions import MAX_ASSETS, RETURN_BASES, Assumptions
-from alm_service.nouns.simulation import InflationProcess
+from alm_service.schemas.markets.assumptions import MAX_ASSETS, RETURN_BASES, Assumptions
+from alm_service.schemas.projection.simulation import InflationProcess
 
 MAX_PERIODS = 100_000
 RETURNS = Limit("Assets × periods", 2_000_000, "Use fewer assets, or longer periods.")

@@ -11,7 +11,7 @@ from alm_service.core.fields import PositiveYears
 from alm_service.core.models import Input, Result, Series, as_warnings, engine_value, optional
 from alm_service.core.route import calculation
 from alm_service.examples import curves as examples
-from alm_service.nouns.market import MAX_TENORS, PAR_CURVE, Curve
+from alm_service.schemas.markets.market import MAX_TENORS, PAR_CURVE, Curve
 
 _JUMPS = Notice(
     "curve-jumps",

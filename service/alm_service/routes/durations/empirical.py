@@ -9,7 +9,7 @@ from alm_service.core.fields import Count, PeriodReturns, RateChanges
 from alm_service.core.models import Input, Output, Result, SeriesWithGaps, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
-from alm_service.nouns.comovement import ROLLING_SIZE
+from alm_service.schemas.markets.comovement import ROLLING_SIZE
 
 MAX_PERIODS = 100_000
 

@@ -7,13 +7,17 @@ from alm_service.core.fields import Correlation, Duration, PositiveYears, Ratio
 from alm_service.core.models import Input, Matrix, Output, Result, Series, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.comovement import StocksAndBonds
-from alm_service.nouns.holdings import Holdings, engine_holdings
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.plan import MARKET
-from alm_service.nouns.securities import COUPONS
-from alm_service.nouns.sensitivities import Sensitivities, ValueAndSensitivities, rate_conventions
+from alm_service.schemas.holdings.holdings import Holdings, engine_holdings
+from alm_service.schemas.holdings.securities import COUPONS
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.markets.comovement import StocksAndBonds
+from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.surplus.plan import MARKET
+from alm_service.schemas.surplus.sensitivities import (
+    Sensitivities,
+    ValueAndSensitivities,
+    rate_conventions,
+)
 
 
 class EquityDurationRequest(StocksAndBonds):

@@ -21,12 +21,9 @@ from alm_service.core.models import (
 )
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import CashFlowHolding, Holding
-from alm_service.nouns.liability import Liability, engine_liability
-from alm_service.nouns.market import Market
-from alm_service.nouns.securities import FixedBond, LinkedBond, count_payments
-from alm_service.nouns.trades import (
+from alm_service.schemas.holdings.holdings import CashFlowHolding, Holding
+from alm_service.schemas.holdings.securities import FixedBond, LinkedBond, count_payments
+from alm_service.schemas.holdings.trades import (
     MAX_INSTRUMENTS,
     UnitBounds,
     WholeLots,
@@ -34,6 +31,9 @@ from alm_service.nouns.trades import (
     engine_bounds,
     free_name,
 )
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import Liability, engine_liability
+from alm_service.schemas.markets.market import Market
 
 PAYMENT_DAYS = Limit(
     "The number of different times at which benefits fall, up to the horizon",

@@ -10,11 +10,11 @@ from alm_service.core.fields import RATE_CHANGE, Name, Number, PercentGuard, Rat
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.nouns.holdings import MAX_HOLDINGS, Holdings, engine_holdings
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.plan import MARKET
-from alm_service.nouns.revaluation import REPRICING_LIMITS, REVALUATION, check_repricings
-from alm_service.nouns.sensitivities import rate_conventions
+from alm_service.schemas.holdings.holdings import MAX_HOLDINGS, Holdings, engine_holdings
+from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.surplus.plan import MARKET
+from alm_service.schemas.surplus.revaluation import REPRICING_LIMITS, REVALUATION, check_repricings
+from alm_service.schemas.surplus.sensitivities import rate_conventions
 
 _SEARCH = SEARCH_STEPS + 10  # repricings: the grid, then the root and today's figures
 _CONVENTIONS = REVALUATION | {

@@ -8,20 +8,20 @@ from alm_service.core.limits import MAX_MONEY
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import (
+from alm_service.schemas.holdings.holdings import (
     BondHolding,
     Holding,
     Holdings,
     InflationLinkedHolding,
     engine_holdings,
 )
-from alm_service.nouns.liability import Liability, engine_liability
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.plan import MARKET
-from alm_service.nouns.securities import COUPONS
-from alm_service.nouns.sensitivities import rate_conventions
-from alm_service.nouns.trades import free_name
+from alm_service.schemas.holdings.securities import COUPONS
+from alm_service.schemas.holdings.trades import free_name
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import Liability, engine_liability
+from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.surplus.plan import MARKET
+from alm_service.schemas.surplus.sensitivities import rate_conventions
 
 
 class DurationTargets(Input):

@@ -10,17 +10,8 @@ from alm_service.core.fields import RATIO, Flag, Money, Number, Ratio
 from alm_service.core.models import Input, Output, Result, Series, SeriesWithGaps, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import Holding, engine_holdings
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.revaluation import engine_plan
-from alm_service.nouns.sensitivities import (
-    HedgeRatios,
-    KeyRateBasis,
-    KeyRateTenors,
-    rate_conventions,
-)
-from alm_service.nouns.trades import (
+from alm_service.schemas.holdings.holdings import Holding, engine_holdings
+from alm_service.schemas.holdings.trades import (
     Ticket,
     UnitBounds,
     WholeLots,
@@ -28,6 +19,15 @@ from alm_service.nouns.trades import (
     engine_bounds,
     free_name,
     placed,
+)
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.surplus.plan import Plan
+from alm_service.schemas.surplus.revaluation import engine_plan
+from alm_service.schemas.surplus.sensitivities import (
+    HedgeRatios,
+    KeyRateBasis,
+    KeyRateTenors,
+    rate_conventions,
 )
 
 _RISKS = ("interest_rate", "inflation")

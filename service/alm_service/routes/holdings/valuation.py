@@ -16,12 +16,12 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Output, Result, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import securities as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import Holdings, engine_holdings
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.plan import MARKET
-from alm_service.nouns.securities import COUPONS
-from alm_service.nouns.sensitivities import (
+from alm_service.schemas.holdings.holdings import Holdings, engine_holdings
+from alm_service.schemas.holdings.securities import COUPONS
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.surplus.plan import MARKET
+from alm_service.schemas.surplus.sensitivities import (
     KeyRateBasis,
     KeyRates,
     KeyRateTenors,

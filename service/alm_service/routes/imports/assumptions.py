@@ -15,8 +15,8 @@ from alm_service.files.readers.assumptions import (
 )
 from alm_service.files.readers.correlations import ASSET_ROWS, read_correlations
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.nouns.assumptions import AssetClass, Assumptions, Correlations
 from alm_service.routes.imports.result import ImportResult
+from alm_service.schemas.markets.assumptions import AssetClass, Assumptions, Correlations
 
 
 class AssumptionsImportResult(ImportResult):

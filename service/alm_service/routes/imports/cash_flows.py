@@ -7,8 +7,8 @@ from alm_service.examples import files as examples
 from alm_service.files.formats.source import read_file
 from alm_service.files.readers.cash_flows import PAYMENT_ROWS, CashFlowOptions, read_cash_flows
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.nouns.cash_flows import CashFlows
 from alm_service.routes.imports.result import ImportResult
+from alm_service.schemas.liabilities.cash_flows import CashFlows
 
 
 class CashFlowsImportResult(ImportResult):

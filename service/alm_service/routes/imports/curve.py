@@ -16,7 +16,8 @@ from alm_service.files.readers.curves.reader import (
     read_curve_history,
 )
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.nouns.market import (
+from alm_service.routes.imports.result import ImportResult
+from alm_service.schemas.markets.market import (
     PAR_CURVE,
     PAR_TENORS,
     Market,
@@ -24,7 +25,6 @@ from alm_service.nouns.market import (
     SmithWilsonCurve,
     TenorCurve,
 )
-from alm_service.routes.imports.result import ImportResult
 
 
 class CurveImportResult(ImportResult):

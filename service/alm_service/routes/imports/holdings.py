@@ -8,8 +8,8 @@ from alm_service.files.formats.source import read_file
 from alm_service.files.readers.holdings.options import HoldingsOptions
 from alm_service.files.readers.holdings.reader import HOLDING_ROWS, read_holdings
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.nouns.holdings import Holding
 from alm_service.routes.imports.result import ImportResult
+from alm_service.schemas.holdings.holdings import Holding
 
 
 class HoldingsImportResult(ImportResult):

@@ -7,8 +7,8 @@ from alm_service.examples import files as examples
 from alm_service.files.formats.source import read_file
 from alm_service.files.readers.members import MEMBER_ROWS, MembersOptions, read_members
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.nouns.members import Members
 from alm_service.routes.imports.result import ImportResult
+from alm_service.schemas.liabilities.members import Members
 
 
 class MembersImportResult(ImportResult):

@@ -8,8 +8,8 @@ from alm_service.files.formats.xtbml import IMPROVEMENT, MORTALITY, XTBML_ELEMEN
 from alm_service.files.readers.improvement import ImprovementOptions, read_improvement
 from alm_service.files.readers.mortality import MortalityOptions, read_mortality
 from alm_service.files.sheet import FILE_LIMITS
-from alm_service.nouns.mortality import Improvement, MortalityBySex, MortalityTable
 from alm_service.routes.imports.result import ImportResult
+from alm_service.schemas.liabilities.mortality import Improvement, MortalityBySex, MortalityTable
 
 
 class MortalityImportResult(ImportResult):

@@ -11,11 +11,11 @@ from alm_service.core.limits import MAX_MONEY, Limit
 from alm_service.core.models import Output, Result, as_warnings, engine_value, optional
 from alm_service.core.route import calculation
 from alm_service.examples import members as examples
-from alm_service.nouns.accrual import Accrual
-from alm_service.nouns.cash_flows import Phase, Tranche
-from alm_service.nouns.liability import MAX_TRANCHES, CashFlowLiability
-from alm_service.nouns.member_plan import EXITS, MemberPlan
-from alm_service.nouns.members import NewEntrants
+from alm_service.schemas.liabilities.accrual import Accrual
+from alm_service.schemas.liabilities.cash_flows import Phase, Tranche
+from alm_service.schemas.liabilities.liability import MAX_TRANCHES, CashFlowLiability
+from alm_service.schemas.liabilities.member_plan import EXITS, MemberPlan
+from alm_service.schemas.liabilities.members import NewEntrants
 
 _TRANCHES = Limit(
     "The number of tranches that members make",

@@ -13,15 +13,15 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.route import calculation
 from alm_service.examples import default_risk as examples
-from alm_service.nouns.assumptions import RETURN_BASES, AssetCorrelations, Assumptions
-from alm_service.nouns.constraints import Constraints
-from alm_service.nouns.default_risk import (
+from alm_service.schemas.liabilities.default_risk import (
     Convergence,
     FundingTarget,
     NetWorth,
     RequiredContribution,
     SurplusRatio,
 )
+from alm_service.schemas.markets.assumptions import RETURN_BASES, AssetCorrelations, Assumptions
+from alm_service.schemas.optimization.constraints import Constraints
 
 _CASES = Limit("The number of cases in the sweep", 1_000, "Sweep over fewer values.")
 _WORK = Limit(

@@ -13,20 +13,29 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Result, Series, SeriesWithGaps, engine_value, optional
 from alm_service.core.route import calculation
 from alm_service.examples import default_risk as examples
-from alm_service.nouns.assumptions import RETURN_BASES, AssetWeights, Assumptions
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.constraints import Constraints
-from alm_service.nouns.default_risk import (
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.default_risk import (
     Convergence,
     FundingTarget,
     NetWorth,
     RequiredContribution,
     SurplusRatio,
 )
-from alm_service.nouns.liability import Liability, engine_liability
-from alm_service.nouns.liability_paths import LIABILITY_PATH_LIMITS, check_study, check_tranches
-from alm_service.nouns.market import MAX_TENORS, Market, TenorCurve
-from alm_service.nouns.simulation import Horizon, InflationProcess, RealRateProcess, Seed
+from alm_service.schemas.liabilities.liability import Liability, engine_liability
+from alm_service.schemas.markets.assumptions import RETURN_BASES, AssetWeights, Assumptions
+from alm_service.schemas.markets.market import MAX_TENORS, Market, TenorCurve
+from alm_service.schemas.optimization.constraints import Constraints
+from alm_service.schemas.projection.liability_paths import (
+    LIABILITY_PATH_LIMITS,
+    check_study,
+    check_tranches,
+)
+from alm_service.schemas.projection.simulation import (
+    Horizon,
+    InflationProcess,
+    RealRateProcess,
+    Seed,
+)
 
 _FEWER = "Use fewer paths, years or assets."
 _PATH_YEARS = Limit("Paths × years", 2_000_000, _FEWER)

@@ -10,8 +10,8 @@ from alm_service.core.fields import Number, Rate, RateChange
 from alm_service.core.models import Output, Result, engine_value
 from alm_service.core.route import calculation
 from alm_service.examples import members as examples
-from alm_service.nouns.market import PAR_CURVE, Market
-from alm_service.nouns.member_plan import EXITS, MemberPlan
+from alm_service.schemas.liabilities.member_plan import EXITS, MemberPlan
+from alm_service.schemas.markets.market import PAR_CURVE, Market
 
 
 class LongevityRequest(MemberPlan):

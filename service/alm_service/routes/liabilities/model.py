@@ -11,11 +11,11 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Output, Result, engine_values, optional
 from alm_service.core.route import calculation
 from alm_service.examples import optimization as examples
-from alm_service.nouns.assumptions import RETURN_BASES, AssetWeights, Assumptions
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS, CashFlows, Tranche
-from alm_service.nouns.liability import MAX_TRANCHES
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.surplus_problem import EXPOSURES
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS, CashFlows, Tranche
+from alm_service.schemas.liabilities.liability import MAX_TRANCHES
+from alm_service.schemas.markets.assumptions import RETURN_BASES, AssetWeights, Assumptions
+from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.optimization.surplus_problem import EXPOSURES
 
 _TRANCHES = Limit("The number of tranches in all groups", 5_000, "Add tranches up.")
 

@@ -6,9 +6,9 @@ from alm_engine import liabilities
 from alm_service.core.models import Result, Series, SeriesWithGaps, engine_values
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.liability import engine_liability
-from alm_service.nouns.plan import PAYMENT_PERIODS, TRANCHE_PERIODS, LiabilityHistory
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import engine_liability
+from alm_service.schemas.surplus.plan import PAYMENT_PERIODS, TRANCHE_PERIODS, LiabilityHistory
 
 
 class LiabilityReturnsRequest(LiabilityHistory):

@@ -9,11 +9,11 @@ from alm_engine.rates.key_rates import KeyRateShocks
 from alm_service.core.models import Input, Output, Result, Series, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.liability import Liability, engine_liability
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.plan import MARKET
-from alm_service.nouns.sensitivities import (
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import Liability, engine_liability
+from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.surplus.plan import MARKET
+from alm_service.schemas.surplus.sensitivities import (
     CONVEXITY,
     KeyRateBasis,
     KeyRates,

@@ -23,9 +23,14 @@ from alm_service.core.models import (
 )
 from alm_service.core.route import calculation
 from alm_service.examples import market_model as examples
-from alm_service.nouns.assumptions import Assumptions
-from alm_service.nouns.market import Market
-from alm_service.nouns.market_model import MAX_FACTORS, MarketModel, SharpeRatio, spelt_out
+from alm_service.schemas.markets.assumptions import Assumptions
+from alm_service.schemas.markets.market import Market
+from alm_service.schemas.markets.market_model import (
+    MAX_FACTORS,
+    MarketModel,
+    SharpeRatio,
+    spelt_out,
+)
 
 MAX_MARKETS = 20_000
 MAX_FITTED_TENORS = 60

@@ -14,21 +14,21 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Output, Result, engine_value, optional
 from alm_service.core.route import calculation
 from alm_service.examples import plans as examples
-from alm_service.nouns.assumptions import MAX_ASSETS
-from alm_service.nouns.constraints import Constraints
-from alm_service.nouns.holdings import Holding, engine_holdings
-from alm_service.nouns.objectives import Objective, engine_objective
-from alm_service.nouns.plan_model import (
+from alm_service.schemas.holdings.holdings import Holding, engine_holdings
+from alm_service.schemas.holdings.trades import cash, free_name, placed
+from alm_service.schemas.markets.assumptions import MAX_ASSETS
+from alm_service.schemas.optimization.constraints import Constraints
+from alm_service.schemas.optimization.objectives import Objective, engine_objective
+from alm_service.schemas.optimization.portfolio import SurplusDurations
+from alm_service.schemas.optimization.surplus_problem import Confidence, SurplusDurationBands
+from alm_service.schemas.projection.plan_model import (
     ONE_YEAR,
     ONE_YEAR_LIMITS,
     PlanWithModel,
     check_one_year,
     count_sleeves,
 )
-from alm_service.nouns.portfolio import SurplusDurations
-from alm_service.nouns.revaluation import FundedStatus
-from alm_service.nouns.surplus_problem import Confidence, SurplusDurationBands
-from alm_service.nouns.trades import cash, free_name, placed
+from alm_service.schemas.surplus.revaluation import FundedStatus
 
 MAX_POINTS = 2000
 SLEEVES = Limit(

@@ -11,14 +11,23 @@ from alm_service.core.fields import Flag, Name
 from alm_service.core.models import Input, Output, engine_value, optional
 from alm_service.core.route import calculation
 from alm_service.examples import plan_projection as examples
-from alm_service.nouns import model_paths as limits
-from alm_service.nouns.assumptions import AssetWeights
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.plan_model import PlanWithModel
-from alm_service.nouns.plan_projection import MixProjection, PlanPolicies, PlanProjectionResult
-from alm_service.nouns.policies import AMORTIZATION_LAYERS, MAX_TRIGGERS, GlidePath, GlideTrigger
-from alm_service.nouns.securities import COUPONS
-from alm_service.nouns.simulation import FAN_POINTS, MAX_MIXES, Draws, FanWithGaps
+from alm_service.schemas.holdings.securities import COUPONS
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.markets.assumptions import AssetWeights
+from alm_service.schemas.projection import model_paths as limits
+from alm_service.schemas.projection.plan_model import PlanWithModel
+from alm_service.schemas.projection.plan_projection import (
+    MixProjection,
+    PlanPolicies,
+    PlanProjectionResult,
+)
+from alm_service.schemas.projection.policies import (
+    AMORTIZATION_LAYERS,
+    MAX_TRIGGERS,
+    GlidePath,
+    GlideTrigger,
+)
+from alm_service.schemas.projection.simulation import FAN_POINTS, MAX_MIXES, Draws, FanWithGaps
 
 _OVERLAYS = (
     "Each overlay sleeve's notional over the assets, as a decimal; negative to pay fixed, to pay "

@@ -11,10 +11,11 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Output, Result, engine_value, engine_values, optional
 from alm_service.core.route import calculation
 from alm_service.examples import plans as examples
-from alm_service.nouns.liability import CashFlowLiability
-from alm_service.nouns.market import Market
-from alm_service.nouns.market_model import MAX_FACTORS, MarketModel
-from alm_service.nouns.plan_model import (
+from alm_service.schemas.liabilities.liability import CashFlowLiability
+from alm_service.schemas.markets.market import Market
+from alm_service.schemas.markets.market_model import MAX_FACTORS, MarketModel
+from alm_service.schemas.optimization.surplus_problem import Confidence
+from alm_service.schemas.projection.plan_model import (
     MODEL,
     ONE_YEAR,
     ONE_YEAR_LIMITS,
@@ -22,8 +23,7 @@ from alm_service.nouns.plan_model import (
     check_one_year,
     count_sleeves,
 )
-from alm_service.nouns.revaluation import FundedStatus
-from alm_service.nouns.surplus_problem import Confidence
+from alm_service.schemas.surplus.revaluation import FundedStatus
 
 MAX_MARKETS = 10_000
 SLEEVES = Limit("The number of sleeves", 1000, "Give holdings a sleeve, so that they share one.")

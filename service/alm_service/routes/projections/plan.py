@@ -13,13 +13,17 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import engine_value, optional
 from alm_service.core.route import calculation
 from alm_service.examples import projection as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.liability import Liability, engine_liability
-from alm_service.nouns.liability_paths import LIABILITY_PATH_LIMITS, check_study, check_tranches
-from alm_service.nouns.market import Market
-from alm_service.nouns.plan_projection import PlanPolicies, PlanProjectionResult
-from alm_service.nouns.policies import AMORTIZATION_LAYERS, GlidePath
-from alm_service.nouns.simulation import (
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import Liability, engine_liability
+from alm_service.schemas.markets.market import Market
+from alm_service.schemas.projection.liability_paths import (
+    LIABILITY_PATH_LIMITS,
+    check_study,
+    check_tranches,
+)
+from alm_service.schemas.projection.plan_projection import PlanPolicies, PlanProjectionResult
+from alm_service.schemas.projection.policies import AMORTIZATION_LAYERS, GlidePath
+from alm_service.schemas.projection.simulation import (
     MAX_MIXES,
     SIMULATION_LIMITS,
     RealRateProcess,

@@ -6,7 +6,12 @@ from alm_engine import projection
 from alm_service.core.models import Output, optional
 from alm_service.core.route import calculation
 from alm_service.examples import projection as examples
-from alm_service.nouns.simulation import SIMULATION_LIMITS, Fan, Simulation, SimulationResult
+from alm_service.schemas.projection.simulation import (
+    SIMULATION_LIMITS,
+    Fan,
+    Simulation,
+    SimulationResult,
+)
 
 
 class ReturnsProjectionRequest(Simulation):

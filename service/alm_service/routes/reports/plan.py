@@ -11,13 +11,13 @@ from alm_service.core.models import Output, Result, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import workbench as examples
 from alm_service.export import XLSX
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
 from alm_service.report.answers import Answers
 from alm_service.report.documents import Report
 from alm_service.report.parts import ReportSection
 from alm_service.report.plan_file import PlanFile
 from alm_service.report.sections import SECTIONS, SectionName, build_sections
 from alm_service.routes import find_route
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
 
 HOLDINGS = Limit(
     "The number of holdings in a report",

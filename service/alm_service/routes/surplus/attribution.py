@@ -8,16 +8,16 @@ from alm_service.core.fields import Money, PositiveYears, RateChange
 from alm_service.core.models import Input, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.nouns.accrual import Accrual
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.revaluation import (
+from alm_service.routes.surplus.changes import SurplusAttributionResult
+from alm_service.schemas.holdings.securities import COUPONS
+from alm_service.schemas.liabilities.accrual import Accrual
+from alm_service.schemas.surplus.plan import Plan
+from alm_service.schemas.surplus.revaluation import (
     REPRICING_LIMITS,
     REVALUATION,
     check_repricings,
     engine_plan,
 )
-from alm_service.nouns.securities import COUPONS
-from alm_service.routes.surplus.changes import SurplusAttributionResult
 
 _REPRICINGS = 8  # of the opening plan's cash flows, for all the causes together
 _CONVENTIONS = REVALUATION | {

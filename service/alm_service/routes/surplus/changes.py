@@ -5,7 +5,7 @@ import datetime
 from pydantic import Field
 
 from alm_service.core.models import Output, Result, optional
-from alm_service.nouns.revaluation import FundedStatus
+from alm_service.schemas.surplus.revaluation import FundedStatus
 
 
 class FundedStatusChange(Output):

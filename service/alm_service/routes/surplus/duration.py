@@ -6,11 +6,11 @@ from alm_engine import surplus
 from alm_service.core.models import Output, Result, Series, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.market import engine_market
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.securities import COUPONS
-from alm_service.nouns.sensitivities import (
+from alm_service.schemas.holdings.securities import COUPONS
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.markets.market import engine_market
+from alm_service.schemas.surplus.plan import Plan
+from alm_service.schemas.surplus.sensitivities import (
     HedgeRatios,
     KeyRateBasis,
     KeyRateSensitivities,

@@ -17,16 +17,16 @@ from alm_service.core.fields import (
 from alm_service.core.models import Input, Output, Result, Series, SeriesWithGaps, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.nouns.comovement import StocksAndBonds
-from alm_service.nouns.holdings import MAX_HOLDINGS
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.revaluation import (
+from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
+from alm_service.schemas.markets.comovement import StocksAndBonds
+from alm_service.schemas.surplus.plan import Plan
+from alm_service.schemas.surplus.revaluation import (
     REPRICING_LIMITS,
     REVALUATION,
     check_repricings,
     engine_plan,
 )
-from alm_service.nouns.sensitivities import rate_conventions
+from alm_service.schemas.surplus.sensitivities import rate_conventions
 
 _SHIFTS = {"shifts": "at once, added to nominal and real zero rates at every term, as in pv01"}
 

@@ -19,10 +19,10 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Output, Result, Series, SeriesWithGaps, engine_values, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.comovement import ROLLING_SIZE
-from alm_service.nouns.liability import CashFlowLiability, engine_liability
-from alm_service.nouns.plan import PAYMENT_PERIODS, LiabilityHistory
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import CashFlowLiability, engine_liability
+from alm_service.schemas.markets.comovement import ROLLING_SIZE
+from alm_service.schemas.surplus.plan import PAYMENT_PERIODS, LiabilityHistory
 
 # Under the limit of /v1/liabilities/returns, because each day's cushion projects payments again.
 HISTORY_SIZE = Limit("Tranches × periods in a history", 12_000, "Use fewer markets or tranches.")

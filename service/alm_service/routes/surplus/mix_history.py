@@ -10,17 +10,17 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Result, as_warnings, engine_values
 from alm_service.core.route import calculation
 from alm_service.examples import return_series as examples
-from alm_service.nouns.assumptions import AssetWeights
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.comovement import ROLLING_SIZE
-from alm_service.nouns.liability import engine_liability
-from alm_service.nouns.plan import PAYMENT_PERIODS
 from alm_service.routes.surplus.history import (
     HISTORY_SIZE,
     ReplayedFund,
     ReplayRequest,
     figures_of,
 )
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import engine_liability
+from alm_service.schemas.markets.assumptions import AssetWeights
+from alm_service.schemas.markets.comovement import ROLLING_SIZE
+from alm_service.schemas.surplus.plan import PAYMENT_PERIODS
 
 MAX_CLASSES = 100
 MAX_MIXES = 10

@@ -10,10 +10,10 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Result, optional
 from alm_service.core.route import calculation
 from alm_service.examples import optimization as examples
-from alm_service.nouns.assumptions import AssetWeights
-from alm_service.nouns.objectives import Objective, engine_objective
-from alm_service.nouns.portfolio import Portfolio, portfolio_conventions
-from alm_service.nouns.surplus_problem import BUDGETED_MANAGERS, SurplusProblem
+from alm_service.schemas.markets.assumptions import AssetWeights
+from alm_service.schemas.optimization.objectives import Objective, engine_objective
+from alm_service.schemas.optimization.portfolio import Portfolio, portfolio_conventions
+from alm_service.schemas.optimization.surplus_problem import BUDGETED_MANAGERS, SurplusProblem
 
 MAX_POINTS = 2000
 MAX_COMPARED = 100

@@ -13,21 +13,21 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Output, Result, engine_value, engine_values, optional
 from alm_service.core.route import calculation
 from alm_service.examples import rolling as examples
-from alm_service.nouns.accrual import Accrual
-from alm_service.nouns.base_holding import as_money
-from alm_service.nouns.cash_flows import PAYMENTS, Tranche
-from alm_service.nouns.holdings import Holding, engine_holdings
-from alm_service.nouns.liability import (
+from alm_service.routes.surplus.changes import Estimates
+from alm_service.schemas.holdings.base_holding import as_money
+from alm_service.schemas.holdings.holdings import Holding, engine_holdings
+from alm_service.schemas.holdings.trades import cash, free_name
+from alm_service.schemas.liabilities.accrual import Accrual
+from alm_service.schemas.liabilities.cash_flows import PAYMENTS, Tranche
+from alm_service.schemas.liabilities.liability import (
     MAX_TRANCHES,
     CashFlowLiability,
     Liability,
     engine_liability,
 )
-from alm_service.nouns.market import Market, PriceHistory
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.revaluation import REPRICING_LIMITS, check_repricings
-from alm_service.nouns.trades import cash, free_name
-from alm_service.routes.surplus.changes import Estimates
+from alm_service.schemas.markets.market import Market, PriceHistory
+from alm_service.schemas.surplus.plan import Plan
+from alm_service.schemas.surplus.revaluation import REPRICING_LIMITS, check_repricings
 
 MAX_EARLIER_MARKETS = 100
 MAX_INDEXES = 100

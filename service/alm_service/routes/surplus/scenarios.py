@@ -18,16 +18,20 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Output, Result, as_warnings, engine_values, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.nouns.holdings import MAX_HOLDINGS
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.revaluation import (
+from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
+from alm_service.schemas.surplus.plan import Plan
+from alm_service.schemas.surplus.revaluation import (
     REPRICING_LIMITS,
     REVALUATION,
     FundedStatus,
     check_repricings,
     engine_plan,
 )
-from alm_service.nouns.sensitivities import HedgeRatios, ValueAndSensitivities, rate_conventions
+from alm_service.schemas.surplus.sensitivities import (
+    HedgeRatios,
+    ValueAndSensitivities,
+    rate_conventions,
+)
 
 HOLDING_SCENARIOS = Limit("Holdings × scenarios", 250_000, "Send fewer scenarios at a time.")
 

@@ -5,7 +5,7 @@ import pytest
 
 from alm_engine import markets
 from alm_service.examples.market_model import estimation, illustrative_model
-from alm_service.nouns.market_model import MarketModel
+from alm_service.schemas.markets.market_model import MarketModel
 from tests.market_models import illustrative, simulated_history, zero_curve
 from tests.support import codes
 

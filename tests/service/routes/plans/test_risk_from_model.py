@@ -6,8 +6,8 @@ from alm_engine import markets
 from alm_engine.plans.year import one_year_gains
 from alm_service.examples import plan
 from alm_service.examples.plans import plan_with_model
-from alm_service.nouns.market import Market
-from alm_service.nouns.plan_model import PlanWithModel
+from alm_service.schemas.markets.market import Market
+from alm_service.schemas.projection.plan_model import PlanWithModel
 from tests.builders import flat, flows, holding, market, summary
 from tests.market_models import illustrative
 from tests.service.routes.plans.plans import (

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from alm_service.examples import plan as bundled
-from alm_service.nouns.market import Market
 from alm_service.routes.surplus.monitor import route
 from alm_service.routes.surplus.monitor.metrics import METRICS
+from alm_service.schemas.markets.market import Market
 from tests.builders import flat, flows, holding, market, summary
 from tests.support import codes
 

@@ -16,7 +16,7 @@ from alm_service.files.cells.tenors import parse_tenor
 from alm_service.files.findings import quoted
 from alm_service.files.options import COLUMN, UNIT, FileOptions, Text, Unit, written_as
 from alm_service.files.readers.curves.labels import contradicts_type
-from alm_service.nouns.market import MAX_TENORS
+from alm_service.schemas.markets.market import MAX_TENORS
 
 _RANGE = re.compile(r"([0-9]{1,3}) ?[-–] ?([0-9]{1,3})")
 _SMITH_WILSON = "With `type=smith_wilson`: "

@@ -20,7 +20,7 @@ from alm_service.files.readers.series import last_of_each_period
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import NoTableError, cell_at
 from alm_service.files.tables.table import POINT_AT_IT, Table
-from alm_service.nouns.market import PAR_TENORS, Curve, Market
+from alm_service.schemas.markets.market import PAR_TENORS, Curve, Market
 
 _FEWER = "Give frequency, start_date or end_date."
 HISTORY_CURVES = Limit("The number of curves in a history", 10_000, _FEWER)

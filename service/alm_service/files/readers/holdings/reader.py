@@ -38,17 +38,17 @@ from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import stated_date
 from alm_service.files.tables.totals import check_total, drop_sums, sums_of_runs
 from alm_service.files.tables.units import bare_numbers, money
-from alm_service.nouns import holdings as nouns
+from alm_service.schemas.holdings import holdings as schemas
 
-HOLDING_ROWS = Limit("The number of holdings", nouns.MAX_HOLDINGS, "Add them up by mandate.")
+HOLDING_ROWS = Limit("The number of holdings", schemas.MAX_HOLDINGS, "Add them up by mandate.")
 
 _MODELS: dict[str, type[Input]] = {
-    "cash": nouns.CashHolding,
-    "bond": nouns.BondHolding,
-    "inflation_linked": nouns.InflationLinkedHolding,
-    "equity": nouns.EquityHolding,
-    "other": nouns.OtherHolding,
-    "overlay": nouns.OverlayHolding,
+    "cash": schemas.CashHolding,
+    "bond": schemas.BondHolding,
+    "inflation_linked": schemas.InflationLinkedHolding,
+    "equity": schemas.EquityHolding,
+    "other": schemas.OtherHolding,
+    "overlay": schemas.OverlayHolding,
 }
 _SAME_FIGURE = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
 _PAIR = ("real_rate_duration", "inflation_duration")
@@ -60,13 +60,13 @@ _FLAG = named.by_label({True: names("true, yes, y, 1, x"), False: names("false, 
 
 
 class _Portfolio(Input):
-    holdings: nouns.Holdings
+    holdings: schemas.Holdings
 
     def to_engine(self) -> object:
-        return nouns.engine_holdings(self.holdings)
+        return schemas.engine_holdings(self.holdings)
 
 
-def read_holdings(options: HoldingsOptions, source: Source) -> list[nouns.Holding]:
+def read_holdings(options: HoldingsOptions, source: Source) -> list[schemas.Holding]:
     usual, valid = (
         (book_type, TYPES + SECURITY_TYPES) if options.convention else (holding_type, TYPES)
     )

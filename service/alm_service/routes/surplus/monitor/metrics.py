@@ -10,8 +10,8 @@ from pydantic import BaseModel
 from alm_engine.checks import require_known
 from alm_engine.wording import listed
 from alm_service.core.fields import RATE_CHANGE, RATIO, PercentGuard
-from alm_service.nouns.sensitivities import KeyRateSensitivities
 from alm_service.routes.surplus.duration import SurplusDurationResult
+from alm_service.schemas.surplus.sensitivities import KeyRateSensitivities
 
 CHANGE = "change."  # before any other metric: its change since an earlier day
 RISK_METRICS = ("risk.volatility", "risk.value_at_risk", "risk.expected_shortfall")

@@ -10,7 +10,6 @@ from alm_engine import InputError
 from alm_service.core.fields import Name, Number
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.problems import Problem
-from alm_service.nouns.market import Market
 from alm_service.routes.surplus.duration import SurplusDurationRequest, SurplusDurationResult
 from alm_service.routes.surplus.monitor.metrics import (
     METRICS,
@@ -19,6 +18,7 @@ from alm_service.routes.surplus.monitor.metrics import (
     percent_guard,
     require_metric,
 )
+from alm_service.schemas.markets.market import Market
 
 MAX_PLANS = 5000
 MAX_PLAN_LIMITS = 1000

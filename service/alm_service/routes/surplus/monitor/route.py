@@ -14,11 +14,6 @@ from alm_service.core.problems import Fault, Problem, ProblemError
 from alm_service.core.route import as_refusal, calculation
 from alm_service.core.validation import validate
 from alm_service.examples import monitor as examples
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import MAX_HOLDINGS
-from alm_service.nouns.liability import MAX_TRANCHES, engine_liability
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.securities import COUPONS, count_payments
 from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
 from alm_service.routes.surplus.monitor.metrics import (
     CHANGE,
@@ -35,6 +30,11 @@ from alm_service.routes.surplus.monitor.models import (
     PlanCheck,
     worst,
 )
+from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
+from alm_service.schemas.holdings.securities import COUPONS, count_payments
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import MAX_TRANCHES, engine_liability
+from alm_service.schemas.markets.market import Market, engine_market
 
 _SPLIT = "Send the plans in several requests."
 HOLDINGS = Limit("The number of holdings and tranches in all plans", 100_000, _SPLIT)

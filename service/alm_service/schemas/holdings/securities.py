@@ -24,7 +24,7 @@ from alm_service.core.fields import (
 )
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, optional
-from alm_service.nouns.base_holding import HEDGES, NAME, TYPE, BaseHolding
+from alm_service.schemas.holdings.base_holding import HEDGES, NAME, TYPE, BaseHolding
 
 COUPONS = Limit(
     "The number of coupons of all securities",

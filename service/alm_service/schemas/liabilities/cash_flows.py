@@ -18,7 +18,7 @@ from alm_service.core.fields import (
 )
 from alm_service.core.limits import MAX_YEARS, Limit
 from alm_service.core.models import Input, engine_value, engine_values, optional
-from alm_service.nouns.market import PAR_CURVE, PAR_TENORS, Curve
+from alm_service.schemas.markets.market import PAR_CURVE, PAR_TENORS, Curve
 
 MAX_PAYMENTS = 100_000
 PAYMENTS = Limit("The number of payments", 500_000, "Add payments up by month or by year.")

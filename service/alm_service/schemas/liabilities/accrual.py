@@ -5,8 +5,8 @@ from pydantic import Field
 from alm_engine import liabilities, located, projection
 from alm_service.core.fields import PositiveMoney, Rate, Ratio
 from alm_service.core.models import Input, engine_values, optional
-from alm_service.nouns.cash_flows import Tranche
-from alm_service.nouns.liability import MAX_TRANCHES
+from alm_service.schemas.liabilities.cash_flows import Tranche
+from alm_service.schemas.liabilities.liability import MAX_TRANCHES
 
 
 class PayrollGrowth(Input):

@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from alm_service.core.models import Output, optional
-from alm_service.nouns.assumptions import RETURN_BASES
-from alm_service.nouns.surplus_problem import SurplusProblem
+from alm_service.schemas.markets.assumptions import RETURN_BASES
+from alm_service.schemas.optimization.surplus_problem import SurplusProblem
 
 
 class SurplusDurations(Output):

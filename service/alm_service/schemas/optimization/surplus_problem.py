@@ -20,14 +20,14 @@ from alm_service.core.fields import (
 )
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, optional
-from alm_service.nouns.assumptions import (
+from alm_service.schemas.markets.assumptions import (
     MAX_ASSETS,
     AssetCorrelations,
     AssetWeights,
     Assumptions,
     Correlations,
 )
-from alm_service.nouns.constraints import Constraints
+from alm_service.schemas.optimization.constraints import Constraints
 
 EXPOSURES = (
     "The asset classes that it behaves like: a decimal weight (beta) for each, by name. What "

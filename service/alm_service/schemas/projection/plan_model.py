@@ -9,13 +9,13 @@ from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.surplus.holdings import sleeve_of
 from alm_service.core.limits import MAX_YEARS, Limit
 from alm_service.core.models import engine_value
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS, TrancheFields
-from alm_service.nouns.holdings import Holding, engine_holdings
-from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
-from alm_service.nouns.market import Market
-from alm_service.nouns.market_model import MarketModel
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.securities import COUPONS, count_payments
+from alm_service.schemas.holdings.holdings import Holding, engine_holdings
+from alm_service.schemas.holdings.securities import COUPONS, count_payments
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS, TrancheFields
+from alm_service.schemas.liabilities.liability import CashFlowLiability, Liability, engine_liability
+from alm_service.schemas.markets.market import Market
+from alm_service.schemas.markets.market_model import MarketModel
+from alm_service.schemas.surplus.plan import Plan
 
 MAX_CANDIDATES = 1000
 MODEL = "How rates, inflation, spreads and asset classes move from `market`."

@@ -4,9 +4,9 @@ import math
 
 from alm_engine import liabilities, projection
 from alm_service.core.limits import Limit
-from alm_service.nouns.accrual import Accrual
-from alm_service.nouns.cash_flows import Tranche
-from alm_service.nouns.liability import CashFlowLiability, Liability
+from alm_service.schemas.liabilities.accrual import Accrual
+from alm_service.schemas.liabilities.cash_flows import Tranche
+from alm_service.schemas.liabilities.liability import CashFlowLiability, Liability
 
 _SIMPLER = "Use fewer years or paths, or add payments and tranches up."
 _RISE_AS_PAYMENTS = 8

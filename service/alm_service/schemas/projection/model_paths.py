@@ -4,7 +4,7 @@ from alm_engine.plans.projection.plain import is_plain
 from alm_engine.plans.projection.study import ModelStudy, ProjectionSettings
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_service.core.limits import Limit
-from alm_service.nouns.liability_paths import PAYMENTS_MADE, count_instalments
+from alm_service.schemas.projection.liability_paths import PAYMENTS_MADE, count_instalments
 
 _FEWER = "Use fewer paths, years, mixes or triggers."
 _SIMPLER = "Use fewer years or paths, or add payments and tranches up."

@@ -17,7 +17,7 @@ from alm_service.core.fields import (
     Volatility,
 )
 from alm_service.core.models import Input, engine_value, engine_values, optional
-from alm_service.nouns.assumptions import Correlations
+from alm_service.schemas.markets.assumptions import Correlations
 
 MAX_FACTORS = 50
 

@@ -11,8 +11,8 @@ from alm_engine.surplus.holdings import Valued
 from alm_service.core.fields import Flag, Money, Name
 from alm_service.core.limits import MAX_NAME_LENGTH
 from alm_service.core.models import Input, Output, optional
-from alm_service.nouns.base_holding import as_money
-from alm_service.nouns.holdings import CashHolding, Holding
+from alm_service.schemas.holdings.base_holding import as_money
+from alm_service.schemas.holdings.holdings import CashHolding, Holding
 
 MAX_INSTRUMENTS = 1000
 

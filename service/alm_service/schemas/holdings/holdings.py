@@ -8,10 +8,10 @@ from typing_extensions import TypeAliasType
 from alm_engine import rates, surplus
 from alm_service.core.fields import Date, Duration, Flag, Money, Name, Ratio
 from alm_service.core.models import engine_values, optional
-from alm_service.nouns import securities
-from alm_service.nouns.base_holding import HEDGES, NAME, TYPE, BaseHolding
-from alm_service.nouns.cash_flows import TrancheFields
-from alm_service.nouns.sensitivities import (
+from alm_service.schemas.holdings import securities
+from alm_service.schemas.holdings.base_holding import HEDGES, NAME, TYPE, BaseHolding
+from alm_service.schemas.liabilities.cash_flows import TrancheFields
+from alm_service.schemas.surplus.sensitivities import (
     CONVEXITY,
     SPREAD_DURATION,
     Convexity,

@@ -17,7 +17,7 @@ from alm_service.core.fields import (
 )
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Matrix, Output, Result, Series, SeriesWithGaps, optional
-from alm_service.nouns.assumptions import (
+from alm_service.schemas.markets.assumptions import (
     RETURN_BASES,
     AssetCorrelations,
     AssetWeights,

@@ -7,12 +7,12 @@ from pydantic import Field
 from alm_engine import surplus
 from alm_service.core.limits import Limit
 from alm_service.core.models import Output
-from alm_service.nouns.cash_flows import CASH_FLOW_LIMITS
-from alm_service.nouns.holdings import Holding, engine_holdings
-from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
-from alm_service.nouns.market import Market, engine_market
-from alm_service.nouns.plan import Plan
-from alm_service.nouns.securities import COUPONS, count_payments
+from alm_service.schemas.holdings.holdings import Holding, engine_holdings
+from alm_service.schemas.holdings.securities import COUPONS, count_payments
+from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
+from alm_service.schemas.liabilities.liability import CashFlowLiability, Liability, engine_liability
+from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.surplus.plan import Plan
 
 _REMEDY = "Ask for fewer, or add payments, tranches and holdings up."
 STREAM_SHOCKS = Limit("Tranches and holdings of cash flows × repricings", 30_000, _REMEDY)

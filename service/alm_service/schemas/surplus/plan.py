@@ -6,10 +6,10 @@ from alm_engine import liabilities, rates, surplus
 from alm_service.core.fields import Flag, PositiveYears
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, optional
-from alm_service.nouns.holdings import Holdings, engine_holdings
-from alm_service.nouns.liability import CashFlowLiability, Liability, engine_liability
-from alm_service.nouns.market import Market
-from alm_service.nouns.securities import count_payments
+from alm_service.schemas.holdings.holdings import Holdings, engine_holdings
+from alm_service.schemas.holdings.securities import count_payments
+from alm_service.schemas.liabilities.liability import CashFlowLiability, Liability, engine_liability
+from alm_service.schemas.markets.market import Market
 
 MARKET = (
     "The rates on which cash flows and securities are valued. It is needed where there are any."

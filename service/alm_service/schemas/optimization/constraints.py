@@ -5,7 +5,7 @@ from pydantic import Field
 from alm_engine import optimization as engine
 from alm_service.core.fields import Flag, Name, Ratio
 from alm_service.core.models import Input, optional
-from alm_service.nouns.assumptions import MAX_ASSETS
+from alm_service.schemas.markets.assumptions import MAX_ASSETS
 
 MAX_GROUPS = 100
 

@@ -9,8 +9,14 @@ from alm_engine import liabilities as engine
 from alm_engine import located
 from alm_service.core.fields import Duration, PositiveMoney
 from alm_service.core.models import engine_values, optional
-from alm_service.nouns.cash_flows import Tranche
-from alm_service.nouns.sensitivities import CONVEXITY, SPREAD_DURATION, Convexity, Durations, Spread
+from alm_service.schemas.liabilities.cash_flows import Tranche
+from alm_service.schemas.surplus.sensitivities import (
+    CONVEXITY,
+    SPREAD_DURATION,
+    Convexity,
+    Durations,
+    Spread,
+)
 
 MAX_TRANCHES = 500
 

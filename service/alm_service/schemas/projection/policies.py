@@ -8,7 +8,7 @@ from alm_engine import projection as engine
 from alm_service.core.fields import Count, Flag, FundedRatio, Money, Number, PercentGuard, Rate
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, optional
-from alm_service.nouns.assumptions import AssetWeights
+from alm_service.schemas.markets.assumptions import AssetWeights
 
 MAX_TRIGGERS = 20
 AMORTIZATION_LAYERS = Limit(

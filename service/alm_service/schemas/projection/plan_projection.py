@@ -7,9 +7,9 @@ from pydantic import Field
 from alm_engine import projection
 from alm_service.core.fields import FundedRatio, Number, PercentGuard
 from alm_service.core.models import Input, Matrix, Output, Series, optional
-from alm_service.nouns.accrual import Accrual
-from alm_service.nouns.policies import AccountingPolicy, FundingPolicy
-from alm_service.nouns.simulation import Fan, FanWithGaps, SimulationResult
+from alm_service.schemas.liabilities.accrual import Accrual
+from alm_service.schemas.projection.policies import AccountingPolicy, FundingPolicy
+from alm_service.schemas.projection.simulation import Fan, FanWithGaps, SimulationResult
 
 
 class PlanPolicies(Input):

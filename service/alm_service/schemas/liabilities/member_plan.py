@@ -11,9 +11,9 @@ from alm_engine.members.membership import OLDEST_AGE, YOUNGEST_ENTRY_AGE
 from alm_service.core.fields import Date, Number, PercentGuard, PositiveMoney, Rate
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, engine_value, optional
-from alm_service.nouns.cash_flows import Phase
-from alm_service.nouns.members import Members
-from alm_service.nouns.mortality import WHOLE_AGES, ByAge, Mortality
+from alm_service.schemas.liabilities.cash_flows import Phase
+from alm_service.schemas.liabilities.members import Members
+from alm_service.schemas.liabilities.mortality import WHOLE_AGES, ByAge, Mortality
 
 EXITS = Limit(EXITS_COUNTED, MOST_EXITS, FEWER_EXITS)  # the engine checks it
 

@@ -8,10 +8,10 @@ from pydantic import TypeAdapter
 
 from alm_engine import surplus
 from alm_service.examples.market_model import illustrative_model
-from alm_service.nouns.holdings import Holding
-from alm_service.nouns.market import Market
-from alm_service.nouns.revaluation import PAYMENT_SHOCKS, check_repricings
 from alm_service.routes import all_routes
+from alm_service.schemas.holdings.holdings import Holding
+from alm_service.schemas.markets.market import Market
+from alm_service.schemas.surplus.revaluation import PAYMENT_SHOCKS, check_repricings
 from tests.builders import flat, flows, holding, market, summary
 
 MARKET = market(0.04, inflation=flat(0.025), valuation_date="2025-12-31")

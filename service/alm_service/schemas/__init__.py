@@ -1,0 +1,1 @@
+"""The request and response models that routes share, each with its conversion to the engine."""

@@ -1,0 +1,1 @@
+"""What a plan owes: cash flows, members, mortality and accrual."""

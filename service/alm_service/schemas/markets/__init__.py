@@ -1,0 +1,1 @@
+"""Curves, markets, and the models and assumptions that describe their future."""

@@ -1,0 +1,1 @@
+"""What an optimizer is given, and the portfolios that it returns."""

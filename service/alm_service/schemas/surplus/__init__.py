@@ -1,0 +1,1 @@
+"""A plan today: its assets against its liability, and their sensitivities."""
