@@ -1,28 +1,43 @@
-"""Take pandas' and numpy's dates, series and frames as arguments, without importing pandas."""
+"""Convert pandas' and numpy's dates, series and frames, without importing pandas.
+
+Inputs are converted once, where they enter the engine. A public function is marked
+`@accepts_pandas`, and a dataclass that callers build starts its `__post_init__` with
+`convert_fields(self)`. Results convert nothing.
+"""
 
 import datetime
 import inspect
-import sys
+import re
 from collections.abc import Callable
+from dataclasses import fields
 from functools import cache, wraps
-from typing import Any, get_args
+from typing import Any, ParamSpec, TypeVar, get_args
 
 import numpy as np
 
 from alm_engine.errors import InputError, located
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
-def taking_frames(function: Callable[..., Any]) -> Callable[..., Any]:
-    """`function`, with each such argument first made into what its annotation asks for."""
-    takes_dates = "datetime.date" in str(function.__annotations__)
+_DATES_AND_COLLECTIONS = re.compile(
+    r"\b(date|ndarray|Array|Numbers|Mapping|Sequence|Collection|Iterable|tuple|list|dict"
+    r"|Correlations)\b"
+)
+_NATIVE = frozenset({type(None), datetime.date, float, int, str, bool})
+
+
+def may_need_conversion(annotation: object) -> bool:
+    """Whether a caller could give pandas' or numpy's values for something of this type."""
+    return bool(_DATES_AND_COLLECTIONS.search(str(annotation)))
+
+
+def accepts_pandas(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Convert each of the function's arguments to what its annotation asks for."""
 
     @wraps(function)
-    def converting(*args: Any, **kwargs: Any) -> Any:
-        if not (takes_dates or "pandas" in sys.modules):  # then there is nothing to convert
-            return function(*args, **kwargs)
-        values = (*args, *kwargs.values())
-        # Types alone nearly always settle it, which matters for a book of thousands of holdings.
-        if not any(map(_may_be_foreign, map(type, values))) or not any(map(_is_foreign, values)):
+    def converting(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        if not any(map(_is_foreign, (*args, *kwargs.values()))):
             return function(*args, **kwargs)
         call = inspect.signature(function).bind(*args, **kwargs)
         for name, value in call.arguments.items():
@@ -33,6 +48,25 @@ def taking_frames(function: Callable[..., Any]) -> Callable[..., Any]:
     return converting
 
 
+def convert_fields(record: Any) -> None:
+    """Convert a new dataclass's dates and collections to what their annotations ask for."""
+    kind: type = type(record)
+    for name, annotation in _convertible_fields(kind):
+        value = getattr(record, name)
+        if type(value) not in _NATIVE and _is_foreign(value):
+            with located(name):
+                object.__setattr__(record, name, _converted(value, annotation))
+
+
+@cache
+def _convertible_fields(kind: type) -> list[tuple[str, Any]]:
+    return [
+        (field.name, field.type)
+        for field in fields(kind)
+        if field.init and may_need_conversion(field.type)
+    ]
+
+
 @cache
 def _may_be_foreign(kind: type) -> bool:
     is_moment = issubclass(kind, datetime.datetime | np.datetime64)
@@ -40,15 +74,17 @@ def _may_be_foreign(kind: type) -> bool:
 
 
 def _is_foreign(value: Any) -> bool:
+    """Whether the value is, or holds, something to convert. An array of numbers is not."""
     kind: type = type(value)
+    if kind is np.ndarray:
+        return value.dtype.kind in "MO" and value.ndim > 0
     if kind is list or kind is tuple:
-        are_dates = value and type(value[0]) is datetime.date  # which may be of mixed kinds
+        # The first item speaks for the rest, but for dates, which may be of mixed kinds.
+        are_dates = value and type(value[0]) is datetime.date
         return any(map(_is_foreign, value if are_dates else value[:1]))
     if kind is dict:
         kinds = set(map(type, value.values()))
         return any(map(_may_be_foreign, kinds)) and any(map(_is_foreign, value.values()))
-    if kind is np.ndarray:
-        return value.dtype.kind in "MO" and value.ndim > 0
     return _may_be_foreign(kind)
 
 

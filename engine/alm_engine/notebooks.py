@@ -5,7 +5,7 @@ import sys
 from dataclasses import is_dataclass
 from typing import Any
 
-from alm_engine.frames import taking_frames
+from alm_engine.frames import accepts_pandas
 from alm_engine.results import short_repr
 
 
@@ -19,14 +19,14 @@ def suit_notebooks(package: str) -> None:
     exports = vars(sys.modules[package])
     for name in exports["__all__"]:
         if inspect.isfunction(exports[name]):
-            exports[name] = taking_frames(exports[name])
+            exports[name] = accepts_pandas(exports[name])
             exports[name].__module__ = package  # where pickle must look for it
         elif is_dataclass(exports[name]) and exports[name].__module__.startswith(package):
             _convert_on_construction(exports[name])
 
 
 def _convert_on_construction(kind: Any) -> None:
-    kind.__init__ = taking_frames(kind.__init__)
+    kind.__init__ = accepts_pandas(kind.__init__)
     for name, member in list(vars(kind).items()):
         if isinstance(member, classmethod) and not name.startswith("_"):
-            setattr(kind, name, classmethod(taking_frames(member.__func__)))
+            setattr(kind, name, classmethod(accepts_pandas(member.__func__)))

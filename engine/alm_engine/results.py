@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
@@ -47,6 +48,15 @@ def _plain(value: Any, within: tuple[str, ...]) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item, within) for key, item in value.items()}
     return value if isinstance(value, _PLAIN) else [_plain(item, within) for item in value]
+
+
+def shorten_reprs(package: str) -> None:
+    """Make the package's dataclasses print with `short_repr`. Its `__init__` ends with this."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(f"{package}."):
+            for member in vars(module).values():
+                if isinstance(member, type) and is_dataclass(member) and member.__module__ == name:
+                    member.__repr__ = short_repr  # type: ignore[method-assign]
 
 
 def short_repr(record: object) -> str:
