@@ -201,6 +201,26 @@ def test_an_answer_may_only_gain_fields(path, value, pointer):
     assert [each.partition(":")[0] for each in found] == ([pointer] if pointer else [])
 
 
+@pytest.mark.parametrize(
+    ("route", "path", "value", "is_caught"),
+    [
+        ("liabilities/default-spread", "convergence|iterations", lambda was: was + 1, False),
+        ("liabilities/default-spread", "convergence|residual", 5e-10, False),
+        ("liabilities/default-spread", "convergence|iterations", REMOVE, True),
+        ("liabilities/default-spread", "convergence|tolerance", 1e-3, True),
+        ("plans/projection", "revaluation_error", 3e-7, False),
+        ("plans/projection", "liability|standard_error|0", lambda was: 1.01 * was, False),
+        ("plans/projection", "liability|mean|0", lambda was: (1 + 1e-7) * was, True),
+        ("durations/empirical", "standard_error", lambda was: 1.01 * was, True),
+        ("liabilities/default-term-structure", "expected_payouts|0", lambda was: was - 1e-7, False),
+        ("liabilities/default-term-structure", "expected_payouts|0", lambda was: was - 1e-5, True),
+    ],
+)
+def test_results_are_held_as_far_as_their_method_settles_them(route, path, value, is_caught):
+    released = Release("0.2.0").read("examples")[route]["answer"]
+    assert bool(answer_breaks(released, changed(released, path, value), [], {}, route)) == is_caught
+
+
 def test_a_lost_warning_is_caught():
     warned = changed(ANSWER, "warnings|extrapolated", True)
     assert answer_breaks(warned, ANSWER | {"warnings": {}}, [], {})[0].startswith("/warnings/")

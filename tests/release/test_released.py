@@ -1,10 +1,8 @@
 """Nothing that a release promised is removed or changed. docs/development.md says what to do."""
 
-import json
-
 import pytest
 
-from alm_service.routes import all_routes
+from alm_engine import __version__
 from tools.release import answers, exports, interface
 from tools.release.schemas import interface_breaks
 from tools.release.snapshots import ROOT, releases
@@ -24,8 +22,10 @@ def require_none(breaks):
     assert not breaks, f"{len(breaks)} changes to what is released:\n" + "\n".join(breaks[:40])
 
 
-def test_the_first_release_is_guarded():
-    assert releases()[0].version == "0.1.0"
+def test_each_release_is_guarded_and_the_version_is_past_them():
+    versions = [release.version for release in releases()]
+    assert versions[:2] == ["0.1.0", "0.2.0"]
+    assert __version__ not in versions
 
 
 @every_release
@@ -41,16 +41,8 @@ def test_exported_names_and_signatures_stay(release):
 
 @every_example
 def test_the_answer_stays(release, route, example):
+    """The request is the stored one, so the example that users see today is free to improve."""
     require_none(answers.example_breaks(release, route, example))
-
-
-@every_example
-def test_the_example_request_stays(release, route, example):
-    today = all_routes()[route]
-    assert getattr(today, "example_query", {}) == example["query"]
-    if today.example_body().decode() != example["body"]:  # a computed one may differ in rounding
-        was, now = json.loads(example["body"]), json.loads(today.example_body())
-        assert [*answers.moves(was, now), *answers.moves(now, was)] == []
 
 
 @every_release

@@ -45,9 +45,9 @@ def pin() -> None:
         pins = {}
         for route, example in release.read("examples").items():
             old, new = example["answer"], answers.answer(route, example)
-            if moved := answers.pin(old, new, release.corrected_pointers(route)):
+            if moved := answers.pin(old, new, release.corrected_pointers(route), route):
                 pins[route] = moved
-            for pointer, _, _ in answers.moves(answers.corrected(old, moved), new):
+            for pointer, _, _ in answers.moves(answers.corrected(old, moved), new, route):
                 steps = ("*" if step.isdecimal() else step for step in pointer.split("/"))
                 unlisted[f"{release.version} {route} {'/'.join(steps)}"] += 1
         release.write("corrected", pins)
