@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from alm_engine import InputError
@@ -16,7 +17,7 @@ _QUALITY = re.compile(r";\s*q=(\d(?:\.\d*)?)")
 
 
 def chosen_media_type(accept: str) -> str:
-    """JSON, unless the header rules it out and names another format.
+    """Choose JSON, unless the header rules it out and accepts another format.
 
     Generated clients list every type they know, and browsers add `*/*`: both expect JSON.
     """
@@ -24,10 +25,20 @@ def chosen_media_type(accept: str) -> str:
         entry.partition(";")[0].strip(): float(match[1]) if (match := _QUALITY.search(entry)) else 1
         for entry in accept.lower().split(",")
     }
-    accepted = [kind for kind, quality in qualities.items() if quality]
-    if any(kind in ("*/*", "application/*") or kind.endswith("json") for kind in accepted):
+    json_quality = _quality_of(JSON, qualities)
+    names_other_json = any(kind.endswith("json") and each for kind, each in qualities.items())
+    if json_quality or (json_quality is None and names_other_json):
         return JSON
-    return max(filter(WRITERS.__contains__, accepted), key=qualities.__getitem__, default=JSON)
+    offered = [kind for kind in (*qualities, *WRITERS) if kind in WRITERS]  # ties go to the first
+    accepted = {kind: each for kind in offered if (each := _quality_of(kind, qualities))}
+    return max(accepted, key=accepted.__getitem__, default=JSON)
+
+
+def _quality_of(media_type: str, qualities: Mapping[str, float]) -> float | None:
+    """Give the quality of the most specific range that covers a type (RFC 9110, section 12.5.1)."""
+    family = media_type.partition("/")[0]
+    ranges = (media_type, f"{family}/*", "*/*")
+    return next((qualities[each] for each in ranges if each in qualities), None)
 
 
 def converted(route: Route[Any], answer: bytes, media_type: str) -> bytes:

@@ -18,6 +18,12 @@ from tests.operations import LIGHT, connect, example, problem_type, shared_servi
         ("text/csv;q=0", JSON),
         ("Text/CSV; charset=utf-8", CSV),
         ("text/csv, application/json;q=0", CSV),
+        ("application/json;q=0, text/csv, */*;q=0.1", CSV),
+        ("application/json;q=0, application/problem+json, text/csv", CSV),
+        ("application/*;q=0, */*", CSV),
+        ("application/json;q=0, text/csv;q=0, */*", XLSX),
+        ("text/*", CSV),
+        (f"{XLSX}, text/csv", XLSX),
         (f"text/csv;q=0.5, {XLSX}", XLSX),
     ],
 )
