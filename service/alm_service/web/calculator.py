@@ -50,18 +50,22 @@ class CalculatorProcess(Calculator):
 
     def __init__(self) -> None:
         self._process = _start_process()
+        self._was_stopped = False
 
     def ask(
         self, path: str, body: bytes, query: Mapping[str, str], media_type: str = JSON
     ) -> bytes:
-        if self._process.poll() is not None:
+        if self._was_stopped or self._process.poll() is not None:
             self.close()
             self._process = _start_process()
+        self._was_stopped = False
         try:
             outcome = self._exchange((request_id.get(), path, body, query, media_type))
         except (OSError, EOFError, pickle.UnpicklingError):
-            self.kill()
-            logger.error("A calculation process ended, with exit code %s", self._process.wait())
+            self._process.kill()
+            exit_code = self._process.wait()
+            if not self._was_stopped:
+                logger.error("A calculation process ended, with exit code %s", exit_code)
             raise ProblemError("internal", OUR_FAULT) from None
         if isinstance(outcome, bytes):
             return outcome
@@ -76,6 +80,7 @@ class CalculatorProcess(Calculator):
         return outcome
 
     def kill(self) -> None:
+        self._was_stopped = True
         self._process.kill()
 
     def close(self) -> None:

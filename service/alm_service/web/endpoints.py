@@ -1,12 +1,13 @@
 """Answer the routes under /v1. FastAPI only describes them: its router and parsing are skipped."""
 
+import asyncio
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Coroutine, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl
 
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -51,8 +52,27 @@ class Endpoints:
             is_light = media_type == JSON and not route.heavy and len(body) <= SMALL_BODY_BYTES
             if is_light and (answer := self.time_slice.attempt(lambda: route.answer(body, query))):
                 return answer
-            caller_left = Request(scope, receive).is_disconnected
-            return await self.pool.answer(route.path, body, query, media_type, caller_left)
+            return await _while_the_caller_waits(
+                self.pool.answer(route.path, body, query, media_type), receive
+            )
+
+
+async def _while_the_caller_waits(work: Coroutine[Any, Any, bytes], receive: Receive) -> bytes:
+    """Await the work, and cancel it if the caller hangs up, whether it is queued or running."""
+    answering = asyncio.create_task(work)
+    hanging_up = asyncio.ensure_future(receive())  # after the body, only a disconnect can come
+    try:
+        await asyncio.wait([answering, hanging_up], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        hanging_up.cancel()
+        answering.cancel()
+        await asyncio.wait([answering])  # its calculator must be free before the body is let go
+    if answering.cancelled():
+        raise ClientDisconnect
+    try:
+        return answering.result()
+    finally:
+        del answering, work  # a refusal's traceback would hold the body in a cycle through them
 
 
 def _require_no_compression(scope: Scope) -> None:

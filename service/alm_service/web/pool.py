@@ -2,13 +2,11 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from collections.abc import AsyncIterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
 from contextvars import copy_context
 from functools import partial
-
-from starlette.requests import ClientDisconnect
 
 from alm_service.core.problems import ProblemError
 from alm_service.web.calculator import Calculator
@@ -33,16 +31,10 @@ class CalculatorPool:
             calculator.close()
 
     async def answer(
-        self,
-        path: str,
-        body: bytes,
-        query: Mapping[str, str],
-        media_type: str,
-        caller_left: Callable[[], Awaitable[bool]],
+        self, path: str, body: bytes, query: Mapping[str, str], media_type: str
     ) -> bytes:
+        """Wait for a calculator and its answer. Cancelling this ends the calculation."""
         async with self._turn() as calculator:
-            if await caller_left():
-                raise ClientDisconnect
             return await self._ask(calculator, path, body, query, media_type)
 
     @asynccontextmanager

@@ -103,6 +103,17 @@ def test_a_request_is_dropped_when_its_caller_leaves_the_queue(service):
     eventually(lambda: metric(service.client, "alm_requests_total", status="499") == 1)
 
 
+def test_a_calculation_is_stopped_when_its_caller_hangs_up(service):
+    assert service.client.post(**example(HEAVY)).status_code == 200
+    left_before = metric(service.client, "alm_requests_total", status="499")
+    os.kill(pid := service.calculator(), signal.SIGSTOP)  # so the calculation would never end
+    with pytest.raises(httpx.ReadTimeout):
+        service.client.post(**example(HEAVY), timeout=httpx.Timeout(30, read=0.5))
+    eventually(lambda: metric(service.client, "alm_requests_total", status="499") > left_before)
+    assert not process_status(pid)
+    assert service.client.post(**example(HEAVY)).content == in_process(example(HEAVY))
+
+
 def test_a_process_that_is_killed_costs_only_its_own_request(service):
     with service.busy() as running:
         waiting = service.send(example(HEAVY))
