@@ -37,12 +37,17 @@ class Coupons(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CouponDates:
-    """The regular dates of several securities. They are not moved for holidays."""
+    """The regular dates of several securities. They are not moved for holidays.
+
+    Under 30/360 a bond pays the same coupon in every regular period. A swap is `on_bond_basis`
+    instead: each period pays for its own days, such as 178 from 31 August to 28 February.
+    """
 
     maturities: Indices
     frequencies: Indices
     day_counts: Indices
     month_ends: Flags | bool = False
+    on_bond_basis: bool = False
 
     @cached_property
     def _last_months(self) -> Indices:
@@ -84,15 +89,11 @@ class CouponDates:
         )
 
     def _days_360(self, starts: Indices, ends: Indices) -> Indices:
-        """The US rule. February's last day is the 30th only where it stands for a later date."""
+        """A bond follows the US rule: February's end is the 30th if it stands for a later date."""
+        if self.on_bond_basis:
+            return _days_30_360(starts, ends)
         cut_short = (month_of(starts + 1) > month_of(starts)) & (self._days_of_month >= 30)
-        first, last = (
-            np.where(cut_short, 30, _day_of_month(starts).clip(max=30)),
-            _day_of_month(ends),
-        )
-        last = np.where(first == 30, last.clip(max=30), last)
-        days: Indices = 30 * (month_of(ends) - month_of(starts)) + last - first
-        return days.clip(min=0)
+        return _days_30_360(starts, ends, cut_short)
 
     def coupons(self, after: Indices, issues: Indices, firsts: Indices, batch: Batch) -> Coupons:
         """Those paid `after` a day. Interest runs from `issues`; `firsts` are numbers of dates."""
@@ -113,9 +114,21 @@ class CouponDates:
         lengths[heads] = days[heads] - regular
         years = lengths / _DAYS_A_YEAR[self.day_counts][owners]
         years = np.where(np.isnan(years), 1 / self.frequencies[owners], years)
+        if self.on_bond_basis:
+            by_360 = (self.day_counts == THIRTY_360)[owners]
+            years[by_360] = _days_30_360((days - lengths)[by_360], days[by_360]) / 360
         years[heads] = np.where(starts == regular, years[heads], self.years(starts, days[heads]))
         accrued = self.years(starts, np.maximum(after, starts))
         return Coupons(owners, numbers, days, years, starts, accrued)
+
+
+def _days_30_360(starts: Indices, ends: Indices, from_the_30th: Flags | bool = False) -> Indices:
+    """The days between, in months of 30 days. A period that starts on a 31st starts on the 30th."""
+    first = np.where(from_the_30th, 30, _day_of_month(starts).clip(max=30))
+    last = _day_of_month(ends)
+    last = np.where(first == 30, last.clip(max=30), last)
+    days: Indices = 30 * (month_of(ends) - month_of(starts)) + last - first
+    return days.clip(min=0)
 
 
 def _day_of_month(days: Indices) -> Indices:

@@ -47,13 +47,18 @@ def test_gilts_go_ex_dividend_on_englands_calendar():
     assert (accrued < 0).tolist() == expected
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_swaps(seed):
+@pytest.mark.parametrize(
+    ("seed", "month_ends"), [*((n, False) for n in range(24)), *((n, True) for n in range(6, 24))]
+)
+def test_swaps(seed, month_ends):
     """New, forward-starting and seasoned, against an overnight-indexed swap with its fixings."""
     random, curve = np.random.default_rng(seed), ql.YieldTermStructureHandle(peers.curve())
     start = in_days([0, random.integers(1, 900), -random.integers(1, 900)][seed % 3])
     end = in_days(random.integers(1000, 6000))
-    end, frequency = end.replace(day=min(end.day, 28)), int(random.choice([1, 2, 4]))
+    frequency = int(random.choice([1, 2, 4]))
+    if month_ends:  # periods then end on the last day of February
+        end = end.replace(month=8, day=int(random.integers(29, 32)))
+        frequency = int(random.choice([2, 4, 12]))
     rate, receives = random.uniform(0.01, 0.06), bool(seed % 2)
     name, count = [
         ("actual/actual", ql.ActualActual(ql.ActualActual.ISMA)),

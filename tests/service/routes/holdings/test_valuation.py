@@ -206,3 +206,13 @@ def test_the_monitor_needs_a_swaps_own_terms(api, field):
     }
     (checked,) = api.ok("surplus/monitor", {"plans": [plan]})["plans"]
     assert checked["error"]["errors"][0]["pointer"] == f"/plans/0/holdings/0/{field}"
+
+
+def test_a_30_360_swap_at_a_months_end_pays_for_each_periods_own_days(api):
+    """With no interest, it is worth its coupons: 178 days to February's end, and 183 from it."""
+    swap = {"name": "swap", "type": "swap", "side": "receive_fixed", "notional": 36_000}
+    terms = {"fixed_rate": 0.04, "maturity": "2026-08-31", "frequency": 2, "day_count": "30/360"}
+    curve = {"type": "flat", "rate": 0, "compounding": "annual"}
+    market = {"curve": curve, "valuation_date": "2025-08-31"}
+    answer = api.ok("holdings/valuation", {"holdings": [swap | terms], "market": market})
+    assert answer["value"] == pytest.approx(4 * (178 + 183))
