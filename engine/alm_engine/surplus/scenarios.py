@@ -25,9 +25,11 @@ def add_shifts(first: Shift, second: Shift, times: float = 1.0) -> Shift:
 class Scenario:
     """Moves in zero rates, tied by nominal = real + inflation, and returns on named holdings.
 
-    Any two of the three rates fix the third. `nominal` or `real` alone holds breakeven inflation,
-    as pv01 does; `inflation` alone holds nominal rates, as ie01 does. A holding's return applies
-    to its value, or an overlay's notional, after the rates have moved it.
+    Any two of the three rates fix the third. `nominal` or `real` alone holds the gap between the
+    two, as pv01 does; `inflation` alone holds nominal rates, as ie01 does. Breakeven inflation is
+    their ratio, (1 + nominal) / (1 + real) - 1 when annual, so it moves a little while the gap is
+    held. A holding's return applies to its value, or an overlay's notional, after the rates have
+    moved it.
     """
 
     name: str
@@ -54,13 +56,16 @@ class Scenario:
     def interpretation(self) -> str:
         """What happens to the rates that the scenario does not name."""
         if self.nominal and self.real:
-            return "breakeven inflation moves by the nominal move less the real one"
+            return "the gap between nominal and real rates moves by the one move less the other"
         if self.nominal and self.inflation:
             return "real rates move by the nominal move less the inflation one"
         if self.real and self.inflation:
             return "nominal rates move by the real move plus the inflation one"
         if self.nominal or self.real:
-            return "nominal and real rates move together, as in pv01"
+            return (
+                "nominal and real rates move together, as in pv01; the gap between them is held, "
+                "so breakeven inflation moves a little the other way unless rates are continuous"
+            )
         if self.inflation:
             return "nominal rates are held and real rates move against inflation, as in ie01"
         return "nominal and real rates are held"

@@ -38,7 +38,9 @@ HOLDING_SCENARIOS = Limit("Holdings × scenarios", 250_000, "Send fewer scenario
 _RATES = ("nominal", "real", "inflation", "spread")
 _CONVENTIONS = {
     "shocks": "at once, added to zero rates; nominal = real + inflation, so two fix the third",
-    "nominal_or_real_alone": "both move together and breakeven inflation is held, as in pv01",
+    "nominal_or_real_alone": "both move together and the gap between them is held, as in pv01",
+    "breakeven_inflation": "the ratio of nominal to real growth, not their gap: with annual rates, "
+    "a fall of 1 point in both lifts a breakeven of 3% by 3 basis points, and inflation swaps gain",
     "inflation_alone": "nominal rates are held and real rates move the other way, as in ie01",
     "spread": "moves what has a spread duration, and leaves the price index alone, as in cs01",
     "by_tenor": "linear between tenors and flat beyond; a quoted holding counts at its duration",
@@ -77,12 +79,13 @@ class Scenario(Input):
         "it, as in pv01. Add `real: 0` to move nominal rates only, as in the inflation duration."
     )
     real: RateChange | None = optional(
-        "The parallel move in real rates, decimal. Alone, nominal rates move with it and breakeven "
-        "inflation is held, as in pv01 and the real-rate duration."
+        "The parallel move in real rates, decimal. Alone, nominal rates move with it and the gap "
+        "between them is held, as in pv01 and the real-rate duration."
     )
     inflation: RateChange | None = optional(
-        "The parallel move in breakeven inflation, decimal. Alone, nominal rates are held and real "
-        "rates move the other way, as in ie01. Add `real: 0` to have nominal rates move with it."
+        "The parallel move in breakeven inflation, as the gap between nominal and real rates, "
+        "decimal. Alone, nominal rates are held and real rates move the other way, as in ie01. "
+        "Add `real: 0` to have nominal rates move with it."
     )
     spread: RateChange | None = optional(
         "The parallel move in credit spreads, decimal. It moves only what has a spread duration."
