@@ -15,6 +15,7 @@ from alm_engine.securities.coupons import (
     gone_ex_dividend,
     read_frequencies,
 )
+from alm_engine.securities.ex_dividend import ExDividendCoupons
 from alm_engine.securities.payments import (
     AT_LEAST_PAR,
     GILT_COUPON,
@@ -51,6 +52,7 @@ class SettledBonds:
     """What a buyer of 100 of face gets on the day of settlement, before any indexation.
 
     `times` are the years to each of `flows` as a yield counts them. The rest is for each bond.
+    `ex_dividend` has the coupons that go to the seller, though they have not yet been paid.
     """
 
     flows: Flows
@@ -59,6 +61,7 @@ class SettledBonds:
     frequencies: Indices
     simple: Flags  # whether the yield is simple interest
     credit: Flags
+    ex_dividend: Flows
 
     @cached_property
     def _counts(self) -> Indices:
@@ -113,15 +116,18 @@ def settle(batch: Batch, settlement: Indices, linked: Flags) -> SettledBonds:
     traits = LINKED * linked + GILT_COUPON * gilts
     paying = (amounts > 0) & ~gone
     principal = linked * (LINKED + AT_LEAST_PAR * rule("repays_par"))
+    interest = Flows.of(owners, coupons.days, amounts, traits[owners])
     flows = Flows.by_owner(
-        Flows.of(owners, coupons.days, amounts, traits[owners]).take(paying),
+        interest.take(paying),
         Flows.of(everyone, dates.maturities, np.full(len(batch), 100.0), principal),
     )
     left = _periods_left(dates, settlement)
     numbers = np.insert(coupons.numbers[paying], owners[paying].searchsorted(everyone + 1), 0)
     times = (left[flows.owners] - numbers) / dates.frequencies[flows.owners]
     simple = rule("simple_last_period") & (dates.next_after(settlement) == 0)
-    return SettledBonds(flows, times, accrued, dates.frequencies, simple, rule("credit"))
+    return SettledBonds(
+        flows, times, accrued, dates.frequencies, simple, rule("credit"), interest.take(gone)
+    )
 
 
 def _first_periods(
@@ -179,6 +185,8 @@ def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
     batch.refuse(sources["value"] & (values * faces <= 0), "value", why)
     batch.refuse(clean <= 0, "clean_price", "needs a price above 0, per 100 of face.")
 
+    coupons = ExDividendCoupons.of(batch, bonds.ex_dividend, hundred, faces)
+    values = values - coupons.in_stated_values
     on_curve = hundred.price(batch.market)
     curve_prices = hundred.totals(on_curve.present_values) / ratios
     require_per_hundred(batch, clean, curve_prices - bonds.accrued, "clean_price")
@@ -192,9 +200,9 @@ def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
         curve_prices = hundred.values(batch.market, spreads) / ratios
     dirty = np.where(np.isnan(dirty), curve_prices, dirty)
     yields = np.where(np.isnan(stated_yields), bonds.yields(dirty), stated_yields)
-    return hundred.scaled(faces / 100), Quotes.of(
+    return coupons.added_to(hundred.scaled(faces / 100)), Quotes.of(
         count,
-        values=values,
+        values=values + coupons.receivable,
         spreads=spreads,
         clean_prices=np.where(np.isnan(clean), dirty - bonds.accrued, clean),
         accrued_interest=bonds.accrued,

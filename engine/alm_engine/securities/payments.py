@@ -14,6 +14,7 @@ from alm_engine.liabilities.schedule import Schedule
 from alm_engine.rates import Market, Shock
 from alm_engine.rates.calendar import DAYS_A_YEAR
 from alm_engine.rates.market import NO_SHIFT
+from alm_engine.securities.coupons import gone_ex_dividend
 from alm_engine.securities.reference_index import ReferenceIndex, rounded
 
 # What a payment is, as bits of its `traits`.
@@ -22,6 +23,7 @@ AT_LEAST_PAR = 2  # but never by less than 1
 FLOATING = 4  # a balance that earns the overnight rate from its day on
 GILT_COUPON = 8  # it goes ex-dividend
 ON_CURVE = 16  # it is discounted without its owner's spread
+RECEIVABLE = 32  # a gilt's coupon that counts at its full amount from ex-dividend until it is paid
 
 _NEAR = 70  # days ahead within which a reference index can already be known
 
@@ -135,6 +137,7 @@ class Payments:
         """Breakevens are quoted on the lagged index, so they run from today's ratio to each day."""
         flows, indexed = self.flows, self.indexed
         times = (flows.days - self.today) / DAYS_A_YEAR
+        times[gone_ex_dividend(flows.days, flows.are(RECEIVABLE), self.today)] = 0.0
         linked, floored = flows.are(LINKED), flows.are(AT_LEAST_PAR)
         if not linked.any():
             return Schedule("the securities", times, flows.amounts)

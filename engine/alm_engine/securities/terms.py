@@ -88,6 +88,10 @@ class Bond(BondTerms, Security):
     """A `face` amount, with at most one of a price, a yield, a value and a spread.
 
     `value` includes accrued interest. With none of the four, the bond is priced on the curve.
+
+    An ex-dividend gilt's price leaves out a coupon that its holder is still owed.
+    `coupon_receivable` adds that coupon to the value until it is paid. `coupon_in_cash` is the
+    payment day of a coupon that the fund's cash already includes, so that it is not owed.
     """
 
     is_bond = True
@@ -98,6 +102,8 @@ class Bond(BondTerms, Security):
     value: float | None = None
     spread: float | None = None
     spread_sensitive: bool | None = None
+    coupon_receivable: bool = False
+    coupon_in_cash: datetime.date | None = None
 
     @property
     def convention_currency(self) -> str | None:

@@ -174,9 +174,9 @@ class ValuedSecurities:
                 "securities were valued. Give a later market.",
                 *("market", "valuation_date"),
             )
-        payments, paid, estimated = self.aged(day, market)
-        values = payments.values(market, self.quotes.spreads if spreads is None else spreads)
-        return LaterValues(values, paid, payments.owners.index_ratios, estimated)
+        aged = self.aged(day, market)
+        values = aged.payments.values(market, self.quotes.spreads if spreads is None else spreads)
+        return LaterValues(values, aged.paid, aged.payments.owners.index_ratios, aged.estimated)
 
 
 def _day_of(market: Market) -> int:

@@ -37,7 +37,8 @@ SLEEVE_TENORS = Limit(
 )
 
 _CONVENTIONS = {
-    "settlement": "on the valuation date; a coupon on that day, or ex-dividend, is not counted",
+    "settlement": "on the valuation date; a coupon on that day is not counted, nor one that is "
+    "ex-dividend unless it is coupon_receivable",
     "prices": "per 100 of face; real for a linked bond",
     "yield_to_maturity": "compounded at the bond's frequency; simple in a US bond's last period",
     "spread": "added to the curve's zero rates, in their compounding",
@@ -64,7 +65,7 @@ class HoldingValuation(Output):
 
     name: str = Field(description="The holding's name.")
     sleeve: str = Field(description="The sleeve that it counts in.")
-    value: float = Field(description="In money, with accrued interest.")
+    value: float = Field(description="In money, with accrued interest and any coupon receivable.")
     duration: float | None = Field(
         description="To zero rates, in years, per unit of value or of an overlay's notional."
     )

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import operator
 from collections.abc import Iterable
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -128,6 +129,16 @@ class _Bond(BondTerms, _Security):
     spread_sensitive: Flag | None = optional(
         "Whether it moves with credit spreads. By default only `us_corporate` does."
     )
+    coupon_receivable: Flag = Field(
+        default=False,
+        exclude_if=operator.not_,
+        description="Add to an ex-dividend gilt's value the coupon that the fund is still owed, "
+        "until it is paid. Without it, such a gilt draws the warning `ex-dividend`.",
+    )
+    coupon_in_cash: Date | None = optional(
+        "The payment day of an ex-dividend coupon that another holding already includes, so that "
+        "it is neither added nor warned of. Rolling forward sets it."
+    )
 
 
 class FixedBond(_Bond):
@@ -179,7 +190,9 @@ class Swap(_Swap):
     frequency: Frequency = Field(
         default=1, description="Payments a year on both legs: 1, 2, 4, 12."
     )
-    day_count: terms.DayCount = Field(default="actual/actual", description="Of the fixed leg.")
+    day_count: terms.DayCount = Field(
+        default="actual/actual", description="Of the fixed leg. `30/360` is the bond basis."
+    )
     accrued_floating_interest: Money | None = optional(
         "The floating interest on `notional` from the last payment to `as_of`, in money, "
         "whichever side owes it. What it leaves out is estimated."
