@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
-from scipy.optimize import brentq
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
+from alm_engine.hedging.headroom_path import HeadroomPath
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock, value_holdings
@@ -22,8 +22,7 @@ INFLATION_BUFFER = 0.005
 SEARCH_STEPS = 50
 
 _LARGEST_RISE = 0.25
-_OTHER_STEPS = 10
-_SIZED = 1e-12  # collateral that was sized to a buffer meets it
+_ROUNDING = 1e-11  # of all that is held: collateral that was sized to a buffer meets it
 _MATERIAL = 0.02  # of the collateral
 
 
@@ -51,7 +50,7 @@ class CollateralStress:
 
     @property
     def meets_buffer(self) -> bool:
-        return self.exhausting_move is None or self.exhausting_move + _SIZED >= self.buffer
+        return self.top_up == 0
 
 
 @dataclass(frozen=True)
@@ -101,13 +100,18 @@ class _Pool:
         moving = quotes.rate != 0
         return float((quotes.convexity[moving] ** 2 / quotes.rate[moving]).sum()) * rise**3 / 6
 
+    @cached_property
+    def path(self) -> HeadroomPath:
+        held = np.abs(self.hedge.bases).sum() + np.abs(self.collateral.values).sum()
+        return HeadroomPath(self.headroom, _ROUNDING * held)
+
     def stress(self, buffer: float) -> CollateralStress:
-        move = _first_root(self.headroom, max(_LARGEST_RISE, buffer), _OTHER_STEPS)
-        return CollateralStress(move, buffer, max(0.0, -self.headroom(buffer)))
+        move = self.path.exhausting_move(max(_LARGEST_RISE, buffer))
+        return CollateralStress(move, buffer, self.path.shortfall(0.0, buffer))
 
     def call(self, rise: float, buffers: float) -> CollateralCall:
         loss, value = self.after(rise)
-        top_up = max(0.0, loss - value, -self.headroom(rise + buffers))
+        top_up = self.path.shortfall(rise, rise + buffers)
         return CollateralCall(rise, loss, value, value - loss, top_up)
 
 
@@ -140,7 +144,7 @@ def collateral_adequacy(
     pool = _Pool(Book.held(hedging, market), Book.held(posted, market), _accepted(posted, haircuts))
     required = stress_buffer + (operational_buffer or 0.0)
     searched = max(_LARGEST_RISE, required)
-    exhausting, today = _first_root(pool.headroom, searched, SEARCH_STEPS), pool.call(0.0, required)
+    exhausting, today = pool.path.exhausting_move(searched), pool.call(0.0, required)
     reach = searched if exhausting is None else exhausting
     tested = [reach, required, *(rise + more for rise in rises for more in (0, required))]
     notices = [
@@ -161,13 +165,12 @@ def collateral_adequacy(
     if exhausting is None:
         reason = f"no rise up to {reach:g} uses all the collateral"
         notices.append(undefined("exhausting_rise, like spare_rise,", reason))
-    reach += _SIZED
     on_inflation = INFLATION_BUFFER if inflation_buffer is None else inflation_buffer
     stresses = {
         name: replace(pool, shock=shock).stress(required if name == "rates_fall" else on_inflation)
         for name, shock in _STRESSES.items()
     }
-    notices += _stress_notices(stresses, meets_rise=reach >= required)
+    notices += _stress_notices(stresses, meets_rise=not today.top_up)
     if inflation_buffer is None and (hedging.total.ie01 or posted.total.ie01):
         notices.append(Notice("assumed", f"inflation_buffer is taken as {INFLATION_BUFFER}."))
     return CollateralAdequacy(
@@ -176,8 +179,8 @@ def collateral_adequacy(
         exhausting_rise=exhausting,
         required_rise=required,
         spare_rise=None if exhausting is None else exhausting - required,
-        meets_stress_buffer=reach >= stress_buffer,
-        meets_buffers=reach >= required,
+        meets_stress_buffer=not pool.path.shortfall(0.0, stress_buffer),
+        meets_buffers=not today.top_up,
         top_up=today.top_up,
         calls=[pool.call(float(rise), required) for rise in rises],
         notices=tuple(notices),
@@ -214,13 +217,6 @@ def _accepted(collateral: Assets, haircuts: Mapping[str, float]) -> Array:
                 *("collateral", index),
             )
     return np.array(list(accepted.values()))
-
-
-def _first_root(headroom: Callable[[float], float], largest: float, steps: int) -> float | None:
-    for low, high in pairwise(np.linspace(0, largest, steps + 1).tolist()):
-        if headroom(high) < 0:
-            return float(brentq(headroom, low, high, xtol=1e-15))
-    return None
 
 
 def _input_notices(pv01: float, stress: float, operational: float | None) -> list[Notice]:

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
@@ -119,3 +120,46 @@ def test_a_payer_is_stressed_by_a_fall_in_rates(api, cash, meets):
     assert fall["exhausting_move"] == pytest.approx(1.04 - (100 / (owed + cash)) ** 0.1)
     assert fall["top_up"] == pytest.approx(max(100 / 1.015**10 - owed - cash, 0))
     assert answer["meets_all"] is meets
+
+
+def strip(name, years, amount):
+    return {"name": name, "type": "cash_flows", "times": [years], "amounts": [amount]}
+
+
+def dipping(cash, long=100, short=-220, **more):
+    """A long receiver against a shorter payer, at 0%, and its headroom at each of many rises."""
+    hedge = [strip("long", 30, long), strip("short", 10, short)]
+    request = {"hedge": hedge, "collateral": [holding("cash", cash)], "stress_buffer": 0.03}
+    rises = np.linspace(0, 0.06, 600_001)
+    headroom = cash + long * np.expm1(-30 * rises) + short * np.expm1(-10 * rises)
+    return request | {"market": market(0, "continuous"), **more}, rises, headroom
+
+
+def test_the_top_up_is_the_largest_shortfall_on_the_way(api):
+    request, rises, headroom = dipping(3, rises=[0.01, 0.02])
+    answer = api.ok(ROUTE, request)
+    assert headroom[rises <= 0.03][-1] > 0  # all is well at the buffer itself
+    assert answer["top_up"] == approx(-headroom.min())
+    assert not answer["meets_buffers"]
+    assert [call["top_up"] for call in answer["calls"]] == approx(
+        [-headroom.min(), -headroom[200_000]]
+    )
+    topped_up = api.ok(ROUTE, dipping(3 + answer["top_up"])[0])
+    assert (topped_up["meets_buffers"], topped_up["top_up"]) == (True, 0)
+
+
+def test_a_dip_between_the_sizes_that_are_tried_is_found(api):
+    lowest = dipping(0, short=-233)[2].min()
+    request, rises, headroom = dipping(-lowest - 1e-4, short=-233)
+    answer = api.ok(ROUTE, request)
+    assert answer["top_up"] == approx(1e-4, rel=1e-4)
+    assert answer["exhausting_rise"] == approx(rises[headroom < 0][0], abs=1e-7)
+
+
+def test_a_fall_in_rates_can_be_worst_in_the_middle_too(api):
+    request, _, _ = dipping(1, short=-400)
+    falls = np.linspace(0, 0.03, 300_001)
+    headroom = 1 + 100 * np.expm1(30 * falls) - 400 * np.expm1(10 * falls)
+    fall = api.ok(ROUTE, request)["stresses"]["rates_fall"]
+    assert headroom[-1] > 0
+    assert (fall["top_up"], fall["meets_buffer"]) == (approx(-headroom.min()), False)
