@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
@@ -7,6 +6,7 @@ from hypothesis import settings
 
 from alm_service.web.app import create_app
 from tests.operations import shared_service
+from tests.public_files import PublicFolder
 
 # Many container images set this, and each `alm` that a test starts would compile the source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -56,7 +56,8 @@ def service_url():
 
 @pytest.fixture(scope="session")
 def public_data():
+    """The folder of public files. A test is skipped if it asks for one that is not there."""
     folder = os.environ.get("ALM_PUBLIC_DATA")
     if not folder:
-        pytest.skip("ALM_PUBLIC_DATA is unset; it names the folder of public data files")
-    return Path(folder)
+        pytest.skip("ALM_PUBLIC_DATA is unset; see docs/public-data.md")
+    return PublicFolder(folder)

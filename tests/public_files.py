@@ -1,6 +1,41 @@
-"""Plain readers of the public files, apart from the service's own."""
+"""The public files: which are at hand, and readers of them apart from the service's own."""
 
 import csv
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+PAGE = Path(__file__).parents[1] / "docs" / "public-data.md"
+
+
+@cache
+def checksums():
+    """Each file's SHA-256, from the manual's table."""
+    return dict(re.findall(r"^\| `(\S+)` .* `(\w{64})` \|$", PAGE.read_text("utf-8"), re.MULTILINE))
+
+
+class PublicFolder:
+    """`folder / name` gives a listed file's path, or skips the test and says why."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+
+    def __fspath__(self):
+        return str(self.folder)
+
+    __str__ = __fspath__
+
+    def __truediv__(self, name):
+        assert name in checksums(), f"Add {name} to docs/public-data.md."
+        path = self.folder / name
+        if not path.exists():
+            pytest.skip(f"{name} is not in ALM_PUBLIC_DATA; see docs/public-data.md")
+        if hashlib.sha256(path.read_bytes()).hexdigest() != checksums()[name]:
+            pytest.skip(f"{name} differs from the file in docs/public-data.md")
+        return path
 
 
 def rows(path):
