@@ -54,7 +54,7 @@ def test_every_subpackage_suits_notebooks():
     inner = pkgutil.iter_modules(alm_engine.__path__, "alm_engine.")
     for package in (import_module(each.name) for each in inner if each.ispkg):
         for kind in filter(is_dataclass, map(vars(package).get, vars(package).get("__all__", ()))):
-            assert kind.__repr__ is short_repr, f"End {package.__name__} with suit_notebooks."
+            assert kind.__repr__ is short_repr, f"End {package.__name__} with shorten_reprs."
 
 
 def test_functions_and_values_can_still_be_sent_to_another_process():

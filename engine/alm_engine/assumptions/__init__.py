@@ -10,7 +10,7 @@ from alm_engine.assumptions.correlations import (
     valid_correlations,
 )
 from alm_engine.assumptions.estimation import estimate_assumptions
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "Asset",
@@ -27,4 +27,4 @@ __all__ = [
     "valid_correlations",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -11,10 +11,12 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.checks import require_choice
+from alm_engine.frames import accepts_pandas
 
 ReturnBasis = Literal["arithmetic", "geometric", "log"]
 
 
+@accepts_pandas
 def log_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> tuple[Array, Array]:
     """The (n,) means and standard deviations of yearly log returns, from figures on `basis`."""
     require_choice(basis, ReturnBasis, "basis")
@@ -29,6 +31,7 @@ def log_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> tupl
     return np.log1p(returns), np.sqrt(variances)
 
 
+@accepts_pandas
 def simple_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> tuple[Array, Array]:
     """The (n,) means and standard deviations of yearly simple returns, from those on `basis`."""
     if basis == "arithmetic":
@@ -40,6 +43,7 @@ def simple_figures(returns: Array, volatilities: Array, basis: ReturnBasis) -> t
     return means, (1 + means) * np.sqrt(np.expm1(log_volatilities**2))
 
 
+@accepts_pandas
 def simple_covariance(
     returns: Array, volatilities: Array, correlations: Array, basis: ReturnBasis
 ) -> Array:

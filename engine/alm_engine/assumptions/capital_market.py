@@ -15,6 +15,7 @@ from alm_engine.assumptions.correlations import (
 )
 from alm_engine.checks import require_choice, require_known, require_unique
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.notices import Notice
 from alm_engine.wording import listed
 
@@ -49,9 +50,11 @@ class Assumptions:
     notices: tuple[Notice, ...] = ()
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         require_choice(self.return_basis, ReturnBasis, "return_basis")
 
     @classmethod
+    @accepts_pandas
     def of(
         cls,
         assets: Sequence[Asset],

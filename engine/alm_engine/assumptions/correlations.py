@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError, NotConvergedError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.notices import Notice
 
 _ROUNDING = 1e-10  # what arithmetic can leave in a matrix that is valid
@@ -23,6 +24,9 @@ class Correlations:
 
     names: Sequence[str]
     matrix: Sequence[Numbers] | Array
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     @classmethod
     def _from_frame(cls, frame: Any) -> "Correlations":
@@ -119,6 +123,7 @@ def _tidied(matrix: Array) -> Array:
     return tidy
 
 
+@accepts_pandas
 def valid_correlations(
     matrix: Array, names: Sequence[str], repair: bool
 ) -> tuple[Array, tuple[Notice, ...]]:
@@ -147,6 +152,7 @@ def valid_correlations(
     return nearest, (Notice("correlations-repaired", message),)
 
 
+@accepts_pandas
 def nearest_correlations(matrix: Array) -> Array:
     """The correlation matrix nearest to a symmetric `matrix` in the Frobenius norm.
 
@@ -183,6 +189,7 @@ def _positive_part(matrix: Array) -> Array:
     return positive
 
 
+@accepts_pandas
 def extend_correlations(
     matrix: Array, row: Array, names: Sequence[str], repair: bool
 ) -> tuple[Array, tuple[Notice, ...]]:
@@ -196,6 +203,7 @@ def extend_correlations(
     return valid_correlations(extended, names, repair)
 
 
+@accepts_pandas
 def symmetric_root(matrix: Array) -> Array:
     """The symmetric `R` with `R @ R = matrix`, to correlate independent draws.
 

@@ -17,6 +17,7 @@ from alm_engine.assumptions.samples import (
 )
 from alm_engine.checks import require_choice, series
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice, undefined
 
 _FEWEST_PERIODS = 3
@@ -47,6 +48,7 @@ class AssumptionsEstimate:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def estimate_assumptions(
     returns: Mapping[str, Numbers],
     period_years: float,

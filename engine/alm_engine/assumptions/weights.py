@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice
 
 Weights = Mapping[str, float]
@@ -16,6 +17,7 @@ _EXACT = 1e-6
 _ROUNDED = 0.001 + 1e-12  # three thirds typed to three places
 
 
+@accepts_pandas
 def mix_weights(
     weights: Weights, assets: Sequence[str], *path: str | int
 ) -> tuple[Array, list[Notice]]:

@@ -11,7 +11,7 @@ from alm_engine.default_risk.term_structure import (
     Horizons,
     default_term_structure,
 )
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "Convergence",
@@ -28,4 +28,4 @@ __all__ = [
     "default_term_structure",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -7,6 +7,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.assumptions import Assumptions, valid_correlations
+from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 
 _YIELD = "the risk-free yield"
@@ -19,6 +20,9 @@ class RiskFreeYield:
     mean: float
     volatility: float
     correlations: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,6 +25,7 @@ from alm_engine.default_risk.investment import InvestedPlan
 from alm_engine.default_risk.least_risk import NEAR_TARGET, LeastRisk, least_risk_mix
 from alm_engine.default_risk.study import DefaultStudy, SponsoredPlan
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice, undefined
 from alm_engine.optimization import Constraints
 from alm_engine.projection import LIABILITY_HEDGE, mean_and_error, mix_growth, mix_weights
@@ -47,6 +48,7 @@ class Horizons:
     payout_standard_errors: Array
 
     @classmethod
+    @accepts_pandas
     def of(cls, shares_paid: Iterator[Array]) -> "Horizons":
         return cls(*np.array([((k < 1).mean(), *mean_and_error(k, 1)) for k in shares_paid]).T)
 
@@ -119,6 +121,7 @@ class DefaultTermStructure:
         return defaultable_curve(market, payouts, tenors), breakeven_curve(market, tenors)
 
 
+@accepts_pandas
 def default_term_structure(
     study: DefaultStudy, mix: Weights | LeastRisk, funding_target: FundingTarget | None = None
 ) -> DefaultTermStructure:

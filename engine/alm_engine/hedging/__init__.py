@@ -23,7 +23,7 @@ from alm_engine.hedging.key_rate import (
     TradingLimits,
     key_rate_hedge,
 )
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "CashFlowHedge",
@@ -47,4 +47,4 @@ __all__ = [
     "key_rate_hedge",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

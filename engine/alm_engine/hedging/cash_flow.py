@@ -9,6 +9,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InfeasibleError, InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.hedging.dedication import Account, Flows
 from alm_engine.hedging.due_days import DueDays
@@ -80,6 +81,7 @@ class CashFlowHedge:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def cash_flow_hedge(
     liability: Liability,
     bonds: Sequence[OfferedBond],

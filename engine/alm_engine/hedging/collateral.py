@@ -10,6 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.hedging.headroom_path import HeadroomPath
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market, Shift, Shock
@@ -123,6 +124,7 @@ _STRESSES: dict[str, Callable[[float], Shock]] = {
 }
 
 
+@accepts_pandas
 def collateral_adequacy(
     hedge: Sequence[Holding],
     collateral: Sequence[Holding],

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from alm_engine.arrays import Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
@@ -109,6 +110,7 @@ class _Need:
         return f"No nominal bond duration is feasible. {advice}."
 
 
+@accepts_pandas
 def dual_duration_hedge(
     liability: Liability,
     asset_value: float,

@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_choice, require_same_length
 from alm_engine.errors import InfeasibleError, InputError, located
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.hedging.lots import nearest_lots
 from alm_engine.notices import Notice, undefined
@@ -41,6 +42,7 @@ class HedgeGoal:
     inflation_weight: float = 1.0
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         require_choice(self.target, HedgeTarget, "target")
 
     def ratios(self, key_rate_tenors: Numbers) -> Array:
@@ -71,6 +73,9 @@ class TradingLimits:
     long_only: bool = True
     bounds: Mapping[str, UnitBound] = field(default_factory=dict)
     whole_lots: bool = False
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 @dataclass(frozen=True)
@@ -110,6 +115,7 @@ FULL_HEDGE = HedgeGoal()
 LONG_ONLY = TradingLimits()
 
 
+@accepts_pandas
 def key_rate_hedge(
     plan: Plan,
     instruments: Sequence[Holding],

@@ -13,7 +13,7 @@ from alm_engine.liabilities.valuation import (
     Valuation,
     value_liability,
 )
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "CashFlowLiability",
@@ -34,4 +34,4 @@ __all__ = [
     "value_liability",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

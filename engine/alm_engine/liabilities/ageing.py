@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.liabilities.extrapolation import curve_notices
 from alm_engine.liabilities.indexation import Indexation
@@ -27,6 +28,7 @@ from alm_engine.rates.tenors import SAME_TIME
 Path = tuple[str | int, ...]
 
 
+@accepts_pandas
 def resolve(
     tranche: Tranche, market: Market, path: Path = (), market_path: Path = ("market",)
 ) -> tuple[Schedule, list[Notice]]:

@@ -10,6 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_choice, require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.rates.calendar import Clock, years_between
 
 Timing = Literal["start", "middle", "end"]
@@ -38,6 +39,7 @@ class CashFlows:
     paid_over: float | None = None
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         given = [name for name in ("times", "dates", "timing") if getattr(self, name) is not None]
         if len(given) != 1:
             raise InputError(

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities.indexation import Uplift
 from alm_engine.liabilities.schedule import Schedule
 from alm_engine.rates import Exposure, Market, Shock
@@ -51,6 +52,7 @@ class Pricing:
         return float(np.abs(self.present_values).sum())
 
 
+@accepts_pandas
 def price(
     schedule: Schedule, market: Market, spread: float | Array = 0.0, shock: Shock | None = None
 ) -> Pricing:

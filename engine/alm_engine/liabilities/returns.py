@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_choice
 from alm_engine.errors import located
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.past_inflation import history_notices, uneven_notices
 from alm_engine.liabilities.periods import CALENDAR_DRIFT, Period, periods_between
@@ -64,6 +65,7 @@ class _Step(NamedTuple):
     expected: float
 
 
+@accepts_pandas
 def liability_returns(
     liability: Liability,
     markets: Sequence[Market],

@@ -7,6 +7,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.liabilities.cash_flows import CashFlows
 from alm_engine.liabilities.indexation import Indexation, LogInflation
 from alm_engine.liabilities.rises import Phase
@@ -93,6 +94,9 @@ class Schedule:
     indexation: Indexation | None = None
     spans: Array | None = None
     clock: Clock | None = None
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     @property
     def paid_over(self) -> Array:

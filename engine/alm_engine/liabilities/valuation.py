@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.liabilities.ageing import Path, resolve
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import Pricing, measure, price
@@ -33,6 +34,7 @@ class CashFlowLiability:
     spread_sensitive: bool | None = None
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         if not self.tranches:
             raise InputError("Give at least one tranche.", "tranches")
         require_unique((tranche.name for tranche in self.tranches), "tranches")

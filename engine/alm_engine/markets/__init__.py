@@ -8,7 +8,7 @@ from alm_engine.markets.factors import Factor, FactorType
 from alm_engine.markets.model import MarketModel
 from alm_engine.markets.moments import Claims, Moments, one_year_moments
 from alm_engine.markets.paths import Step, log_prices, mean_rates, step
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "Claims",
@@ -28,4 +28,4 @@ __all__ = [
     "step",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -18,6 +18,7 @@ from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.assumptions import Correlations, symmetric_root, valid_correlations
 from alm_engine.checks import require_known, require_unique
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.markets.factors import Factor, FactorType, decay_integral, year_of_variance
 from alm_engine.notices import Notice
 
@@ -36,7 +37,11 @@ class MarketModel:
     correlations: Array
     notices: tuple[Notice, ...] = ()
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
     @classmethod
+    @accepts_pandas
     def of(
         cls,
         factors: Sequence[Factor],

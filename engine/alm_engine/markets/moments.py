@@ -9,6 +9,7 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.chebyshev import Axis
 from alm_engine.checks import require_same_length
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.markets.model import MarketModel, Shares
 
 # Loadings bend most at short terms, so the spans that are interpolated start narrow.
@@ -31,7 +32,11 @@ class Claims:
     means: Array
     loadings: Array
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
     @classmethod
+    @accepts_pandas
     def of_payments(
         cls,
         model: MarketModel,
@@ -81,6 +86,7 @@ class Moments:
     exposures: Array  # the sum of mean × loadings: (groups, factors)
 
 
+@accepts_pandas
 def one_year_moments(model: MarketModel, groups: Sequence[Sequence[Claims]]) -> Moments:
     """The moments of each group's total: cov = sum of w_i w_j (exp(L_i' S L_j) - 1), for means w.
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array, Numbers
+from alm_engine.frames import accepts_pandas
 from alm_engine.markets.model import MarketModel, Shares
 from alm_engine.rates import Market
 
 
+@accepts_pandas
 def log_prices(
     model: MarketModel,
     market: Market,
@@ -50,6 +52,7 @@ class Step:
     log_assets: Array  # a row for each of `model.positions("asset")`: (assets, paths)
 
 
+@accepts_pandas
 def step(model: MarketModel, market: Market, year: int, states: Array, normals: Array) -> Step:
     """Move from the end of `year` to the end of the next. In year 0 the states are zeros.
 

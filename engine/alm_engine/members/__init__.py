@@ -22,7 +22,7 @@ from alm_engine.members.rules import (
     SurvivorPension,
     Withdrawal,
 )
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "EarlyRetirement",
@@ -51,4 +51,4 @@ __all__ = [
     "member_cash_flows",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -8,6 +8,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import CashFlowLiability, Tranche
 from alm_engine.members.basis import Basis
 from alm_engine.members.decrements import Exits, require_withdrawal_covers
@@ -56,6 +57,7 @@ class MemberCashFlows:
     groups: Mapping[str, tuple[Tranche, ...]] = field(default_factory=dict)
 
 
+@accepts_pandas
 def member_cash_flows(
     members: Members,
     rules: PlanRules,

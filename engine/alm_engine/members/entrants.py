@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Numbers
 from alm_engine.checks import require_same_length
 from alm_engine.errors import InputError, located
+from alm_engine.frames import convert_fields
 from alm_engine.members.basis import Basis
 from alm_engine.members.lives import Lives
 from alm_engine.members.membership import Members, Sex, first_row, refuse_row
@@ -31,6 +32,7 @@ class NewEntrants:
     growth: float = 0.0
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         if not 1 <= self.years <= MOST_YEARS_OF_ENTRY:
             raise InputError(f"Give 1 to {MOST_YEARS_OF_ENTRY} years.", "years")
         if not self.growth >= -1:

@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.members.membership import first_row, whole_ages
 
 
@@ -24,6 +25,7 @@ class Improvement:
     rates: Sequence[Numbers] | Array
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         whole_ages(self.ages)
         years = series(self.years, "years")
         if (row := first_row(years != np.arange(len(years)) + np.floor(years[0]))) is not None:

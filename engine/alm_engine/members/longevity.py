@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Valuation, value_liability
 from alm_engine.members.basis import Basis, covered_ages, first_outside
 from alm_engine.members.benefits import cash_flows_on
@@ -45,6 +46,7 @@ class LongevitySensitivity:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def longevity_sensitivity(
     members: Members,
     rules: PlanRules,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.checks import require_known, require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.notices import Notice
 
 Status = Literal["active", "deferred", "retired"]
@@ -48,7 +49,11 @@ class Members:
     notices: tuple[Notice, ...]
     partner_probabilities: Array | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
     @classmethod
+    @accepts_pandas
     def of(
         cls,
         *,

@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.members.improvement import Improvement
 from alm_engine.members.membership import OLDEST_AGE, Sex, first_row, whole_ages
 from alm_engine.notices import Notice
@@ -36,7 +37,11 @@ class LifeTable:
     base_year: int | None = None
     improvement: Improvement | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
     @classmethod
+    @accepts_pandas
     def closed(cls, ages: Array, survivors: Array) -> "LifeTable":
         """From survivors at ascending `ages`. Any left at the last die within a year."""
         closing = np.interp(AGES, np.append(ages, ages[-1] + 1), np.append(survivors, 0))
@@ -59,7 +64,11 @@ class MortalityByStatus:
     retired: Mortality
     survivor: Mortality | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
+
+@accepts_pandas
 def life_table(
     ages: Numbers,
     death_probabilities: Numbers,

@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.checks import require_choice, require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.liabilities import Phase
 from alm_engine.members.membership import first_row, require_shares, whole_ages
 from alm_engine.notices import Notice
@@ -30,6 +31,7 @@ class SalaryScale:
     levels: Numbers
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         require_same_length(ages=self.ages, levels=self.levels)
         if (row := first_row(np.diff(series(self.ages, "ages")) <= 0)) is not None:
             raise InputError("Give each age once, in ascending order.", "ages", row + 1)
@@ -105,6 +107,7 @@ class Withdrawal:
     probabilities: Numbers
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         _require_by_age(self.ages, probabilities=self.probabilities)
 
 
@@ -122,6 +125,7 @@ class EarlyRetirement:
     yearly_reduction: float | None = None
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         _require_by_age(self.ages, probabilities=self.probabilities)
         if (self.reductions is None) == (self.yearly_reduction is None):
             raise InputError(

@@ -1,6 +1,5 @@
 """Surplus optimization with beta and alpha, after Waring (2004)."""
 
-from alm_engine.notebooks import suit_notebooks
 from alm_engine.optimization.constraints import AllowedWeights, Constraints, Group, Range
 from alm_engine.optimization.frontier import Frontier
 from alm_engine.optimization.liability_model import (
@@ -35,6 +34,7 @@ from alm_engine.optimization.surplus import (
     optimize_surplus,
     surplus_frontier,
 )
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "DURATION_KINDS",
@@ -69,4 +69,4 @@ __all__ = [
     "surplus_frontier",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from alm_engine.arrays import Array
 from alm_engine.checks import require_known, require_unique
 from alm_engine.errors import InfeasibleError, InputError, UnboundedError, located
+from alm_engine.frames import convert_fields
 from alm_engine.quadratic import Region, feasible_point, solve_linear, solve_quadratic
 from alm_engine.quadratic.capped import VolatilityCap
 from alm_engine.wording import listed
@@ -47,6 +48,9 @@ class Group:
     min: float | None = None
     max: float | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
 
 @dataclass(frozen=True)
 class Row:
@@ -71,6 +75,9 @@ class Constraints:
     long_only: bool = True
     bounds: Mapping[str, Range] = field(default_factory=dict)
     groups: Sequence[Group] = ()
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     def applied_to(
         self,

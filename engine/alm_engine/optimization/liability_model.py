@@ -10,6 +10,7 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions import Assumptions
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.liabilities import CashFlows, Tranche, price, resolve
 from alm_engine.liabilities.ageing import Path
 from alm_engine.liabilities.extrapolation import extrapolation_notices
@@ -36,6 +37,7 @@ class BeneficiaryGroup:
     tranches: Sequence[Tranche] = ()
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         if (self.cash_flows is None) == (not self.tranches):
             raise InputError(
                 "Give the payments as exactly one of cash_flows and tranches.", "cash_flows"
@@ -66,6 +68,7 @@ class ModelledLiability:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def model_liability(
     assumptions: Assumptions,
     groups: Sequence[BeneficiaryGroup],

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from alm_engine.assumptions import Assumptions, Correlations
+from alm_engine.frames import convert_fields
 from alm_engine.optimization.constraints import Constraints, Range
 
 DurationKind = Literal["real_rate", "inflation"]
@@ -24,6 +25,9 @@ class LiabilityExposures:
     real_rate_duration: float | None = None
     inflation_duration: float | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
 
 @dataclass(frozen=True)
 class LiabilityMoments:
@@ -34,6 +38,9 @@ class LiabilityMoments:
     correlations: Mapping[str, float]
     real_rate_duration: float | None = None
     inflation_duration: float | None = None
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 LiabilityModel = LiabilityExposures | LiabilityMoments
@@ -55,6 +62,9 @@ class Manager:
     fee: float = 0.0
     liability_correlation: float = 0.0
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
 
 @dataclass(frozen=True)
 class FutureContributions:
@@ -66,6 +76,9 @@ class FutureContributions:
 
     share_of_liability: float
     exposures: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 @dataclass(frozen=True)
@@ -91,3 +104,6 @@ class SurplusProblem:
     surplus_beta: Range | None = None
     max_active_risk: float | None = None
     expected_inflation: float | None = None
+
+    def __post_init__(self) -> None:
+        convert_fields(self)

@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_choice
 from alm_engine.errors import InfeasibleError, InputError, UnboundedError
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice
 from alm_engine.optimization.frontier import ARBITRAGE, Frontier, least_risk_alike
 from alm_engine.optimization.model import SurplusModel
@@ -57,6 +58,7 @@ def optimum_of(model: SurplusModel, objective: Objective) -> Optimum:
     return Optimum(portfolio, (*model.notices, *notices, *model.notices_of(weights[None])))
 
 
+@accepts_pandas
 def surplus_frontier(
     problem: SurplusProblem,
     points: int = 20,

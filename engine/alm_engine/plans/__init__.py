@@ -1,6 +1,5 @@
 """One plan under one market model: its risk, its best mix and its future."""
 
-from alm_engine.notebooks import suit_notebooks
 from alm_engine.plans.history import risk_from_history
 from alm_engine.plans.optimization import (
     PlanFrontier,
@@ -13,6 +12,7 @@ from alm_engine.plans.optimization import (
 from alm_engine.plans.projection.mixes import Mix, OverlayTrigger
 from alm_engine.plans.projection.study import ProjectionSettings, project_holdings
 from alm_engine.plans.risk import SurplusRisk, risk_from_model
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "Mix",
@@ -30,4 +30,4 @@ __all__ = [
     "risk_from_model",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

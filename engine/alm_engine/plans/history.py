@@ -10,6 +10,7 @@ from scipy.special import chdtrc, xlogy
 from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice
 from alm_engine.plans.advice import (
     classes_not_followed,
@@ -36,6 +37,7 @@ _FEW_IN_TAIL = 5
 _UNEVEN = 5  # times the usual step; a long weekend is 4 days
 
 
+@accepts_pandas
 def risk_from_history(
     plan: Plan,
     markets: Sequence[Market],

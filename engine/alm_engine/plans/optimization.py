@@ -10,6 +10,7 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions import Asset, Assumptions
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.optimization import (
@@ -51,6 +52,9 @@ class PlanProblem:
     constraints: Constraints = field(default_factory=Constraints)
     surplus_durations: Mapping[DurationKind, Range] = field(default_factory=dict)
     confidence: float = 0.95
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     @cached_property
     def sleeves(self) -> PlanSleeves:

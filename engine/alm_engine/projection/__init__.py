@@ -1,7 +1,6 @@
 """Stochastic projection of asset returns, and of a plan's funding and expense."""
 
 from alm_engine.assumptions.weights import mix_weights
-from alm_engine.notebooks import suit_notebooks
 from alm_engine.projection.economy.draws import correlated_draws
 from alm_engine.projection.economy.winklevoss import EconomicYear, Economy, Inflation, RealRate
 from alm_engine.projection.liability.accrual import Accrual
@@ -32,6 +31,7 @@ from alm_engine.projection.statistics.fans import (
 )
 from alm_engine.projection.statistics.outcomes import MixProjection, RiskMeasures
 from alm_engine.projection.study import Study, project_plan
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "LIABILITY_HEDGE",
@@ -69,4 +69,4 @@ __all__ = [
     "project_returns",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -8,6 +8,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.liabilities import Liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.projection.fund import Fund, Investments, PlanYear, SteadyReturns
@@ -43,6 +44,7 @@ class Plan:
     glide_paths: Mapping[str, GlidePath] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         rate = self.funding and self.funding.target_contribution_rate
         if rate is not None and not self.payroll:
             raise InputError(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from alm_engine.arrays import Numbers
 from alm_engine.assumptions.weights import Weights
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.projection.economy.winklevoss import EconomicYear, Economy
 from alm_engine.projection.statistics.fans import QUANTILES
 
@@ -25,6 +26,7 @@ class Simulation:
     quantiles: Numbers = QUANTILES
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         if not self.mixes:
             raise InputError("Give at least one mix.", "mixes")
         if self.years < 1:

@@ -1,9 +1,9 @@
 """Convex quadratic programs whose every answer is checked against the optimality conditions."""
 
-from alm_engine.notebooks import suit_notebooks
 from alm_engine.quadratic.linear import best_among_ties, feasible_point, solve_linear
 from alm_engine.quadratic.program import QuadraticProgram, solve_quadratic
 from alm_engine.quadratic.region import TOLERANCE, Region, Solution
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "TOLERANCE",
@@ -16,4 +16,4 @@ __all__ = [
     "solve_quadratic",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -6,6 +6,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.errors import InfeasibleError, NotConvergedError, UnboundedError
+from alm_engine.frames import accepts_pandas
 from alm_engine.quadratic.region import ROUNDING, TOLERANCE, Region, Solution
 
 # The simplex method can stall among hundreds of nearly alike sleeves, where the other does not.
@@ -28,6 +29,7 @@ def not_converged() -> NotConvergedError:
     )
 
 
+@accepts_pandas
 def solve_linear(linear: Array, region: Region) -> Solution:
     """The (n,) `x` in `region` that minimizes `linear @ x`."""
     from scipy.optimize import linprog  # slow to import, and seldom needed
@@ -66,6 +68,7 @@ def feasible_point(region: Region) -> Array | None:
         return None
 
 
+@accepts_pandas
 def best_among_ties(x: Array, hessian: Array, region: Region, gain: Array) -> Array:
     """Raise `gain @ x` as far as `region` allows, along directions with no curvature.
 

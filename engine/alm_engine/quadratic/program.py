@@ -4,6 +4,7 @@ import daqp
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.frames import accepts_pandas
 from alm_engine.quadratic.finishing import finish
 from alm_engine.quadratic.linear import infeasible, with_equalities
 from alm_engine.quadratic.region import ROUNDING, Quadratic, Region, Solution
@@ -104,6 +105,7 @@ def _on_limits(regions: Region, x: Array, multipliers: Array) -> Array:
     return regions.snapped(x)
 
 
+@accepts_pandas
 def solve_quadratic(hessian: Array, linear: Array, region: Region) -> Solution:
     """The (n,) `x` in `region` that minimizes `x @ hessian @ x / 2 + linear @ x`."""
     return QuadraticProgram(hessian, linear, region).solve()

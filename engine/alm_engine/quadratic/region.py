@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from alm_engine.arrays import Array
+from alm_engine.frames import convert_fields
 
 Mask = NDArray[np.bool_]
 
@@ -25,6 +26,9 @@ class Region:
     rows: Array  # (k, n)
     lower: Array  # (n + k,)
     upper: Array  # (n + k,)
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     @classmethod
     def box(cls, lower: ArrayLike, upper: ArrayLike) -> "Region":

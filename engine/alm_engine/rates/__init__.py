@@ -1,6 +1,5 @@
 """Curves, markets, shocks, and sensitivities to them."""
 
-from alm_engine.notebooks import suit_notebooks
 from alm_engine.rates.bootstrap import par_curve
 from alm_engine.rates.calendar import years_between
 from alm_engine.rates.compounding import Compounding
@@ -18,6 +17,7 @@ from alm_engine.rates.market import Market, Shift, Shock
 from alm_engine.rates.price_index import PriceHistory
 from alm_engine.rates.segments import segment_curve
 from alm_engine.rates.smith_wilson import smith_wilson_curve
+from alm_engine.results import shorten_reprs
 
 __all__ = [
     "BASIS_POINT",
@@ -44,4 +44,4 @@ __all__ = [
     "zero_curve",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

@@ -4,6 +4,7 @@ import numpy as np
 
 from alm_engine.arrays import Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.curves import Curve, Extrapolation, Interpolation, coupon_dates
 from alm_engine.rates.tenors import by_tenor
@@ -11,6 +12,7 @@ from alm_engine.rates.tenors import by_tenor
 _BRACKETS = (0.01, 0.1, 1.5)  # how far from the coupon to look for the zero rate, nearest first
 
 
+@accepts_pandas
 def par_curve(
     tenors: Numbers,
     rates: Numbers,

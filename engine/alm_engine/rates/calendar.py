@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
+from alm_engine.frames import accepts_pandas
 
 DAYS_A_YEAR = 365
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()  # numpy's
 
 
+@accepts_pandas
 def years_between(start: datetime.date, end: datetime.date) -> float:
     """The years from `start` to `end`, actual/365; negative when `end` comes first."""
     return (end - start).days / DAYS_A_YEAR

@@ -10,6 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.tenors import SAME_TIME, by_tenor
 
@@ -42,6 +43,7 @@ class Curve:
     jumps: ClassVar[bool] = False  # whether its discount factors do
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         require_choice(self.interpolation, Interpolation, "interpolation")
         require_choice(self.extrapolation, Extrapolation, "extrapolation")
 
@@ -129,6 +131,7 @@ def flat_curve(rate: float, compounding: Compounding | str) -> Curve:
     )
 
 
+@accepts_pandas
 def zero_curve(
     tenors: Numbers,
     rates: Numbers,
@@ -143,6 +146,7 @@ def zero_curve(
     return Curve(tenors, growths, compounding, interpolation, extrapolation, tenors[-1])
 
 
+@accepts_pandas
 def forward_curve(
     tenors: Numbers,
     rates: Numbers,

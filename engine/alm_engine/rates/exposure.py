@@ -8,6 +8,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.rates.tenors import by_tenor, key_rate_buckets, key_tenors
 
 BASIS_POINT = 1e-4
@@ -89,6 +90,9 @@ class KeyRateDurations:
 
     tenors: Numbers
     durations: Numbers
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     def adding_up_to(self, duration: float) -> tuple[Array, Array]:
         """The tenors and durations, with any small gap shared out in proportion to their sizes."""

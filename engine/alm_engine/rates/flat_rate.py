@@ -7,6 +7,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import NotConvergedError
+from alm_engine.frames import accepts_pandas
 from alm_engine.rates.compounding import Compounding
 
 _SEARCHED = (-0.5, 1.0)  # where payments of both signs are searched for rates
@@ -29,6 +30,7 @@ class FlatRate:
     reason: str = ""
 
 
+@accepts_pandas
 def flat_rate(times: Array, payments: Array, value: float, compounding: Compounding) -> FlatRate:
     """The rate, a decimal in `compounding`, that discounts `payments` at `times` to `value`."""
     value -= float(payments[times <= 0].sum())

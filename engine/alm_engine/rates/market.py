@@ -9,6 +9,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.rates.curves import Curve, require_smooth
 from alm_engine.rates.price_index import IndexPath, PriceHistory
 from alm_engine.rates.tenors import by_tenor
@@ -36,6 +37,7 @@ class Market:
     currency: str | None = None
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         if self.inflation and self.real_curve:
             raise InputError(
                 "inflation and real_curve each set breakeven inflation. Keep one.", "real_curve"
@@ -128,12 +130,16 @@ class Shift:
     tenors: Array
     shifts: Array
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
     @classmethod
     def parallel(cls, shift: float) -> "Shift":
         """The same move, a decimal, at every term."""
         return cls(np.ones(1), np.array([shift], float))
 
     @classmethod
+    @accepts_pandas
     def by_tenor(cls, tenors: Numbers, shifts: Numbers) -> "Shift":
         tenors, shifts, _ = by_tenor(tenors, shifts, "shifts")
         return cls(tenors, shifts)

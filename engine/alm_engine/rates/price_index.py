@@ -10,6 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.checks import require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.rates.calendar import day_numbers
 
 _MONTH = 40  # days: observations closer than this are consecutive ones
@@ -49,6 +50,7 @@ class PriceHistory:
     values: Numbers
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         require_same_length(dates=self.dates, values=self.values)
         values = series(self.values, "values")
         if values.min() <= 0:

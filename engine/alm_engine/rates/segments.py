@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.curves import Curve, quoted_by_tenor
 from alm_engine.rates.tenors import SAME_TIME
@@ -26,6 +27,7 @@ class _SegmentCurve(Curve):
         return self.compounding.from_continuous(self.log_growths / self.tenors)
 
 
+@accepts_pandas
 def segment_curve(rates: Numbers, compounding: Compounding | str) -> Curve:
     """The curve of three decimal spot `rates`: paid before 5 years, before 20, and after."""
     if len(rates) != len(_ENDS):

@@ -11,6 +11,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.curves import BUMP, Curve, coupon_dates, quoted_by_tenor
 
@@ -113,6 +114,7 @@ class SmithWilsonCurve(Curve):
         return pairs
 
 
+@accepts_pandas
 def smith_wilson_curve(
     tenors: Numbers,
     rates: Numbers,

@@ -11,6 +11,7 @@ import numpy as np
 
 from alm_engine.checks import require_same_length, require_unique
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import CashFlowLiability, Liability, Tranche, resolve
 from alm_engine.liabilities.periods import Period, periods_between
 from alm_engine.notices import Notice
@@ -51,6 +52,7 @@ class RolledPlan:
         return self.receipts - self.benefits + self.contributions + self.interest
 
 
+@accepts_pandas
 def roll_forward(
     liability: Liability,
     holdings: Sequence[Holding],

@@ -1,6 +1,6 @@
 """Securities by their terms. A whole book becomes cash flows at once, for the one `price`."""
 
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 from alm_engine.securities.terms import (
     BondFuture,
     BondTerms,
@@ -23,4 +23,4 @@ __all__ = [
     "Swap",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

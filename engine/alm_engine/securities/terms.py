@@ -4,6 +4,8 @@ import datetime
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
+from alm_engine.frames import convert_fields
+
 Convention = Literal["us_treasury", "us_corporate", "uk_gilt", "euro_government"]
 DayCount = Literal["actual/actual", "30/360", "actual/365", "actual/360"]
 MoneyMarketDayCount = Literal["actual/365", "actual/360"]
@@ -56,6 +58,9 @@ class Security(Labels):
     as_of: datetime.date | None = None
     hedges: bool | None = None
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
     @property
     def is_hedging(self) -> bool:
         return self.hedges is not False
@@ -81,6 +86,9 @@ class BondTerms:
     day_count: DayCount | None = None
     issue_date: datetime.date | None = None
     first_coupon_date: datetime.date | None = None
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 @dataclass(frozen=True, kw_only=True)

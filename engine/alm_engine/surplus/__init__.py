@@ -1,6 +1,6 @@
 """Holdings, their total duration, and the surplus over a liability."""
 
-from alm_engine.notebooks import suit_notebooks
+from alm_engine.results import shorten_reprs
 from alm_engine.surplus.asset_history import AssetValues, FlowTiming
 from alm_engine.surplus.attribution import Attribution, FundedStatusChange, attribute_surplus
 from alm_engine.surplus.empirical import EmpiricalDuration, Regression, empirical_duration
@@ -95,4 +95,4 @@ __all__ = [
     "value_holdings",
 ]
 
-suit_notebooks(__name__)
+shorten_reprs(__name__)

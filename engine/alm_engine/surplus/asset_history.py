@@ -10,6 +10,7 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.assumptions.weights import mix_weights
 from alm_engine.checks import require_choice, series
 from alm_engine.errors import InputError, located
+from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 
 FlowTiming = Literal["start", "middle", "end"]
@@ -38,6 +39,7 @@ class AssetValues:
     flow_timing: FlowTiming = "end"
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         require_choice(self.flow_timing, FlowTiming, "flow_timing")
 
     def returns(self, payments: Array) -> tuple[Array, list[Notice]]:

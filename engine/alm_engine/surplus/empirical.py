@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice, undefined
 
 _NEGLIGIBLE = 1e-20  # a variance under this share of the mean square is rounding
@@ -37,6 +38,7 @@ class EmpiricalDuration:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def empirical_duration(
     returns: Numbers, window: int | None = None, **changes: Numbers
 ) -> EmpiricalDuration:

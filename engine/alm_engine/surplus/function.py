@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known, series
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.notices import Notice, undefined
 from alm_engine.surplus.holdings import QuotedHolding
 from alm_engine.surplus.revaluation import Plan, parallel_shock
@@ -23,6 +24,9 @@ class Comovement:
     equity_volatility: float
     bond_volatility: float
     bond_duration: float
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     def equity_duration(self, correlation: float) -> float:
         return duration_from_comovement(
@@ -48,6 +52,9 @@ class Bands:
     residual_correlation: float = 1.0
     liability_residual_volatility: float = 0.0
     equity_duration_standard_error: float = 0.0
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +90,7 @@ class SurplusFunction(SurplusCurve):
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def surplus_function(
     plan: Plan, shifts: Numbers, comovement: Comovement | None = None, bands: Bands | None = None
 ) -> SurplusFunction:

@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Liability, LiabilityReturns, Shape
 from alm_engine.liabilities.returns import replay_liability
 from alm_engine.notices import Notice, undefined
@@ -110,6 +111,7 @@ class _Replay:
         )
 
 
+@accepts_pandas
 def surplus_history(
     liability: Liability,
     markets: Sequence[Market],
@@ -134,6 +136,7 @@ def surplus_history(
     return past.history(assets, funded_ratio, window)
 
 
+@accepts_pandas
 def mix_histories(
     liability: Liability,
     markets: Sequence[Market],

@@ -8,6 +8,7 @@ from typing import Literal
 
 from alm_engine.checks import require_choice, require_unique
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Pricing, Tranche, price, resolve
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import measure
@@ -187,6 +188,7 @@ class Assets:
         return (*own, *(self.securities.notices if self.securities else ()))
 
 
+@accepts_pandas
 def value_holdings(
     holdings: Sequence[Holding], market: Market | None = None, field: str = "holdings"
 ) -> Assets:

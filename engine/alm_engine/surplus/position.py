@@ -6,6 +6,7 @@ from functools import cached_property
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Liability, Valuation, value_liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Exposure, FlatRate, KeyRates, Market
@@ -161,6 +162,7 @@ def value_positive_liability(liability: Liability, market: Market | None) -> Val
     return valuation
 
 
+@accepts_pandas
 def surplus_position(
     liability: Liability, holdings: Sequence[Holding], market: Market | None = None
 ) -> Position:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
+from alm_engine.frames import convert_fields
 from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, Tranche, price
 from alm_engine.liabilities.valuation import moves_with_spreads
 from alm_engine.notices import Notice
@@ -253,6 +254,9 @@ class Plan:
     liability: Liability
     holdings: Sequence[Holding]
     market: Market | None = None
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     @cached_property
     def position(self) -> Position:

@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_known, require_unique
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Shift, Shock
 from alm_engine.rates.exposure import net_sum
@@ -38,6 +39,9 @@ class Scenario:
     inflation: Shift | None = None
     spread: Shift | None = None
     holding_returns: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     def shock(self) -> Shock:
         nominal, real, inflation = self.nominal, self.real, self.inflation or NO_SHIFT
@@ -103,6 +107,7 @@ class ScenarioOutcomes:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def run_scenarios(plan: Plan, scenarios: Sequence[Scenario]) -> ScenarioOutcomes:
     """The plan's values in money under each scenario, as if it happened at once."""
     require_unique((scenario.name for scenario in scenarios), "scenarios")

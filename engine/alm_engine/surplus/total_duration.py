@@ -7,6 +7,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
 from alm_engine.surplus.holdings import Assets, Holding, total_exposure, value_holdings
@@ -21,6 +22,7 @@ def duration_from_comovement(
     return bond_duration * correlation * equity_volatility / bond_volatility
 
 
+@accepts_pandas
 def mix_durations(
     equity_shares: Numbers,
     correlations: Numbers,
@@ -46,6 +48,7 @@ class TotalDuration:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def total_duration(
     holdings: Sequence[Holding],
     market: Market | None = None,

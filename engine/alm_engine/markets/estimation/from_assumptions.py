@@ -13,6 +13,7 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions import Asset, Assumptions, valid_correlations
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas
 from alm_engine.markets.estimation.results import (
     LEAST_REVERSION,
     NO_INFLATION_RISK,
@@ -37,6 +38,7 @@ _DISTINCT_SHARES = 0.25  # the gap in indexation that can tell inflation from re
 _POOR_PREMIUM = 0.005
 
 
+@accepts_pandas
 def model_from_assumptions(
     assumptions: Assumptions,
     *,

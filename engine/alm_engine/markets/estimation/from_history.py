@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known, require_same_length, series
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.markets.estimation import diagnostics
 from alm_engine.markets.estimation.curves import (
     FIRST_REVERSION,
@@ -38,6 +39,7 @@ TENORS = (2.0, 5.0, 10.0, 20.0, 30.0)
 _STILL = 1e-10  # a yearly volatility that is only rounding
 
 
+@accepts_pandas
 def model_from_history(
     markets: Sequence[Market],
     *,

@@ -10,6 +10,7 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions.weights import Weights
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve
 from alm_engine.projection import LIABILITY_HEDGE, GlidePath, Trigger, mix_weights
@@ -27,6 +28,9 @@ class Mix:
 
     weights: Weights
     overlays: Weights = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 @dataclass(frozen=True)

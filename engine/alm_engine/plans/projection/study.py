@@ -9,6 +9,7 @@ from alm_engine import projection
 from alm_engine.arrays import Numbers
 from alm_engine.assumptions.weights import Weights
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.liabilities import Phase, price
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.markets import MarketModel, Step, model_notices, step
@@ -67,6 +68,7 @@ class ProjectionSettings:
     glide_paths: Mapping[str, GlidePath] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         if self.years < 1:
             raise InputError("Project for 1 year or more.", "years")
         if self.paths < 2:
@@ -185,6 +187,7 @@ class ModelStudy:
         return Untraded(mix, rows, self.plan.asset_value, self.settings.paths)
 
 
+@accepts_pandas
 def project_holdings(
     plan: Plan,
     model: MarketModel,

@@ -6,8 +6,10 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.assumptions import symmetric_root
+from alm_engine.frames import accepts_pandas
 
 
+@accepts_pandas
 def correlated_draws(
     names: Sequence[str], correlations: Array, paths: int, seed: int
 ) -> Iterator[Array]:

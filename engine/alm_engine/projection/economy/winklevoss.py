@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.assumptions import Assumptions, extend_correlations
 from alm_engine.errors import InputError, located
+from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 from alm_engine.projection.economy.draws import correlated_draws
 
@@ -26,6 +27,9 @@ class Inflation:
     initial: float | None = None
     persistence: float = 2 / 3
     correlations: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     def mean(self, years: Array) -> Array:
         """The mean inflation in each of `years`; year 0 is last year."""
@@ -46,6 +50,9 @@ class RealRate:
     persistence: float = 0.9
     correlations: Mapping[str, float] = field(default_factory=dict)
     inflation_correlation: float = 0.0
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +80,9 @@ class Economy:
     real_rate: RealRate | None
     correlations: Array
     notices: tuple[Notice, ...]
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     @classmethod
     def of(

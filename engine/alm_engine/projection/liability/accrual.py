@@ -8,6 +8,7 @@ import numpy as np
 
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.liabilities import Phase, Schedule, Tranche, price, resolve
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.liabilities.extrapolation import extrapolation_notices
@@ -29,6 +30,9 @@ class Accrual:
     tranches: Sequence[Tranche]
     payroll: float | None = None
     growth: Phase = field(default_factory=Phase)
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
 
 def current_accrual(

@@ -9,6 +9,7 @@ import numpy as np
 from alm_engine.arrays import Array, Indices
 from alm_engine.assumptions.weights import Weights
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.projection.policies.mixes import mix_growth
 
 ROUNDING = 1e-9  # a funded ratio this near a level is at it
@@ -21,6 +22,9 @@ class Trigger:
     funded_ratio: float
     weights: Weights
 
+    def __post_init__(self) -> None:
+        convert_fields(self)
+
 
 @dataclass(frozen=True)
 class GlidePath:
@@ -30,6 +34,7 @@ class GlidePath:
     reversible: bool = False
 
     def __post_init__(self) -> None:
+        convert_fields(self)
         levels = [each.funded_ratio for each in self.triggers]
         for index, (before, level) in enumerate(pairwise(levels), start=1):
             if level <= before:

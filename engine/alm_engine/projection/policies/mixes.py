@@ -3,9 +3,11 @@
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice
 
 
+@accepts_pandas
 def mix_growth(weights: Array, growth: Array) -> Array:
     """1 + a mix's return on each path, from its assets' (assets, paths) `growth`.
 

@@ -10,6 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.projection.statistics.ranks import at_ranks
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -37,6 +38,7 @@ class YearlyProbability:
     standard_error: Array
 
     @classmethod
+    @accepts_pandas
     def of(cls, counts: Sequence[int], paths: int) -> "YearlyProbability":
         shares = np.array(counts) / paths
         return cls(shares, np.sqrt(shares * (1 - shares) / (paths - 1)))
@@ -56,6 +58,7 @@ class Cost:
     expected_shortfall_standard_error: float
 
     @classmethod
+    @accepts_pandas
     def of(cls, values: Array, summarize: "Summarizer", confidence: float) -> "Cost":
         fan, tail = summarize.fan([summarize(values)]), expected_shortfall(values, confidence)
         return cls(float(fan.mean[0]), float(fan.standard_error[0]), fan.quantiles[:, 0], *tail)
@@ -113,6 +116,7 @@ def checked_quantiles(quantiles: Numbers) -> Array:
     return levels
 
 
+@accepts_pandas
 def mean_and_error(
     values: Array, typical: float = 0.0, scratch: Array | None = None
 ) -> tuple[float, float]:
@@ -126,6 +130,7 @@ def mean_and_error(
     return float(typical) + mean_gap, math.sqrt(max(squares, 0.0) / (count * (count - 1)))
 
 
+@accepts_pandas
 def expected_shortfall(losses: Array, confidence: float) -> tuple[float, float]:
     """The mean of the worst 1 - `confidence` of equally likely losses, and its standard error.
 
