@@ -111,6 +111,30 @@ def test_a_regulators_curve_on_the_same_quotes_is_built_again_too(api):
     assert surplus(**BY_QUOTE)["key_rates"]["surplus"]["pv01"] == approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    "own",
+    [
+        {"type": "smith_wilson", "quotes": "par", "ultimate_forward_rate": 0.033, "alpha": 0.1},
+        {"type": "par"},
+        {"type": "zero", "extrapolation": "flat_zero"},
+    ],
+)
+def test_a_quote_between_the_markets_moves_with_its_neighbours(api, own):
+    tenors, rates = [2, 5, 10, 12, 20], np.array([0.04, 0.038, 0.039, 0.04, 0.042])
+
+    def owed(index=0, size=0, **more):
+        moves = size * np.interp(tenors, TENORS, np.eye(6)[index])
+        curve = own | {"tenors": tenors, "rates": list(rates + moves), "compounding": "annual"}
+        market = {"curve": PAR, "liability_curve": curve} | INFLATION
+        plan = {"liability": OWED, "holdings": [holding("cash", 200)], "market": market}
+        return api.ok("surplus/duration", plan | more)
+
+    expected = differences(lambda *bump: owed(*bump)["liability"]["present_value"], 6)
+    pv01 = owed(**BY_QUOTE)["key_rates"]["liability"]["pv01"]
+    assert pv01 == approx(expected, rel=1e-5, abs=1e-9)
+    assert pv01[-1] == 0
+
+
 def test_a_limit_can_be_on_a_quote(api, valued):
     limits = [{"metric": f"key_rates.liability.pv01.{term}y", "min": -9} for term in (20, 7)]
     plan = {"name": "plan", "liability": OWED, "holdings": [holding("cash", 200)], **BY_QUOTE}

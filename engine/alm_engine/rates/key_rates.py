@@ -12,6 +12,7 @@ from alm_engine.errors import InputError
 from alm_engine.rates.curves import BUMP, Curve
 from alm_engine.rates.exposure import BASIS_POINT, Exposure, KeyRates, joined_ladder, key_rates_of
 from alm_engine.rates.market import Market
+from alm_engine.rates.smith_wilson import SmithWilsonCurve
 from alm_engine.rates.tenors import key_tenors
 
 KeyRateBasis = Literal["zero", "quotes"]
@@ -57,41 +58,57 @@ class KeyRateShocks:
             )
         return cls(own, market)
 
-    @property
-    def liability_curve(self) -> Curve | None:
-        """The curve that is built again for the liability. Its zero rates' moves apply to it."""
-        if not self.quoted:
-            return None
-        own = self.quoted.for_liability.curve
-        return own if own.quotes and np.isin(own.tenors, self.tenors).all() else self.quoted.curve
+    def rebuilt_for(self, market: Market) -> Curve:
+        """The curve that is built again for what is valued on `market`, when a quote moves.
+
+        That is its own curve if its quotes are among the traded ones, or if it is extrapolated
+        where the market still has quotes, as towards an ultimate forward rate. Any other curve
+        moves by as much as the traded zero rates do.
+        """
+        assert self.quoted
+        own = market.curve
+        if not own.quotes or len(own.tenors) > MOST_TENORS:
+            return self.quoted.curve
+        shares_tenors = np.isin(own.tenors, self.tenors).all()
+        ends_sooner = own.tenors[-1] < self.tenors[-1]
+        if shares_tenors or ends_sooner or isinstance(own, SmithWilsonCurve):
+            return own
+        return self.quoted.curve
 
     def on_assets(self, exposures: Sequence[Exposure]) -> list[KeyRates]:
-        return self._on(exposures, self.quoted, self.quoted.curve if self.quoted else None)
+        """The key rates of each exposure that is valued on the market's own curves."""
+        return self._on(exposures, self.quoted)
 
     def on_liability(self, exposures: Sequence[Exposure]) -> list[KeyRates]:
-        return self._on(exposures, self.quoted and self.quoted.for_liability, self.liability_curve)
+        """The key rates of each exposure that is valued on the liability's curves."""
+        return self._on(exposures, self.quoted and self.quoted.for_liability)
 
-    def _on(
-        self, exposures: Sequence[Exposure], market: Market | None, curve: Curve | None
-    ) -> list[KeyRates]:
+    def _on(self, exposures: Sequence[Exposure], market: Market | None) -> list[KeyRates]:
         triangular = key_rates_of(exposures, self.tenors)
-        if not (market and curve):
+        if not market:
             return triangular
+        dollars = self._to_quotes(exposures, market)
+        return [
+            KeyRates(
+                self.tenors, own * BASIS_POINT, other.ie01, own / of.basis if of.basis else None
+            )
+            for of, own, other in zip(exposures, dollars, triangular, strict=True)
+        ]
+
+    def _to_quotes(self, exposures: Sequence[Exposure], market: Market) -> Array:
+        """The dollar durations to each traded quote: (exposures, tenors)."""
+        curve = self.rebuilt_for(market)
         ladder, sizes = joined_ladder(exposures)
         terms, which = np.unique(ladder.terms, return_inverse=True)
         # A ladder moves real rates by as much as nominal ones, which moves breakevens a little.
         drift = -np.expm1(-market.breakeven_rates(terms) * market.curve.compounding.period)
         to_discounting = ladder.rate - drift[which] * ladder.breakeven
         owners = np.arange(len(sizes)).repeat(sizes)
-        dollars = np.zeros((len(self.tenors), len(sizes)))
-        for row, (up, down) in zip(
-            self.tenors.searchsorted(curve.tenors), curve.bumped, strict=True
-        ):
+        to_own_quotes = np.zeros((len(sizes), len(curve.tenors)))
+        for place, (up, down) in enumerate(curve.bumped):
             moves = (up.zero_rates(terms) - down.zero_rates(terms)) / (2 * BUMP)
-            dollars[row] = np.bincount(owners, to_discounting * moves[which], len(sizes))
-        return [
-            KeyRates(
-                self.tenors, own * BASIS_POINT, other.ie01, own / of.basis if of.basis else None
-            )
-            for of, own, other in zip(exposures, dollars.T, triangular, strict=True)
-        ]
+            to_own_quotes[:, place] = np.bincount(owners, to_discounting * moves[which], len(sizes))
+        # A quote that lies between two traded ones moves with both, in proportion to its nearness.
+        shares = [np.interp(curve.tenors, self.tenors, one) for one in np.eye(len(self.tenors))]
+        dollars: Array = to_own_quotes @ np.transpose(shares)
+        return dollars
