@@ -9,7 +9,6 @@ import numpy as np
 from alm_engine.arrays import Array, Indices
 from alm_engine.default_risk.fixed_point import LEAST_PAYOUT
 from alm_engine.liabilities import Valuation
-from alm_engine.liabilities.spans import split_spans
 from alm_engine.rates.tenors import year_of
 
 _ROUNDING = 1e-10  # of the liability; without it rounding would fail an exactly funded plan
@@ -36,17 +35,18 @@ class Promise:
 
     @classmethod
     def of(cls, valuation: Valuation) -> "Promise":
-        times = valuation.times
         values = np.concatenate([pricing.present_values for pricing in valuation.pricings])
-        spans = np.concatenate([pricing.schedule.paid_over for pricing in valuation.pricings])
-        split = split_spans(times, spans, np.arange(1.0, (times + spans).max(initial=0)))
-        parts = cls._merged(split.times, values[split.sources] * split.shares)
-        return replace(cls._merged(times, values), parts=parts)
+        whole = cls._merged(valuation.times, values, year_of(valuation.calendar_times()))
+        split = valuation.yearly_parts()
+        parts = cls._merged(split.times, values[split.sources] * split.shares, year_of(split.times))
+        return replace(whole, parts=parts)
 
     @classmethod
-    def _merged(cls, times: Array, values: Array) -> "Promise":
-        times, which = np.unique(times[values > 0], return_inverse=True)
-        return cls(times, np.bincount(which, values[values > 0]).astype(float), year_of(times))
+    def _merged(cls, times: Array, values: Array, years: Indices) -> "Promise":
+        """Add up the positive values that fall at one time."""
+        owed = values > 0
+        times, firsts, which = np.unique(times[owed], return_index=True, return_inverse=True)
+        return cls(times, np.bincount(which, values[owed]).astype(float), years[owed][firsts])
 
     def value(self, payouts: Array) -> float:
         return float((self.values * payouts_at(self.times, payouts)).sum())

@@ -1,5 +1,6 @@
 """Tranches, and their payments as seen from one day."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,7 +14,7 @@ from alm_engine.liabilities.indexation import Indexation, LogInflation
 from alm_engine.liabilities.rises import Phase
 from alm_engine.liabilities.spans import split_spans
 from alm_engine.rates import Curve, Market
-from alm_engine.rates.calendar import Clock
+from alm_engine.rates.calendar import Clock, calendar_years
 from alm_engine.rates.curves import require_smooth
 from alm_engine.rates.tenors import SAME_TIME
 
@@ -102,6 +103,15 @@ class Schedule:
     def paid_over(self) -> Array:
         """`spans`, or 0 for each single payment."""
         return np.zeros(len(self.times)) if self.spans is None else self.spans
+
+    def calendar_times(self, valuation_date: datetime.date | None) -> Array:
+        """`times` in calendar years, which say in which year from that day each payment falls.
+
+        They differ only for payments by date, whose `times` are actual/365.
+        """
+        if self.clock is None or self.clock.months is not None:
+            return self.times
+        return calendar_years(self.times, valuation_date or self.clock.origin)
 
     def split_at(self, times: Numbers) -> "Schedule":
         """Divide each amount that is being paid at one of the ascending future `times`."""

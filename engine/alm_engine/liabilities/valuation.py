@@ -1,5 +1,6 @@
 """Liabilities and their valuation."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from alm_engine.liabilities.ageing import Path, resolve
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import Pricing, measure, price
 from alm_engine.liabilities.schedule import Schedule, Tranche
-from alm_engine.liabilities.spans import split_spans
+from alm_engine.liabilities.spans import Parts, split_spans
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Compounding, Durations, Exposure, FlatRate, Market, flat_rate
 from alm_engine.rates.tenors import year_of
@@ -97,6 +98,7 @@ class Valuation:
     compounding: Compounding | None = None
     tranches: Sequence["Valuation"] = ()
     notices: tuple[Notice, ...] = ()
+    valuation_date: datetime.date | None = None
 
     @cached_property
     def times(self) -> Array:
@@ -138,11 +140,21 @@ class Valuation:
             reasons["equivalent_rate"] = self.equivalent_rate.reason
         return [undefined(f"{figure} of {self.name}", why) for figure, why in reasons.items()]
 
+    def calendar_times(self) -> Array:
+        """`times` in calendar years, in which each anniversary is a whole number."""
+        schedules = [pricing.schedule for pricing in self.pricings]
+        return _end_to_end([each.calendar_times(self.valuation_date) for each in schedules])
+
+    def yearly_parts(self) -> Parts:
+        """The payments at their calendar times, divided where one is paid across a year's end."""
+        times = self.calendar_times()
+        spans = _end_to_end([each.schedule.paid_over for each in self.pricings])
+        year_ends = np.arange(1.0, (times + spans).max(initial=0))
+        return split_spans(times, spans, year_ends)
+
     def yearly_payments(self) -> tuple[Array, Array]:
         """The years 1, 2, ... and what is paid in each. A year includes its last day."""
-        spans = _end_to_end([each.schedule.paid_over for each in self.pricings])
-        ends = np.arange(1.0, (self.times + spans).max(initial=0))
-        parts = split_spans(self.times, spans, ends)
+        parts = self.yearly_parts()
         paid = self.payments[parts.sources] * parts.shares
         totals = np.bincount(year_of(parts.times), paid)[1:].astype(np.float64)
         return np.arange(1.0, len(totals) + 1), totals
@@ -168,10 +180,17 @@ def value_liability(liability: Liability, market: Market | None = None) -> Valua
     pricings = [price(schedule, market, liability.spread) for schedule in schedules]
     sensitive = moves_with_spreads(liability.spread, liability.spread_sensitive)
     compounding = market.curve.compounding
+    today = market.valuation_date
     tranches = [
-        Valuation(each.schedule.name, measure(each, market, sensitive), [each], compounding)
+        Valuation(
+            each.schedule.name,
+            measure(each, market, sensitive),
+            [each],
+            compounding,
+            valuation_date=today,
+        )
         for each in pricings
     ]
     total = Exposure.total(tranche.exposure for tranche in tranches)
     notices += extrapolation_notices(pricings, market, name)
-    return Valuation(name, total, pricings, compounding, tranches, tuple(notices))
+    return Valuation(name, total, pricings, compounding, tranches, tuple(notices), today)

@@ -75,3 +75,14 @@ class Clock:
 
     def time(self, date: datetime.date) -> float:
         return 0.0 if date == self.origin else float(self.times(day_numbers([date]))[0])
+
+
+def calendar_years(times: Array, today: datetime.date | None) -> Array:
+    """Convert actual/365 `times` from `today` into calendar years from it.
+
+    An anniversary is then a whole number of years, however many leap days lie before it. With no
+    `today` there is no calendar, and the times stay as they are.
+    """
+    if today is None:
+        return times
+    return Clock(today).times(Clock(today, months=None).days(times))

@@ -256,3 +256,17 @@ def test_indexes_on_different_bases_draw_a_warning(value):
     liability = flows([10], [100], indexation=[{}], as_of="2021-01-01", base_index=1)
     today = {"valuation_date": "2023-01-01", "price_index": 120}
     assert codes(value(liability, INFLATING | today)) == {"check-index"}
+
+
+@pytest.mark.parametrize("day", ["12-31", "02-28", "03-01"])
+@pytest.mark.parametrize("as_of", [{}, {"as_of": "2023-07-09"}])
+def test_a_payment_on_each_anniversary_falls_in_its_own_year(api, day, as_of):
+    dates = [f"{year}-{day}" for year in range(2026, 2066)]
+    tranche = {"name": "pensions", "dates": dates, "amounts": [50] * 40, **as_of}
+    request = {
+        "liability": {"type": "cash_flows", "tranches": [tranche]},
+        "market": market(valuation_date=f"2025-{day}"),
+    }
+    answer = api.ok("liabilities/valuation", request)
+    assert answer["yearly_payments"]["amounts"] == [50] * 40
+    assert answer["tranches"][0]["yearly_payments"] == answer["yearly_payments"]
