@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm_engine.arrays import Array, Flags, Indices
-from alm_engine.liabilities.rises import Phase, RiseRules
+from alm_engine.liabilities.rises import Phase, RiseRules, period_rises
 from alm_engine.rates.tenors import SAME_TIME
 
 LogInflation = Callable[[Array], Array]  # the log growth of prices from now to each term
@@ -51,18 +51,22 @@ class Indexation:
 
     @property
     def anniversaries(self) -> int:
+        """How many of `terms` are anniversaries."""
         return len(self.yearly_rules.share)
 
     @cached_property
     def begins(self) -> Indices:
+        """The place in `terms` of the anniversary at which each period began."""
         return self.terms[1 : self.anniversaries].searchsorted(self.terms - SAME_TIME)
 
     @cached_property
     def lengths(self) -> Array:
+        """The length of each period, in years."""
         return np.maximum(self.changes(self.terms), 0.0)
 
     @cached_property
     def rules(self) -> RiseRules:
+        """The rule of each period."""
         return self.yearly_rules.take(self.begins)
 
     def later(self, years: float, log_inflation: LogInflation) -> "Indexation":
@@ -84,25 +88,23 @@ class Indexation:
         return levels - levels[self.begins]
 
     def accumulate(self, by_period: Array) -> Array:
-        """For each payment, the sum over all the periods that lead to it."""
+        """For each payment, the sum over all the periods that lead to it.
+
+        `by_period` is (periods,) or (periods, cases), and the result has payments for periods.
+        """
         count = self.anniversaries
-        sums: Array = by_period[:count].cumsum()[self.begins[count:]] + by_period[count:]
+        whole_years = by_period[:count].cumsum(axis=0)
+        sums: Array = whole_years[self.begins[count:]] + by_period[count:]
         return sums
 
     def uplift(self, log_index: Array, volatility: float) -> Uplift:
         """The rises when the log price index is expected at `log_index`, given at `terms`."""
-        lengths = self.lengths
-        lasts = np.sign(lengths)
-        per_year = lasts / np.maximum(lengths, SAME_TIME)
-        inflation = np.expm1(self.changes(log_index) * per_year)
         # Only the part of a period that still lies ahead is uncertain.
-        ahead = np.clip(self.terms * per_year, 0, 1)
-        rise = self.rules.expected(inflation, volatility * np.sqrt(ahead))
-        prices = 1.0 + inflation
-        passed_on = prices / (1.0 + rise.rate)
-        slopes = passed_on * rise.slope * lasts
-        curvatures = (rise.curvature * prices * passed_on + slopes * (1 - slopes)) * per_year
-        return Uplift(lengths * np.log1p(rise.rate), slopes, curvatures)
+        share_ahead = np.clip(self.terms / np.maximum(self.lengths, SAME_TIME), 0, 1)
+        rises = period_rises(
+            self.rules, self.changes(log_index), self.lengths, volatility * np.sqrt(share_ahead)
+        )
+        return Uplift(rises.log_rises, rises.slopes, rises.curvatures)
 
     def index_exposures(self, present_values: Array, slopes: Array) -> Array:
         """The derivative of the total value by the log price index at each term.
@@ -110,7 +112,8 @@ class Indexation:
         The index at an anniversary ends one period and begins the next, so only a difference in
         their slopes counts. Taken that way, full indexation leaves exactly nothing there.
         """
-        count, begins = self.anniversaries, self.begins
+        count = self.anniversaries
+        begins = self.begins
         by_year = np.bincount(begins[count:], present_values, count)
         riding_on = np.append(by_year[::-1].cumsum()[::-1], present_values)
         exposures: Array = riding_on * slopes

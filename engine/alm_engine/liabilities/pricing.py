@@ -75,6 +75,8 @@ def price(
     payments, uplift = schedule.amounts, None
     if indexation and breakevens is not None:
         log_index = terms * breakevens + indexation.realized
+        if shock:
+            log_index += shock.prices.at(terms) * (terms > 0)
         uplift = indexation.uplift(log_index, market.inflation_volatility or 0.0)
         payments = payments * np.exp(indexation.accumulate(uplift.log_rises))
     present_values = payments * np.exp(-terms * rates)[len(terms) - len(payments) :]

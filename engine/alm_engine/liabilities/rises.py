@@ -1,8 +1,9 @@
-"""One year's rise in a payment, for that year's inflation."""
+"""The rise in a payment over one period, for that period's inflation."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.special import ndtr
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
+from alm_engine.rates.tenors import SAME_TIME
 
 NO_LIMIT = 1e6  # stands for an absent cap or floor; infinity would give inf × 0
 _PEAK_DENSITY = 1 / math.sqrt(2 * math.pi)
@@ -56,6 +58,7 @@ class RiseRules(NamedTuple):
 
     @classmethod
     def of(cls, phases: Sequence[Phase]) -> "RiseRules":
+        """The rules of one period for each phase."""
         rows = [
             (
                 phase.share,
@@ -73,16 +76,17 @@ class RiseRules(NamedTuple):
         return share
 
     def take(self, which: Indices) -> "RiseRules":
+        """The rules at `which`, in its shape. A column of places applies across many cases."""
         return RiseRules(self.table.take(which, axis=1), self.is_limited)
 
     def realized(self, inflation: Array) -> Array:
-        """The rises once inflation is known. Its last axis runs over the periods."""
+        """The yearly rises once the yearly rates of `inflation` are known."""
         share, margin, floor, cap = self.table
         rises: Array = share * inflation + margin
         return np.minimum(np.maximum(rises, floor), cap) if self.is_limited else rises
 
     def expected(self, inflation: Array, volatility: Array | float) -> Rise:
-        """The rises when inflation is normal around `inflation`, of shape (periods,).
+        """The rises when inflation is normal around `inflation`, a yearly rate.
 
         The floor is a put and the cap a call on the year's rise, in Bachelier's model.
         """
@@ -92,8 +96,76 @@ class RiseRules(NamedTuple):
             return Rise(mean, share, 0.0)
         deviation = np.abs(share) * volatility
         scale = np.maximum(deviation, _CERTAIN)
-        low, high = (floor - mean) / scale, (cap - mean) / scale
-        under_floor, under_cap = ndtr(low), ndtr(high)
-        density_gap = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) * deviation * _PEAK_DENSITY
+        to_floor = (floor - mean) / scale
+        to_cap = (cap - mean) / scale
+        under_floor = ndtr(to_floor)
+        under_cap = ndtr(to_cap)
+        densities = np.exp(-(to_floor**2) / 2) - np.exp(-(to_cap**2) / 2)
+        density_gap = densities * deviation * _PEAK_DENSITY
         rate = mean + density_gap + (floor - mean) * under_floor + (cap - mean) * (1 - under_cap)
         return Rise(rate, share * (under_cap - under_floor), density_gap * (share / scale) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodRises:
+    """The rise over each of several periods, as `period_rises` finds it.
+
+    `inflation` and `rates` are yearly rates, and `lengths` are years. The derivatives are by a
+    period's log inflation, and are worked out only when they are asked for.
+    """
+
+    rules: RiseRules
+    inflation: Array
+    lengths: Array
+    expected: Rise | None  # None once inflation is known
+
+    @cached_property
+    def rates(self) -> Array:
+        """The yearly rate at which each period's payments rise."""
+        return self.expected.rate if self.expected else self.rules.realized(self.inflation)
+
+    @property
+    def log_rises(self) -> Array:
+        """The logarithm of each period's growth. A part year compounds its rate pro rata."""
+        log_rises: Array = self.lengths * np.log1p(self.rates)
+        return log_rises
+
+    @cached_property
+    def slopes(self) -> Array:
+        """The first derivatives of `log_rises`: 1 under full indexation, and 0 past a cap."""
+        slopes: Array = self._prices_over_payments * self._rise.slope * np.sign(self.lengths)
+        return slopes
+
+    @property
+    def curvatures(self) -> Array:
+        """The second derivatives of `log_rises`."""
+        of_options = self._rise.curvature * (1.0 + self.inflation) * self._prices_over_payments
+        curvatures: Array = (of_options + self.slopes * (1 - self.slopes)) * _per_year(self.lengths)
+        return curvatures
+
+    @cached_property
+    def _rise(self) -> Rise:
+        return self.expected or self.rules.expected(self.inflation, 0.0)
+
+    @cached_property
+    def _prices_over_payments(self) -> Array:
+        return (1.0 + self.inflation) / (1.0 + self.rates)
+
+
+def period_rises(
+    rules: RiseRules, log_inflation: Array, lengths: Array, volatility: Array | float | None
+) -> PeriodRises:
+    """Apply each period's rule to `log_inflation`, the log growth of prices over that period.
+
+    `lengths` are in years, and may be 0. `volatility` is the standard deviation of the period's
+    yearly rate of inflation, or `None` once that is known. All the arrays broadcast together.
+    """
+    inflation = np.expm1(log_inflation * _per_year(lengths))
+    expected = None if volatility is None else rules.expected(inflation, volatility)
+    return PeriodRises(rules, inflation, lengths, expected)
+
+
+def _per_year(lengths: Array) -> Array:
+    """1 over each length, or 0 for a period of no length."""
+    per_year: Array = np.sign(lengths) / np.maximum(lengths, SAME_TIME)
+    return per_year

@@ -156,12 +156,14 @@ class Shock:
     """Moves added to the nominal and real zero rates, in the compounding of the market's curve.
 
     The price index follows as the ratio of the real discount factor to the nominal one. A move in
-    the spread changes the discounting and leaves the index alone.
+    the spread changes the discounting and leaves the index alone. `prices` is added to the
+    logarithm of the index at each future term, as a surprise in inflation is.
     """
 
     nominal: Shift = NO_SHIFT
     real: Shift = NO_SHIFT
     spread: Shift = NO_SHIFT
+    prices: Shift = NO_SHIFT
 
     def apply(self, market: Market, terms: Array, spread: float | Array) -> tuple[Array, Array]:
         """Continuous discount and breakeven rates at `terms`, after the shock."""
