@@ -8,13 +8,19 @@ from alm_engine.hedging.cash_flow import (
     Purchase,
     cash_flow_hedge,
 )
-from alm_engine.hedging.collateral import CollateralAdequacy, CollateralCall, collateral_adequacy
+from alm_engine.hedging.collateral import (
+    CollateralAdequacy,
+    CollateralCall,
+    collateral_adequacy,
+    fund_collateral,
+)
 from alm_engine.hedging.dual_duration import (
     DualDurationHedge,
     DualDurationSolution,
     DurationTargets,
     dual_duration_hedge,
 )
+from alm_engine.hedging.headroom import CollateralPolicy
 from alm_engine.hedging.key_rate import (
     HedgeGoal,
     HedgeTarget,
@@ -29,6 +35,7 @@ __all__ = [
     "CashFlowHedge",
     "CollateralAdequacy",
     "CollateralCall",
+    "CollateralPolicy",
     "Coverage",
     "DualDurationHedge",
     "DualDurationSolution",
@@ -44,6 +51,7 @@ __all__ = [
     "cash_flow_hedge",
     "collateral_adequacy",
     "dual_duration_hedge",
+    "fund_collateral",
     "key_rate_hedge",
 ]
 

@@ -1,8 +1,7 @@
-"""How far rates and inflation can move before a leveraged hedge has used all its collateral."""
+"""How far markets can move before a fund, or a leveraged hedge, has used all its collateral."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
@@ -11,19 +10,24 @@ from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas
+from alm_engine.hedging.headroom import (
+    MOVES,
+    UK_STRESS_BUFFER,
+    CollateralPolicy,
+    Pool,
+    eligible_notices,
+    headroom_weights,
+)
 from alm_engine.hedging.headroom_path import HeadroomPath
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates import Market, Shift, Shock
+from alm_engine.rates import BASIS_POINT, Market, Shock
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock, value_holdings
 from alm_engine.surplus.holdings import require_one_currency
 from alm_engine.wording import listed, money
 
-UK_STRESS_BUFFER = 0.025  # the least that UK guidance allows
-INFLATION_BUFFER = 0.005
-SEARCH_STEPS = 50
+LARGEST_RISE = 0.25  # the largest move that is searched, unless a buffer is larger
 
-_LARGEST_RISE = 0.25
-_ROUNDING = 1e-11  # of all that is held: collateral that was sized to a buffer meets it
+_ROUNDING = 1e-10  # of all that counts: collateral that was sized to a buffer meets it
 _MATERIAL = 0.02  # of the collateral
 
 
@@ -77,51 +81,35 @@ class CollateralAdequacy:
     def meets_all(self) -> bool:
         return self.meets_buffers and all(each.meets_buffer for each in self.stresses.values())
 
-
-@dataclass(frozen=True, eq=False)
-class _Pool:
-    hedge: Book
-    collateral: Book
-    accepted: Array  # the share of each piece of collateral that its haircut leaves
-    shock: Callable[[float], Shock] = parallel_shock
-
-    def after(self, rise: float) -> tuple[float, float]:
-        """The hedge's loss, and what the collateral then counts for."""
-        shock = self.shock(rise)
-        values = np.maximum(self.collateral.values + self.collateral.changes(shock), 0)
-        return 0.0 - float(self.hedge.changes(shock).sum()), float(values @ self.accepted)
-
-    def headroom(self, rise: float) -> float:
-        loss, value = self.after(rise)
-        return value - loss
-
-    def overlooked_loss(self, rise: float) -> float:
-        """The cubic term that duration and convexity leave out, taking each as one payment."""
-        quotes = Book([*self.hedge.lines, *self.collateral.lines]).quotes
-        moving = quotes.rate != 0
-        return float((quotes.convexity[moving] ** 2 / quotes.rate[moving]).sum()) * rise**3 / 6
-
-    @cached_property
-    def path(self) -> HeadroomPath:
-        held = np.abs(self.hedge.bases).sum() + np.abs(self.collateral.values).sum()
-        return HeadroomPath(self.headroom, _ROUNDING * held)
-
-    def stress(self, buffer: float) -> CollateralStress:
-        move = self.path.exhausting_move(max(_LARGEST_RISE, buffer))
-        return CollateralStress(move, buffer, self.path.shortfall(0.0, buffer))
-
-    def call(self, rise: float, buffers: float) -> CollateralCall:
-        loss, value = self.after(rise)
-        top_up = self.path.shortfall(rise, rise + buffers)
-        return CollateralCall(rise, loss, value, value - loss, top_up)
+    @property
+    def top_up_all(self) -> float:
+        """The cash to add today so that the rise and every other stress are withstood."""
+        return max([self.top_up, *(each.top_up for each in self.stresses.values())])
 
 
-# Inflation moves with nominal rates held, as in ie01.
-_STRESSES: dict[str, Callable[[float], Shock]] = {
-    "rates_fall": lambda move: parallel_shock(-move),
-    "inflation_rise": lambda move: Shock(real=Shift.parallel(-move)),
-    "inflation_fall": lambda move: Shock(real=Shift.parallel(move)),
-}
+@accepts_pandas
+def fund_collateral(
+    holdings: Sequence[Holding],
+    market: Market | None,
+    policy: CollateralPolicy,
+    rises: Numbers = (),
+) -> CollateralAdequacy:
+    """Test a whole fund's headroom against each move of the policy, and at each of `rises`.
+
+    `holdings` include the margin that the fund has posted, and not what it has received. So past
+    losses on derivatives count against the collateral.
+    """
+    assets = value_holdings(holdings, market)
+    adequacy = assess_fund(assets, market, policy, rises)
+    return replace(adequacy, notices=(*assets.notices, *adequacy.notices))
+
+
+def assess_fund(
+    assets: Assets, market: Market | None, policy: CollateralPolicy, rises: Numbers = ()
+) -> CollateralAdequacy:
+    """`fund_collateral` for holdings that are already valued, without their own notices."""
+    pool = Pool.of_fund(assets, market, headroom_weights(assets, policy.eligible))
+    return _assess(pool, policy, rises, eligible_notices(assets, policy.eligible))
 
 
 @accepts_pandas
@@ -135,78 +123,28 @@ def collateral_adequacy(
     haircuts: Mapping[str, float] = MappingProxyType({}),
     inflation_buffer: float | None = None,
 ) -> CollateralAdequacy:
-    """Raise nominal and real rates together, with every loss on `hedge` met from `collateral`.
+    """The same test for one `hedge`, whose losses from today on are met from `collateral`.
 
-    The collateral is what is free today, and its own value falls with the rise too. A fall in
-    rates is held against the same buffers, and breakevens either way against `inflation_buffer`.
+    The collateral is what is free today, so past losses are left out. `haircuts` are decimals, by
+    the name of each piece of collateral.
     """
     hedging = value_holdings(hedge, market, "hedge")
     require_one_currency(collateral, market, "collateral", hedge)
     posted = value_holdings(collateral, market, "collateral")
-    pool = _Pool(Book.held(hedging, market), Book.held(posted, market), _accepted(posted, haircuts))
-    required = stress_buffer + (operational_buffer or 0.0)
-    searched = max(_LARGEST_RISE, required)
-    exhausting, today = pool.path.exhausting_move(searched), pool.call(0.0, required)
-    reach = searched if exhausting is None else exhausting
-    tested = [reach, required, *(rise + more for rise in rises for more in (0, required))]
-    notices = [
-        *hedging.notices,
-        *posted.notices,
-        *_input_notices(hedging.total.pv01, stress_buffer, operational_buffer),
-        *Book([*pool.hedge.lines, *pool.collateral.lines]).convexity_notices(
-            [parallel_shock(rise) for rise in tested], today.collateral_value
-        ),
-    ]
-    if (overlooked := pool.overlooked_loss(required)) > _MATERIAL * today.collateral_value:
-        message = (
-            f"Duration and convexity understate the loss at a rise of {required:g} by up to "
-            f"{money(overlooked, 3)}, against headroom of {money(pool.headroom(required), 3)}. "
-            "Give the long instruments as cash flows before you rely on a pass."
-        )
-        notices.append(Notice("loss-understated", message))
-    if exhausting is None:
-        reason = f"no rise up to {reach:g} uses all the collateral"
-        notices.append(undefined("exhausting_rise, like spare_rise,", reason))
-    on_inflation = INFLATION_BUFFER if inflation_buffer is None else inflation_buffer
-    stresses = {
-        name: replace(pool, shock=shock).stress(required if name == "rates_fall" else on_inflation)
-        for name, shock in _STRESSES.items()
-    }
-    notices += _stress_notices(stresses, meets_rise=not today.top_up)
-    if inflation_buffer is None and (hedging.total.ie01 or posted.total.ie01):
-        notices.append(Notice("assumed", f"inflation_buffer is taken as {INFLATION_BUFFER}."))
-    return CollateralAdequacy(
-        hedge_pv01=hedging.total.pv01,
-        collateral_value=today.collateral_value,
-        exhausting_rise=exhausting,
-        required_rise=required,
-        spare_rise=None if exhausting is None else exhausting - required,
-        meets_stress_buffer=not pool.path.shortfall(0.0, stress_buffer),
-        meets_buffers=not today.top_up,
-        top_up=today.top_up,
-        calls=[pool.call(float(rise), required) for rise in rises],
-        notices=tuple(notices),
-        stresses=stresses,
-    )
-
-
-def _stress_notices(stresses: Mapping[str, CollateralStress], meets_rise: bool) -> list[Notice]:
-    notices = []
-    failed = [name for name, each in stresses.items() if not each.meets_buffer]
-    if failed and meets_rise:
-        most = max(stresses[name].top_up for name in failed)
-        message = (
-            f"The collateral withstands a rise in yields, but not {listed(failed)}. Add "
-            f"{money(most, 4)} in cash, and read meets_all in place of meets_buffers."
-        )
-        notices.append(Notice("other-stress-fails", message))
-    if harmless := [name for name, each in stresses.items() if each.exhausting_move is None]:
-        reason = f"no move up to {_LARGEST_RISE:g} uses all the collateral"
-        notices.append(undefined(f"exhausting_move of {listed(harmless)}", reason))
-    return notices
+    book = Book([*Book.held(hedging, market).lines, *Book.held(posted, market).lines])
+    margined = np.arange(len(book.lines)) < len(hedge)
+    weights = np.append(np.ones(len(hedge)), _accepted(posted, haircuts))
+    pool = Pool(book, weights, margined, settled=book.values * margined)
+    policy = CollateralPolicy({}, stress_buffer, operational_buffer, inflation_buffer)
+    notices = [*hedging.notices, *posted.notices]
+    if hedging.total.pv01 <= 0:
+        message = "The hedge loses nothing as yields rise. Check its signs, and see stresses."
+        notices.append(Notice("no-loss-on-rise", message))
+    return _assess(pool, policy, rises, notices)
 
 
 def _accepted(collateral: Assets, haircuts: Mapping[str, float]) -> Array:
+    """The share of each piece of collateral that its haircut leaves."""
     accepted = {each.holding.name: 1.0 for each in collateral.holdings}
     for name, haircut in haircuts.items():
         require_known(name, accepted, "collateral", "haircuts", name)
@@ -221,15 +159,101 @@ def _accepted(collateral: Assets, haircuts: Mapping[str, float]) -> Array:
     return np.array(list(accepted.values()))
 
 
-def _input_notices(pv01: float, stress: float, operational: float | None) -> list[Notice]:
+def _assess(
+    pool: Pool, policy: CollateralPolicy, rises: Numbers, known: Sequence[Notice]
+) -> CollateralAdequacy:
+    paths = {name: _path(pool, MOVES[name]) for name in policy.buffers}
+    stresses = {name: _stress(paths[name], buffer) for name, buffer in policy.buffers.items()}
+    rise = stresses.pop("rates_rise")
+    rising = paths["rates_rise"]
+    exposures = [line.exposure for line in pool.book.lines]
+    notices = [
+        *known,
+        *policy.notices(has_inflation_risk=any(each.ie01 for each in exposures)),
+        *_repricing_notices(pool, rising, rise, rises),
+        *_stress_notices(rise, stresses),
+    ]
+    pv01s = np.array([each.dollar_duration * BASIS_POINT for each in exposures])
+    return CollateralAdequacy(
+        hedge_pv01=float(pv01s[pool.margined].sum()),
+        collateral_value=rising.at(0.0),
+        exhausting_rise=rise.exhausting_move,
+        required_rise=rise.buffer,
+        spare_rise=None if rise.exhausting_move is None else rise.exhausting_move - rise.buffer,
+        meets_stress_buffer=not rising.shortfall(0.0, policy.stress_buffer),
+        meets_buffers=rise.meets_buffer,
+        top_up=rise.top_up,
+        calls=_calls(pool, rising, [float(each) for each in rises], rise.buffer),
+        notices=tuple(notices),
+        stresses=stresses,
+    )
+
+
+def _path(pool: Pool, move: Callable[[float], Shock]) -> HeadroomPath:
+    rounding = _ROUNDING * float(np.abs(pool.book.bases).sum())
+    return HeadroomPath(lambda size: float(pool.after([move(size)]).sum()), rounding)
+
+
+def _stress(path: HeadroomPath, buffer: float) -> CollateralStress:
+    exhausting_move = path.exhausting_move(max(LARGEST_RISE, buffer))
+    return CollateralStress(exhausting_move, buffer, path.shortfall(0.0, buffer))
+
+
+def _calls(
+    pool: Pool, rising: HeadroomPath, rises: Sequence[float], buffer: float
+) -> list[CollateralCall]:
+    """The position after each rise, with the top-up that withstands a further `buffer`."""
+    margined_today = pool.after([Shock()])[0, pool.margined].sum()
+    calls = []
+    for rise in rises:
+        (parts,) = pool.after([parallel_shock(rise)])
+        call = float(margined_today - parts[pool.margined].sum())
+        collateral_value = float(margined_today + parts[~pool.margined].sum())
+        top_up = rising.shortfall(rise, rise + buffer)
+        calls.append(CollateralCall(rise, call, collateral_value, collateral_value - call, top_up))
+    return calls
+
+
+def _repricing_notices(
+    pool: Pool, rising: HeadroomPath, rise: CollateralStress, rises: Numbers
+) -> list[Notice]:
+    """Warn where durations and convexities are too little for moves as large as these."""
+    collateral = abs(rising.at(0.0))
+    reach = max(LARGEST_RISE, rise.buffer) if rise.exhausting_move is None else rise.exhausting_move
+    tested = [reach, rise.buffer, *rises, *(each + rise.buffer for each in rises)]
+    notices = pool.book.convexity_notices([parallel_shock(each) for each in tested], collateral)
+
+    # The cubic term that duration and convexity leave out, taking each holding as one payment.
+    quotes = pool.book.quotes
+    moving = quotes.rate != 0
+    third_derivative = float((quotes.convexity[moving] ** 2 / quotes.rate[moving]).sum())
+    overlooked = third_derivative * rise.buffer**3 / 6
+    if overlooked > _MATERIAL * collateral:
+        message = (
+            f"Duration and convexity understate the loss at a rise of {rise.buffer:g} by up to "
+            f"{money(overlooked, 3)}, against headroom of {money(rising.at(rise.buffer), 3)}. "
+            "Give the long instruments as cash flows before you rely on a pass."
+        )
+        notices.append(Notice("loss-understated", message))
+    return notices
+
+
+def _stress_notices(
+    rise: CollateralStress, stresses: Mapping[str, CollateralStress]
+) -> list[Notice]:
     notices = []
-    if pv01 <= 0:
-        message = "The hedge loses nothing as yields rise. Check its signs, and see stresses."
-        notices.append(Notice("no-loss-on-rise", message))
-    if stress < UK_STRESS_BUFFER:
-        message = f"stress_buffer is {stress:g}; UK guidance sets it at {UK_STRESS_BUFFER} or more."
-        notices.append(Notice("below-uk-guidance", message))
-    if operational is None:
-        message = "operational_buffer is taken as 0. UK guidance expects one beside stress_buffer."
-        notices.append(Notice("assumed", message))
+    if rise.exhausting_move is None:
+        reason = f"no rise up to {max(LARGEST_RISE, rise.buffer):g} uses all the collateral"
+        notices.append(undefined("exhausting_rise, like spare_rise,", reason))
+    failed = [name for name, each in stresses.items() if not each.meets_buffer]
+    if failed and rise.meets_buffer:
+        most = max(stresses[name].top_up for name in failed)
+        message = (
+            f"The collateral withstands a rise in yields, but not {listed(failed)}. Add "
+            f"{money(most, 4)} in cash, and read meets_all in place of meets_buffers."
+        )
+        notices.append(Notice("other-stress-fails", message))
+    if harmless := [name for name, each in stresses.items() if each.exhausting_move is None]:
+        reason = f"no move up to {LARGEST_RISE:g} uses all the collateral"
+        notices.append(undefined(f"exhausting_move of {listed(harmless)}", reason))
     return notices

@@ -1,0 +1,189 @@
+"""The one collateral test: what counts towards a fund's headroom, and the moves it must outlast.
+
+After a move in markets, with everything repriced, headroom is
+
+    cash + eligible sleeves × (1 - haircut) + what derivatives are worth - what is owed on repo
+
+It must stay at 0 or more at every size of each move, up to that move's buffer. `collateral.py`
+searches it for one fund. The optimizer takes it as linear constraints, and projections as weights.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from alm_engine.arrays import Array, Flags
+from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
+from alm_engine.notices import Notice
+from alm_engine.rates import Market, Shift, Shock
+from alm_engine.surplus import Assets, Book, Holding, parallel_shock
+from alm_engine.surplus.holdings import sleeve_of
+from alm_engine.surplus.revaluation import Line
+from alm_engine.wording import listed
+
+UK_STRESS_BUFFER = 0.025  # the least that UK guidance allows
+INFLATION_BUFFER = 0.005
+
+# Each gives the shock for a size of 0 or more. Inflation moves with nominal rates held, as in ie01.
+MOVES: dict[str, Callable[[float], Shock]] = {
+    "rates_rise": parallel_shock,
+    "rates_fall": lambda size: parallel_shock(-size),
+    "inflation_rise": lambda size: Shock(real=Shift.parallel(-size)),
+    "inflation_fall": lambda size: Shock(real=Shift.parallel(size)),
+}
+
+_HAIR = 1e-6  # of a buffer: constraints reach this far past it, so that rounding fails no fund
+_PIECE = 0.01  # the longest stretch of a move that one cubic stands for
+# From a cubic's values at four evenly spaced points to its four Bézier control points.
+_TO_BEZIER = np.array([[6, 0, 0, 0], [-5, 18, -9, 2], [2, -9, 18, -5], [0, 0, 0, 6]]) / 6
+# From those to the inner control points of its two halves, which lie closer to it, and its end.
+_HALVED = np.array([[2, 2, 0, 0], [1, 2, 1, 0], [0, 1, 2, 1], [0, 0, 2, 2], [0, 0, 0, 4]]) / 4
+
+
+@dataclass(frozen=True)
+class CollateralPolicy:
+    """What a fund may post, and the moves that it must withstand. All are decimals.
+
+    `eligible` gives the haircut of each sleeve that can be posted. Rates move either way by
+    `stress_buffer` plus `operational_buffer`, and breakeven inflation by `inflation_buffer`.
+    """
+
+    eligible: Mapping[str, float] = field(default_factory=dict)
+    stress_buffer: float = UK_STRESS_BUFFER
+    operational_buffer: float | None = None
+    inflation_buffer: float | None = None
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
+        for sleeve, haircut in self.eligible.items():
+            if not 0 <= haircut < 1:
+                message = "A haircut is a decimal from 0 to under 1, such as 0.02."
+                raise InputError(message, "eligible", sleeve)
+        for name in ("stress_buffer", "operational_buffer", "inflation_buffer"):
+            if (getattr(self, name) or 0) < 0:
+                raise InputError("A buffer is the size of a move. Give 0 or more.", name)
+
+    @property
+    def rate_buffer(self) -> float:
+        """The stress and operational buffers together."""
+        return self.stress_buffer + (self.operational_buffer or 0.0)
+
+    @property
+    def buffers(self) -> dict[str, float]:
+        """The size to withstand of each of `MOVES`."""
+        inflation = INFLATION_BUFFER if self.inflation_buffer is None else self.inflation_buffer
+        return {
+            "rates_rise": self.rate_buffer,
+            "rates_fall": self.rate_buffer,
+            "inflation_rise": inflation,
+            "inflation_fall": inflation,
+        }
+
+    def notices(self, has_inflation_risk: bool) -> list[Notice]:
+        """Warn of buffers that are thin, or that were left to a default."""
+        notices = []
+        if self.stress_buffer < UK_STRESS_BUFFER:
+            message = (
+                f"stress_buffer is {self.stress_buffer:g}; UK guidance sets it at "
+                f"{UK_STRESS_BUFFER} or more."
+            )
+            notices.append(Notice("below-uk-guidance", message))
+        if self.operational_buffer is None:
+            message = (
+                "operational_buffer is taken as 0. UK guidance expects one beside stress_buffer."
+            )
+            notices.append(Notice("assumed", message))
+        if self.inflation_buffer is None and has_inflation_risk:
+            notices.append(Notice("assumed", f"inflation_buffer is taken as {INFLATION_BUFFER}."))
+        return notices
+
+
+def counts_in_full(holding: Holding) -> bool:
+    """Cash, derivatives and repo count at their signed value, whatever their sleeve."""
+    return holding.is_overlay or getattr(holding, "type", "") in ("cash", "repo")
+
+
+def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
+    """The share of each holding's signed value that counts as headroom, with shape (holdings,)."""
+    weights = np.zeros(len(assets.holdings))
+    for place, valued in enumerate(assets.holdings):
+        holding = valued.holding
+        if counts_in_full(holding):
+            weights[place] = 1.0
+        elif (haircut := eligible.get(sleeve_of(holding))) is not None:
+            # A short position is a debt, which no haircut makes smaller.
+            weights[place] = 1.0 if valued.exposure.value < 0 else 1 - haircut
+    return weights
+
+
+def eligible_notices(assets: Assets, eligible: Mapping[str, float]) -> list[Notice]:
+    """Warn of an eligible sleeve that the fund does not hold, which may be a misspelling."""
+    missing = [sleeve for sleeve in eligible if sleeve not in assets.sleeves]
+    if not missing:
+        return []
+    message = (
+        f"The fund holds nothing in {listed(missing, repr, most=5)}, so that adds no collateral. "
+        f"Its sleeves are {listed(list(assets.sleeves), repr)}."
+    )
+    return [Notice("eligible-not-held", message)]
+
+
+def policy_notices(assets: Assets, policy: CollateralPolicy) -> list[Notice]:
+    """What to know about a policy, for a fund with these assets."""
+    return [*eligible_notices(assets, policy.eligible), *policy.notices(bool(assets.total.ie01))]
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The holdings that count towards headroom. Each array has a figure for each of `book`.
+
+    Those that are `margined` count as they stand, debts included. The rest are posted, and are
+    never worth less than 0. `settled` is the part of today's value that is left out.
+    """
+
+    book: Book
+    weights: Array
+    margined: Flags
+    settled: Array
+
+    @classmethod
+    def of_fund(cls, assets: Assets, market: Market | None, weights: Array) -> "Pool":
+        """The holdings of a whole fund whose `weights` are not 0, in their order."""
+        counted = [assets.holdings[place] for place in np.flatnonzero(weights)]
+        book = Book([Line.held(each, market) for each in counted])
+        in_full = np.array([counts_in_full(each.holding) for each in counted], bool)
+        return cls(book, weights[weights != 0], in_full | (book.values < 0), np.zeros(len(counted)))
+
+    def after(self, shocks: Sequence[Shock]) -> Array:
+        """What each holding adds to headroom after each shock, with shape (shocks, holdings)."""
+        changes = np.array([self.book.changes(shock) for shock in shocks])
+        values = self.book.values - self.settled + changes
+        return np.where(self.margined, values, np.maximum(values, 0)) * self.weights
+
+
+def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolicy) -> Array:
+    """The test as linear constraints, in money, with shape (rows, holdings).
+
+    A fund with `units` of each holding passes if `rows @ units >= 0`. Each move is cut into pieces
+    that are short enough to be cubics. A cubic is never below the least of its Bézier control
+    points, so the rows hold those, and headroom cannot dip below 0 between them.
+    """
+    weights = headroom_weights(assets, policy.eligible)
+    pool = Pool.of_fund(assets, market, weights)
+    (today,) = pool.after([Shock()])
+    rows = [today]
+    for name, buffer in policy.buffers.items():
+        pieces = int(np.ceil(buffer / _PIECE - _HAIR))
+        if not pieces:
+            continue
+        sizes = np.linspace(0, buffer * (1 + _HAIR), 3 * pieces + 1)[1:]
+        along = np.vstack((today, pool.after([MOVES[name](size) for size in sizes.tolist()])))
+        if (along == today).all():
+            continue
+        for first in range(0, 3 * pieces, 3):
+            rows.extend(_HALVED @ _TO_BEZIER @ along[first : first + 4])
+    by_holding = np.zeros((len(rows), len(weights)))
+    by_holding[:, weights != 0] = rows
+    return by_holding
