@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+import time
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -14,11 +15,13 @@ def main(names: list[str]) -> int:
     all_met = True
     for name in names or found:
         print(f"\n{name}")
+        started = time.perf_counter()
         module = importlib.import_module(f"benchmarks.bench_{name}")
         with threadpool_limits(1):
             for figure in module.figures():
                 print(f"  {figure}", flush=True)
                 all_met &= figure.met
+        print(f"  ({time.perf_counter() - started:.0f} s)")
     return 0 if all_met else 1
 
 

@@ -1,4 +1,4 @@
-"""Ten times the rows cost at most twelve times the time, for each long kind of file."""
+"""Reading time grows in line with the rows, for each long kind of file."""
 
 from functools import partial
 

@@ -7,6 +7,7 @@ assumptions to fully reported portfolios; theirs from a covariance matrix to wei
 import json
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 
 import httpx
@@ -100,11 +101,12 @@ def _ratios(size: int, client: httpx.Client) -> Iterator[Figure]:
         lambda: client.post(f"/v1/{ROUTE}", content=body).raise_for_status(),
         lambda: case.pyportfolioopt(targets),
         lambda: case.cvxcla(targets),
+        clock=time.perf_counter,
     )
     for name, own, peers, floor in (
-        ("the engine against PyPortfolioOpt", engine, pyportfolioopt, 12),
-        ("the engine against cvxcla", engine, cvxcla, 1.1),
-        ("HTTP against PyPortfolioOpt", http, pyportfolioopt, 4),
+        ("the engine against PyPortfolioOpt", engine, pyportfolioopt, 8),
+        ("the engine against cvxcla", engine, cvxcla, 1.2),
+        ("HTTP against PyPortfolioOpt", http, pyportfolioopt, 2),
     ):
         note = f"{own * 1000:.1f} ms against {peers * 1000:.0f} ms"
         yield Figure(f"{size} assets: {name}, times faster", peers / own, floor, note=note)

@@ -1,8 +1,14 @@
 """Forty years of monthly curves against a century of monthly payments."""
 
+import os
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from alm_engine.liabilities import CashFlowLiability, Phase, Shape, Tranche
 from alm_engine.rates import Market, flat_curve, zero_curve
@@ -10,6 +16,8 @@ from alm_engine.surplus import surplus_history
 from benchmarks.harness import LINEAR, Figure, best_seconds
 
 MONTHS, TENORS, PAYMENTS = 480, 200, 1200
+ROOT = Path(__file__).parents[1]
+RELEASE = "2ff738e"  # version 0.2.0
 
 
 def _markets(periods: int) -> list[Market]:
@@ -37,7 +45,28 @@ def _history(periods: int, shape: Shape, *indexation: Phase) -> Callable[[], obj
     return lambda: surplus_history(liability, markets, returns, period_years=1 / 12, shape=shape)
 
 
+def _fixed_seconds(engine: Path) -> float:
+    """Time the fixed history in a process that imports the engine from this folder."""
+    command = [sys.executable, "-m", __spec__.name]
+    env = os.environ | {"PYTHONPATH": str(engine)}
+    return float(subprocess.check_output(command, cwd=ROOT, env=env))
+
+
+def _against_the_release() -> Iterator[Figure]:
+    archive = subprocess.run(["git", "archive", RELEASE, "engine"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        print(f"  Skipped the comparison with 0.2.0: this checkout lacks commit {RELEASE}.")
+        return
+    with TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        released = _fixed_seconds(Path(folder, "engine"))
+    today = _fixed_seconds(ROOT / "engine")
+    note = f"{today * 1e3:.0f} ms against {released * 1e3:.0f} ms"
+    yield Figure("fixed: time over that of version 0.2.0", today / released, at_most=1, note=note)
+
+
 def figures() -> Iterator[Figure]:
+    yield from _against_the_release()
     cases = {"fixed": (), "indexed with a cap": (Phase(cap=0.05),)}
     for name, indexation in cases.items():
         runs = (_history(periods, "constant", *indexation) for periods in (MONTHS, 10 * MONTHS))
@@ -46,3 +75,8 @@ def figures() -> Iterator[Figure]:
         yield Figure(
             f"{name}: time for ten times the periods", long / short, at_most=LINEAR, note=note
         )
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        print(*best_seconds(_history(MONTHS, "constant")))

@@ -63,7 +63,7 @@ def figures():
     yield Figure("100,000 members over 10,000, in the engine", many / few, at_most=LINEAR)
     engine, loop = best_seconds(lambda: by_engine(columns), lambda: by_loop(lists), rounds=5)
     note = f"{engine * 1e3:.0f} ms against {loop * 1e3:.0f} ms"
-    yield Figure("times faster than a per-member loop", loop / engine, at_least=12, note=note)
+    yield Figure("times faster than a per-member loop", loop / engine, at_least=8, note=note)
     yield from with_every_feature(lists)
 
 

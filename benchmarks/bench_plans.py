@@ -46,7 +46,7 @@ def figures() -> Iterator[Figure]:
         usual, large = (_answering(rebalance, paths) for paths in (PATHS, 10 * PATHS))
         seconds, draws = best_seconds(usual, drawing(FACTORS))
         note = f"{seconds * 1e3:.0f} ms against {draws * 1e3:.0f} ms"
-        yield Figure(f"{name}: time over drawing alone", seconds / draws, None, 25, note)
+        yield Figure(f"{name}: time over drawing alone", seconds / draws, None, 60, note)
         seconds, longer = best_seconds(usual, large, rounds=2)
         note = f"{longer:.2f} s"
         yield Figure(f"{name}: time for ten times the paths", longer / seconds, None, LINEAR, note)

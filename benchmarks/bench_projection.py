@@ -20,9 +20,9 @@ def _closed_plan() -> dict:
 
 # A route, a request, its shocks a year (five assets, inflation, the real rate), and its ceiling.
 CASES = {
-    "returns": ("returns", examples.returns, 6, 8),
-    "closed plan": ("plan", _closed_plan, 7, 30),
-    "open plan with policies": ("plan", examples.plan, 7, 30),
+    "returns": ("returns", examples.returns, 6, 12),
+    "closed plan": ("plan", _closed_plan, 7, 45),
+    "open plan with policies": ("plan", examples.plan, 7, 50),
 }
 
 

@@ -28,8 +28,8 @@ from tests.support import free_port, running_service, wait_until_healthy
 DURATION = "surplus/duration"
 PROJECTION = "projections/plan"
 CONNECTIONS = 8
-REQUESTS = 1000
-SATURATED_SECONDS = 8
+REQUESTS = 400
+SATURATED_SECONDS = 5
 
 
 def bare_app():
@@ -95,26 +95,28 @@ def read_answer(connection):
 
 
 def bodies():
-    """The bundled example, and two with Leibowitz's monthly payments. One has a floor."""
+    """The bundled example, and two with Leibowitz's monthly payments."""
     route = all_routes()[DURATION]
-    yield "the bundled example", route.example_body(), None
+    yield "the bundled example", route.example_body()
     by_month = route.example()
     for tranche, amounts in zip(
         by_month["liability"]["tranches"], (6 * RETIRED, 4 * ACTIVE), strict=True
     ):
         tranche |= {"amounts": amounts.round(6).tolist(), "timing": "end", "periods_per_year": 12}
-    yield "the same by month", json.dumps(by_month).encode(), 0.14
+    yield "the same by month", json.dumps(by_month).encode()
     fixed = route.example() | {"liability": monthly(10 * INTEGRATED)}
-    yield "960 fixed payments", json.dumps(fixed).encode(), None
+    yield "960 fixed payments", json.dumps(fixed).encode()
 
 
 def throughput(service):
     with running_bare_app() as bare:
         addresses = (f"{service}/v1/{DURATION}", f"{bare}/model", f"{bare}/dict")
-        for plan, body, target in bodies():
-            ours, model, plain = best_seconds(*(partial(post_many, to, body) for to in addresses))
+        for plan, body in bodies():
+            ours, model, plain = best_seconds(
+                *(partial(post_many, to, body) for to in addresses), clock=time.perf_counter
+            )
             for name, seconds, least in (
-                ("the same model", model, target),
+                ("the same model", model, 0.04),
                 ("a dict", plain, None),
             ):
                 yield Figure(

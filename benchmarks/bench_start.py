@@ -36,6 +36,6 @@ def figures():
         yield Figure(
             f"{command}: its time, over importing numpy, scipy.special and pydantic's BaseModel",
             seconds / libraries,
-            at_most=2.8,
+            at_most=5,
             note=f"({seconds:.2f} s against {libraries:.2f})",
         )

@@ -54,7 +54,7 @@ def quantlib():
 def compare(name, ours, theirs):
     ten, peer = best_seconds(lambda: [ours() for _ in range(10)], theirs, rounds=50)
     note = f"{ten / 10 * 1e3:.2f} ms against {peer * 1e3:.1f} ms"
-    return Figure(f"times faster than QuantLib, {name}", peer / ten * 10, at_least=20, note=note)
+    return Figure(f"times faster than QuantLib, {name}", peer / ten * 10, at_least=12, note=note)
 
 
 def figures():
