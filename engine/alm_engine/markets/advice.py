@@ -8,6 +8,7 @@ from alm_engine.arrays import Array
 from alm_engine.markets.model import MarketModel
 from alm_engine.notices import Notice
 
+DRIFT_YEARS = 30  # over which mean rates are judged, where no horizon is given
 _FAR_DRIFT = 0.02
 _HIGH_RATIO = 1.0
 _NOTABLE_RATIO = 0.5  # too high if correlations alone have raised it by `_COMPOUNDED`

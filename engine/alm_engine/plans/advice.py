@@ -2,8 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterable
 
+import numpy as np
+
+from alm_engine.liabilities import CashFlowLiability
 from alm_engine.markets import MarketModel, model_notices
+from alm_engine.markets.advice import DRIFT_YEARS
 from alm_engine.notices import Notice
+from alm_engine.plans.convexity import convexity_notices
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve, is_limited
 from alm_engine.surplus import QuotedHolding
 from alm_engine.wording import listed, money
@@ -59,12 +64,21 @@ def classes_not_followed(sleeves: PlanSleeves, classes: Collection[str]) -> list
     ]
 
 
-def notices_under(sleeves: PlanSleeves, model: MarketModel, opening: float) -> tuple[Notice, ...]:
-    """All that a user of one year's figures should know. `opening` is the model's liability."""
+def notices_under(
+    sleeves: PlanSleeves, model: MarketModel, opening: float, drift_years: int = DRIFT_YEARS
+) -> tuple[Notice, ...]:
+    """Gather all that a user of the model's figures should know.
+
+    `opening` is the liability as the model values it. A drift in rates is judged over `drift_years`
+    even for one year's figures, because a mix that is chosen again each year bets on it each year.
+    """
     every = (sleeves.liability, *sleeves.held.values(), *sleeves.candidates.values())
     types = {factor.type for factor in model.factors}
     classes = {factor.name for factor in model.factors if factor.type == "asset"}
-    notices = [*sleeves.notices, *model_notices(model, 1), *classes_not_followed(sleeves, classes)]
+    notices = [*sleeves.notices, *model_notices(model, drift_years)]
+    notices += classes_not_followed(sleeves, classes)
+    notices += convexity_notices(every[1:], sleeves.liability, sleeves.market)
+    notices += _margin_notices(sleeves, model)
     for type, follows, risk in (
         ("real_rate", follows_rates, "real rates"),
         ("inflation", follows_inflation, "expected inflation"),
@@ -81,6 +95,29 @@ def notices_under(sleeves: PlanSleeves, model: MarketModel, opening: float) -> t
         )
         notices.append(Notice("caps-valued-by-model", message))
     return tuple(notices)
+
+
+def _margin_notices(sleeves: PlanSleeves, model: MarketModel) -> list[Notice]:
+    """Warn where a spread on the liability follows credit only because nobody said otherwise."""
+    liability = sleeves.plan.liability
+    is_unstated = isinstance(liability, CashFlowLiability) and liability.spread_sensitive is None
+    if not (is_unstated and follows_spreads(sleeves.liability)):
+        return []
+    exposures = np.zeros(len(model.factors))
+    for stream in sleeves.liability.streams:
+        terms = np.maximum(stream.pricing.schedule.times - 1, 0)
+        to_spread = model.durations(terms, spread_sensitive=True) - model.durations(terms)
+        exposures += stream.pricing.present_values @ to_spread
+    cash = np.exp(sleeves.market.discount_rates(np.ones(1))[0])
+    if not (volatility := float(cash * np.sqrt(model.variances(exposures)))):
+        return []
+    message = (
+        "The liability has a spread, so it is taken to move with credit spreads. That alone gives "
+        f"it a volatility of about {money(volatility, 3)} a year, which credit would seem to "
+        "hedge. Set its spread_sensitive to false if the spread is an actuary's margin, or to true "
+        "if it is that of corporate bonds."
+    )
+    return [Notice("margin-follows-credit", message)]
 
 
 def unearned_spreads(sleeves: PlanSleeves) -> list[Notice]:

@@ -10,6 +10,7 @@ from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.optimization.moments import normal_tails, variance
 from alm_engine.plans.advice import notices_under
+from alm_engine.plans.backtest import Backtest
 from alm_engine.plans.sleeves import LIABILITY, PlanSleeves
 from alm_engine.plans.year import one_year_gains
 from alm_engine.surplus import FundedStatus, Plan
@@ -21,16 +22,6 @@ class VolatilityContributions:
 
     by_factor: dict[str, float]
     by_sleeve: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Backtest:
-    """How often a loss passed the value at risk of the steps before it, and Kupiec's p-value."""
-
-    observations: int
-    exceptions: int
-    expected: float
-    p_value: float
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ class Sleeve:
     notional: float | None = None
     places: Sequence[int] = ()
     dollar_durations: tuple[float, float] = (0.0, 0.0)  # to real rates and inflation; a class has 0
+    by_durations: Sequence[Line] = ()  # what some of the payments stand in for, never scaled
 
     @property
     def is_overlay(self) -> bool:
@@ -259,7 +260,7 @@ def _liability(plan: Plan, market: Market) -> Sleeve:
     _, payments = zero_coupons([lines[0].exposure], market)
     if payments.indexed.any():
         _require_inflation(market, "The liability")
-    return Sleeve(LIABILITY, value, payments, dollar_durations=durations)
+    return Sleeve(LIABILITY, value, payments, dollar_durations=durations, by_durations=lines)
 
 
 def _dollar_durations(exposure: Exposure) -> tuple[float, float]:
@@ -294,6 +295,7 @@ def _sleeves(
         values[assets.securities.places] = assets.securities.dollars.value
     followed: list[dict[str, float]] = [{} for _ in assets.sleeves]
     streams: list[list[Stream]] = [[] for _ in assets.sleeves]
+    by_durations: list[list[Line]] = [[] for _ in assets.sleeves]
     quoted, by_rules, in_classes = [], [], set()
     for place, each in enumerate(assets.holdings):
         holding, number = each.holding, numbers[place]
@@ -314,6 +316,8 @@ def _sleeves(
         else:
             _require_usual_terms(each.exposure, list_name, place)
             quoted.append(place)
+            if _moves_with_curves(each.exposure) or each.exposure.dollar_convexity:
+                by_durations[number].append(Line.held(each, market))
     payments, starts = _payments(assets, market, numbers, quoted, by_rules)
     return {
         name: Sleeve(
@@ -327,6 +331,7 @@ def _sleeves(
             _dollar_durations(
                 total_exposure(assets.holdings[each] for each in places if each not in in_classes)
             ),
+            by_durations[number],
         )
         for number, (name, places) in enumerate(assets.sleeves.items())
     }

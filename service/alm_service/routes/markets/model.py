@@ -7,6 +7,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from alm_engine import InputError
 from alm_engine import markets as engine
+from alm_engine.markets.advice import DRIFT_YEARS
 from alm_engine.markets.estimation.from_history import TENORS
 from alm_engine.markets.estimation.results import RATE_FACTORS
 from alm_engine.notices import undefined
@@ -36,7 +37,6 @@ MAX_MARKETS = 20_000
 MAX_FITTED_TENORS = 60
 MAX_CLASSES = MAX_FACTORS - len(RATE_FACTORS) - 3  # beside inflation, prices and spread
 CLASSES = Limit("The number of classes in the assumptions", MAX_CLASSES, "Merge or drop some.")
-HORIZON = 30
 
 _Returns = Annotated[PeriodReturns, Field(max_length=MAX_MARKETS)]
 _OF_HISTORY = ("returns", "premiums", "spreads", "spread_tenor", "tenors", "rate_factors")
@@ -150,7 +150,7 @@ class MarketModelFit(Output):
         description="The highest Sharpe ratio of any mix of the factors, long or short."
     )
     rate_drift: Series = Field(
-        description=f"For years 0 to {HORIZON}, how far the mean one-year nominal rate stands "
+        description=f"For years 0 to {DRIFT_YEARS}, how far the mean one-year nominal rate stands "
         "above the forward rate of whichever market the model is used with, decimal."
     )
     assumed: list[str] = Field(description="What the data did not settle, and how it was set.")
@@ -193,12 +193,12 @@ def estimate_market_model(request: MarketModelRequest) -> MarketModelResult:
             vars(estimate)
             | {
                 "best_sharpe_ratio": None if math.isinf(best) else best,
-                "rate_drift": model.rate_drift(range(HORIZON + 1)),
+                "rate_drift": model.rate_drift(range(DRIFT_YEARS + 1)),
             }
         ),
         warnings=as_warnings(
             estimate.notices,
-            engine.model_notices(model, HORIZON),
+            engine.model_notices(model, DRIFT_YEARS),
             [riskless] if math.isinf(best) else [],
         ),
         conventions={

@@ -42,12 +42,14 @@ class MarketHistory(Input):
     markets: list[Market] = Field(
         min_length=3,
         max_length=MAX_MARKETS,
-        description="Oldest first, evenly spaced. One step lies between each two.",
+        description="Oldest first, evenly spaced. One step lies between each two. Give each its "
+        "`valuation_date` and, if the plan is indexed, its price index.",
     )
     returns: dict[Name, _Returns] = Field(
         default={},
         max_length=MAX_FACTORS,
-        description="By asset class, the total return over each step, decimal.",
+        description="By asset class, the total return over each step, decimal. A class counts by "
+        "its return over the cash rate of the step's opening market.",
     )
     backtest_window: Annotated[Count, Field(ge=1)] | None = optional(
         "Test each loss against the value at risk of so many steps before it."
@@ -85,7 +87,8 @@ class VolatilityContributions(Output):
     """Two splits of `volatility`, in money. Each adds up to it, and a hedge's part is negative."""
 
     by_factor: dict[str, float] = Field(
-        description="By the model's factors or, from history, `rates`, `inflation` and each class."
+        description="By the model's factors or, from history, `rates`, `inflation`, `prices` (for "
+        "an indexed plan, if the markets have a price index) and each class."
     )
     by_sleeve: dict[str, float] = Field(description="By sleeve, and then `liability`.")
 
@@ -95,7 +98,9 @@ class Backtest(Output):
 
     observations: int = Field(description="How many losses were tested.")
     exceptions: int = Field(description="How many were above the value at risk.")
-    expected: float = Field(description="How many should be, at `confidence`.")
+    expected: float = Field(
+        description="How many should be. A short window makes that more than `confidence` suggests."
+    )
     p_value: float = Field(
         description="Kupiec's: the chance of a count this far from `expected`. Under 0.05, doubt "
         "the value at risk."
@@ -145,6 +150,8 @@ def measure_plan_risk(request: PlanRiskRequest) -> PlanRiskResult:
     conventions = {
         "horizon": f"One step of the history, of which there are {len(markets) - 1}.",
         "revaluation": "Each step's change in zero rates is added to today's, with no ageing.",
+        "returns": "A class counts by its return over cash, and the price index by its rise over "
+        "what the step's opening market expected.",
         "tails": f"At {confidence * 100:g}%, of the losses themselves.",
     }
     return PlanRiskResult.of(risk, risk.notices, conventions)

@@ -1,0 +1,100 @@
+"""Warnings about what a history of markets leaves out of a plan's risk, or has too little of."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from alm_engine.liabilities.past_inflation import index_notices
+from alm_engine.notices import Notice
+from alm_engine.plans.advice import follows_inflation, follows_spreads, left_out
+from alm_engine.plans.past_moves import PastMoves
+from alm_engine.plans.sleeves import PlanSleeves, Sleeve
+from alm_engine.wording import money
+
+_FEW_IN_TAIL = 5
+_UNEVEN = 5  # times the usual step; a long weekend is 4 days
+_STALE = 0.25  # years for which a monthly index never stands still
+
+
+def history_notices(sleeves: PlanSleeves, past: PastMoves, confidence: float) -> list[Notice]:
+    """Gather all that a user of this history's figures should know."""
+    every = [*sleeves.held.values(), sleeves.liability]
+    why = "a history holds spreads still. Use a model with a spread factor"
+    notices = left_out(every, follows_spreads, "credit spreads", why)
+    if not past.has_breakevens:
+        why = "the history has none, so real rates move as nominal ones do. Add it to each market"
+        notices += left_out(every, follows_inflation, "inflation", why)
+    if any(map(follows_inflation, every)):
+        notices += _of_prices(every, past)
+    if any(each.liability_curve or each.liability_inflation for each in past.markets):
+        message = (
+            "The history's liability_curve and liability_inflation are not used: today's move "
+            "with the market's own curves."
+        )
+        notices.append(Notice("no-effect", message))
+    return [*notices, *_of_cash(sleeves, past), *_of_steps(past, confidence)]
+
+
+def _of_prices(every: Sequence[Sleeve], past: PastMoves) -> Iterator[Notice]:
+    known = past.has_prices
+    if not known.all():
+        steps = f"{(~known).sum():,} of the history's {past.steps:,} steps lack"
+        why = (
+            f"{steps if known.any() else 'the history lacks'} a level of it. Give each market its "
+            "price_index"
+        )
+        yield from left_out(every, follows_inflation, "surprises in the price index", why)
+    if not known.any():
+        return
+    if not past.knows_expected_inflation:
+        message = (
+            "Each step's inflation is measured against the history's own mean. To measure it "
+            "against what was expected, give each market its valuation_date, and its inflation or "
+            "real_curve."
+        )
+        yield Notice("assumed", message)
+    lengths = np.ones(past.steps) if past.lengths is None else past.lengths
+    steepest = int(np.nanargmax(np.abs(past.log_inflation) / np.maximum(lengths, 1)))
+    yield from index_notices(math.exp(past.log_inflation[steepest]), float(lengths[steepest]))
+    if past.knows_expected_inflation and lengths.sum() > _STALE and not past.log_inflation.any():
+        message = (
+            "The price index is the same in every market of the history, so all the inflation "
+            "that was expected counts as a surprise. Give each market its own day's level."
+        )
+        yield Notice("check-index", message)
+
+
+def _of_cash(sleeves: PlanSleeves, past: PastMoves) -> Iterator[Notice]:
+    """Without dates there is no cash return to take from a class's own."""
+    in_classes = sum(sum(each.classes.values()) for each in sleeves.held.values())
+    if past.lengths is not None or not in_classes:
+        return
+    year = np.ones(1)
+    rate = float(np.mean([np.expm1(each.discount_rates(year)) for each in past.markets[:-1]]))
+    if rate:
+        message = (
+            "The history's markets have no dates, so its returns are taken as returns over cash. "
+            "If they are total returns, the expected change is too high and the value at risk too "
+            f"low, by about {money(in_classes * rate, 3)} for yearly steps, or a twelfth of that "
+            "for monthly ones. Give each market its valuation_date."
+        )
+        yield Notice("no-valuation-date", message)
+
+
+def _of_steps(past: PastMoves, confidence: float) -> Iterator[Notice]:
+    if (tail := round(past.steps * (1 - confidence), 9)) < _FEW_IN_TAIL:
+        message = (
+            f"Of {past.steps} steps, {tail:.3g} lie in the tail, so the value at risk and expected "
+            "shortfall rest on very few. Give a longer history, or a lower confidence."
+        )
+        yield Notice("short-history", message)
+    dates = (each.valuation_date for each in past.markets)
+    days = [(later - day).days for day, later in pairwise(dates) if day and later]
+    if days and max(days) > _UNEVEN * (usual := float(np.median(days))):
+        message = (
+            f"The usual step is {usual:g} days and the longest is {max(days)}, yet each counts as "
+            "one. Fill the gap, or give evenly spaced markets."
+        )
+        yield Notice("uneven-steps", message)

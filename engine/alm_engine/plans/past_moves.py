@@ -1,0 +1,165 @@
+"""A history of markets, read as the moves from each market to the next.
+
+Today's plan is repriced under each move with no ageing, so its payments earn no interest and no
+expected inflation. To be measured alike, every other move counts only beyond what the step's
+opening market expected: an asset class by its return over cash, and prices by their surprise.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from alm_engine.arrays import Array, Flags, Numbers
+from alm_engine.checks import series
+from alm_engine.errors import InputError
+from alm_engine.rates import Compounding, Market, Shift, Shock
+from alm_engine.rates.calendar import Clock, day_numbers
+from alm_engine.rates.tenors import SAME_TIME
+
+CURVE_FACTORS = ("rates", "inflation")
+
+
+@dataclass(frozen=True, eq=False)
+class PastMoves:
+    """Markets, oldest first, and each asset class's total return over every step, as decimals."""
+
+    markets: Sequence[Market]
+    returns: Mapping[str, Array]
+
+    @classmethod
+    def of(cls, markets: Sequence[Market], returns: Mapping[str, Numbers]) -> "PastMoves":
+        """Check that the markets are in order and alike, and that the returns fit their steps."""
+        _check_markets(markets)
+        steps = len(markets) - 1
+        for name, values in returns.items():
+            if name in CURVE_FACTORS:
+                raise InputError(
+                    f"The curves' own risk is reported as {name!r}. Give this class another name.",
+                    *("returns", name),
+                )
+            if len(values) != steps:
+                raise InputError(
+                    f"{name!r} has {len(values)} returns, and the markets have {steps} steps. Give "
+                    "the return from each market to the next.",
+                    *("returns", name),
+                )
+        return cls(markets, {name: series(each, "returns", name) for name, each in returns.items()})
+
+    @property
+    def steps(self) -> int:
+        """The number of moves, which is one less than the number of markets."""
+        return len(self.markets) - 1
+
+    @property
+    def has_breakevens(self) -> bool:
+        """Whether the markets say what inflation they expected."""
+        return self.markets[0].inflation_source is not None
+
+    @cached_property
+    def lengths(self) -> Array | None:
+        """Each step's length in calendar years, or `None` if fewer than two markets are dated.
+
+        Markets are evenly spaced, so those with no date are placed by those that have one.
+        """
+        dates = {place: each.valuation_date for place, each in enumerate(self.markets)}
+        dated = {place: date for place, date in dates.items() if date}
+        if len(dated) < 2:
+            return None
+        places = np.array(list(dated))
+        times = Clock(min(dated.values())).times(day_numbers(dated.values()))
+        between = np.diff(times) / np.diff(places)
+        lengths = np.full(self.steps, float(np.median(between)))
+        lengths[places[0] : places[-1]] = between.repeat(np.diff(places))
+        return lengths
+
+    def excess_returns(self) -> Array:
+        """Find each class's return less that of cash on the opening curve: (steps, classes)."""
+        total = np.reshape([*self.returns.values()], (len(self.returns), self.steps)).T
+        if self.lengths is None or not self.returns:
+            return total
+        opening = zip(self.markets, self.lengths[:, None], strict=False)
+        cash = np.expm1([length * market.discount_rates(length) for market, length in opening])
+        excess: Array = total - cash
+        return excess
+
+    @cached_property
+    def log_inflation(self) -> Array:
+        """The change in the log price index over each step, or NaN where an end has no level."""
+        return np.diff(np.log([each.index_level or np.nan for each in self.markets]))
+
+    @property
+    def has_prices(self) -> Flags:
+        """Which steps have a level of the price index at both ends."""
+        return ~np.isnan(self.log_inflation)
+
+    @property
+    def knows_expected_inflation(self) -> bool:
+        """Whether each step's inflation can be set against its opening breakeven."""
+        return self.has_breakevens and self.lengths is not None
+
+    def price_surprises(self) -> Array:
+        """Find each step's log inflation less what was expected, or 0 where it is not known.
+
+        Where the history cannot say what was expected, its own mean inflation stands in.
+        """
+        known = self.has_prices
+        if not known.any():
+            return np.zeros(self.steps)
+        lengths = np.ones(self.steps) if self.lengths is None else self.lengths
+        if self.knows_expected_inflation:
+            opening = zip(self.markets, lengths[:, None], strict=False)
+            expected = np.concatenate([it.expected_log_inflation(term) for it, term in opening])
+        else:
+            expected = lengths * self.log_inflation[known].sum() / lengths[known].sum()
+        return np.where(known, self.log_inflation - expected, 0.0)
+
+    def price_shifts(self) -> list[Shift]:
+        """Give each surprise as a move in the log index by term. It builds up through its step."""
+        lengths = np.full(self.steps, SAME_TIME) if self.lengths is None else self.lengths
+        pairs = zip(lengths.tolist(), self.price_surprises().tolist(), strict=True)
+        return [Shift(np.array([0, length]), np.array([0, surprise])) for length, surprise in pairs]
+
+    def curve_shocks(self, compounding: Compounding) -> list[Shock]:
+        """Find each step's change in zero rates, as `compounding` quotes them."""
+        return [_curve_shock(*pair, compounding) for pair in pairwise(self.markets)]
+
+
+def _check_markets(markets: Sequence[Market]) -> None:
+    if len(markets) < 3:
+        raise InputError("A volatility needs two steps. Give 3 markets or more.", "markets")
+    last = None
+    for index, market in enumerate(markets):
+        if bool(market.inflation_source) != bool(markets[0].inflation_source):
+            raise InputError(
+                "Some markets have inflation and some do not. Give inflation or real_curve in "
+                "all of them, or in none.",
+                *("markets", index, "inflation"),
+            )
+        day = market.valuation_date
+        if day and last and day <= last:
+            raise InputError(
+                f"{day} is not after {last}. Give the markets oldest first, one for each day.",
+                *("markets", index, "valuation_date"),
+            )
+        last = day or last
+
+
+def _curve_shock(before: Market, after: Market, compounding: Compounding) -> Shock:
+    """Find the change in nominal and real zero rates, at the two markets' own tenors."""
+
+    def change(tenors: Array, indexed: bool) -> Array:
+        was = before.discount_rates(tenors) - indexed * before.breakeven_rates(tenors)
+        now = after.discount_rates(tenors) - indexed * after.breakeven_rates(tenors)
+        return compounding.from_continuous(now) - compounding.from_continuous(was)
+
+    tenors = np.union1d(before.curve.tenors, after.curve.tenors)
+    nominal = Shift(tenors, change(tenors, False))
+    if not (before.inflation_source and after.inflation_source):
+        return Shock(nominal, nominal)
+    own = np.union1d(before.inflation_source.tenors, after.inflation_source.tenors)
+    breakeven = Shift(own, change(own, False) - change(own, True))
+    both = np.union1d(tenors, own)
+    return Shock(nominal, Shift(both, nominal.at(both) - breakeven.at(both)))
