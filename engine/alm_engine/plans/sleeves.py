@@ -303,7 +303,9 @@ def _sleeves(
             continue
         values[place] = each.exposure.value
         if isinstance(holding, CashFlowHolding):
-            stream = Line.held(each, market).stream if holding.tranche.follows_inflation else None
+            # An amount that is paid over a span is divided at a year's end, as the liability's is.
+            has_rules = holding.tranche.follows_inflation or holding.tranche.paid_over
+            stream = Line.held(each, market).stream if has_rules else None
             if stream and stream.pricing.payments.any():
                 streams[number].append(stream)
                 by_rules.append(place)

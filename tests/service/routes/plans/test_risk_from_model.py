@@ -233,3 +233,10 @@ def test_a_future_with_no_durations_must_follow_a_class(api, label):
 def test_a_holding_that_looks_like_a_class_and_follows_none_draws_a_warning(api, held):
     answer = api.ok(ROUTE, scheme(tranche(), holdings=[equity(1, sleeve="shares"), held]))
     assert "risk-left-out" in codes(answer)
+
+
+def test_fixed_amounts_that_are_paid_across_the_years_end_match_themselves(api):
+    benefits = tranche(as_of="2025-05-31", paid_over=1)
+    answer = api.ok("plans/risk", scheme(benefits, holdings=[benefits | {"type": "cash_flows"}]))
+    assert answer["volatility"] == 0
+    assert answer["expected_change"] == pytest.approx(0, abs=1e-10)
