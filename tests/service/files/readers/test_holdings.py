@@ -172,3 +172,21 @@ def test_two_durations_that_differ():
     assert "columns=duration:4" in warning(answer, "several-columns")
     assert "several-columns" not in codes(read("holdings", content.format(8.3)))
     assert "several-columns" not in codes(read("holdings", content.format(5), columns="duration:4"))
+
+
+@pytest.mark.parametrize("query", [{}, {"convention": "uk_gilt"}])
+@pytest.mark.parametrize(
+    ("row", "spread_duration"),
+    [
+        ("Global fund,High Yield Credit,100,4.2,", 4.2),
+        ("Sterling corporate bond fund,Bonds,100,7,", 7),
+        ("Loans,Private credit,100,3,", 3),
+        ("Floaters,Corporate bonds,100,0.2,4", 4),
+        ("Hedged,Corporate bonds,100,6,0", 0),
+        ("Credit Bank gilt fund,Gilts,100,15,", None),
+        ("Credit Bank property fund,Property,100,2,", None),
+    ],
+)
+def test_credit_moves_with_spreads(row, spread_duration, query):
+    (found,) = holdings(f"Name,Type,Value,Duration,Spread duration\n{row}", **query).values()
+    assert found.get("spread_duration") == spread_duration

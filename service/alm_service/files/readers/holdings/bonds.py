@@ -3,7 +3,7 @@
 import re
 
 from alm_engine.securities import quotes
-from alm_service.files.readers.holdings.kinds import may_be_a_bond, mentions_inflation
+from alm_service.files.readers.holdings.kinds import is_credit, may_be_a_bond, mentions_inflation
 from alm_service.files.readers.holdings.options import Fields
 from alm_service.files.readers.holdings.terms import Entry
 
@@ -23,10 +23,6 @@ _OBSTACLES = {
 _CALLABLE = re.compile(rf"{_UNLESS_DENIED}(?:callables?|putt?able)\b")
 _NO_COUPON = re.compile(r"\b(?:t?bills?|strips?|zeros?|discount notes?|commercial paper)\b")
 _BILL = re.compile(r"(?:(?:u ?s |uk )?(?:t|treasury) ?)?bills?(?: \d.*)?")
-_OF_A_COMPANY = re.compile(r"\b(?:corp|corporates?|credit|high yield|investment grade)\b")
-_OF_A_GOVERNMENT = re.compile(
-    r"\b(?:treasury|treasuries|ust|tips|t?bills?|gilts?|govt|government)\b"
-)
 _INDEXATION = ("index_ratio", "base_index", "inflation_compensation")
 _PAR_CALL_DAYS = 366  # a call this near maturity cannot move the duration by over a year
 
@@ -106,14 +102,13 @@ def _obstacle(entry: Entry, label: str, linked: bool) -> str | None:
 
 
 def _market(own: str | None, usual: str, labels: list[str]) -> Fields:
-    """One file often holds a government's bonds and companies'. The first clear label decides."""
+    """One file often holds a government's bonds and companies'."""
     if own:
         return {"convention": own}
-    signs = ((_OF_A_COMPANY.search(each), _OF_A_GOVERNMENT.search(each)) for each in labels)
-    is_credit = next((bool(firm) for firm, state in signs if bool(firm) != bool(state)), None)
-    if is_credit is not None and usual.startswith("us_"):
-        return {"convention": "us_corporate" if is_credit else "us_treasury"}
-    return {"convention": usual} | ({"spread_sensitive": True} if is_credit else {})
+    credit = is_credit(labels)
+    if credit is not None and usual.startswith("us_"):
+        return {"convention": "us_corporate" if credit else "us_treasury"}
+    return {"convention": usual} | ({"spread_sensitive": True} if credit else {})
 
 
 def _schedule(terms: Fields, row: Fields) -> Fields:

@@ -1,6 +1,7 @@
 """From a custodian's asset classes to the types of holding."""
 
 import re
+from collections.abc import Iterable
 
 from alm_service.files.cells.words import plain
 from alm_service.files.sheet import Cell
@@ -47,6 +48,12 @@ _DEBT = re.compile(
 )
 _SWAP = re.compile(r"\b(?:swaps?|irs|ois|zcis)\b")
 _NO_BOND = re.compile(r"\b(?:fx|options?|swaptions?|repos?|repurchase|cds|cdx|tba)\b")
+_OF_A_COMPANY = re.compile(
+    r"(?<!\bnon )(?<!\bex )\b(?:corp|corporates?|credit|high yield|investment grade)\b"
+)
+_OF_A_GOVERNMENT = re.compile(
+    r"\b(?:treasury|treasuries|ust|tips|t?bills?|gilts?|govt|government)\b"
+)
 TYPES = tuple(_WORDS)
 SECURITY_TYPES = ("fixed_bond", "linked_bond", "swap", "inflation_swap")
 
@@ -74,6 +81,15 @@ def holding_type(cell: Cell) -> str | None:
     found = {kind for kind, words in _PATTERNS.items() if words.search(rest)}
     found |= {"other"} if others else set()
     return found.pop() if len(found) == 1 else _TOGETHER.get(frozenset(found))
+
+
+def is_credit(labels: Iterable[str]) -> bool | None:
+    """Say whether a company or a government issued a bond, by the first label that is clear."""
+    for label in labels:
+        of_a_company = bool(_OF_A_COMPANY.search(label))
+        if of_a_company != bool(_OF_A_GOVERNMENT.search(label)):
+            return of_a_company
+    return None
 
 
 def is_swap(label: str) -> bool:

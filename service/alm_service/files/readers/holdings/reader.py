@@ -20,6 +20,7 @@ from alm_service.files.readers.holdings.kinds import (
     TYPES,
     book_type,
     holding_type,
+    is_credit,
     is_derivative,
     is_on_shares,
 )
@@ -85,6 +86,7 @@ def read_holdings(options: HoldingsOptions, source: Source) -> list[schemas.Hold
         book.require_durations(source, table, columns, rows, causes)
     check_labels(table, columns, rows)
     _warn_of_rivals(table, columns, options)
+    _assume_spread_durations(table, columns, rows)
     _fit_to_types(table, rows, on_shares)
     _warn_of_subtotals(table, rows, size)
     check_total(table, size)
@@ -271,6 +273,30 @@ def _warn_of_rivals(table: Table, columns: dict[str, Column], options: HoldingsO
                         f"{listed(differ, table.place)}. Choose, as in "
                         f"columns={field}:{rival.index + 1}.",
                     )
+
+
+def _assume_spread_durations(
+    table: Table, columns: dict[str, Column], rows: list[dict[str, Any]]
+) -> None:
+    """Give credit that states no spread duration its duration, as a fixed-rate bond has."""
+    assumed = []
+    for row, kind in zip(rows, table.cells(columns["type"]), strict=True):
+        duration = row.get("duration", row.get("real_rate_duration"))
+        if row["type"] not in ("bond", "other") or not duration or "spread_duration" in row:
+            continue
+        labels = [kind, row.get("asset_class", "")]
+        if row["type"] == "bond":  # the name of any other asset, such as a bank's, says nothing
+            labels += [row["name"], row.get("sleeve", "")]
+        if is_credit(map(plain, labels)):
+            row["spread_duration"] = duration
+            assumed.append(quoted(row["name"]))
+    if assumed:
+        table.findings.warn(
+            "duration-assumed",
+            f"The labels of {listed(assumed)} say credit, so each one's spread duration is taken "
+            "to be its duration. That is too short for floating-rate notes and loans. To state "
+            "it, add a column Spread duration.",
+        )
 
 
 def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int]) -> None:
