@@ -8,10 +8,10 @@ import numpy as np
 from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas
-from alm_engine.plans.advice import classes_not_followed, follows_inflation
 from alm_engine.plans.backtest import backtest, value_at_risk
 from alm_engine.plans.convexity import StatedConvexities
 from alm_engine.plans.history_notices import history_notices
+from alm_engine.plans.notices import classes_not_followed, follows_inflation
 from alm_engine.plans.past_moves import PastMoves
 from alm_engine.plans.payments import Payments
 from alm_engine.plans.risk import SurplusRisk, VolatilityContributions, checked_names, shared

@@ -8,7 +8,7 @@ import numpy as np
 
 from alm_engine.liabilities.past_inflation import index_notices
 from alm_engine.notices import Notice
-from alm_engine.plans.advice import follows_inflation, follows_spreads, left_out
+from alm_engine.plans.notices import follows_inflation, follows_spreads, left_out
 from alm_engine.plans.past_moves import PastMoves
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve
 from alm_engine.wording import money

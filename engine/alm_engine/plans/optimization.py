@@ -30,7 +30,7 @@ from alm_engine.optimization.components import Components
 from alm_engine.optimization.model import SurplusModel
 from alm_engine.optimization.portfolio import describe
 from alm_engine.optimization.surplus import frontier_of, optimum_of
-from alm_engine.plans.advice import notices_under, unearned_spreads
+from alm_engine.plans.notices import notices_under, unearned_spreads
 from alm_engine.plans.risk import check_confidence
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year import one_year_gains

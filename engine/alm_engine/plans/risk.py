@@ -9,8 +9,8 @@ from alm_engine.errors import InputError
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.optimization.moments import normal_tails, variance
-from alm_engine.plans.advice import notices_under
 from alm_engine.plans.backtest import Backtest
+from alm_engine.plans.notices import notices_under
 from alm_engine.plans.sleeves import LIABILITY, PlanSleeves
 from alm_engine.plans.year import one_year_gains
 from alm_engine.surplus import FundedStatus, Plan

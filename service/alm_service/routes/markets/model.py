@@ -7,9 +7,9 @@ from pydantic import Field, ValidationError, model_validator
 
 from alm_engine import InputError
 from alm_engine import markets as engine
-from alm_engine.markets.advice import DRIFT_YEARS
 from alm_engine.markets.estimation.from_history import TENORS
 from alm_engine.markets.estimation.results import RATE_FACTORS
+from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import undefined
 from alm_service.core.fields import Count, Name, PeriodReturns, PositiveYears, Rate, Rates
 from alm_service.core.limits import Limit

@@ -1,0 +1,136 @@
+"""What a plan is exposed to that its model or history leaves out."""
+
+from collections.abc import Callable, Collection, Iterable
+
+import numpy as np
+
+from alm_engine.liabilities import CashFlowLiability
+from alm_engine.markets import MarketModel, model_notices
+from alm_engine.markets.notices import DRIFT_YEARS
+from alm_engine.notices import Notice
+from alm_engine.plans.convexity import convexity_notices
+from alm_engine.plans.sleeves import PlanSleeves, Sleeve, is_limited
+from alm_engine.surplus import QuotedHolding
+from alm_engine.wording import listed, money
+
+_NOTABLE = 0.001  # of the liability
+
+
+def follows_rates(sleeve: Sleeve) -> bool:
+    return bool(sleeve.payments.amounts.any() or sleeve.streams)
+
+
+def follows_inflation(sleeve: Sleeve) -> bool:
+    streams = (each.tranche.follows_inflation for each in sleeve.streams)
+    return bool(sleeve.payments.indexed.any()) or any(streams)
+
+
+def follows_spreads(sleeve: Sleeve) -> bool:
+    streams = (each.spread_sensitive for each in sleeve.streams)
+    return bool(sleeve.payments.spread_sensitive.any()) or any(streams)
+
+
+def left_out(
+    sleeves: Iterable[Sleeve], follows: Callable[[Sleeve], bool], risk: str, why: str
+) -> list[Notice]:
+    """Warn that the sleeves which follow a `risk` have none of it. `why` ends in the remedy."""
+    names = [each.name for each in sleeves if follows(each)]
+    message = f"The risk of {risk} is left out of {listed(names, repr, most=5)}: {why}."
+    return [Notice("risk-left-out", message)] if names else []
+
+
+def classes_not_followed(sleeves: PlanSleeves, classes: Collection[str]) -> list[Notice]:
+    """Holdings that act by their durations or terms, though they look like one of `classes`."""
+    valued = (*sleeves.plan.position.assets.holdings, *sleeves.candidate_assets.holdings)
+    named, idle = [], []
+    for holding in (each.holding for each in valued):
+        type = holding.type if isinstance(holding, QuotedHolding) else None
+        if holding.asset_class in classes:
+            named += [holding.name] * (type not in ("equity", "other", "overlay"))
+        elif type == "overlay" and not holding.is_hedging:
+            idle.append(holding.name)
+    reasons = (
+        (named, 'only holdings of type "equity", "other" or "overlay" do. Change the type'),
+        (idle, "it is no hedge, and its asset_class names none that is known. Name one"),
+    )
+    return [
+        Notice(
+            "risk-left-out",
+            f"{listed(names, repr, most=5)} moves by its durations or terms alone, and follows no "
+            f"asset class: {why} if it should.",
+        )
+        for names, why in reasons
+        if names
+    ]
+
+
+def notices_under(
+    sleeves: PlanSleeves, model: MarketModel, opening: float, drift_years: int = DRIFT_YEARS
+) -> tuple[Notice, ...]:
+    """Gather all that a user of the model's figures should know.
+
+    `opening` is the liability as the model values it. A drift in rates is judged over `drift_years`
+    even for one year's figures, because a mix that is chosen again each year bets on it each year.
+    """
+    every = (sleeves.liability, *sleeves.held.values(), *sleeves.candidates.values())
+    types = {factor.type for factor in model.factors}
+    classes = {factor.name for factor in model.factors if factor.type == "asset"}
+    notices = [*sleeves.notices, *model_notices(model, drift_years)]
+    notices += classes_not_followed(sleeves, classes)
+    notices += convexity_notices(every[1:], sleeves.liability, sleeves.market)
+    notices += _margin_notices(sleeves, model)
+    for type, follows, risk in (
+        ("real_rate", follows_rates, "real rates"),
+        ("inflation", follows_inflation, "expected inflation"),
+        ("spread", follows_spreads, "credit spreads"),
+    ):
+        if type not in types:
+            notices += left_out(every, follows, risk, f"the model has no {type} factor. Add one")
+    owed = sleeves.liability
+    if any(map(is_limited, owed.streams)) and abs(opening / owed.value - 1) > _NOTABLE:
+        message = (
+            f"With the model's variances of inflation in place of inflation_volatility, caps and "
+            f"floors put the liability at {money(opening)}, not {money(owed.value)}. Changes are "
+            "measured from the first, so that the gap does not count as a gain or a loss."
+        )
+        notices.append(Notice("caps-valued-by-model", message))
+    return tuple(notices)
+
+
+def _margin_notices(sleeves: PlanSleeves, model: MarketModel) -> list[Notice]:
+    """Warn where a spread on the liability follows credit only because nobody said otherwise."""
+    liability = sleeves.plan.liability
+    is_unstated = isinstance(liability, CashFlowLiability) and liability.spread_sensitive is None
+    if not (is_unstated and follows_spreads(sleeves.liability)):
+        return []
+    exposures = np.zeros(len(model.factors))
+    for stream in sleeves.liability.streams:
+        terms = np.maximum(stream.pricing.schedule.times - 1, 0)
+        to_spread = model.durations(terms, spread_sensitive=True) - model.durations(terms)
+        exposures += stream.pricing.present_values @ to_spread
+    cash = np.exp(sleeves.market.discount_rates(np.ones(1))[0])
+    if not (volatility := float(cash * np.sqrt(model.variances(exposures)))):
+        return []
+    message = (
+        "The liability has a spread, so it is taken to move with credit spreads. That alone gives "
+        f"it a volatility of about {money(volatility, 3)} a year, which credit would seem to "
+        "hedge. Set its spread_sensitive to false if the spread is an actuary's margin, or to true "
+        "if it is that of corporate bonds."
+    )
+    return [Notice("margin-follows-credit", message)]
+
+
+def unearned_spreads(sleeves: PlanSleeves) -> list[Notice]:
+    """Durations say what a holding risks, and not what it yields."""
+    valued = (*sleeves.plan.position.assets.holdings, *sleeves.candidate_assets.holdings)
+    names = [
+        holding.name
+        for holding in (each.holding for each in valued)
+        if isinstance(holding, QuotedHolding) and holding.is_bond and holding.spread_duration
+    ]
+    message = (
+        f"No spread is known for {listed(names, repr, most=5)}, so it has the risk of credit and "
+        "earns only the curve, and an optimizer will shun it. Give its terms, or its cash flows "
+        "and spread."
+    )
+    return [Notice("spread-not-earned", message)] if names else []
