@@ -33,7 +33,7 @@ from alm_engine.securities.reference_index import (
     rounded,
 )
 from alm_engine.securities.spreads import require_per_hundred, solve_spreads
-from alm_engine.securities.terms import CONVENTIONS, Convention, DayCount, LinkedBond
+from alm_engine.securities.terms import CONVENTIONS, Convention, DayCount
 
 _PRICES = ("clean_price", "yield_to_maturity", "value")
 _WHEN_ISSUED = 92  # days: a bond trades for at most this long before its issue
@@ -169,7 +169,8 @@ def _periods_left(dates: CouponDates, settlement: Indices) -> Array:
 
 def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
     """Fixed bonds or linked ones, each at the spread that gives it its price."""
-    count, is_linked = len(batch), isinstance(batch.securities[0], LinkedBond)
+    count = len(batch)
+    is_linked = batch.securities[0].follows_index_ratio
     bonds = settle(batch, np.full(count, batch.today), np.full(count, is_linked))
     stated = batch.numbers("spread_sensitive")
     sensitive = np.where(np.isnan(stated), bonds.credit, stated > 0)

@@ -41,7 +41,7 @@ class ExDividendCoupons:
         owners = owed.flows.owners
         stated_on = batch.days("as_of", batch.today)[owners]
         was_owed = gone_ex_dividend(owed.flows.days, owed.flows.are(RECEIVABLE), stated_on)
-        in_value = batch.given("value") & (owed.totals(1.0 - was_owed) > 0)
+        in_value = batch.given("value") & (owed.totals(np.where(was_owed, 0.0, 1.0)) > 0)
         left_out = (amounts != 0) & ~keeps_coupons & ~in_value
         batch.warn(
             left_out,

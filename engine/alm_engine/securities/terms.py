@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
 from alm_engine.frames import convert_fields
+from alm_engine.securities.holding import BaseHolding
 
 Convention = Literal["us_treasury", "us_corporate", "uk_gilt", "euro_government"]
 DayCount = Literal["actual/actual", "30/360", "actual/365", "actual/360"]
@@ -38,21 +39,13 @@ CONVENTIONS: dict[str, MarketRules] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Labels:
-    """How any holding is grouped. `currency` is only checked: nothing is converted."""
-
-    sleeve: str | None = None
-    asset_class: str | None = None
-    currency: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Security(Labels):
+class Security(BaseHolding):
     """A holding known by its terms. `as_of` is the day of any price or index ratio in them."""
 
     type: ClassVar[str]
-    is_bond: ClassVar[bool] = False
-    is_overlay: ClassVar[bool] = False
+    is_security = True
+    is_bond = False
+    is_overlay = False
 
     name: str
     as_of: datetime.date | None = None
@@ -66,9 +59,8 @@ class Security(Labels):
         return self.hedges is not False
 
     @property
-    def convention_currency(self) -> str | None:
-        """The currency that the terms imply, if any."""
-        return None
+    def _default_sleeve(self) -> str:
+        return self.type
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,6 +110,14 @@ class Bond(BondTerms, Security):
         rules = CONVENTIONS.get(self.convention)
         return rules.currency if rules else None
 
+    @property
+    def currency_path(self) -> tuple[str, ...]:
+        return ("currency",) if self.currency else ("convention",)
+
+    @property
+    def ends_on(self) -> datetime.date:
+        return self.maturity
+
 
 @dataclass(frozen=True, kw_only=True)
 class FixedBond(Bond):
@@ -134,13 +134,34 @@ class LinkedBond(Bond):
     """
 
     type = "linked_bond"
+    follows_index_ratio = True
 
     base_index: float | None = None
     index_ratio: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Swap(Security):
+class _Swap(Security):
+    """What every swap has."""
+
+    is_overlay = True
+
+    notional: float
+    maturity: datetime.date
+    fixed_rate: float | None = None
+    start_date: datetime.date | None = None
+
+    @property
+    def is_struck_afresh(self) -> bool:
+        return self.fixed_rate is None or self.start_date is None
+
+    @property
+    def ends_on(self) -> datetime.date:
+        return self.maturity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swap(_Swap):
     """A fixed rate against the overnight rate, both paid `frequency` times a year.
 
     With no `fixed_rate` it is at par, and with no `start_date` it starts on the valuation date.
@@ -148,33 +169,23 @@ class Swap(Security):
     """
 
     type = "swap"
-    is_overlay = True
 
-    notional: float
-    maturity: datetime.date
     side: SwapSide
-    fixed_rate: float | None = None
-    start_date: datetime.date | None = None
     frequency: int = 1
     day_count: DayCount = "actual/actual"
     accrued_floating_interest: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class InflationSwap(Security):
+class InflationSwap(_Swap):
     """At maturity, the growth of the reference index against `fixed_rate`, compounded yearly.
 
     `base_index` is by default the reference index on `start_date`.
     """
 
     type = "inflation_swap"
-    is_overlay = True
 
-    notional: float
-    maturity: datetime.date
     side: InflationSwapSide
-    fixed_rate: float | None = None
-    start_date: datetime.date | None = None
     base_index: float | None = None
 
 
@@ -199,12 +210,21 @@ class BondFuture(Security):
         rules = CONVENTIONS.get(self.deliverable.convention)
         return rules.currency if rules else None
 
+    @property
+    def currency_path(self) -> tuple[str, ...]:
+        return ("currency",) if self.currency else ("deliverable", "convention")
+
+    @property
+    def ends_on(self) -> datetime.date:
+        return self.delivery_date
+
 
 @dataclass(frozen=True, kw_only=True)
 class Repo(Security):
     """Cash borrowed or lent at simple interest. The bonds behind it stay with their owner."""
 
     type = "repo"
+    is_repo = True
 
     principal: float
     rate: float
@@ -212,3 +232,7 @@ class Repo(Security):
     side: RepoSide = "borrow"
     start_date: datetime.date | None = None
     day_count: MoneyMarketDayCount = "actual/365"
+
+    @property
+    def ends_on(self) -> datetime.date:
+        return self.maturity

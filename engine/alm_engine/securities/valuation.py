@@ -12,7 +12,7 @@ from alm_engine.errors import InputError
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import Pricing, convexities, sensitivities
 from alm_engine.notices import Notice
-from alm_engine.rates import Exposure, Market, Shock
+from alm_engine.rates import Exposure, Market
 from alm_engine.rates.calendar import day_numbers
 from alm_engine.rates.exposure import BASIS_POINT, Ladder, net, net_each
 from alm_engine.securities.ageing import Aged, age
@@ -148,11 +148,6 @@ class ValuedSecurities:
             lambda: added(self._dollar_convexities),
             (self._ladder(theirs),),
         )
-
-    def changes(self, shock: Shock) -> Array:
-        """The change in each one's value, repriced in full."""
-        after = self.payments.values(self.market, self.quotes.spreads, shock)
-        return net_each(after - self.present_values, self.gross_values)
 
     def aged(self, day: int, closing: Market | None, index_ratios: Array | None = None) -> Aged:
         """What is left on a later day; see `age`. With no `closing`, all goes as expected."""

@@ -11,7 +11,6 @@ from alm_engine.checks import require_known, series
 from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.notices import Notice, undefined
-from alm_engine.surplus.holdings import QuotedHolding
 from alm_engine.surplus.revaluation import Plan, parallel_shock
 from alm_engine.surplus.total_duration import duration_from_comovement
 
@@ -97,12 +96,10 @@ def surplus_function(
     """The plan's values in money as nominal and real rates rise at once by each decimal shift."""
     shifts = series(shifts, "shifts")
     shocks = [parallel_shock(shift) for shift in shifts]
-    held, owed, funding = plan.held, plan.owed, plan.funded_status
-    assets, liability = np.empty((2, len(shifts)))
-    for index, shock in enumerate(shocks):
-        with located("shifts", index):
-            assets[index] = funding.assets + held.changes(shock).sum()
-            liability[index] = funding.liability + owed.changes(shock).sum()
+    funding = plan.funded_status
+    with located("shifts"):
+        assets = funding.assets + plan.held.total_changes(shocks)
+        liability = funding.liability + plan.owed.total_changes(shocks)
     chart = _Chart(plan, shifts, assets, liability, _Equities.of(plan), comovement, bands)
     chart.check()
     curves = [chart.at(comovement, c) for c in comovement.correlations] if comovement else None
@@ -128,7 +125,7 @@ class _Equities:
 
     @classmethod
     def of(cls, plan: Plan) -> "_Equities":
-        found = [h for h in plan.holdings if isinstance(h, QuotedHolding) and h.type == "equity"]
+        found = [each for each in plan.position.assets.forms.quoted.values() if each.is_equity]
         sizes = np.array([each.value * each.beta for each in found])
         durations = np.array([each.durations.duration for each in found])
         return cls([each.name for each in found], sizes, durations)

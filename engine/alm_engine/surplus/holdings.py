@@ -4,8 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
+import numpy as np
+
+from alm_engine.arrays import Array
 from alm_engine.checks import require_choice, require_unique
 from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas
@@ -16,20 +19,26 @@ from alm_engine.liabilities.valuation import moves_with_spreads, require_market
 from alm_engine.notices import Notice
 from alm_engine.rates import Durations, Exposure, KeyRateDurations, Market
 from alm_engine.rates.exposure import net_sum
-from alm_engine.securities.terms import BondFuture, Labels, Security
+from alm_engine.securities.holding import BaseHolding
+from alm_engine.securities.terms import Security
 from alm_engine.securities.valuation import ValuedSecurities, value_securities
+from alm_engine.surplus.streams import Stream
 
 QuotedType = Literal["cash", "bond", "inflation_linked", "equity", "other", "overlay"]
 
+_GROWTH_TYPES = ("equity", "other")
+
 
 @dataclass(frozen=True, kw_only=True)
-class QuotedHolding(Labels):
+class QuotedHolding(BaseHolding):
     """A holding known by its value and durations.
 
     Durations apply to `exposure` where it is given, as for a swap, and are multiplied by `beta`.
     Only holdings that hedge count in hedge ratios and key rates. By default equity and "other"
     do not, because their durations are statistical.
     """
+
+    is_quoted = True
 
     name: str
     type: QuotedType
@@ -49,12 +58,31 @@ class QuotedHolding(Labels):
                 self.key_rates.adding_up_to(self.durations.duration)
 
     @property
+    def is_cash(self) -> bool:
+        return self.type == "cash"
+
+    @property
     def is_overlay(self) -> bool:
         return self.type == "overlay"
 
     @property
+    def is_growth(self) -> bool:
+        return self.type in _GROWTH_TYPES
+
+    @property
+    def is_equity(self) -> bool:
+        return self.type == "equity"
+
+    @property
+    def needs_an_index(self) -> bool:
+        """Whether no curve says what it earns: a growth asset, or a future on one."""
+        if self.is_overlay:
+            return self.asset_class in _GROWTH_TYPES or self.durations == Durations.of(0.0)
+        return self.is_growth
+
+    @property
     def is_hedging(self) -> bool:
-        return self.type not in ("equity", "other") if self.hedges is None else self.hedges
+        return not self.is_growth if self.hedges is None else self.hedges
 
     @property
     def is_bond(self) -> bool:
@@ -62,8 +90,11 @@ class QuotedHolding(Labels):
 
 
 @dataclass(frozen=True)
-class CashFlowHolding(Labels):
+class CashFlowHolding(BaseHolding):
     """A holding given by its payments, valued on the market plus `spread`, a decimal."""
+
+    type = "cash_flows"
+    is_bond = True
 
     tranche: Tranche
     spread: float = 0.0
@@ -83,32 +114,51 @@ class CashFlowHolding(Labels):
     def is_hedging(self) -> bool:
         return self.hedges is not False
 
-    @property
-    def is_bond(self) -> bool:
-        return True
-
-    @property
-    def is_overlay(self) -> bool:
-        return False
-
 
 Holding = QuotedHolding | CashFlowHolding | Security
 
 
 def sleeve_of(holding: Holding) -> str:
-    """Its `sleeve`, or else its asset class, or else a security's type, or else its name."""
-    usual = holding.type if isinstance(holding, Security) else holding.name
-    return holding.sleeve or holding.asset_class or usual
+    return holding.sleeve_name
+
+
+class HoldingForms(NamedTuple):
+    """Holdings by the form in which they are known, each under its place in their list."""
+
+    quoted: dict[int, QuotedHolding]
+    cash_flows: dict[int, CashFlowHolding]
+    securities: dict[int, Security]
+
+
+def by_form(holdings: Iterable[Holding]) -> HoldingForms:
+    """Sort holdings into the three forms, each of which is valued in its own way."""
+    forms = HoldingForms({}, {}, {})
+    for place, holding in enumerate(holdings):
+        if isinstance(holding, Security):
+            forms.securities[place] = holding
+        elif isinstance(holding, CashFlowHolding):
+            forms.cash_flows[place] = holding
+        else:
+            forms.quoted[place] = holding
+    return forms
 
 
 @dataclass(frozen=True, eq=False)
 class ValuedHolding:
-    """A holding's value and sensitivities on a market. Only cash flows have a `pricing`."""
+    """A holding's value and sensitivities on a market.
+
+    Only cash flows have a `pricing`, and a `stream` with which to price them again.
+    """
 
     holding: QuotedHolding | CashFlowHolding
     exposure: Exposure
     pricing: Pricing | None = None
     notices: tuple[Notice, ...] = ()
+    stream: Stream | None = None
+
+    @property
+    def security(self) -> None:
+        """Only a `ValuedSecurity` is one."""
 
 
 @dataclass(eq=False)
@@ -119,7 +169,12 @@ class ValuedSecurity:
     book: ValuedSecurities
     index: int
     pricing = None
+    stream = None
     notices = ()
+
+    @property
+    def security(self) -> "ValuedSecurity":
+        return self
 
     @cached_property
     def exposure(self) -> Exposure:
@@ -152,6 +207,18 @@ class Assets:
     total: Exposure
     securities: ValuedSecurities | None = None
 
+    @cached_property
+    def forms(self) -> HoldingForms:
+        return by_form(each.holding for each in self.holdings)
+
+    @cached_property
+    def values(self) -> Array:
+        """Each holding's value, in money."""
+        values = np.array([0.0 if each.security else each.exposure.value for each in self.holdings])
+        if self.securities:
+            values[self.securities.places] = self.securities.dollars.value
+        return values
+
     def hedging(self, basis: float | None = None) -> Exposure:
         """The total of the holdings that hedge, with durations per unit of `basis`."""
         return total_exposure((each for each in self.holdings if each.holding.is_hedging), basis)
@@ -161,7 +228,7 @@ class Assets:
         """The places of each sleeve's holdings, in the order in which the sleeves first appear."""
         sleeves: dict[str, list[int]] = {}
         for place, each in enumerate(self.holdings):
-            sleeves.setdefault(sleeve_of(each.holding), []).append(place)
+            sleeves.setdefault(each.holding.sleeve_name, []).append(place)
         return sleeves
 
     def sleeve_exposure(self, sleeve: str) -> Exposure:
@@ -198,13 +265,10 @@ def value_holdings(
     """
     require_unique((holding.name for holding in holdings), field)
     require_one_currency(holdings, market, field)
-    valued: dict[int, Valued] = {}
-    by_terms: dict[int, Security] = {}
-    for place, holding in enumerate(holdings):
-        if isinstance(holding, Security):
-            by_terms[place] = holding
-        else:
-            valued[place] = _value(holding, market, (field, place))
+    quoted, cash_flows, by_terms = by_form(holdings)
+    valued: dict[int, Valued] = {place: _value_quoted(each) for place, each in quoted.items()}
+    for place, each in cash_flows.items():
+        valued[place] = _value_cash_flows(each, market, (field, place))
     book = None
     if by_terms:
         first = next(iter(by_terms.values()))
@@ -216,8 +280,7 @@ def value_holdings(
 
 
 def _currency(holding: Holding) -> str | None:
-    implied = holding.convention_currency if isinstance(holding, Security) else None
-    return holding.currency or implied
+    return holding.currency or holding.convention_currency
 
 
 def require_one_currency(
@@ -232,33 +295,39 @@ def require_one_currency(
         return
     place = next(i for i, each in enumerate(currencies) if each not in (None, expected))
     holding = holdings[place]
-    implied = ("deliverable", "convention") if isinstance(holding, BondFuture) else ("convention",)
     raise InputError(
         f"{holding.name!r} is in {currencies[place]}, and "
         f"{'the market is' if stated else 'other holdings are'} in {expected}. One curve cannot "
         f"value both. Give it by its value in {expected} and its durations or, if it does pay "
         f"{expected}, set its currency to that.",
-        *(field, place, *(("currency",) if holding.currency else implied)),
+        field,
+        place,
+        *holding.currency_path,
     )
 
 
-def _value(
-    holding: QuotedHolding | CashFlowHolding, market: Market | None, path: tuple[str, int]
+def _value_quoted(holding: QuotedHolding) -> ValuedHolding:
+    exposure = Exposure.quoted(
+        holding.value,
+        holding.durations,
+        holding.convexity,
+        holding.spread_duration,
+        holding.exposure,
+        holding.beta,
+        holding.key_rates,
+    )
+    return ValuedHolding(holding, exposure)
+
+
+def _value_cash_flows(
+    holding: CashFlowHolding, market: Market | None, path: tuple[str, int]
 ) -> ValuedHolding:
-    if isinstance(holding, QuotedHolding):
-        exposure = Exposure.quoted(
-            holding.value,
-            holding.durations,
-            holding.convexity,
-            holding.spread_duration,
-            holding.exposure,
-            holding.beta,
-            holding.key_rates,
-        )
-        return ValuedHolding(holding, exposure)
     market = require_market(market, repr(holding.name))
-    schedule, notices = resolve(holding.payments, market, path)
+    tranche = holding.payments
+    schedule, notices = resolve(tranche, market, path)
     pricing = price(schedule, market, holding.spread)
     sensitive = moves_with_spreads(holding.spread, holding.spread_sensitive)
     notices += extrapolation_notices([pricing], market, repr(holding.name))
-    return ValuedHolding(holding, measure(pricing, market, sensitive), pricing, tuple(notices))
+    stream = Stream(tranche, pricing, market, holding.spread, sensitive)
+    exposure = measure(pricing, market, sensitive)
+    return ValuedHolding(holding, exposure, pricing, tuple(notices), stream)

@@ -1,24 +1,31 @@
 """The one revaluation under a shock: cash flows in full, the rest by duration and convexity."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
+from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
-from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, Tranche, price
+from alm_engine.liabilities import CashFlowLiability, Liability
 from alm_engine.liabilities.valuation import moves_with_spreads
 from alm_engine.notices import Notice
 from alm_engine.rates import Exposure, Market, Shift, Shock
-from alm_engine.rates.exposure import Ladder, net, net_sum
-from alm_engine.rates.market import NO_SHIFT
+from alm_engine.rates.exposure import net
 from alm_engine.securities.valuation import ValuedSecurities
-from alm_engine.surplus.holdings import Assets, CashFlowHolding, Holding, Valued, ValuedSecurity
+from alm_engine.surplus.holdings import Assets, Holding, Valued, ValuedSecurity
+from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.position import Position, surplus_position
+from alm_engine.surplus.quoted import QuotedLines, shock_between
+from alm_engine.surplus.repricing import Move, Repricer, add_shifts, each_move
+from alm_engine.surplus.streams import Stream
 from alm_engine.wording import listed, money
 
+__all__ = ["Book", "FundedStatus", "Line", "Plan", "Quotes", "Stream", "parallel_shock"]
+
+_HELD_AT_ONCE = 1_000_000  # moves × lines
 _MATERIAL = 0.001  # of the liability: an error in convexity this large draws a warning
 
 
@@ -28,24 +35,8 @@ def parallel_shock(shift: float) -> Shock:
 
 
 @dataclass(frozen=True, eq=False)
-class Stream:
-    """A tranche priced on a market plus `spread`."""
-
-    tranche: Tranche
-    pricing: Pricing
-    market: Market
-    spread: float
-    spread_sensitive: bool
-
-    def change(self, shock: Shock) -> float:
-        shock = shock if self.spread_sensitive else replace(shock, spread=NO_SHIFT)
-        after = price(self.pricing.schedule, self.market, self.spread, shock).value
-        return net_sum([after, -self.pricing.value])
-
-
-@dataclass(frozen=True, eq=False)
 class Line:
-    """A holding, a tranche or a summary liability.
+    """A holding, a tranche or a summary liability. Only the first has a `holding`.
 
     Cash flows have a `stream`, and a security has `security`. The other lines are quoted.
     """
@@ -53,92 +44,25 @@ class Line:
     name: str
     exposure: Exposure
     stream: Stream | None = None
-    type: str = ""  # a quoted holding's
+    holding: Holding | None = None
     security: ValuedSecurity | None = None
 
     @property
     def is_quoted(self) -> bool:
         return self.stream is None and self.security is None
 
-    @classmethod
-    def held(cls, valued: Valued, market: Market | None) -> "Line":
-        if isinstance(valued, ValuedSecurity):
-            return cls(valued.holding.name, valued.exposure, security=valued)
-        holding = valued.holding
-        if not isinstance(holding, CashFlowHolding):
-            return cls(holding.name, valued.exposure, type=holding.type)
-        assert valued.pricing
-        assert market
-        sensitive = moves_with_spreads(holding.spread, holding.spread_sensitive)
-        stream = Stream(holding.payments, valued.pricing, market, holding.spread, sensitive)
-        return cls(holding.name, valued.exposure, stream)
-
-
-@dataclass(frozen=True, eq=False)
-class Quotes:
-    """The dollar sensitivities of lines without cash flows, and the terms at which they count."""
-
-    rate_terms: Array
-    breakeven_terms: Array
-    spread_terms: Array
-    rate: Array
-    breakeven: Array
-    spread: Array
-    convexity: Array  # 0 where it is not known
-    key_rates: Mapping[int, Ladder] = field(default_factory=dict)  # of those that give them
-
-    @classmethod
-    def of(cls, exposures: Sequence[Exposure]) -> "Quotes":
-        quotes = cls(*np.array([_quote(each) for each in exposures], float).reshape(-1, 7).T)
-        ladders = {index: each.ladders[0] for index, each in enumerate(exposures)}
-        return replace(quotes, key_rates={i: it for i, it in ladders.items() if len(it.terms) > 2})
-
-    @cached_property
-    def _by_tenor(self) -> tuple[Indices, Array, Array, Array]:
-        """The key rates end to end: each one's line, term, rate and breakeven."""
-        ladders = [Ladder((), (), ()), *self.key_rates.values()]
-        owners = np.repeat([0, *self.key_rates], [len(each.terms) for each in ladders])
-        terms, rate, breakeven = map(np.concatenate, zip(*ladders, strict=True))
-        return owners, terms, rate, breakeven
-
     @property
-    def terms(self) -> Array:
-        """Every term at which a move in rates or breakevens is read."""
-        return np.concatenate((self.rate_terms, self.breakeven_terms, self._by_tenor[1]))
+    def type(self) -> str:
+        """A quoted holding's type, and otherwise empty."""
+        return self.holding.type if self.holding and self.is_quoted else ""
 
-    def changes(self, shock: Shock) -> Array:
-        rate, breakeven, spread = self._moves(shock)
-        first_order = self.breakeven * breakeven - self.rate * rate
-        if self.key_rates:
-            owners, terms, to_rate, to_breakeven = self._by_tenor
-            nominal = shock.nominal.at(terms)
-            gains = to_breakeven * (nominal - shock.real.at(terms)) - to_rate * nominal
-            first_order[owners] = np.bincount(owners, gains)[owners]
-        first_order -= self.spread * spread
-        return first_order + self.convexity * self.yield_moves(shock) ** 2 / 2
-
-    def yield_moves(self, shock: Shock) -> Array:
-        """The move in each line's own yield: nominal for a bond, real for a linked one."""
-        rate, breakeven, spread = self._moves(shock)
-        return rate - self._share(self.breakeven) * breakeven + self._share(self.spread) * spread
-
-    def _moves(self, shock: Shock) -> tuple[Array, Array, Array]:
-        breakeven = shock.nominal.at(self.breakeven_terms) - shock.real.at(self.breakeven_terms)
-        return shock.nominal.at(self.rate_terms), breakeven, shock.spread.at(self.spread_terms)
-
-    def _share(self, dollars: Array) -> Array:
-        """How much of each line's duration is also a duration to something else."""
-        within = np.clip(dollars, np.minimum(self.rate, 0), np.maximum(self.rate, 0))
-        return within / np.where(self.rate == 0, 1, self.rate)
+    @classmethod
+    def held(cls, valued: Valued, market: Market | None = None) -> "Line":
+        holding = valued.holding
+        return cls(holding.name, valued.exposure, valued.stream, holding, valued.security)
 
 
-def _quote(exposure: Exposure) -> tuple[float, ...]:
-    (rate_term, breakeven_term, *_), rates, breakevens = exposure.ladders[0]
-    rate, breakeven = sum(rates), sum(breakevens)
-    # A floating-rate note's spread runs to its maturity, far past its duration.
-    spread_term = max(rate_term, abs(exposure.spread_duration or 0.0))
-    spread, convexity = exposure.dollar_spread_duration, exposure.dollar_convexity or 0.0
-    return rate_term, breakeven_term, spread_term, rate, breakeven, spread, convexity
+Quotes = QuotedLines
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,10 +70,11 @@ class Book:
     """Holdings or tranches on one market, ready to be shocked. Arrays have a figure for each."""
 
     lines: Sequence[Line]
+    market: Market | None = None
 
     @classmethod
     def held(cls, assets: Assets, market: Market | None) -> "Book":
-        return cls([Line.held(each, market) for each in assets.holdings])
+        return cls([Line.held(each) for each in assets.holdings], market)
 
     @cached_property
     def values(self) -> Array:
@@ -181,18 +106,77 @@ class Book:
         return np.flatnonzero([line.is_quoted for line in self.lines])
 
     @cached_property
-    def quotes(self) -> Quotes:
-        return Quotes.of([self.lines[index].exposure for index in self.quoted])
+    def quotes(self) -> QuotedLines:
+        return QuotedLines.of([self.lines[index].exposure for index in self.quoted])
 
     def changes(self, shock: Shock) -> Array:
-        """The change in each line's value."""
-        changes = np.zeros(len(self.lines))
-        changes[self.quoted] = self.quotes.changes(shock)
-        for index, stream in self.streams.items():
-            changes[index] = stream.change(shock)
-        for book, (places, indices) in self.securities.items():
-            changes[places] = book.changes(shock)[indices]
+        """The change in each line's value, in money."""
+        try:
+            changes: Array = self.reprice([shock])[0]
+        except InputError as error:
+            error.path = error.path[1:]  # the only shock needs no number
+            raise
+        return changes
+
+    def reprice(self, moves: Sequence[Shock | Move], groups: Indices | None = None) -> Array:
+        """The change in each line's value under each move, in money: (moves, lines).
+
+        `groups` numbers each line from 0, and the changes are then added up by that number. The
+        path of a refusal starts with the number of the move at fault.
+        """
+        all_moves = [Move.of(each) for each in moves]
+        count = len(self.lines) if groups is None else int(groups.max(initial=-1)) + 1
+        changes = np.zeros((len(moves), count))
+        # Only so many moves are held by line at once, since a large book has many lines.
+        size = max(_HELD_AT_ONCE // max(len(self.lines), 1), 1)
+        for start in range(0, len(moves), size):
+            block = slice(start, start + size)
+            try:
+                by_line = self._changes_by_line(all_moves[block])
+            except InputError as error:
+                error.path = (start + int(error.path[0]), *error.path[1:])
+                raise
+            if groups is None:
+                changes[block] = by_line
+            else:
+                changes[block] = [np.bincount(groups, each, count) for each in by_line]
         return changes + 0.0
+
+    def total_changes(self, moves: Sequence[Shock | Move]) -> Array:
+        """The change in the whole book's value under each move, in money."""
+        changes: Array = self.reprice(moves, np.zeros(len(self.lines), np.intp)).sum(axis=1)
+        return changes
+
+    def _changes_by_line(self, moves: Sequence[Move]) -> Array:
+        changes = self._stream_repricer.changes(moves)
+        for repricer, (places, indices) in self._security_repricers:
+            changes[:, places] = repricer.changes(moves)[:, indices]
+        if len(self.quoted):
+            changes[:, self.quoted] = list(each_move(self._quoted_changes, moves))
+        return changes
+
+    @cached_property
+    def _stream_repricer(self) -> Repricer:
+        return Repricer(None, len(self.lines), ValuedPayments.joined([]), [*self.streams.items()])
+
+    @cached_property
+    def _security_repricers(self) -> list[tuple[Repricer, tuple[Indices, Indices]]]:
+        return [(Repricer.of_securities(book), where) for book, where in self.securities.items()]
+
+    def _quoted_changes(self, move: Move) -> Array:
+        shock = move.shock
+        if move.market:
+            if self.market is None:
+                raise InputError("A move to another market needs today's. Add a market.", "market")
+            terms = np.unique(self.quotes.terms)
+            between = shock_between(self.market, self._own_market(move.market), terms)
+            nominal = add_shifts(between.nominal, shock.nominal)
+            shock = replace(shock, nominal=nominal, real=add_shifts(between.real, shock.real))
+        return self.quotes.changes(shock)
+
+    def _own_market(self, market: Market) -> Market:
+        is_liability = not any(line.holding for line in self.lines)
+        return market.for_liability if is_liability else market
 
     def convexity_notices(self, shocks: Sequence[Shock], scale: float) -> list[Notice]:
         """Warn where duration and convexity are too little for these shocks.
@@ -200,13 +184,18 @@ class Book:
         A missing convexity is put at duration², about the least that fixed payments can have,
         and matters when that moves a thousandth of `scale`. Equity has none to give.
         """
-        lines, quotes = [self.lines[index] for index in self.quoted], self.quotes
-        largest, turned = np.zeros(len(lines)), np.zeros(len(lines), bool)
+        lines = [self.lines[index] for index in self.quoted]
+        quotes = self.quotes
+        largest = np.zeros(len(lines))
+        turned = np.zeros(len(lines), bool)
         for shock in shocks:
             moves = quotes.yield_moves(shock)
             largest = np.maximum(largest, np.abs(moves))
             turned |= (quotes.convexity * moves - quotes.rate) * np.sign(quotes.rate) > 0
-        missing = [each.exposure.convexity is None and each.type != "equity" for each in lines]
+        missing = [
+            each.exposure.convexity is None and not (each.holding and each.holding.is_equity)
+            for each in lines
+        ]
         errors = np.abs(quotes.rate) * quotes.rate_terms * largest**2 / 2 * missing
         notices = []
         if errors.sum() > _MATERIAL * abs(scale):
@@ -275,19 +264,18 @@ class Plan:
     @cached_property
     def owed(self) -> Book:
         """A line for each tranche, or one for a summary."""
-        liability, valuation, market = self.liability, self.position.liability, self.market
+        liability = self.liability
+        valuation = self.position.liability
+        market = self.market.for_liability if self.market else None
         if not (isinstance(liability, CashFlowLiability) and market):
-            return Book([Line(valuation.name, valuation.exposure)])
-        spread, market = liability.spread, market.for_liability
-        sensitive = moves_with_spreads(spread, liability.spread_sensitive)
-        return Book(
-            [
-                Line(each.name, each.exposure, Stream(tranche, pricing, market, spread, sensitive))
-                for tranche, each, pricing in zip(
-                    liability.tranches, valuation.tranches, valuation.pricings, strict=True
-                )
-            ]
-        )
+            return Book([Line(valuation.name, valuation.exposure)], market)
+        sensitive = moves_with_spreads(liability.spread, liability.spread_sensitive)
+        lines = []
+        for tranche, valued in zip(liability.tranches, valuation.tranches, strict=True):
+            (pricing,) = valued.pricings
+            stream = Stream(tranche, pricing, market, liability.spread, sensitive, benefit=True)
+            lines.append(Line(valued.name, valued.exposure, stream))
+        return Book(lines, market)
 
     def convexity_notices(self, shocks: Sequence[Shock]) -> list[Notice]:
         both = Book([*self.owed.lines, *self.held.lines])

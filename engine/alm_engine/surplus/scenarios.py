@@ -13,13 +13,8 @@ from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Shift, Shock
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.market import NO_SHIFT
+from alm_engine.surplus.repricing import add_shifts
 from alm_engine.surplus.revaluation import FundedStatus, Plan
-
-
-def add_shifts(first: Shift, second: Shift, times: float = 1.0) -> Shift:
-    """`first + times × second`, at every term."""
-    tenors = np.union1d(first.tenors, second.tenors)
-    return Shift(tenors, first.at(tenors) + times * second.at(tenors))
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ from alm_engine.surplus import (
     parallel_shock,
     value_holdings,
 )
-from alm_engine.surplus.payments import HeldPayments
+from alm_engine.surplus.payments import ValuedPayments
 
 date = datetime.date.fromisoformat
 TODAY = date("2025-03-18")
@@ -267,7 +267,7 @@ def test_the_held_payments_add_up_to_each_holding():
     flows = CashFlowHolding(Tranche(name="flows", times=[1, 2], amounts=[5, 105]), 0.01)
     cash = QuotedHolding(name="cash", type="cash", value=1, durations=Durations.of(0))
     assets = value_holdings([cash, *BOOK, flows], MARKET)
-    held = HeldPayments.of(assets)
+    held = ValuedPayments.held(assets)
     values = [0, *(each.exposure.value for each in assets.holdings[1:])]
     assert np.bincount(held.owners, held.present_values) == pytest.approx(values, abs=1e-9)
     factors = (1 + (MARKET.curve.zero_rates(held.times) + held.spreads) / 2) ** (-2 * held.times)

@@ -10,7 +10,6 @@ from alm_engine import Notice, rates, surplus
 from alm_engine.notices import undefined
 from alm_engine.rates.key_rates import KeyRateShocks
 from alm_engine.securities.valuation import ValuedSecurities
-from alm_engine.surplus.holdings import sleeve_of
 from alm_engine.wording import listed
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, Output, Result, as_warnings, optional
@@ -133,9 +132,9 @@ def _holding_rows(assets: surplus.Assets) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for each in assets.holdings:
         rows.append(
-            {"name": each.holding.name, "sleeve": sleeve_of(each.holding), "duration": None}
+            {"name": each.holding.name, "sleeve": each.holding.sleeve_name, "duration": None}
         )
-        if isinstance(each, surplus.ValuedHolding):
+        if not each.security:
             rows[-1] |= {
                 x: getattr(each.exposure, x) for x in ("value", "duration", "pv01", "ie01")
             }

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from alm_engine import InputError, located, rates, surplus
 from alm_engine.checks import require_same_length
-from alm_engine.surplus.scenarios import add_shifts
+from alm_engine.surplus.repricing import add_shifts
 from alm_service.core.fields import (
     Name,
     PeriodReturn,

@@ -11,7 +11,7 @@ from pydantic import Field
 from alm_engine import InputError
 from alm_engine.securities import terms
 from alm_engine.securities.coupons import MAX_COUPONS
-from alm_engine.surplus.holdings import Valued, ValuedSecurity
+from alm_engine.surplus.holdings import Valued
 from alm_service.core.fields import (
     Count,
     Date,
@@ -73,8 +73,9 @@ class _Security(BaseHolding):
         return 2
 
     def struck(self, valued: Valued) -> Self:
-        assert isinstance(valued, ValuedSecurity)
-        book, index = valued.book, valued.index
+        assert valued.security
+        book = valued.security.book
+        index = valued.security.index
         figures = {
             "fixed_rate": float(book.quotes.fixed_rates[index]),
             "base_index": float(book.payments.owners.base_indexes[index]),

@@ -1,0 +1,103 @@
+"""What every kind of holding answers about itself, so that no caller needs a list of kinds."""
+
+import datetime
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+
+@dataclass(frozen=True, kw_only=True)
+class BaseHolding:
+    """How a holding is grouped, and what it is. Each kind overrides the answers that it must.
+
+    `currency` is only checked: nothing is converted.
+    """
+
+    sleeve: str | None = None
+    asset_class: str | None = None
+    currency: str | None = None
+
+    if TYPE_CHECKING:  # a field of some kinds, and a property of others
+
+        @property
+        def name(self) -> str: ...
+
+    @property
+    def is_cash(self) -> bool:
+        return False
+
+    @property
+    def is_bond(self) -> bool:
+        """Whether it is a bond, nominal or linked, in any of the forms that a bond can take."""
+        return False
+
+    @property
+    def is_overlay(self) -> bool:
+        """Whether its risk is that of a notional, and not of its value."""
+        return False
+
+    @property
+    def is_derivative(self) -> bool:
+        """Whether its gains and losses are settled in collateral, as every overlay's are."""
+        return self.is_overlay
+
+    @property
+    def is_repo(self) -> bool:
+        return False
+
+    @property
+    def is_growth(self) -> bool:
+        """Whether no curve says what it earns, as for shares and property."""
+        return False
+
+    @property
+    def is_equity(self) -> bool:
+        return False
+
+    @property
+    def is_quoted(self) -> bool:
+        """Whether it is known only by its value and durations."""
+        return False
+
+    @property
+    def is_security(self) -> bool:
+        """Whether it is known by its terms."""
+        return False
+
+    @property
+    def is_struck_afresh(self) -> bool:
+        """Whether each day's market would set its rate or its start, which hides its gains."""
+        return False
+
+    @property
+    def follows_index_ratio(self) -> bool:
+        """Whether its value is quoted as a real price times an index ratio."""
+        return False
+
+    @property
+    def ends_on(self) -> datetime.date | None:
+        """The day on which its terms say that it matures or is delivered."""
+        return None
+
+    @property
+    def convention_currency(self) -> str | None:
+        """The currency that its terms imply, if any."""
+        return None
+
+    @property
+    def currency_path(self) -> tuple[str, ...]:
+        """The path of the field that gives its currency, for a refusal to point at."""
+        return ("currency",)
+
+    @property
+    def sleeve_name(self) -> str:
+        """Its `sleeve`, or else its asset class, or else a security's type, or else its name."""
+        return self.sleeve or self.asset_class or self._default_sleeve
+
+    @property
+    def is_sleeved_by_type(self) -> bool:
+        """Whether it shares a sleeve with all of its type, for want of any label."""
+        return self.is_security and not (self.sleeve or self.asset_class)
+
+    @property
+    def _default_sleeve(self) -> str:
+        return self.name

@@ -1,0 +1,267 @@
+"""The one repricer: how values change under many shocks or markets at once.
+
+A payment that is fixed, or follows prices in full, is worth its amount discounted at one rate: the
+nominal rate or the real one. So all such payments are repriced under all the shocks as one matrix.
+Cash flows that rise by rules of their own, such as caps, go through `price` once for each shock.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TypeVar
+
+import numpy as np
+
+from alm_engine.arrays import Array, Indices
+from alm_engine.errors import InputError, located
+from alm_engine.liabilities import price
+from alm_engine.rates import Market, Shift, Shock
+from alm_engine.rates.exposure import net_each, net_sum
+from alm_engine.rates.market import NO_SHIFT
+from alm_engine.securities.payments import AT_LEAST_PAR, Payments
+from alm_engine.securities.valuation import ValuedSecurities
+from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.streams import Driver, Stream
+
+_HELD_AT_ONCE = 100_000  # shocks × payments: a block then stays in the processor's cache
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Move:
+    """A change in markets that happens at once, with no ageing.
+
+    The curves of `market`, if it is given, take the place of today's, and `shock` comes on top.
+    A basis that is named in `bases` takes its own shock in place of that one. `currencies` has
+    the change in what one unit of each foreign currency is worth, as a decimal.
+    """
+
+    shock: Shock = field(default_factory=Shock)
+    market: Market | None = None
+    bases: Mapping[str, Shock] = field(default_factory=dict)
+    currencies: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, move: "Shock | Move") -> "Move":
+        return move if isinstance(move, Move) else cls(move)
+
+    def shock_to(self, driver: Driver) -> Shock:
+        """The shock that a payment feels. Only some feel a move in credit spreads."""
+        shock = self.bases.get(driver.basis, self.shock) if driver.basis else self.shock
+        if driver.spread_sensitive or shock.spread is NO_SHIFT:
+            return shock
+        return replace(shock, spread=NO_SHIFT)
+
+    def market_for(self, driver: Driver, today: Market) -> Market:
+        """The curves to which that shock is added, where `today` are the payment's own now."""
+        return driver.market(self.market) if self.market else today
+
+
+def add_shifts(first: Shift, second: Shift, times: float = 1.0) -> Shift:
+    """`first + times × second`, at every term."""
+    tenors = np.union1d(first.tenors, second.tenors)
+    return Shift(tenors, first.at(tenors) + times * second.at(tenors))
+
+
+def each_move(reprice: Callable[[Move], Result], moves: Sequence[Move]) -> Iterator[Result]:
+    """Reprice under one move at a time. The path of a refusal starts with the move's number."""
+    for number, move in enumerate(moves):
+        with located(number):
+            result = reprice(move)
+        yield result
+
+
+@dataclass(frozen=True, eq=False)
+class Repricer:
+    """The `payments` and `streams` of `count` owners. Each stream comes with its owner's number.
+
+    `market` is the whole one on which the payments were valued. Streams bring their own.
+    `floored` are securities' payments that follow prices only above a floor.
+    """
+
+    market: Market | None
+    count: int
+    payments: ValuedPayments
+    streams: Sequence[tuple[int, Stream]] = ()
+    floored: "_FlooredPayments | None" = None
+
+    @classmethod
+    def of_securities(cls, book: ValuedSecurities) -> "Repricer":
+        """Each owner is a security's index in the book."""
+        promised = book.payments
+        payments = ValuedPayments.of_securities(book).owned_by(promised.flows.owners)
+        has_floor = promised.indexed & promised.flows.are(AT_LEAST_PAR)
+        if not has_floor.any():
+            return cls(book.market, promised.count, payments)
+        floored = _FlooredPayments(promised.take(has_floor), book.market, book.quotes.spreads)
+        return cls(book.market, promised.count, payments.take(~has_floor), floored=floored)
+
+    def changes(self, moves: Sequence[Shock | Move]) -> Array:
+        """The change in each owner's value, in money: (moves, owners).
+
+        The path of a refusal starts with the number of the move at fault.
+        """
+        all_moves = [Move.of(each) for each in moves]
+        changes = np.zeros((len(moves), self.count))
+        for group in self._groups:
+            changes[:, group.owners] += group.changes(all_moves)
+        for owner, stream in self.streams:
+            if stream.driver.indexed:
+                changes[:, owner] += list(each_move(partial(_stream_change, stream), all_moves))
+        if self.floored and moves:
+            changes += list(each_move(self.floored.changes, all_moves))
+        return net_each(changes, self._gross_values)
+
+    @cached_property
+    def _groups(self) -> list["_PaymentGroup"]:
+        """The payments by driver, with those of every stream that no shock can raise."""
+        groups = []
+        for driver, rows in self.payments.by_driver():
+            assert self.market
+            payments = self.payments.take(rows)
+            groups.append(_PaymentGroup.of(driver, driver.market(self.market), payments))
+        fixed: dict[tuple[Driver, int], list[tuple[int, Stream]]] = {}
+        for owner, stream in self.streams:
+            if not stream.driver.indexed and len(stream.pricing.payments):
+                fixed.setdefault((stream.driver, id(stream.market)), []).append((owner, stream))
+        for (driver, _), alike in fixed.items():
+            parts = [ValuedPayments.of_stream(stream, owner) for owner, stream in alike]
+            groups.append(
+                _PaymentGroup.of(driver, alike[0][1].market, ValuedPayments.joined(parts))
+            )
+        return groups
+
+    @cached_property
+    def _gross_values(self) -> Array:
+        """Each owner's value if all its payments had one sign: the scale of any rounding."""
+        gross = np.zeros(self.count)
+        for group in self._groups:
+            gross[group.owners] += np.add.reduceat(np.abs(group.present_values), group.starts)
+        return gross + np.abs(self.floored.values) if self.floored else gross
+
+
+def _stream_change(stream: Stream, move: Move) -> float:
+    """The change in its value, in money, with every rise worked out again."""
+    market = move.market_for(stream.driver, stream.market)
+    after = price(stream.pricing.schedule, market, stream.spread, move.shock_to(stream.driver))
+    return net_sum([after.value, -stream.pricing.value])
+
+
+@dataclass(frozen=True, eq=False)
+class _FlooredPayments:
+    """The redemptions of linked bonds that repay at least par, at their bonds' `spreads`."""
+
+    payments: Payments
+    market: Market
+    spreads: Array
+
+    @cached_property
+    def values(self) -> Array:
+        return self.payments.values(self.market, self.spreads)
+
+    def changes(self, move: Move) -> Array:
+        """The change in value for each bond of the book, in money."""
+        after = self.payments.values(move.market or self.market, self.spreads, move.shock)
+        return after - self.values
+
+
+@dataclass(frozen=True, eq=False)
+class _PaymentGroup:
+    """Payments with one driver, valued on `market`. Each owner's stand together, from `starts`.
+
+    Curves and shocks are read only at the distinct `terms`, of which `term_of` is each payment's.
+    """
+
+    driver: Driver
+    market: Market
+    owners: Indices
+    starts: Indices
+    times: Array
+    present_values: Array
+    spreads: Array
+    terms: Array
+    term_of: Indices
+
+    @classmethod
+    def of(cls, driver: Driver, market: Market, payments: ValuedPayments) -> "_PaymentGroup":
+        payments = payments.take(payments.owners.argsort(kind="stable"))
+        owners, starts = np.unique(payments.owners, return_index=True)
+        times = np.maximum(payments.times, 0.0)
+        terms, term_of = np.unique(times, return_inverse=True)
+        return cls(
+            driver=driver,
+            market=market,
+            owners=owners,
+            starts=starts,
+            times=times,
+            present_values=payments.present_values,
+            spreads=payments.spreads,
+            terms=terms,
+            term_of=term_of,
+        )
+
+    def changes(self, moves: Sequence[Move]) -> Array:
+        """The change in the value of each of `owners`, in money: (moves, owners)."""
+        size = max(_HELD_AT_ONCE // len(self.times), 1)
+        changes = np.empty((len(moves), len(self.owners)))
+        try:
+            for start in range(0, len(moves), size):
+                block = slice(start, start + size)
+                gains = self.present_values * np.expm1(self._log_growths(moves[block]))
+                changes[block] = np.add.reduceat(gains, self.starts, axis=1)
+        except InputError:
+            # Find the move at fault, for the refusal to point at.
+            list(each_move(lambda move: self._log_growths([move]), moves))
+            raise
+        return changes
+
+    def _log_growths(self, moves: Sequence[Move]) -> Array:
+        """The change in the logarithm of each payment's value: (moves, payments)."""
+        shocks = [move.shock_to(self.driver) for move in moves]
+        if any(move.market for move in moves):
+            markets = [move.market_for(self.driver, self.market) for move in moves]
+            rates = np.array(list(map(self._rates_on_other_curves, markets, shocks)))
+        else:
+            rates = self._shifted_rates(shocks)
+        growths: Array = self.times * (self._rates_today - rates)
+        if self.driver.indexed and any(each.prices is not NO_SHIFT for each in shocks):
+            growths += self._at_payments([each.prices for each in shocks]) * (self.times > 0)
+        return growths
+
+    @cached_property
+    def _nominal_rates(self) -> Array:
+        return self.market.discount_rates(self.times, self.spreads)
+
+    @cached_property
+    def _rates_today(self) -> Array:
+        """The continuous rate that discounts each payment in today's money: real, if indexed."""
+        if not self.driver.indexed:
+            return self._nominal_rates
+        return self._nominal_rates - self.market.breakeven_rates(self.times)
+
+    def _shifted_rates(self, shocks: Sequence[Shock]) -> Array:
+        """Those rates after each shock, as `Shock.apply` gives them: (shocks, payments)."""
+        shifted = self.market.curve.compounding.shifted
+        nominal_shifts = [each.nominal for each in shocks]
+        spread_shifts = [each.spread for each in shocks]
+        moves_spreads = any(each is not NO_SHIFT for each in spread_shifts)
+        if not self.driver.indexed:
+            shifts = self._at_payments(nominal_shifts)
+            if moves_spreads:
+                shifts += self._at_payments(spread_shifts)
+            return shifted(self._rates_today, shifts)
+        real_rates = shifted(self._rates_today, self._at_payments([each.real for each in shocks]))
+        if not moves_spreads:
+            return real_rates
+        # A spread is added to the nominal rate, and leaves the price index alone.
+        nominal_rates = shifted(self._nominal_rates, self._at_payments(nominal_shifts))
+        return real_rates + shifted(nominal_rates, self._at_payments(spread_shifts)) - nominal_rates
+
+    def _rates_on_other_curves(self, market: Market, shock: Shock) -> Array:
+        rates, breakevens = shock.apply(market, self.times, self.spreads)
+        return rates - breakevens if self.driver.indexed else rates
+
+    def _at_payments(self, shifts: Sequence[Shift]) -> Array:
+        """Each shift at each payment's term: (shifts, payments)."""
+        return np.array([each.at(self.terms) for each in shifts]).take(self.term_of, axis=1)

@@ -1,0 +1,51 @@
+"""Cash flows that are held or owed, priced on a market."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from alm_engine.liabilities import Pricing, Tranche, price
+from alm_engine.rates import Market, Shock
+from alm_engine.rates.exposure import net_sum
+from alm_engine.rates.market import NO_SHIFT
+
+
+class Driver(NamedTuple):
+    """What moves a payment's value. Payments with the same driver differ only in term and spread.
+
+    An `indexed` payment follows the price index of its `basis`, where `None` is the market's own.
+    `currency` is `None` for the market's own too. A `benefit` is a payment of the liability, or of
+    a buy-in: it is valued on the liability's curves, and grows if members live longer.
+    """
+
+    indexed: bool = False
+    spread_sensitive: bool = False
+    basis: str | None = None
+    currency: str | None = None
+    benefit: bool = False
+
+    def market(self, market: Market) -> Market:
+        """The curves that value such a payment, out of the plan's whole `market`."""
+        return market.for_liability if self.benefit else market
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """A tranche priced on `market` plus `spread`. A `benefit` is as for `Driver`."""
+
+    tranche: Tranche
+    pricing: Pricing
+    market: Market
+    spread: float
+    spread_sensitive: bool
+    benefit: bool = False
+
+    @property
+    def driver(self) -> Driver:
+        """It is `indexed` if any of its rises depends on prices, by whatever rule."""
+        return Driver(self.tranche.follows_inflation, self.spread_sensitive, benefit=self.benefit)
+
+    def change(self, shock: Shock) -> float:
+        """The change in its value, in money, with every rise worked out again."""
+        shock = shock if self.spread_sensitive else replace(shock, spread=NO_SHIFT)
+        after = price(self.pricing.schedule, self.market, self.spread, shock).value
+        return net_sum([after, -self.pricing.value])
