@@ -11,6 +11,7 @@ from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InfeasibleError, InputError
 from alm_engine.frames import accepts_pandas
 from alm_engine.hedging.bounds import UnitBound, unit_limits
+from alm_engine.hedging.dedicated_lots import cheapest_lots
 from alm_engine.hedging.dedication import Account, Flows
 from alm_engine.hedging.due_days import DueDays
 from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, value_liability
@@ -26,6 +27,7 @@ from alm_engine.surplus import Assets, CashFlowHolding, value_holdings
 from alm_engine.wording import listed, money
 
 _PLAUSIBLE_PRICE = 1.5  # times the value on the market, or over it
+_MATERIAL_GAP = 1e-4  # of the cost
 _MONTH = 31 / 365
 _MATCHED_INFLATION = 0.01  # of the matched payments' pv01: a gap in ie01 under this is ignored
 
@@ -70,7 +72,8 @@ class Coverage:
 class CashFlowHedge:
     """The cheapest bonds that pay the benefits, with every figure in money.
 
-    `cost` includes `initial_cash`. `present_value` is that of the payments matched.
+    `cost` includes `initial_cash`. `present_value` is that of the payments matched. In whole
+    lots, `optimality_gap` is the most that another portfolio could save, as a share of `cost`.
     """
 
     purchases: Sequence[Purchase]
@@ -79,6 +82,7 @@ class CashFlowHedge:
     present_value: float
     coverage: Coverage
     notices: tuple[Notice, ...]
+    optimality_gap: float | None = None
 
 
 @accepts_pandas
@@ -95,7 +99,7 @@ def cash_flow_hedge(
     """The cheapest bonds whose payments, carried forward, meet each benefit on its day.
 
     Spare cash earns `reinvestment_rate`, compounded yearly; nothing is borrowed. `whole_lots`
-    rounds to whole units that still meet every benefit.
+    buys only whole units of the bonds, with any amount of cash up to `max_initial_cash`.
     """
     liability = require_cash_flows(liability)
     valuation = value_liability(liability, market)
@@ -119,8 +123,10 @@ def cash_flow_hedge(
     if most.min() < 0:
         raise _uncovered(liability, benefits, account, most, max_initial_cash, days)
     units = account.cheapest(offered, owed, np.append(prices, 1.0), limits)
+    gap = None
     if whole_lots:
-        units = account.in_lots(units, offered, owed, prices, limits[:, 0])
+        units, gap = cheapest_lots(account, offered, owed, np.append(prices, 1.0), limits, units)
+        notices += _gap_notices(gap, float(units[:-1] @ prices + units[-1]))
 
     received, matched = offered.scaled(units), _up_to(benefits, market.for_liability, end)
     coverage = _coverage(received, owed, account, float(units[-1]), days)
@@ -133,7 +139,9 @@ def cash_flow_hedge(
         for bond, count, price in zip(bonds, units[:-1].tolist(), prices.tolist(), strict=True)
     ]
     cost = float(units[:-1] @ prices + units[-1])
-    return CashFlowHedge(purchases, float(units[-1]), cost, matched.value, coverage, tuple(notices))
+    return CashFlowHedge(
+        purchases, float(units[-1]), cost, matched.value, coverage, tuple(notices), gap
+    )
 
 
 def _bond_payments(assets: Assets, days: DueDays) -> tuple[list[Pricing], Indices]:
@@ -237,6 +245,17 @@ def _up_to(
         part = replace(each, present_values=each.present_values * counted)
         parts.append(measure(part, market, spread_sensitive=False))
     return Exposure.total(parts)
+
+
+def _gap_notices(gap: float, cost: float) -> list[Notice]:
+    if gap <= _MATERIAL_GAP:
+        return []
+    message = (
+        "The search in whole lots ended at its limit. This portfolio meets every benefit, but "
+        f"another might cost up to {money(gap * cost, 3)} less, which is {gap:.2%}. Smaller lots, "
+        "fewer bonds or a higher max_initial_cash narrow that gap."
+    )
+    return [Notice("lots-not-proven-cheapest", message)]
 
 
 def _span_notices(liability: CashFlowLiability) -> list[Notice]:

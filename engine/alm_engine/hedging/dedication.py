@@ -6,12 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.hedging.lots import rounded_up
 from alm_engine.liabilities import Pricing
 from alm_engine.quadratic.linear import not_converged
 from alm_engine.rates.tenors import SAME_TIME
 
-_SPARE_LOTS = 3  # how far under its fractional units a bond is tried
 _TOLERANCE = 1e-9  # of the payments: cash that falls short by less is rounding
 
 
@@ -53,7 +51,7 @@ class Account:
 
     def arrivals(self, flows: Flows) -> Array:
         """What has come in at each date since the one before, with its interest."""
-        return np.bincount(*self._booked(flows), len(self.dates)).astype(np.float64)
+        return np.bincount(*self.booked(flows), len(self.dates)).astype(np.float64)
 
     def balances(self, flows: Flows) -> Array:
         growths: Array = self.growth**self.dates
@@ -62,24 +60,15 @@ class Account:
     def cash_left(self, received: Flows, owed: Flows) -> Array:
         """The balance at each date after what is owed; negative where it falls short."""
         left = self.balances(received) - self.balances(owed)
+        return np.where(np.abs(left) <= self.rounding(owed), 0.0, left)
+
+    def rounding(self, owed: Flows) -> Array:
+        """How far the balance at each date may be from 0 and still count as 0."""
         sizes = np.abs(owed.amounts)
-        rounding = _TOLERANCE * (self.balances(replace(owed, amounts=sizes)) + sizes.max())
-        return np.where(np.abs(left) <= rounding, 0.0, left)
+        return _TOLERANCE * (self.balances(replace(owed, amounts=sizes)) + float(sizes.max()))
 
-    def in_lots(
-        self, units: Array, offered: Flows, owed: Flows, prices: Array, least: Array
-    ) -> Array:
-        """Round every bond up, then give back spare lots, dearest first. Cash comes last."""
-        lots = np.append(rounded_up(units[:-1]), units[-1])
-        for index in np.argsort(-prices, kind="stable"):
-            while lots[index] > max(least[index], units[index] - _SPARE_LOTS):
-                lots[index] -= 1
-                if self.cash_left(offered.scaled(lots), owed).min() < 0:
-                    lots[index] += 1
-                    break
-        return lots
-
-    def _booked(self, flows: Flows) -> tuple[Indices, Array]:
+    def booked(self, flows: Flows) -> tuple[Indices, Array]:
+        """The place of the first date on or after each payment, and the payment's worth by then."""
         rows = self.dates.searchsorted(flows.times - SAME_TIME)
         return rows, flows.amounts * self.growth ** (self.dates[rows] - flows.times)
 
@@ -91,7 +80,7 @@ class Account:
         # The variables are the money in each stream and then each balance, all of order 1.
         needed, count = self.arrivals(owed), len(self.dates)
         scale = np.abs(owed.amounts).max()
-        rows, amounts = self._booked(offered.scaled(1 / prices))
+        rows, amounts = self.booked(offered.scaled(1 / prices))
         received = sparse.coo_array((amounts, (rows, offered.owners)), (count, len(prices)))
         carried = sparse.diags_array(
             self.growth ** np.diff(self.dates), offsets=-1, shape=(count, count)

@@ -142,6 +142,10 @@ class CashFlowHedgeResult(Result):
     purchases: list[BondPurchase] = Field(description="One for each bond, in the order given.")
     initial_cash: float = Field(description="The cash put up at the start, in money.")
     cost: float = Field(description="Of the bonds and that cash, in money.")
+    optimality_gap: float | None = optional(
+        "With `whole_lots`: the most that another portfolio could save, as a share of `cost`. "
+        "It is 0 where this one is proved to be the cheapest."
+    )
     present_value: float = Field(description="Of the benefits matched, on the market, in money.")
     coverage: YearlyCoverage = Field(description="How each year is paid for.")
     holdings: list[Holding] = Field(

@@ -138,3 +138,38 @@ def test_random_schedules_against_cvxpy(api, seed):
 )
 def test_bad_input_is_pointed_at(api, change, pointer):
     assert api.refused(ROUTE, request(flows([1], [100]), zero(1)) | change, pointer)
+
+
+def test_a_little_cash_saves_a_whole_lot(api):
+    bill = bond("bill", [1], [1_000_000])
+    lots = {"max_initial_cash": 50_000, "whole_lots": True}
+    answer = api.ok(ROUTE, request(flows([1], [1_010_000]), bill, **lots))
+    assert (units(answer), answer["initial_cash"]) == ([1], approx(10_000))
+    assert (answer["cost"], answer["optimality_gap"]) == (approx(1e6 / 1.05 + 10_000), 0)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_whole_lots_cost_the_least_of_all_that_can_be_counted(api, seed):
+    draw = np.random.default_rng(seed)
+    years = np.arange(1, 5)
+    pays = 100 * (np.tril(np.ones((4, 4))) * draw.uniform(0, 0.08, (4, 1)) + np.eye(4))
+    prices = pays @ 1.05**-years * draw.uniform(0.98, 1.02, 4)
+    owed, most_cash, rate = draw.uniform(20, 220, 4), 40 * (seed % 3), 0.03 * (seed % 2)
+    bonds = [bond(f"{n}", range(1, 5), pays[n].tolist(), price=prices[n]) for n in range(4)]
+    more = {"max_initial_cash": most_cash, "reinvestment_rate": rate, "whole_lots": True}
+    answer = api.ok(ROUTE, request(flows(range(1, 5), owed.tolist()), *bonds, **more))
+    every = np.indices((10,) * 4).reshape(4, -1).T
+    cash = ((owed - every @ pays) / (1 + rate) ** years).cumsum(axis=1).max(axis=1).clip(0)
+    assert answer["cost"] == approx((every @ prices + cash)[cash <= most_cash].min())
+    assert answer["optimality_gap"] == 0
+
+
+def test_a_program_too_large_to_search_is_rounded_and_gives_its_gap(api):
+    months = [month / 12 for month in range(1, 91)]
+    bonds = [bond(f"{n}", [time], [100]) for n, time in enumerate(months)]
+    asked = request(flows(months, [250] * 90), *bonds)
+    exact, lots = api.ok(ROUTE, asked), api.ok(ROUTE, asked | {"whole_lots": True})
+    assert "optimality_gap" not in exact
+    assert lots["optimality_gap"] == approx(1 - exact["cost"] / lots["cost"])
+    assert min(lots["coverage"]["coverage_ratios"]) >= 1
+    assert "lots-not-proven-cheapest" in codes(lots)
