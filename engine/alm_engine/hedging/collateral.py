@@ -21,8 +21,9 @@ from alm_engine.hedging.headroom import (
 from alm_engine.hedging.headroom_path import HeadroomPath
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Market, Shock
+from alm_engine.securities.terms import BondTerms
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock, value_holdings
-from alm_engine.surplus.holdings import require_one_currency
+from alm_engine.surplus.holdings import Valued, require_one_currency
 from alm_engine.wording import listed, money
 
 LARGEST_RISE = 0.25  # the largest move that is searched, unless a buffer is larger
@@ -140,7 +141,52 @@ def collateral_adequacy(
     if hedging.total.pv01 <= 0:
         message = "The hedge loses nothing as yields rise. Check its signs, and see stresses."
         notices.append(Notice("no-loss-on-rise", message))
+    notices += _counted_twice_notices(pool, hedging, posted)
     return _assess(pool, policy, rises, notices)
+
+
+def _counted_twice_notices(pool: Pool, hedge: Assets, collateral: Assets) -> list[Notice]:
+    """Warn where bonds that are out on repo seem to be listed as free to post as well."""
+    financed = [each for each in hedge.holdings if each.holding.is_bond and each.exposure.value > 0]
+    marks = {mark for each in financed for mark in _marks(each)}
+    suspects = np.array([not marks.isdisjoint(_marks(each)) for each in collateral.holdings])
+    cause = "is in hedge too"
+    if not financed and any(_is_repo_debt(each) for each in hedge.holdings):
+        suspects = np.array([each.holding.is_bond for each in collateral.holdings])
+        cause = "may be what the repo in hedge is borrowed against, since hedge has no bonds"
+    if not suspects.any():
+        return []
+    names = [collateral.holdings[place].holding.name for place in np.flatnonzero(suspects)]
+    kept = np.append(np.ones(len(hedge.holdings)), ~suspects)
+    without = _path(replace(pool, weights=pool.weights * kept), parallel_shock)
+    message = (
+        f"The collateral {listed(names, repr, most=5)} {cause}. Bonds that are out on repo are "
+        f"not free to post, and without these the collateral {_lasts(without)}. List only the "
+        "part that is free, or send the whole fund as holdings."
+    )
+    return [Notice("collateral-counted-twice", message)]
+
+
+def _is_repo_debt(valued: Valued) -> bool:
+    return getattr(valued.holding, "type", "") == "repo" and valued.exposure.value < 0
+
+
+def _marks(valued: Valued) -> list[object]:
+    """What tells one bond from another, whatever amount is held: its name, and its terms."""
+    holding = valued.holding
+    if not holding.is_bond:
+        return []
+    if isinstance(holding, BondTerms):
+        return [holding.name, (type(holding), holding.coupon, holding.maturity)]
+    durations = (valued.exposure.duration, valued.exposure.inflation_duration)
+    return [holding.name, tuple(round(each or 0.0, 9) for each in durations)]
+
+
+def _lasts(rising: HeadroomPath) -> str:
+    rise = rising.exhausting_move(LARGEST_RISE)
+    if rise is None:
+        return f"outlasts a rise of {LARGEST_RISE / BASIS_POINT:,.0f} basis points"
+    return f"runs out at a rise of {rise / BASIS_POINT:,.0f} basis points"
 
 
 def _accepted(collateral: Assets, haircuts: Mapping[str, float]) -> Array:

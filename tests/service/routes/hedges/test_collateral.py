@@ -163,3 +163,29 @@ def test_a_fall_in_rates_can_be_worst_in_the_middle_too(api):
     fall = api.ok(ROUTE, request)["stresses"]["rates_fall"]
     assert headroom[-1] > 0
     assert (fall["top_up"], fall["meets_buffer"]) == (approx(-headroom.min()), False)
+
+
+GILT = {"name": "4% 2046", "type": "fixed_bond", "convention": "uk_gilt", "face": 300}
+GILT |= {"coupon": 0.04, "maturity": "2046-01-22"}
+REPO = {"name": "repo", "type": "repo", "principal": 270, "rate": 0.04, "maturity": "2026-06-16"}
+
+
+@pytest.mark.parametrize(
+    ("hedge", "free", "is_suspect"),
+    [
+        ([GILT, REPO], GILT, True),
+        ([GILT, REPO], GILT | {"name": "gilt", "face": 100, "clean_price": 95}, True),
+        ([strip("on repo", 20, 300)], strip("free", 20, 100), True),
+        ([SWAP, REPO], GILT, True),
+        ([GILT, REPO], GILT | {"name": "4% 2036", "maturity": "2036-01-22"}, False),
+        ([SWAP], GILT, False),
+    ],
+)
+def test_a_bond_that_is_both_on_repo_and_free_draws_a_warning(api, hedge, free, is_suspect):
+    request = {"hedge": hedge, "market": market(0.045, valuation_date="2026-03-16")}
+    cash = holding("cash", 30)
+    warnings = api.ok(ROUTE, request | {"collateral": [cash, free]})["warnings"]
+    messages = [each["message"] for each in warnings if each["code"] == "collateral-counted-twice"]
+    assert len(messages) == is_suspect
+    without = api.ok(ROUTE, request | {"collateral": [cash]})["exhausting_rise"]
+    assert all(f"{without * 1e4:.0f} basis points" in message for message in messages)
