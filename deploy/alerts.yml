@@ -35,6 +35,23 @@ groups:
         annotations:
           summary: There is no report from the last 26 hours
 
+      # A run for an earlier --date writes a fresh file whose statuses are out of date. The day is
+      # at midnight UTC, so a run for today is at most 36 hours after it, in any time zone.
+      - alert: PensionMonitorShowsEarlierDay
+        expr: |
+          alm_monitor_last_run_timestamp_seconds - alm_monitor_date_timestamp_seconds > 48 * 3600
+          or alm_monitor_date_timestamp_seconds < max_over_time(alm_monitor_date_timestamp_seconds[26h])
+          or max without (plan, code) (alm_monitor_warnings{code=~"later-days|earlier-day"}) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The last run checked an earlier day, so today's breaches may not show
+
+      - alert: PensionMonitorNeedsAttention
+        expr: alm_monitor_warnings{code=~"no-previous|plan-gone|damaged-archive"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The last run warned {{ $labels.code }}, so a limit may have gone unchecked"
+
   # These take the replicas to be scraped as the job `alm`.
   - name: pension-alm-service
     rules:
@@ -52,12 +69,22 @@ groups:
         annotations:
           summary: "The replica {{ $labels.instance }} does not answer"
 
-      # A counter is born at 1, which `increase` alone would miss.
+      # `increase` misses a counter that is born at 1, and a rise during a gap in scraping. A counter
+      # that was missing 15 minutes ago is not new if its replica was not being scraped then, and
+      # it had been seen before.
       - alert: PensionServiceFailing
         expr: |
           sum by (route) (
             increase(alm_requests_total{status="500"}[15m]) > 0
-            or (alm_requests_total{status="500"} unless alm_requests_total{status="500"} offset 15m)
+            or alm_requests_total{status="500"}
+              > last_over_time(alm_requests_total{status="500"}[7d] offset 15m)
+            or (
+              (alm_requests_total{status="500"} unless alm_requests_total{status="500"} offset 15m)
+              unless (
+                last_over_time(alm_requests_total{status="500"}[7d] offset 15m)
+                unless on (job, instance) (up offset 15m == 1)
+              )
+            )
           )
         labels: {severity: warning}
         annotations:

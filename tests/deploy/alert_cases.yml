@@ -7,6 +7,8 @@ tests:
     input_series:
       - {series: alm_monitor_status, values: 0x60}
       - {series: alm_monitor_last_run_timestamp_seconds, values: 0x60}
+      - {series: alm_monitor_date_timestamp_seconds, values: -129600x60}
+      - {series: 'alm_monitor_warnings{plan="Staff", code="assumed"}', values: 1x60}
       - {series: 'alm_monitor_plan_status{plan="Staff"}', values: 0x60}
       - {series: 'alm_monitor_limit_status{plan="Staff", metric="funded_ratio"}', values: 0x60}
       - {series: 'up{job="alm", instance="a"}', values: 1x60}
@@ -55,6 +57,40 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, plan: Staff, metric: funded_ratio}
             exp_annotations: {summary: Staff is outside its limit on funded_ratio}
+
+  - name: a run for an earlier day, known by its age, by going back, or by the archive
+    interval: 1m
+    input_series:
+      - {series: alm_monitor_status, values: 0x60}
+      - {series: 'alm_monitor_last_run_timestamp_seconds{instance="old"}', values: 0x60}
+      - {series: 'alm_monitor_date_timestamp_seconds{instance="old"}', values: -259200x60}
+      - {series: 'alm_monitor_date_timestamp_seconds{instance="back"}', values: 0x30 -86400x30}
+      - {series: 'alm_monitor_warnings{instance="told", code="later-days"}', values: 1x60}
+      - {series: 'alm_monitor_warnings{code="plan-gone"}', values: 1x60}
+      - {series: 'up{job="alm", instance="a"}', values: 1x60}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 50m
+        exp_samples:
+          - {labels: '{alertname="PensionMonitorShowsEarlierDay"}', value: 3}
+          - {labels: '{alertname="PensionMonitorNeedsAttention"}', value: 1}
+
+  - name: gaps in scraping, hours after one 500
+    interval: 1m
+    input_series:
+      - {series: 'up{job="alm", instance="a"}', values: 1x179 0x9 1x60}
+      - {series: 'up{job="alm", instance="b"}', values: 1x179 _x10 1x60}
+      - {series: 'up{job="alm", instance="c"}', values: 1x250}
+      - {series: 'alm_requests_total{job="alm", instance="a", route="/v1/down", status="500"}', values: 1x179 stale _x9 1x60}
+      - {series: 'alm_requests_total{job="alm", instance="b", route="/v1/unscraped", status="500"}', values: 1x179 _x10 1x60}
+      - {series: 'alm_requests_total{job="alm", instance="a", route="/v1/in-the-gap", status="500"}', values: 1x179 stale _x9 2x60}
+      - {series: 'alm_requests_total{job="alm", instance="c", route="/v1/restarted", status="500"}', values: 1x99 stale _x89 1x60}
+    promql_expr_test:
+      - expr: count by (route) (count_over_time(ALERTS{alertname="PensionServiceFailing"}[2h]))
+        eval_time: 240m
+        exp_samples:
+          - {labels: '{route="/v1/in-the-gap"}', value: 1}
+          - {labels: '{route="/v1/restarted"}', value: 1}
 
   - name: nothing runs
     interval: 1m

@@ -23,7 +23,8 @@ def promtool(*arguments, given=None):
 def monitor_metrics(tmp_path):
     CliRunner().invoke(app, ["init", str(tmp_path)])
     config = str(tmp_path / "monitor.toml")
-    return CliRunner().invoke(app, ["monitor", config, "--format", "prometheus"]).stdout
+    options = ["--format", "prometheus", "--archive", str(tmp_path / "archive")]
+    return CliRunner().invoke(app, ["monitor", config, *options]).stdout
 
 
 def test_the_rules_are_valid():

@@ -1,6 +1,7 @@
 """The `alm` command. A subcommand's module is imported only when it runs, so help is quick."""
 
 import gc
+import io
 import sys
 from difflib import get_close_matches
 from importlib import import_module
@@ -51,6 +52,8 @@ def _options(
 def _hand_over(context: typer.Context) -> None:
     """Let the subcommand parse its own arguments."""
     use_one_blas_thread()  # as the service does, so that both give the same bytes
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that its encoding lacks
     name = context.command.name or ""
     command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     command.command()(getattr(import_module(f"{__name__}.{COMMANDS[name][0]}"), name))

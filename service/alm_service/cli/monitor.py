@@ -60,7 +60,7 @@ def monitor(
     ] = None,
     first: Annotated[
         datetime.date | None,
-        day_option("--from", help="Fill --archive with each business day from this one to --date."),
+        day_option("--from", help="Check each business day and archived day from here to --date."),
     ] = None,
     archive: Annotated[
         Path | None,
@@ -100,6 +100,7 @@ def monitor(
     """
     from alm_service.cli.delivery import deliver, progress_bar
     from alm_service.core.problems import ProblemError
+    from alm_service.monitor.attention import failing_on_lost_history
     from alm_service.monitor.comparison import PreviousReport
     from alm_service.monitor.report import Report
     from alm_service.monitor.run import Monitor
@@ -132,6 +133,7 @@ def monitor(
                 report = check_and_keep(run, Archive(archive), first, day, progress)
             else:
                 report = Monitor.of(config, ask).check(day, earlier, progress)
+                report = failing_on_lost_history(report)
         except ProblemError as error:
             report = Report.of(day, [], []).failing(error.problem())
     return deliver(report, targets, previous, archive)

@@ -92,6 +92,13 @@ class Destination:
             with self.path.open("ab") as stream:
                 stream.write(text.encode(errors="backslashreplace"))
 
+    def current_text(self) -> str:
+        """Read the report that this run will replace, if there is one."""
+        with suppress(OSError):
+            if self.path and _is_ordinary(self.path):
+                return self.path.read_text("utf-8", "replace")
+        return ""
+
     def discard(self) -> None:
         """Where no new report can be written, leave no old one to be taken for it.
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from alm_engine.rates import years_between
+from alm_engine.wording import listed
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.monitor.config import Json
@@ -22,12 +23,18 @@ _NUMBER = re.compile(r"[-+]?\d[\d,.]*(e[-+]\d+)?")
 
 @dataclass
 class Openings:
-    """What each plan is compared with, by name. `date` is the latest of their days."""
+    """What each plan is compared with, by name. `date` is the latest of their days.
+
+    `breaches` are those that no good day has cleared, so they take in the nights in error since.
+    `last_checked` names the plans of the latest earlier run.
+    """
 
     plans: dict[str, DatedSnapshot] = field(default_factory=dict)
     date: datetime.date | None = None
     warnings: list[ResultWarning] = field(default_factory=list)
     is_first_run: bool = False
+    breaches: dict[str, list[TrackedLimit]] = field(default_factory=dict)
+    last_checked: Collection[str] = ()
 
 
 class Earlier(Protocol):
@@ -55,7 +62,12 @@ class PreviousReport:
                 f"The previous report, {self.path}, is of {latest}, after the day checked, {day}"
             )
             raise ProblemError("invalid-request", f"{cause}. Give an earlier one.")
-        return Openings(plans, latest)
+        return Openings(
+            plans,
+            latest,
+            breaches=saved.uncleared_breaches(),
+            last_checked=[each.name for each in saved.plans or saved.last_good],
+        )
 
 
 def first_run(reason: str) -> Openings:
@@ -75,23 +87,40 @@ def previous_figures(limits: list[Json], opening: DatedSnapshot | None) -> dict[
     }
 
 
-def track_breaches(plan: PlanReport, opening: DatedSnapshot | None, day: datetime.date) -> None:
-    """A breach continues while its figure is out on the same side, even if the bound has moved."""
-    if opening is None or opening.breaches is None:
+def gone_plans(openings: Openings, names: Collection[str]) -> list[ResultWarning]:
+    """Warn of the plans that the last run checked and the config no longer has."""
+    gone = [name for name in dict.fromkeys(openings.last_checked) if name not in names]
+    if not gone:
+        return []
+    message = (
+        f"The last run checked {listed(gone, repr, most=5)}, which the config no longer has. "
+        "A plan is known by its name, so one that is renamed starts with no history."
+    )
+    return [ResultWarning(code="plan-gone", message=message)]
+
+
+def track_breaches(
+    plan: PlanReport, uncleared: list[TrackedLimit] | None, day: datetime.date
+) -> None:
+    """Mark each breach as new, continuing or cleared, unless nothing is known of earlier days.
+
+    A breach continues while its figure is out on the same side, even if the bound has moved.
+    """
+    if uncleared is None:
         return
-
-    def key(check: TrackedLimit, side: str) -> tuple[str, str, str]:
-        return check.metric, check.severity, side
-
-    began = {key(each, each.side): each.since or opening.date for each in opening.breaches}
+    # One that began after this day was found by a run for a mistyped date.
+    began = {each.key(each.side): each.since for each in uncleared if (each.since or day) <= day}
     for check in plan.breaches:
-        check.since = began.get(key(check, check.side), day)
-        check.state = "continuing" if key(check, check.side) in began else "new"
-    ended = began.keys() - {key(each, each.side) for each in plan.breaches}
-    for check in plan.passes if plan.status != "error" else ():
+        check.since = began.get(check.key(check.side), day)
+        check.state = "continuing" if check.key(check.side) in began else "new"
+    if plan.status == "error":
+        return
+    ended = began.keys() - {each.key(each.side) for each in plan.breaches}
+    for check in plan.passes:
         for side in ("min", "max"):
-            if getattr(check, side) is not None and key(check, side) in ended:
-                check.state, check.since = "cleared", began[key(check, side)]
+            if getattr(check, side) is not None and check.key(side) in ended:
+                check.state = "cleared"
+                check.since = began[check.key(side)]
 
 
 def mark_new_warnings(plan: PlanReport, opening: DatedSnapshot | None) -> None:
@@ -107,6 +136,9 @@ def attribute(plan: PlanReport, rolling: Json, openings: Openings, ask: Ask) -> 
     opening = openings.plans.get(plan.name)
     if opening is None:
         plan.warnings.append(_no_attribution("the previous report did not value this plan."))
+        return
+    if not opening.snapshot:
+        plan.warnings.append(_no_attribution(f"its snapshot of {opening.date} cannot be read."))
         return
     plan.previous_date = None if opening.date == openings.date else opening.date
     request = {"opening": opening.snapshot, "closing": plan.snapshot}

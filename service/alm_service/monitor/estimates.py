@@ -1,19 +1,26 @@
 """What other routes add to a plan before its limits are checked."""
 
+import datetime
 from typing import Any
 
 from alm_service.core.models import Result, ResultWarning
-from alm_service.monitor.config import Json
+from alm_service.monitor.config import ConfigPath, Json
 from alm_service.monitor.plans import PlanRequest
 from alm_service.monitor.service import Ask, RefusedError, parsed, to_body
 from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.metrics import RISK_METRICS
 from alm_service.routes.surplus.monitor.models import RiskFigures
 
+_LABELS = ("name", "as_of", "sleeve", "hedges")
+
 
 class _Rolled(Result):
     plan: Json
     estimated: Estimates
+
+
+class _ValuedHoldings(Result):
+    holdings: list[Json]
 
 
 class _Risk(Result, extra="allow"):
@@ -39,6 +46,55 @@ def roll_forward(plan: PlanRequest, ask: Ask) -> None:
     ]
     plan.estimated = rolled.estimated
     plan.reader.warnings += _own(rolled.warnings)
+
+
+def stand_in_for_ended(plan: PlanRequest, ask: Ask) -> None:
+    """Count a security that has ended since its statement as it stood on the statement's day.
+
+    No route values such a security, and a plan with no figures would hide a breach. What took its
+    place is not known, so the plan's status is `error`.
+    """
+    today = plan.market.get("valuation_date")
+    kept: list[tuple[Json, ConfigPath]] = []
+    for holding, origin in zip(plan.request["holdings"], plan.origins["holdings"], strict=True):
+        end = _day(holding.get("delivery_date") or holding.get("maturity"))
+        stated = _day(holding.get("as_of"))
+        if not (today and end and stated and stated < end <= today):
+            kept.append((holding, origin))
+            continue
+        stand_in = _as_it_stood(holding, plan.market | {"valuation_date": stated}, ask)
+        if stand_in:
+            kept.append((stand_in, origin))
+        effect = f"counts as it stood on {stated}" if stand_in else "is left out of the figures"
+        message = (
+            f"{holding.get('name')!r} ended on {end}, and what took its place is not known, so it "
+            f"{effect}. Give later holdings, or set roll_forward."
+        )
+        plan.reader.data_faults.append((origin, message))
+    plan.request["holdings"] = [holding for holding, _ in kept]
+    plan.origins["holdings"] = [origin for _, origin in kept]
+
+
+def _day(value: Any) -> datetime.date | None:
+    """Read a date of a holding that is not yet validated, and so may be anything."""
+    try:
+        return datetime.date.fromisoformat(str(value))
+    except ValueError:
+        return None
+
+
+def _as_it_stood(security: Json, market: Json, ask: Ask) -> Json | None:
+    """Describe a security by the value and duration that it has in `market`, if it has any."""
+    try:
+        answer = ask("holdings/valuation", to_body({"holdings": [security], "market": market}))
+    except RefusedError:
+        return None
+    (valued,) = parsed(_ValuedHoldings, answer).holdings
+    labels = {key: security[key] for key in _LABELS if key in security}
+    figures = {"value": valued["value"], "duration": valued["duration"] or 0.0}
+    if "notional" in security:
+        return labels | figures | {"type": "overlay", "exposure": security["notional"]}
+    return labels | figures | {"type": "bond"}
 
 
 def measure_risk(plan: PlanRequest, ask: Ask) -> None:

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
@@ -40,6 +39,8 @@ _HEADLINES = {
 }
 _ALWAYS_DRAWN = ("funded_ratio", "surplus.duration")
 
+PastDays = dict[str, list[PlanDay]]  # by plan, oldest first
+
 
 class Cause(NamedTuple):
     """A row of a table of changes: a figure for each period, and a bar for the longest."""
@@ -64,10 +65,11 @@ class _Section:
     changes: Sequence[Changes]
 
 
-def as_html(report: Report, archive: Path | None = None) -> str:
+def as_html(report: Report, past: PastDays | None = None) -> str:
+    """Render the report, with trends over the `past` days that an archive has."""
+    past = past or {}
     plans = wording.worst_first(report)
     today = {day.name: day for day in days_of(report)}
-    past = _past(archive, report.date, {plan.name for plan in plans[:PLANS_WITH_TRENDS]})
     sections = [
         _section(plan, [*past.get(plan.name, ()), today[plan.name]], rank < PLANS_WITH_TRENDS)
         for rank, plan in enumerate(plans)
@@ -97,14 +99,14 @@ def as_html(report: Report, archive: Path | None = None) -> str:
     )
 
 
-def _past(archive: Path | None, day: datetime.date, names: set[str]) -> dict[str, list[PlanDay]]:
-    """The run has already said so if the archive cannot be used."""
+def read_past(archive: Archive, report: Report) -> PastDays:
+    """Read the days that the trends show. The run has said so if the archive cannot be used."""
+    names = {plan.name for plan in wording.worst_first(report)[:PLANS_WITH_TRENDS]}
+    day = report.date
     with suppress(OSError, ProblemError, OverflowError):
-        if archive:
-            stored = Archive(archive)
-            stored.check_version()
-            days = archived_days(stored, day - datetime.timedelta(TREND_DAYS), day)
-            return by_plan(each for each in days if each.name in names and each.date < day)
+        archive.check_version()
+        days = archived_days(archive, day - datetime.timedelta(TREND_DAYS), day)
+        return by_plan(each for each in days if each.name in names and each.date < day)
     return {}
 
 

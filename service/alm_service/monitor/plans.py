@@ -256,3 +256,5 @@ def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> N
             "indexes": indexes,
             "contributions_per_year": given.contributions_per_year,
         }
+        if any("delivery_date" in each for each in plan.request["holdings"]):
+            plan.rolling["roll_futures"] = True

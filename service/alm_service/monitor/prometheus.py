@@ -1,8 +1,11 @@
 """A report as Prometheus metrics, for the node exporter's textfile collector."""
 
 import calendar
+import datetime
+import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily
@@ -52,6 +55,15 @@ class _Collector:
 
 def as_prometheus(report: Report) -> str:
     return generate_latest(_Collector(report)).decode()
+
+
+def day_checked(metrics: str) -> datetime.date | None:
+    """Find the day of the report that `as_prometheus` wrote as `metrics`."""
+    found = re.search(r"^alm_monitor_date_timestamp_seconds (\S+)$", metrics, re.MULTILINE)
+    with suppress(ValueError, OverflowError, OSError):
+        if found:
+            return datetime.datetime.fromtimestamp(float(found[1]), datetime.UTC).date()
+    return None
 
 
 def _samples(report: Report) -> Iterator[_Sample]:

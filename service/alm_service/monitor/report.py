@@ -66,6 +66,9 @@ class Report(Output):
     previous_date: datetime.date | None = optional("The day of the report compared with.")
     plans: list[PlanReport]
     last_good: list[DatedSnapshot] | None = optional("Carried over from earlier reports.")
+    open_breaches: dict[str, list[TrackedLimit]] | None = optional(
+        "By plan, the breaches of earlier reports that no good day has cleared."
+    )
 
     @classmethod
     def of(
@@ -90,14 +93,20 @@ class Report(Output):
     def carrying_over(self, earlier: Iterable[Path]) -> "Report":
         """Keep the latest good snapshot that these reports have of each plan, unless this has one.
 
+        The breaches that are still open are kept too, so that each goes on from its first day.
         A run that failed as a whole keeps those of later days too: its day may be mistyped.
         """
         if self.status != "error":
             return self
         found: list[DatedSnapshot] = []
+        saved: list[SavedReport] = []
         for path in earlier:
             with suppress(ProblemError):
-                found += SavedReport.read(path).good_snapshots().values()
+                saved.append(SavedReport.read(path))
+        breaches: dict[str, list[TrackedLimit]] = {}
+        for report in sorted(saved, key=lambda report: report.date):
+            found += report.good_snapshots().values()
+            breaches |= report.uncleared_breaches()
         latest = {each.name: each for each in sorted(found, key=lambda each: each.date)}
         good = {plan.name for plan in self.plans if plan.status != "error"}
         carried = [
@@ -105,4 +114,7 @@ class Report(Output):
             for each in latest.values()
             if each.name not in good or (self.error and each.date > self.date)
         ]
-        return self.model_copy(update={"last_good": carried or None})
+        still_open = {name: each for name, each in breaches.items() if each and name not in good}
+        return self.model_copy(
+            update={"last_good": carried or None, "open_breaches": still_open or None}
+        )

@@ -57,8 +57,11 @@ class Monitor:
             checks |= {each.name: each for each in checker.check(batch)}
             progress("Checking limits", len(checks), len(plans))
         warnings = checker.warnings + openings.warnings
+        warnings += comparison.gone_plans(openings, self.config.names())
         report = Report.of(day, [checks[plan.name] for plan in plans], warnings)
         report.previous_date = openings.date
+        for checked in report.plans:
+            comparison.track_breaches(checked, openings.breaches.get(checked.name), day)
         if not openings.is_first_run:
             problem = self._compare(report, plans, openings, progress)
         # Not before: the opening plan may need older prices than today's does.
@@ -78,6 +81,7 @@ class Monitor:
             try:
                 if not plan.faults:
                     estimates.roll_forward(plan, self.ask)
+                    estimates.stand_in_for_ended(plan, self.ask)
                     estimates.measure_risk(plan, self.ask)
             except NoAnswerError as error:
                 unanswered[plan.name] = plan.unchecked(error.problem())
@@ -87,8 +91,6 @@ class Monitor:
     def _compare(
         self, report: Report, requests: list[PlanRequest], openings: Openings, progress: Progress
     ) -> Problem | None:
-        for plan in report.plans:
-            comparison.track_breaches(plan, openings.plans.get(plan.name), report.date)
         try:
             for done, (plan, request) in enumerate(zip(report.plans, requests, strict=True), 1):
                 if plan.snapshot:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from alm_service.core.fields import Date
 from alm_service.core.json_body import parse_json
@@ -17,6 +17,8 @@ from alm_service.monitor.config import Json
 from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.metrics import figures_in
 from alm_service.routes.surplus.monitor.models import LimitCheck
+
+BreachKey = tuple[str, str, str]  # a limit's metric and severity, and the side that is crossed
 
 
 class TrackedLimit(LimitCheck):
@@ -35,6 +37,23 @@ class TrackedLimit(LimitCheck):
     @property
     def bound(self) -> float:
         return (self.min if self.side == "min" else self.max) or 0.0
+
+    def key(self, side: str) -> BreachKey:
+        """Identify a breach from day to day, even if its bound is moved."""
+        return self.metric, self.severity, side
+
+
+def oldest_breaches(checks: Iterable[TrackedLimit]) -> list[TrackedLimit]:
+    """Keep the earliest record of each breach. Every check must have its `since`."""
+    oldest: dict[BreachKey, TrackedLimit] = {}
+    for check in sorted(checks, key=lambda check: check.since or datetime.date.max):
+        oldest.setdefault(check.key(check.side), check)
+    return list(oldest.values())
+
+
+def dated_breaches(checks: Iterable[TrackedLimit], day: datetime.date) -> list[TrackedLimit]:
+    """A breach that was found on `day` with nothing to compare began on that day."""
+    return [check.model_copy(update={"since": check.since or day}) for check in checks]
 
 
 class DatedSnapshot(Output):
@@ -102,6 +121,7 @@ class SavedReport(Output):
     previous_date: Date | None = None
     plans: list[SavedPlan]
     last_good: tuple[DatedSnapshot, ...] = ()
+    open_breaches: dict[str, list[TrackedLimit]] = Field(default_factory=dict)
 
     @classmethod
     def read(cls, path: Path, with_snapshots: bool = True) -> "SavedReport":
@@ -131,6 +151,20 @@ class SavedReport(Output):
         """What to compare each plan with. With no good snapshot, a doubtful one will do."""
         return self._dated(self.plans) | self.good_snapshots()
 
+    def uncleared_breaches(self) -> dict[str, list[TrackedLimit]]:
+        """List each plan's breaches that no good day has cleared, where the report knows them."""
+        found = {
+            each.name: dated_breaches(each.breaches, each.date)
+            for each in self.last_good
+            if each.breaches is not None
+        }
+        found |= self.open_breaches
+        for plan in self.plans:
+            if plan.position:
+                own = dated_breaches(plan.breaches, self.date)
+                found[plan.name] = oldest_breaches([*found.get(plan.name, ()), *own])
+        return found
+
     def _dated(self, plans: Iterable[SavedPlan]) -> dict[str, DatedSnapshot]:
         return {plan.name: plan.dated(self.date, plan.snapshot) for plan in plans if plan.snapshot}
 
@@ -140,6 +174,9 @@ def read_snapshots(folder: Path, name: str) -> dict[str, Json]:
     path = folder / Path(name).name
     try:
         snapshots = parse_json(gzip.decompress(path.read_bytes()))
+    except PermissionError as error:
+        detail = f"{path} cannot be read: {error.strerror}. Let this user read it."
+        raise ProblemError("invalid-request", detail) from None
     except (OSError, EOFError, zlib.error, ProblemError):
         snapshots = None
     if not isinstance(snapshots, dict):

@@ -9,6 +9,7 @@ from rich.cells import cell_len
 
 from alm_engine.wording import listed
 from alm_service.monitor import wording
+from alm_service.monitor.attention import needing_attention
 from alm_service.monitor.report import PlanReport, Report
 from alm_service.monitor.wording import against_bound, age_of_breach, figure, headline
 from alm_service.routes.surplus.monitor.metrics import read_metric
@@ -51,6 +52,9 @@ def _findings(report: Report) -> dict[str, list[str]]:
     return {
         "Limits crossed": _breaches(plans),
         "Could not tell": _grouped(faults),
+        "Needs attention": _grouped(
+            (name or "The run", warning.message) for name, warning in needing_attention(report)
+        ),
         "Cleared": _cleared(plans),
     }
 
@@ -153,7 +157,8 @@ def _notes(report: Report) -> list[str]:
     for plan in report.plans:
         new, _, repeats = wording.split_notes(plan)
         notes += [(plan.name, message) for message in (*new, repeats) if message]
-    return _grouped(notes)
+    shown = {(name or "The run", each.message) for name, each in needing_attention(report)}
+    return _grouped(note for note in notes if note not in shown)
 
 
 def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
