@@ -17,11 +17,13 @@ _NAMES = {"curve": "curve", "inflation": "inflation curve", "real_curve": "real 
 # rounding of two quotes, so less is allowed.
 _PLAUSIBLE_GAP, _PLAUSIBLE_GAP_IF_CLOSE = 0.02, 0.005
 _CLOSE = 0.45  # years
-_MATERIAL = 1e-4  # of the value; a wild rate is doubted below it too, since it may be the cause
+_MATERIAL = (
+    1e-4  # of the value; a wild rate draws its warning below it too, since it may be the cause
+)
 
 
 def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: str) -> list[Notice]:
-    """Say how much of the value lies past the end of a curve, and doubt a wild rate there."""
+    """Say how much of the value lies past the end of a curve, and warn of a wild rate there."""
     notices = []
     for field, name in _NAMES.items():
         curve: Curve | None = getattr(market, field)
@@ -35,12 +37,12 @@ def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: st
         )
         if share >= _MATERIAL:
             notices.append(Notice("extrapolated", message))
-        if doubt := _forward_doubt(curve, name):
+        if reason := _implausible_forward(curve, name):
             flat: dict[str, Any] = {field: replace(curve, extrapolation="flat_zero")}
             other = replace(market, **flat)
             value = sum(price(each.schedule, other, each.spread).value for each in pricings)
             message = (
-                f"{doubt} With the extrapolation flat_zero, {owner} is worth {money(value)}, not "
+                f"{reason} With the extrapolation flat_zero, {owner} is worth {money(value)}, not "
                 f"{money(sum(each.value for each in pricings))}. Use that, or drop or correct the "
                 "last quote."
             )
@@ -49,13 +51,13 @@ def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: st
 
 
 def curve_notices(curve: Curve, term: float, name: str) -> list[Notice]:
-    """Doubt a wild forward rate, where a curve is read up to `term` with no value to compare."""
-    doubt = _forward_doubt(curve, name) if term > curve.end else None
+    """Warn of a wild forward rate, where a curve is read up to `term` with no value to compare."""
+    reason = _implausible_forward(curve, name) if term > curve.end else None
     remedy = "Use the extrapolation flat_zero, or drop or correct the last quote."
-    return [Notice("implausible-forward", f"{doubt} {remedy}")] if doubt else []
+    return [Notice("implausible-forward", f"{reason} {remedy}")] if reason else []
 
 
-def _forward_doubt(curve: Curve, name: str) -> str | None:
+def _implausible_forward(curve: Curve, name: str) -> str | None:
     """Why the forward rate that runs on past the curve's end is implausible, if it is."""
     if len(curve.tenors) < 2:
         return None

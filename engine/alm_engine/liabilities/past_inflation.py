@@ -1,4 +1,4 @@
-"""The path that prices took up to a market's day, and the doubts about it."""
+"""The path that prices took up to a market's day, and warnings about it."""
 
 import datetime
 import math

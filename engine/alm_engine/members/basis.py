@@ -20,7 +20,7 @@ _NEARLY_CERTAIN = 1 - 1e-6  # so that worsening mortality leaves a table coverin
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class MortalityBasis:
     """The tables of each status and sex. `today` is a calendar year with its fraction.
 
     `multipliers`, one for each sex, and `extra_improvement`, a year from today, stress them all.
@@ -35,7 +35,9 @@ class Basis:
     extra_improvement: float = 0.0
 
     @classmethod
-    def of(cls, mortality: Mortality | MortalityByStatus, as_of: datetime.date | None) -> "Basis":
+    def of(
+        cls, mortality: Mortality | MortalityByStatus, as_of: datetime.date | None
+    ) -> "MortalityBasis":
         if isinstance(mortality, MortalityByStatus):
             given = vars(mortality) | {"survivor": mortality.survivor or mortality.retired}
             tables = [_for_each_sex(each, "mortality", name) for name, each in given.items()]

@@ -10,7 +10,7 @@ from alm_engine.arrays import Array
 from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import CashFlowLiability, Tranche
-from alm_engine.members.basis import Basis
+from alm_engine.members.basis import MortalityBasis
 from alm_engine.members.decrements import Exits, require_withdrawal_covers
 from alm_engine.members.entrants import NewEntrants, future_lives
 from alm_engine.members.lives import Lives
@@ -73,13 +73,15 @@ def member_cash_flows(
     That is exact for a member alone, and otherwise leaves an error of the second order.
     `as_of`, the day of the ages, places them in the calendar of an improvement scale.
     """
-    return cash_flows_on(members, rules, Basis.of(mortality, as_of), future_service, new_entrants)
+    return cash_flows_on(
+        members, rules, MortalityBasis.of(mortality, as_of), future_service, new_entrants
+    )
 
 
 def cash_flows_on(
     members: Members,
     rules: PlanRules,
-    basis: Basis,
+    basis: MortalityBasis,
     future_service: bool = False,
     new_entrants: NewEntrants | None = None,
 ) -> MemberCashFlows:
@@ -160,7 +162,9 @@ class _Actives:
     scales: Array
 
     @classmethod
-    def of(cls, lives: Lives, rules: PlanRules, basis: Basis) -> tuple["_Actives", list[Notice]]:
+    def of(
+        cls, lives: Lives, rules: PlanRules, basis: MortalityBasis
+    ) -> tuple["_Actives", list[Notice]]:
         exits = Exits.of(lives, rules, basis)
         cohort, notices = Cohort.of("active", exits, rules, basis)
         growth, _ = _pay_growth(exits.lives.ages, exits.service, rules)
@@ -176,7 +180,7 @@ class _Actives:
 
 
 def _entrants(
-    entrants: NewEntrants, rules: PlanRules, basis: Basis
+    entrants: NewEntrants, rules: PlanRules, basis: MortalityBasis
 ) -> tuple[list[Tranche], list[Notice]]:
     lives = future_lives(entrants, rules, basis)
     require_withdrawal_covers(lives, rules.withdrawal)

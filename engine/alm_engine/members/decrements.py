@@ -6,7 +6,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
-from alm_engine.members.basis import Basis, covered_ages, first_outside
+from alm_engine.members.basis import MortalityBasis, covered_ages, first_outside
 from alm_engine.members.lives import Lives, partners_ages
 from alm_engine.members.membership import SAME_AGE, first_row
 from alm_engine.members.rules import EarlyRetirement, PlanRules, Withdrawal
@@ -33,7 +33,7 @@ class Exits:
         return cls(lives, lives.waits, np.ones(len(lives.waits)))
 
     @classmethod
-    def of(cls, actives: Lives, rules: PlanRules, basis: Basis) -> "Exits":
+    def of(cls, actives: Lives, rules: PlanRules, basis: MortalityBasis) -> "Exits":
         """Members retire early on a birthday, and withdraw in the middle of a year of age.
 
         Of a year of age that has begun, or that retirement cuts short, the part worked counts.
@@ -91,7 +91,7 @@ def _by_age(table: Withdrawal | EarlyRetirement | None, ages: Array) -> Array:
     return np.interp(ages, table.ages, table.probabilities, left=0, right=0)
 
 
-def _require_covered(lives: Lives, at: Indices, rules: PlanRules, basis: Basis) -> None:
+def _require_covered(lives: Lives, at: Indices, rules: PlanRules, basis: MortalityBasis) -> None:
     """Refuse early retirements, each `at` a place in their table, that mortality does not cover."""
     assert rules.early_retirement
     ages = np.asarray(rules.early_retirement.ages, np.float64)[at]

@@ -9,7 +9,7 @@ from alm_engine.arrays import Numbers
 from alm_engine.checks import require_same_length
 from alm_engine.errors import InputError, located
 from alm_engine.frames import convert_fields
-from alm_engine.members.basis import Basis
+from alm_engine.members.basis import MortalityBasis
 from alm_engine.members.lives import Lives
 from alm_engine.members.membership import Members, Sex, first_row, refuse_row
 from alm_engine.members.rules import PlanRules
@@ -39,7 +39,7 @@ class NewEntrants:
             raise InputError("Give the yearly growth as a decimal, -1 or more.", "growth")
 
 
-def future_lives(entrants: NewEntrants, rules: PlanRules, basis: Basis) -> Lives:
+def future_lives(entrants: NewEntrants, rules: PlanRules, basis: MortalityBasis) -> Lives:
     """Every year's intake."""
     rows = len(entrants.ages)
     with located("new_entrants"):

@@ -6,7 +6,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
-from alm_engine.members.basis import Basis, covered_ages, first_outside
+from alm_engine.members.basis import MortalityBasis, covered_ages, first_outside
 from alm_engine.members.membership import RETIRED, SAME_AGE, Members, first_row, refuse_row
 from alm_engine.members.mortality import AGES, STEPS_A_YEAR
 from alm_engine.members.rules import PlanRules
@@ -31,7 +31,7 @@ class Lives:
 
     @classmethod
     def of(
-        cls, members: Members, rules: PlanRules, basis: Basis, field: str = "members"
+        cls, members: Members, rules: PlanRules, basis: MortalityBasis, field: str = "members"
     ) -> tuple["Lives", list[Notice]]:
         """Refuse a member whom the mortality does not cover, with a path from `field`."""
         survivor = rules.survivor_pension
@@ -64,7 +64,7 @@ class Lives:
     def take(self, rows: Indices) -> "Lives":
         return Lives(**{name: column[rows] for name, column in vars(self).items()})
 
-    def require_partners_covered(self, rules: PlanRules, basis: Basis, field: str) -> None:
+    def require_partners_covered(self, rules: PlanRules, basis: MortalityBasis, field: str) -> None:
         if rules.survivor_pension:
             older = rules.survivor_pension.partner_older_by[self.sexes]
             ages = np.where(self.partners > 0, self.ages + self.waits + older, np.nan)
@@ -99,7 +99,7 @@ class Lives:
         )
 
 
-def partners_ages(basis: Basis) -> tuple[Array, Array]:
+def partners_ages(basis: MortalityBasis) -> tuple[Array, Array]:
     """The ages at which a partner of each sex is covered. One too old for the table has died."""
     first = np.maximum(covered_ages(basis.retired)[0], covered_ages(basis.survivor)[0])
     young, until = covered_ages(basis.before_retirement)
@@ -123,7 +123,7 @@ def _years_to_retirement(members: Members, rules: PlanRules) -> tuple[Array, lis
     return waits, [Notice("past-retirement-age", message)]
 
 
-def _require_covered(lives: Lives, members: Members, basis: Basis, field: str) -> None:
+def _require_covered(lives: Lives, members: Members, basis: MortalityBasis, field: str) -> None:
     sexes, ages, waiting = lives.sexes, lives.ages, lives.waits > 0
     before, after = covered_ages(basis.before_retirement), covered_ages(basis.retired)
     working = retired = "the mortality"

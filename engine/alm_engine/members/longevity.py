@@ -8,7 +8,7 @@ import numpy as np
 from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Valuation, value_liability
-from alm_engine.members.basis import Basis, covered_ages, first_outside
+from alm_engine.members.basis import MortalityBasis, covered_ages, first_outside
 from alm_engine.members.benefits import cash_flows_on
 from alm_engine.members.membership import SEXES, Members, Sex
 from alm_engine.members.mortality import AGES, Mortality, MortalityByStatus
@@ -67,12 +67,16 @@ def longevity_sensitivity(
     """
     if not -1 < extra_improvement < 1:
         raise InputError("Give a decimal: 0.005 is 0.5% a year.", "extra_improvement")
-    basis, age, sexes = Basis.of(mortality, as_of), life_expectancy_age, np.arange(len(SEXES))
+    basis, age, sexes = (
+        MortalityBasis.of(mortality, as_of),
+        life_expectancy_age,
+        np.arange(len(SEXES)),
+    )
     if outside := first_outside(covered_ages(basis.retired), sexes, np.full(len(sexes), age)):
         raise InputError(f"Life expectancy is measured at {outside[1]}", "life_expectancy_age")
     multipliers = tuple(_multiplier(basis, sex, age, extra_years) for sex in sexes.tolist())
 
-    def valued(on: Basis) -> tuple[Valuation, tuple[Notice, ...]]:
+    def valued(on: MortalityBasis) -> tuple[Valuation, tuple[Notice, ...]]:
         flows = cash_flows_on(members, rules, on)
         dated = [
             replace(each, as_of=as_of, base_index=base_index if each.follows_inflation else None)
@@ -83,7 +87,7 @@ def longevity_sensitivity(
 
     base, notices = valued(basis)
 
-    def case(on: Basis) -> LongevityCase:
+    def case(on: MortalityBasis) -> LongevityCase:
         was, now = base.exposure, (base if on is basis else valued(on)[0]).exposure
         if was.duration is None or now.duration is None or now.inflation_duration is None:
             raise InputError("Nothing is owed to these members. Check their pensions.", "members")
@@ -106,7 +110,7 @@ def longevity_sensitivity(
     )
 
 
-def _life_expectancy(basis: Basis, sex: int, age: float) -> float:
+def _life_expectancy(basis: MortalityBasis, sex: int, age: float) -> float:
     """The complete expectation of life of a pensioner who is this age today."""
     (table,) = basis.survivors(basis.retired, sex, np.array([age], np.float64))
     ages = np.append(age, AGES[age < AGES])
@@ -114,7 +118,7 @@ def _life_expectancy(basis: Basis, sex: int, age: float) -> float:
     return float(np.diff(ages) @ (alive[1:] + alive[:-1]) / 2 / alive[0])
 
 
-def _multiplier(basis: Basis, sex: int, age: float, extra_years: float) -> float:
+def _multiplier(basis: MortalityBasis, sex: int, age: float, extra_years: float) -> float:
     def expectancy(multiplier: float) -> float:
         return _life_expectancy(replace(basis, multipliers=(multiplier,) * len(SEXES)), sex, age)
 

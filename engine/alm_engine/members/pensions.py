@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alm_engine.arrays import Array, Indices
-from alm_engine.members.basis import Basis, Tables, ratio
+from alm_engine.members.basis import MortalityBasis, Tables, ratio
 from alm_engine.members.lives import Lives
 from alm_engine.members.membership import SEXES
 from alm_engine.members.mortality import AGES, STEPS_A_YEAR
@@ -31,7 +31,12 @@ class Pensions:
 
     @classmethod
     def of(
-        cls, lives: Lives, basis: Basis, delay: float, kept: float, survivor: SurvivorPension | None
+        cls,
+        lives: Lives,
+        basis: MortalityBasis,
+        delay: float,
+        kept: float,
+        survivor: SurvivorPension | None,
     ) -> "Pensions":
         """Yearly pensions of 1, first paid `delay` years after they start.
 
@@ -82,7 +87,7 @@ class Pensions:
         return totals
 
 
-def _generations(lives: Lives, basis: Basis) -> tuple[Array, Indices, Array]:
+def _generations(lives: Lives, basis: MortalityBasis) -> tuple[Array, Indices, Array]:
     """The generations' ages today; then, of shape (blended, lives), each life's and its shares."""
     if not basis.is_generational:
         return np.zeros(1), np.zeros((1, 1), np.intp), np.ones((1, 1))
@@ -93,7 +98,7 @@ def _generations(lives: Lives, basis: Basis) -> tuple[Array, Indices, Array]:
 
 
 def _widowed(
-    basis: Basis,
+    basis: MortalityBasis,
     survivor: SurvivorPension,
     ages_today: Array,
     retired: Array,

@@ -7,7 +7,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Indices
 from alm_engine.liabilities import CashFlows, Phase, Tranche
-from alm_engine.members.basis import Basis, ratio
+from alm_engine.members.basis import MortalityBasis, ratio
 from alm_engine.members.decrements import Exits
 from alm_engine.members.membership import SAME_AGE, Status
 from alm_engine.members.pensions import Pensions
@@ -44,7 +44,7 @@ class Cohort:
 
     @classmethod
     def of(
-        cls, status: Status, exits: Exits, rules: PlanRules, basis: Basis
+        cls, status: Status, exits: Exits, rules: PlanRules, basis: MortalityBasis
     ) -> tuple["Cohort", list[Notice]]:
         lives, notices = exits.lives, list[Notice]()
 

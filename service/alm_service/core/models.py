@@ -54,20 +54,20 @@ def _stop_at_first_bad_item(schema: Any) -> None:
             _stop_at_first_bad_item(part)
 
 
-class Noun(Protocol[Value_co]):
+class Convertible(Protocol[Value_co]):
     """A part of a request that stands for an engine value."""
 
     def to_engine(self) -> Value_co: ...
 
 
-def engine_value(noun: Noun[Value_co], *path: str | int) -> Value_co:
+def engine_value(part: Convertible[Value_co], *path: str | int) -> Value_co:
     """Convert the part of a request at `path`, so that a refusal points into it."""
     with located(*path):
-        return noun.to_engine()
+        return part.to_engine()
 
 
-def engine_values(nouns: Iterable[Noun[Value_co]], field: str) -> list[Value_co]:
-    return [engine_value(noun, field, index) for index, noun in enumerate(nouns)]
+def engine_values(parts: Iterable[Convertible[Value_co]], field: str) -> list[Value_co]:
+    return [engine_value(part, field, index) for index, part in enumerate(parts)]
 
 
 class Output(BaseModel):
