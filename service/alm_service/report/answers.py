@@ -3,10 +3,12 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from alm_engine import surplus
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Route
@@ -14,12 +16,13 @@ from alm_service.report.parts import ReportRequest
 from alm_service.report.plan_file import PlanFile
 from alm_service.report.style import Style
 from alm_service.report.words import plain
+from alm_service.schemas.holdings.holdings import engine_holdings
+from alm_service.schemas.markets.market import engine_market
 
 Path = Sequence[str | int]
 
 PLAN = ("liability", "holdings", "market")
 WITH_MODEL = (*PLAN, "model")
-_LISTS_OF_HOLDINGS = ("holdings", "hedge", "collateral")
 
 
 class Answers:
@@ -73,10 +76,18 @@ class Answers:
     def valued_holdings(self) -> Any:
         return self.ask("holdings/valuation", ("holdings", "market"))
 
+    @cached_property
+    def assets(self) -> surplus.Assets:
+        """The holdings as the engine values them, for what no route answers about each."""
+        with self.quietly():
+            self.valued_holdings()  # any refusal then points into the file
+        market = engine_market(self.plan.market)
+        return surplus.value_holdings(engine_holdings(self.plan.holdings), market)
+
     def _in_file(self, path: Path, own: dict[str, Any]) -> Path:
         """Where in the plan's file the cause of a route's refusal lies."""
         field, *rest = path or [""]
-        if field in _LISTS_OF_HOLDINGS and field in own and rest and isinstance(rest[0], int):
+        if field == "holdings" and field in own and rest and isinstance(rest[0], int):
             name = own[field][rest[0]].name
             places = [at for at, each in enumerate(self.plan.holdings) if each.name == name]
             return ("plan", "holdings", *places, *rest[1:]) if places else ("settings",)

@@ -97,8 +97,8 @@ class ReportSettings(Input):
         default=0.02, description="The share of collateral other than cash that does not count."
     )
     collateral_sleeves: Annotated[list[Name], Field(max_length=1000)] | None = optional(
-        "The sleeves that are free to post. By default, cash and the bonds that have no credit "
-        "risk; or cash alone, if it cannot be told which bonds are out on repo."
+        "The sleeves that can be posted beside cash. By default, the government bonds that are "
+        "given by their terms or their cash flows."
     )
     scenarios: list[ReportScenario] = Field(
         default=_SCENARIOS, max_length=20, description="The scenarios to show."

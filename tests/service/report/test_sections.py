@@ -42,7 +42,7 @@ def test_the_stored_sample_opens_whole(api, saved):
     assert figures["Funded ratio"]["value"] == pytest.approx(1000 / LIABILITY)
     assert "90% of the liability’s interest-rate risk and 70% of" in found["hedge"]["summary"]
     assert "one year in 100" in found["risk"]["summary"]
-    assert "“Gilts”, “Cash”, less 3.0%" in found["collateral"]["note"]
+    assert "cash and “Gilts”, less 3.0%" in found["collateral"]["note"]
     assert ["Holdings", "custodian.csv, changed by hand", "4 holdings"] in rows(
         found["sources"], "Sources"
     )
@@ -92,37 +92,58 @@ def test_every_request_can_be_repeated_and_a_section_is_the_same_alone(api, save
 
 
 def collateral(api, saved):
+    """Today's collateral, and the warnings about what counts."""
     section = sections(api, saved, "collateral")["collateral"]
-    body = section["requests"][-1]["body"]
-    names = [[each["name"] for each in body[side]] for side in ("hedge", "collateral")]
-    return *names, [each["code"] for each in section["warnings"]], body
+    unclear = [x["message"] for x in section["warnings"] if x["code"] == "collateral-unclear"]
+    return repeat(api, saved, section["requests"][-1])["collateral_value"], " ".join(unclear)
 
 
-def test_bonds_on_repo_draw_margin_and_are_never_counted_as_free(api, saved):
+GOVERNMENT = 70 + 0.97 * (290 + 240)
+BOND = {"name": "new", "type": "fixed_bond", "convention": "uk_gilt", "face": 100}
+BOND |= {"coupon": 0.06, "maturity": "2035-06-07"}
+
+
+@pytest.mark.parametrize("sleeve", ["Gilts", "Others"])
+@pytest.mark.parametrize(
+    ("bond", "is_unclear"),
+    [
+        (BOND | {"spread": 0.03}, True),
+        (BOND | {"spread": 0.005}, True),
+        (BOND | {"clean_price": 90}, True),
+        (BOND | {"spread_sensitive": True}, False),
+        ({"name": "new", "type": "bond", "value": 100, "duration": 8}, True),
+        ({"name": "new", "type": "inflation_linked", "value": 100, "duration": 8}, True),
+        (
+            {"name": "new", "type": "cash_flows", "times": [5], "amounts": [9], "spread": 0.01},
+            False,
+        ),
+    ],
+)
+def test_only_known_government_bonds_count_by_default(api, saved, bond, is_unclear, sleeve):
     del saved["settings"]["collateral_sleeves"]
-    gilt, linker = (each["name"] for each in saved["plan"]["holdings"][:2])
-    assert collateral(api, saved)[1] == ["cash", gilt, linker]
-    repo = {
-        "name": "loan",
-        "type": "repo",
-        "principal": 100,
-        "rate": 0.04,
-        "maturity": "2026-03-31",
-    }
-    saved["plan"]["holdings"].append(repo)
-    _, free, codes, _ = collateral(api, saved)
-    assert (free, "collateral-unclear" in codes) == (["cash"], True)
-    repo["sleeve"] = "Gilts"
-    margined, free, codes, _ = collateral(api, saved)
-    assert (margined[-2:], free) == ([gilt, "loan"], ["cash", linker])
-    assert "collateral-unclear" not in codes
+    saved["plan"]["holdings"].append(bond | {"sleeve": sleeve})
+    value, unclear = collateral(api, saved)
+    assert (value, sleeve in unclear) == (pytest.approx(GOVERNMENT), is_unclear)
+
+
+def test_a_bond_known_by_its_duration_counts_when_its_sleeve_is_named(api, saved):
+    fund = {"name": "fund", "type": "bond", "value": 100, "duration": 8, "sleeve": "Gilts"}
+    saved["plan"]["holdings"].append(fund)
+    assert collateral(api, saved) == (pytest.approx(70 + 0.97 * 390), "")
+
+
+def test_bonds_on_repo_count_gross_and_the_debt_in_full(api, saved):
+    repo = {"name": "loan", "type": "repo", "principal": 100, "rate": 0.04}
+    saved["plan"]["holdings"].append(repo := repo | {"maturity": "2026-03-31"})
+    value, unclear = collateral(api, saved)
+    assert (value, "Repo debt" in unclear) == (pytest.approx(70 + 0.97 * 290 - 100, abs=0.1), True)
+    repo["sleeve"] = "Index-linked gilts"  # which the plan does not name as free
+    assert collateral(api, saved) == (pytest.approx(GOVERNMENT - 100, abs=0.1), "")
 
 
 def test_an_overdraft_comes_off_the_cash(api, saved):
-    saved["plan"]["holdings"].append(
-        {"name": "owed", "type": "cash", "value": -30, "sleeve": "Cash"}
-    )
-    assert collateral(api, saved)[-1]["collateral"][0]["value"] == 40
+    saved["plan"]["holdings"].append({"name": "owed", "type": "cash", "value": -100})
+    assert collateral(api, saved)[0] == pytest.approx(0.97 * 290 - 30)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,104 @@
+"""Which of a fund's bonds can be posted as collateral, where it has not said so for each."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from alm_engine.arrays import Flags
+from alm_engine.checks import require_known
+from alm_engine.hedging.headroom import counts_in_full
+from alm_engine.notices import Notice
+from alm_engine.surplus import Assets
+from alm_engine.surplus.holdings import Valued
+from alm_engine.wording import listed, money
+
+# The widest spreads over the market's curve at which a bond passes for a government's. A spread
+# that is solved from a price also takes up any gap between that price's day and the curve's.
+_STATED_SPREAD = 0.0025
+_SOLVED_SPREAD = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Eligibility:
+    """Whether each holding can be posted. Cash, derivatives and repo count anyway, and are not."""
+
+    can_be_posted: Flags
+    notices: tuple[Notice, ...]
+
+
+def eligible_holdings(assets: Assets, sleeves: Collection[str] | None = None) -> Eligibility:
+    """The holdings in `sleeves` or, by default, the bonds that are known to be a government's.
+
+    Bonds that share a sleeve with repo debt are eligible either way. They stand behind a debt that
+    the collateral test counts in full.
+    """
+    for sleeve in sleeves or ():
+        require_known(sleeve, assets.sleeves, "sleeve")
+    valued = assets.holdings
+    debts = [each for each in valued if each.holding.is_repo and each.exposure.value < 0]
+    financed = {each.holding.sleeve_name for each in debts}
+
+    def can_be_posted(each: Valued) -> bool:
+        holding = each.holding
+        if counts_in_full(holding):
+            return False
+        if holding.is_bond and holding.sleeve_name in financed:
+            return True
+        return _is_government(each) if sleeves is None else holding.sleeve_name in sleeves
+
+    posted = np.array(list(map(can_be_posted, valued)), bool)
+    if sleeves is None:
+        return Eligibility(posted, tuple(_left_out_notices(assets, posted)))
+    backed = {valued[place].holding.sleeve_name for place in np.flatnonzero(posted)}
+    unbacked = [each for each in debts if each.holding.sleeve_name not in backed]
+    return Eligibility(posted, tuple(_unbacked_notices(unbacked)))
+
+
+def _is_government(valued: Valued) -> bool:
+    """A bond that is known only by its duration might be anyone's, so it is not."""
+    return _has_no_stated_credit(valued) and not valued.holding.is_quoted and not _is_wide(valued)
+
+
+def _has_no_stated_credit(valued: Valued) -> bool:
+    return valued.holding.is_bond and not valued.exposure.dollar_spread_duration
+
+
+def _is_wide(valued: Valued) -> bool:
+    """Whether a bond yields too much to be a government's, unless it is said to have no credit."""
+    holding = valued.holding
+    if getattr(holding, "spread_sensitive", None) is False or not valued.security:
+        return False
+    spread = valued.security.book.quotes.spreads[valued.security.index]
+    is_stated = getattr(holding, "spread", None) is not None
+    return bool(spread > (_STATED_SPREAD if is_stated else _SOLVED_SPREAD))
+
+
+def _left_out_notices(assets: Assets, posted: Flags) -> list[Notice]:
+    """Name the bonds that might be a government's, and were not counted."""
+    left_out = [
+        each
+        for each, is_posted in zip(assets.holdings, posted, strict=True)
+        if not is_posted and _has_no_stated_credit(each) and each.exposure.value > 0
+    ]
+    if not left_out:
+        return []
+    sleeves = list(dict.fromkeys(each.holding.sleeve_name for each in left_out))
+    value = sum(each.exposure.value for each in left_out)
+    message = (
+        f"Bonds worth {money(value, 3)} in {listed(sleeves, repr, most=5)} do not count as "
+        "collateral, since they are known only by a duration, or yield well over the market's "
+        "curve. If they can be posted, name the sleeves that can."
+    )
+    return [Notice("collateral-unclear", message)]
+
+
+def _unbacked_notices(debts: Collection[Valued]) -> list[Notice]:
+    if not debts:
+        return []
+    owed = -sum(each.exposure.value for each in debts)
+    message = (
+        f"Repo debt of {money(owed, 3)} counts in full against the collateral. Check that the "
+        "bonds behind it are in the sleeves that can be posted, or put each repo in their sleeve."
+    )
+    return [Notice("collateral-unclear", message)]

@@ -1,0 +1,69 @@
+"""What the fund can post as collateral, in the form that the routes take."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from alm_engine import InputError, located
+from alm_engine.hedging.eligibility import eligible_holdings
+from alm_engine.hedging.headroom import counts_in_full
+from alm_service.core.problems import ProblemError
+from alm_service.report.answers import Answers
+from alm_service.report.plan_file import ReportSettings
+from alm_service.report.words import plain
+from alm_service.schemas.holdings.holdings import Holding
+from alm_service.schemas.holdings.trades import free_name
+
+
+@dataclass(frozen=True)
+class Posting:
+    """The sleeves that are `eligible`, each with its haircut.
+
+    The routes take whole sleeves. So where only some of a sleeve can be posted, those holdings are
+    `moved`, by name, to a sleeve of their own.
+    """
+
+    settings: ReportSettings
+    eligible: Mapping[str, float]
+    moved: Mapping[str, str]
+
+    @classmethod
+    def of(cls, answers: Answers) -> "Posting":
+        settings = answers.settings
+        assets = answers.assets
+        try:
+            with located("settings", "collateral_sleeves"):
+                found = eligible_holdings(assets, settings.collateral_sleeves)
+        except InputError as error:
+            raise ProblemError.from_engine(error) from None
+        for notice in found.notices:
+            answers.warn(notice.code, plain(notice.message))
+
+        holdings = [each.holding for each in assets.holdings]
+        eligible: dict[str, float] = {}
+        moved: dict[str, str] = {}
+        for sleeve, places in assets.sleeves.items():
+            posted = [holdings[place] for place in places if found.can_be_posted[place]]
+            if not posted:
+                continue
+            name = sleeve
+            if len(posted) < sum(not counts_in_full(holdings[place]) for place in places):
+                name = free_name(f"{sleeve[:80]} (postable)", {*assets.sleeves, *eligible})
+                moved |= {each.name: name for each in posted}
+            eligible[name] = settings.haircut
+        return cls(settings, eligible, moved)
+
+    @property
+    def policy(self) -> dict[str, Any]:
+        """The fields of a `Collateral`."""
+        buffers = {"stress_buffer", "operational_buffer", "inflation_buffer"}
+        return {"eligible": dict(self.eligible), **self.settings.model_dump(include=buffers)}
+
+    def sleeved(self, holdings: Sequence[Holding]) -> list[Holding]:
+        """The same holdings, with those that are `moved` in their new sleeves."""
+        return [
+            each.model_copy(update={"sleeve": self.moved[each.name]})
+            if each.name in self.moved
+            else each
+            for each in holdings
+        ]
