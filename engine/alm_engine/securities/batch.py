@@ -39,16 +39,19 @@ class Batch:
         return len(self.securities)
 
     def column(self, name: str) -> list[Any]:
+        """Each security's value of a field."""
         return list(map(attrgetter(".".join((*self.part, name))), self.securities))
 
     def numbers(self, name: str) -> Array:
-        """NaN where the field is left out."""
+        """A field's numbers, with NaN where it is left out."""
         return np.array(self.column(name), np.float64)
 
     def given(self, name: str) -> Flags:
+        """Which securities give the field."""
         return np.array([each is not None for each in self.column(name)], bool)
 
     def days(self, name: str, default: Indices | int = 0) -> Indices:
+        """A field's dates as day numbers, with `default` where it is left out."""
         dates: list[datetime.date | None] = self.column(name)
         days = np.full(len(dates), default, np.intp)
         days[self.given(name)] = day_numbers(filter(None, dates))
@@ -56,7 +59,8 @@ class Batch:
 
     def future_days(self, name: str) -> Indices:
         """The days on which the securities end, all of which must lie ahead."""
-        days, today = self.days(name), self.market.valuation_date
+        days = self.days(name)
+        today = self.market.valuation_date
         self.refuse(
             days <= self.today,
             name,
@@ -71,7 +75,8 @@ class Batch:
 
     def choices(self, name: str, valid: Any, defaults: Indices | int = 0) -> Indices:
         """The place of each choice in the `Literal` type `valid`."""
-        column, codes = self.column(name), {each: i for i, each in enumerate(get_args(valid))}
+        column = self.column(name)
+        codes = {each: i for i, each in enumerate(get_args(valid))}
         found = np.array([codes.get(each, -1) for each in column], np.intp)
         if (unknown := (found < 0) & self.given(name)).any():
             index = int(unknown.argmax())
@@ -81,16 +86,17 @@ class Batch:
     def refuse(self, faulty: Flags, name: str, why: str | Callable[[int], str]) -> None:
         """Point at the field of the first security at fault. `why` follows the security's name."""
         if faulty.any():
-            index, others = int(faulty.argmax()), int(faulty.sum()) - 1
+            index = int(faulty.argmax())
+            others = int(faulty.sum()) - 1
             reason = why if isinstance(why, str) else why(index)
             more = f" {others:,} more of the {self.list_name} fail this check." if others else ""
             message = f"{self.securities[index].name!r} {reason}{more}"
             raise InputError(message, *self._path(index, name))
 
-    def warn(self, doubtful: Flags, code: str, message: str) -> None:
-        """One notice for all the doubtful securities, whose names replace {} in `message`."""
-        if doubtful.any():
-            names = [self.securities[index].name for index in np.flatnonzero(doubtful).tolist()]
+    def warn(self, affected: Flags, code: str, message: str) -> None:
+        """Add one notice for all the affected securities, whose names replace {} in `message`."""
+        if affected.any():
+            names = [self.securities[index].name for index in np.flatnonzero(affected).tolist()]
             self.notices.append(Notice(code, message.format(listed(names, repr, most=5))))
 
     def _path(self, index: int, name: str) -> tuple[str | int, ...]:

@@ -77,12 +77,14 @@ class SettledBonds:
         return np.where(self.simple, self._last_times, 1 / self.frequencies)
 
     def yields(self, dirty_prices: Array) -> Array:
+        """Each bond's yield by its own convention, as a decimal."""
         rates = continuous_yields(self.times, self.flows.amounts, self._counts, dirty_prices)
         return np.expm1(rates * self._periods) / self._periods
 
     def at_yields(self, yields: Array) -> tuple[Array, Array]:
         """The dirty prices, and the modified durations."""
-        owners, periods = self.flows.owners, self._periods
+        owners = self.flows.owners
+        periods = self._periods
         rates = np.log1p(yields * periods) / periods
         present = self.flows.amounts * np.exp(-rates[owners] * self.times)
         prices = np.bincount(owners, present).astype(np.float64)
@@ -108,7 +110,8 @@ def settle(batch: Batch, settlement: Indices, linked: Flags) -> SettledBonds:
     rates = 100 * batch.numbers("coupon")
     batch.refuse(~(rates >= 0), "coupon", "needs a coupon of 0 or more.")
     coupons = dates.coupons(settlement, *_first_periods(batch, dates, settlement), batch)
-    owners, everyone = coupons.owners, np.arange(len(batch))
+    owners = coupons.owners
+    everyone = np.arange(len(batch))
     amounts = rates[owners] * coupons.years
     gilts = rule("ex_dividend") & (rates > 0)
     gone = gone_ex_dividend(coupons.days, gilts[owners], settlement[owners])
@@ -168,7 +171,11 @@ def _periods_left(dates: CouponDates, settlement: Indices) -> Array:
 
 
 def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
-    """Fixed bonds or linked ones, each at the spread that gives it its price."""
+    """Turn fixed bonds, or linked ones, into payments, with the spreads that give their prices.
+
+    The work is done for 100 of face, and scaled to each bond's face at the end. Whichever of a
+    price, a yield and a value is given becomes a dirty price, from which the rest follow.
+    """
     count = len(batch)
     is_linked = batch.securities[0].follows_index_ratio
     bonds = settle(batch, np.full(count, batch.today), np.full(count, is_linked))
@@ -180,7 +187,8 @@ def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
         hundred = _with_index(batch, hundred)
     ratios = np.nan_to_num(hundred.owners.index_ratios, nan=1.0)
     faces, values, clean = map(batch.numbers, ("face", "value", "clean_price"))
-    stated_yields, stated_spreads = batch.numbers("yield_to_maturity"), batch.numbers("spread")
+    stated_yields = batch.numbers("yield_to_maturity")
+    stated_spreads = batch.numbers("spread")
     sources = _sources(batch)
     why = "needs a value and a face of one sign, and neither 0. Check both."
     batch.refuse(sources["value"] & (values * faces <= 0), "value", why)
@@ -244,18 +252,18 @@ def _with_index(batch: Batch, hundred: Payments) -> Payments:
     ]
     why = "lags by eight months, and follows other rules. Give its payments as cash flows."
     batch.refuse(np.array(old), "maturity", why)
-    bases, stated = batch.numbers("base_index"), batch.numbers("index_ratio")
+    bases = batch.numbers("base_index")
+    stated = batch.numbers("index_ratio")
     based = ~np.isnan(bases)
     why = "needs exactly one of base_index and index_ratio."
     batch.refuse(based != np.isnan(stated), "index_ratio", why)
     check_ratios(batch, stated, "index_ratio")
-    index, days = ReferenceIndex.of(batch.market), batch.days("as_of", batch.today)
+    index = ReferenceIndex.of(batch.market)
+    days = batch.days("as_of", batch.today)
     ratios = np.where(based, rounded(ratios_today(batch, index, bases)), stated)
     bases = np.where(based, bases, index.on(days) / stated)
-    moved, stale = (
-        rounded(index.on(np.array([batch.today])) / bases),
-        ~based & (days != batch.today),
-    )
+    moved = rounded(index.on(np.array([batch.today])) / bases)
+    stale = ~based & (days != batch.today)
     batch.warn(
         stale & np.isnan(moved),
         "short-price-history",

@@ -63,7 +63,8 @@ class CouponDates:
         months = self._last_months[owners] - numbers * (12 // self.frequencies)[owners]
         # Each month is converted once, which is several times as fast as once for each coupon.
         earliest = months.min()
-        starts, places = first_day(np.arange(earliest, months.max() + 2)), months - earliest
+        starts = first_day(np.arange(earliest, months.max() + 2))
+        places = months - earliest
         days: Indices = np.minimum(starts[places] + self._days_of_month[owners], starts[places + 1])
         return days - 1
 
@@ -96,7 +97,11 @@ class CouponDates:
         return _days_30_360(starts, ends, cut_short)
 
     def coupons(self, after: Indices, issues: Indices, firsts: Indices, batch: Batch) -> Coupons:
-        """Those paid `after` a day. Interest runs from `issues`; `firsts` are numbers of dates."""
+        """List the coupons that each security pays `after` its day.
+
+        Interest runs from the days of `issues`. `firsts` are the numbers of the first coupons'
+        dates, counted back from maturity as in `day`.
+        """
         nearest = np.minimum(self.next_after(after), firsts)
         counts = nearest + 1
         if (total := batch.counted + counts.sum()) > MAX_COUPONS:
@@ -107,9 +112,11 @@ class CouponDates:
             )
         regular = self.day(nearest + 1)
         starts = np.where(nearest == firsts, issues, regular)
-        owners, ends = np.arange(len(counts)).repeat(counts), counts.cumsum()
+        owners = np.arange(len(counts)).repeat(counts)
+        ends = counts.cumsum()
         numbers = (ends - 1)[owners] - np.arange(len(owners))
-        days, heads = self.day(numbers, owners), ends - counts
+        days = self.day(numbers, owners)
+        heads = ends - counts
         lengths = np.diff(days, prepend=0)
         lengths[heads] = days[heads] - regular
         years = lengths / _DAYS_A_YEAR[self.day_counts][owners]

@@ -40,7 +40,8 @@ _OTHER_LAG = 0.02  # a base that is this near today's reference index may only l
 
 def _term(batch: Batch) -> tuple[Indices, Indices]:
     """The days on which each starts and ends."""
-    starts, maturities = batch.days("start_date", batch.today), batch.future_days("maturity")
+    starts = batch.days("start_date", batch.today)
+    maturities = batch.future_days("maturity")
     batch.refuse(starts >= maturities, "start_date", "must start before it ends. Check both dates.")
     return starts, maturities
 
@@ -58,9 +59,12 @@ def _swap_quotes(stated: Array, rates: Array) -> Quotes:
 
 def resolve_swaps(batch: Batch) -> tuple[Payments, Quotes]:
     """To receive fixed is to own a bond, and to owe an overnight loan of its face."""
-    count, (starts, maturities) = len(batch), _term(batch)
-    stated, sizes = _stated_rates(batch, starts), batch.numbers("notional")
-    signs, everyone = _SIGNS[batch.choices("side", SwapSide)], np.arange(count)
+    count = len(batch)
+    (starts, maturities) = _term(batch)
+    stated = _stated_rates(batch, starts)
+    sizes = batch.numbers("notional")
+    signs = _SIGNS[batch.choices("side", SwapSide)]
+    everyone = np.arange(count)
     day_counts = batch.choices("day_count", DayCount)
     dates = CouponDates(maturities, read_frequencies(batch), day_counts, on_bond_basis=True)
     today = np.full(count, batch.today)
@@ -84,11 +88,16 @@ def resolve_swaps(batch: Batch) -> tuple[Payments, Quotes]:
 
 
 def _floating_interest(batch: Batch, notionals: Array, days_run: Indices) -> Array:
-    """What is stated is of the holding's `as_of`, and counts only within the same period."""
-    name, days_since = "accrued_floating_interest", batch.today - batch.days("as_of", batch.today)
+    """Return the money that each notional has earned in the `days_run` since its last payment.
+
+    What is stated is of the holding's `as_of`, and counts only within the same period.
+    """
+    name = "accrued_floating_interest"
+    days_since = batch.today - batch.days("as_of", batch.today)
     stated = batch.numbers(name)
     known = ~np.isnan(stated) & (days_since >= 0) & (days_since <= days_run)
-    stated, days_guessed = np.where(known, stated, 0.0), np.where(known, days_since, days_run)
+    stated = np.where(known, stated, 0.0)
+    days_guessed = np.where(known, days_since, days_run)
     days_stated = days_run - days_guessed
     batch.refuse(
         np.abs(stated) > np.abs(notionals) * _HIGHEST_OVERNIGHT * days_stated / DAYS_A_YEAR,
@@ -112,10 +121,12 @@ def _floating_interest(batch: Batch, notionals: Array, days_run: Indices) -> Arr
 def resolve_inflation_swaps(batch: Batch) -> tuple[Payments, Quotes]:
     """To receive inflation is to own a linked strip, and to owe a fixed one."""
     require_inflation(batch.market, batch.securities[0].name)
-    count, (starts, maturities) = len(batch), _term(batch)
+    count = len(batch)
+    (starts, maturities) = _term(batch)
     why = "starts after the valuation date. Give it as two swaps of opposite sides from today."
     batch.refuse(starts > batch.today, "start_date", why)
-    stated, index = _stated_rates(batch, starts), ReferenceIndex.of(batch.market)
+    stated = _stated_rates(batch, starts)
+    index = ReferenceIndex.of(batch.market)
     given = batch.numbers("base_index")
     bases = np.where(np.isnan(given), index.on(starts), given)
     batch.notices.extend(index.notices(starts[np.isnan(given)]))
@@ -135,7 +146,8 @@ def resolve_inflation_swaps(batch: Batch) -> tuple[Payments, Quotes]:
         "compounds only from today. Add start_date.",
     )
     notionals = _SIGNS[batch.choices("side", InflationSwapSide)] * batch.numbers("notional")
-    owners, everyone = Owners(ratios, bases, notionals, np.zeros(count, bool)), np.arange(count)
+    owners = Owners(ratios, bases, notionals, np.zeros(count, bool))
+    everyone = np.arange(count)
     linked = Payments(batch.today, Flows.of(everyone, maturities, np.ones(count), LINKED), owners)
     linked = linked.with_fixings(index)
     years = CouponDates(maturities, np.ones(count, np.intp), everyone * 0).periods_left(starts)
@@ -147,8 +159,10 @@ def resolve_inflation_swaps(batch: Batch) -> tuple[Payments, Quotes]:
 
 def resolve_futures(batch: Batch) -> tuple[Payments, Quotes]:
     """A forward purchase of the deliverable bond, sized to move as the futures price does."""
-    count, deliveries = len(batch), batch.future_days("delivery_date")
-    factors, stated = batch.numbers("conversion_factor"), batch.numbers("price")
+    count = len(batch)
+    deliveries = batch.future_days("delivery_date")
+    factors = batch.numbers("conversion_factor")
+    stated = batch.numbers("price")
     why = "needs a conversion factor from 0.1 to 3, such as 0.8125. Give the exchange's."
     batch.refuse(~((factors >= 0.1) & (factors <= 3)), "conversion_factor", why)
     batch.refuse(stated <= 0, "price", "needs a price above 0, per 100 of face.")
@@ -162,7 +176,8 @@ def resolve_futures(batch: Batch) -> tuple[Payments, Quotes]:
     on_curve = delivered.price(batch.market)
     fair = (delivered.totals(on_curve.present_values) / discounts - bonds.accrued) / factors
     require_per_hundred(batch, stated, fair, "price")
-    values, sources = (stated * factors + bonds.accrued) * discounts, {"price": ~np.isnan(stated)}
+    values = (stated * factors + bonds.accrued) * discounts
+    sources = {"price": ~np.isnan(stated)}
     spreads = solve_spreads(batch, delivered, on_curve, values, sources)
     prices = np.where(np.isnan(stated), fair, stated)
     flows = Flows.by_owner(invoice._replace(amounts=-prices * factors - bonds.accrued), bonds.flows)
@@ -175,7 +190,8 @@ def resolve_futures(batch: Batch) -> tuple[Payments, Quotes]:
 
 def resolve_repos(batch: Batch) -> tuple[Payments, Quotes]:
     """The repayment, and the advance if that is yet to come."""
-    count, (starts, maturities) = len(batch), _term(batch)
+    count = len(batch)
+    (starts, maturities) = _term(batch)
     year = np.array([365, 360])[batch.choices("day_count", MoneyMarketDayCount)]
     borrowed = _SIGNS[batch.choices("side", RepoSide)] * batch.numbers("principal")
     repaid = borrowed * (1 + batch.numbers("rate") * (maturities - starts) / year)

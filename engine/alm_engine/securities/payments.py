@@ -135,10 +135,12 @@ class Payments:
     @cached_property
     def schedule(self) -> Schedule:
         """Breakevens are quoted on the lagged index, so they run from today's ratio to each day."""
-        flows, indexed = self.flows, self.indexed
+        flows = self.flows
+        indexed = self.indexed
         times = (flows.days - self.today) / DAYS_A_YEAR
         times[gone_ex_dividend(flows.days, flows.are(RECEIVABLE), self.today)] = 0.0
-        linked, floored = flows.are(LINKED), flows.are(AT_LEAST_PAR)
+        linked = flows.are(LINKED)
+        floored = flows.are(AT_LEAST_PAR)
         if not linked.any():
             return Schedule("the securities", times, flows.amounts)
         ratios = np.where(indexed, self.owners.index_ratios[flows.owners], flows.fixings)

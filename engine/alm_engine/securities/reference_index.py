@@ -33,7 +33,8 @@ class ReferenceIndex:
     @classmethod
     def of(cls, market: Market) -> "ReferenceIndex":
         """From the months that have ended: no index is published within its own month."""
-        past, today = market.past_prices, market.valuation_date
+        past = market.past_prices
+        today = market.valuation_date
         if not (past and today):
             return cls(0, np.full(1, np.nan), np.zeros(1, bool))
         months = month_of(past.days)
@@ -98,7 +99,9 @@ def require_inflation(market: Market, name: str) -> None:
 
 def ratios_today(batch: Batch, index: ReferenceIndex, bases: Array) -> Array:
     """Today's reference index over each base, unrounded; NaN where there is no base."""
-    based, market, today = ~np.isnan(bases), batch.market, np.array([batch.today])
+    based = ~np.isnan(bases)
+    market = batch.market
+    today = np.array([batch.today])
     if not based.any():
         return bases
     batch.refuse(bases <= 0, "base_index", "needs a base_index above 0. Give the index's level.")

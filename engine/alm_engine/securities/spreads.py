@@ -24,10 +24,12 @@ def solve_spreads(
 
     All payments are positive and lie ahead. `sources` are the fields that gave the values.
     """
-    market, wanted = batch.market, ~np.isnan(values)
+    market = batch.market
+    wanted = ~np.isnan(values)
     if not wanted.any():
         return np.zeros(len(values))
-    compounding, present = market.curve.compounding, on_curve.present_values
+    compounding = market.curve.compounding
+    present = on_curve.present_values
     unspread = payments.totals(present)
     values = np.where(wanted, values, unspread)
     # A continuous spread is the yield of the present values. It is exact for one payment.

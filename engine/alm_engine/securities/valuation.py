@@ -102,7 +102,8 @@ class ValuedSecurities:
     @cached_property
     def dollars(self) -> Dollars:
         ladder, to_nominal, to_spread = self._sensitivities
-        owners, stated = self.payments.owners, self.quotes.values
+        owners = self.payments.owners
+        stated = self.quotes.values
         values = np.where(np.isnan(stated), self.present_values, stated) + 0.0
         bases = np.where(np.isnan(owners.notionals), values, owners.notionals)
         rate = self._net(np.asarray(ladder.rate))
@@ -124,6 +125,15 @@ class ValuedSecurities:
     def _ladder(self, which: slice | Indices) -> Ladder:
         return Ladder(*(np.asarray(each)[which] for each in self._sensitivities[0]))
 
+    def _payments_of(self, securities: Indices) -> slice | Indices:
+        """The places of those securities' payments. A whole run of them needs no copy."""
+        starts = self._starts[securities]
+        ends = self._starts[securities + 1]
+        if len(securities) and np.array_equal(starts[1:], ends[:-1]):
+            return slice(starts[0], ends[-1])
+        counts = ends - starts
+        return (ends - counts.cumsum()).repeat(counts) + np.arange(counts.sum())
+
     def exposure(self, index: int) -> Exposure:
         """One security's. An overlay's durations are per unit of its notional."""
         ladder = self._ladder(slice(self._starts[index], self._starts[index + 1]))
@@ -138,15 +148,11 @@ class ValuedSecurities:
         def added(column: Array) -> float:
             return net(float(column[which].sum()), float(np.abs(column[which]).sum()))
 
-        counts = self._starts[which + 1] - self._starts[which]
-        theirs = (self._starts[which + 1] - counts.cumsum()).repeat(counts) + np.arange(
-            counts.sum()
-        )
         value, _, rate, real_rate, inflation, spread = map(added, self.dollars)
         return Exposure(
             *(value, value, rate, real_rate, inflation, spread),
             lambda: added(self._dollar_convexities),
-            (self._ladder(theirs),),
+            (self._ladder(self._payments_of(which)),),
         )
 
     def aged(self, day: int, closing: Market | None, index_ratios: Array | None = None) -> Aged:
@@ -190,7 +196,9 @@ def value_securities(
     for place, security in securities.items():
         kinds.setdefault(security.type, []).append(place)
     today = _day_of(market)
-    batches, parts, counted = [], [], 0
+    batches = []
+    parts = []
+    counted = 0
     for kind, places in kinds.items():
         alike = [securities[place] for place in places]
         batches.append(Batch(alike, places, list_name, market, today, counted))
@@ -215,7 +223,8 @@ def _extrapolation(payments: Payments, spreads: Array, market: Market) -> list[N
     curves = filter(None, (market.curve, market.inflation_source))
     if payments.schedule.times.max() <= min(curve.end for curve in curves):
         return []
-    fixed, indexed = payments.take(~payments.indexed), payments.take(payments.indexed)
+    fixed = payments.take(~payments.indexed)
+    indexed = payments.take(payments.indexed)
     pricings = [fixed.price(market, spreads), indexed.price(market, spreads)]
     pricings[0] = replace(pricings[0], uplift=None)
     return extrapolation_notices(pricings, market, "the securities' payments")

@@ -46,7 +46,8 @@ def empirical_duration(
     require_same_length(returns=returns, **changes)
     outcomes = series(returns, "returns")
     drivers = np.column_stack([series(values, name) for name, values in changes.items()])
-    count, fewest = len(outcomes), len(changes) + 2
+    count = len(outcomes)
+    fewest = len(changes) + 2
     if count < fewest:
         raise InputError(f"This regression needs at least {fewest} periods. Add more.", "returns")
     if window is not None and not fewest <= window <= count:

@@ -166,7 +166,8 @@ class _Chart:
         durations = given if equity_duration is None else np.full(len(given), equity_duration)
         added = float(self.equities.sizes @ (durations - given))
         assets = self.assets - added * self.shifts
-        surplus, exposure = assets - self.liability, self.plan.position.surplus
+        surplus = assets - self.liability
+        exposure = self.plan.position.surplus
         width = self._half_width(self.bands, durations) if self.bands else None
         return SurplusCurve(
             assets=assets,
@@ -184,7 +185,8 @@ class _Chart:
             for line in self.plan.held.lines
             if line.name in stated
         }
-        amounts, shared = np.array(list(risks.values())), bands.residual_correlation
+        amounts = np.array(list(risks.values()))
+        shared = bands.residual_correlation
         yearly = shared * amounts.sum() ** 2 + (1 - shared) * (amounts @ amounts)
         yearly += (bands.liability_residual_volatility * self.plan.funded_status.liability) ** 2
         slope_error = bands.equity_duration_standard_error * self.equities.sizes.sum()
@@ -193,7 +195,8 @@ class _Chart:
 
     def _equity_risks(self, stated: Mapping[str, float], durations: Array) -> dict[str, float]:
         """The yearly risk in money of each equity holding whose residual is not stated."""
-        equities, comovement = self.equities, self.comovement
+        equities = self.equities
+        comovement = self.comovement
         unstated = [index for index, name in enumerate(equities.names) if name not in stated]
         if not unstated:
             return {}

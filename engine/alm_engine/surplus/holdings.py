@@ -288,7 +288,8 @@ def require_one_currency(
 ) -> None:
     """The market's, or else that of the list `beside`, or else the one that most are in."""
     currencies = list(map(_currency, holdings))
-    counts, stated = Counter(filter(None, currencies)), market and market.currency
+    counts = Counter(filter(None, currencies))
+    stated = market and market.currency
     others = next(filter(None, map(_currency, beside)), None)
     expected = stated or others or max(counts, key=counts.__getitem__, default=None)
     if counts.keys() <= {expected}:

@@ -181,7 +181,8 @@ class HeldPayments(NamedTuple):
 
     @classmethod
     def of(cls, assets: Assets) -> "HeldPayments":
-        none, no_flags = np.zeros(0), np.zeros(0, bool)
+        none = np.zeros(0)
+        no_flags = np.zeros(0, bool)
         parts = [cls(np.zeros(0, np.intp), none, none, none, no_flags, no_flags, none, no_flags)]
         if assets.securities:
             parts.append(_of_securities(assets.securities))
@@ -192,7 +193,9 @@ class HeldPayments(NamedTuple):
 
 
 def _of_securities(book: ValuedSecurities) -> HeldPayments:
-    payments, flows, pricing = book.payments, book.payments.flows, book.pricing
+    payments = book.payments
+    flows = book.payments.flows
+    pricing = book.pricing
     return HeldPayments(
         book.places[flows.owners],
         pricing.schedule.times,

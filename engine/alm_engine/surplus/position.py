@@ -106,7 +106,8 @@ class Position:
     @property
     def duration_gap(self) -> float | None:
         """The assets' duration less the liability's."""
-        held, needed = self.assets.total.duration, self.liability.exposure.duration
+        held = self.assets.total.duration
+        needed = self.liability.exposure.duration
         return None if held is None or needed is None else held - needed
 
     @property

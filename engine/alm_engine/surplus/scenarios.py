@@ -39,7 +39,9 @@ class Scenario:
         convert_fields(self)
 
     def shock(self) -> Shock:
-        nominal, real, inflation = self.nominal, self.real, self.inflation or NO_SHIFT
+        nominal = self.nominal
+        real = self.real
+        inflation = self.inflation or NO_SHIFT
         if nominal and real and self.inflation:
             gap = add_shifts(add_shifts(real, inflation), nominal, -1)
             if np.abs(gap.shifts).max() > 1e-12:
@@ -108,7 +110,8 @@ def run_scenarios(plan: Plan, scenarios: Sequence[Scenario]) -> ScenarioOutcomes
     require_unique((scenario.name for scenario in scenarios), "scenarios")
     notices = list(plan.position.notices)
     places = {holding.name: index for index, holding in enumerate(plan.holdings)}
-    outcomes, shocks = [], []
+    outcomes = []
+    shocks = []
     for index, scenario in enumerate(scenarios):
         with located("scenarios", index):
             shocks.append(scenario.shock())
@@ -121,12 +124,15 @@ def run_scenarios(plan: Plan, scenarios: Sequence[Scenario]) -> ScenarioOutcomes
 def _run(
     plan: Plan, scenario: Scenario, shock: Shock, places: Mapping[str, int]
 ) -> tuple[ScenarioOutcome, list[Notice]]:
-    held, owed, before = plan.held, plan.owed, plan.funded_status
+    held = plan.held
+    owed = plan.owed
+    before = plan.funded_status
     returns = np.zeros(len(places))
     for name, value in scenario.holding_returns.items():
         require_known(name, places, "holding", "holding_returns", name)
         returns[places[name]] = value
-    moved, owed_change = held.changes(shock), float(owed.changes(shock).sum())
+    moved = held.changes(shock)
+    owed_change = float(owed.changes(shock).sum())
     from_rates = from_both = net_sum([moved.sum(), -owed_change])
     if scenario.spread:
         rates = replace(shock, spread=NO_SHIFT)

@@ -62,7 +62,8 @@ def total_duration(
     inflation-linked together, need for the total to reach `target_duration`.
     """
     assets = value_holdings(holdings, market)
-    total, notices = assets.total, list(assets.notices)
+    total = assets.total
+    notices = list(assets.notices)
     if empty := [repr(each.holding.name) for each in assets.holdings if not each.exposure.basis]:
         notices.append(undefined(f"Each duration of {', '.join(empty)}", "the amount held is 0"))
     if total.duration is None:

@@ -107,7 +107,8 @@ class HoldingsValuationResult(Result, ValueAndSensitivities):
 
 def _security_rows(book: ValuedSecurities) -> Iterator[dict[str, Any]]:
     """Read from the book's arrays, in which NaN is a figure that does not apply."""
-    quotes, dollars = book.quotes, book.dollars
+    quotes = book.quotes
+    dollars = book.dollars
     priced = ~np.isnan(quotes.dirty_prices) | ~np.isnan(quotes.futures_prices)
     columns = {
         "value": dollars.value,
@@ -172,9 +173,11 @@ def value_holdings(request: HoldingsValuationRequest) -> HoldingsValuationResult
 
 
 def _figures(request: HoldingsValuationRequest) -> dict[str, Any]:
-    market, basis = engine_market(request.market), request.key_rate_basis
+    market = engine_market(request.market)
+    basis = request.key_rate_basis
     assets = surplus.value_holdings(engine_holdings(request.holdings), market)
-    total, by_sleeve = assets.total, list(map(assets.sleeve_exposure, assets.sleeves))
+    total = assets.total
+    by_sleeve = list(map(assets.sleeve_exposure, assets.sleeves))
     key_rates: list[Any] = [None] * (1 + len(by_sleeve))
     if request.key_rate_tenors or basis == "quotes":
         shocks = KeyRateShocks.of(basis, request.key_rate_tenors, market)

@@ -76,7 +76,8 @@ class SurplusDurationResult(Result):
 def describe_position(
     position: surplus.Position, request: SurplusDurationRequest
 ) -> SurplusDurationResult:
-    owed, tenors = position.liability.exposure, request.key_rate_tenors
+    owed = position.liability.exposure
+    tenors = request.key_rate_tenors
     basis = request.key_rate_basis
     by_tenor = tenors or basis == "quotes"
     return SurplusDurationResult.of(

@@ -119,7 +119,9 @@ def trace_surplus_function(request: SurplusFunctionRequest) -> SurplusFunctionRe
     check_repricings(
         request.liability, request.holdings, len(request.shifts), "shifts", market=request.market
     )
-    plan, comovement, bands = engine_plan(request), request.comovement, request.bands
+    plan = engine_plan(request)
+    comovement = request.comovement
+    bands = request.bands
     function = surplus.surplus_function(
         plan,
         request.shifts,

@@ -191,7 +191,8 @@ def run_surplus_scenarios(request: SurplusScenariosRequest) -> SurplusScenariosR
         request.liability, request.holdings, repricings, "scenarios", market=request.market
     )
     plan = engine_plan(request)
-    outcomes, ratios = surplus.run_scenarios(plan, scenarios), plan.position.hedge_ratios
+    outcomes = surplus.run_scenarios(plan, scenarios)
+    ratios = plan.position.hedge_ratios
     return SurplusScenariosResult.model_validate(
         {
             "base": plan.funded_status,
