@@ -123,6 +123,18 @@ def _tidied(matrix: Array) -> Array:
     return tidy
 
 
+def eigenvalues_exceed(matrix: Array, floor: float) -> bool:
+    """Say whether every eigenvalue of a symmetric `matrix` is above `floor`.
+
+    Cholesky's factorization tells that in a fraction of the time that finding them takes.
+    """
+    try:
+        root = np.linalg.cholesky(matrix - floor * np.eye(len(matrix)))
+    except np.linalg.LinAlgError:
+        return False
+    return bool(np.isfinite(root[-1, -1]))
+
+
 @accepts_pandas
 def valid_correlations(
     matrix: Array, names: Sequence[str], repair: bool
@@ -131,7 +143,7 @@ def valid_correlations(
 
     Otherwise refuse it, or with `repair` return the nearest that is, and report the change.
     """
-    if (least := np.linalg.eigvalsh(matrix)[0]) > -1e-14:
+    if eigenvalues_exceed(matrix, _ROUNDING) or (least := np.linalg.eigvalsh(matrix)[0]) > -1e-14:
         return matrix, ()
     if least > -_ROUNDING:  # an optimizer would exploit even this much negative variance
         return _unit_diagonal(_positive_part(matrix)), ()

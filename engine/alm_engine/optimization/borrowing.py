@@ -16,15 +16,16 @@ def borrowing(exposures: Array) -> Array:
     return np.where(np.abs(excess) > _ADDS_UP, excess, 0.0)
 
 
-def as_mixes(assumptions: Assumptions, exposures: Array) -> list[dict[str, float] | None]:
-    """Each row with its borrowing taken from cash; `None` if it borrows and no class is cash."""
-    cash, borrowed, mixes = _cash(assumptions), borrowing(exposures), exposures.copy()
-    if cash is not None:
-        mixes[:, cash] -= borrowed
-    return [
-        None if amount and cash is None else dict(zip(assumptions.names, mix, strict=True))
-        for mix, amount in zip(mixes.tolist(), borrowed.tolist(), strict=True)
-    ]
+def as_mix(
+    assumptions: Assumptions, exposures: dict[str, float], borrowed: float
+) -> dict[str, float] | None:
+    """Take what is `borrowed` from cash, or give `None` if it must be and no class is cash."""
+    if not borrowed:
+        return exposures.copy()
+    if (cash := _cash(assumptions)) is None:
+        return None
+    name = assumptions.names[cash]
+    return exposures | {name: exposures[name] - borrowed}
 
 
 def mix_notices(assumptions: Assumptions, exposures: Array) -> tuple[Notice, ...]:

@@ -99,6 +99,8 @@ class Frontier:
     def _highest_returns(self) -> Array | Region:
         """With no cap on active risk: the one such portfolio, or the region of them."""
         region = self.allowed.region
+        if (filled := _filled_from_the_top(region, self._gains, self._near)) is not None:
+            return filled
         top = solve_quadratic(np.zeros_like(self.moments.hessian), -self._gains, region)
         # Every best portfolio sits on the limits that have a price, and every such one is best.
         at_upper = top.multipliers > TOLERANCE * self._spread
@@ -129,13 +131,13 @@ class Frontier:
                 f"A return of {targets.max():g} is out of reach: the highest is {_quoted(most)}"
                 f"{self._held_by(self.highest_return)}. Ask for that or less, or loosen the limits."
             )
-        weights = np.tile(self.least_risk, (len(targets), 1))
+        weights = self.least_risk[None].repeat(len(targets), axis=0)
         at_top = targets >= most - self._near
         inside = (targets > least + self._near) & ~at_top
         if self.highest_return is not None:
             weights[at_top] = self.highest_return
         if inside.any():
-            lower = np.tile(self._region.lower, (inside.sum(), 1))
+            lower = self._region.lower[None].repeat(inside.sum(), axis=0)
             lower[:, -1] = targets[inside] - self._base
             weights[inside] = self._program.solve_each(lower=lower).x
             if self.allowed.active_risk is not None:
@@ -197,6 +199,24 @@ class Frontier:
     def _held_by(self, weights: Array | None) -> str:
         limits = self.allowed.binding(weights[None])[0] if weights is not None else []
         return f", held by {listed(limits)}" if limits else ""
+
+
+def _filled_from_the_top(region: Region, gains: Array, near: float) -> Array | None:
+    """Find the highest return with no solver, where the only limits are bounds and the budget.
+
+    Every weight starts at its minimum, and the best are filled to their caps in turn. The result is
+    `None` if there are other limits or overlays, or if two `gains` are so `near` that they may tie.
+    """
+    lower = region.lower[: region.size]
+    order = np.argsort(-gains)
+    is_simple = len(region.rows) == 1 and region.rows.all() and np.isfinite(lower).all()
+    if not is_simple or (np.diff(gains[order]) >= -near).any():
+        return None
+    room = (region.upper[: region.size] - lower)[order]
+    taken_before = np.append(0.0, room.cumsum()[:-1])
+    weights = lower.copy()
+    weights[order] += np.clip(1 - lower.sum() - taken_before, 0, room)
+    return region.snapped(weights)
 
 
 def least_risk_alike(

@@ -74,9 +74,15 @@ class SurplusModel:
         self, covariance: Array | None = None, hedging_weight: float = 1
     ) -> Moments:
         """Of the surplus; or for an objective, with another covariance or part of the liability."""
+        if covariance is None and hedging_weight == 1:
+            return self._surplus_moments
         fixed = self.fixed_positions * [1, hedging_weight]
         covariance = self.components.covariance if covariance is None else covariance
         return _combined(self.components.means, covariance, self.funded_ratio, fixed)
+
+    @cached_property
+    def _surplus_moments(self) -> Moments:
+        return self.surplus_moments(self.components.covariance)
 
     def asset_moments(self) -> Moments:
         return _combined(self.components.means, self.components.covariance, 1.0, np.zeros(2))

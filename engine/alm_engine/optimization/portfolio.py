@@ -1,7 +1,8 @@
 """Everything that is reported of a portfolio, recomputed from its weights."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from itertools import repeat
 from statistics import NormalDist
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.assumptions import log_figures
-from alm_engine.optimization.borrowing import as_mixes, borrowing
+from alm_engine.optimization.borrowing import as_mix, borrowing
 from alm_engine.optimization.components import CONTRIBUTIONS, HOLDINGS, LIABILITY
 from alm_engine.optimization.durations import MissingDuration
 from alm_engine.optimization.model import SurplusModel
@@ -73,10 +74,13 @@ def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
     returns = positions @ model.components.means
     volatilities = model.surplus_moments().volatility(weights)
     exposures = weights @ model.components.exposures[HOLDINGS]
+    assumptions = model.problem.assumptions
+    by_class = _named(assumptions.names, exposures)
+    borrowed = borrowing(exposures).tolist()
     columns: Columns = {
-        "weights": _named(model.problem.assumptions.names, exposures),
-        "borrowing": borrowing(exposures).tolist(),
-        "mix": as_mixes(model.problem.assumptions, exposures),
+        "weights": by_class,
+        "borrowing": borrowed,
+        "mix": [as_mix(assumptions, *pair) for pair in zip(by_class, borrowed, strict=True)],
         "surplus_return": returns.tolist(),
         "surplus_volatility": volatilities.tolist(),
         "risk_contributions": _risk_contributions(model, positions, volatilities),
@@ -88,12 +92,12 @@ def describe(model: SurplusModel, weights: Array) -> tuple[Portfolio, ...]:
         **_durations(model, positions),
         **_market(model, weights, positions),
     }
-    rows = zip(*columns.values(), strict=True)
-    return tuple(Portfolio(**dict(zip(columns, row, strict=True))) for row in rows)
+    in_order = (columns.get(each.name, repeat(each.default)) for each in fields(Portfolio))
+    return tuple(map(Portfolio, *in_order))
 
 
 def _named(names: Sequence[str], rows: Array) -> list[dict[str, Any]]:
-    return [dict(zip(names, row, strict=True)) for row in rows.tolist()]
+    return list(map(dict, map(zip, repeat(names), rows.tolist())))
 
 
 def _records(columns: Mapping[str, Any]) -> list[dict[str, Any]]:

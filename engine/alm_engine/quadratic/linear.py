@@ -5,6 +5,7 @@ from typing import Final
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.assumptions.correlations import eigenvalues_exceed
 from alm_engine.errors import InfeasibleError, NotConvergedError, UnboundedError
 from alm_engine.frames import accepts_pandas
 from alm_engine.quadratic.region import ROUNDING, TOLERANCE, Region, Solution
@@ -103,5 +104,8 @@ def _flat_directions(hessian: Array, region: Region) -> Array:
     largest = hessian.diagonal().max()
     if largest <= 0:
         return np.eye(region.size)
-    curvatures, directions = np.linalg.eigh(with_equalities(hessian / largest, region))
+    curved = with_equalities(hessian / largest, region)
+    if eigenvalues_exceed(curved, ROUNDING * curved.trace()):
+        return np.empty((region.size, 0))
+    curvatures, directions = np.linalg.eigh(curved)
     return directions[:, curvatures <= ROUNDING * curvatures[-1]]

@@ -43,7 +43,7 @@ class QuadraticProgram:
         count = max((len(part) for part in (linear, lower, upper) if part is not None), default=1)
 
         def each(given: Array | None, scale: Array | float, default: Array) -> Array:
-            return np.tile(default, (count, 1)) if given is None else given / scale
+            return default[None].repeat(count, axis=0) if given is None else given / scale
 
         linear = each(linear, self._scale, self._cost.linear)
         lower = each(lower, self._row_scales, self._region.lower)
@@ -55,9 +55,8 @@ class QuadraticProgram:
 
     def _solve_scaled(self, linear: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
         hessian, rows = self._cost.hessian, self._region.rows
-        x, multipliers = np.zeros_like(linear), np.zeros_like(lower)
-        for k in range(len(x)):
-            x[k], multipliers[k] = self._guess(linear[k], lower[k], upper[k])
+        guesses = map(self._guess, linear, lower, upper)
+        x, multipliers = map(np.array, zip(*guesses, strict=True))
         wild = ~((np.abs(x).max(axis=1) < _LARGE) & (np.abs(multipliers).max(axis=1) < _LARGE**2))
         x[wild], multipliers[wild] = 0, 0
         regions = Region(rows, lower, upper)
