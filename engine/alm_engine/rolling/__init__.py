@@ -2,8 +2,8 @@
 
 from alm_engine.results import shorten_reprs
 from alm_engine.rolling.plan import RolledPlan, roll_forward
-from alm_engine.rolling.service import service_cost
+from alm_engine.rolling.service import service_cost, service_paid
 
-__all__ = ["RolledPlan", "roll_forward", "service_cost"]
+__all__ = ["RolledPlan", "roll_forward", "service_cost", "service_paid"]
 
 shorten_reprs(__name__)

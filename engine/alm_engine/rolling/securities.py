@@ -1,136 +1,136 @@
-"""Securities on a later day, at the spreads that they had on their own."""
+"""Securities that were stated on one day, brought up to today.
 
+They are valued on the market of their own day, which gives each its spread. Ageing then says what
+they have paid since, and on which days. Each is restated as a statement of today would give it,
+at that same spread, and whatever the fund's cash balance does not show yet goes to cash.
+"""
+
+import datetime
 from collections.abc import Mapping
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array
 from alm_engine.errors import InputError
 from alm_engine.notices import Notice
 from alm_engine.rates import Market
 from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
-from alm_engine.rolling.interest import interest_on_one
+from alm_engine.rolling.cash import Movement
+from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.securities.ageing import Aged
-from alm_engine.securities.payments import FLOATING, ON_CURVE
-from alm_engine.securities.reference_index import ReferenceIndex
-from alm_engine.securities.terms import Bond, BondFuture, LinkedBond, Security, Swap
-from alm_engine.securities.valuation import ValuedSecurities
+from alm_engine.securities.restating import restate
+from alm_engine.securities.terms import Security
+from alm_engine.securities.valuation import ValuedSecurities, value_securities
 from alm_engine.wording import listed
 
-
-def cash_received(book: ValuedSecurities, market: Market) -> tuple[float, float]:
-    """Coupons, redemptions, swap payments and margin up to the market's day, and their interest."""
-    aged = _aged(book, market)
-    received = float(aged.paid.sum() + _margins(book, aged, market).sum())
-    return received, _interest(book, aged, market)
+# Notices about the statement that still bear on the estimate, and that today's valuation lacks.
+_LASTING_NOTICES = ("assumed", "ex-dividend")
 
 
-def _interest(book: ValuedSecurities, aged: Aged, market: Market) -> float:
-    """Margin earns none, since the days on which it moved are not known."""
-    payments, opening, today = book.payments, book.market, aged.payments.today
-    flows, years = payments.flows, (today - payments.today) / DAYS_A_YEAR
-    # Ageing has already financed what a future's bond paid.
-    made = payments.take((flows.days <= today) & ~flows.are(FLOATING | ON_CURVE))
-    rates = interest_on_one(opening, (made.flows.days - payments.today) / DAYS_A_YEAR, years)
-    if made.indexed.any():  # at the ratios since published
-        index = ReferenceIndex.of(market)
-        owners = made.owners._replace(base_indexes=aged.payments.owners.base_indexes)
-        fixings = replace(made, today=today, owners=owners).with_fixings(index).flows.fixings
-        made = replace(made, flows=made.flows._replace(fixings=fixings))
-    amounts = made.price(opening).payments
-    # A floating leg is a balance. Had it paid nothing out, all of it would have grown.
-    floating = flows.are(FLOATING) & (flows.days <= today)
-    starts = (flows.days[floating] - payments.today) / DAYS_A_YEAR
-    grown = flows.amounts[floating] @ (1 + interest_on_one(opening, starts, years))
-    later = aged.payments.flows
-    left = later.amounts[later.are(FLOATING) & (later.days <= today)].sum()
-    paid = (aged.paid - made.totals(amounts))[flows.owners[floating]].sum()
-    return float(amounts @ rates + grown - left - paid)
+class RolledSecurities(NamedTuple):
+    """Each security by its place, or `None` once it has ended, and the money `received`."""
+
+    securities: Mapping[int, Security | None]
+    received: Movement
+    notices: list[Notice]
 
 
-def ex_dividend_notices(book: ValuedSecurities) -> list[Notice]:
-    """Such a coupon comes after the statement, and is no longer in the gilt's price."""
-    gilts = np.flatnonzero(book.quotes.accrued_interest < 0).tolist()
-    if not (names := [book.securities[index].name for index in gilts]):
-        return []
+def roll_securities(
+    securities: Mapping[int, Security],
+    day: datetime.date,
+    cash_day: datetime.date,
+    markets: StatementMarkets,
+    roll_futures: bool,
+) -> RolledSecurities:
+    """Roll `securities`, which are given by their places, from `day` to today.
+
+    Whatever they paid up to `cash_day` is in a cash balance already. A future that is past
+    delivery is refused, unless `roll_futures` says that a later contract took its place.
+    """
+    with markets.of(day) as opening:
+        book = value_securities(securities, opening)
+    aged = _aged_to(book, markets.market)
+    notices = [each for each in book.notices if each.code in _LASTING_NOTICES]
+    notices += _check_deliveries(book, aged, roll_futures)
+    restated = restate(book, aged, markets.market)
+    payments = _payments_after(cash_day, book, aged)
+    margin = _margin_after(cash_day, book, aged, markets)
+    notices += _estimated_ratio_notices(book, aged, restated)
+    if cash_day < day:
+        message = (
+            f"The cash is as of {cash_day}, so it lacks what the securities of {day} paid in "
+            "between. Give the cash of their day."
+        )
+        notices.append(Notice("assumed", message))
+    return RolledSecurities(restated, Movement.total([payments, margin]), notices)
+
+
+def _day_number(market: Market) -> int:
+    assert market.valuation_date
+    return int(day_numbers([market.valuation_date])[0])
+
+
+def _aged_to(book: ValuedSecurities, market: Market) -> Aged:
+    return book.aged(_day_number(market), market)
+
+
+def _payments_after(cash_day: datetime.date, book: ValuedSecurities, aged: Aged) -> Movement:
+    """Add up the coupons, redemptions and swap payments that are paid after `cash_day`.
+
+    A gilt's coupon leaves its price some days before it is paid, and reaches a balance only when
+    it is paid. So it counts by its payment day, even where that is after today.
+    """
+    receipts = aged.receipts
+    statement_day = _day_number(book.market)
+    unbanked = receipts.days > day_numbers([cash_day])[0]
+    times = (receipts.days[unbanked] - statement_day) / DAYS_A_YEAR
+    years = (aged.payments.today - statement_day) / DAYS_A_YEAR
+    return Movement.of(receipts.amounts[unbanked], times, book.market, years)
+
+
+def _margin_after(
+    cash_day: datetime.date, book: ValuedSecurities, aged: Aged, markets: StatementMarkets
+) -> Movement:
+    """Add up what futures have gained since `cash_day`, which the exchange pays daily.
+
+    It earns no interest, because the days on which it moved are not known.
+    """
+    margin = aged.margin(markets.market, book.quotes.spreads)
+    if len(aged.futures.owners) and day_numbers([cash_day])[0] > _day_number(book.market):
+        with markets.of(cash_day) as then:
+            margin -= _aged_to(book, then).margin(then, book.quotes.spreads)
+    return Movement(margin)
+
+
+def _estimated_ratio_notices(
+    book: ValuedSecurities, aged: Aged, restated: Mapping[int, Security | None]
+) -> list[Notice]:
+    places = book.places[np.flatnonzero(aged.estimated)].tolist()
+    names = [security.name for place in places if (security := restated[place])]
     message = (
-        f"On {book.market.valuation_date}, {listed(names, repr, most=3)} was ex-dividend, so its "
-        "next coupon is taken to be in the holdings already. If it is not, add it as cash."
-    )
-    return [Notice("assumed", message)]
-
-
-def restated(
-    book: ValuedSecurities, market: Market
-) -> tuple[Mapping[int, Security | None], list[Notice]]:
-    """Each security as a statement of the market's day would give it; `None` once it has ended."""
-    aged = _aged(book, market)
-    payments = aged.payments
-    flows, owners = payments.flows, payments.owners
-    running = np.bincount(flows.owners, minlength=payments.count) > 0
-    balances = payments.totals(np.where(flows.are(FLOATING), flows.amounts, 0.0))
-    margins, day = _margins(book, aged, market), market.valuation_date
-
-    def restate(index: int, security: Security) -> Security:
-        if isinstance(security, LinkedBond) and security.index_ratio is not None:
-            security = replace(security, index_ratio=float(owners.index_ratios[index]))
-        if isinstance(security, Bond):
-            spread = float(book.quotes.spreads[index])
-            return replace(
-                security,
-                as_of=day,
-                spread=spread,
-                clean_price=None,
-                yield_to_maturity=None,
-                value=None,
-            )
-        if isinstance(security, Swap) and security.notional:
-            growth = float(-balances[index] / owners.notionals[index])
-            interest = security.notional * (growth - 1)
-            return replace(security, as_of=day, accrued_floating_interest=interest)
-        if isinstance(security, BondFuture) and security.notional:
-            price = book.quotes.futures_prices[index] + 100 * margins[index] / security.notional
-            return replace(security, as_of=day, price=float(price))
-        return replace(security, as_of=day)
-
-    after = {
-        place: restate(index, book.securities[index]) if running[index] else None
-        for index, place in enumerate(book.places.tolist())
-    }
-    guessed = [
-        book.securities[index].name for index in np.flatnonzero(aged.estimated & running).tolist()
-    ]
-    message = (
-        f"The index ratio of {listed(guessed, repr, most=3)} is taken to have grown as the curves "
+        f"The index ratio of {listed(names, repr, most=3)} is taken to have grown as the curves "
         "implied. Give the market a price_history."
     )
-    return after, [Notice("inflation-estimated", message)] if guessed else []
+    return [Notice("inflation-estimated", message)] if names else []
 
 
-def _aged(book: ValuedSecurities, market: Market) -> Aged:
-    assert market.valuation_date
-    for place, each in zip(book.places.tolist(), book.securities, strict=True):
-        if isinstance(each, BondFuture) and each.delivery_date <= market.valuation_date:
-            raise InputError(
-                f"{each.name!r} was due for delivery on {each.delivery_date}, and what took its "
-                "place is not known. Give later holdings.",
-                *("holdings", place, "delivery_date"),
-            )
-    return book.aged(int(day_numbers([market.valuation_date])[0]), market)
-
-
-def _margins(book: ValuedSecurities, aged: Aged, market: Market) -> Array:
-    """What each future has gained, which is paid daily; 0 for any other security."""
-    margins = np.zeros(len(book.securities))
-    futures = {i: each for i, each in enumerate(book.securities) if isinstance(each, BondFuture)}
-    if futures:
-        deliveries = day_numbers(each.delivery_date for each in futures.values())
-        # A future's payments are scaled to undo the opening discount to delivery, not today's.
-        before = book.market.curve.discount_factors(
-            (deliveries - book.payments.today) / DAYS_A_YEAR
+def _check_deliveries(book: ValuedSecurities, aged: Aged, roll_futures: bool) -> list[Notice]:
+    """Refuse the futures that are past delivery or, with `roll_futures`, warn of them."""
+    futures = aged.futures
+    past = futures.deliveries <= aged.payments.today
+    if not past.any():
+        return []
+    indices = futures.owners[past]
+    names = [book.securities[index].name for index in indices]
+    if not roll_futures:
+        delivery = futures.deliveries[past][0].astype("datetime64[D]")
+        raise InputError(
+            f"{names[0]!r} was due for delivery on {delivery}, and what took its place is not "
+            "known. Give later holdings, or set roll_futures.",
+            *("holdings", int(book.places[indices[0]]), "delivery_date"),
         )
-        now = market.curve.discount_factors((deliveries - aged.payments.today) / DAYS_A_YEAR)
-        values = aged.payments.values(market, book.quotes.spreads)
-        margins[[*futures]] = values[[*futures]] * before / now
-    return margins
+    message = (
+        f"{listed(names, repr, most=3)} has passed its delivery date, and is taken to have been "
+        "rolled into a later contract on the same bond. If it was closed, the hedge is overstated."
+    )
+    return [Notice("future-rolled", message)]

@@ -1,7 +1,7 @@
 """The same securities on a later day, and what they paid on the way."""
 
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,15 +14,87 @@ from alm_engine.securities.payments import FLOATING, GILT_COUPON, ON_CURVE, Paym
 from alm_engine.securities.reference_index import ReferenceIndex
 
 
-class Aged(NamedTuple):
-    """What is left to pay, and the money that each security `paid`, with no interest on it.
+class Receipts(NamedTuple):
+    """One entry for each payment made: its owner's index, its day's number, and the money.
 
-    `estimated` marks those whose index ratio is only what the opening market expected.
+    A gilt's coupon that has gone ex-dividend is among them, though its day may lie ahead.
+    """
+
+    owners: Indices
+    days: Indices
+    amounts: Array
+
+
+class Futures(NamedTuple):
+    """One entry for each bond future: its index among the securities, and its day of delivery.
+
+    `discounts` are the opening market's discount factors to those days. `settled` is the money
+    that a future past delivery has paid for its bond, with interest, net of the coupons since.
+    """
+
+    owners: Indices
+    deliveries: Indices
+    discounts: Array
+    settled: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Aged:
+    """Securities on a later day: the `payments` that are left, and the `receipts` on the way.
+
+    `estimated` marks the securities whose index ratio is only what the opening market expected.
     """
 
     payments: Payments
-    paid: Array
+    receipts: Receipts
+    futures: Futures
     estimated: Flags
+
+    @cached_property
+    def paid(self) -> Array:
+        """The money that each security has paid, with no interest on it."""
+        receipts = self.receipts
+        paid = np.bincount(receipts.owners, receipts.amounts, self.payments.count).astype(float)
+        paid[self.futures.owners] = self.futures.settled
+        return paid
+
+    def values_with_paid(self, market: Market, spreads: Array) -> Array:
+        """Return each security's value on `market` plus what it has paid, in money.
+
+        For a future that is the margin which it has gained.
+        """
+        return (self.payments.values(market, spreads) + self.paid) * self.margin_scales(market)
+
+    def margin(self, market: Market, spreads: Array) -> float:
+        """Return the money that all the futures together have gained, which is paid daily."""
+        if not len(self.futures.owners):
+            return 0.0
+        return float(self.values_with_paid(market, spreads)[self.futures.owners].sum())
+
+    def after_margin(self, market: Market, spreads: Array) -> Payments:
+        """Return the payments once futures have paid their margin, and are worth 0 on `market`."""
+        if not len(self.futures.owners):
+            return self.payments
+        payments = self.payments.scaled(self.margin_scales(market))
+        flows = payments.flows
+        invoices = flows.are(ON_CURVE)
+        gains = payments.values(market, spreads)[flows.owners[invoices]]
+        years = (flows.days[invoices] - payments.today) / DAYS_A_YEAR
+        amounts = flows.amounts.copy()
+        amounts[invoices] -= gains / market.curve.discount_factors(years)
+        return replace(payments, flows=flows._replace(amounts=amounts))
+
+    def margin_scales(self, market: Market) -> Array:
+        """Return what each security's payments must be multiplied by on `market`: mostly 1.
+
+        A future's gain is paid at once, so its payments were scaled to undo the opening market's
+        discount to delivery. On another market or day, that discount is another.
+        """
+        futures = self.futures
+        years = np.maximum(futures.deliveries - self.payments.today, 0) / DAYS_A_YEAR
+        scales = np.ones(self.payments.count)
+        scales[futures.owners] = futures.discounts / market.curve.discount_factors(years)
+        return scales
 
 
 def age(
@@ -39,7 +111,8 @@ def age(
     gilt's coupon counts as paid once it is ex-dividend. Overnight rates are those of `opening`.
     A future that is past delivery keeps its bond on borrowed money, as rolling it would.
     """
-    later, estimated = replace(payments, today=day), np.zeros(payments.count, bool)
+    later = replace(payments, today=day)
+    estimated = np.zeros(payments.count, bool)
     if not np.isnan(payments.owners.index_ratios).all():
         later, estimated = _reindexed(payments, opening, day, closing, index_ratios)
     flows = later.flows
@@ -47,13 +120,27 @@ def age(
     due = ~floating & (flows.days <= day)
     gone = due | gone_ex_dividend(flows.days, flows.are(GILT_COUPON), day)
     made = later.take(gone)
-    financing = _growth(opening, payments.today, made.flows.days.clip(max=day), day)
-    financing = np.where(made.flows.are(ON_CURVE), financing, 1.0)
-    paid = made.totals(made.price(opening).payments * financing)
+    amounts = made.price(opening).payments
+    futures = _futures(payments, opening, made, amounts)
+    in_cash = ~np.isin(made.flows.owners, futures.owners)
+    receipts = [Receipts(made.flows.owners[in_cash], made.flows.days[in_cash], amounts[in_cash])]
     if floating.any():
-        later, interest, repaid = _rolled(later, opening, payments.today, due)
-        paid, gone = paid + interest, gone | repaid
-    return Aged(later.take(~gone), paid, estimated)
+        later, floating_receipts, repaid = _rolled(later, opening, payments.today, due)
+        receipts += floating_receipts
+        gone |= repaid
+    all_receipts = Receipts(*map(np.concatenate, zip(*receipts, strict=True)))
+    return Aged(later.take(~gone), all_receipts, futures, estimated)
+
+
+def _futures(payments: Payments, opening: Market, made: Payments, amounts: Array) -> Futures:
+    """Find the futures by their invoices. `made` are the payments since, of those `amounts`."""
+    invoices = payments.flows.take(payments.flows.are(ON_CURVE))
+    discounts = opening.curve.discount_factors((invoices.days - payments.today) / DAYS_A_YEAR)
+    borrowed = made.flows.are(ON_CURVE)
+    financed = amounts.copy()
+    financed[borrowed] *= _growth(opening, payments.today, made.flows.days[borrowed], made.today)
+    settled = made.totals(financed)[invoices.owners]
+    return Futures(invoices.owners, invoices.days, discounts, settled)
 
 
 def _reindexed(
@@ -98,27 +185,36 @@ def _growth(opening: Market, since: int, start: Indices, end: Indices | int) -> 
 
 def _rolled(
     later: Payments, opening: Market, since: int, due: Flags
-) -> tuple[Payments, Array, Flags]:
-    """Grow each overnight balance, which pays its interest whenever the fixed leg pays.
+) -> tuple[Payments, list[Receipts], Flags]:
+    """Grow each swap's overnight balance, which pays its interest whenever the fixed leg pays.
 
-    Also gives what each security so paid, and the balances that have been repaid.
+    `due` marks the fixed payments that have been made since the day `since`. Returns the payments
+    with today's balances, what the balances have paid, and which of them have been repaid.
     """
     flows = later.flows
     running = flows.are(FLOATING) & (flows.days <= later.today)
-    whose, balances = flows.owners[running], flows.amounts[running]
-    principals = -later.owners.notionals[whose]
+    swaps = flows.owners[running]
+    balances = flows.amounts[running]
+    starts = flows.days[running]
+    principals = -later.owners.notionals[swaps]
     growth = partial(_growth, opening, since)
-    paid, ended = np.zeros(later.count), later.totals(np.where(due, 0.0, 1.0))[whose] == 1
+    receipts = []
     # One payment date of every swap at a time, since each starts the balance afresh.
-    starts, dates = flows.days[running], flows.take(due & np.isin(flows.owners, whose))
+    dates = flows.take(due & np.isin(flows.owners, swaps))
     turns = np.arange(len(dates.owners)) - dates.owners.searchsorted(dates.owners)
     for turn in range(turns.max(initial=-1) + 1):
-        owners, days = dates.owners[turns == turn], dates.days[turns == turn]
-        place = whose.searchsorted(owners)
-        paid[owners] += balances[place] * growth(starts[place], days) - principals[place]
-        balances[place], starts[place] = principals[place], days
-    paid[whose[ended]] += principals[ended]
-    amounts, days, repaid = flows.amounts.copy(), flows.days.copy(), running.copy()
-    amounts[running], days[running] = balances * growth(starts, later.today), later.today
+        paying = dates.take(turns == turn)
+        place = swaps.searchsorted(paying.owners)
+        interest = balances[place] * growth(starts[place], paying.days) - principals[place]
+        receipts.append(Receipts(paying.owners, paying.days, interest))
+        balances[place] = principals[place]
+        starts[place] = paying.days
+    # A swap has ended when its balance is all that is not yet due.
+    ended = later.totals(np.where(due, 0.0, 1.0))[swaps] == 1
+    receipts.append(Receipts(swaps[ended], starts[ended], principals[ended]))
+    amounts = flows.amounts.copy()
+    amounts[running] = balances * growth(starts, later.today)
+    days = np.where(running, later.today, flows.days)
+    repaid = running.copy()
     repaid[running] = ended
-    return replace(later, flows=flows._replace(amounts=amounts, days=days)), paid, repaid
+    return replace(later, flows=flows._replace(amounts=amounts, days=days)), receipts, repaid

@@ -59,13 +59,15 @@ def attribute_surplus(
     benefits: float | None = None,
     spread_change: float | None = None,
     service_cost: float | None = None,
+    service_paid: float = 0.0,
 ) -> Attribution:
     """Take the opening plan to the closing one, a cause at a time.
 
     What markets and money paid in and out leave unexplained is other asset returns on one side,
     and changed cash flows on the other. A summary liability cannot show its cash flows, so there
     it is the residual. Whatever had to be assumed comes back as a notice with the code `assumed`.
-    `service_cost`, the closing value of the benefits earned meanwhile, is a part only if given.
+    `service_cost`, the cost of the benefits earned meanwhile, is a part only if it is given.
+    `service_paid` is how much of that was paid within the period. Both are money.
     """
     period, notices = _period(opening, closing, period_years)
     before, after = _funding(opening, "opening"), _funding(closing, "closing")
@@ -74,7 +76,7 @@ def attribute_surplus(
     on_basis = period and period.for_liability()
     owed_spreads = _tranche_spreads(opening, closing)
     owed = _changes(on_basis, opening.owed, owed_spreads, spread_change)
-    due = float(owed.paid.sum())
+    due = float(owed.paid.sum()) + service_paid
     paid = due if benefits is None else benefits
     sides = {c: (getattr(held, c).sum(), getattr(owed, c).sum()) for c in MARKET_CAUSES}
     sides["contributions"] = (contributions or 0.0, 0.0)

@@ -34,6 +34,12 @@ class ChangesByCause(NamedTuple):
     spread: Array
     paid: Array
 
+    @property
+    def total(self) -> Array:
+        """The change in each line from all the causes together."""
+        total: Array = np.sum(self[:-1], axis=0)
+        return total
+
 
 def changes_by_cause(
     book: Book,
@@ -87,16 +93,19 @@ def _security_changes(
     spreads: Mapping[str, float],
     index_ratios: Mapping[str, float],
 ) -> Array:
-    opening, closing, before = period.opening, period.closing, book.quotes.spreads
-    expected, (remaining, paid, _), after = aged_securities(book, period, spreads, index_ratios)
-    values = [book.present_values, expected.paid + expected.payments.values(opening, before)]
-    values += [
-        paid + remaining.values(opening, before),
-        paid + remaining.values(opening.discounting_on(closing.curve), before),
-        paid + remaining.values(closing, before),
-        paid + remaining.values(closing, after),
+    opening = period.opening
+    closing = period.closing
+    before = book.quotes.spreads
+    expected, actual, after = aged_securities(book, period, spreads, index_ratios)
+    values = [
+        book.present_values,
+        expected.values_with_paid(opening, before),
+        actual.values_with_paid(opening, before),
+        actual.values_with_paid(opening.discounting_on(closing.curve), before),
+        actual.values_with_paid(closing, before),
+        actual.values_with_paid(closing, after),
     ]
-    return np.vstack((net_each(np.diff(values, axis=0), book.gross_values), paid))
+    return np.vstack((net_each(np.diff(values, axis=0), book.gross_values), actual.paid))
 
 
 def payments_during(schedule: Schedule, period: Period) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from alm_engine.liabilities import price
 from alm_engine.liabilities.periods import Period
 from alm_engine.liabilities.pricing import measure, sensitivities
 from alm_engine.rates import Market
-from alm_engine.securities.payments import Payments
+from alm_engine.securities.ageing import Aged
 from alm_engine.surplus.causes import ChangesByCause, aged_securities, aged_stream
 from alm_engine.surplus.revaluation import Book, Plan
 
@@ -71,11 +71,12 @@ def carried(
         *states, after = aged_securities(securities, period, spreads, index_ratios)
         both = (securities.quotes.spreads, after)
         for row, market, own in zip(totals, markets, both, strict=True):
-            row += _of_payments(states.pop(0).payments, market, own)  # a large book is soon freed
+            row += _of_securities(states.pop(0), market, own)  # a large book is soon freed
     return Carried(*(Totals(*row) for row in totals.tolist()))
 
 
-def _of_payments(payments: Payments, market: Market, spreads: Array) -> Totals:
+def _of_securities(aged: Aged, market: Market, spreads: Array) -> Totals:
+    payments = aged.after_margin(market, spreads)
     if not len(payments.flows.days):
         return Totals(0.0, 0.0)
     pricing = payments.price(market, spreads)

@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from alm_engine import located, rolling, surplus
+from alm_engine import located, surplus
+from alm_engine.rolling.service import service_between
 from alm_engine.surplus.attribution import MARKET_CAUSES
 from alm_service.core.fields import Money, PositiveYears, RateChange
 from alm_service.core.models import Input, optional
@@ -74,7 +75,9 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
     COUPONS.check(sum(each.count_payments() for each in plans), "closing", "holdings")
     opening = _engine_plan(request.opening, "opening")
     closing = _engine_plan(request.closing, "closing")
-    accrual = request.accrual.to_engine() if request.accrual else None
+    service = None
+    if request.accrual:
+        service = service_between(request.accrual.to_engine(), opening, closing)
     result = surplus.attribute_surplus(
         opening,
         closing,
@@ -82,7 +85,8 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
         request.contributions,
         request.benefits,
         request.spread_change,
-        rolling.service_cost(accrual, opening, closing) if accrual else None,
+        service.cost if service else None,
+        service.paid if service else 0.0,
     )
     holdings = [
         {"name": holding.name} | {c: getattr(result.holdings, c)[index] for c in MARKET_CAUSES}

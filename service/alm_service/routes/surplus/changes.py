@@ -43,7 +43,8 @@ class AttributionParts(Output):
         "new accrual, experience and changed assumptions. It leaves out any `service_cost`."
     )
     service_cost: FundedStatusChange | None = optional(
-        "With `accrual`: the benefits earned in the period, at their closing value."
+        "With `accrual`: the benefits earned in the period, at their closing value, plus what they "
+        "have already paid."
     )
 
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from alm_engine import located, rolling, surplus
 from alm_engine.rolling.service import MAX_SERVICE_YEARS, Service
-from alm_service.core.fields import Money, Name
+from alm_service.core.fields import Flag, Money, Name
 from alm_service.core.limits import Limit
 from alm_service.core.models import Output, Result, engine_value, engine_values, optional
 from alm_service.core.route import calculation
@@ -39,15 +39,10 @@ TRANCHES = Limit(
 
 _Markets = Annotated[list[Market], Field(max_length=MAX_EARLIER_MARKETS)]
 _REPRICINGS = 4
-# What time changes in a holding's statement, under the same names in the engine.
-_RESTATED = (
-    "value", "exposure", "clean_price", "yield_to_maturity", "spread", "index_ratio", "price",
-    "accrued_floating_interest",
-)  # fmt: skip
 _CONVENTIONS = {
     "securities": "each keeps the spread that it had on its as_of; nothing is traded or reinvested",
     "durations": "a holding known by them keeps them, and moves with time, rates and inflation",
-    "indexes": "a holding that follows one earns its return times beta, and nothing else",
+    "indexes": "a holding that follows one earns its return on beta, and cash on the rest",
     "cash": "money moved since the largest balance's as_of earns that day's forward rates",
     "service": "earned evenly through each year from the accrual's as_of",
 }
@@ -66,7 +61,13 @@ class RollForwardRequest(Plan):
     )
     contributions_per_year: Money | None = optional("Paid in evenly, in money; by default 0.")
     accrual: Accrual | None = optional(
-        "An open plan's yearly accrual, with the liability's `as_of`. Service since then is added."
+        "An open plan's yearly accrual, with the liability's `as_of`. Service since then is added, "
+        "in place of any that an earlier roll added."
+    )
+    roll_futures: Flag = Field(
+        default=False,
+        description="Whether a bond future that is past delivery is taken to have been rolled into "
+        "a later contract on the same bond. Otherwise it is refused.",
     )
 
 
@@ -100,19 +101,21 @@ def roll_plan_forward(request: RollForwardRequest) -> RollForwardResult:
     """
     _check(request)
     earlier = request.earlier_markets
+    stated = engine_holdings(request.holdings)
     rolled = rolling.roll_forward(
         engine_liability(request.liability),
-        engine_holdings(request.holdings),
+        stated,
         [each.as_of for each in request.holdings],
         engine_value(request.market, "market"),
         None if earlier is None else engine_values(earlier, "earlier_markets"),
         {name: engine_value(it, "indexes", name) for name, it in (request.indexes or {}).items()},
         request.contributions_per_year,
         request.accrual.to_engine() if request.accrual else None,
+        request.roll_futures,
     )
     plan = EstimatedPlan.model_construct(
         liability=_with_service(request, rolled),
-        holdings=list(_holdings(request, rolled)),
+        holdings=list(_holdings(request, stated, rolled)),
         market=request.market,
     )
     days = (request.holdings[place].as_of for place in rolled.holdings)
@@ -145,23 +148,26 @@ def _check(request: RollForwardRequest) -> None:
         PAYMENTS.check(sum(len(each.amounts) for each in stated + years * earned), "accrual")
 
 
-def _holdings(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Iterator[Holding]:
+def _holdings(
+    request: RollForwardRequest, stated: list[surplus.Holding], rolled: rolling.RolledPlan
+) -> Iterator[Holding]:
     today = {"as_of": request.market.valuation_date}
     for place, holding in enumerate(request.holdings):
         if place not in rolled.holdings:
             yield holding
         elif after := rolled.holdings[place]:
             with located("holdings", place):
-                restated = _restated(holding, after)
+                restated = _restated(holding, stated[place], after)
             yield holding.model_copy(update=restated | today)
     if rolled.cash:
         name = free_name("estimated cash movements", {each.name for each in request.holdings})
         yield cash(name, rolled.cash).model_copy(update=today)
 
 
-def _restated(holding: Holding, after: surplus.Holding) -> dict[str, Any]:
-    fields = vars(holding)
-    restated = {name: getattr(after, name) for name in _RESTATED if name in fields}
+def _restated(holding: Holding, before: surplus.Holding, after: surplus.Holding) -> dict[str, Any]:
+    """Return the fields that rolling has changed, which have the same names in the engine."""
+    stated = vars(before)
+    restated = {name: value for name, value in vars(after).items() if value != stated[name]}
     return restated | {
         name: as_money(restated[name]) for name in holding.sizes if restated.get(name)
     }
@@ -171,7 +177,7 @@ def _with_service(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Li
     liability, accrual = request.liability, request.accrual
     if not (accrual and isinstance(liability, CashFlowLiability)):
         return liability
-    tranches = list(liability.tranches)
+    tranches = [it for place, it in enumerate(liability.tranches) if place not in rolled.superseded]
     for each in rolled.service:
         taken = {tranche.name for tranche in tranches}
         tranches.append(_tranche(accrual.tranches[each.source], each, taken))
@@ -181,6 +187,6 @@ def _with_service(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Li
 def _tranche(source: Tranche, service: Service, taken: set[str]) -> Tranche:
     earned = service.tranche
     fields = {name: getattr(earned, name) for name in ("times", "dates", "as_of", "base_index")}
-    name = free_name(f"{source.name[:100]}, earned from {earned.as_of}", taken)
+    name = free_name(earned.name, taken)
     amounts = np.asarray(earned.amounts).tolist()
     return source.model_copy(update=fields | {"name": name, "amounts": amounts})

@@ -77,7 +77,7 @@ def test_an_index_moves_the_holdings_that_follow_it_and_no_others(api):
     ]
     index = {"dates": ["2024-12-31", "2025-12-31", "2026-01-02"], "values": [200, 220, 999]}
     answer = api.ok(ROUTE, request(held, indexes={"equity": index, "equty": index}))
-    assert values(api, answer["plan"]) == approx({"equity": 115, "overlay": 2.5, "other": 40})
+    assert values(api, answer["plan"]) == approx({"equity": 112.5, "overlay": 2.5, "other": 40})
     assert [each["as_of"] for each in answer["plan"]["holdings"]] == [END, END, START]
     assert codes(answer) == {"not-rolled", "unused-option"}
     stopped = {key: series[:1] for key, series in index.items()}
@@ -200,6 +200,139 @@ def test_a_coupon_that_was_ex_dividend_on_the_statement_is_pointed_out(api, matu
     assert any("ex-dividend" in each["message"] for each in answer["warnings"]) == told
 
 
+@pytest.mark.parametrize("receivable", [False, True])
+@pytest.mark.parametrize(
+    ("cash_day", "received"), [("2026-02-24", 3), ("2026-02-27", 3), ("2026-03-07", 0)]
+)
+def test_a_coupon_is_in_a_cash_balance_only_from_its_payment_day(
+    api, cash_day, received, receivable
+):
+    """It goes ex-dividend on 27 February, and is paid on 7 March."""
+    gilt = bond(maturity="2034-09-07", convention="uk_gilt", coupon_receivable=receivable)
+    held = [gilt | {"as_of": "2026-02-24"}, holding("cash", 1, as_of=cash_day)]
+    earlier = [market(0.05, valuation_date=day) for day in {"2026-02-24", cash_day}]
+    estimated = api.ok(ROUTE, request(held, end="2026-03-20", earlier_markets=earlier))["estimated"]
+    assert estimated["receipts"] == approx(received)
+    assert estimated["interest"] == approx(received * (1.05 ** (13 / 365) - 1))
+
+
+@pytest.mark.parametrize(("receivable", "received"), [(False, 3), (True, 0)])
+def test_a_gilt_that_is_rolled_into_its_ex_dividend_days_loses_nothing(api, receivable, received):
+    gilt = bond(maturity="2030-02-14", convention="uk_gilt", coupon_receivable=receivable)
+    body = request([gilt], end="2025-02-10", rates=(0.05, 0.05))
+    answer = api.ok(ROUTE, body)
+    assert answer["estimated"]["receipts"] == approx(received)
+    before, after = (api.ok("surplus/duration", plan) for plan in (stated(body), answer["plan"]))
+    # A receivable counts at its full amount, four days before it is paid.
+    early = (3 - received) * (1 - 1.05 ** (-4 / 365))
+    assert after["assets"]["value"] == approx(
+        before["assets"]["value"] * 1.05 ** (40 / 365) + early
+    )
+    assert "ex-dividend" not in codes(after) | codes(answer)
+
+
+def test_a_receivable_coupon_on_the_statement_reaches_cash_when_it_is_paid(api):
+    gilt = bond(maturity="2030-01-07", convention="uk_gilt", coupon_receivable=True)
+    body = request([gilt], end="2025-02-10")
+    answer = api.ok(ROUTE, body)
+    assert answer["estimated"]["receipts"] == approx(3)
+    parts = api.ok("surplus/attribution", {"opening": stated(body), "closing": answer["plan"]})
+    assert parts["parts"]["other_asset_returns"]["assets"] == approx(3 * (1.05 ** (34 / 365) - 1))
+
+
+RPI_SWAP = {"name": "rpi", "type": "inflation_swap", "notional": 100, "side": "receive_inflation"}
+RPI_SWAP |= {"fixed_rate": 0.025, "start_date": START, "maturity": "2035-01-01"}
+
+
+@pytest.mark.parametrize(
+    ("opening", "closing", "ratio"),
+    [
+        ({"price_index": 100}, {"price_index": 105}, 1.05),
+        ({"price_index": 100}, {}, 1.03),
+        ({}, {"price_index": 105}, 1.03),
+        ({}, {}, 1.03),
+        ({}, {"price_history": PRICES}, PRICES["values"][21] / PRICES["values"][9]),
+        ({}, {"price_history": {key: each[18:] for key, each in PRICES.items()}}, 1.03),
+    ],
+)
+def test_an_inflation_swap_comes_back_whole_whatever_is_known_of_prices(
+    api, opening, closing, ratio
+):
+    body = request([RPI_SWAP])
+    body["earlier_markets"][0] |= {"inflation": flat(0.03), **opening}
+    body["market"] |= {"inflation": flat(0.03), **closing}
+    years = 3287 / 365
+    expected = 100 * (ratio * 1.03**years - 1.025**10) / 1.04**years
+    assert values(api, api.ok(ROUTE, body)["plan"]) == approx({"rpi": expected})
+
+
+def test_a_linked_bond_takes_an_index_ratio_where_the_market_has_no_level(api):
+    linked = bond(coupon=0, base_index=80) | {"type": "linked_bond"}
+    body = request([linked])
+    body["earlier_markets"][0] |= {"inflation": flat(0.03), "price_index": 100}
+    body["market"] |= {"inflation": flat(0.02)}
+    answer = api.ok(ROUTE, body)
+    assert values(api, answer["plan"]) == approx({"bond": 125 * 1.03 * 1.02 / 1.04})
+    assert "inflation-estimated" in codes(answer)
+
+
+SHARES = holding("equity", 100, duration=8, asset_class="shares")
+FALL = {"dates": [START, END], "values": [100, 80]}
+
+
+@pytest.mark.parametrize("label", ["equity", "shares"])
+def test_an_equity_future_follows_the_index_of_the_shares_in_its_class(api, label):
+    future = holding("overlay", 0, exposure=100, duration=8, asset_class="shares")
+    answer = api.ok(ROUTE, request([SHARES, future], indexes={label: FALL}))
+    assert values(api, answer["plan"]) == approx({"equity": 80, "overlay": -25})
+
+
+@pytest.mark.parametrize(
+    "more", [{"asset_class": "shares"}, {"asset_class": "US Equities"}, {"hedges": False}]
+)
+def test_an_overlay_that_may_be_on_equities_never_misses_its_index_silently(api, more):
+    future = holding("overlay", 0, exposure=100, duration=8, **more)
+    answer = api.ok(ROUTE, request([SHARES | {"name": "fund"}, future], indexes={"fund": FALL}))
+    assert [each["code"] for each in answer["warnings"] if "'overlay'" in each["message"]] == [
+        "not-rolled"
+    ]
+
+
+def test_what_beta_leaves_out_of_an_index_earns_cash(api):
+    body = request([SHARES | {"beta": 0.5}], indexes={"equity": FALL})
+    assert values(api, api.ok(ROUTE, body)["plan"]) == approx({"equity": 50 * 0.8 + 50 * 1.05})
+    body["holdings"].append(holding("cash", 0))
+    answer = api.ok(ROUTE, body | {"earlier_markets": []})
+    assert values(api, answer["plan"])["equity"] == approx(50 * 0.8 + 50 * 1.04)
+    assert "assumed" in codes(answer)
+
+
+def test_a_future_past_delivery_becomes_the_next_contract_on_request(api):
+    strip = {"coupon": 0, "maturity": "2036-01-01", "convention": "us_treasury"}
+    future = FUTURE | {"notional": 200, "deliverable": strip, "delivery_date": "2025-06-30"}
+    body = request([future | {"price": 100 / 1.06 ** (4017 / 365) * 1.05 ** (180 / 365)}])
+    answer = api.ok(ROUTE, body | {"roll_futures": True})
+    rolled = answer["plan"]["holdings"][0]
+    bond_today = 100 / 1.05 ** (3652 / 365)  # still 1% over the curve
+    assert rolled["delivery_date"] == "2026-03-31"
+    assert rolled["price"] == approx(bond_today * 1.04 ** (89 / 365))
+    borrowed = body["holdings"][0]["price"] * 1.05 ** (185 / 365)
+    assert answer["estimated"]["receipts"] == approx(2 * (bond_today - borrowed))
+    assert codes(answer) == {"future-rolled"}
+    assert api.ok("surplus/duration", answer["plan"])["assets"]["pv01"] > 0
+
+
+def test_attribution_gives_a_future_the_change_in_its_price(api):
+    strip = {"coupon": 0, "maturity": "2028-01-01", "convention": "us_treasury"}
+    future = FUTURE | {"notional": 200, "deliverable": strip, "delivery_date": "2027-01-01"}
+    body = request([future | {"price": 100 / 1.05}])
+    closing = api.ok(ROUTE, body)["plan"]
+    answer = api.ok("surplus/attribution", {"opening": stated(body), "closing": closing})
+    assert answer["holdings"][0]["rates"] == approx(200 / 1.04 - 200 / 1.05)
+    assert answer["parts"]["other_asset_returns"]["assets"] == approx(0, abs=1e-9)
+    assert answer["surplus_duration"]["trades"] == approx(0, abs=1e-9)
+
+
 def test_a_future_pays_the_change_in_its_price_as_margin(api):
     strip = {"coupon": 0, "maturity": "2028-01-01", "convention": "us_treasury"}
     future = FUTURE | {"notional": 200, "deliverable": strip, "delivery_date": "2027-01-01"}
@@ -242,6 +375,52 @@ def test_attribution_gives_service_its_own_line(api):
     parts = api.ok("surplus/attribution", body)["parts"]
     assert "service_cost" not in parts
     assert parts["changed_cash_flows"]["surplus"] == approx(-cost)
+
+
+def test_service_that_an_earlier_roll_added_is_not_added_again(api):
+    first = with_service(api, "2026-03-15")["plan"]
+    later = {"market": market(0.04, valuation_date="2027-03-15"), "accrual": accrual()}
+    second = api.ok(ROUTE, first | later)
+    assert second["plan"]["liability"] == with_service(api, "2027-03-15")["plan"]["liability"]
+    renamed = api.ok(ROUTE, first | later | {"accrual": accrual(name="other")})
+    assert any("counted twice" in each["message"] for each in renamed["warnings"])
+
+
+@pytest.mark.parametrize(
+    "rules", [{"indexation": [{}], "base_index": 100}, {"indexation": [{}]}, {}]
+)
+def test_pay_follows_the_price_index_where_there_is_no_history(api, rules):
+    """Prices have risen by 10% a year, though the curve expects 2%."""
+    liability = flows([20], [1], as_of=START, indexation=[{}], base_index=100)
+    prices = {"inflation": flat(0.02), "price_index": 133.1}
+    start, end = (market(0.04, valuation_date=day) | prices for day in (START, "2028-01-01"))
+    body = request(CASH, liability, market=end, earlier_markets=None)
+    body["accrual"] = {"tranches": accrual(**rules)["tranches"]}
+    answer = api.ok(ROUTE, body)
+    owed = api.ok("surplus/duration", answer["plan"])["liability"]["present_value"]
+    each_year = [133.1 * 1.02 ** (7 + n) if rules else 100 * 1.1**n for n in range(3)]
+    service = sum(amount / 2 / 1.04 ** (7 + n) for n, amount in enumerate(each_year))
+    assert owed == approx(service + 1.331 * (1.02 / 1.04) ** 17)
+    assert not answer["warnings"]
+    opening = {"liability": liability, "holdings": CASH, "market": start | {"price_index": 100}}
+    plans = {"opening": opening, "closing": answer["plan"], "accrual": body["accrual"]}
+    parts = api.ok("surplus/attribution", plans)["parts"]
+    assert parts["service_cost"]["liability"] == approx(service)
+
+
+def test_service_cost_includes_what_was_earned_and_paid_within_the_period(api):
+    paying = accrual(times=None, timing="middle", amounts=[12] * 10)
+    body = request(CASH, rates=(0, 0), accrual=paying, contributions_per_year=120)
+    rolled = api.ok(ROUTE, body)
+    assert rolled["estimated"]["benefits"] == approx(12)
+    flows_in = {"accrual": paying, "contributions": 120, "benefits": 12}
+    answer = api.ok(
+        "surplus/attribution", {"opening": stated(body), "closing": rolled["plan"], **flows_in}
+    )
+    assert answer["parts"]["service_cost"]["liability"] == approx(120)
+    assert answer["parts"]["benefits"]["surplus"] == approx(0, abs=1e-9)
+    assert answer["parts"]["changed_cash_flows"]["surplus"] == approx(0, abs=1e-9)
+    assert "benefits-differ" not in codes(answer)
 
 
 FUTURE = {"name": "future", "type": "bond_future", "notional": 1, "conversion_factor": 1}
