@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from alm_engine.liabilities.schedule import Schedule
 from alm_engine.liabilities.valuation import CashFlowLiability, Liability, require_cash_flows
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
+from alm_engine.rates.calendar import Clock
 from alm_engine.rates.exposure import net, net_sum
 from alm_engine.rates.tenors import SAME_TIME
 
@@ -52,6 +54,9 @@ class Outstanding(NamedTuple):
 
     @classmethod
     def total(cls, parts: Sequence["Outstanding"]) -> "Outstanding":
+        """Put several tranches together."""
+        if len(parts) == 1:
+            return parts[0]
         values, times, payments = zip(*parts, strict=True)
         return cls(net_sum(values), np.concatenate(times), np.concatenate(payments))
 
@@ -88,7 +93,7 @@ def replay_liability(
     shape: Shape,
     payment_interest: bool,
 ) -> tuple[LiabilityReturns, list[Outstanding]]:
-    """The returns, and what is owed on the day of each market."""
+    """Return the liability's returns, and what is owed on the day of each market."""
     require_choice(shape, Shape, "shape")
     liability = require_cash_flows(liability)
     markets = [market.for_liability for market in markets]
@@ -97,19 +102,24 @@ def replay_liability(
     notices += schedule_notices + _market_notices(liability, schedules, periods)
     if period_years is None:
         notices += _near_misses(liability, schedules, periods, shape)
-    runs = [_run(each, periods, liability.spread, shape, payment_interest) for each in schedules]
-    owed, totals = [], []
-    for steps in zip(*runs, strict=True):
-        owed.append(Outstanding.total([step.opening for step in steps]))
-        totals.append(np.sum([(each.closing.value, each.paid, each.expected) for each in steps], 0))
+    runs = []
+    for schedule in schedules:
+        is_fixed = schedule.indexation is None and schedule.spans is None
+        run = _run_fixed if is_fixed else _run
+        runs.append(list(run(schedule, periods, liability.spread, shape, payment_interest)))
+    by_period = list(zip(*runs, strict=True))
+    owed = [Outstanding.total([step.opening for step in steps]) for steps in by_period]
     if shape == "aged":
-        last = [step.closing for step in steps]
+        last = [step.closing for step in by_period[-1]]
     else:
         last = [_settled(each, markets[-1], liability.spread, 0)[1] for each in schedules]
     opening = np.array([each.value for each in owed])
-    closing, paid, expected = np.transpose(totals)
-    basis = np.where(opening == 0, np.nan, opening)
-    returns, time_returns = (closing + paid) / basis - 1, expected / basis - 1
+    closing = np.sum([[step.closing.value for step in steps] for steps in runs], axis=0)
+    paid = np.sum([[step.paid for step in steps] for steps in runs], axis=0)
+    expected = np.sum([[step.expected for step in steps] for steps in runs], axis=0)
+    base = np.where(opening == 0, np.nan, opening)
+    returns = (closing + paid) / base - 1
+    time_returns = expected / base - 1
     if not opening.all():
         first = int((opening == 0).argmax()) + 1
         reason = f"the liability is worth 0 when period {first} opens"
@@ -131,10 +141,12 @@ def replay_liability(
 def _run(
     schedule: Schedule, periods: Sequence[Period], spread: float, shape: Shape, interest: bool
 ) -> Iterator[_Step]:
+    """Take a tranche through the periods. With `interest`, payments earn until a period ends."""
     opening = None
     for period in periods:
         if shape == "constant":
-            schedule, opening = _restored(schedule, period), None
+            schedule = _restored(schedule, period)
+            opening = None
         opening = opening or _settled(schedule, period.opening, spread, 0)[1]
         parts = period.by_level(schedule)
         later = period.aged(parts)
@@ -142,27 +154,76 @@ def _run(
         due = later.count_due()
         growths = np.ones(due)
         if interest:
-            terms = np.append(later.times[:due], 0) + period.years_on(schedule.clock)
-            logs = terms * period.opening.discount_rates(terms, spread)
-            growths = np.exp(logs[-1] - logs[:-1])
+            years = period.years_on(schedule.clock)
+            growths = _growths(later.times[:due] + years, years, period.opening, spread)
         paid, closing = _settled(later, period.closing, spread, due)
         paid_as_expected, left = _settled(as_expected, period.opening, spread, due)
         expected = left.value + float(paid_as_expected @ growths)
         yield _Step(opening, closing, float(paid @ growths), expected)
         if shape == "aged":
-            schedule, opening = later.without_first(due), closing
+            schedule = later.without_first(due)
+            opening = closing
+
+
+def _run_fixed(
+    schedule: Schedule, periods: Sequence[Period], spread: float, shape: Shape, interest: bool
+) -> Iterator[_Step]:
+    """Do as `_run` does, in a third of its time, for single payments that have no rises.
+
+    Their amounts never change, so ageing only moves their times, and a value that two periods
+    share is found once.
+    """
+    markets = [periods[0].opening, *(period.closing for period in periods)]
+    times = schedule.times
+    amounts = schedule.amounts
+    gross = float(np.abs(amounts).sum()) if amounts.min(initial=0) < 0 else 0.0
+
+    @cache
+    def owed(day: int, elapsed: float, paid: int) -> Outstanding:
+        """Value all but the first `paid` payments, `elapsed` years on, on that day's market."""
+        terms = times[paid:] - elapsed
+        discounts = np.exp(-terms * markets[day].discount_rates(terms, spread))
+        return Outstanding(net(float(amounts[paid:] @ discounts), gross), terms, amounts[paid:])
+
+    start = 0.0
+    paid_before = 0
+    for day, period in enumerate(periods):
+        years = period.years_on(schedule.clock if shape == "aged" else _restarted(schedule, period))
+        end = start + years
+        paid_by_end = int(times.searchsorted(end + SAME_TIME))
+        due = slice(paid_before, paid_by_end)
+        growths = _growths(times[due] - start, years, period.opening, spread) if interest else 1.0
+        paid = float((amounts[due] * growths).sum())
+        expected = owed(day, end, paid_by_end).value + paid
+        yield _Step(owed(day, start, paid_before), owed(day + 1, end, paid_by_end), paid, expected)
+        if shape == "aged":
+            start = end
+            paid_before = paid_by_end
+
+
+def _growths(times: Array, years: float, opening: Market, spread: float) -> Array:
+    """Return what 1 grows to from each of `times` until `years`, on the `opening` market."""
+    terms = np.append(times, years)
+    log_growths = terms * opening.discount_rates(terms, spread)
+    growths: Array = np.exp(log_growths[-1] - log_growths[:-1])
+    return growths
 
 
 def _restored(schedule: Schedule, period: Period) -> Schedule:
-    """The same payments, counted from the day on which the period opens."""
-    clock, day = schedule.clock, period.opening.valuation_date
-    return replace(schedule, clock=replace(clock, origin=day)) if clock and day else schedule
+    """Return the same payments, counted from the day on which the period opens."""
+    return replace(schedule, clock=_restarted(schedule, period)) if schedule.clock else schedule
+
+
+def _restarted(schedule: Schedule, period: Period) -> Clock | None:
+    """Return the schedule's clock, started on the day on which the period opens."""
+    day = period.opening.valuation_date
+    return replace(schedule.clock, origin=day) if schedule.clock and day else schedule.clock
 
 
 def _settled(
     schedule: Schedule, market: Market, spread: float, due: int
 ) -> tuple[Array, Outstanding]:
-    """The first `due` payments, and the rest."""
+    """Return the amounts of the first `due` payments, and what is owed after them."""
     pricing = price(schedule, market, spread)
     value = net(pricing.present_values[due:].sum(), pricing.gross_value)
     return pricing.payments[:due], Outstanding(
@@ -188,14 +249,14 @@ def _market_notices(
             "inflation that the market before it expected."
         )
         notices.append(Notice("inflation-estimated", message))
-    doubts: dict[str, Notice] = {}  # one of each kind is enough
+    by_code: dict[str, Notice] = {}  # one of each kind is enough
     for period in periods if indexed else ():
         if period.levels and (start := period.opening.valuation_date):
             found = history_notices(period.closing, start)
             for tranche in indexed if period.years > 1 + CALENDAR_DRIFT else ():
                 found += uneven_notices(tranche, period.closing, start)
-            doubts = {each.code: each for each in found} | doubts
-    return notices + list(doubts.values())
+            by_code = {each.code: each for each in found} | by_code
+    return notices + list(by_code.values())
 
 
 def _near_misses(
@@ -212,7 +273,7 @@ def _near_misses(
         if shape == "aged":
             ends = np.cumsum([period.years_on(schedule.clock) for period in periods])
         else:
-            ends = np.array([each.years_on(_restored(schedule, each).clock) for each in periods])
+            ends = np.array([each.years_on(_restarted(schedule, each)) for each in periods])
         first, last = schedule.times.searchsorted([ends + SAME_TIME, ends + CALENDAR_DRIFT / 2])
         if (last > first)[long_enough].any():
             fate = "falls in the next period" if shape == "aged" else "is not paid in that period"

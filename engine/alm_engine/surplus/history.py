@@ -89,25 +89,46 @@ class _Replay:
     def surplus_changes(self) -> Array:
         return self.opening_ratios * self.asset_returns - self.liability_returns
 
-    def path(self, calendar: Calendar, assets: Array) -> FundedStatusPath:
-        liability = self.owed.values
-        ratios = _ratios(assets, liability)
-        cushions = self.owed.earnings_cushions(np.arange(len(ratios)), ratios)
-        return FundedStatusPath(
-            calendar.times, calendar.dates, assets, liability, assets - liability, ratios, cushions
-        )
+    def path_and_spans(
+        self, calendar: Calendar, assets: Array, spans: Mapping[str, Spans]
+    ) -> tuple[FundedStatusPath, dict[str, CompoundedReturns]]:
+        """Return the path of a fund with these `assets`, and the returns over each set of `spans`.
 
-    def over(self, spans: Spans) -> CompoundedReturns:
-        assets, owed = spans.growths(self.asset_returns), spans.growths(self.liability_returns)
-        opening = self.opening_ratios[spans.first_periods]
-        ratios = _ratios(opening * assets, owed)
+        They come together so that all their earnings cushions are solved at once.
+        """
+        liability = self.owed.values
+        days = [np.arange(len(liability)), *(each.last_periods + 1 for each in spans.values())]
+        ratios = [_ratios(assets, liability), *map(self._closing_ratios, spans.values())]
+        all_cushions = self.owed.earnings_cushions(np.concatenate(days), np.concatenate(ratios))
+        on_path, *on_spans = np.split(all_cushions, np.cumsum([len(each) for each in days[:-1]]))
+        path = FundedStatusPath(
+            times=calendar.times,
+            dates=calendar.dates,
+            assets=assets,
+            liability=liability,
+            surplus=assets - liability,
+            funded_ratios=_ratios(assets, liability),
+            earnings_cushions=on_path,
+        )
+        compounded = map(self._compounded, spans.values(), on_spans)
+        return path, dict(zip(spans, compounded, strict=True))
+
+    def _closing_ratios(self, spans: Spans) -> Array:
+        """Return the funded ratio to which each span's returns alone lead."""
+        assets = self.opening_ratios[spans.first_periods] * spans.growths(self.asset_returns)
+        return _ratios(assets, spans.growths(self.liability_returns))
+
+    def _compounded(self, spans: Spans, cushions: Array) -> CompoundedReturns:
+        asset_returns = spans.growths(self.asset_returns) - 1
+        liability_returns = spans.growths(self.liability_returns) - 1
+        opening_ratios = self.opening_ratios[spans.first_periods]
         return CompoundedReturns(
             **vars(spans),
-            asset_returns=assets - 1,
-            liability_returns=owed - 1,
-            surplus_changes=opening * (assets - 1) - (owed - 1),
-            funded_ratios=ratios,
-            earnings_cushions=self.owed.earnings_cushions(spans.last_periods + 1, ratios),
+            asset_returns=asset_returns,
+            liability_returns=liability_returns,
+            surplus_changes=opening_ratios * asset_returns - liability_returns,
+            funded_ratios=self._closing_ratios(spans),
+            earnings_cushions=cushions,
         )
 
 
@@ -205,19 +226,26 @@ class _Past:
     def history(
         self, assets: Numbers | AssetValues, funded_ratio: float | None, window: int | None
     ) -> SurplusHistory:
-        returns, calendar = self.returns, self.calendar
+        returns = self.returns
+        calendar = self.calendar
         replay, values, notices = _replay(assets, funded_ratio, returns, self.owed, self.shape)
-        quarters, years = calendar.quarters(), calendar.years()
+        spans = {
+            "quarters": calendar.quarters(),
+            "years": calendar.years(),
+            "cumulative": calendar.from_each_start(),
+        }
+        wanted = {name: each for name, each in spans.items() if each}
+        path, compounded = replay.path_and_spans(calendar, values, wanted)
         durations, regression_notices = _regressions(replay, self.yield_changes, window)
         history = SurplusHistory(
             asset_returns=replay.asset_returns,
             liability_returns=returns.returns,
             surplus_changes=replay.surplus_changes,
             yield_changes=self.yield_changes,
-            path=replay.path(calendar, values),
-            quarters=replay.over(quarters) if quarters else None,
-            years=replay.over(years) if years else None,
-            cumulative=replay.over(calendar.from_each_start()),
+            path=path,
+            quarters=compounded.get("quarters"),
+            years=compounded.get("years"),
+            cumulative=compounded["cumulative"],
             durations=durations,
             notices=(*returns.notices, *notices, *regression_notices),
         )
