@@ -13,14 +13,14 @@ import typer
 from alm_service.cli.outputs import Destination, Format, earlier_reports
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.attention import needing_attention
-from alm_service.monitor.report import Report
+from alm_service.monitor.records.attention import needing_attention
+from alm_service.monitor.records.report import Report
+from alm_service.monitor.rendering.text import as_alert, as_text
 from alm_service.monitor.run import Progress
-from alm_service.monitor.text import as_alert, as_text
 from alm_service.routes.surplus.monitor.models import STATUSES
 
 if TYPE_CHECKING:
-    from alm_service.monitor.page import PastDays
+    from alm_service.monitor.rendering.page import PastDays
 
 
 @contextmanager
@@ -45,8 +45,8 @@ def deliver(
     """Write every copy, and return the exit code. If one fails, the others say so."""
     past: PastDays = {}
     if archive and any(target.format is Format.HTML for target in targets):
-        from alm_service.monitor.archive import Archive
-        from alm_service.monitor.page import read_past  # Jinja2 is slow to import
+        from alm_service.monitor.archive.store import Archive
+        from alm_service.monitor.rendering.page import read_past  # Jinja2 is slow to import
 
         stored = Archive(archive)
         past = read_past(stored, report)
@@ -79,7 +79,9 @@ def _replaces_a_later_day(report: Report, targets: list[Destination]) -> list[Re
         return []
     warnings = []
     for target in (each for each in targets if each.format is Format.PROMETHEUS):
-        from alm_service.monitor.prometheus import day_checked  # its library is slow to import
+        from alm_service.monitor.rendering.prometheus import (
+            day_checked,  # its library is slow to import
+        )
 
         shown = day_checked(target.current_text())
         if shown and shown > report.date:
@@ -102,11 +104,13 @@ def _render(report: Report, target: Destination, past: "PastDays") -> str:
     if target.format is Format.JSON:
         return report.model_dump_json(ensure_ascii=True) + "\n"
     if target.format is Format.PROMETHEUS:
-        from alm_service.monitor.prometheus import as_prometheus  # its library is slow to import
+        from alm_service.monitor.rendering.prometheus import (
+            as_prometheus,  # its library is slow to import
+        )
 
         return as_prometheus(report)
     if target.format is Format.HTML:
-        from alm_service.monitor.page import as_html  # and so is Jinja2
+        from alm_service.monitor.rendering.page import as_html  # and so is Jinja2
 
         return as_html(report, past)
     on_terminal = target.path is None and sys.stdout.isatty()

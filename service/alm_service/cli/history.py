@@ -14,8 +14,8 @@ from alm_engine.checks import require_known
 from alm_service import export
 from alm_service.cli.monitor import day_option
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.archive import Archive
-from alm_service.monitor.history import PlanDay, archived_days, by_plan
+from alm_service.monitor.archive.history import PlanDay, archived_days, by_plan
+from alm_service.monitor.archive.store import Archive
 
 _WIDTH = 1000  # a day stays on one line
 _USUAL = ("assets.value", "liability.present_value", "funded_ratio", "surplus.duration")

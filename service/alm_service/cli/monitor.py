@@ -99,12 +99,12 @@ def monitor(
     Exits 0 for ok, 1 for a warning, 2 for a breach, and 3 when it could not tell.
     """
     from alm_service.cli.delivery import deliver, progress_bar
+    from alm_service.client.asking import Ask, ask_in_process
     from alm_service.core.problems import ProblemError
-    from alm_service.monitor.attention import failing_on_lost_history
-    from alm_service.monitor.comparison import PreviousReport
-    from alm_service.monitor.report import Report
+    from alm_service.monitor.checking.comparison import PreviousReport
+    from alm_service.monitor.records.attention import failing_on_lost_history
+    from alm_service.monitor.records.report import Report
     from alm_service.monitor.run import Monitor
-    from alm_service.monitor.service import Ask, ask_in_process
 
     targets = destinations(format, output or [], save)
     written = [target.path.resolve() for target in targets if target.path]
@@ -116,7 +116,7 @@ def monitor(
         raise typer.BadParameter("--from fills an archive. Add --archive FOLDER.")
     ask: Ask = ask_in_process
     if url is not None:
-        from alm_service.cli.remote import RemoteService  # httpx is slow to import
+        from alm_service.client.remote import RemoteService  # httpx is slow to import
 
         ask = RemoteService(url, timeout, retries).ask
     earlier = (
@@ -126,7 +126,7 @@ def monitor(
     with progress_bar() as progress:
         try:
             if archive:
-                from alm_service.monitor.archive import Archive
+                from alm_service.monitor.archive.store import Archive
                 from alm_service.monitor.archiving import check_and_keep
 
                 run = Monitor.of(config, ask)

@@ -17,7 +17,8 @@ def progress(doing: str, every: float = 1.0) -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    started, done = time.monotonic(), Event()
+    started = time.monotonic()
+    done = Event()
 
     def count() -> None:
         line = ""

@@ -13,10 +13,10 @@ import typer
 from alm_engine import InputError
 from alm_engine.checks import require_known
 from alm_service.cli.printing import progress, readable_json
+from alm_service.client.asking import NoAnswerError
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import FileImport, Route
 from alm_service.export import as_csv, as_text, as_workbook, printable, tables_of
-from alm_service.monitor.service import NoAnswerError
 from alm_service.routes import all_routes, find_route
 
 RouteArgument = Annotated[
@@ -133,7 +133,7 @@ def _find(route: str) -> tuple[Route[Any], dict[str, str]]:
 def _ask(url: str, path: str, body: bytes, query: Mapping[str, str], timeout: float) -> bytes:
     import httpx  # slow to import, and only --url needs it
 
-    from alm_service.cli.remote import no_answer, post
+    from alm_service.client.remote import no_answer, post
 
     try:
         response = post(url, path, body, query, timeout)

@@ -7,9 +7,9 @@ from contextlib import ExitStack, suppress
 from alm_engine.wording import listed
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.archive import Archive
-from alm_service.monitor.attention import failing_on_lost_history, needing_attention
-from alm_service.monitor.report import Report
+from alm_service.monitor.archive.store import Archive
+from alm_service.monitor.records.attention import failing_on_lost_history, needing_attention
+from alm_service.monitor.records.report import Report
 from alm_service.monitor.run import Monitor, Progress
 from alm_service.routes.surplus.monitor.models import STATUSES, Status
 

@@ -1,5 +1,7 @@
 """The Federal Reserve's Treasuries of 16 February 2022, against a made-up open plan."""
 
+import re
+
 FIRST, LAST = "2022-02-16", "2022-07-22"
 LIMIT = -12.5
 
@@ -45,8 +47,9 @@ tranches = [{{ name = "actives", amounts = {earned}, timing = "middle", as_of = 
 
 
 def config(data):
+    folders = {(data / name).resolve().parent for name in re.findall(r"{data}/([^']+)", _CONFIG)}
     return _CONFIG.format(
-        data=data.resolve(),
+        data=folders.pop(),
         par='type = "par", compounding = "semiannual", unit = "percent"',
         limit=LIMIT,
         pensions=[round(2.2e11 * 0.975**year) for year in range(60)],

@@ -18,7 +18,7 @@ from filelock import FileLock
 from typer.testing import CliRunner
 
 from alm_service.cli import app
-from alm_service.monitor import archive as archive_module
+from alm_service.monitor.archive import store as archive_module
 from tests.support import codes
 
 HERE = Path(__file__).parent

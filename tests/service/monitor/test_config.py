@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from alm_service.monitor import plans
+from alm_service.monitor.reading import plans
 from tests.support import codes
 
 CURVE = 'curve = { file = "curve.csv", type = "zero", compounding = "annual" }'

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from alm_service.monitor.calendar import Calendar
+from alm_service.monitor.reading.calendar import Calendar
 from tests.public_files import rows as published_rows
 from tests.service.monitor.test_archive import rows
 from tests.service.monitor.test_early_warning import words

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from alm_service.monitor import page as page_module
+from alm_service.monitor.rendering import page as page_module
 
 NAME = '<script>alert("x")</script> & </svg>{{ 7 * 7 }}'
 

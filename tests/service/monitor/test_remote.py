@@ -7,9 +7,10 @@ from types import SimpleNamespace
 import pytest
 from typer.testing import CliRunner
 
-from alm_service.cli import app, remote
-from alm_service.monitor import run
-from alm_service.monitor.service import ask_in_process
+from alm_service.cli import app
+from alm_service.client import remote
+from alm_service.client.asking import ask_in_process
+from alm_service.monitor.checking import limits
 from tests.operations import serving, shared_service
 from tests.support import free_port
 
@@ -109,7 +110,7 @@ def test_alm_run_does_not_show_a_password_in_the_url():
 
 
 def test_retries_are_bounded_for_the_whole_run(folder, waits, monkeypatch):
-    monkeypatch.setattr(run, "_BATCH", 1)
+    monkeypatch.setattr(limits, "BATCH_SIZE", 1)
     folder.add_plan("second")
     report = folder.report("--url", f"http://me:made-up@127.0.0.1:{free_port()}", "--retries", 2)
     assert [plan["error"]["type"] for plan in report["plans"]] == ["/problems/no-answer"] * 2

@@ -5,8 +5,8 @@ import json
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from alm_service.monitor.report import Report
-from alm_service.monitor.text import as_text
+from alm_service.monitor.records.report import Report
+from alm_service.monitor.rendering.text import as_text
 from tests.support import codes
 
 NAME = 'a"b\\c\n[red]{x}\x1b[2J\u202e 年金'

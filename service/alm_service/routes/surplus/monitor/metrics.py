@@ -55,7 +55,8 @@ def key_rate_tenor(metric: str) -> float | None:
 
 def figure_name(metric: str) -> str:
     """The name under which `figures_in` has the metric's level."""
-    level, tenor = metric.removeprefix(CHANGE), key_rate_tenor(metric)
+    level = metric.removeprefix(CHANGE)
+    tenor = key_rate_tenor(metric)
     match = _KEY_RATE.fullmatch(level)
     return f"{match[1]}.{round(tenor, 3):g}y" if match and tenor is not None else level
 

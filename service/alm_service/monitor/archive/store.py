@@ -16,12 +16,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from alm_service.client.asking import to_body
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.monitor.atomic import DRAFTS, replace_file
-from alm_service.monitor.comparison import Openings, first_run
-from alm_service.monitor.report import PlanReport, Report
-from alm_service.monitor.saved import (
+from alm_service.monitor.checking.comparison import Openings, first_run
+from alm_service.monitor.records.report import PlanReport, Report
+from alm_service.monitor.records.saved import (
     DatedSnapshot,
     SavedPlan,
     SavedReport,
@@ -30,7 +31,6 @@ from alm_service.monitor.saved import (
     oldest_breaches,
     read_snapshots,
 )
-from alm_service.monitor.service import to_body
 
 VERSION = 1
 LOCK_SECONDS = 600

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from alm_service.core.problems import Problem
-from alm_service.monitor.report import PlanReport, Report
-from alm_service.monitor.saved import TrackedLimit
+from alm_service.monitor.records.report import PlanReport, Report
+from alm_service.monitor.records.saved import TrackedLimit
 from alm_service.routes.surplus.monitor.metrics import CHANGE, percent_guard
 
 WORST_FIRST = ("breach", "error", "warning", "ok")
@@ -84,7 +84,8 @@ def share_left(check: TrackedLimit) -> float:
 
 def estimates(plan: PlanReport) -> list[str]:
     """What is not as stated, and since when."""
-    found, lines = plan.estimated, []
+    found = plan.estimated
+    lines = []
     if found and found.holdings_since:
         matured = f", of which {found.holdings_matured:,} matured" * bool(found.holdings_matured)
         count = f"{found.holdings_rolled:,} holding{'s' * (found.holdings_rolled > 1)}"

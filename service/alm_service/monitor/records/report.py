@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
+from alm_service.client.asking import Json
 from alm_service.core.models import Output, ResultWarning, optional
 from alm_service.core.problems import Problem, ProblemError
-from alm_service.monitor.config import Json
-from alm_service.monitor.saved import DatedSnapshot, SavedReport, TrackedLimit, as_notes
+from alm_service.monitor.records.saved import DatedSnapshot, SavedReport, TrackedLimit, as_notes
 from alm_service.routes.surplus.changes import Estimates, SurplusAttributionResult
 from alm_service.routes.surplus.monitor.models import PlanCheck, Status, worst
 

@@ -7,13 +7,20 @@ from typing import Any
 
 from alm_engine import InputError, located
 from alm_engine.checks import require_known
+from alm_service.client.asking import Json
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import Fault, json_pointer
 from alm_service.core.route import Route
-from alm_service.monitor.calendar import Calendar
-from alm_service.monitor.config import AgeLimit, ConfigPath, DataSource, Json, age_limit, read_table
-from alm_service.monitor.folder import DataFolder, ImportedFile
-from alm_service.monitor.report import DatedInput, InputKind
+from alm_service.monitor.reading.calendar import Calendar
+from alm_service.monitor.reading.config import (
+    AgeLimit,
+    ConfigPath,
+    DataSource,
+    age_limit,
+    read_table,
+)
+from alm_service.monitor.reading.folder import DataFolder, ImportedFile
+from alm_service.monitor.records.report import DatedInput, InputKind
 
 # The report gives each input's day, which says more than these warnings about the day asked for.
 _ABOUT_THE_DAY = ("earlier-date", "undated-curve")
@@ -126,7 +133,8 @@ class InputReader:
                 "To replay a day, keep its files and put {date} in their names.",
                 *entry.where,
             )
-        oldest, allowed = min(days), age_limit(entry.source) or usual
+        oldest = min(days)
+        allowed = age_limit(entry.source) or usual
         dated = DatedInput(
             pointer=json_pointer(entry.where),
             kind=kind,
@@ -139,9 +147,11 @@ class InputReader:
             return
         if allowed.is_longer_than(self.max_age):
             self.lagging.add(dated.pointer)
-        age, unit = dated.age_days, "day"
+        age = dated.age_days
+        unit = "day"
         if allowed.in_business_days:
-            age, unit = self.calendar.count(oldest, self.day), "business day"
+            age = self.calendar.count(oldest, self.day)
+            unit = "business day"
             dated.age_business_days = age
         setattr(dated, allowed.key, allowed.days)
         if age > allowed.days:

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from alm_engine import InputError
+from alm_service.client.asking import Json
 from alm_service.core.json_body import parse_json
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Route
 from alm_service.files.formats.source import SHEET_READ
-from alm_service.monitor.config import Json
 
 _Found = tuple[str, datetime.date | None]  # a file, and the day in its name
 

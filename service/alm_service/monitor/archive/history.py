@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from alm_service.monitor.archive import Archive, Entry
-from alm_service.monitor.config import Json
-from alm_service.monitor.report import Report
-from alm_service.monitor.saved import SavedPlan, TrackedLimit
+from alm_service.client.asking import Json
+from alm_service.monitor.archive.store import Archive, Entry
+from alm_service.monitor.records.report import Report
+from alm_service.monitor.records.saved import SavedPlan, TrackedLimit
 
 TOTAL = "attribution.change.surplus"
 DURATION_CAUSES = ("time", "markets", "trades", "new_cash_flows")
@@ -78,7 +78,8 @@ def by_plan(days: Iterable[PlanDay]) -> dict[str, list[PlanDay]]:
 
 def linked_days(days: Sequence[PlanDay]) -> list[PlanDay]:
     """The days whose changes lead to the last one, so that none counts twice. Oldest first."""
-    by_date, chain = {day.date: day for day in days}, [days[-1]]
+    by_date = {day.date: day for day in days}
+    chain = [days[-1]]
     while (before := chain[-1].previous_date) in by_date and before and before < chain[-1].date:
         chain.append(by_date[before])
     return chain[::-1]

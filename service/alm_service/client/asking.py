@@ -1,4 +1,4 @@
-"""Who answers the monitor's requests: this process, or a running service."""
+"""What asking a route means, and how this process answers."""
 
 import datetime
 import json
@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from alm_service.core.problems import Problem, ProblemError
 from alm_service.routes import find_route
 
+Json = dict[str, Any]
 # Takes the path after /v1/ and a body. Returns the answer, or raises one of the errors below.
 Ask = Callable[[str, bytes], bytes]
 Answer = TypeVar("Answer", bound=BaseModel)

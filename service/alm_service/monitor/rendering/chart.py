@@ -7,13 +7,17 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from alm_service.monitor.history import PlanDay
-from alm_service.monitor.wording import figure, money_unit, short
+from alm_service.monitor.archive.history import PlanDay
+from alm_service.monitor.rendering.wording import figure, money_unit, short
 from alm_service.report.svg import decimal_places, round_step
 from alm_service.routes.surplus.monitor.metrics import percent_guard
 
-WIDTH, HEIGHT = 520, 210
-LEFT, RIGHT, TOP, BOTTOM = 56, 508, 8, 186
+WIDTH = 520
+HEIGHT = 210
+LEFT = 56
+RIGHT = 508
+TOP = 8
+BOTTOM = 186
 
 _LETTER = 6.5  # about the width of one
 _NEAR = 2  # a bound further than this many times the figure's range would flatten the line
@@ -72,7 +76,8 @@ def trend(metric: str, history: Sequence[PlanDay]) -> Chart | None:
     every = {each for own in limits for each in own}
     shown = _in_view(every, values) | _in_view(limits[-1], values[-1:])
     low, high = _padded([*values, *(each.value for each in shown)])
-    first, span = days[0].date, (days[-1].date - days[0].date).days
+    first = days[0].date
+    span = (days[-1].date - days[0].date).days
 
     def x(date: datetime.date) -> float:
         return round(LEFT + (RIGHT - LEFT) * ((date - first).days / span if span else 0.5), 1)
@@ -109,7 +114,8 @@ def _limits(day: PlanDay, metric: str) -> set[_Limit]:
 
 def _in_view(limits: set[_Limit], values: Sequence[float]) -> set[_Limit]:
     """The nearest, any that was crossed, and those close by."""
-    low, high = min(values), max(values)
+    low = min(values)
+    high = max(values)
 
     def room(limit: _Limit) -> float:
         return low - limit.value if limit.side == "min" else limit.value - high
@@ -119,7 +125,8 @@ def _in_view(limits: set[_Limit], values: Sequence[float]) -> set[_Limit]:
 
 
 def _padded(values: Sequence[float]) -> tuple[float, float]:
-    low, high = min(values), max(values)
+    low = min(values)
+    high = max(values)
     margin = max(0.14 * (high - low), 1e-4 * max(abs(low), abs(high))) or 1.0
     return low - margin, high + margin
 
@@ -136,12 +143,14 @@ def _bounds(
     edges: Sequence[float],
     y: Callable[[float], float],
 ) -> Iterator[Bound]:
-    at, is_min = y(limit.value), limit.side == "min"
+    at = y(limit.value)
+    is_min = limit.side == "min"
     top, height = (at, round(BOTTOM - at, 1)) if is_min else (TOP, round(at - TOP, 1))
     for applies, run in groupby(range(len(limits)), lambda day: limit in limits[day]):
         if applies:
             days = list(run)
-            left, right = edges[days[0]], edges[days[-1] + 1]
+            left = edges[days[0]]
+            right = edges[days[-1] + 1]
             label_y = round(at + 12 if is_min else at - 4, 1)
             yield Bound(
                 limit.severity, left, right, at, top, height, _described(metric, limit), label_y
@@ -150,7 +159,8 @@ def _bounds(
 
 def _clear_of(points: Sequence[Point], bound: Bound) -> Bound:
     """Start the label where the fewest days are beyond the bound, or drop it if it cannot fit."""
-    width, outward = _LETTER * len(bound.label), math.copysign(1, bound.label_y - bound.y)
+    width = _LETTER * len(bound.label)
+    outward = math.copysign(1, bound.label_y - bound.y)
     beyond = [each.x for each in points if (each.y - bound.y) * outward > 0]
     starts = range(round(bound.left) + 5, round(bound.right - width), 20)
     if not starts:

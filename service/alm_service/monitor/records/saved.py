@@ -9,11 +9,11 @@ from typing import Literal
 
 from pydantic import Field, ValidationError
 
+from alm_service.client.asking import Json
 from alm_service.core.fields import Date
 from alm_service.core.json_body import parse_json
 from alm_service.core.models import Output, ResultWarning, optional
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.config import Json
 from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.metrics import figures_in
 from alm_service.routes.surplus.monitor.models import LimitCheck
@@ -148,7 +148,7 @@ class SavedReport(Output):
         return own | {each.name: each for each in self.last_good}
 
     def openings(self) -> dict[str, DatedSnapshot]:
-        """What to compare each plan with. With no good snapshot, a doubtful one will do."""
+        """What to compare each plan with. Failing a good day, one in error will do."""
         return self._dated(self.plans) | self.good_snapshots()
 
     def uncleared_breaches(self) -> dict[str, list[TrackedLimit]]:

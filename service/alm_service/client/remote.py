@@ -13,8 +13,8 @@ from threading import Thread
 import httpx
 from pydantic import ValidationError
 
+from alm_service.client.asking import NoAnswerError, RefusedError
 from alm_service.core.problems import Problem
-from alm_service.monitor.service import NoAnswerError, RefusedError
 
 _TRANSIENT = (429, 502, 503, 504)
 _OF_THIS_REQUEST = (400, 413, 422, 500)

@@ -10,9 +10,7 @@ from typing import NamedTuple
 import jinja2
 
 from alm_service.core.problems import ProblemError
-from alm_service.monitor import chart, wording
-from alm_service.monitor.archive import Archive
-from alm_service.monitor.history import (
+from alm_service.monitor.archive.history import (
     DURATION_CAUSES,
     TOTAL,
     PlanDay,
@@ -21,9 +19,11 @@ from alm_service.monitor.history import (
     days_of,
     linked_days,
 )
-from alm_service.monitor.report import PlanReport, Report
-from alm_service.monitor.saved import TrackedLimit
-from alm_service.monitor.text import printable
+from alm_service.monitor.archive.store import Archive
+from alm_service.monitor.records.report import PlanReport, Report
+from alm_service.monitor.records.saved import TrackedLimit
+from alm_service.monitor.rendering import chart, wording
+from alm_service.monitor.rendering.text import printable
 
 TREND_DAYS = 366
 PLANS_WITH_TRENDS = 25  # the worst; more would make a file too large to mail
@@ -129,7 +129,8 @@ def _changes(days: list[PlanDay]) -> list[Changes]:
         for day in chain[1:]:
             added.update(day.changes)
         periods.append((chain[0].date, added))
-    starts, sums = [start for start, _ in periods], [dict(each) for _, each in periods]
+    starts = [start for start, _ in periods]
+    sums = [dict(each) for _, each in periods]
     of_surplus = {
         name.split(".")[-2]: name
         for name in sums[-1]

@@ -10,7 +10,7 @@ from contextlib import suppress
 from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
-from alm_service.monitor.report import PlanReport, Report
+from alm_service.monitor.records.report import PlanReport, Report
 from alm_service.routes.surplus.monitor.metrics import METRICS, figures_in, read_metric
 from alm_service.routes.surplus.monitor.models import STATUSES
 

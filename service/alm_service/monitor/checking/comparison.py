@@ -9,12 +9,11 @@ from typing import Protocol
 
 from alm_engine.rates import years_between
 from alm_engine.wording import listed
+from alm_service.client.asking import Ask, Json, NoAnswerError, RefusedError, parsed, to_body
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.config import Json
-from alm_service.monitor.report import PlanReport
-from alm_service.monitor.saved import DatedSnapshot, SavedReport, TrackedLimit
-from alm_service.monitor.service import Ask, NoAnswerError, RefusedError, parsed, to_body
+from alm_service.monitor.records.report import PlanReport
+from alm_service.monitor.records.saved import DatedSnapshot, SavedReport, TrackedLimit
 from alm_service.routes.surplus.changes import SurplusAttributionResult
 from alm_service.routes.surplus.monitor.metrics import CHANGE, figure_name
 
@@ -159,7 +158,8 @@ def _contributions(
     plan: PlanReport, opening: DatedSnapshot, per_year: float | None
 ) -> float | None:
     """What rolling forward has put in since or, across a new statement, the yearly rate's share."""
-    now, before = plan.estimated, opening.estimated
+    now = plan.estimated
+    before = opening.estimated
     if per_year is None or not (now and plan.snapshot):
         return None
     if before and before.cash_since == now.cash_since:

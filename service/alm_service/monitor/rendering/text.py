@@ -8,10 +8,10 @@ import typer
 from rich.cells import cell_len
 
 from alm_engine.wording import listed
-from alm_service.monitor import wording
-from alm_service.monitor.attention import needing_attention
-from alm_service.monitor.report import PlanReport, Report
-from alm_service.monitor.wording import against_bound, age_of_breach, figure, headline
+from alm_service.monitor.records.attention import needing_attention
+from alm_service.monitor.records.report import PlanReport, Report
+from alm_service.monitor.rendering import wording
+from alm_service.monitor.rendering.wording import against_bound, age_of_breach, figure, headline
 from alm_service.routes.surplus.monitor.metrics import read_metric
 
 _COLOURS = {"breach": "red", "error": "magenta", "warning": "yellow", "ok": "green"}
@@ -90,7 +90,7 @@ def _cleared(plans: list[PlanReport]) -> list[str]:
 
 
 def _headroom(plans: list[PlanReport]) -> list[str]:
-    """A limit kept on doubtful data is not known to have any."""
+    """A limit kept on stale or misread data is not known to have any."""
     kept = [(plan.name, it) for plan in plans if plan.status != "error" for it in plan.passes]
     kept.sort(key=lambda each: wording.share_left(each[1]))
     rows = [[name, check.metric, *against_bound(check)] for name, check in kept[:_NEAREST]]

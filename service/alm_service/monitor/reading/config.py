@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from alm_engine import InputError
 from alm_engine.checks import require_unique
+from alm_service.client.asking import Json
 from alm_service.core.fields import Count, Date, Flag, Name
 from alm_service.core.models import Input
 from alm_service.core.problems import ProblemError
@@ -20,7 +21,6 @@ from alm_service.routes.surplus.monitor.route import plan_name
 
 VERSION = 1
 
-Json = dict[str, Any]
 ConfigPath = tuple[str | int, ...]  # a path into the config
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -110,7 +110,8 @@ class AgeLimit(NamedTuple):
 
 
 def age_limit(table: Config | DataSource) -> AgeLimit | None:
-    days, business_days = table.max_age_days, table.max_age_business_days
+    days = table.max_age_days
+    business_days = table.max_age_business_days
     if business_days is None:
         return None if days is None else AgeLimit(days, in_business_days=False)
     if days is not None:

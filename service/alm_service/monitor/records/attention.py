@@ -3,7 +3,7 @@
 from alm_engine.wording import listed
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
-from alm_service.monitor.report import Report
+from alm_service.monitor.records.report import Report
 
 # Each of these warnings means that a breach could go unseen.
 _OF_THE_RUN = ("plan-gone", "damaged-archive", "later-days", "earlier-day", "earlier-findings")

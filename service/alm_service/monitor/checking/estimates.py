@@ -3,10 +3,10 @@
 import datetime
 from typing import Any
 
+from alm_service.client.asking import Ask, Json, RefusedError, parsed, to_body
 from alm_service.core.models import Result, ResultWarning
-from alm_service.monitor.config import ConfigPath, Json
-from alm_service.monitor.plans import PlanRequest
-from alm_service.monitor.service import Ask, RefusedError, parsed, to_body
+from alm_service.monitor.reading.config import ConfigPath
+from alm_service.monitor.reading.request import PlanRequest
 from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.metrics import RISK_METRICS
 from alm_service.routes.surplus.monitor.models import RiskFigures

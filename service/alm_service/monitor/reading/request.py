@@ -1,41 +1,23 @@
-"""A config's plans as those of a request, and the route's answers in the config's terms."""
+"""One plan's request, and the routes' answers and faults in the config's terms."""
 
-import datetime
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from alm_engine import InputError
-from alm_engine.surplus.causes import GROWTH_TYPES
+from alm_service.client.asking import Json, crash
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import Fault, FieldError, Problem, ProblemError
-from alm_service.monitor.config import (
-    Config,
-    ConfigPath,
-    Json,
-    PlanTable,
-    RollForwardTable,
-    in_toml_words,
-    read_table,
-)
-from alm_service.monitor.inputs import InputReader
-from alm_service.monitor.report import PlanReport
-from alm_service.monitor.service import crash
-from alm_service.monitor.tables import (
-    read_holdings,
-    read_index,
-    read_liability,
-    read_market,
-    read_risk,
-    read_tranches,
-)
+from alm_service.monitor.reading.config import ConfigPath, in_toml_words
+from alm_service.monitor.reading.inputs import InputReader
+from alm_service.monitor.records.report import PlanReport
 from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.models import PlanCheck
 from alm_service.routes.surplus.monitor.route import failed
 
 
 @dataclass
-class _FaultCollector:
+class FaultCollector:
     """A reader that goes on after a fault, so that one run names every file that is wrong."""
 
     reader: InputReader
@@ -54,7 +36,7 @@ class _FaultCollector:
 
 
 @dataclass(kw_only=True)
-class PlanRequest(_FaultCollector):
+class PlanRequest(FaultCollector):
     """A plan that is ready to send, unless it has `faults`."""
 
     name: str
@@ -166,95 +148,3 @@ class PlanRequest(_FaultCollector):
             case ["market", *rest]:
                 return ("market", *rest), detail
         return self.where, detail
-
-
-def read_plans(config: Config, reader: InputReader) -> Iterator[PlanRequest]:
-    shared, market = _FaultCollector(reader.apart()), None
-    if config.market is not None:
-        with shared.collecting_faults(("market",)):
-            market = read_market(shared.reader, config.market, ("market",))
-    for index, (name, table) in enumerate(zip(config.names(), config.plans, strict=True)):
-        plan = PlanRequest(reader.apart(), name=name, where=("plans", index))
-        if "market" not in table:
-            plan.shared_market = market
-            plan.faults += shared.faults
-            plan.reader.include(shared.reader)
-        with plan.collecting_faults(plan.where):
-            _read_plan(plan, read_table(PlanTable, table, plan.where), config)
-        yield plan
-
-
-def _read_plan(plan: PlanRequest, table: PlanTable, config: Config) -> None:
-    shared_limits = config.limits
-    reader, where, request = plan.reader, plan.where, plan.request
-    request |= table.model_dump(include={"name", "key_rate_tenors", "key_rate_basis"})
-    if table.market is not None:
-        with plan.collecting_faults(where):
-            request["market"] = read_market(reader, table.market, (*where, "market"))
-    with plan.collecting_faults(where):
-        request["liability"] = read_liability(reader, table.liability, (*where, "liability"))
-    request["holdings"], plan.origins["holdings"] = [], []
-    for index, holding in enumerate(table.holdings):
-        with plan.collecting_faults(where):
-            origin = (*where, "holdings", index)
-            read = read_holdings(reader, holding, origin)
-            is_list = "file" in holding and "type" not in holding
-            request["holdings"] += read
-            plan.origins["holdings"] += [(*origin, "file") if is_list else origin] * len(read)
-    if table.accrual is not None:
-        with plan.collecting_faults(where):
-            plan.rolling["accrual"] = read_tranches(reader, table.accrual, (*where, "accrual"))
-    if table.roll_forward is not False and not plan.faults:
-        with plan.collecting_faults(where):
-            _read_roll_forward(plan, table, config)
-    if table.risk is not None:
-        with plan.collecting_faults(where):
-            plan.risk_request = read_risk(reader, table.risk, (*where, "risk"))
-    request["limits"] = shared_limits + table.limits
-    plan.origins["limits"] = [("limits", index) for index in range(len(shared_limits))]
-    plan.origins["limits"] += [(*where, "limits", index) for index in range(len(table.limits))]
-    if not request["limits"]:
-        raise InputError("With no limits the plan would always be ok. Give some.", *where, "limits")
-
-
-def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> None:
-    """The indexes, and the market of each day on which holdings were stated."""
-    reader, where = plan.reader, (*plan.where, "roll_forward")
-    if not plan.market:
-        raise InputError("Holdings are rolled forward on curves. Add a market.", *where)
-    today = plan.market["valuation_date"]
-    given = read_table(
-        RollForwardTable, {} if table.roll_forward is True else table.roll_forward, where
-    )
-    indexes = {
-        name: read_index(reader, each, (*where, "indexes", name))
-        for name, each in given.indexes.items()
-    }
-    reader.lagging |= {
-        it.pointer for it in reader.inputs if it.kind == "holdings" and it.as_of < today
-    }
-    needs_curves: dict[datetime.date, bool] = {}
-    for each in plan.request["holdings"]:
-        if each.get("type") != "cash_flows" and each["as_of"] < today:
-            on_curves = each.get("type") not in GROWTH_TYPES
-            needs_curves[each["as_of"]] = needs_curves.get(each["as_of"], False) or on_curves
-    source = (
-        (table.market, (*plan.where, "market")) if table.market else (config.market, ("market",))
-    )
-    markets = []
-    for day, needed in sorted(needs_curves.items()):
-        then = _FaultCollector(reader.apart(day))
-        with then.collecting_faults(where):
-            unpinned = {key: it for key, it in (source[0] or {}).items() if key != "valuation_date"}
-            markets.append(read_market(then.reader, unpinned, source[1]) | {"valuation_date": day})
-        for path, detail in then.faults + then.reader.data_faults if needed else ():
-            cause = f"Holdings of {day} are rolled from the market of that day."
-            reader.data_faults.append((path, f"{cause} {detail}"))
-    if needs_curves or given.contributions_per_year is not None:
-        plan.rolling |= {
-            "earlier_markets": markets,
-            "indexes": indexes,
-            "contributions_per_year": given.contributions_per_year,
-        }
-        if any("delivery_date" in each for each in plan.request["holdings"]):
-            plan.rolling["roll_futures"] = True

@@ -3,7 +3,7 @@
 import datetime
 from bisect import bisect_right
 
-from alm_service.monitor.config import Json
+from alm_service.client.asking import Json
 
 # A reference index lags three months, and a month never published is made from the 13 before it.
 _LOOK_BACK = datetime.timedelta(18 * 31)

@@ -1,13 +1,11 @@
-"""What `alm init` writes: the bundled plan as a config and files. Each file carries its date."""
+"""The bundled plan as a config and files. Each file carries its date."""
 
 import datetime
-from collections.abc import Iterable
 from itertools import zip_longest
 
 from alm_service.examples import plan
 from alm_service.files.cells.dates import months_later
-
-CONFIG_NAME = "monitor.toml"
+from alm_service.monitor.samples.files import CONFIG_NAME, as_csv, curve_file
 
 _CONFIG = """\
 # Run with: alm monitor monitor.toml
@@ -77,30 +75,21 @@ def sample_files(day: datetime.date) -> dict[str, str]:
     tenors = market["curve"]["tenors"]
     return {
         CONFIG_NAME: _CONFIG,
-        "curve.csv": _curve(day, tenors, market["curve"]["rates"]),
-        "inflation.csv": _curve(day, tenors, [market["inflation"]["rate"]] * len(tenors)),
+        "curve.csv": curve_file(day, tenors, market["curve"]["rates"]),
+        "inflation.csv": curve_file(day, tenors, [market["inflation"]["rate"]] * len(tenors)),
         "cash-flows.csv": _cash_flows(day),
         "holdings.csv": _holdings(day),
     }
-
-
-def _curve(day: datetime.date, tenors: list[float], rates: list[float]) -> str:
-    header = ["Date", *(f"{tenor}Y" for tenor in tenors)]
-    return _csv([header, [day, *(f"{rate:.2%}" for rate in rates)]])
 
 
 def _cash_flows(day: datetime.date) -> str:
     amounts = [tranche["amounts"] for tranche in plan.liability()["tranches"]]
     years = enumerate(zip_longest(*amounts, fillvalue=0))
     rows = [(months_later(day, 12 * year), *paid) for year, paid in years]
-    return _csv([["Year from", "Retired", "Active"], *rows])
+    return as_csv([["Year from", "Retired", "Active"], *rows])
 
 
 def _holdings(day: datetime.date) -> str:
     header = [field.replace("_", " ").capitalize() for field in _HOLDING_FIELDS]
     rows = [[each.get(field, "") for field in _HOLDING_FIELDS] for each in plan.holdings()]
-    return _csv([["As of", *header], *([day, *row] for row in rows)])
-
-
-def _csv(rows: Iterable[Iterable[object]]) -> str:
-    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+    return as_csv([["As of", *header], *([day, *row] for row in rows)])

@@ -1,0 +1,1 @@
+"""Asking the routes, in this process or on a running service."""

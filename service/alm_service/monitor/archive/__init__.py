@@ -1,0 +1,1 @@
+"""The folder of dated reports, and the history in it."""

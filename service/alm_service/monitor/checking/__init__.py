@@ -1,0 +1,1 @@
+"""What the routes are asked about each plan: its estimates, its limits and its change."""

@@ -1,0 +1,1 @@
+"""From the config and its files to each plan's request."""

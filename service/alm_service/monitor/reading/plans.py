@@ -1,0 +1,134 @@
+"""Read each plan of the config into a request."""
+
+import datetime
+from collections.abc import Iterator
+
+from pydantic import TypeAdapter, ValidationError
+
+from alm_engine import InputError
+from alm_service.client.asking import Json
+from alm_service.monitor.reading.config import (
+    Config,
+    PlanTable,
+    RollForwardTable,
+    read_table,
+)
+from alm_service.monitor.reading.inputs import InputReader
+from alm_service.monitor.reading.market import read_index, read_market
+from alm_service.monitor.reading.request import FaultCollector, PlanRequest
+from alm_service.monitor.reading.tables import (
+    is_cash_flows,
+    read_holdings,
+    read_liability,
+    read_risk,
+    read_tranches,
+)
+from alm_service.schemas.holdings.holdings import Holding
+
+_HOLDING: TypeAdapter[Holding] = TypeAdapter(Holding)
+
+
+def read_plans(config: Config, reader: InputReader) -> Iterator[PlanRequest]:
+    """Give every plan's request. One that could not be read in full has `faults`."""
+    shared = FaultCollector(reader.apart())
+    market = None
+    if config.market is not None:
+        with shared.collecting_faults(("market",)):
+            market = read_market(shared.reader, config.market, ("market",))
+    for index, (name, table) in enumerate(zip(config.names(), config.plans, strict=True)):
+        plan = PlanRequest(reader.apart(), name=name, where=("plans", index))
+        if "market" not in table:
+            plan.shared_market = market
+            plan.faults += shared.faults
+            plan.reader.include(shared.reader)
+        with plan.collecting_faults(plan.where):
+            _read_plan(plan, read_table(PlanTable, table, plan.where), config)
+        yield plan
+
+
+def _read_plan(plan: PlanRequest, table: PlanTable, config: Config) -> None:
+    shared_limits = config.limits
+    reader = plan.reader
+    where = plan.where
+    request = plan.request
+    request |= table.model_dump(include={"name", "key_rate_tenors", "key_rate_basis"})
+    if table.market is not None:
+        with plan.collecting_faults(where):
+            request["market"] = read_market(reader, table.market, (*where, "market"))
+    with plan.collecting_faults(where):
+        request["liability"] = read_liability(reader, table.liability, (*where, "liability"))
+    request["holdings"] = []
+    plan.origins["holdings"] = []
+    for index, holding in enumerate(table.holdings):
+        with plan.collecting_faults(where):
+            origin = (*where, "holdings", index)
+            read = read_holdings(reader, holding, origin)
+            is_list = "file" in holding and "type" not in holding
+            request["holdings"] += read
+            plan.origins["holdings"] += [(*origin, "file") if is_list else origin] * len(read)
+    if table.accrual is not None:
+        with plan.collecting_faults(where):
+            plan.rolling["accrual"] = read_tranches(reader, table.accrual, (*where, "accrual"))
+    if table.roll_forward is not False and not plan.faults:
+        with plan.collecting_faults(where):
+            _read_roll_forward(plan, table, config)
+    if table.risk is not None:
+        with plan.collecting_faults(where):
+            plan.risk_request = read_risk(reader, table.risk, (*where, "risk"))
+    request["limits"] = shared_limits + table.limits
+    plan.origins["limits"] = [("limits", index) for index in range(len(shared_limits))]
+    plan.origins["limits"] += [(*where, "limits", index) for index in range(len(table.limits))]
+    if not request["limits"]:
+        raise InputError("With no limits the plan would always be ok. Give some.", *where, "limits")
+
+
+def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> None:
+    """Read the indexes, and the market of each day on which holdings were stated."""
+    reader = plan.reader
+    where = (*plan.where, "roll_forward")
+    if not plan.market:
+        raise InputError("Holdings are rolled forward on curves. Add a market.", *where)
+    today = plan.market["valuation_date"]
+    given = read_table(
+        RollForwardTable, {} if table.roll_forward is True else table.roll_forward, where
+    )
+    indexes = {
+        name: read_index(reader, each, (*where, "indexes", name))
+        for name, each in given.indexes.items()
+    }
+    reader.lagging |= {
+        it.pointer for it in reader.inputs if it.kind == "holdings" and it.as_of < today
+    }
+    statements: dict[datetime.date, list[Json]] = {}
+    for each in plan.request["holdings"]:
+        if not is_cash_flows(each) and each["as_of"] < today:
+            statements.setdefault(each["as_of"], []).append(each)
+    market = table.market or config.market or {}
+    market_where = (*plan.where, "market") if table.market else ("market",)
+    unpinned = {key: part for key, part in market.items() if key != "valuation_date"}
+    markets = []
+    for day, holdings in sorted(statements.items()):
+        then = FaultCollector(reader.apart(day))
+        with then.collecting_faults(where):
+            earlier = read_market(then.reader, unpinned, market_where)
+            markets.append(earlier | {"valuation_date": day})
+        faults = then.faults + then.reader.data_faults
+        if faults and any(map(_moves_with_curves, holdings)):
+            cause = f"Holdings of {day} are rolled from the market of that day."
+            reader.data_faults += [(path, f"{cause} {detail}") for path, detail in faults]
+    if statements or given.contributions_per_year is not None:
+        plan.rolling |= {
+            "earlier_markets": markets,
+            "indexes": indexes,
+            "contributions_per_year": given.contributions_per_year,
+        }
+        if any("delivery_date" in each for each in plan.request["holdings"]):
+            plan.rolling["roll_futures"] = True
+
+
+def _moves_with_curves(holding: Json) -> bool:
+    """Ask the holding itself. One that is invalid is refused later, by the route."""
+    try:
+        return not _HOLDING.validate_python(holding).to_engine().is_growth
+    except (ValidationError, InputError):
+        return True

@@ -1,0 +1,1 @@
+"""What a run finds, as it is reported and saved."""
