@@ -17,7 +17,7 @@ _LONGEST_OUTLINE = 1500
 _MOST_ITEMS = 6
 _PLAIN = (str, int, float, datetime.date, type(None))
 # What a result keeps in order to work out its figures. These are not figures themselves.
-_WORKINGS = frozenset({"market", "pricing", "pricings", "book", "securities"})
+_WORKINGS = frozenset({"market", "markets", "pricing", "pricings", "book", "securities"})
 
 
 def to_dict(result: object) -> dict[str, Any]:

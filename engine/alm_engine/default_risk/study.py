@@ -42,6 +42,13 @@ class SponsoredPlan:
                 *("liability", "spread"),
             )
         for index, tranche in enumerate(liability.tranches):
+            basis = self.market.bases.get(tranche.basis or "")
+            if basis and basis.curve:
+                raise InputError(
+                    "The spreads are found over one default-free curve, and this basis has "
+                    "another. Use a basis that has only inflation and a price_history.",
+                    *("liability", "tranches", index, "basis"),
+                )
             if np.min(tranche.amounts) < 0:
                 raise InputError(
                     "Only what the plan pays can default. Give amounts of 0 or more.",

@@ -11,10 +11,12 @@ from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.liabilities.extrapolation import curve_notices
 from alm_engine.liabilities.indexation import Indexation
+from alm_engine.liabilities.lags import LaggedIndex
 from alm_engine.liabilities.past_inflation import (
     depends_on_each_year,
     history_notices,
     index_notices,
+    jump_notices,
     level_on,
     realized_inflation,
     uneven_notices,
@@ -36,12 +38,20 @@ def resolve(
 
     `path` and `market_path` say where the two stand in the caller's arguments, for errors.
     """
+    market.require_basis(tranche.basis, *path, "basis")
     with located(*market_path):
         tranche.check_market(market)
+    market = market.on_basis(tranche.basis)
     with located(*path):
         stated = _as_stated(tranche, market)
         elapsed, notices = _elapsed(tranche, stated, market)
-        aged, inflation_notices = _aged(stated, tranche, market, elapsed)
+    if stated.index_lag:
+        aged, inflation_notices = _aged_with_lag(
+            stated, tranche, market, elapsed, path, market_path
+        )
+    else:
+        with located(*path):
+            aged, inflation_notices = _aged(stated, tranche, market, elapsed)
     owed = aged.without_first(aged.count_past())
     notices += inflation_notices
     if tranche.assumed_inflation:
@@ -63,7 +73,8 @@ def _as_stated(tranche: Tranche, market: Market) -> Schedule:
         included = indexation.accumulate(indexation.uplift(log_index, volatility=0).log_rises)
         amounts = amounts * np.exp(-included)
     clock = tranche.clock(market.valuation_date)
-    return Schedule(tranche.name, times, amounts, indexation, spans, clock)
+    lag = tranche.index_lag if tranche.follows_inflation else None
+    return Schedule(tranche.name, times, amounts, indexation, spans, clock, tranche.basis, lag)
 
 
 def _elapsed(tranche: Tranche, schedule: Schedule, market: Market) -> tuple[float, list[Notice]]:
@@ -95,7 +106,10 @@ def _aged(
     schedule: Schedule, tranche: Tranche, market: Market, elapsed: float
 ) -> tuple[Schedule, list[Notice]]:
     """Move the schedule on by `elapsed` years, with the inflation since `as_of`."""
-    level, base, as_of = market.index_level, tranche.base_index, tranche.as_of
+    level = market.index_level
+    base = tranche.base_index
+    as_of = tranche.as_of
+    has_own_index = market.path_of("price_history") != ("price_history",)
     if elapsed > 0 and as_of and tranche.indexation:
         base = base or level_on(as_of, market)
         if level and base:
@@ -110,16 +124,51 @@ def _aged(
         return _rebased(aged, tranche, level / base), []
     if elapsed > 0 and tranche.follows_inflation:
         growth = math.expm1(market.expected_log_inflation(np.array([elapsed]))[0])
+        remedy = (
+            f"Give the basis {tranche.basis!r} its own price_history."
+            if has_own_index
+            else "Give the market a price_history, or give base_index and the market's price_index."
+        )
         message = (
             f"Inflation since the as_of date of {tranche.name!r} is estimated from the curve, at "
-            f"{growth:.2%} in all. Give the market a price_history, or give base_index and the "
-            "market's price_index."
+            f"{growth:.2%} in all. {remedy}"
         )
         return aged, [Notice("inflation-estimated", message)]
     if base:
-        message = f"The base_index of {tranche.name!r} is unused: the market has no price_index."
+        lack = (
+            "its basis has no price_history" if has_own_index else "the market has no price_index"
+        )
+        message = f"The base_index of {tranche.name!r} is unused: {lack}."
         return aged, [Notice("no-price-index", message)]
     return aged, []
+
+
+def _aged_with_lag(
+    schedule: Schedule,
+    tranche: Tranche,
+    market: Market,
+    elapsed: float,
+    path: Path,
+    market_path: Path,
+) -> tuple[Schedule, list[Notice]]:
+    """Move the schedule on by `elapsed` years, with the growth of its reference index."""
+    try:
+        index = LaggedIndex.of(schedule, market)
+        if elapsed > 0 and tranche.as_of:
+            base = tranche.base_index or index.level(tranche.as_of)
+            aged = index.aged(schedule, elapsed, base)
+            if depends_on_each_year(tranche):
+                index.require_anniversaries(aged)
+            notices = index_notices(index.level(index.today) / base, elapsed)
+            notices += jump_notices(market, tranche.as_of)
+            return aged, notices + index.notices(tranche.as_of, index.today)
+        ratio = index.level(index.today) / tranche.base_index if tranche.base_index else 1.0
+    except InputError as error:
+        error.path = (*market_path, *error.path[1:])  # its first step is "market"
+        raise
+    aged = index.with_fixings(schedule.later(elapsed, market.expected_log_inflation))
+    with located(*path):
+        return _rebased(aged, tranche, ratio), []
 
 
 def _path_notices(

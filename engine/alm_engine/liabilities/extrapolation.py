@@ -25,28 +25,50 @@ _MATERIAL = (
 def extrapolation_notices(pricings: Sequence[Pricing], market: Market, owner: str) -> list[Notice]:
     """Say how much of the value lies past the end of a curve, and warn of a wild rate there."""
     notices = []
-    for field, name in _NAMES.items():
-        curve: Curve | None = getattr(market, field)
-        moved = [each for each in pricings if field == "curve" or each.uplift]
-        if not (curve and (beyond := sum(_gross_value_after(each, curve.end) for each in moved))):
-            continue
-        share = beyond / sum(each.gross_value for each in pricings)
+    for field in _NAMES:
+        # Bases that inherit a curve share it, and are warned of together.
+        by_curve: dict[Curve, list[Pricing]] = {}
+        for each in pricings:
+            curve = getattr(market.on_basis(each.schedule.basis), field)
+            if curve and (field == "curve" or each.uplift):
+                by_curve.setdefault(curve, []).append(each)
+        for on_curve in by_curve.values():
+            notices += _notices_of_one_curve(field, on_curve, pricings, market, owner)
+    return notices
+
+
+def _notices_of_one_curve(
+    field: str, on_curve: list[Pricing], pricings: Sequence[Pricing], market: Market, owner: str
+) -> list[Notice]:
+    """The payments `on_curve`, among all the owner's `pricings`, share the curve in `field`."""
+    first = market.on_basis(on_curve[0].schedule.basis)
+    curve: Curve = getattr(first, field)
+    beyond = sum(_gross_value_after(each, curve.end) for each in on_curve)
+    if not beyond:
+        return []
+    name = _NAMES[field]
+    if first.path_of(field) != (field,):
+        name = f"{first.basis_name} {name}"
+    notices = []
+    share = beyond / sum(each.gross_value for each in pricings)
+    if share >= _MATERIAL:
         message = (
             f"{100 * share:.3g}% of the value of {owner} lies past the {name}'s last tenor, "
-            f"{curve.end:g} years, and is extrapolated by {curve.extrapolation}."
+            f"{curve.quoted_tenors[-1]:g} years, and is extrapolated by {curve.extrapolation}."
         )
-        if share >= _MATERIAL:
-            notices.append(Notice("extrapolated", message))
-        if reason := _implausible_forward(curve, name):
-            flat: dict[str, Any] = {field: replace(curve, extrapolation="flat_zero")}
-            other = replace(market, **flat)
-            value = sum(price(each.schedule, other, each.spread).value for each in pricings)
-            message = (
-                f"{reason} With the extrapolation flat_zero, {owner} is worth {money(value)}, not "
-                f"{money(sum(each.value for each in pricings))}. Use that, or drop or correct the "
-                "last quote."
-            )
-            notices.append(Notice("implausible-forward", message))
+        notices.append(Notice("extrapolated", message))
+    if reason := _implausible_forward(curve, name):
+        flat: dict[str, Any] = {field: replace(curve, extrapolation="flat_zero")}
+        value = sum(each.value for each in pricings)
+        change = 0.0
+        for each in on_curve:
+            other = replace(market.on_basis(each.schedule.basis), **flat)
+            change += price(each.schedule, other, each.spread).value - each.value
+        message = (
+            f"{reason} With the extrapolation flat_zero, {owner} is worth {money(value + change)}, "
+            f"not {money(value)}. Use that, or drop or correct the last quote."
+        )
+        notices.append(Notice("implausible-forward", message))
     return notices
 
 
@@ -61,8 +83,8 @@ def _implausible_forward(curve: Curve, name: str) -> str | None:
     """Why the forward rate that runs on past the curve's end is implausible, if it is."""
     if len(curve.tenors) < 2:
         return None
-    before, last = curve.tenors[-2:]
-    zero = curve.log_growths[-1] / last
+    before, last = curve.quoted_tenors[-2:]
+    zero = curve.log_growths[-1] / curve.tenors[-1]
     allowed = _PLAUSIBLE_GAP if last - before > _CLOSE else _PLAUSIBLE_GAP_IF_CLOSE
     if abs(curve.last_forward - zero) <= allowed:
         return None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -33,11 +33,15 @@ class Indexation:
     starts and then the payment times. One period ends at each term; it began at the anniversary
     `begins`. So a payment gets every whole year's rise before it, then a part year's.
     `realized` is the log price index at past terms, relative to today's, and 0 at future ones.
+
+    With an index lag, prices grow at the breakeven rate for `index_terms`, in place of `terms`.
+    Where the index of a future term is already published, that is 0, and `realized` has the level.
     """
 
     terms: Array
     realized: Array
     yearly_rules: RiseRules  # from each anniversary on
+    index_terms: Array | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, phases: Sequence[Phase], times: Array, horizon: float = 0.0) -> "Indexation":
@@ -77,11 +81,30 @@ class Indexation:
             realized = realized + (path[:-1] - path[-1])
         return Indexation(self.terms - years, realized, self.yearly_rules)
 
+    def without_fixings(self) -> "Indexation":
+        """The same periods, with nothing known of the index at future terms."""
+        realized = np.where(self.terms > SAME_TIME, 0.0, self.realized)
+        return Indexation(self.terms, realized, self.yearly_rules)
+
+    def unlagged(self, log_inflation: LogInflation) -> "Indexation":
+        """The same expected index with no `index_terms`: their effect goes into `realized`."""
+        if self.index_terms is None:
+            return self
+        effect = log_inflation(self.index_terms) - log_inflation(np.maximum(self.terms, 0.0))
+        return replace(self, realized=self.realized + effect, index_terms=None)
+
     def for_payments(self, sources: Indices | slice, times: Array) -> "Indexation":
         """For the payments at `sources` alone, made at `times`. Only future ones may move."""
         count = self.anniversaries
-        realized = np.append(self.realized[:count], self.realized[count:][sources])
-        return Indexation(np.append(self.terms[:count], times), realized, self.yearly_rules)
+
+        def kept(by_term: Array) -> Array:
+            return np.append(by_term[:count], by_term[count:][sources])
+
+        terms = np.append(self.terms[:count], times)
+        index_terms = None
+        if self.index_terms is not None:
+            index_terms = np.maximum(kept(self.index_terms) + (terms - kept(self.terms)), 0.0)
+        return Indexation(terms, kept(self.realized), self.yearly_rules, index_terms=index_terms)
 
     def changes(self, levels: Array) -> Array:
         """The change over each period in something given at `terms`."""
@@ -100,7 +123,8 @@ class Indexation:
     def uplift(self, log_index: Array, volatility: float) -> Uplift:
         """The rises when the log price index is expected at `log_index`, given at `terms`."""
         # Only the part of a period that still lies ahead is uncertain.
-        share_ahead = np.clip(self.terms / np.maximum(self.lengths, SAME_TIME), 0, 1)
+        ahead = self.terms if self.index_terms is None else self.index_terms
+        share_ahead = np.clip(ahead / np.maximum(self.lengths, SAME_TIME), 0, 1)
         rises = period_rises(
             self.rules, self.changes(log_index), self.lengths, volatility * np.sqrt(share_ahead)
         )
@@ -133,8 +157,12 @@ class DirectIndexation(Indexation):
     floors: Array  # the least log rise of each
 
     @classmethod
-    def of_payments(cls, times: Array, follows: Flags, floors: Array) -> "DirectIndexation":
-        return cls(times, np.zeros(len(times)), RiseRules(np.empty((4, 0)), False), follows, floors)
+    def of_payments(
+        cls, times: Array, follows: Flags, floors: Array, index_terms: Array | None = None
+    ) -> "DirectIndexation":
+        """For payments at `times`. Prices grow for their `index_terms`, by default those times."""
+        no_rules = RiseRules(np.empty((4, 0)), False)
+        return cls(times, np.zeros(len(times)), no_rules, follows, floors, index_terms=index_terms)
 
     def changes(self, levels: Array) -> Array:
         return levels

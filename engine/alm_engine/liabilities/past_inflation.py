@@ -59,25 +59,34 @@ def history_notices(market: Market, since: datetime.date) -> list[Notice]:
         return []
     first, last = day_numbers([since, today])
     inside = past.days.searchsorted(first, side="right")
+    history = ".".join(market.path_of("price_history"))
     messages = []
     if not inside:
         messages.append(
-            f"price_history starts on {past.days[0].astype('datetime64[D]')}, so the inflation "
+            f"{history} starts on {past.days[0].astype('datetime64[D]')}, so the inflation "
             f"from {since} to then is estimated. Give a history from {since} or before."
         )
     if market.price_index is None and last - past.days[-1] > _LONGEST_LAG:
         messages.append(
-            f"price_history ends on {past.days[-1].astype('datetime64[D]')}, so no inflation is "
+            f"{history} ends on {past.days[-1].astype('datetime64[D]')}, so no inflation is "
             "counted since then. Add the later levels."
         )
     notices = [Notice("short-price-history", message) for message in messages]
-    changes = np.diff(past.log_levels[max(inside - 1, 0) :])
-    if len(changes):
-        largest = int(np.abs(changes).argmax())
-        gap = np.diff(past.days)[largest - len(changes)] / DAYS_A_YEAR
-        jumps = index_notices(math.exp(changes[largest]), gap)
-        notices += jumps or _month_notices(changes, np.diff(past.days)[-len(changes) :])
-    return notices
+    return notices + jump_notices(market, since)
+
+
+def jump_notices(market: Market, since: datetime.date) -> list[Notice]:
+    """Warn of a step in the market's history after `since` that no price index would take."""
+    if not (past := market.past_prices):
+        return []
+    first = max(past.days.searchsorted(day_numbers([since])[0], side="right") - 1, 0)
+    changes = np.diff(past.log_levels[first:])
+    gaps = np.diff(past.days[first:])
+    if not len(changes):
+        return []
+    largest = int(np.abs(changes).argmax())
+    jumps = index_notices(math.exp(changes[largest]), gaps[largest] / DAYS_A_YEAR)
+    return jumps or _month_notices(changes, gaps)
 
 
 def _month_notices(changes: Array, gaps: Indices) -> list[Notice]:

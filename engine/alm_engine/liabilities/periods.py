@@ -1,14 +1,15 @@
 """The time between two markets, and how a schedule passes through it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 
 from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import LogInflation
+from alm_engine.liabilities.lags import LaggedIndex
 from alm_engine.liabilities.past_inflation import index_notices, level_on, realized_inflation
 from alm_engine.liabilities.schedule import Schedule
 from alm_engine.notices import Notice
@@ -19,19 +20,32 @@ CALENDAR_DRIFT = 6 / 365  # month ends and weekends move a date by a few days
 
 _MOST_LEVELS = 1200  # within one period: a century of months
 
+Levels = tuple[float, float]  # a price index at a period's start and at its end
+
 
 @dataclass(frozen=True)
 class Period:
     """`years` between two markets. It is `dated` when their valuation dates set its length.
 
     `levels` are the price index at each end. Without them, prices rise as `opening` expects.
+    `basis_levels` are the same for each basis that has an index of its own.
     """
 
     years: float
     opening: Market
     closing: Market
     dated: bool
-    levels: tuple[float, float] | None = None
+    levels: Levels | None = None
+    basis_levels: Mapping[str, Levels | None] = field(default_factory=dict, hash=False)
+
+    def on_basis(self, name: str | None) -> "Period":
+        """The period as a payment on the basis `name` sees it. Both markets have that basis."""
+        if name is None or name == self.opening.basis_name:
+            return self
+        has_own_index = self.opening.has_own_index(name) or self.closing.has_own_index(name)
+        levels = self.basis_levels.get(name) if has_own_index else self.levels
+        opening = self.opening.on_basis(name)
+        return Period(self.years, opening, self.closing.on_basis(name), self.dated, levels)
 
     def years_on(self, clock: Clock | None) -> float:
         """The period's length as a schedule counts it."""
@@ -52,10 +66,13 @@ class Period:
 
         Each part is then paid at its own prices, however time is cut into periods.
         """
-        past, clock, today = self.closing.past_prices, schedule.clock, self.closing.valuation_date
+        past = self.closing.on_basis(schedule.basis).past_prices
+        clock = schedule.clock
+        today = self.closing.valuation_date
         if schedule.spans is None or not (schedule.indexation and past and clock and today):
             return schedule
-        years, (last,) = self.years_on(clock), day_numbers([today])
+        years = self.years_on(clock)
+        (last,) = day_numbers([today])
         days = past.days[past.days.searchsorted(last - 366 * years) : past.days.searchsorted(last)]
         if not len(days):
             return schedule
@@ -66,17 +83,31 @@ class Period:
 
     def aged(self, schedule: Schedule) -> Schedule:
         """The schedule seen from the period's end, with what it paid at negative times."""
-        years = self.years_on(schedule.clock)
+        period = self.on_basis(schedule.basis)
+        years = period.years_on(schedule.clock)
+        if period.levels:
+            schedule = period.by_level(schedule)
+            if schedule.index_lag and period.closing.past_prices and years > 0:
+                return period._aged_with_lag(schedule, years)
         clock = schedule.clock if schedule.indexation else None
-        schedule = self.by_level(schedule) if self.levels else schedule
-        return schedule.later(years, self.log_inflation(years, clock))
+        return schedule.unlagged(period.opening).later(years, period.log_inflation(years, clock))
+
+    def _aged_with_lag(self, schedule: Schedule, years: float) -> Schedule:
+        index = LaggedIndex.of(schedule, self.closing)
+        start = self.opening.valuation_date
+        assert start  # a tranche with a lag is refused on a market with no date
+        opening_level = float(index.levels(day_numbers([start]))[0])
+        if math.isnan(opening_level):  # the later history does not reach back so far
+            opening_level = LaggedIndex.of(schedule, self.opening).level(start)
+        return index.aged(schedule, years, opening_level)
 
     def for_liability(self) -> "Period":
+        """The period as the liability sees it."""
         return replace(self, opening=self.opening.for_liability, closing=self.closing.for_liability)
 
     def as_expected(self) -> "Period":
         """The same time, with inflation as the opening market expects it."""
-        return replace(self, levels=None)
+        return replace(self, levels=None, basis_levels={})
 
 
 def periods_between(
@@ -86,20 +117,39 @@ def periods_between(
     if len(markets) < 2:
         raise InputError("A return needs two markets or more.", "markets")
     lengths, notices = _lengths(markets, period_years)
-    periods, jumps = [], []
+    own_indexes = [
+        name for name in markets[0].bases if all(market.has_own_index(name) for market in markets)
+    ]
+    levels = {
+        name: _levels([market.on_basis(name) for market in markets], lengths)
+        for name in (None, *own_indexes)
+    }
+    periods = []
+    jumps = []
+    for index, (years, (opening, closing)) in enumerate(
+        zip(lengths, pairwise(markets), strict=True)
+    ):
+        of_bases = {name: levels[name][index] for name in own_indexes}
+        period = Period(years, opening, closing, not period_years, levels[None][index], of_bases)
+        periods.append(period)
+        for start, end in filter(None, (period.levels, *of_bases.values())):
+            jumps += index_notices(end / start, years)
+    return periods, notices + jumps[:1]
+
+
+def _levels(markets: Sequence[Market], lengths: Sequence[float]) -> list[Levels | None]:
+    """One index's levels for each period. A market without one passes on what was expected."""
+    found: list[Levels | None] = []
     level = markets[0].index_level
     for years, (opening, closing) in zip(lengths, pairwise(markets), strict=True):
         if not level and opening.valuation_date:
             level = level_on(opening.valuation_date, closing)
         reached = closing.index_level
-        levels = (level, reached) if level and reached else None
-        periods.append(Period(years, opening, closing, not period_years, levels))
-        if levels:
-            jumps += index_notices(levels[1] / levels[0], years)
-        elif level:
+        found.append((level, reached) if level and reached else None)
+        if level and not reached:
             reached = level * math.exp(opening.expected_log_inflation(np.array([years]))[0])
         level = reached
-    return periods, notices + jumps[:1]
+    return found
 
 
 def _lengths(

@@ -13,7 +13,7 @@ from alm_engine.liabilities.cash_flows import CashFlows
 from alm_engine.liabilities.indexation import Indexation, LogInflation
 from alm_engine.liabilities.rises import Phase
 from alm_engine.liabilities.spans import split_spans
-from alm_engine.rates import Curve, Market
+from alm_engine.rates import Curve, IndexLag, Market
 from alm_engine.rates.calendar import Clock, calendar_years
 from alm_engine.rates.curves import require_smooth
 from alm_engine.rates.tenors import SAME_TIME
@@ -24,17 +24,21 @@ class Tranche(CashFlows):
     """Named cash flows: fixed, or in the money of `as_of` and rising by `indexation`.
 
     `assumed_inflation` says that the amounts already include their rises on that curve.
-    `base_index` is the price index on `as_of`.
+    `base_index` is the price index on `as_of`. `basis` names one of the market's other curves or
+    indexes. With an `index_lag` the amounts follow the reference index, as a linked bond's do, and
+    not the latest published level; `base_index` is then the reference index on `as_of`.
     """
 
     name: str
     indexation: Sequence[Phase] = ()
     assumed_inflation: Curve | None = None
     base_index: float | None = None
+    basis: str | None = None
+    index_lag: IndexLag | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for field in ("assumed_inflation", "base_index"):
+        for field in ("assumed_inflation", "base_index", "index_lag"):
             if getattr(self, field) is not None and not self.indexation:
                 raise InputError(
                     f"{field} applies only to indexed amounts. Add indexation ([{{}}] is full "
@@ -46,15 +50,24 @@ class Tranche(CashFlows):
 
     @property
     def follows_inflation(self) -> bool:
+        """Whether any of its rises depends on the price index."""
         return any(phase.share for phase in self.indexation)
 
     def check_market(self, market: Market) -> None:
         """Refuse a market that lacks what these payments need. The path is within the market."""
+        market.require_basis(self.basis, "bases")
+        market = market.on_basis(self.basis)
+        if self.index_lag and not market.valuation_date:
+            raise InputError(
+                f"{self.name!r} has an index_lag, which counts calendar months. "
+                "Add valuation_date.",
+                "valuation_date",
+            )
         if not market.inflation_source and self.follows_inflation:
             raise InputError(
                 f"{self.name!r} rises with inflation, and the market gives none. "
                 "Add inflation or real_curve.",
-                "inflation",
+                *market.path_of("inflation"),
             )
         if market.inflation_volatility is None and any(each.is_limited for each in self.indexation):
             raise InputError(
@@ -86,7 +99,7 @@ class Schedule:
     """Payments at ascending `times`, in years from the valuation date, before any rise.
 
     With `spans`, each amount is paid evenly over so many years, and is valued at their middle.
-    `clock` counts time as the payments' source does.
+    `clock` counts time as the payments' source does. `basis` and `index_lag` are the tranche's.
     """
 
     name: str
@@ -95,6 +108,8 @@ class Schedule:
     indexation: Indexation | None = None
     spans: Array | None = None
     clock: Clock | None = None
+    basis: str | None = None
+    index_lag: IndexLag | None = None
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -131,6 +146,16 @@ class Schedule:
         split = self.split_at([years])
         indexation = split.indexation and split.indexation.later(years, log_inflation)
         return replace(split, times=split.times - years, indexation=indexation)
+
+    def unlagged(self, market: Market) -> "Schedule":
+        """The same expected payments on `market`, for a caller that knows nothing of lags.
+
+        What the lag does to each term's index is held as it is today, in `indexation.realized`.
+        """
+        if not self.indexation or self.indexation.index_terms is None:
+            return self
+        expected = market.on_basis(self.basis).expected_log_inflation
+        return replace(self, indexation=self.indexation.unlagged(expected))
 
     def count_past(self) -> int:
         """How many payments fall before the valuation date."""

@@ -186,7 +186,7 @@ def value_liability(liability: Liability, market: Market | None = None) -> Valua
             each.schedule.name,
             measure(each, market, sensitive),
             [each],
-            compounding,
+            market.on_basis(each.schedule.basis).curve.compounding,
             valuation_date=today,
         )
         for each in pricings

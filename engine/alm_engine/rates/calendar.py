@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices
+from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.frames import accepts_pandas
 
 DAYS_A_YEAR = 365
@@ -31,7 +31,20 @@ def month_of(days: Indices) -> Indices:
 
 
 def first_day(months: Indices) -> Indices:
+    """The number of the first day of each month."""
     return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.intp)
+
+
+def day_of_month(days: Indices) -> Indices:
+    """The place of each day in its month, from 1."""
+    return days - first_day(month_of(days)) + 1
+
+
+def same_day_of_month(days: Indices, months: Indices) -> Indices:
+    """The same day of the month, so many months on, or that month's last if it is shorter."""
+    later = month_of(days) + months
+    day_after: Indices = np.minimum(first_day(later) + day_of_month(days), first_day(later + 1))
+    return day_after - 1
 
 
 def add_months(days: Indices, months: Indices) -> Indices:
@@ -40,6 +53,18 @@ def add_months(days: Indices, months: Indices) -> Indices:
     last = first_day(own + months + 1) - 1
     same_day = np.minimum(first_day(own + months) + days - first_day(own), last)
     return np.where(month_of(days + 1) > own, last, same_day)
+
+
+def days_30_360(starts: Indices, ends: Indices, from_the_30th: Flags | bool = False) -> Indices:
+    """The days between, in months of 30 days: the bond basis.
+
+    A period that starts on a 31st starts on the 30th, as does one that is marked `from_the_30th`.
+    """
+    first = np.where(from_the_30th, 30, day_of_month(starts).clip(max=30))
+    last = day_of_month(ends)
+    last = np.where(first == 30, last.clip(max=30), last)
+    days: Indices = 30 * (month_of(ends) - month_of(starts)) + last - first
+    return days.clip(min=0)
 
 
 @dataclass(frozen=True)
@@ -74,6 +99,7 @@ class Clock:
         return days
 
     def time(self, date: datetime.date) -> float:
+        """The time of one date."""
         return 0.0 if date == self.origin else float(self.times(day_numbers([date]))[0])
 
 

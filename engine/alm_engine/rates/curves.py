@@ -12,6 +12,7 @@ from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.rates.compounding import Compounding
+from alm_engine.rates.par_swaps import ParSwaps, SwapDayCount
 from alm_engine.rates.tenors import SAME_TIME, by_tenor
 
 Interpolation = Literal["flat_forward", "linear_zero"]
@@ -29,7 +30,8 @@ class Curve:
 
     `log_growths` are minus the logarithms of the discount factors at the ascending `tenors`.
     `linear_zero` is linear in the rates as quoted in `compounding`. Extrapolating `flat_forward`
-    continues the forward rate between the last two tenors.
+    continues the forward rate between the last two tenors. Where the quotes are those of `swaps`,
+    `tenors` are the actual/365 times at which they end, a few days from the `quoted_tenors`.
     """
 
     tenors: Array
@@ -39,6 +41,7 @@ class Curve:
     extrapolation: Extrapolation = "flat_forward"
     end: float = math.inf  # the term past which rates are extrapolated
     quotes: Literal["zero", "forward", "par"] | None = "zero"  # what it was built from at `tenors`
+    swaps: ParSwaps | None = None
 
     jumps: ClassVar[bool] = False  # whether its discount factors do
 
@@ -47,10 +50,26 @@ class Curve:
         require_choice(self.interpolation, Interpolation, "interpolation")
         require_choice(self.extrapolation, Extrapolation, "extrapolation")
 
+    @property
+    def day_count(self) -> SwapDayCount | None:
+        """The day count of the swaps that the curve was built from, if it was."""
+        return self.swaps.day_count if self.swaps else None
+
+    @property
+    def quoted_tenors(self) -> Array:
+        """The tenor of each quote, in years, as it was given."""
+        return self.swaps.tenors if self.swaps else self.tenors
+
+    @cached_property
+    def _requoted(self) -> dict[bytes, "Curve"]:
+        """The curves that `rates_after` has built from this one, by the moves in its quotes."""
+        return {}
+
     @cached_property
     def last_forward(self) -> float:
         """The continuous forward rate past the last tenor."""
-        terms, growths = np.append(0.0, self.tenors), np.append(0.0, self.log_growths)
+        terms = np.append(0.0, self.tenors)
+        growths = np.append(0.0, self.log_growths)
         since = -2 if self.extrapolation == "flat_forward" else 0
         return float((growths[-1] - growths[since]) / (terms[-1] - terms[since]))
 
@@ -85,24 +104,30 @@ class Curve:
         growths = np.diff(tenors * self.continuous_rates(tenors), prepend=0.0)
         return self.compounding.from_continuous(growths / np.diff(tenors, prepend=0.0))
 
+    def coupons(self, tenor: float) -> tuple[Array, Array]:
+        """The coupon times of the bond or swap of `tenor`, and each one's years of interest."""
+        if self.swaps:
+            return self.swaps.coupons(tenor)
+        kinks = np.append(self.tenors[self.tenors < tenor], tenor)
+        return coupon_dates(kinks, self.compounding.period)
+
     def par_rates(self, tenors: Array) -> Array:
-        """The coupon at which a bond of each tenor is worth par, as `par_curve` takes it."""
-        annuities = []
-        for tenor in tenors:
-            kinks = np.append(self.tenors[self.tenors < tenor], tenor)
-            times, accruals = coupon_dates(kinks, self.compounding.period)
-            annuities.append(accruals @ self.discount_factors(times))
-        rates: Array = -np.expm1(-tenors * self.continuous_rates(tenors)) / annuities
+        """The coupon at which a bond or swap of each tenor is at par, as `par_curve` takes it."""
+        coupons = [self.coupons(tenor) for tenor in tenors]
+        annuities = [accruals @ self.discount_factors(times) for times, accruals in coupons]
+        maturities = np.array([times[0] for times, _ in coupons]) if self.swaps else tenors
+        rates: Array = -np.expm1(-maturities * self.continuous_rates(maturities)) / annuities
         return rates
 
     def quoted_rates(self) -> Array:
-        """The rates at `tenors` of the kind that the curve was built from."""
+        """The rates at `quoted_tenors` of the kind that the curve was built from."""
         if self.quotes == "par":
-            return self.par_rates(self.tenors)
+            return self.par_rates(self.quoted_tenors)
         return (self.forward_rates if self.quotes == "forward" else self.zero_rates)(self.tenors)
 
     @property
     def has_flat_forwards(self) -> bool:
+        """Whether the forward rate is constant between tenors."""
         return self.interpolation == "flat_forward"
 
     @cached_property
@@ -113,8 +138,9 @@ class Curve:
         """
 
         def moved(changes: Array) -> tuple[Curve, Curve]:
-            up, down = self.log_growths + changes, self.log_growths - changes
-            return replace(self, log_growths=up), replace(self, log_growths=down)
+            up = replace(self, log_growths=self.log_growths + changes)
+            down = replace(self, log_growths=self.log_growths - changes)
+            return up, down
 
         steps = np.diag(BUMP * self.tenors)
         changes = [up.quoted_rates() - down.quoted_rates() for up, down in map(moved, steps)]
@@ -162,6 +188,7 @@ def forward_curve(
 
 
 def quoted_by_tenor(tenors: Numbers, rates: Numbers) -> tuple[Array, Array]:
+    """The tenors and their rates, checked and in ascending order of tenor."""
     tenors, rates, order = by_tenor(tenors, rates, "rates")
     if rates.min() <= -1:
         raise InputError("A rate must be above -1.", "rates", order[int(rates.argmin())])

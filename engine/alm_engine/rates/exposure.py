@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Numbers
+from alm_engine.arrays import Array, Indices, Numbers
 from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
+from alm_engine.rates.market import Market
 from alm_engine.rates.tenors import by_tenor, key_rate_buckets, key_tenors
 
 BASIS_POINT = 1e-4
@@ -97,7 +98,8 @@ class KeyRateDurations:
     def adding_up_to(self, duration: float) -> tuple[Array, Array]:
         """The tenors and durations, with any small gap shared out in proportion to their sizes."""
         tenors, parts, _ = by_tenor(self.tenors, self.durations, "durations")
-        gap, sizes = duration - parts.sum(), np.abs(parts) if parts.any() else np.ones(len(parts))
+        gap = duration - parts.sum()
+        sizes = np.abs(parts) if parts.any() else np.ones(len(parts))
         if abs(gap) > _KEY_RATES_AGREE * max(abs(duration), 1):
             raise InputError(
                 f"The key-rate durations add up to {parts.sum():.4g}, but the duration is "
@@ -136,7 +138,8 @@ class Exposure:
     """A value and its dollar durations: each is value × duration.
 
     Durations are per unit of `basis`: the value, an overlay's notional, or a surplus's liability.
-    They are `None` where that is 0. Convexity is costly, so it is found on demand.
+    They are `None` where that is 0. Convexity is costly, so it is found on demand. `markets`
+    says on which market each of `ladders` was priced, for key rates on quotes; it may be empty.
     """
 
     value: float
@@ -147,6 +150,7 @@ class Exposure:
     dollar_spread_duration: float
     find_dollar_convexity: Callable[[], float | None]
     ladders: tuple[Ladder, ...]
+    markets: tuple[Market | None, ...] = ()
 
     @classmethod
     def quoted(
@@ -182,6 +186,7 @@ class Exposure:
 
     @classmethod
     def total(cls, parts: Iterable["Exposure"], basis: float | None = None) -> "Exposure":
+        """The sum of the parts, with durations per unit of `basis`, by default its value."""
         parts = list(parts)
         value = net_sum([part.value for part in parts])
 
@@ -198,6 +203,7 @@ class Exposure:
             dollar_spread_duration=net_sum([part.dollar_spread_duration for part in parts]),
             find_dollar_convexity=dollar_convexity,
             ladders=tuple(ladder for part in parts for ladder in part.ladders),
+            markets=tuple(market for part in parts for market in part._market_of_each_ladder),
         )
 
     def scaled(self, units: float) -> "Exposure":
@@ -211,7 +217,12 @@ class Exposure:
             dollar_spread_duration=units * self.dollar_spread_duration,
             find_dollar_convexity=lambda: (each := self.dollar_convexity) and units * each,
             ladders=tuple(ladder.scaled(units) for ladder in self.ladders),
+            markets=self.markets,
         )
+
+    @property
+    def _market_of_each_ladder(self) -> tuple[Market | None, ...]:
+        return self.markets or (None,) * len(self.ladders)
 
     @property
     def dollar_convexity(self) -> float | None:
@@ -249,8 +260,8 @@ class Exposure:
     @property
     def ie01(self) -> float:
         """The gain when breakeven inflation rises one basis point, with nominal rates held."""
-        real_rate, inflation = self.dollar_real_rate_duration, self.dollar_inflation_duration
-        return net(real_rate - inflation, abs(real_rate)) * BASIS_POINT
+        real_rate = self.dollar_real_rate_duration
+        return net(real_rate - self.dollar_inflation_duration, abs(real_rate)) * BASIS_POINT
 
     @property
     def cs01(self) -> float:
@@ -265,7 +276,31 @@ def joined_ladder(exposures: Sequence[Exposure]) -> tuple[Ladder, list[int]]:
     """All their ladders end to end, and how many terms each exposure has."""
     ladders = [ladder for each in exposures for ladder in each.ladders] or [Ladder((), (), ())]
     sizes = [sum(len(ladder.terms) for ladder in each.ladders) for each in exposures]
-    return Ladder(*map(np.concatenate, zip(*ladders, strict=True))), sizes
+    return _end_to_end(ladders), sizes
+
+
+def ladders_by_market(
+    exposures: Sequence[Exposure], default: Market
+) -> list[tuple[Market, Ladder, Indices]]:
+    """For each market: the ladders priced on it end to end, and whose each term is.
+
+    A ladder that names no market counts on `default`.
+    """
+    groups: dict[int, tuple[Market, list[Ladder], list[int]]] = {}
+    for owner, exposure in enumerate(exposures):
+        for ladder, own in zip(exposure.ladders, exposure._market_of_each_ladder, strict=True):
+            market = own or default
+            _, ladders, owners = groups.setdefault(id(market), (market, [], []))
+            ladders.append(ladder)
+            owners.append(owner)
+    return [
+        (market, _end_to_end(ladders), np.repeat(owners, [len(each.terms) for each in ladders]))
+        for market, ladders, owners in groups.values()
+    ]
+
+
+def _end_to_end(ladders: Sequence[Ladder]) -> Ladder:
+    return Ladder(*map(np.concatenate, zip(*ladders, strict=True)))
 
 
 def key_rates_of(exposures: Sequence[Exposure], key_rate_tenors: Numbers) -> list[KeyRates]:

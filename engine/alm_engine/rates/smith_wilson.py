@@ -1,5 +1,6 @@
 """Smith and Wilson's curve, as EIOPA uses it: through the quotes, then on to an ultimate rate."""
 
+import datetime
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas
 from alm_engine.rates.compounding import Compounding
 from alm_engine.rates.curves import BUMP, Curve, coupon_dates, quoted_by_tenor
+from alm_engine.rates.par_swaps import ParSwaps, SwapDayCount
 
 SmithWilsonQuotes = Literal["zero", "par"]
 
@@ -32,8 +34,10 @@ def _kernel(terms: Array, dates: Array, weights: Array, alpha: float) -> Array:
     running sums take the place of a matrix of terms by dates.
     """
     column = (-1, *[1] * (weights.ndim - 1))
-    t, u = alpha * terms.reshape(column), alpha * dates.reshape(column)
-    place, none = dates.searchsorted(terms), np.zeros_like(weights[:1])
+    t = alpha * terms.reshape(column)
+    u = alpha * dates.reshape(column)
+    place = dates.searchsorted(terms)
+    none = np.zeros_like(weights[:1])
 
     def before(values: Array) -> Array:
         return np.concatenate((none, values.cumsum(axis=0)))[place]
@@ -65,14 +69,15 @@ class SmithWilsonCurve(Curve):
 
     @cached_property
     def _weights(self) -> Array:
-        prices, payments = np.ones(len(self.rates)), self.principals
+        prices = np.ones(len(self.rates))
+        payments = self.principals
         if self.quotes == "par":
             payments = payments + self.rates[:, None] * self.accruals
         else:
             prices = np.exp(-self.tenors * self.compounding.to_continuous(self.rates))
         payments = payments * np.exp(-self.ultimate * self.dates)
-        fitted = payments @ _kernel(self.dates, self.dates, payments.T, self.alpha)
-        weights: Array = np.linalg.solve(fitted, prices - payments.sum(axis=1)) @ payments
+        gram = payments @ _kernel(self.dates, self.dates, payments.T, self.alpha)
+        weights: Array = np.linalg.solve(gram, prices - payments.sum(axis=1)) @ payments
         return weights
 
     def _departure(self, terms: Array) -> Array:
@@ -123,11 +128,14 @@ def smith_wilson_curve(
     alpha: float | None = None,
     convergence_term: float | None = None,
     quotes: SmithWilsonQuotes = "zero",
+    day_count: SwapDayCount | None = None,
+    valuation_date: datetime.date | None = None,
 ) -> SmithWilsonCurve:
     """The curve through decimal `rates` at `tenors`, whose forwards tend to an annual rate.
 
     Par coupons follow `compounding`. Without `alpha`, it is the least from 0.05, to six decimals,
     at which the forward rate `convergence_term` years ahead is within a basis point of that rate.
+    With a `day_count`, par quotes are those of swaps that start on `valuation_date`.
     """
     require_choice(quotes, SmithWilsonQuotes, "quotes")
     compounding = Compounding(compounding)
@@ -136,12 +144,20 @@ def smith_wilson_curve(
         raise InputError("Give a decimal between -1 and 1.", "ultimate_forward_rate")
     if alpha is not None and not 0 < alpha <= LARGEST_ALPHA:
         raise InputError(f"Give a speed above 0, up to {LARGEST_ALPHA:g}, such as 0.1.", "alpha")
-    dates, principals, accruals = _instruments(tenors, compounding, quotes)
+    if day_count and quotes != "par":
+        raise InputError(
+            'A day_count is that of par swaps. Set quotes to "par", or remove it.', "day_count"
+        )
+    swaps = ParSwaps.of(tenors, compounding, day_count, valuation_date) if day_count else None
+    maturities = swaps.maturity_times if swaps else tenors
+    coupons = _coupons(tenors, compounding, swaps) if quotes == "par" else []
+    dates, principals, accruals = _instruments(maturities, coupons)
     curve = SmithWilsonCurve(
-        tenors,
+        maturities,
         np.zeros(len(tenors)),
         compounding,
         quotes=quotes,
+        swaps=swaps,
         rates=rates,
         dates=dates,
         principals=principals,
@@ -150,12 +166,18 @@ def smith_wilson_curve(
         alpha=alpha or 0.0,
         convergence_term=None if alpha else convergence_term,
     )
+    return fitted(curve)
+
+
+def fitted(curve: SmithWilsonCurve) -> SmithWilsonCurve:
+    """The curve through its `rates`, with `alpha` solved unless it was stated."""
+    is_alpha_stated = curve.alpha and curve.convergence_term is None
     try:
-        curve = curve if alpha else _converging(curve)
+        curve = curve if is_alpha_stated else _converging(curve)
         _require_sound(curve)
     except np.linalg.LinAlgError:
         raise InputError(_UNSOUND, "rates") from None
-    return replace(curve, log_growths=tenors * curve.continuous_rates(tenors))
+    return replace(curve, log_growths=curve.tenors * curve.continuous_rates(curve.tenors))
 
 
 _UNSOUND = (
@@ -164,11 +186,17 @@ _UNSOUND = (
 )
 
 
-def _instruments(
-    tenors: Array, compounding: Compounding, quotes: SmithWilsonQuotes
-) -> tuple[Array, Array, Array]:
-    counts = range(1, len(tenors) + 1) if quotes == "par" else ()
-    coupons = [coupon_dates(tenors[:count], compounding.period) for count in counts]
+def _coupons(
+    tenors: Array, compounding: Compounding, swaps: ParSwaps | None
+) -> list[tuple[Array, Array]]:
+    """For each par quote, the times of its coupons and the years of interest in each."""
+    if swaps:
+        return [swaps.coupons(tenor) for tenor in tenors]
+    return [coupon_dates(tenors[: last + 1], compounding.period) for last in range(len(tenors))]
+
+
+def _instruments(tenors: Array, coupons: list[tuple[Array, Array]]) -> tuple[Array, Array, Array]:
+    """Every payment date, and each quote's principal and years of interest on those dates."""
     dates = np.unique(np.concatenate([tenors, *(times for times, _ in coupons)]).round(10))
     if len(dates) > MOST_DATES:
         raise InputError(

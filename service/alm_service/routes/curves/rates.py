@@ -7,11 +7,11 @@ from alm_engine import Notice
 from alm_engine.liabilities.extrapolation import curve_notices
 from alm_engine.rates.smith_wilson import SmithWilsonCurve
 from alm_engine.rates.tenors import sorting_order
-from alm_service.core.fields import PositiveYears
-from alm_service.core.models import Input, Result, Series, as_warnings, engine_value, optional
+from alm_service.core.fields import Date, PositiveYears
+from alm_service.core.models import Input, Result, Series, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import curves as examples
-from alm_service.schemas.markets.market import MAX_TENORS, PAR_CURVE, Curve
+from alm_service.schemas.markets.market import MAX_TENORS, PAR_CURVE, Curve, engine_curve
 
 _JUMPS = Notice(
     "curve-jumps",
@@ -26,6 +26,7 @@ class CurveRatesRequest(Input):
     tenors: list[PositiveYears] = Field(
         min_length=1, max_length=MAX_TENORS, description="Terms in years, in any order."
     )
+    valuation_date: Date | None = optional("The day of the quotes. A `day_count` needs it.")
 
 
 class CurveRatesResult(Result):
@@ -36,7 +37,10 @@ class CurveRatesResult(Result):
     forward_rates: Series = Field(
         description="The rate to each tenor from the next shorter one, or from today; decimal."
     )
-    par_rates: Series = Field(description="The coupon at which such a bond is worth par, decimal.")
+    par_rates: Series = Field(
+        description="The coupon at which such a bond is worth par, decimal. With a `day_count`, "
+        "it is the rate of such a swap."
+    )
     discount_factors: Series = Field(description="Today's value of 1 paid at each tenor.")
     alpha: float | None = optional("For Smith-Wilson: the speed of convergence, given or solved.")
 
@@ -47,7 +51,11 @@ def show_curve_rates(request: CurveRatesRequest) -> CurveRatesResult:
 
     Each list, with `tenors`, can be sent back as a curve of that type.
     """
-    curve, tenors = engine_value(request.curve, "curve"), np.array(request.tenors)
+    curve = engine_curve(request.curve, request.valuation_date, "curve")
+    tenors = np.array(request.tenors)
+    par_rates = "coupons at the compounding frequency, counted back from maturity"
+    if curve.day_count:
+        par_rates += f", of swaps on {curve.day_count}"
     order = sorting_order(tenors, "tenors")
     return CurveRatesResult(
         tenors=tenors.tolist(),
@@ -59,6 +67,6 @@ def show_curve_rates(request: CurveRatesRequest) -> CurveRatesResult:
         warnings=as_warnings(curve_notices(curve, tenors.max(), "curve"), [_JUMPS] * curve.jumps),
         conventions={
             "compounding": curve.compounding.value,
-            "par_rates": "coupons at the compounding frequency, counted back from maturity",
+            "par_rates": par_rates,
         },
     )

@@ -18,7 +18,7 @@ from alm_service.core.fields import (
 )
 from alm_service.core.limits import MAX_YEARS, Limit
 from alm_service.core.models import Input, engine_value, engine_values, optional
-from alm_service.schemas.markets.market import PAR_CURVE, PAR_TENORS, Curve
+from alm_service.schemas.markets.market import PAR_CURVE, PAR_TENORS, BasisName, Curve, IndexLag
 
 MAX_PAYMENTS = 100_000
 PAYMENTS = Limit("The number of payments", 500_000, "Add payments up by month or by year.")
@@ -90,7 +90,17 @@ class TrancheFields(CashFlows):
     assumed_inflation: Curve | None = optional(
         "The inflation on which the amounts already include their rises, which are taken out first."
     )
-    base_index: PositiveMoney | None = optional("The level of the price index on `as_of`.")
+    base_index: PositiveMoney | None = optional(
+        "The level of the price index on `as_of`; with an `index_lag`, that day's reference index."
+    )
+    basis: BasisName | None = optional(
+        "One of the market's `bases`: the curve that discounts these amounts, the index that they "
+        "follow, or both."
+    )
+    index_lag: IndexLag | None = optional(
+        "Indexed amounts follow the index with this lag, as a linked bond's do. Left out, they "
+        "follow the latest published level, and so jump on the day that it is published."
+    )
 
     def count_terms(self) -> int:
         """A bound on the payments and indexation years that one repricing handles."""
@@ -103,6 +113,8 @@ class TrancheFields(CashFlows):
             indexation=engine_values(self.indexation or (), "indexation"),
             assumed_inflation=engine_value(assumed, "assumed_inflation") if assumed else None,
             base_index=self.base_index,
+            basis=self.basis,
+            index_lag=engine_value(self.index_lag, "index_lag") if self.index_lag else None,
             **self._flows(),
         )
 

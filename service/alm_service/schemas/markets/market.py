@@ -1,15 +1,22 @@
 """Curves and markets."""
 
+import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 from typing_extensions import TypeAliasType
 
+from alm_engine import InputError, located
 from alm_engine import rates as engine
+from alm_engine.rates.par_swaps import SwapDayCount
+from alm_engine.rates.reference_index import LONGEST_LAG
 from alm_engine.rates.smith_wilson import LARGEST_ALPHA, SmithWilsonQuotes
 from alm_service.core.fields import (
+    Count,
     Currency,
     Date,
+    Flag,
+    Name,
     Number,
     PositiveMoney,
     PositiveYears,
@@ -23,6 +30,7 @@ from alm_service.core.models import Input, Result, engine_value, optional
 MAX_TENORS = 1500
 MAX_LIQUID_TENORS = 150
 MAX_INDEX_LEVELS = 40_000
+MAX_BASES = 50
 PAR_CURVE = Limit("The number of tenors on one par curve", 400, "Send a zero curve.")
 PAR_TENORS = Limit(
     "The number of tenors on all par and Smith-Wilson curves",
@@ -31,7 +39,12 @@ PAR_TENORS = Limit(
 )
 
 _COMPOUNDING = "How often the rates compound. It has no default, because it changes the value."
-_BUILDERS = {"zero": engine.zero_curve, "par": engine.par_curve, "forward": engine.forward_curve}
+_DAY_COUNT = (
+    "For par quotes: they are swaps that start on the valuation date, whose fixed legs pay at the "
+    "compounding frequency on this day count. Such a swap at its own quote is then worth 0."
+)
+
+BasisName = Name
 
 
 class FlatCurve(Input):
@@ -41,7 +54,7 @@ class FlatCurve(Input):
     rate: Rate = Field(description="The yearly rate, as a decimal.")
     compounding: engine.Compounding = Field(description=_COMPOUNDING)
 
-    def to_engine(self) -> engine.Curve:
+    def to_engine(self, valuation_date: datetime.date | None = None) -> engine.Curve:
         return engine.flat_curve(self.rate, self.compounding)
 
 
@@ -68,18 +81,28 @@ class TenorCurve(Input):
         description="Past the last tenor: the forward rate between the last two tenors "
         "continues, or the last zero rate does.",
     )
+    day_count: SwapDayCount | None = optional(_DAY_COUNT)
 
     @model_validator(mode="after")
     def _count_bootstrapping(self, info: ValidationInfo) -> Self:
         if self.type == "par":
             PAR_CURVE.check(len(self.tenors), "tenors")
             PAR_TENORS.tally(len(self.tenors), info)
+        elif self.day_count:
+            raise InputError(
+                'A day_count is that of par swaps. Set type to "par", or remove it.', "day_count"
+            )
         return self
 
-    def to_engine(self) -> engine.Curve:
-        return _BUILDERS[self.type](
-            self.tenors, self.rates, self.compounding, self.interpolation, self.extrapolation
-        )
+    def count_fitted_tenors(self) -> int:
+        """Only par rates need a bootstrap."""
+        return len(self.tenors) if self.type == "par" else 0
+
+    def to_engine(self, valuation_date: datetime.date | None = None) -> engine.Curve:
+        shared = (self.tenors, self.rates, self.compounding, self.interpolation, self.extrapolation)
+        if self.type == "par":
+            return engine.par_curve(*shared, self.day_count, valuation_date)
+        return (engine.zero_curve if self.type == "zero" else engine.forward_curve)(*shared)
 
 
 class SmithWilsonCurve(Input):
@@ -110,14 +133,20 @@ class SmithWilsonCurve(Input):
         "Without `alpha`: the years from today by which the forward rate is within a basis point "
         "of the ultimate one. For EIOPA, the last liquid point plus the convergence period."
     )
+    day_count: SwapDayCount | None = optional(_DAY_COUNT)
 
     @model_validator(mode="after")
     def _count_fitting(self, info: ValidationInfo) -> Self:
-        PAR_TENORS.tally(max(len(self.tenors), 1 if self.alpha else 15), info)
+        PAR_TENORS.tally(self.count_fitted_tenors(), info)
         return self
 
-    def to_engine(self) -> engine.Curve:
-        return engine.smith_wilson_curve(**self.model_dump(exclude={"type"}))
+    def count_fitted_tenors(self) -> int:
+        """Solving for `alpha` costs as much as 15 tenors do."""
+        return max(len(self.tenors), 1 if self.alpha else 15)
+
+    def to_engine(self, valuation_date: datetime.date | None = None) -> engine.Curve:
+        given = self.model_dump(exclude={"type"})
+        return engine.smith_wilson_curve(**given, valuation_date=valuation_date)
 
 
 class SegmentCurve(Input):
@@ -131,7 +160,7 @@ class SegmentCurve(Input):
     )
     compounding: engine.Compounding = Field(description=_COMPOUNDING)
 
-    def to_engine(self) -> engine.Curve:
+    def to_engine(self, valuation_date: datetime.date | None = None) -> engine.Curve:
         return engine.segment_curve(self.rates, self.compounding)
 
 
@@ -164,6 +193,37 @@ class PriceHistory(Input):
         return engine.PriceHistory(self.dates, self.values)
 
 
+class IndexLag(Input):
+    """Which published level of the price index a day's payment follows: its reference index."""
+
+    months: Annotated[Count, Field(ge=1, le=LONGEST_LAG)] = Field(
+        description="The level is that of this many months before: 3 for linked gilts, TIPS and "
+        "euro inflation swaps, and 2 for sterling ones."
+    )
+    interpolated: Flag = Field(
+        description="True if it moves day by day towards the next month's level, as a linked "
+        "bond's does. False if it stays the same all month, as a sterling or euro swap's does."
+    )
+
+    def to_engine(self) -> engine.IndexLag:
+        return engine.IndexLag(self.months, self.interpolated)
+
+
+class Basis(Input):
+    """Another curve, another price index, or both. What it leaves out comes from the market.
+
+    For a tranche of the liability, that is `liability_curve` and `liability_inflation` where given.
+    """
+
+    curve: Curve | None = optional("Its nominal discount curve, such as SONIA's beside gilts.")
+    inflation: Curve | None = optional(
+        "The breakeven inflation of its own index, such as CPI beside RPI."
+    )
+    price_history: PriceHistory | None = optional(
+        "The published levels of its own index. A basis with `inflation` never uses the market's."
+    )
+
+
 class Market(Input):
     """Rates and inflation on one day."""
 
@@ -189,13 +249,43 @@ class Market(Input):
         "The inflation on which the liability is projected, where it is not the market's."
     )
     currency: Currency | None = optional("Such as `GBP`. A holding in any other is refused.")
+    bases: Annotated[dict[BasisName, Basis], Field(max_length=MAX_BASES)] | None = optional(
+        "Other curves and price indexes, by name. A tranche or a holding takes one as its `basis`. "
+        "Shocks move them all with the market's own, and key rates add across them."
+    )
 
     def to_engine(self) -> engine.Market:
-        parts: dict[str, Any] = {
-            field: engine_value(part, field) if hasattr(part, "to_engine") else part
-            for field, part in self
-        }
+        parts = self._engine_parts(self)
+        parts["bases"] = {}
+        for name, basis in (self.bases or {}).items():
+            with located("bases", name):
+                parts["bases"][name] = engine.Basis(**self._engine_parts(basis))
         return engine.Market(**parts)
+
+    def _engine_parts(self, whole: Input) -> dict[str, Any]:
+        """The fields of this market or of one of its bases, as the engine takes them."""
+        parts = dict(whole)
+        for field, part in parts.items():
+            if isinstance(part, PriceHistory):
+                parts[field] = engine_value(part, field)
+            elif isinstance(part, FlatCurve | TenorCurve | SmithWilsonCurve | SegmentCurve):
+                parts[field] = engine_curve(part, self.valuation_date, field)
+        return parts
+
+    def count_fitted_tenors(self) -> int:
+        """The tenors of all its par and Smith-Wilson curves, which are slow to build again."""
+        parts = [part for whole in (self, *(self.bases or {}).values()) for _, part in whole]
+        return sum(
+            each.count_fitted_tenors()
+            for each in parts
+            if isinstance(each, TenorCurve | SmithWilsonCurve)
+        )
+
+
+def engine_curve(curve: Curve, valuation_date: datetime.date | None, *path: str) -> engine.Curve:
+    """Convert the curve at `path`. One with a `day_count` needs the day of its quotes."""
+    with located(*path):
+        return curve.to_engine(valuation_date)
 
 
 def engine_market(market: Market | None) -> engine.Market | None:
