@@ -10,7 +10,7 @@ from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.rates import Market
 from alm_engine.rates.calendar import DAYS_A_YEAR
 from alm_engine.securities.coupons import gone_ex_dividend
-from alm_engine.securities.payments import FLOATING, GILT_COUPON, ON_CURVE, Payments
+from alm_engine.securities.payments import FLOATING, GILT_COUPON, ON_CURVE, PromisedPayments
 from alm_engine.securities.reference_index import ReferenceIndex
 
 
@@ -45,7 +45,7 @@ class Aged:
     `estimated` marks the securities whose index ratio is only what the opening market expected.
     """
 
-    payments: Payments
+    payments: PromisedPayments
     receipts: Receipts
     futures: Futures
     estimated: Flags
@@ -71,7 +71,7 @@ class Aged:
             return 0.0
         return float(self.values_with_paid(market, spreads)[self.futures.owners].sum())
 
-    def after_margin(self, market: Market, spreads: Array) -> Payments:
+    def after_margin(self, market: Market, spreads: Array) -> PromisedPayments:
         """Return the payments once futures have paid their margin, and are worth 0 on `market`."""
         if not len(self.futures.owners):
             return self.payments
@@ -98,7 +98,7 @@ class Aged:
 
 
 def age(
-    payments: Payments,
+    payments: PromisedPayments,
     opening: Market,
     day: int,
     closing: Market | None = None,
@@ -132,7 +132,9 @@ def age(
     return Aged(later.take(~gone), all_receipts, futures, estimated)
 
 
-def _futures(payments: Payments, opening: Market, made: Payments, amounts: Array) -> Futures:
+def _futures(
+    payments: PromisedPayments, opening: Market, made: PromisedPayments, amounts: Array
+) -> Futures:
     """Find the futures by their invoices. `made` are the payments since, of those `amounts`."""
     invoices = payments.flows.take(payments.flows.are(ON_CURVE))
     discounts = opening.curve.discount_factors((invoices.days - payments.today) / DAYS_A_YEAR)
@@ -144,8 +146,12 @@ def _futures(payments: Payments, opening: Market, made: Payments, amounts: Array
 
 
 def _reindexed(
-    payments: Payments, opening: Market, day: int, closing: Market | None, stated: Array | None
-) -> tuple[Payments, Flags]:
+    payments: PromisedPayments,
+    opening: Market,
+    day: int,
+    closing: Market | None,
+    stated: Array | None,
+) -> tuple[PromisedPayments, Flags]:
     owners, flows, today = payments.owners, payments.flows, payments.today
     before, ratios = owners.index_ratios, np.full(payments.count, np.nan)
     index = ReferenceIndex.of(closing) if closing else None
@@ -166,7 +172,7 @@ def _reindexed(
 
     foreseen = before * expected(np.array([day]))
     ratios = np.where(estimated, foreseen, ratios)
-    later = Payments(day, flows, owners._replace(index_ratios=ratios))
+    later = PromisedPayments(day, flows, owners._replace(index_ratios=ratios))
     later = later.with_fixings(index) if index else later
     # Where no history fixes a payment on the way, the surprise in prices came evenly.
     unknown = later.indexed & (flows.days <= day)
@@ -184,8 +190,8 @@ def _growth(opening: Market, since: int, start: Indices, end: Indices | int) -> 
 
 
 def _rolled(
-    later: Payments, opening: Market, since: int, due: Flags
-) -> tuple[Payments, list[Receipts], Flags]:
+    later: PromisedPayments, opening: Market, since: int, due: Flags
+) -> tuple[PromisedPayments, list[Receipts], Flags]:
     """Grow each swap's overnight balance, which pays its interest whenever the fixed leg pays.
 
     `due` marks the fixed payments that have been made since the day `since`. Returns the payments

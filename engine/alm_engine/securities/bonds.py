@@ -20,10 +20,10 @@ from alm_engine.securities.payments import (
     AT_LEAST_PAR,
     GILT_COUPON,
     LINKED,
-    Flows,
+    DatedAmounts,
     Owners,
-    Payments,
-    Quotes,
+    PromisedPayments,
+    SecurityQuotes,
 )
 from alm_engine.securities.reference_index import (
     ReferenceIndex,
@@ -55,13 +55,13 @@ class SettledBonds:
     `ex_dividend` has the coupons that go to the seller, though they have not yet been paid.
     """
 
-    flows: Flows
+    flows: DatedAmounts
     times: Array
     accrued: Array
     frequencies: Indices
     simple: Flags  # whether the yield is simple interest
     credit: Flags
-    ex_dividend: Flows
+    ex_dividend: DatedAmounts
 
     @cached_property
     def _counts(self) -> Indices:
@@ -119,10 +119,10 @@ def settle(batch: Batch, settlement: Indices, linked: Flags) -> SettledBonds:
     traits = LINKED * linked + GILT_COUPON * gilts
     paying = (amounts > 0) & ~gone
     principal = linked * (LINKED + AT_LEAST_PAR * rule("repays_par"))
-    interest = Flows.of(owners, coupons.days, amounts, traits[owners])
-    flows = Flows.by_owner(
+    interest = DatedAmounts.of(owners, coupons.days, amounts, traits[owners])
+    flows = DatedAmounts.by_owner(
         interest.take(paying),
-        Flows.of(everyone, dates.maturities, np.full(len(batch), 100.0), principal),
+        DatedAmounts.of(everyone, dates.maturities, np.full(len(batch), 100.0), principal),
     )
     left = _periods_left(dates, settlement)
     numbers = np.insert(coupons.numbers[paying], owners[paying].searchsorted(everyone + 1), 0)
@@ -170,7 +170,7 @@ def _periods_left(dates: CouponDates, settlement: Indices) -> Array:
     return np.where(usable, by_360, dates.periods_left(settlement))
 
 
-def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
+def resolve_bonds(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     """Turn fixed bonds, or linked ones, into payments, with the spreads that give their prices.
 
     The work is done for 100 of face, and scaled to each bond's face at the end. Whichever of a
@@ -181,8 +181,8 @@ def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
     bonds = settle(batch, np.full(count, batch.today), np.full(count, is_linked))
     stated = batch.numbers("spread_sensitive")
     sensitive = np.where(np.isnan(stated), bonds.credit, stated > 0)
-    owners = Owners.plain(count)._replace(spread_sensitive=sensitive)
-    hundred = Payments(batch.today, bonds.flows, owners)
+    owners = Owners.blank(count)._replace(spread_sensitive=sensitive)
+    hundred = PromisedPayments(batch.today, bonds.flows, owners)
     if is_linked:
         hundred = _with_index(batch, hundred)
     ratios = np.nan_to_num(hundred.owners.index_ratios, nan=1.0)
@@ -209,7 +209,7 @@ def resolve_bonds(batch: Batch) -> tuple[Payments, Quotes]:
         curve_prices = hundred.values(batch.market, spreads) / ratios
     dirty = np.where(np.isnan(dirty), curve_prices, dirty)
     yields = np.where(np.isnan(stated_yields), bonds.yields(dirty), stated_yields)
-    return coupons.added_to(hundred.scaled(faces / 100)), Quotes.of(
+    return coupons.added_to(hundred.scaled(faces / 100)), SecurityQuotes.of(
         count,
         values=values + coupons.receivable,
         spreads=spreads,
@@ -242,7 +242,7 @@ def warn_of_other_days(batch: Batch, priced: Flags) -> None:
     )
 
 
-def _with_index(batch: Batch, hundred: Payments) -> Payments:
+def _with_index(batch: Batch, hundred: PromisedPayments) -> PromisedPayments:
     """Give linked bonds their index ratios today, and fix the payments that are known."""
     require_inflation(batch.market, batch.securities[0].name)
     terms = zip(*map(batch.column, ("convention", "coupon", "maturity")), strict=True)

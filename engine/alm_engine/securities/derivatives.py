@@ -13,10 +13,10 @@ from alm_engine.securities.payments import (
     FLOATING,
     LINKED,
     ON_CURVE,
-    Flows,
+    DatedAmounts,
     Owners,
-    Payments,
-    Quotes,
+    PromisedPayments,
+    SecurityQuotes,
 )
 from alm_engine.securities.reference_index import (
     ReferenceIndex,
@@ -53,11 +53,13 @@ def _stated_rates(batch: Batch, starts: Indices) -> Array:
     return rates
 
 
-def _swap_quotes(stated: Array, rates: Array) -> Quotes:
-    return Quotes.of(len(rates), values=np.where(np.isnan(stated), 0, np.nan), fixed_rates=rates)
+def _swap_quotes(stated: Array, rates: Array) -> SecurityQuotes:
+    return SecurityQuotes.of(
+        len(rates), values=np.where(np.isnan(stated), 0, np.nan), fixed_rates=rates
+    )
 
 
-def resolve_swaps(batch: Batch) -> tuple[Payments, Quotes]:
+def resolve_swaps(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     """To receive fixed is to own a bond, and to owe an overnight loan of its face."""
     count = len(batch)
     (starts, maturities) = _term(batch)
@@ -69,22 +71,24 @@ def resolve_swaps(batch: Batch) -> tuple[Payments, Quotes]:
     dates = CouponDates(maturities, read_frequencies(batch), day_counts, on_bond_basis=True)
     today = np.full(count, batch.today)
     coupons = dates.coupons(today, starts, dates.next_after(starts), batch)
-    owners = Owners.plain(count)._replace(notionals=signs * sizes)
+    owners = Owners.blank(count)._replace(notionals=signs * sizes)
 
-    def worth(*legs: Flows) -> Array:
-        return Payments(batch.today, Flows.by_owner(*legs), owners).values(batch.market)
+    def worth(*legs: DatedAmounts) -> Array:
+        return PromisedPayments(batch.today, DatedAmounts.by_owner(*legs), owners).values(
+            batch.market
+        )
 
-    fixed = Flows.of(coupons.owners, coupons.days, coupons.years)
-    loan = Flows.of(everyone, np.maximum(starts, today), -np.ones(count), FLOATING)
-    repayment = Flows.of(everyone, maturities, np.ones(count))
+    fixed = DatedAmounts.of(coupons.owners, coupons.days, coupons.years)
+    loan = DatedAmounts.of(everyone, np.maximum(starts, today), -np.ones(count), FLOATING)
+    repayment = DatedAmounts.of(everyone, maturities, np.ones(count))
     rates = np.where(np.isnan(stated), -worth(loan, repayment) / worth(fixed), stated)
     balances = sizes + _floating_interest(batch, sizes, np.maximum(today - coupons.starts, 0))
-    flows = Flows.by_owner(
+    flows = DatedAmounts.by_owner(
         loan._replace(amounts=-balances),
         fixed._replace(amounts=fixed.amounts * (rates * sizes)[fixed.owners]),
         repayment._replace(amounts=sizes),
     )
-    return Payments(batch.today, flows, owners).scaled(signs), _swap_quotes(stated, rates)
+    return PromisedPayments(batch.today, flows, owners).scaled(signs), _swap_quotes(stated, rates)
 
 
 def _floating_interest(batch: Batch, notionals: Array, days_run: Indices) -> Array:
@@ -118,7 +122,7 @@ def _floating_interest(batch: Batch, notionals: Array, days_run: Indices) -> Arr
     return stated + interest
 
 
-def resolve_inflation_swaps(batch: Batch) -> tuple[Payments, Quotes]:
+def resolve_inflation_swaps(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     """To receive inflation is to own a linked strip, and to owe a fixed one."""
     require_inflation(batch.market, batch.securities[0].name)
     count = len(batch)
@@ -148,16 +152,22 @@ def resolve_inflation_swaps(batch: Batch) -> tuple[Payments, Quotes]:
     notionals = _SIGNS[batch.choices("side", InflationSwapSide)] * batch.numbers("notional")
     owners = Owners(ratios, bases, notionals, np.zeros(count, bool))
     everyone = np.arange(count)
-    linked = Payments(batch.today, Flows.of(everyone, maturities, np.ones(count), LINKED), owners)
+    linked = PromisedPayments(
+        batch.today, DatedAmounts.of(everyone, maturities, np.ones(count), LINKED), owners
+    )
     linked = linked.with_fixings(index)
     years = CouponDates(maturities, np.ones(count, np.intp), everyone * 0).periods_left(starts)
     par_rates = linked.price(batch.market).payments ** (1 / years) - 1
     rates = np.where(np.isnan(stated), par_rates, stated)
-    flows = Flows.by_owner(linked.flows, Flows.of(everyone, maturities, -((1 + rates) ** years)))
-    return Payments(batch.today, flows, owners).scaled(notionals), _swap_quotes(stated, rates)
+    flows = DatedAmounts.by_owner(
+        linked.flows, DatedAmounts.of(everyone, maturities, -((1 + rates) ** years))
+    )
+    return PromisedPayments(batch.today, flows, owners).scaled(notionals), _swap_quotes(
+        stated, rates
+    )
 
 
-def resolve_futures(batch: Batch) -> tuple[Payments, Quotes]:
+def resolve_futures(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     """A forward purchase of the deliverable bond, sized to move as the futures price does."""
     count = len(batch)
     deliveries = batch.future_days("delivery_date")
@@ -169,10 +179,10 @@ def resolve_futures(batch: Batch) -> tuple[Payments, Quotes]:
     warn_of_other_days(batch, ~np.isnan(stated))
     bonds = settle(replace(batch, part=("deliverable",)), deliveries, np.zeros(count, bool))
     notionals = batch.numbers("notional")
-    owners = Owners.plain(count)._replace(notionals=notionals)
-    delivered = Payments(batch.today, bonds.flows, owners)
-    invoice = Flows.of(np.arange(count), deliveries, np.ones(count), ON_CURVE)
-    discounts = Payments(batch.today, invoice, owners).values(batch.market)
+    owners = Owners.blank(count)._replace(notionals=notionals)
+    delivered = PromisedPayments(batch.today, bonds.flows, owners)
+    invoice = DatedAmounts.of(np.arange(count), deliveries, np.ones(count), ON_CURVE)
+    discounts = PromisedPayments(batch.today, invoice, owners).values(batch.market)
     on_curve = delivered.price(batch.market)
     fair = (delivered.totals(on_curve.present_values) / discounts - bonds.accrued) / factors
     require_per_hundred(batch, stated, fair, "price")
@@ -180,15 +190,19 @@ def resolve_futures(batch: Batch) -> tuple[Payments, Quotes]:
     sources = {"price": ~np.isnan(stated)}
     spreads = solve_spreads(batch, delivered, on_curve, values, sources)
     prices = np.where(np.isnan(stated), fair, stated)
-    flows = Flows.by_owner(invoice._replace(amounts=-prices * factors - bonds.accrued), bonds.flows)
+    flows = DatedAmounts.by_owner(
+        invoice._replace(amounts=-prices * factors - bonds.accrued), bonds.flows
+    )
     # A gain is paid at once, not at delivery, so it is not discounted.
-    payments = Payments(batch.today, flows, owners).scaled(notionals / 100 / factors / discounts)
-    return payments, Quotes.of(
+    payments = PromisedPayments(batch.today, flows, owners).scaled(
+        notionals / 100 / factors / discounts
+    )
+    return payments, SecurityQuotes.of(
         count, values=np.zeros(count), spreads=spreads, futures_prices=prices
     )
 
 
-def resolve_repos(batch: Batch) -> tuple[Payments, Quotes]:
+def resolve_repos(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     """The repayment, and the advance if that is yet to come."""
     count = len(batch)
     (starts, maturities) = _term(batch)
@@ -196,8 +210,8 @@ def resolve_repos(batch: Batch) -> tuple[Payments, Quotes]:
     borrowed = _SIGNS[batch.choices("side", RepoSide)] * batch.numbers("principal")
     repaid = borrowed * (1 + batch.numbers("rate") * (maturities - starts) / year)
     everyone = np.arange(count)
-    flows = Flows.by_owner(
-        Flows.of(everyone, starts, borrowed).take(starts > batch.today),
-        Flows.of(everyone, maturities, -repaid),
+    flows = DatedAmounts.by_owner(
+        DatedAmounts.of(everyone, starts, borrowed).take(starts > batch.today),
+        DatedAmounts.of(everyone, maturities, -repaid),
     )
-    return Payments(batch.today, flows, Owners.plain(count)), Quotes.of(count)
+    return PromisedPayments(batch.today, flows, Owners.blank(count)), SecurityQuotes.of(count)

@@ -7,7 +7,7 @@ import numpy as np
 from alm_engine.arrays import Array, Flags
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.coupons import gone_ex_dividend
-from alm_engine.securities.payments import GILT_COUPON, RECEIVABLE, Flows, Payments
+from alm_engine.securities.payments import GILT_COUPON, RECEIVABLE, DatedAmounts, PromisedPayments
 from alm_engine.securities.reference_index import ReferenceIndex
 from alm_engine.wording import money
 
@@ -21,13 +21,15 @@ class ExDividendCoupons:
     since that value is of a day before it went ex-dividend.
     """
 
-    flows: Flows
+    flows: DatedAmounts
     keeps_coupons: Flags  # whether the bond has `coupon_receivable`
     receivable: Array
     in_stated_values: Array
 
     @classmethod
-    def of(cls, batch: Batch, gone: Flows, bonds: Payments, faces: Array) -> "ExDividendCoupons":
+    def of(
+        cls, batch: Batch, gone: DatedAmounts, bonds: PromisedPayments, faces: Array
+    ) -> "ExDividendCoupons":
         """Count or warn of the coupons that have `gone`, which are per 100 of face."""
         keeps_coupons = np.array(batch.column("coupon_receivable"), bool)
         if not len(gone.days):
@@ -54,15 +56,17 @@ class ExDividendCoupons:
         flows = owed.flows.take(keeps_coupons[owners])
         return cls(flows, keeps_coupons, receivable, receivable * in_value)
 
-    def added_to(self, bonds: Payments) -> Payments:
+    def added_to(self, bonds: PromisedPayments) -> PromisedPayments:
         """The bonds' payments with these coupons, and with later ones kept in the same way."""
         if not self.keeps_coupons.any():
             return bonds
         flows = bonds.flows
         kept = flows.are(GILT_COUPON) & self.keeps_coupons[flows.owners]
         traits = np.where(kept, _as_receivable(flows).traits, flows.traits)
-        return replace(bonds, flows=Flows.by_owner(self.flows, flows._replace(traits=traits)))
+        return replace(
+            bonds, flows=DatedAmounts.by_owner(self.flows, flows._replace(traits=traits))
+        )
 
 
-def _as_receivable(coupons: Flows) -> Flows:
+def _as_receivable(coupons: DatedAmounts) -> DatedAmounts:
     return coupons._replace(traits=coupons.traits & ~GILT_COUPON | RECEIVABLE)

@@ -1,4 +1,4 @@
-"""The payments of many securities, end to end, and their price."""
+"""What the terms of many securities promise, end to end, before any market values it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ RECEIVABLE = 32  # a gilt's coupon that counts at its full amount from ex-divide
 _NEAR = 70  # days ahead within which a reference index can already be known
 
 
-class Flows(NamedTuple):
+class DatedAmounts(NamedTuple):
     """One entry for each payment. Linked `amounts` are real; `fixings` are the ratios known."""
 
     owners: Indices
@@ -40,19 +40,19 @@ class Flows(NamedTuple):
     @classmethod
     def of(
         cls, owners: Indices, days: Indices, amounts: Array, traits: Indices | int = 0
-    ) -> "Flows":
+    ) -> "DatedAmounts":
         size = len(owners)
         return cls(owners, days, amounts, np.full(size, traits, np.intp), np.full(size, np.nan))
 
     @classmethod
-    def by_owner(cls, *legs: "Flows") -> "Flows":
+    def by_owner(cls, *legs: "DatedAmounts") -> "DatedAmounts":
         """The legs together, each owner's payments in the order of the legs."""
         joined = cls(*map(np.concatenate, zip(*legs, strict=True)))
         return joined.take(joined.owners.argsort(kind="stable"))
 
-    def take(self, which: Indices | Flags) -> "Flows":
+    def take(self, which: Indices | Flags) -> "DatedAmounts":
         columns: list[Any] = [column[which] for column in self]
-        return Flows(*columns)
+        return DatedAmounts(*columns)
 
     def are(self, trait: int) -> Flags:
         flags: Flags = self.traits & trait != 0
@@ -68,7 +68,7 @@ class Owners(NamedTuple):
     spread_sensitive: Flags
 
     @classmethod
-    def plain(cls, count: int) -> "Owners":
+    def blank(cls, count: int) -> "Owners":
         blank = np.full(count, np.nan)
         return cls(blank, blank, blank, np.zeros(count, bool))
 
@@ -79,15 +79,15 @@ class Owners(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Payments:
+class PromisedPayments:
     """What securities have yet to pay on day `today`, each one's `flows` together."""
 
     today: int
-    flows: Flows
+    flows: DatedAmounts
     owners: Owners
 
     @classmethod
-    def joined(cls, parts: Sequence["Payments"]) -> "Payments":
+    def joined(cls, parts: Sequence["PromisedPayments"]) -> "PromisedPayments":
         if len(parts) == 1:
             return parts[0]
         offsets = np.cumsum([0, *(each.count for each in parts[:-1])])
@@ -98,7 +98,7 @@ class Payments:
         owners = [each.owners for each in parts]
         return cls(
             parts[0].today,
-            Flows(*map(np.concatenate, zip(*flows, strict=True))),
+            DatedAmounts(*map(np.concatenate, zip(*flows, strict=True))),
             Owners(*map(np.concatenate, zip(*owners, strict=True))),
         )
 
@@ -111,15 +111,15 @@ class Payments:
         """The sum for each security."""
         return np.bincount(self.flows.owners, by_payment, self.count).astype(np.float64)
 
-    def take(self, which: Flags) -> "Payments":
+    def take(self, which: Flags) -> "PromisedPayments":
         """Some of the payments, of the same owners."""
         return replace(self, flows=self.flows.take(which))
 
-    def scaled(self, units: Array) -> "Payments":
+    def scaled(self, units: Array) -> "PromisedPayments":
         amounts = self.flows.amounts * units[self.flows.owners]
         return replace(self, flows=self.flows._replace(amounts=amounts))
 
-    def with_fixings(self, index: ReferenceIndex) -> "Payments":
+    def with_fixings(self, index: ReferenceIndex) -> "PromisedPayments":
         """Fix each linked payment whose reference index is already published."""
         flows = self.flows
         near = flows.are(LINKED) & np.isnan(flows.fixings) & (flows.days <= self.today + _NEAR)
@@ -171,7 +171,7 @@ class Payments:
         return np.where(self.owners.spread_sensitive, values, others)
 
 
-class Quotes(NamedTuple):
+class SecurityQuotes(NamedTuple):
     """For each security, what is given or solved before its sensitivities are; else NaN."""
 
     values: Array  # where it is worth exactly that
@@ -185,6 +185,6 @@ class Quotes(NamedTuple):
     modified_durations: Array
 
     @classmethod
-    def of(cls, count: int, **known: Array) -> "Quotes":
+    def of(cls, count: int, **known: Array) -> "SecurityQuotes":
         blank = dict.fromkeys(cls._fields, np.full(count, np.nan))
         return cls(**blank | {"spreads": np.zeros(count)} | known)

@@ -7,7 +7,7 @@ from alm_engine.errors import NotConvergedError
 from alm_engine.liabilities.pricing import Pricing, discount_durations
 from alm_engine.rates.flat_rate import continuous_yields
 from alm_engine.securities.batch import Batch
-from alm_engine.securities.payments import Payments
+from alm_engine.securities.payments import PromisedPayments
 
 # The lowest spread, the highest for a government, and the highest for a company.
 _SANE = (-0.075, 0.25, 1.0)
@@ -18,7 +18,11 @@ _TOLERANCE = 1e-13
 
 
 def solve_spreads(
-    batch: Batch, payments: Payments, on_curve: Pricing, values: Array, sources: dict[str, Flags]
+    batch: Batch,
+    payments: PromisedPayments,
+    on_curve: Pricing,
+    values: Array,
+    sources: dict[str, Flags],
 ) -> Array:
     """The spread that gives each security its value; 0 where that is NaN.
 

@@ -24,11 +24,11 @@ from alm_engine.securities.derivatives import (
     resolve_repos,
     resolve_swaps,
 )
-from alm_engine.securities.payments import Payments, Quotes
+from alm_engine.securities.payments import PromisedPayments, SecurityQuotes
 from alm_engine.securities.reference_index import require_inflation
 from alm_engine.securities.terms import Security
 
-_RESOLVERS: dict[str, Callable[[Batch], tuple[Payments, Quotes]]] = {
+_RESOLVERS: dict[str, Callable[[Batch], tuple[PromisedPayments, SecurityQuotes]]] = {
     "fixed_bond": resolve_bonds,
     "linked_bond": resolve_bonds,
     "swap": resolve_swaps,
@@ -78,8 +78,8 @@ class ValuedSecurities:
     securities: Sequence[Security]
     places: Indices
     market: Market
-    payments: Payments
-    quotes: Quotes
+    payments: PromisedPayments
+    quotes: SecurityQuotes
     pricing: Pricing
     notices: tuple[Notice, ...]
 
@@ -176,7 +176,8 @@ class ValuedSecurities:
                 *("market", "valuation_date"),
             )
         aged = self.aged(day, market)
-        values = aged.payments.values(market, self.quotes.spreads if spreads is None else spreads)
+        spreads = self.quotes.spreads if spreads is None else spreads
+        values = aged.values_with_paid(market, spreads) - aged.paid
         return LaterValues(values, aged.paid, aged.payments.owners.index_ratios, aged.estimated)
 
 
@@ -204,8 +205,10 @@ def value_securities(
         batches.append(Batch(alike, places, list_name, market, today, counted))
         parts.append(_RESOLVERS[kind](batches[-1]))
         counted += len(parts[-1][0].flows.days)
-    payments = Payments.joined([payments for payments, _ in parts])
-    quotes = Quotes(*map(np.concatenate, zip(*(quotes for _, quotes in parts), strict=True)))
+    payments = PromisedPayments.joined([payments for payments, _ in parts])
+    quotes = SecurityQuotes(
+        *map(np.concatenate, zip(*(quotes for _, quotes in parts), strict=True))
+    )
     notices = [notice for batch in batches for notice in batch.notices]
     return ValuedSecurities(
         securities=[each for batch in batches for each in batch.securities],
@@ -218,7 +221,7 @@ def value_securities(
     )
 
 
-def _extrapolation(payments: Payments, spreads: Array, market: Market) -> list[Notice]:
+def _extrapolation(payments: PromisedPayments, spreads: Array, market: Market) -> list[Notice]:
     """Only indexed payments lie on the inflation curve, so they are priced apart."""
     curves = filter(None, (market.curve, market.inflation_source))
     if payments.schedule.times.max() <= min(curve.end for curve in curves):

@@ -18,7 +18,7 @@ from alm_engine.liabilities import price
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.rates.exposure import net_each, net_sum
 from alm_engine.rates.market import NO_SHIFT
-from alm_engine.securities.payments import AT_LEAST_PAR, Payments
+from alm_engine.securities.payments import AT_LEAST_PAR, PromisedPayments
 from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.streams import Driver, Stream
@@ -152,7 +152,7 @@ def _stream_change(stream: Stream, move: Move) -> float:
 class _FlooredPayments:
     """The redemptions of linked bonds that repay at least par, at their bonds' `spreads`."""
 
-    payments: Payments
+    payments: PromisedPayments
     market: Market
     spreads: Array
 
