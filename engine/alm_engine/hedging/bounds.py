@@ -27,7 +27,8 @@ def unit_limits(
 ) -> tuple[Array, Array]:
     """The least and the greatest units of each name. A bound's `min` overrides `long_only`."""
     places = {name: index for index, name in enumerate(names)}
-    lower, upper = np.full(len(names), 0.0 if long_only else -np.inf), np.full(len(names), np.inf)
+    lower = np.full(len(names), 0.0 if long_only else -np.inf)
+    upper = np.full(len(names), np.inf)
     for name, bound in bounds.items():
         require_known(name, places, "instrument", "bounds", name)
         place = places[name]
@@ -40,7 +41,8 @@ def unit_limits(
                 *("bounds", name, "max"),
             )
     if whole:
-        lower, upper = rounded_up(lower), rounded_down(upper)
+        lower = rounded_up(lower)
+        upper = rounded_down(upper)
         if (empty := lower > upper).any():
             raise InputError(
                 "No whole number of lots lies between these bounds. Widen them.",

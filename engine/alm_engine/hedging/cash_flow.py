@@ -7,23 +7,24 @@ from types import MappingProxyType
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices
+from alm_engine.arrays import Array
 from alm_engine.errors import InfeasibleError, InputError
 from alm_engine.frames import accepts_pandas
 from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.hedging.dedicated_lots import cheapest_lots
-from alm_engine.hedging.dedication import Account, Flows
+from alm_engine.hedging.dedication import Account, DuePayments
 from alm_engine.hedging.due_days import DueDays
 from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, value_liability
 from alm_engine.liabilities.pricing import measure
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates import Exposure, Market
-from alm_engine.rates.calendar import Clock
+from alm_engine.rates import BASIS_POINT, Exposure, Market, Shift, Shock
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.tenors import SAME_TIME
 from alm_engine.securities.terms import Bond
 from alm_engine.surplus import Assets, CashFlowHolding, value_holdings
+from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.repricing import Repricer
 from alm_engine.wording import listed, money
 
 _PLAUSIBLE_PRICE = 1.5  # times the value on the market, or over it
@@ -105,7 +106,8 @@ def cash_flow_hedge(
     valuation = value_liability(liability, market)
     days = DueDays(market.valuation_date, any(t.dates is not None for t in liability.tranches))
     benefits = [days.retimed(each) for each in valuation.pricings]
-    owed = Flows.of(benefits, math.inf if horizon is None else days.after(horizon))
+    owed = DuePayments.of(benefits, range(len(benefits)))
+    owed = owed.up_to(math.inf if horizon is None else days.after(horizon))
     if owed.amounts.max(initial=0) <= 0:
         raise InputError(
             "No benefit falls due in this time. Give positive amounts, and a horizon past one.",
@@ -114,10 +116,9 @@ def cash_flow_hedge(
     account = Account(np.unique(owed.times), 1 + reinvestment_rate)
     end = float(account.dates[-1])
     assets = value_holdings([bond.holding for bond in bonds], market, "bonds")
-    pricings, owners = _bond_payments(assets, days)
     prices, notices = _prices(bonds, assets)
     # Cash put up at the start is one more bond, which costs 1 and pays it at once.
-    offered = Flows.of(pricings, end, owners).with_cash(len(bonds))
+    offered = _bond_payments(assets, days).up_to(end).with_cash(len(bonds))
     limits = np.vstack((_limits(bonds, bounds, whole_lots), (0, max_initial_cash)))
     most = account.cash_left(offered.scaled(limits[:, 1]), owed)
     if most.min() < 0:
@@ -128,10 +129,11 @@ def cash_flow_hedge(
         units, gap = cheapest_lots(account, offered, owed, np.append(prices, 1.0), limits, units)
         notices += _gap_notices(gap, float(units[:-1] @ prices + units[-1]))
 
-    received, matched = offered.scaled(units), _up_to(benefits, market.for_liability, end)
+    received = offered.scaled(units)
+    matched = _exposure_up_to(benefits, market.for_liability, end)
     coverage = _coverage(received, owed, account, float(units[-1]), days)
     notices += [*valuation.notices, *_span_notices(liability), *_held_notices(assets, units)]
-    notices += _match_notices(received, end, matched, _up_to(pricings, market, end, units[owners]))
+    notices += _match_notices(received, end, matched, _ie01_up_to(assets, units, market, days, end))
     if np.isnan(coverage.coverage_ratios).any():
         notices.append(undefined("A year's coverage ratio", "it has no benefits to pay"))
     purchases = [
@@ -144,22 +146,30 @@ def cash_flow_hedge(
     )
 
 
-def _bond_payments(assets: Assets, days: DueDays) -> tuple[list[Pricing], Indices]:
-    """The bonds' pricings, and which bond makes each of their payments, end to end."""
-    given = [(place, each.pricing) for place, each in enumerate(assets.holdings) if each.pricing]
-    pricings = [pricing for _, pricing in given]
-    owners = [np.full(len(pricing.payments), place) for place, pricing in given]
-    if (book := assets.securities) and days.today:
-        dated = replace(book.pricing.schedule, clock=Clock(days.today, None))
-        pricings.append(replace(book.pricing, schedule=dated))
-        owners.append(book.places[book.payments.flows.owners])
-    return list(map(days.retimed, pricings)), np.concatenate(owners)
+def _bond_payments(assets: Assets, days: DueDays) -> DuePayments:
+    """What one unit of each bond pays, on the benefits' scale of time."""
+    pricings = _stream_pricings(assets, days)
+    parts = [DuePayments.of(list(pricings.values()), list(pricings))]
+    if assets.securities:
+        by_terms = ValuedPayments.of_securities(assets.securities)
+        parts.append(DuePayments(days.of_days(by_terms.times), by_terms.amounts, by_terms.owners))
+    return DuePayments.joined(parts)
+
+
+def _stream_pricings(assets: Assets, days: DueDays) -> dict[int, Pricing]:
+    """The pricing of each bond that is given by its payments, by its place."""
+    valued = enumerate(assets.holdings)
+    return {place: days.retimed(each.pricing) for place, each in valued if each.pricing}
 
 
 def _prices(bonds: Sequence[OfferedBond], assets: Assets) -> tuple[Array, list[Notice]]:
-    prices, notices = [], list[Notice]()
+    """What one unit of each bond costs, in money, with a warning if one is far from its value."""
+    prices = []
+    notices: list[Notice] = []
     for index, (bond, valued) in enumerate(zip(bonds, assets.holdings, strict=True)):
-        name, value, pricing = bond.holding.name, valued.exposure.value, valued.pricing
+        name = bond.holding.name
+        value = valued.exposure.value
+        pricing = valued.pricing
         if value <= 0 or (pricing and pricing.payments.min() < 0):
             raise InputError(
                 f"{name!r} must pay something after the valuation date, and no negative amount. "
@@ -206,7 +216,8 @@ def _uncovered(
     # A schedule holds the last of its tranche's payments, in order of time.
     stated = tranche.times if tranche.dates is None else [day.toordinal() for day in tranche.dates]
     order = np.arange(len(tranche.amounts)) if stated is None else np.argsort(stated, kind="stable")
-    times, at = pricings[index].undivided.times, due[index].argmax()
+    times = pricings[index].undivided.times
+    at = due[index].argmax()
     at = at if len(times) == len(due[index]) else np.abs(times - time).argmin()
     place = int(order[at - len(times)])
     needed = initial_cash - (most_cash / account.growth**account.dates).min()
@@ -219,11 +230,12 @@ def _uncovered(
 
 
 def _coverage(
-    received: Flows, owed: Flows, account: Account, initial_cash: float, days: DueDays
+    received: DuePayments, owed: DuePayments, account: Account, initial_cash: float, days: DueDays
 ) -> Coverage:
     years = np.arange(1.0, days.year(account.dates[-1]) + 1)
     ends = np.array([*map(days.after, years[:-1]), account.dates[-1]])
-    paid, came_in = Account(ends).arrivals(owed), Account(ends).arrivals(received)
+    paid = Account(ends).arrivals(owed)
+    came_in = Account(ends).arrivals(received)
     closing = replace(account, dates=ends).cash_left(received, owed)
     opening = np.append(0.0, closing[:-1])
     interest = np.array(
@@ -234,17 +246,29 @@ def _coverage(
     return Coverage(years, paid, came_in, interest, closing, ratios)
 
 
-def _up_to(
-    pricings: Sequence[Pricing], market: Market, end: float, units: Array | None = None
-) -> Exposure:
-    """The exposure of the payments that fall by `end`. `units` has a figure for each payment."""
-    parts, first = [], 0
+def _exposure_up_to(pricings: Sequence[Pricing], market: Market, end: float) -> Exposure:
+    """The value and sensitivities of the payments that fall within `end` years."""
+    parts = []
     for each in pricings:
-        own = slice(first, first := first + len(each.payments))
-        counted = (each.schedule.times <= end + SAME_TIME) * (1 if units is None else units[own])
-        part = replace(each, present_values=each.present_values * counted)
-        parts.append(measure(part, market, spread_sensitive=False))
+        counted = each.present_values * (each.schedule.times <= end + SAME_TIME)
+        parts.append(measure(replace(each, present_values=counted), market, spread_sensitive=False))
     return Exposure.total(parts)
+
+
+def _ie01_up_to(assets: Assets, units: Array, market: Market, days: DueDays, end: float) -> float:
+    """The ie01 of what so many `units` of each bond pay within `end` years, in money."""
+    ie01 = sum(
+        float(units[place]) * _exposure_up_to([pricing], market, end).ie01
+        for place, pricing in _stream_pricings(assets, days).items()
+        if units[place]
+    )
+    if assets.securities:
+        by_terms = ValuedPayments.of_securities(assets.securities)
+        due = by_terms.take(days.of_days(by_terms.times) <= end + SAME_TIME)
+        shocks = [Shock(real=Shift.parallel(move)) for move in (-BASIS_POINT, BASIS_POINT)]
+        rise, fall = Repricer(market, len(units), due).changes(shocks) @ units
+        ie01 += float(rise - fall) / 2
+    return ie01
 
 
 def _gap_notices(gap: float, cost: float) -> list[Notice]:
@@ -274,12 +298,14 @@ def _held_notices(assets: Assets, units: Array) -> list[Notice]:
     return notices + list(assets.securities.notices if assets.securities else ())
 
 
-def _match_notices(received: Flows, end: float, matched: Exposure, held: Exposure) -> list[Notice]:
+def _match_notices(
+    received: DuePayments, end: float, matched: Exposure, held_ie01: float
+) -> list[Notice]:
     notices = []
-    if abs(held.ie01 - matched.ie01) > _MATCHED_INFLATION * abs(matched.pv01):
+    if abs(held_ie01 - matched.ie01) > _MATCHED_INFLATION * abs(matched.pv01):
         message = (
             "The match holds only if inflation follows the market's curve: up to the horizon, the "
-            f"bonds have an ie01 of {money(held.ie01, 4)} and the benefits one of "
+            f"bonds have an ie01 of {money(held_ie01, 4)} and the benefits one of "
             f"{money(matched.ie01, 4)}."
         )
         notices.append(Notice("inflation-not-matched", message))

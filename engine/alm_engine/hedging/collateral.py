@@ -21,7 +21,6 @@ from alm_engine.hedging.headroom import (
 from alm_engine.hedging.headroom_path import HeadroomPath
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Market, Shock
-from alm_engine.securities.terms import BondTerms
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock, value_holdings
 from alm_engine.surplus.holdings import Valued, require_one_currency
 from alm_engine.wording import listed, money
@@ -132,7 +131,7 @@ def collateral_adequacy(
     hedging = value_holdings(hedge, market, "hedge")
     require_one_currency(collateral, market, "collateral", hedge)
     posted = value_holdings(collateral, market, "collateral")
-    book = Book([*Book.held(hedging, market).lines, *Book.held(posted, market).lines])
+    book = Book([*Book.held(hedging, market).lines, *Book.held(posted, market).lines], market)
     margined = np.arange(len(book.lines)) < len(hedge)
     weights = np.append(np.ones(len(hedge)), _accepted(posted, haircuts))
     pool = Pool(book, weights, margined, settled=book.values * margined)
@@ -156,7 +155,7 @@ def _counted_twice_notices(pool: Pool, hedge: Assets, collateral: Assets) -> lis
         cause = "may be what the repo in hedge is borrowed against, since hedge has no bonds"
     if not suspects.any():
         return []
-    names = [collateral.holdings[place].holding.name for place in np.flatnonzero(suspects)]
+    names = [collateral.holdings[place].holding.name for place in np.flatnonzero(suspects).tolist()]
     kept = np.append(np.ones(len(hedge.holdings)), ~suspects)
     without = _path(replace(pool, weights=pool.weights * kept), parallel_shock)
     message = (
@@ -168,7 +167,7 @@ def _counted_twice_notices(pool: Pool, hedge: Assets, collateral: Assets) -> lis
 
 
 def _is_repo_debt(valued: Valued) -> bool:
-    return getattr(valued.holding, "type", "") == "repo" and valued.exposure.value < 0
+    return valued.holding.is_repo and valued.exposure.value < 0
 
 
 def _marks(valued: Valued) -> list[object]:
@@ -176,8 +175,8 @@ def _marks(valued: Valued) -> list[object]:
     holding = valued.holding
     if not holding.is_bond:
         return []
-    if isinstance(holding, BondTerms):
-        return [holding.name, (type(holding), holding.coupon, holding.maturity)]
+    if holding.is_security:
+        return [holding.name, (holding.type, getattr(holding, "coupon", None), holding.ends_on)]
     durations = (valued.exposure.duration, valued.exposure.inflation_duration)
     return [holding.name, tuple(round(each or 0.0, 9) for each in durations)]
 
@@ -249,7 +248,7 @@ def _calls(
     pool: Pool, rising: HeadroomPath, rises: Sequence[float], buffer: float
 ) -> list[CollateralCall]:
     """The position after each rise, with the top-up that withstands a further `buffer`."""
-    margined_today = pool.after([Shock()])[0, pool.margined].sum()
+    margined_today = pool.today[pool.margined].sum()
     calls = []
     for rise in rises:
         (parts,) = pool.after([parallel_shock(rise)])

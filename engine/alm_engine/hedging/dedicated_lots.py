@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm_engine.arrays import Array, Flags
-from alm_engine.hedging.dedication import Account, Flows
+from alm_engine.hedging.dedication import Account, DuePayments
 from alm_engine.hedging.lots import rounded_down, rounded_up
 
 _CLOSE_ENOUGH = 1e-5  # of the cost: rounding that comes this close is not searched further
@@ -30,7 +30,12 @@ class WholeLots(NamedTuple):
 
 
 def cheapest_lots(
-    account: Account, offered: Flows, owed: Flows, prices: Array, limits: Array, fractional: Array
+    account: Account,
+    offered: DuePayments,
+    owed: DuePayments,
+    prices: Array,
+    limits: Array,
+    fractional: Array,
 ) -> WholeLots:
     """The cheapest whole units that never leave the account short. The last stream is cash.
 
@@ -62,7 +67,9 @@ class _Cover(NamedTuple):
     rounding: Array
 
     @classmethod
-    def of(cls, account: Account, offered: Flows, owed: Flows, streams: int) -> "_Cover":
+    def of(
+        cls, account: Account, offered: DuePayments, owed: DuePayments, streams: int
+    ) -> "_Cover":
         growths = account.growth**account.dates
         dates, amounts = account.booked(offered)
         pays = np.zeros((len(growths), streams))
@@ -122,7 +129,7 @@ class _Cover(NamedTuple):
         pays = (self.pays * steps / money_unit)[:, tried]
         result = milp(
             (prices * steps / money_unit)[tried],
-            integrality=is_bond[tried],
+            integrality=is_bond[tried].astype(np.intp),
             bounds=Bounds(least, most),
             constraints=LinearConstraint(pays, (self.needs - self.pays @ base) / money_unit),
             options={

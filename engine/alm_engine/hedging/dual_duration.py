@@ -103,11 +103,11 @@ class _Need:
                 f"The targets need a short position in {kind} bonds, of {money(excess)} in value × "
                 "duration. Cut the holdings that supply it, change the targets, or use a swap."
             )
-        advice = f"Move or borrow {money(self.minimum_budget - self.budget)} more into bonds"
+        remedy = f"Move or borrow {money(self.minimum_budget - self.budget)} more into bonds"
         if self.budget > 0:
             needed = (self.nominal + self.linked) / self.budget
-            advice += f", or raise max_duration to {needed:.6g} with swaps or leverage"
-        return f"No nominal bond duration is feasible. {advice}."
+            remedy += f", or raise max_duration to {needed:.6g} with swaps or leverage"
+        return f"No nominal bond duration is feasible. {remedy}."
 
 
 @accepts_pandas
@@ -133,7 +133,8 @@ def dual_duration_hedge(
             )
     valuation = value_positive_liability(liability, market)
     assets = value_holdings(holdings, market)
-    owed, held = valuation.exposure, assets.total
+    owed = valuation.exposure
+    held = assets.total
     inflation = [
         owed.dollar_inflation_duration,
         owed.value * targets.inflation_duration,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from alm_engine.arrays import Array
 from alm_engine.liabilities import Pricing
 from alm_engine.rates.calendar import Clock
 from alm_engine.rates.tenors import year_of
@@ -22,7 +23,8 @@ class DueDays:
 
     def retimed(self, pricing: Pricing) -> Pricing:
         """The same payments and values, at the times of their days."""
-        schedule, own = pricing.schedule, pricing.schedule.clock
+        schedule = pricing.schedule
+        own = schedule.clock
         if own is None:
             return pricing
         today = self.today or own.origin
@@ -30,6 +32,12 @@ class DueDays:
         days = replace(own, months=own.months and 1).days(schedule.times + own.time(today))
         times = np.maximum(self._scale(today).times(days), 0)
         return replace(pricing, schedule=replace(schedule, times=times))
+
+    def of_days(self, times: Array) -> Array:
+        """Times that are a count of days over 365, as a security's are, on this scale."""
+        if self.today is None:
+            return times
+        return np.maximum(self._scale(self.today).times(Clock(self.today, None).days(times)), 0)
 
     def after(self, years: float) -> float:
         """The time that lies so many calendar years ahead."""

@@ -50,7 +50,7 @@ def eligible_holdings(assets: Assets, sleeves: Collection[str] | None = None) ->
     posted = np.array(list(map(can_be_posted, valued)), bool)
     if sleeves is None:
         return Eligibility(posted, tuple(_left_out_notices(assets, posted)))
-    backed = {valued[place].holding.sleeve_name for place in np.flatnonzero(posted)}
+    backed = {valued[place].holding.sleeve_name for place in np.flatnonzero(posted).tolist()}
     unbacked = [each for each in debts if each.holding.sleeve_name not in backed]
     return Eligibility(posted, tuple(_unbacked_notices(unbacked)))
 

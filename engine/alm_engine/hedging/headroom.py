@@ -19,7 +19,6 @@ from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock
-from alm_engine.surplus.holdings import sleeve_of
 from alm_engine.surplus.revaluation import Line
 from alm_engine.wording import listed
 
@@ -102,7 +101,7 @@ class CollateralPolicy:
 
 def counts_in_full(holding: Holding) -> bool:
     """Cash, derivatives and repo count at their signed value, whatever their sleeve."""
-    return holding.is_overlay or getattr(holding, "type", "") in ("cash", "repo")
+    return holding.is_cash or holding.is_derivative or holding.is_repo
 
 
 def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
@@ -112,7 +111,7 @@ def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
         holding = valued.holding
         if counts_in_full(holding):
             weights[place] = 1.0
-        elif (haircut := eligible.get(sleeve_of(holding))) is not None:
+        elif (haircut := eligible.get(holding.sleeve_name)) is not None:
             # A short position is a debt, which no haircut makes smaller.
             weights[place] = 1.0 if valued.exposure.value < 0 else 1 - haircut
     return weights
@@ -151,14 +150,23 @@ class Pool:
     @classmethod
     def of_fund(cls, assets: Assets, market: Market | None, weights: Array) -> "Pool":
         """The holdings of a whole fund whose `weights` are not 0, in their order."""
-        counted = [assets.holdings[place] for place in np.flatnonzero(weights)]
-        book = Book([Line.held(each, market) for each in counted])
+        counted = [assets.holdings[place] for place in np.flatnonzero(weights).tolist()]
+        book = Book([Line.held(each) for each in counted], market)
         in_full = np.array([counts_in_full(each.holding) for each in counted], bool)
         return cls(book, weights[weights != 0], in_full | (book.values < 0), np.zeros(len(counted)))
 
+    @property
+    def today(self) -> Array:
+        """What each holding adds to headroom now, in money."""
+        return (self.book.values - self.settled) * self.weights
+
     def after(self, shocks: Sequence[Shock]) -> Array:
         """What each holding adds to headroom after each shock, with shape (shocks, holdings)."""
-        changes = np.array([self.book.changes(shock) for shock in shocks])
+        try:
+            changes = self.book.reprice(shocks)
+        except InputError as error:
+            error.path = error.path[1:]  # the shocks are the test's own, and no part of a request
+            raise
         values = self.book.values - self.settled + changes
         return np.where(self.margined, values, np.maximum(values, 0)) * self.weights
 
@@ -172,7 +180,7 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
     """
     weights = headroom_weights(assets, policy.eligible)
     pool = Pool.of_fund(assets, market, weights)
-    (today,) = pool.after([Shock()])
+    today = pool.today
     rows = [today]
     for name, buffer in policy.buffers.items():
         pieces = int(np.ceil(buffer / _PIECE - _HAIR))

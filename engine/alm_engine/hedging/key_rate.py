@@ -129,7 +129,8 @@ def key_rate_hedge(
     Tenors are in years. The trades are paid for with cash, which leaves the funded ratio as it is.
     """
     given = None if key_rate_tenors is USUAL_TENORS else key_rate_tenors
-    position, shocks = plan.position, KeyRateShocks.of(key_rate_basis, given, plan.market)
+    position = plan.position
+    shocks = KeyRateShocks.of(key_rate_basis, given, plan.market)
     tenors = shocks.tenors
     require_one_currency(instruments, plan.market, "instruments", plan.holdings)
     offered = value_holdings(instruments, plan.market, "instruments")
@@ -148,7 +149,8 @@ def key_rate_hedge(
         Trade(instrument.name, count, each.value + 0.0, each.pv01 + 0.0, each.ie01)
         for instrument, count, each in zip(instruments, units.tolist(), bought, strict=True)
     ]
-    cost, after = sum(trade.cost for trade in trades), before + np.tensordot(units, per_unit, 1)
+    cost = sum(trade.cost for trade in trades)
+    after = before + np.tensordot(units, per_unit, 1)
     ratios = HedgeRatios.of(
         Exposure.total([position.hedging, *bought]), position.liability.exposure
     )
@@ -176,10 +178,12 @@ def key_rate_hedge(
 
 
 def _ladders(key_rates: Sequence[KeyRates]) -> Array:
+    """Each one's pv01 and ie01 by tenor, in money, with shape (exposures, 2, tenors)."""
     return np.array([(each.pv01, each.ie01) for each in key_rates])
 
 
 def _unit_ladders(instruments: Assets, shocks: KeyRateShocks) -> Array:
+    """The ladders of one unit of each instrument. One that cannot hedge is refused."""
     ladders = _ladders(shocks.on_assets([each.exposure for each in instruments.holdings]))
     for index, each in enumerate(instruments.holdings):
         if not ladders[index].any():
@@ -248,7 +252,9 @@ def _miss_notices(miss: float, cost: float, limits: TradingLimits) -> list[Notic
 
 def _fund_notices(plan: Plan, cost: float) -> list[Notice]:
     notices = []
-    cash = sum(line.exposure.value for line in plan.held.lines if line.type == "cash")
+    cash = sum(
+        each.exposure.value for each in plan.position.assets.holdings if each.holding.is_cash
+    )
     if cost > max(cash, 0) * (1 + 1e-9):
         message = (
             f"The trades cost {money(cost)} and the fund holds {money(cash)} in cash, so the "

@@ -29,11 +29,14 @@ def nearest_lots(
         lots = np.where(prices > 0, rounded_down(units), rounded_up(units))
     # A step buys or sells one lot, or does nothing; a move is two steps.
     steps = np.vstack((np.eye(len(lots)), -np.eye(len(lots)), np.zeros(len(lots))))
-    effects, costs = steps @ per_unit, steps @ prices
-    overlaps, pair_costs = effects @ effects.T, np.add.outer(costs, costs)
+    effects = steps @ per_unit
+    overlaps = effects @ effects.T
+    pair_costs = np.add.outer(steps @ prices, steps @ prices)
+    fewest, most = limits
     for _ in range(_MOVES * len(lots)):
+        # How the squared miss would change with each step alone, and then with each pair of steps.
         alone = overlaps.diagonal() + 2 * effects @ (lots @ per_unit - wanted)
-        alone[:-1][np.append(lots >= limits[1], lots <= limits[0])] = np.inf
+        alone[:-1][np.append(lots >= most, lots <= fewest)] = np.inf
         changes = np.add.outer(alone, alone) + 2 * overlaps
         np.fill_diagonal(changes, np.inf)
         changes[pair_costs > max(budget - lots @ prices, 0)] = np.inf

@@ -8,14 +8,14 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from alm_engine import surplus
+from alm_engine import EngineError, located, surplus
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Route
 from alm_service.report.parts import ReportRequest
 from alm_service.report.plan_file import PlanFile
 from alm_service.report.style import Style
-from alm_service.report.words import plain
+from alm_service.report.words import reworded
 from alm_service.schemas.holdings.holdings import engine_holdings
 from alm_service.schemas.markets.market import engine_market
 
@@ -50,12 +50,12 @@ class Answers:
             try:
                 self._known[key] = self._find_route(route).evaluate(request)
             except ProblemError as error:
-                faults = [(self._in_file(path, own), plain(text)) for path, text in error.faults]
+                faults = [(self._in_file(path, own), reworded(text)) for path, text in error.faults]
                 raise ProblemError.from_faults(error.kind, faults or [((), error.detail)]) from None
         result = self._known[key]
         for each in result.warnings:
             if each.code != "undefined":  # of fields, most of which a report does not show
-                self.warn(each.code, plain(each.message))
+                self.warn(each.code, reworded(each.message))
         return result
 
     def warn(self, code: str, message: str) -> None:
@@ -79,10 +79,12 @@ class Answers:
     @cached_property
     def assets(self) -> surplus.Assets:
         """The holdings as the engine values them, for what no route answers about each."""
-        with self.quietly():
-            self.valued_holdings()  # any refusal then points into the file
-        market = engine_market(self.plan.market)
-        return surplus.value_holdings(engine_holdings(self.plan.holdings), market)
+        try:
+            with located("plan"):
+                market = engine_market(self.plan.market)
+                return surplus.value_holdings(engine_holdings(self.plan.holdings), market)
+        except EngineError as error:
+            raise ProblemError.from_engine(error) from None
 
     def _in_file(self, path: Path, own: dict[str, Any]) -> Path:
         """Where in the plan's file the cause of a route's refusal lies."""

@@ -13,7 +13,7 @@ from alm_service.report.parts import ReportSection
 from alm_service.report.plan_file import PlanFile
 from alm_service.report.style import Style
 from alm_service.report.svg import Drawing
-from alm_service.report.words import plain
+from alm_service.report.words import reworded
 
 _FINDINGS = ("hedge", "collateral", "risk", "scenarios", "frontier", "projection")
 
@@ -33,9 +33,9 @@ class Report:
         return hashlib.sha256(inputs.encode()).hexdigest()[:12]
 
     @property
-    def doubts(self) -> list[ResultWarning]:
+    def input_warnings(self) -> list[ResultWarning]:
         """The warnings about the file's own fields, which belong to no section."""
-        return as_warnings(Notice(each.code, plain(each.message)) for each in self.file.notices)
+        return as_warnings(Notice(each.code, reworded(each.message)) for each in self.file.notices)
 
     def html(self) -> bytes:
         import jinja2  # only this needs it
@@ -74,7 +74,7 @@ class Report:
             for section in self.sections
             for figure in section.figures
         ]
-        warned = [("Inputs", self.doubts), *((x.title, x.warnings) for x in self.sections)]
+        warned = [("Inputs", self.input_warnings), *((x.title, x.warnings) for x in self.sections)]
         warnings = [(title, each.code, each.message) for title, own in warned for each in own]
         notes = [(each.title, each.note) for each in self.sections if each.note]
         tables = [

@@ -10,7 +10,7 @@ from alm_engine.hedging.headroom import counts_in_full
 from alm_service.core.problems import ProblemError
 from alm_service.report.answers import Answers
 from alm_service.report.plan_file import ReportSettings
-from alm_service.report.words import plain
+from alm_service.report.words import reworded
 from alm_service.schemas.holdings.holdings import Holding
 from alm_service.schemas.holdings.trades import free_name
 
@@ -37,7 +37,7 @@ class Posting:
         except InputError as error:
             raise ProblemError.from_engine(error) from None
         for notice in found.notices:
-            answers.warn(notice.code, plain(notice.message))
+            answers.warn(notice.code, reworded(notice.message))
 
         holdings = [each.holding for each in assets.holdings]
         eligible: dict[str, float] = {}

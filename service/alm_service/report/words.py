@@ -28,11 +28,11 @@ PATTERN = (
 )
 
 
-def plain(message: str) -> str:
-    def reworded(match: re.Match[str]) -> str:
+def reworded(message: str) -> str:
+    def replacement(match: re.Match[str]) -> str:
         return match[1] or GLOSSARY.get(match[2], match[2].replace("_", " "))
 
-    text = re.sub(PATTERN, reworded, message)
+    text = re.sub(PATTERN, replacement, message)
     return text[:1].upper() + text[1:]
 
 

@@ -1,7 +1,7 @@
 // Put each problem beside the field that it points at. A field has its pointer in `data-pointer`.
 
 import { element } from "./dom.js";
-import { plain } from "./words.js";
+import { reworded } from "./words.js";
 
 let count = 0;
 
@@ -53,7 +53,7 @@ export function placeProblem(form, { errors, detail }) {
       .split("/")
       .slice(1);
     const isNamed = rest.length === 0 || !/^This\b/.test(detail);
-    const message = plain(isNamed ? detail : `${rest.join(", ")}: ${detail}`);
+    const message = reworded(isNamed ? detail : `${rest.join(", ")}: ${detail}`);
     return field ? markField(field, message) : { message };
   });
 }

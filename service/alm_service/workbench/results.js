@@ -6,7 +6,7 @@ import { opening } from "./opening.js";
 import { Panel } from "./panel.js";
 import { checkFields, clearProblems, placeProblem } from "./problems.js";
 import { file } from "./store.js";
-import { plain } from "./words.js";
+import { reworded } from "./words.js";
 
 export const REPORT = "reports/plan";
 const TYPING_PAUSE_MS = 350;
@@ -63,7 +63,7 @@ async function recalculate({ signal }) {
       } = await calculate(call, signal);
       if (section.problem) throw new ProblemError(section.problem, call);
       const fresh = warnings
-        .map(({ message }) => plain(message))
+        .map(({ message }) => reworded(message))
         .filter((each) => !shown.has(each));
       await panel.show(section, fresh, callsOf(section, saved), signal);
       for (const message of fresh) shown.add(message);

@@ -7,7 +7,7 @@ import pytest
 
 from alm_service.examples import plans
 from alm_service.examples.workbench import plan_file
-from alm_service.report.words import plain
+from alm_service.report.words import reworded
 from tests.pension_plans import SAVED
 
 ROUTE = "reports/plan"
@@ -246,7 +246,7 @@ def test_messages_have_no_field_names(api, saved):
 
 def test_a_users_name_in_a_message_stays_as_it_is():
     message = "The curve's end: give spread_duration for 'my_fund', or raise max_duration."
-    assert plain(message) == (
+    assert reworded(message) == (
         "The curve's end: give spread duration for 'my_fund', or raise the longest duration that "
         "can be bought."
     )

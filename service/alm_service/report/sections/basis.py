@@ -7,7 +7,7 @@ from alm_service.report.answers import Answers
 from alm_service.report.parts import ReportSection, ReportTable
 from alm_service.report.plan_file import PlanSource
 from alm_service.report.style import Kind, Style, number, percent, points
-from alm_service.report.words import label, plain
+from alm_service.report.words import label, reworded
 
 CURVES = {
     "curve": "Market curve",
@@ -105,7 +105,7 @@ def sources(answers: Answers) -> ReportSection:
     ]
     for part, source in given.items():
         for message in source.warnings:
-            answers.warn("source-warning", f"{part_name(part)}: {plain(message)}")
+            answers.warn("source-warning", f"{part_name(part)}: {reworded(message)}")
     tables = [style.table("Sources", dict.fromkeys(("Input", "From", "Contents"), "text"), rows)]
     if read:
         columns: dict[str, Kind] = dict.fromkeys(("Input", "Topic", "Read as"), "text")

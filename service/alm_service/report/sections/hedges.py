@@ -10,8 +10,6 @@ from alm_service.report.sections.position import by_term, hedged_shares
 from alm_service.report.style import CURRENT, HEDGED, LIABILITY, Kind, number, percent
 from alm_service.schemas.holdings.trades import free_name
 
-DERIVATIVES = ("swap", "inflation_swap", "bond_future", "overlay")
-_BONDS = ("bond", "inflation_linked", "fixed_bond", "linked_bond", "cash_flows")
 _SIDES = {
     "swap": ("rate", "Receive fixed", "Pay fixed"),
     "inflation_swap": ("inflation", "Receive inflation", "Pay inflation"),
@@ -27,7 +25,7 @@ def _swaps(answers: Answers) -> list[dict[str, Any]]:
     if (today := market.valuation_date) is None:
         raise refusal("Swaps need a valuation date. Give one.", "plan", "market", "valuation_date")
     day = today.replace(day=28) if (today.month, today.day) == (2, 29) else today
-    taken = {each.sleeve or each.asset_class or each.name for each in answers.plan.holdings}
+    taken = answers.assets.sleeves
     sides = {"swap": "receive_fixed"}
     if market.inflation or market.real_curve:
         sides["inflation_swap"] = "receive_inflation"
@@ -135,7 +133,7 @@ def in_bonds(answers: Answers) -> ReportSection:
     hedge = answers.ask(
         "hedges/dual-duration",
         asset_value=assets,
-        holdings=[each for each in answers.plan.holdings if each.type not in _BONDS],
+        holdings=[each for each in answers.plan.holdings if not each.to_engine().is_bond],
         nominal_bond_durations=[settings.nominal_bond_duration],
         max_duration=settings.max_duration,
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from alm_service.report.answers import WITH_MODEL, Answers
 from alm_service.report.parts import ReportChart, ReportSection, ReportTable, ReportTrace
-from alm_service.report.sections.hedges import COLOURS, DERIVATIVES, today_and_hedged
+from alm_service.report.sections.hedges import COLOURS, today_and_hedged
 from alm_service.report.style import SERIES, Kind, in_percent, number, percent
 
 _BARS, _POINTS = 8, 11
@@ -90,7 +90,9 @@ def _frontier_of(answers: Answers, **fund: Any) -> Any:
     """Swaps may be cut but not added to, or there would be no highest return."""
     held = fund.get("holdings", answers.plan.holdings)
     rows = answers.ask("holdings/valuation", ("holdings", "market"), **fund).holdings
-    physical = {row.sleeve for x, row in zip(held, rows, strict=True) if x.type not in DERIVATIVES}
+    physical = {
+        row.sleeve for x, row in zip(held, rows, strict=True) if not x.to_engine().is_overlay
+    }
     closed = {row.sleeve: {"min": 0, "max": 0} for row in rows if row.sleeve not in physical}
 
     def ask(points: int, bounds: dict[str, Any]) -> Any:

@@ -60,7 +60,7 @@ def scenarios(answers: Answers) -> ReportSection:
     chosen, style = answers.settings.scenarios, answers.style
     if not chosen:
         return ReportSection(summary="No scenarios are set.")
-    growth = [each.name for each in answers.plan.holdings if each.type in ("equity", "other")]
+    growth = [each.name for each in answers.plan.holdings if each.to_engine().is_growth]
     asked = [
         each.model_dump(exclude={"growth_assets"}, exclude_none=True)
         | {

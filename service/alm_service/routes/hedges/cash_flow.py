@@ -167,7 +167,8 @@ def hedge_cash_flows(request: CashFlowHedgeRequest) -> CashFlowHedgeResult:
     with spare cash carried forward, and shows the coverage by year. A benefit that no portfolio
     can meet is refused as `infeasible`, with a pointer to it.
     """
-    liability, market = engine_liability(request.liability), engine_value(request.market, "market")
+    liability = engine_liability(request.liability)
+    market = engine_value(request.market, "market")
     request.check_size(liability, market)
     bonds: list[Any] = engine_values(request.bonds, "bonds")
     offered = zip(bonds, request.bonds, strict=True)

@@ -104,10 +104,12 @@ class KeyRateHedgeRequest(Plan):
     def traded(self, hedge: hedging.KeyRateHedge) -> list[Holding]:
         assert hedge.instruments
         each = zip(self.instruments, hedge.instruments.holdings, hedge.trades, strict=True)
-        return [placed(noun, valued, trade.units, trade.name) for noun, valued, trade in each]
+        return [placed(unit, valued, trade.units, trade.name) for unit, valued, trade in each]
 
     def after(self, hedge: hedging.KeyRateHedge, traded: list[Holding]) -> list[Holding]:
-        holdings, taken = list(self.holdings), {holding.name for holding in self.holdings}
+        """The whole fund after the trades, with their cost as negative cash."""
+        holdings = list(self.holdings)
+        taken = {holding.name for holding in self.holdings}
         for bought, trade in zip(traded, hedge.trades, strict=True):
             if trade.units:
                 holdings.append(bought.model_copy(update={"name": free_name(trade.name, taken)}))

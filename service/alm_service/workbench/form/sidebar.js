@@ -14,7 +14,7 @@ import {
   uploadPriceIndex,
 } from "../uploads/inputs.js";
 import { callOf } from "../uploads/upload.js";
-import { counted, label, plain } from "../words.js";
+import { counted, label, reworded } from "../words.js";
 import { classMatcher } from "./classes.js";
 import { fieldsOf, openDialog } from "./dialog.js";
 import {
@@ -77,7 +77,7 @@ function sourceOf(part, contents) {
   );
   if (lines.length || warnings.length) {
     const title = `How it was read${warnings.length ? `, with ${counted(warnings.length, "warning")}` : ""}`;
-    const parts = [warningList(warnings.map(plain)), ...lines, ...(call ? [curlBlock(call)] : [])];
+    const parts = [warningList(warnings.map(reworded)), ...lines, ...(call ? [curlBlock(call)] : [])];
     node.append(element("details", {}, element("summary", {}, title), ...parts));
   }
   return node;

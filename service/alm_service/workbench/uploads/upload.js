@@ -6,7 +6,7 @@ import { element, warningList } from "../dom.js";
 import { fieldsOf, openDialog, showRefusal, valuesOf } from "../form/dialog.js";
 import { choice, labelled, required, text } from "../form/fields.js";
 import { clearProblems } from "../problems.js";
-import { plain } from "../words.js";
+import { reworded } from "../words.js";
 import { firstRows, offerColumns, offerSheets } from "./preview.js";
 
 const AS_SHOWN = { placeholder: "As the file shows" };
@@ -138,7 +138,7 @@ export function uploadDialog({
         .map(({ message }) => message);
       if (warnings.length && seen !== String(warnings)) {
         seen = String(warnings);
-        cautions.replaceChildren(warningList(warnings.map(plain)));
+        cautions.replaceChildren(warningList(warnings.map(reworded)));
         submit.textContent = "Use it all the same";
         submit.scrollIntoView({ block: "nearest" });
         return false;
