@@ -60,10 +60,11 @@ class Convertible(Protocol[Value_co]):
     def to_engine(self) -> Value_co: ...
 
 
-def engine_value(part: Convertible[Value_co], *path: str | int) -> Value_co:
+def engine_value(noun: Convertible[Value_co], *path: str | int) -> Value_co:
     """Convert the part of a request at `path`, so that a refusal points into it."""
+    # The first argument's name is a released one.
     with located(*path):
-        return part.to_engine()
+        return noun.to_engine()
 
 
 def engine_values(parts: Iterable[Convertible[Value_co]], field: str) -> list[Value_co]:
