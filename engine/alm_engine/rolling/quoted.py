@@ -17,7 +17,7 @@ from alm_engine.rolling.cash import interest_on_one
 from alm_engine.rolling.indexes import index_return, indexes_followed, needing_an_index
 from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.surplus import QuotedHolding, value_holdings
-from alm_engine.surplus.causes import changes_by_cause
+from alm_engine.surplus.causes import ClosingQuotes, changes_by_cause
 from alm_engine.surplus.revaluation import Book
 from alm_engine.wording import listed
 
@@ -90,7 +90,7 @@ def _following_curves(
 ) -> dict[int, QuotedHolding]:
     """Move holdings of one day by time, inflation and rates. Credit spreads stand still."""
     valued = value_holdings([*holdings.values()], period.opening)
-    changes = changes_by_cause(Book.held(valued, period.opening), period, {}, 0.0).total
+    changes = changes_by_cause(Book.held(valued, period.opening), period, ClosingQuotes()).total
     return {
         place: replace(holding, value=holding.value + change)
         for (place, holding), change in zip(holdings.items(), changes.tolist(), strict=True)

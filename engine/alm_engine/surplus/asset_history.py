@@ -89,7 +89,8 @@ def mix_returns(
     with located("returns"):
         for name, values in returns.items():
             require_count(values, periods, name)
-    classes, earned = np.array([series(returns[name], "returns", name) for name in returns]), {}
+    classes = np.array([series(returns[name], "returns", name) for name in returns])
+    earned = {}
     for mix, weights in mixes.items():
         ordered, notices = mix_weights(weights, list(returns), "mixes", mix)
         mixed = ordered @ classes
@@ -105,7 +106,8 @@ def mix_returns(
 
 def run_off(opening: float, returns: Array, payments: Array) -> tuple[Array, list[Notice]]:
     """The value at each market of assets that pay each period's benefits at its end."""
-    values, notices = [opening], list[Notice]()
+    values = [opening]
+    notices: list[Notice] = []
     for earned, paid in zip(returns.tolist(), payments.tolist(), strict=True):
         left = values[-1] * (1 + earned) - paid
         if left < -1e-9 * opening and not notices:

@@ -1,8 +1,12 @@
-"""How each line of a book changes between two markets, one cause at a time."""
+"""How each line of a book changes between two markets, one cause at a time.
+
+A line with payments is valued again after each step: time passes as the opening market expected,
+prices rise as they really did, and then the curve, expected inflation and the line's spread each
+become the closing ones. A cause is the difference that its step makes, so the causes add up.
+"""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from types import MappingProxyType
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,20 +15,24 @@ from alm_engine.arrays import Array
 from alm_engine.errors import located
 from alm_engine.liabilities import Schedule, price, resolve
 from alm_engine.liabilities.periods import Period
-from alm_engine.rates import Market, Shift, Shock
 from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
-from alm_engine.rates.exposure import net, net_each
+from alm_engine.rates.exposure import net_each
 from alm_engine.securities.ageing import Aged
 from alm_engine.securities.valuation import ValuedSecurities
-from alm_engine.surplus.revaluation import Book, Quotes, Stream
+from alm_engine.surplus.quoted_causes import quoted_changes
+from alm_engine.surplus.revaluation import Book
+from alm_engine.surplus.streams import Stream
 
 GROWTH_TYPES = ("equity", "other")  # no curve says what these earn
 
+# The causes, in the order in which they are applied.
+MARKET_CAUSES = ("time", "realized_inflation", "rates", "expected_inflation", "spread")
+
 
 class ChangesByCause(NamedTuple):
-    """Changes in value by cause, one for each line, in the order in which they are applied.
+    """Changes in value, in money, with one figure for each line.
 
-    They include what a line `paid` on the way.
+    Money that a line has `paid` on the way still counts in its value here.
     """
 
     time: Array
@@ -34,158 +42,146 @@ class ChangesByCause(NamedTuple):
     spread: Array
     paid: Array
 
+    @classmethod
+    def zeros(cls, count: int) -> "ChangesByCause":
+        """Return no change in any of `count` lines."""
+        return cls(*np.zeros((len(cls._fields), count)))
+
     @property
     def total(self) -> Array:
         """The change in each line from all the causes together."""
-        total: Array = np.sum(self[:-1], axis=0)
+        total: Array = np.sum([getattr(self, cause) for cause in MARKET_CAUSES], axis=0)
         return total
 
 
-def changes_by_cause(
-    book: Book,
-    period: Period,
-    spreads: Mapping[str, float],
-    spread_change: float,
-    index_ratios: Mapping[str, float] = MappingProxyType({}),
-) -> ChangesByCause:
-    """Cash flows and securities end at their `spreads` and any `index_ratios`, by name.
+@dataclass(frozen=True)
+class ClosingQuotes:
+    """What is known of a book's lines at the close, beside the market. By default nothing moves.
 
-    The rest move by `spread_change`.
+    `spreads` and `index_ratios` are by a line's name. `spread_change` is the move in credit
+    spreads, a decimal, for the lines that give only a spread duration.
     """
-    changes = np.zeros((len(ChangesByCause._fields), len(book.lines)))
-    changes[:2, book.quoted] = _accruals(book, period)
-    changes[2:5, book.quoted] = _quoted_moves(book.quotes, period, spread_change)
-    for index, stream in book.streams.items():
-        closing_spread = spreads.get(stream.tranche.name, stream.spread)
-        changes[:, index] = _stream_changes(stream, period, closing_spread)
+
+    spreads: Mapping[str, float] = field(default_factory=dict)
+    index_ratios: Mapping[str, float] = field(default_factory=dict)
+    spread_change: float = 0.0
+
+    def stream_spread(self, stream: Stream) -> float:
+        return self.spreads.get(stream.tranche.name, stream.spread)
+
+    def security_spreads(self, book: ValuedSecurities) -> Array:
+        opening = zip(book.securities, book.quotes.spreads.tolist(), strict=True)
+        return np.array([self.spreads.get(each.name, spread) for each, spread in opening], float)
+
+
+def changes_by_cause(book: Book, period: Period, closing: ClosingQuotes) -> ChangesByCause:
+    """Take each line of a `book`, which was valued on the opening market, through the period."""
+    changes = ChangesByCause.zeros(len(book.lines))
+    for cause, each in quoted_changes(book, period, closing.spread_change).items():
+        getattr(changes, cause)[book.quoted] = each
+    for place, stream in book.streams.items():
+        for cause, change in _stream_changes(stream, period, closing).items():
+            getattr(changes, cause)[place] = change
     for securities, (places, indices) in book.securities.items():
-        changes[:, places] = _security_changes(securities, period, spreads, index_ratios)[
-            :, indices
-        ]
-    return ChangesByCause(*(changes + 0.0))
+        for cause, each in _security_changes(securities, period, closing).items():
+            getattr(changes, cause)[places] = each[indices]
+    return ChangesByCause(*(each + 0.0 for each in changes))
+
+
+def _differences(
+    opening: Array | float, after_each: Mapping[str, Array | float], gross: Array | float
+) -> dict[str, Array]:
+    """Turn the values after each cause into the changes. Rounding is judged against `gross`."""
+    steps = np.diff(np.array([opening, *after_each.values()]), axis=0)
+    return dict(zip(after_each, net_each(steps, np.asarray(gross)), strict=True))
+
+
+class AgedSecurities(NamedTuple):
+    """Securities at a period's close, on the `expected` price index and on the `actual` one."""
+
+    expected: Aged
+    actual: Aged
 
 
 def aged_securities(
-    book: ValuedSecurities,
-    period: Period,
-    spreads: Mapping[str, float],
-    index_ratios: Mapping[str, float],
-) -> tuple[Aged, Aged, Array]:
-    """Securities at the close, with prices as expected and as they were, and their spreads then.
-
-    They go by the calendar wherever the closing market is dated.
-    """
-    closing, before = period.closing, book.quotes.spreads
+    book: ValuedSecurities, period: Period, quotes: ClosingQuotes
+) -> AgedSecurities:
+    """Age securities to the close. They go by the calendar wherever the closing market is dated."""
+    closing = period.closing
     day = book.payments.today + round(period.years * DAYS_A_YEAR)
     if closing.valuation_date:
         day = int(day_numbers([closing.valuation_date])[0])
-    names = [each.name for each in book.securities]
-    after = np.array([spreads.get(*each) for each in zip(names, before, strict=True)], float)
+    ratios = np.array([quotes.index_ratios.get(each.name) for each in book.securities], float)
     with located("closing"):
-        ratios = np.array([index_ratios.get(name) for name in names], float)
         actual = book.aged(day, closing, ratios)
-    return book.aged(day, None), actual, after
+    return AgedSecurities(book.aged(day, None), actual)
 
 
 def _security_changes(
-    book: ValuedSecurities,
-    period: Period,
-    spreads: Mapping[str, float],
-    index_ratios: Mapping[str, float],
-) -> Array:
+    book: ValuedSecurities, period: Period, quotes: ClosingQuotes
+) -> dict[str, Array]:
     opening = period.opening
     closing = period.closing
-    before = book.quotes.spreads
-    expected, actual, after = aged_securities(book, period, spreads, index_ratios)
-    values = [
-        book.present_values,
-        expected.values_with_paid(opening, before),
-        actual.values_with_paid(opening, before),
-        actual.values_with_paid(opening.discounting_on(closing.curve), before),
-        actual.values_with_paid(closing, before),
-        actual.values_with_paid(closing, after),
-    ]
-    return np.vstack((net_each(np.diff(values, axis=0), book.gross_values), actual.paid))
+    spreads = book.quotes.spreads
+    expected, actual = aged_securities(book, period, quotes)
+    values = {
+        "time": expected.values_with_paid(opening, spreads),
+        "realized_inflation": actual.values_with_paid(opening, spreads),
+        "rates": actual.values_with_paid(opening.discounting_on(closing.curve), spreads),
+        "expected_inflation": actual.values_with_paid(closing, spreads),
+        "spread": actual.values_with_paid(closing, quotes.security_spreads(book)),
+    }
+    return _differences(book.present_values, values, book.gross_values) | {"paid": actual.paid}
 
 
 def payments_during(schedule: Schedule, period: Period) -> tuple[Array, Array]:
-    """Their times, which are negative from the close, and their amounts.
+    """Return the times and the amounts of what a schedule pays within the period.
 
-    A payment on the closing day is still owed, as it is in any valuation on that day.
+    The times are years from the close, so they are negative. A payment on the closing day is
+    still owed, as it is in any valuation on that day.
     """
     later = period.aged(schedule)
     past = later.count_past()
     return later.times[:past], price(later, period.opening).payments[:past]
 
 
-def aged_stream(stream: Stream, period: Period) -> tuple[Schedule, Schedule]:
-    """At the close: all the payments with prices as expected, and those really left."""
+class AgedStream(NamedTuple):
+    """Cash flows at a period's close.
+
+    `expected` has all the payments, paid or not, with prices as the opening market expected them.
+    `remaining` has those that are really left.
+    """
+
+    expected: Schedule
+    remaining: Schedule
+
+
+def aged_stream(stream: Stream, period: Period) -> AgedStream:
+    """Age cash flows to the close of the period."""
     schedule = stream.pricing.undivided
     with located("closing", "market"):
         stream.tranche.check_market(period.closing)
     if period.dated and stream.tranche.as_of:
         # As the closing valuation ages it, so that ageing never reads as a change.
-        remaining = resolve(stream.tranche, period.closing, ("opening",))[0]
+        remaining, _ = resolve(stream.tranche, period.closing, ("opening",))
     else:
         later = period.aged(schedule)
         remaining = later.without_first(later.count_past())
-    return period.as_expected().aged(schedule), remaining
+    return AgedStream(period.as_expected().aged(schedule), remaining)
 
 
-def _stream_changes(stream: Stream, period: Period, closing_spread: float) -> list[float]:
-    opening, closing, spread = period.opening, period.closing, stream.spread
-    foreseen, remaining = aged_stream(stream, period)
-    paid = float(payments_during(stream.pricing.undivided, period)[1].sum())
-    values = [
-        stream.pricing.value,
-        price(foreseen, opening, spread).value,
-        paid + price(remaining, opening, spread).value,
-        paid + price(remaining, opening.discounting_on(closing.curve), spread).value,
-        paid + price(remaining, closing, spread).value,
-        paid + price(remaining, closing, closing_spread).value,
-    ]
-    return [*(net(step, abs(values[0])) for step in np.diff(values).tolist()), paid]
-
-
-def _accruals(book: Book, period: Period) -> tuple[Array, Array]:
-    """What time and unexpected inflation add to the lines that have no cash flows.
-
-    Each earns what one payment at its duration would on an unchanged curve. An overlay earns
-    that on its notional, less the cash rate on the part that is not funded.
-    """
-    years, opening, quotes = period.years, period.opening, book.quotes
-    start = np.append(np.maximum(quotes.rate_terms, years), years)
-    end = start - years
-    # Many payments stand behind a duration, and do not all cross a jump in rates at once.
-    rolled = opening.discount_rates(start if opening.curve.jumps else end)
-    growth = np.expm1(start * opening.discount_rates(start) - end * rolled)
-    values, bases = book.values[book.quoted], book.bases[book.quoted]
-    time = bases * growth[:-1] - (bases - values) * growth[-1]
-    terms, whole = quotes.breakeven_terms, np.array([years])
-    indexed = quotes.breakeven / np.where(terms > 0, terms, 1.0)
-    surprise = np.expm1(period.log_inflation(years)(whole) - opening.expected_log_inflation(whole))
-    accrues = np.array([book.lines[i].type not in GROWTH_TYPES for i in book.quoted], bool)
-    return time * accrues, indexed * surprise * accrues
-
-
-def _quoted_moves(quotes: Quotes, period: Period, spread_change: float) -> Array:
-    opening, closing = period.opening, period.closing
-    terms = np.unique(np.concatenate(([1.0], quotes.terms)))
-    rates = both = _shock_between(opening, opening.discounting_on(closing.curve), terms)
-    if opening.inflation_source and closing.inflation_source:
-        both = _shock_between(opening, closing, terms)
-    shocks = (rates, both, replace(both, spread=Shift.parallel(spread_change)))
-    changes = np.array([quotes.changes(shock) for shock in shocks])
-    return np.diff(changes, axis=0, prepend=0.0)
-
-
-def _shock_between(opening: Market, closing: Market, terms: Array) -> Shock:
-    """The shock that turns one market's zero rates at the ascending `terms` into another's."""
-
-    def quoted_rates(market: Market) -> Array:
-        nominal = market.discount_rates(terms)
-        both = np.array([nominal, nominal - market.breakeven_rates(terms)])
-        return opening.curve.compounding.from_continuous(both)
-
-    nominal, real = quoted_rates(closing) - quoted_rates(opening)
-    return Shock(Shift(terms, nominal), Shift(terms, real))
+def _stream_changes(stream: Stream, period: Period, quotes: ClosingQuotes) -> dict[str, Array]:
+    opening = period.opening
+    closing = period.closing
+    spread = stream.spread
+    expected, remaining = aged_stream(stream, period)
+    _, amounts = payments_during(stream.pricing.undivided, period)
+    paid = amounts.sum()
+    values = {
+        "time": price(expected, opening, spread).value,
+        "realized_inflation": paid + price(remaining, opening, spread).value,
+        "rates": paid + price(remaining, opening.discounting_on(closing.curve), spread).value,
+        "expected_inflation": paid + price(remaining, closing, spread).value,
+        "spread": paid + price(remaining, closing, quotes.stream_spread(stream)).value,
+    }
+    return _differences(stream.pricing.value, values, abs(stream.pricing.value)) | {"paid": paid}

@@ -17,7 +17,7 @@ from alm_engine.liabilities.returns import Outstanding
 from alm_engine.rates import Compounding
 from alm_engine.rates.flat_rate import continuous_yields
 
-_BLOCK = 100_000  # payments solved for at once
+_BLOCK = 30_000  # payments solved for at once, which fit in the processor's cache
 _MERGED = 100  # the most payments that are left after merging
 _LAST_STEP = 5e-5  # the error left by a step this small is about 1e-14
 

@@ -1,18 +1,17 @@
 """Why the surplus duration changed between two snapshots of a plan."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from alm_engine.arrays import Array
-from alm_engine.liabilities import price
+from alm_engine.liabilities import Schedule, price
 from alm_engine.liabilities.periods import Period
 from alm_engine.liabilities.pricing import measure, sensitivities
 from alm_engine.rates import Market
 from alm_engine.securities.ageing import Aged
-from alm_engine.surplus.causes import ChangesByCause, aged_securities, aged_stream
+from alm_engine.surplus.causes import ChangesByCause, ClosingQuotes, aged_securities, aged_stream
 from alm_engine.surplus.revaluation import Book, Plan
 
 
@@ -29,11 +28,15 @@ class DurationChange:
     new_cash_flows: float
 
 
-class Totals(NamedTuple):
-    """One side of a fund, in money."""
+@dataclass(frozen=True)
+class Totals:
+    """One side of a fund, or a part of one: its value, and that times its duration."""
 
-    value: float
-    dollar_duration: float
+    value: float = 0.0
+    dollar_duration: float = 0.0
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(self.value + other.value, self.dollar_duration + other.dollar_duration)
 
 
 class Carried(NamedTuple):
@@ -44,43 +47,54 @@ class Carried(NamedTuple):
 
 
 def carried(
-    book: Book,
-    period: Period | None,
-    changes: ChangesByCause,
-    spreads: Mapping[str, float],
-    index_ratios: Mapping[str, float],
+    book: Book, period: Period | None, changes: ChangesByCause, quotes: ClosingQuotes
 ) -> Carried:
-    """What was paid on the way has no duration. A line known by its durations keeps them."""
-    values = book.values + np.cumsum(changes[:-1], axis=0)[[0, -1]]
-    dollars = np.array([line.exposure.dollar_duration for line in book.lines])
-    funded = (book.values == book.bases) & (book.values != 0)
-    scaled = dollars * np.where(funded, values / np.where(funded, book.values, 1.0), 1.0)
+    """Carry an opening book, whose lines have had these `changes`, to the close of the period.
+
+    What was paid on the way has no duration. A line that is known by its durations keeps them.
+    """
+    dollar_durations = np.array([line.exposure.dollar_duration for line in book.lines])
     if period is None:
-        return Carried(*[Totals(float(book.values.sum()), float(dollars.sum()))] * 2)
-    totals = np.column_stack((values[:, book.quoted].sum(1), scaled[:, book.quoted].sum(1)))
-    markets = (period.opening, period.closing)
+        unchanged = Totals(float(book.values.sum()), float(dollar_durations.sum()))
+        return Carried(unchanged, unchanged)
+    expected = _of_quoted(book, dollar_durations, changes.time)
+    actual = _of_quoted(book, dollar_durations, changes.total)
     for stream in book.streams.values():
-        foreseen, remaining = aged_stream(stream, period)
-        schedules = (foreseen.without_first(foreseen.count_past()), remaining)
-        ends = (stream.spread, spreads.get(stream.tranche.name, stream.spread))
-        for row, schedule, market, spread in zip(totals, schedules, markets, ends, strict=True):
-            if len(schedule.times):
-                exposure = measure(price(schedule, market, spread), market, False)
-                row += exposure.value, exposure.dollar_duration
+        aged = aged_stream(stream, period)
+        unpaid = aged.expected.without_first(aged.expected.count_past())
+        expected += _of_schedule(unpaid, period.opening, stream.spread)
+        actual += _of_schedule(aged.remaining, period.closing, quotes.stream_spread(stream))
     for securities in book.securities:
-        *states, after = aged_securities(securities, period, spreads, index_ratios)
-        both = (securities.quotes.spreads, after)
-        for row, market, own in zip(totals, markets, both, strict=True):
-            row += _of_securities(states.pop(0), market, own)  # a large book is soon freed
-    return Carried(*(Totals(*row) for row in totals.tolist()))
+        later = aged_securities(securities, period, quotes)
+        expected += _of_securities(later.expected, period.opening, securities.quotes.spreads)
+        actual += _of_securities(later.actual, period.closing, quotes.security_spreads(securities))
+    return Carried(expected, actual)
+
+
+def _of_quoted(book: Book, dollar_durations: Array, changes: Array) -> Totals:
+    """A funded line's dollar duration grows with its value. An overlay's stays as it is."""
+    values = book.values + changes
+    funded = (book.values == book.bases) & (book.values != 0)
+    growths = np.divide(values, book.values, out=np.ones(len(values)), where=funded)
+    return Totals(
+        float(values[book.quoted].sum()), float((dollar_durations * growths)[book.quoted].sum())
+    )
+
+
+def _of_schedule(schedule: Schedule, market: Market, spread: float) -> Totals:
+    if not len(schedule.times):
+        return Totals()
+    exposure = measure(price(schedule, market, spread), market, spread_sensitive=False)
+    return Totals(exposure.value, exposure.dollar_duration)
 
 
 def _of_securities(aged: Aged, market: Market, spreads: Array) -> Totals:
     payments = aged.after_margin(market, spreads)
     if not len(payments.flows.days):
-        return Totals(0.0, 0.0)
+        return Totals()
     pricing = payments.price(market, spreads)
-    return Totals(pricing.value, float(np.sum(sensitivities(pricing, market)[0].rate)))
+    ladder, _, _ = sensitivities(pricing, market)
+    return Totals(pricing.value, float(np.sum(ladder.rate)))
 
 
 def duration_change(
@@ -90,18 +104,23 @@ def duration_change(
 
     It is undefined if nothing is left of the opening liability.
     """
-    first, last = opening.position.surplus.duration, closing.position.surplus.duration
+    first = opening.position.surplus.duration
+    last = closing.position.surplus.duration
     if first is None or last is None or min(owed.expected.value, owed.actual.value) <= 0:
         return None
 
     def duration(assets: float, liability: Totals) -> float:
         return (assets - liability.dollar_duration) / liability.value
 
-    steps = [
-        first,
-        duration(held.expected.dollar_duration, owed.expected),
-        duration(held.actual.dollar_duration, owed.actual),
-        duration(closing.position.assets.total.dollar_duration, owed.actual),
-        last,
-    ]
-    return DurationChange(first, last, last - first, *np.diff(steps).tolist())
+    after_time = duration(held.expected.dollar_duration, owed.expected)
+    after_markets = duration(held.actual.dollar_duration, owed.actual)
+    after_trades = duration(closing.position.assets.total.dollar_duration, owed.actual)
+    return DurationChange(
+        opening=first,
+        closing=last,
+        change=last - first,
+        time=after_time - first,
+        markets=after_markets - after_time,
+        trades=after_trades - after_markets,
+        new_cash_flows=last - after_trades,
+    )

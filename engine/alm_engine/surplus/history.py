@@ -260,7 +260,8 @@ def _replay(
     shape: Shape,
 ) -> tuple[_Replay, Array, list[Notice]]:
     """The replay, the assets' value at each market, and what to know about them."""
-    liability, count = owed.values, len(returns.returns)
+    liability = owed.values
+    count = len(returns.returns)
     opening = np.full(count, 1.0 if funded_ratio is None else funded_ratio)
     if isinstance(assets, AssetValues):
         earned, notices = assets.returns(returns.payments)
@@ -274,7 +275,8 @@ def _replay(
             values, notices = run_off(opening[0] * liability[0], earned, returns.payments)
         else:  # Leibowitz's closed system: what is paid is put back, on both sides
             gains = np.cumprod(np.append(opening[0], _ratios(1 + earned, 1 + returns.returns)))
-            values, notices = gains * liability, []
+            values = gains * liability
+            notices = []
     return _Replay(earned, returns.returns, opening, owed), values, notices
 
 

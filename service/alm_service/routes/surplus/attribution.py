@@ -4,7 +4,7 @@ from pydantic import Field
 
 from alm_engine import located, surplus
 from alm_engine.rolling.service import service_between
-from alm_engine.surplus.attribution import MARKET_CAUSES
+from alm_engine.surplus.causes import MARKET_CAUSES
 from alm_service.core.fields import Money, PositiveYears, RateChange
 from alm_service.core.models import Input, optional
 from alm_service.core.route import calculation
@@ -70,7 +70,8 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
     flows. The parts and the residual add up exactly. It also says why the surplus duration
     moved. It counts as eight repricings.
     """
-    first, plans = request.opening, (request.opening, request.closing)
+    first = request.opening
+    plans = (request.opening, request.closing)
     check_repricings(first.liability, first.holdings, _REPRICINGS, "opening", market=first.market)
     COUPONS.check(sum(each.count_payments() for each in plans), "closing", "holdings")
     opening = _engine_plan(request.opening, "opening")

@@ -141,8 +141,10 @@ def _check(request: RollForwardRequest) -> None:
         with located("holdings", place):
             holding.require_fixed_terms()
     if request.accrual and isinstance(request.liability, CashFlowLiability):
-        stated, earned = request.liability.tranches, request.accrual.tranches
-        start, today = earned[0].as_of, request.market.valuation_date
+        stated = request.liability.tranches
+        earned = request.accrual.tranches
+        start = earned[0].as_of
+        today = request.market.valuation_date
         years = min(today.year - start.year, MAX_SERVICE_YEARS) + 1 if start and today else 0
         TRANCHES.check(len(stated) + years * len(earned), "accrual")
         PAYMENTS.check(sum(len(each.amounts) for each in stated + years * earned), "accrual")

@@ -1,0 +1,116 @@
+"""What an attribution had to assume, and what may be wrong with its two snapshots."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from alm_engine.liabilities.periods import Period
+from alm_engine.notices import Notice
+from alm_engine.rates.tenors import SAME_TIME
+from alm_engine.surplus.revaluation import Book, Plan
+from alm_engine.wording import listed, money
+
+_BENEFITS_AGREE = 0.1  # actual benefits are seldom further than this share from those expected
+
+
+def flow_assumptions(
+    opening: Plan, contributions: float | None, benefits: float | None, due: float
+) -> Iterator[str]:
+    """Say what is taken for the money paid in and out. `due` is the benefits that fell due."""
+    if contributions is None:
+        yield "contributions are taken as 0. Any that were paid are in other_asset_returns."
+    if benefits is None and not opening.owed.streams:
+        yield "benefits are taken as 0, because a summary liability has no payments to go by."
+    elif benefits is None and due:
+        yield f"benefits are taken as the {money(due)} that fell due, paid out of the assets."
+
+
+def holding_assumptions(opening: Plan, closing: Plan, period: Period) -> Iterator[str]:
+    """Name the holdings whose closing terms hide what they gained."""
+    held = {each.name for each in opening.holdings}
+    if new := [
+        each.name for each in closing.holdings if each.name in held and each.is_struck_afresh
+    ]:
+        yield (
+            f"Without fixed_rate and start_date, {listed(new, repr, most=5)} is struck afresh at "
+            "the close, so its gain is taken out again in other_asset_returns. Give both."
+        )
+    unchanged = _undated_index_ratios(opening) & _undated_index_ratios(closing)
+    if period.years and (same := sorted(name for name, _ in unchanged)):
+        yield (
+            f"The index_ratio of {listed(same, repr, most=5)} is the same in both snapshots, so "
+            "its prices are taken to have stood still. Give the closing ratio, or its as_of."
+        )
+
+
+def _undated_index_ratios(plan: Plan) -> set[tuple[str, float]]:
+    """Return the name and the ratio of each security that states an index ratio with no day."""
+    return {
+        (each.name, ratio)
+        for each in plan.position.assets.forms.securities.values()
+        if not each.as_of and (ratio := getattr(each, "index_ratio", None))
+    }
+
+
+def market_assumptions(opening: Plan, period: Period, spread_change: float | None) -> Iterator[str]:
+    """Say what is taken for the moves in markets that the snapshots do not show."""
+    lines = [*opening.held.lines, *opening.owed.lines]
+    markets = (period.opening, period.closing)
+    quotes_spreads = any(line.exposure.cs01 and line.is_quoted for line in lines)
+    if spread_change and not quotes_spreads:
+        yield "spread_change moves nothing, since nothing gives a spread_duration."
+    if spread_change is None and quotes_spreads:
+        yield (
+            "spread_change is taken as 0 for what gives only a spread duration, so any such move "
+            "is in other_asset_returns or the residual."
+        )
+    for field in ("liability_curve", "liability_inflation"):
+        if len({getattr(market, field) is None for market in markets}) > 1:
+            yield f"Only one market has {field}, so the change of basis counts as a market move."
+    if not any(line.exposure.ie01 for line in lines):
+        return
+    if not all(market.for_liability.inflation_source for market in markets):
+        yield "Breakeven inflation is taken as unchanged. Give inflation in both markets."
+    if period.years and not period.levels:
+        yield "Prices are taken to have risen as the curves imply. Give both markets a price_index."
+
+
+def benefit_notices(
+    owed: Book, period: Period, benefits: float | None, due: float
+) -> Iterator[Notice]:
+    """Warn where money may have left the assets while the liability still counts it."""
+    on_the_day = 0.0
+    for pricing in (stream.pricing for stream in owed.streams.values()):
+        schedule = pricing.schedule
+        closing_day = np.abs(schedule.times - period.years_on(schedule.clock)) < SAME_TIME
+        on_the_day += pricing.payments[closing_day & (schedule.paid_over == 0)].sum()
+    if on_the_day:
+        message = (
+            f"Payments of about {money(on_the_day, 4)} fall on the closing day, so the closing "
+            "liability still counts them. If the closing assets are after paying them, they are "
+            "counted twice: date the closing market a day later."
+        )
+        yield Notice("due-on-closing-day", message)
+    if benefits is not None and abs(benefits - due) > _BENEFITS_AGREE * max(benefits, due):
+        message = (
+            f"benefits are {money(benefits)}, but {money(due)} fell due before the closing day. "
+            "The difference shows as a change in the surplus. Check the payments' dates."
+        )
+        yield Notice("benefits-differ", message)
+
+
+def unaged_notices(opening: Book, closing: Book) -> list[Notice]:
+    """Warn of a tranche that was sent twice with nothing to say that it had grown older."""
+    later = {stream.tranche.name: stream.pricing.schedule for stream in closing.streams.values()}
+    for stream in opening.streams.values():
+        first = stream.pricing.schedule
+        last = later.get(stream.tranche.name)
+        if not last or stream.tranche.as_of or not np.array_equal(first.amounts, last.amounts):
+            continue
+        if first.indexation or np.array_equal(first.times, last.times):
+            message = (
+                f"{first.name!r} is the same in both snapshots and has no as_of, so it did not "
+                "age. Putting it back as it was counts in changed_cash_flows. Give it an as_of."
+            )
+            return [Notice("not-aged", message)]
+    return []
