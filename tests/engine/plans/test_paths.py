@@ -1,6 +1,7 @@
 """A few paths, repriced payment by payment with none of the projection's interpolation."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -175,3 +176,41 @@ def test_the_engine_gives_what_the_route_does(api):
     result = project_holdings(request.to_plan(), request.model.to_engine(), settings, candidates)
     expected = api.ok("plans/projection", body)["mixes"]["hedged"]["surplus"]["mean"]
     assert result.mixes["hedged"].surplus.mean.tolist() == expected
+
+
+def with_breakevens_raised(curves, shift):
+    """The same paths, on a market whose continuous breakevens are `shift` higher from now on."""
+    moves = curves.moves
+
+    def raised(terms):
+        by_kind = moves(terms)
+        return [
+            each._replace(levels=each.levels + shift * terms * (kind % 2))
+            for kind, each in enumerate(by_kind)
+        ]
+
+    shifted = replace(curves)
+    vars(shifted)["moves"] = raised
+    return shifted
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_paths_sensitivity_to_inflation_is_its_finite_difference(seed):
+    """The margin keeps a rise away from inflation, so the chain rule's factor is not 1."""
+    random = np.random.default_rng(seed)
+    rules = {"share": 0.7, "margin": -0.015, "floor": 0, "cap": 0.015}
+    tranches = [
+        owing(indexation=[rules])["tranches"][0]
+        | {"name": str(day), "as_of": str(np.datetime64("2025-12-31") - day)}
+        for day in (182, *random.integers(1, 180, 2))
+    ]
+    laid_out = study(liability=owing() | {"tranches": tranches}, paths=20, seed=seed, years=3)
+    capped, step = laid_out.liability.ruled, 1e-5
+    uplifts = capped.first_uplifts(20)
+    for opening, _, closing in laid_out.run():
+        capped.pay(opening, closing, uplifts)
+        up, level, down = (
+            capped.value(with_breakevens_raised(closing, shift), uplifts)[0][0]
+            for shift in (step, 0, -step)
+        )
+        assert level[2] == pytest.approx((up[0] - down[0]) / (2 * step), rel=2e-5)

@@ -194,8 +194,9 @@ class RuledPayments:
         for block in _blocks(curves.paths, width):
             seen = curves.states[:, block], curves.last_surprise[block]
             shapes = axis.basis(levels[block], axis.count)
-            growths = np.ones((len(under_way) + 1, shapes.shape[1]))
-            growths[1:] = np.exp(self._rises(curves, under_way, *seen).logs)
+            running = self._rises(curves, under_way, *seen)
+            growths = np.vstack((np.ones(shapes.shape[1]), np.exp(running.logs)))
+            slopes = np.vstack((np.zeros(shapes.shape[1]), running.slopes))
             for side, (rows, within, market, funding) in groups:
                 scales, own = uplifts[rows, block] * growths[within], shapes[: funding.shape[1]]
                 if len(rows) > market.shape[-1]:
@@ -206,6 +207,11 @@ class RuledPayments:
                     values[side, :3, block] += np.einsum("fip,ip->fp", summed, flat)
                 else:
                     values[side, :3, block] += curves.total(market, discount, scales, own, block)
+                if within.any():
+                    sloped = scales * slopes[within]
+                    values[side, 2, block] += curves.total(
+                        market[:1], discount, sloped, own, block
+                    )[0]
                 values[side, 3, block] += np.einsum("rp,rp->p", funding @ own, scales)
         return values, _error(parts, axis, checked)
 
@@ -264,6 +270,8 @@ class RuledPayments:
         slopes = accumulated(rises.slopes)
         if self.spread_sensitive:
             values *= np.exp(slopes * _spread_with_inflation(curves, terms)[:, None])
+        # Each path adds its own slope for a period that is under way.
+        slopes = accumulated(rises.slopes * (places == 0)[:, None])
         figures = np.stack((values, values * terms[:, None], values * slopes), axis=1)
         at_rate = payments * (0.0 if rate is None else (1 + rate) ** -terms[:, None])
         # No payment passes through two periods that are under way, so their places add up to one.
