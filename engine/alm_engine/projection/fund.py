@@ -31,6 +31,7 @@ class PlanYear:
     discounts: tuple[Array, Array]
     negligible: Array
     asset_durations: Array | None = None
+    class_gains: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ class Investments(Protocol):
     def grow(self, invested: Array, year: PlanYear) -> tuple[Array, Array]:
         """What `invested` would come to if nothing were paid out, and what paying forgoes."""
 
-    def expected_return(self, year: PlanYear) -> Array:
+    def expected_return(self, invested: Array, year: PlanYear) -> Array:
         """The mix's, as the year opens."""
 
     def close(self, assets: Array, year: PlanYear) -> Array | None:
@@ -73,7 +74,7 @@ class SteadyReturns:
         self.was_wiped_out |= bool(growth.min() <= 0)
         return invested * growth, self._forgone(growth, year.liability)
 
-    def expected_return(self, year: PlanYear) -> Array:
+    def expected_return(self, invested: Array, year: PlanYear) -> Array:
         return self.mix.expected_return(year.asset_returns, year.liability.opening.discount_rate)
 
     def close(self, assets: Array, year: PlanYear) -> None:
@@ -117,6 +118,7 @@ class Fund:
         else:
             contribution = np.zeros(len(assets))
         invested = assets + contribution
+        rate = self.investments.expected_return(invested, year)
         available, forgone = self.investments.grow(invested, year)
         left = available - liability.paid - forgone
         met = share_met(available, liability.paid + forgone)
@@ -125,7 +127,6 @@ class Fund:
         self.assets = np.maximum(left, 0)
         if self._funding and terms:
             self._funding.record(invested, earned, liability.outgo, terms)
-        rate = self.investments.expected_return(year)
         expense = self._accounts.expense(year.cost, assets, contribution, earned, rate)
         ultimate_cost = liability.paid - rate / (1 + rate) * assets
         durations = self.investments.close(self.assets, year)

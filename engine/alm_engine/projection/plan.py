@@ -104,6 +104,7 @@ class ScenarioYear:
     expected_returns: Array
     inflation: Array | None
     asset_durations: Array | None = None
+    class_gains: Array | None = None
 
 
 def follow_plan(
@@ -194,6 +195,7 @@ def _years(
             discounts=discounts,
             negligible=_NEGLIGIBLE * largest,
             asset_durations=scenario.asset_durations,
+            class_gains=scenario.class_gains,
         )
         yield scenario, year
 

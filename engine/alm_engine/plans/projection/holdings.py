@@ -12,6 +12,7 @@ from alm_engine.plans.projection.curves import FIXED, INDEXED, KINDS, SENSITIVE,
 from alm_engine.plans.projection.mixes import Portfolios
 from alm_engine.plans.projection.plain import Entries, PlainPayments, is_plain
 from alm_engine.plans.projection.ruled import RuledPayments
+from alm_engine.plans.projection.yields import Yields
 from alm_engine.surplus.revaluation import Stream
 
 
@@ -26,6 +27,7 @@ class HoldingsLayout:
     plain: PlainPayments
     ruled: list[tuple[int, RuledPayments]]
     classes: Array
+    yields: Yields
 
     @classmethod
     def of(cls, portfolios: Portfolios, today: Curves, years: int) -> "HoldingsLayout":
@@ -44,16 +46,21 @@ class HoldingsLayout:
         names = [model.names[place] for place in model.positions("asset")]
         classes = np.array([[each.classes.get(name, 0.0) for name in names] for each in sleeves])
         classes = portfolios.units @ classes.reshape(len(sleeves), len(names))
-        return cls(
-            portfolios, PlainPayments.of(plain, len(sleeves), market, market), ruled, classes
-        )
+        table = PlainPayments.of(plain, len(sleeves), market, market)
+        yields = Yields(sleeves, portfolios.units, today, years)
+        return cls(portfolios, table, ruled, classes, yields)
 
 
 class HoldingsYear(NamedTuple):
-    """`earnings` are (portfolios, paths), and the closing `durations` (2, portfolios, paths)."""
+    """`earnings` are (portfolios, paths), and the closing `durations` (2, portfolios, paths).
+
+    `expected` and `from_classes` are like `earnings`, and are over cash.
+    """
 
     earnings: Array
     durations: Array
+    expected: Array
+    from_classes: Array | None = None
 
 
 class RunOff:
@@ -70,9 +77,17 @@ class RunOff:
 
     def advance(self, opening: Curves, step: Step, closing: Curves) -> HoldingsYear:
         plain, before = self._layout.plain, self._figures[0]
+        in_payments = before - self._layout.classes @ self._classes
+        expected = self._layout.yields.as_run_off(opening, in_payments) + self._premiums(opening)
         income = self._pay(opening, step, closing, plain.falling_due(opening))
         self._figures = figures = self._value(closing, plain.owed(closing)[0])
-        return HoldingsYear(figures[0] + income - before * opening.cash, figures[1:3])
+        return HoldingsYear(figures[0] + income - before * opening.cash, figures[1:3], expected)
+
+    def _premiums(self, opening: Curves) -> Array:
+        """What the classes that are held are expected to earn over cash."""
+        premiums = np.expm1(opening.model.log_premiums[opening.model.positions("asset")])
+        expected: Array = (self._layout.classes * premiums) @ self._classes * opening.cash
+        return expected
 
     def _pay(self, opening: Curves, step: Step, closing: Curves, due: Array) -> Array:
         """The year's payments, with interest to its end. Classes and uplifts grow through it."""
@@ -135,26 +150,45 @@ class Rebalancing(RunOff):
             owed = layout.plain.owed(curves)[0]
         self._first, self.error = (curves, owed), max(self.error, curves.error)
         self._start()
+        expected = layout.yields.in_todays_shape(opening) + self._premiums(opening)
+        from_classes = layout.classes @ (np.exp(step.log_assets) - opening.cash)
         again = replace(step, log_assets=step.log_assets - step.log_cash + np.log(today.cash))
         income, figures = self._pay(today, again, curves, self._due), self._value(curves, owed)
         from_spread = figures[3] * np.expm1(-opening.one_year_move(SENSITIVE))
         excess = (figures[0] + from_spread + income) / today.cash - before[0]
         growth = (layout.portfolios.values[:, None] + excess) * opening.cash
-        return HoldingsYear(growth, np.broadcast_to(before[1:3], figures[1:3].shape))
+        durations = np.broadcast_to(before[1:3], figures[1:3].shape)
+        return HoldingsYear(growth, durations, expected, from_classes)
 
 
-def expected_growth(layout: HoldingsLayout, today: Curves) -> Array:
-    """Each portfolio's in the coming year, over that of cash.
+class FundedPayments(NamedTuple):
+    """What each portfolio has in payments, overlays aside: (portfolios, 1), for 1 of assets.
 
-    A payment's mean growth is exp(L @ mu), which is its growth when the shocks are certain.
+    `receipts` are those of the coming year, with interest to its end, and `premium` is what the
+    payments are expected to gain in it over cash, as a share of cash's growth.
     """
+
+    value: Array
+    receipts: Array
+    premium: Array
+
+
+def funded_payments(layout: HoldingsLayout, today: Curves) -> FundedPayments:
+    """A payment's mean growth is exp(L @ mu), which is its growth when the shocks are certain."""
     model, means = today.model, today.model.shock_means[:, None]
     certain = MarketModel(
         tuple(replace(it, volatility=0) for it in model.factors), model.correlations
     )
+    portfolios = layout.portfolios
+    units = portfolios.units * [not each.is_overlay for each in portfolios.sleeves]
+    funded = replace(
+        layout, portfolios=replace(portfolios, units=units), classes=0 * layout.classes
+    )
     opening, none = replace(today, model=certain), np.zeros(1)
     premiums = model.log_premiums[model.positions("asset"), None]
     step, closing = Step(means, means, none, none, premiums), opening.next(means, none)
-    year = Rebalancing(layout, opening, 1).advance(opening, step, closing)
-    growth: Array = year.earnings[:, 0] / opening.cash
-    return growth
+    held = RunOff(funded, opening, 1)
+    value = held._figures[0]
+    receipts = held._pay(opening, step, closing, funded.plain.falling_due(opening))
+    left = held._value(closing, funded.plain.owed(closing)[0])[0]
+    return FundedPayments(value, receipts, (left + receipts) / opening.cash - value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,10 +19,11 @@ from alm_engine.plans.advice import notices_under, unearned_spreads
 from alm_engine.plans.projection.advice import basis_notices
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.holdings import (
+    FundedPayments,
     HoldingsLayout,
     Rebalancing,
     RunOff,
-    expected_growth,
+    funded_payments,
 )
 from alm_engine.plans.projection.investments import Rebalanced, Untraded
 from alm_engine.plans.projection.liability import LiabilityLayout, LiabilityOnCurves
@@ -139,18 +141,25 @@ class ModelStudy:
         value, paths = self.sleeves.liability.value, settings.paths
         liability = LiabilityOnCurves(self.liability, today, value, paths)
         holdings = (Rebalancing if settings.rebalance else RunOff)(self.holdings, today, paths)
-        expected, errors = expected_growth(self.holdings, today), []
+        funded, errors = funded_payments(self.holdings, today), []
         prices = today.realizing(self.sleeves.market.for_liability)
         forwards = np.diff(prices.expected_log_inflation(np.arange(settings.years + 1.0)))
 
         def scenarios() -> Iterator[ScenarioYear]:
             for opening, moved, closing in self.run():
                 errors.append(closing.error)
-                earnings, durations = holdings.advance(opening, moved, closing)
+                held = holdings.advance(opening, moved, closing)
                 passed = liability.advance(opening, closing)
                 log_inflation = forwards[opening.year] + closing.last_surprise
                 inflation = np.expm1(log_inflation) if prices.inflation_source else None
-                yield ScenarioYear(passed, earnings, expected, inflation, durations)
+                yield ScenarioYear(
+                    passed,
+                    held.earnings,
+                    held.expected,
+                    inflation,
+                    held.durations,
+                    held.from_classes,
+                )
 
         result = follow_plan(
             self.plan,
@@ -159,7 +168,7 @@ class ModelStudy:
             scenarios(),
             settings.quantiles,
             measures or RiskMeasures(),
-            self._investments,
+            partial(self._investments, funded),
         )
         error = max(*errors, liability.error, holdings.error)
         basis = basis_notices(self.liability, value, settings.years)
@@ -180,11 +189,11 @@ class ModelStudy:
             yield opening, moved, closing
             opening = closing
 
-    def _investments(self, name: str, mix: HeldMix) -> Investments:
+    def _investments(self, funded: FundedPayments, name: str, mix: HeldMix) -> Investments:
         rows = self.holdings.portfolios.rows[name]
         if self.settings.rebalance:
-            return Rebalanced(mix, rows)
-        return Untraded(mix, rows, self.plan.asset_value, self.settings.paths)
+            return Rebalanced(mix, rows, funded)
+        return Untraded(mix, rows, funded, self.plan.asset_value, self.settings.paths)
 
 
 @accepts_pandas

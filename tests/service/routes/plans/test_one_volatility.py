@@ -43,7 +43,7 @@ CASES = {
 
 def first_year(api, plan, **more):
     """Each mix's mean change in the surplus, its error, and its volatility."""
-    body = plan | {"years": 1, "rebalance": True, "paths": PATHS, **more}
+    body = plan | {"years": 1, "rebalance": False, "paths": PATHS, **more}
     answer = api.ok("plans/projection", body)
     fans = {name: mix["surplus"] for name, mix in answer["mixes"].items()}
     return {
@@ -94,10 +94,12 @@ def test_the_frontier_can_be_sent_on_as_it_is(api):
 
 
 @pytest.mark.parametrize("rebalance", [True, False])
-def test_expense_expects_the_optimizers_return(api, rebalance):
+def test_expense_expects_the_optimizers_return_of_classes_and_cash(api, rebalance):
     """The first ultimate cost is the benefits less i / (1 + i) of the assets, which gives i."""
-    expected = api.ok("plans/optimization", plans.optimization())["current"]["asset_return"]
-    body = plans.plan_with_model() | {"years": 1, "rebalance": rebalance, "paths": 2}
+    held = [holding("equity", 900, asset_class="equities", duration=0), holding("cash", 400)]
+    plan = plans.plan_with_model() | {"holdings": held}
+    expected = api.ok("plans/frontier", plan | {"points": 2})["current"]["asset_return"]
+    body = plan | {"years": 1, "rebalance": rebalance, "paths": 2}
     answer = api.ok("plans/projection", body)
     income = answer["benefits"]["mean"][0] - answer["mixes"]["current"]["ultimate_cost"]["mean"][0]
     assert income / (answer["opening"]["assets"] - income) == pytest.approx(expected, abs=1e-7)

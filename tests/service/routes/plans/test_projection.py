@@ -257,8 +257,9 @@ def test_year_0_is_the_position_today(api, more):
     assert opening["funded_ratio"] == position["funded_ratio"]
 
 
-def test_the_first_year_is_the_same_whether_or_not_the_fund_is_rebalanced(api):
+def test_with_benefits_at_its_end_the_first_year_is_the_same_rebalanced_or_not(api):
     body = plan_projection.projection() | {"years": 1, "paths": 200, "funding": None}
+    body["liability"] = owing(timing="end", indexation=CAPPED)
     kept, left = (api.ok(ROUTE, body | {"rebalance": each}) for each in (True, False))
     for mix in ("current", "hedged"):
         assert extremes(kept, mix=mix) == pytest.approx(extremes(left, mix=mix), rel=1e-9)
@@ -330,6 +331,102 @@ def test_caps_valued_at_another_volatility_make_no_jump(api):
     assert gap > 0.03
     assert 0 < 1 - extremes(answer)[0, 0] < gap / 8
     assert codes(answer) - codes(by_model) == {"caps-valued-by-model"}
+
+
+# What a benefit gives up, and what a fund expects to earn
+
+
+def staggered(seed):
+    """Tranches of every kind, each as of a day of its own."""
+    random = np.random.default_rng(seed)
+    rules = [{}, {"indexation": [{}]}, {"indexation": CAPPED}]
+    return [
+        {"name": str(number), "amounts": random.uniform(5, 40, 25).tolist(), "timing": "middle"}
+        | {"as_of": str(TODAY - datetime.timedelta(int(random.integers(365))))}
+        | {"paid_over": 1 if number > 3 else 0, **rule}
+        for number, rule in enumerate(rules * 2)
+    ]
+
+
+def test_a_benefit_gives_up_the_premium_from_its_day(api):
+    liability = owing(amounts=[100] * 30)
+    body = request(liability, [EQUITY | {"value": 1000}], model=model(0), rebalance=True, years=20)
+    answer = api.ok(ROUTE, body | {"market": {"curve": flat(0.05)}})
+    growth, assets = 1.05 * 1.04, 1000
+    for found in answer["mixes"]["current"]["assets"]["mean"]:
+        assets = assets * growth - 100 * growth**0.5
+        assert found == pytest.approx(assets)
+    assert assets == pytest.approx(346.0, abs=0.05)
+
+
+def test_a_bond_that_is_sold_to_pay_a_benefit_gives_up_its_spread(api):
+    bond = {"type": "cash_flows", "name": "zero", "times": [10], "amounts": [1000 * 1.08**10]}
+    body = request(owing(amounts=[100] * 30), [bond | {"spread": 0.03}], model=model(0, 0))
+    answer = api.ok(ROUTE, body | {"market": {"curve": flat(0.05)}, "rebalance": True})
+    assert extremes(answer, "assets")[0, 0] == pytest.approx(1080 - 100 * 1.08**0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_no_risk_a_mix_of_classes_is_the_other_projection(api, seed):
+    prices = {"inflation": flat(0.025), "inflation_volatility": 0, "valuation_date": str(TODAY)}
+    shared = {
+        "liability": {"type": "cash_flows", "tranches": staggered(seed)},
+        "market": {"curve": flat(0.04), **prices},
+        "mixes": {"mix": {"equities": 0.5, "cash": 0.2, "liability_hedge": 0.3}},
+        "years": 15,
+        "paths": 2,
+    }
+    returns = {"cash": 0.04, "equities": 1.04 * 1.04 - 1}
+    assets = [{"name": it, "expected_return": returns[it], "volatility": 0} for it in returns]
+    correlations = {"names": list(returns), "matrix": [[1], [0, 1]]}
+    theirs = {"assumptions": {"assets": assets, "correlations": correlations}, "asset_value": 2500}
+    ours = {"holdings": [EQUITY | {"value": 2500}], "model": model(0), "rebalance": True}
+    expected = api.ok("projections/plan", shared | theirs)["mixes"]["mix"]
+    found = api.ok(ROUTE, shared | ours)["mixes"]["mix"]
+    for figure in ("assets", "expense", "ultimate_cost"):
+        assert found[figure]["mean"] == pytest.approx(expected[figure]["mean"], rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("rebalance", "years"), [(False, 15), (True, 1)])
+def test_a_matched_fund_stays_matched_and_has_no_expense(api, seed, rebalance, years):
+    tranches, spread = staggered(seed), 0.01 * seed
+    held = [each | {"type": "cash_flows", "spread": spread} for each in tranches]
+    liability = {"type": "cash_flows", "tranches": tranches, "spread": spread}
+    answer = api.ok(ROUTE, request(liability, held, rebalance=rebalance, years=years))
+    assert extremes(answer) == pytest.approx(1, abs=1e-9)
+    assert extremes(answer, "expense") == pytest.approx(0, abs=1e-4)
+
+
+def test_a_bond_that_has_matured_is_expected_to_earn_only_cash(api):
+    bond = {"type": "cash_flows", "name": "zero", "times": [2], "amounts": [1000 * 1.06**2]}
+    body = request(flows([30], [1000 * 1.04**30]), [bond | {"spread": 0.02}], model=model(0, 0))
+    answer = api.ok(ROUTE, body | {"market": {"curve": flat(0.04)}, "years": 4})
+    surplus = 1000 * (1.06**2 - 1.04**2)
+    expected = [40 - 60, 41.6 - 63.6, -0.04 * surplus, -0.04 * 1.04 * surplus]
+    assert answer["mixes"]["current"]["expense"]["mean"] == pytest.approx(expected)
+
+
+def test_a_rebalanced_bond_is_expected_to_earn_that_years_yield(api):
+    """With no risk, the yield of a ten-year zero is the forward rate over those ten years."""
+    curve = SLOPED | {"compounding": "continuous"}
+    bond = {"type": "cash_flows", "name": "zero", "times": [10], "amounts": [100]}
+    body = request(flows([50], [1]), [bond], model=model(0, 0), market={"curve": curve})
+    mix = api.ok(ROUTE, body | {"rebalance": True})["mixes"]["current"]
+    share = -np.divide(mix["ultimate_cost"]["mean"][1:], mix["assets"]["mean"][:-1])
+    years = np.arange(1.0, 12)
+    now, later = (
+        np.array(api.ok("curves/rates", {"curve": curve, "tenors": it.tolist()})["discount_factors"])
+        for it in (years, years + 10)
+    )
+    assert share / (1 - share) == pytest.approx((now / later) ** 0.1 - 1, abs=1e-8)
+
+
+def test_swaps_that_cancel_are_expected_to_earn_nothing(api):
+    swap = SWAP | {"notional": 5000}
+    held = [CASH, swap | {"sleeve": "pay"}, swap | {"name": "r", "side": "receive_fixed"}]
+    with_swaps, without = (api.ok(ROUTE, request(owing(), each)) for each in (held, [CASH]))
+    assert extremes(with_swaps, "expense") == pytest.approx(extremes(without, "expense"), abs=1e-6)
 
 
 # Mixes and glide paths
