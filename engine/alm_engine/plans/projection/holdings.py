@@ -33,7 +33,8 @@ class HoldingsLayout:
     def of(cls, portfolios: Portfolios, today: Curves, years: int) -> "HoldingsLayout":
         sleeves, now = portfolios.sleeves, np.zeros(1, np.intp)
         rows = np.arange(len(sleeves)).repeat([len(each.payments.times) for each in sleeves])
-        plain = [Entries.of_payments(Payments.joined([each.payments for each in sleeves]), rows)]
+        payments = Payments.joined([each.payments for each in sleeves])
+        plain = [Entries.of_payments(payments, rows, today.market.valuation_date)]
         alike: dict[tuple[int, float, bool], list[Stream]] = {}
         for row, sleeve in enumerate(sleeves):
             for each in (it for it in sleeve.streams if len(it.pricing.payments)):

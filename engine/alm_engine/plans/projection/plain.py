@@ -4,6 +4,7 @@ Each is its value on today's forward rates, times a move that is smooth in its t
 of them are moved onto the grid's few terms before a path is priced.
 """
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ from alm_engine.plans.projection.curves import INDEXED, KINDS, SENSITIVE, Curves
 from alm_engine.projection.liability.instalments import Instalments
 from alm_engine.projection.liability.outgo import Outgo, few_days
 from alm_engine.rates import Market
+from alm_engine.rates.calendar import calendar_years
 from alm_engine.rates.tenors import year_of
 from alm_engine.surplus.revaluation import Stream
 
@@ -46,9 +48,11 @@ class Entries(NamedTuple):
     due: Indices
 
     @classmethod
-    def of_payments(cls, payments: Payments, rows: Indices) -> "Entries":
+    def of_payments(
+        cls, payments: Payments, rows: Indices, today: datetime.date | None = None
+    ) -> "Entries":
         """A floating leg is one payment: from then on it is a balance in the fund's cash."""
-        due = year_of(payments.times)
+        due = year_of(calendar_years(payments.times, today))
         kinds = INDEXED * (payments.indexed > 0) + SENSITIVE * payments.spread_sensitive
         money = payments.amounts, payments.present_values, payments.spreads
         return cls(rows, kinds, payments.times, *money, 0 * due, due - 1, due)
@@ -64,7 +68,7 @@ class Entries(NamedTuple):
         """The stream once for each of `rows`, so many years later and in the money of then."""
         schedule, market, spread = stream.pricing.schedule, stream.market, stream.spread
         kind = SENSITIVE * stream.spread_sensitive + INDEXED * stream.tranche.follows_inflation
-        parts = Instalments.of(schedule, years)
+        parts = Instalments.of(schedule, years, market.valuation_date)
         listed = Schedule(schedule.name, parts.times, parts.amounts, parts.indexation)
         amounts, later = price(listed, market).payments, delays[:, None]
         times: Array = np.ravel(np.maximum(parts.times, 0) + later.astype(np.float64))
@@ -83,7 +87,7 @@ class Entries(NamedTuple):
             np.full(len(times), spread),
             (parts.first_owed + later).ravel(),
             np.where(parts.last_owed < 0, -1, parts.last_owed + later).ravel(),
-            ((year_of(parts.times) + later) * parts.is_paid).ravel(),
+            ((parts.due + later) * parts.is_paid).ravel(),
         )
 
     def take(self, which: Indices) -> "Entries":

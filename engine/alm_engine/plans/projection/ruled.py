@@ -101,6 +101,8 @@ class RuledPayments:
         payments = np.concatenate([each.pricing.payments for each in owed])
         forwards, ends = self.benefits.forwards, np.arange(self.benefits.years + 1.0)
         by_model = self._by_model(self.today, self.first_uplifts(1))[0][0, [0, 3], 0]
+        day = forwards.market.valuation_date
+        due = year_of(np.concatenate([each.pricing.schedule.calendar_times(day) for each in owed]))
         force = math.log1p(self.rate or 0.0)
         bases = (
             [forwards.log_growth(times), force * times],
@@ -108,7 +110,7 @@ class RuledPayments:
         )
         for basis, (to_payments, to_ends) in enumerate(zip(*bases, strict=True)):
             values = payments * np.exp(-to_payments)
-            by_year = np.bincount(year_of(times) - 1, np.abs(values), len(ends))
+            by_year = np.bincount(due - 1, np.abs(values), len(ends))
             left = by_year[::-1].cumsum()[::-1][: len(ends)] * np.exp(to_ends)
             gaps[:, basis] = (values.sum() - by_model[basis]) * left / (left[0] or 1.0)
         return gaps

@@ -64,14 +64,15 @@ class Yields:
     def __init__(self, sleeves: Sequence[Sleeve], units: Array, today: Curves, years: int) -> None:
         rows = np.arange(len(sleeves)).repeat([len(each.payments.times) for each in sleeves])
         payments = Payments.joined([each.payments for each in sleeves])
-        parts = [Entries.of_payments(payments.take(~payments.floating), rows[~payments.floating])]
+        kept, day = ~payments.floating, today.market.valuation_date
+        parts = [Entries.of_payments(payments.take(kept), rows[kept], day)]
         now = np.zeros(1, np.intp)
         for row, sleeve in enumerate(sleeves):
             parts += [Entries.of_stream(each, years, now + row, now) for each in sleeve.streams]
         entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
         times, time_of = np.unique(entries.times, return_inverse=True)
-        _, day = np.unique(entries.rows * len(times) + time_of, return_inverse=True)
-        is_paid = np.bincount(day, entries.amounts)[day] < 0
+        _, group = np.unique(entries.rows * len(times) + time_of, return_inverse=True)
+        is_paid = np.bincount(group, entries.amounts)[group] < 0
         signs = np.where(is_paid, -1.0, 1.0)
         entries = entries._replace(
             rows=entries.rows + len(sleeves) * is_paid,

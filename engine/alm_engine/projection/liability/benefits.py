@@ -81,12 +81,12 @@ class Benefits:
         for row, schedule in enumerate((*owed, *earned)):
             if not len(schedule.times):
                 continue
-            instalments = Instalments.of(schedule, years)
+            instalments = Instalments.of(schedule, years, forwards.market.valuation_date)
             repeats = 1 if row < len(owed) else years
             step = max(_MOST_TERMS // (len(instalments.times) + 1), 1)
             for delays in np.split(np.arange(repeats), range(step, repeats, step)):
                 parts.append((instalments, row + delays * len(earned), delays))
-        indexations = [instalments.indexation for instalments, _, _ in parts]
+        indexations = [instalments for instalments, _, _ in parts]
         periods, numbers = IncreasePeriods.of(indexations, [delays for _, _, delays in parts])
         tranches = [
             _repeated(*part, own, forwards) for part, own in zip(parts, numbers, strict=True)

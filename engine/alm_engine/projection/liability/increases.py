@@ -11,7 +11,8 @@ from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import Indexation
 from alm_engine.liabilities.rises import NO_LIMIT, RiseRules
 from alm_engine.projection.economy.forward_market import ForwardMarket
-from alm_engine.rates.tenors import SAME_TIME, year_of
+from alm_engine.projection.liability.instalments import Instalments
+from alm_engine.rates.tenors import SAME_TIME
 
 _HELD_AT_ONCE = 200_000  # expected rises
 _NO_PERIOD = np.zeros((9, 1))
@@ -83,13 +84,13 @@ class IncreasePeriods:
 
     @classmethod
     def of(
-        cls, indexations: Sequence[Indexation], delays: Sequence[Indices]
+        cls, indexations: Sequence[Instalments], delays: Sequence[Indices]
     ) -> tuple["IncreasePeriods", list[Indices]]:
         """The periods of each indexation, repeated after each of its `delays` in whole years.
 
         Also returns, for each indexation, the number of the period at each (delay, term).
         """
-        masks = [is_uncertain(each) for each in indexations]
+        masks = [is_uncertain(each.indexation) for each in indexations]
         tables = [_described(each)[:, mask] for each, mask in zip(indexations, masks, strict=True)]
         table = np.hstack([_NO_PERIOD, *tables])
         closes = table[0].astype(np.intp)
@@ -147,10 +148,10 @@ class IncreasePeriods:
         return self.rules.take(np.arange(len(self.closes))[which, None])
 
 
-def _described(indexation: Indexation) -> Array:
+def _described(instalments: Instalments) -> Array:
     """A column for each period: its closing year, then all that decides its rise in any year."""
+    indexation, closes = instalments.indexation, instalments.closes
     terms = indexation.terms
-    closes = year_of(terms)
     starts = np.maximum(terms[indexation.begins], 0)
     past = indexation.changes(indexation.realized)
     timing = (closes, starts - closes, terms - closes, indexation.lengths, past)

@@ -9,7 +9,6 @@ from scipy.sparse import csr_array
 from alm_engine.arrays import Array, Indices
 from alm_engine.projection.liability.benefits import Benefits, RepeatedTranche
 from alm_engine.projection.liability.increases import YearlyIncreases, distinct
-from alm_engine.rates.tenors import year_of
 
 _ROW = 1 << 20  # row × this + anniversary puts the anniversaries of all rows in one order
 
@@ -92,7 +91,8 @@ def _payments(tranche: RepeatedTranche) -> Array:
     """A column for each: its last anniversary's place, and its period, time, amount and year."""
     places = tranche.rows[:, None] * _ROW + tranche.begins
     times, delays = tranche.instalments.times, tranche.delays[:, None]
-    columns = (places, tranche.final, times + delays, tranche.amounts, year_of(times) + delays)
+    due = tranche.instalments.due + delays
+    columns = (places, tranche.final, times + delays, tranche.amounts, due)
     table = np.stack(np.broadcast_arrays(*columns))
     return table[:, :, tranche.instalments.is_paid].reshape(5, -1)
 

@@ -343,7 +343,7 @@ def staggered(seed):
     return [
         {"name": str(number), "amounts": random.uniform(5, 40, 25).tolist(), "timing": "middle"}
         | {"as_of": str(TODAY - datetime.timedelta(int(random.integers(365))))}
-        | {"paid_over": 1 if number > 3 else 0, **rule}
+        | {"paid_over": number % 2, **rule}
         for number, rule in enumerate(rules * 2)
     ]
 
@@ -416,7 +416,9 @@ def test_a_rebalanced_bond_is_expected_to_earn_that_years_yield(api):
     share = -np.divide(mix["ultimate_cost"]["mean"][1:], mix["assets"]["mean"][:-1])
     years = np.arange(1.0, 12)
     now, later = (
-        np.array(api.ok("curves/rates", {"curve": curve, "tenors": it.tolist()})["discount_factors"])
+        np.array(
+            api.ok("curves/rates", {"curve": curve, "tenors": it.tolist()})["discount_factors"]
+        )
         for it in (years, years + 10)
     )
     assert share / (1 - share) == pytest.approx((now / later) ** 0.1 - 1, abs=1e-8)
@@ -570,3 +572,21 @@ def test_a_large_plan_from_its_members_fits(api):
     owed = api.ok("plans/risk", plan)["funded_status"]["liability"]
     more = {"accrual": built["accrual"], "years": 30, "rebalance": True, "paths": 2}
     assert api.ok(ROUTE, plan | more)["opening"]["liability"] == pytest.approx(owed)
+
+
+@pytest.mark.parametrize("indexation", [[], [{}], CAPPED])
+@pytest.mark.parametrize("as_of", [None, "2024-12-31", "2025-07-02"])
+def test_a_payment_on_each_anniversary_falls_in_each_year(api, indexation, as_of):
+    """Leap days put the third and later ones a few days past a whole number of years."""
+    dates = [f"{year}-12-31" for year in range(2026, 2046)]
+    tranche = {"name": "benefits", "dates": dates, "amounts": [50] * 20, "as_of": as_of}
+    tranche |= {"indexation": indexation} if indexation else {}
+    liability = {"type": "cash_flows", "tranches": [tranche]}
+    held = [strip("fixed_bond", day, 50) for day in dates]
+    body = request(liability, [tranche | {"type": "cash_flows"}] if indexation else held, years=19)
+    assert extremes(api.ok(ROUTE, body)) == pytest.approx(1, abs=1e-9)
+    certain = body | {"model": model(0, 0), "market": MARKET | {"inflation_volatility": 0}}
+    answer = api.ok(ROUTE, funded(api, certain))
+    valued = api.ok("liabilities/valuation", {key: certain[key] for key in ("liability", "market")})
+    assert answer["benefits"]["mean"] == pytest.approx(valued["yearly_payments"]["amounts"][:19])
+    assert extremes(answer) == pytest.approx(1, abs=1e-9)

@@ -182,3 +182,16 @@ def test_with_no_breakevens_an_old_accrual_rises_with_long_run_inflation(api):
 def test_an_accrual_too_old_to_be_meant_is_refused(api):
     body = accruing(on(AS_OF), as_of="1724-12-31")
     assert "Check both dates" in api.refused(ROUTE, body, "/accrual/tranches/0/as_of")
+
+
+@pytest.mark.parametrize("indexation", [[], [{}], [CAPPED]])
+def test_a_payment_on_each_anniversary_falls_in_each_year(api, indexation):
+    dates = [datetime.date(year, 12, 31) for year in range(2026, 2046)]
+    tranche = {"name": "p", "dates": list(map(str, dates)), "amounts": [50] * 20}
+    liability = owing([tranche | ({"indexation": indexation} if indexation else {})])
+    answer = api.ok(ROUTE, certain(liability, 1e4, 20, market=on("2025-12-31")))
+    times = np.array([(each - datetime.date(2025, 12, 31)).days / 365 for each in dates])
+    payments = 50 * (1.02 if indexation else 1) ** times
+    owed = [payments[year:] @ 1.05 ** (year - times[year:]) for year in range(1, 21)]
+    assert answer["benefits"]["mean"] == pytest.approx(payments)
+    assert answer["liability"]["mean"] == pytest.approx(owed)
