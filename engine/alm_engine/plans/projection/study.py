@@ -13,7 +13,8 @@ from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.liabilities import Phase, price
 from alm_engine.liabilities.valuation import require_cash_flows
-from alm_engine.markets import MarketModel, Step, model_notices, step
+from alm_engine.markets import MarketModel, Step, step
+from alm_engine.markets.advice import DRIFT_YEARS
 from alm_engine.notices import Notice
 from alm_engine.plans.advice import notices_under, unearned_spreads
 from alm_engine.plans.projection.advice import basis_notices
@@ -119,9 +120,8 @@ class ModelStudy:
         )
         notices = (
             # The caps of a projection have a warning of their own.
-            *notices_under(sleeves, model, sleeves.liability.value),
+            *notices_under(sleeves, model, sleeves.liability.value, max(years, DRIFT_YEARS)),
             *unearned_spreads(sleeves),
-            *model_notices(model, years),
             *portfolios.notices,
             *accrual_notices,
             *policy_notices(*policies),
