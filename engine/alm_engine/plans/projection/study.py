@@ -14,9 +14,9 @@ from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.liabilities import Phase, price
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.markets import MarketModel, Step, step
-from alm_engine.markets.advice import DRIFT_YEARS
+from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import Notice
-from alm_engine.plans.advice import notices_under, unearned_spreads
+from alm_engine.plans.notices import notices_under, unearned_spreads
 from alm_engine.plans.projection.advice import basis_notices
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.holdings import (
