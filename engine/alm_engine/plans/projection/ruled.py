@@ -95,24 +95,32 @@ class RuledPayments:
         It makes year 0 the value of `owed`, whose caps are at the market's volatility.
         """
         owed, gaps = self.owed, np.zeros((self.benefits.years + 1, 2))
-        if not any(is_limited(each) and len(each.pricing.payments) for each in owed):
+        if not any(map(is_limited, owed)):
             return gaps
-        times = np.concatenate([each.pricing.schedule.times for each in owed])
-        payments = np.concatenate([each.pricing.payments for each in owed])
         forwards, ends = self.benefits.forwards, np.arange(self.benefits.years + 1.0)
-        by_model = self._by_model(self.today, self.first_uplifts(1))[0][0, [0, 3], 0]
-        day = forwards.market.valuation_date
-        due = year_of(np.concatenate([each.pricing.schedule.calendar_times(day) for each in owed]))
+        periods, today = self.benefits.periods, self.today
+        later = np.flatnonzero(periods.closes > 0)
+        rises = _Rises(*np.zeros((2, len(periods.closes), 1)))
+        rises.logs[later] = self._rises(today, later, today.states).logs
         force = math.log1p(self.rate or 0.0)
-        bases = (
-            [forwards.log_growth(times), force * times],
-            [forwards.log_growth(ends), force * ends],
-        )
-        for basis, (to_payments, to_ends) in enumerate(zip(*bases, strict=True)):
-            values = payments * np.exp(-to_payments)
-            by_year = np.bincount(due - 1, np.abs(values), len(ends))
-            left = by_year[::-1].cumsum()[::-1][: len(ends)] * np.exp(to_ends)
-            gaps[:, basis] = (values.sum() - by_model[basis]) * left / (left[0] or 1.0)
+        for tranche in self.benefits.tranches:
+            if tranche.rows[0] >= len(owed):
+                break
+            pricing = owed[tranche.rows[0]].pricing
+            parts = self._parts(tranche, today, rises, np.zeros(len(periods.closes), np.intp))
+            assert parts
+            by_model = parts.market[:, 0].sum(), parts.funding.sum()
+            times = pricing.schedule.times
+            due = year_of(pricing.schedule.calendar_times(forwards.market.valuation_date))
+            bases = (
+                [forwards.log_growth(times), force * times],
+                [forwards.log_growth(ends), force * ends],
+            )
+            for basis, (to_payments, to_ends) in enumerate(zip(*bases, strict=True)):
+                values = pricing.payments * np.exp(-to_payments)
+                by_year = np.bincount(due - 1, np.abs(values), len(ends))
+                left = by_year[::-1].cumsum()[::-1][: len(ends)] * np.exp(to_ends)
+                gaps[:, basis] += (values.sum() - by_model[basis]) * left / (left[0] or 1.0)
         return gaps
 
     @property

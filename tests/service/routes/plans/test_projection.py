@@ -585,7 +585,8 @@ def test_a_payment_on_each_anniversary_falls_in_each_year(api, indexation, as_of
     held = [strip("fixed_bond", day, 50) for day in dates]
     body = request(liability, [tranche | {"type": "cash_flows"}] if indexation else held, years=19)
     assert extremes(api.ok(ROUTE, body)) == pytest.approx(1, abs=1e-9)
-    certain = body | {"model": model(0, 0), "market": MARKET | {"inflation_volatility": 0}}
+    steady = {"inflation": flat(0.025), "inflation_volatility": 0}
+    certain = body | {"model": model(0, 0), "market": MARKET | steady}
     answer = api.ok(ROUTE, funded(api, certain))
     valued = api.ok("liabilities/valuation", {key: certain[key] for key in ("liability", "market")})
     assert answer["benefits"]["mean"] == pytest.approx(valued["yearly_payments"]["amounts"][:19])
