@@ -93,6 +93,17 @@ def one_year_moments(model: MarketModel, groups: Sequence[Sequence[Claims]]) -> 
     Time and memory grow in line with the number of distinct loadings. Keep that to tens of
     thousands, with `Claims.of_payments`.
     """
+    loadings, means = by_loading(model, groups)
+    root = means @ _covariance_root(loadings @ model.shock_root).T
+    return Moments(means.sum(axis=1), root @ root.T, means @ loadings)
+
+
+def by_loading(model: MarketModel, groups: Sequence[Sequence[Claims]]) -> tuple[Array, Array]:
+    """Add up the claims that move alike.
+
+    The results are the distinct loadings, (claims, factors), and each group's mean amount on each
+    of them, (groups, claims).
+    """
     parts = [(row, claims) for row, group in enumerate(groups) for claims in group]
     none = np.empty((0, len(model.factors)))
     stacked = np.concatenate([none, *(claims.loadings for _, claims in parts)])
@@ -102,8 +113,7 @@ def one_year_moments(model: MarketModel, groups: Sequence[Sequence[Claims]]) -> 
     for row, claims in parts:
         np.add.at(means[row], columns.ravel()[start : start + len(claims.means)], claims.means)
         start += len(claims.means)
-    root = means @ _covariance_root(loadings @ model.shock_root).T
-    return Moments(means.sum(axis=1), root @ root.T, means @ loadings)
+    return loadings, means
 
 
 def _covariance_root(points: Array) -> Array:

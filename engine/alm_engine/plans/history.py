@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices, Numbers
+from alm_engine.arrays import Array, Numbers
 from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas
 from alm_engine.plans.backtest import backtest, value_at_risk
@@ -13,15 +13,15 @@ from alm_engine.plans.convexity import StatedConvexities
 from alm_engine.plans.history_notices import history_notices
 from alm_engine.plans.notices import classes_not_followed, follows_inflation
 from alm_engine.plans.past_moves import PastMoves
-from alm_engine.plans.payments import Payments
 from alm_engine.plans.risk import SurplusRisk, VolatilityContributions, checked_names, shared
-from alm_engine.plans.sleeves import PlanSleeves, Sleeve
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.projection.statistics.fans import expected_shortfall
-from alm_engine.rates import Market, Shift, Shock
+from alm_engine.rates import Market, Shock
 from alm_engine.rates.exposure import net_each
 from alm_engine.rates.market import NO_SHIFT
 from alm_engine.surplus import Plan
-from alm_engine.surplus.revaluation import Stream
+from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.repricing import Repricer
 
 
 @accepts_pandas
@@ -89,88 +89,66 @@ def _surplus_changes(
     which is what its move adds to those of the factors before it.
     """
     every = [*sleeves.held.values(), sleeves.liability]
+    repricer = _SleeveRepricer.of(sleeves)
     is_indexed = any(map(follows_inflation, every))
-    still = [NO_SHIFT] * past.steps
-    repriced = _changes(sleeves, shocks, still)
-    rates_alone = repriced
+    stages: dict[str, Sequence[Shock] | None] = {"rates": shocks, "inflation": None}
     if is_indexed and past.has_breakevens:
-        rates_alone = _changes(sleeves, [replace(it, real=it.nominal) for it in shocks], still)
-    by_factor = {
-        "rates": rates_alone.sum(axis=1),
-        "inflation": (repriced - rates_alone).sum(axis=1),
-    }
+        stages["rates"] = [replace(shock, real=shock.nominal) for shock in shocks]
+        stages["inflation"] = shocks
     if is_indexed and past.has_prices.any():
-        curves_alone = repriced
-        repriced = _changes(sleeves, shocks, past.price_shifts())
+        pairs = zip(shocks, past.price_shifts(), strict=True)
         name = "price index" if "prices" in past.returns else "prices"
-        by_factor[name] = (repriced - curves_alone).sum(axis=1)
-    amounts = np.array([[each.classes.get(name, 0.0) for each in every] for name in past.returns])
-    amounts = amounts.reshape(len(past.returns), len(every))
-    excess = past.excess_returns()
-    by_factor |= zip(past.returns, (excess * amounts.sum(axis=1)).T, strict=True)
-    return repriced + excess @ amounts, by_factor
-
-
-def _changes(sleeves: PlanSleeves, shocks: Sequence[Shock], prices: Sequence[Shift]) -> Array:
-    """What each shock adds to the surplus through each sleeve, then the liability."""
-    held = _side_changes(list(sleeves.held.values()), sleeves.market, shocks, prices)
-    owed = _side_changes([sleeves.liability], sleeves.market.for_liability, shocks, prices)
-    return np.hstack((held, -owed))
-
-
-def _side_changes(
-    sleeves: Sequence[Sleeve], market: Market, shocks: Sequence[Shock], prices: Sequence[Shift]
-) -> Array:
-    payments = Payments.joined([each.payments for each in sleeves])
-    owners = np.arange(len(sleeves)).repeat([len(each.payments.times) for each in sleeves])
-    book = _Book.of(payments, owners, len(sleeves), market)
-    stated = StatedConvexities.of(sleeves, market)
-    stand_ins = _Book.of(stated.payments, stated.sleeves[stated.owners], len(sleeves), market)
-    changes = np.empty((len(shocks), len(sleeves)))
-    for step, (shock, surprise) in enumerate(zip(shocks, prices, strict=True)):
-        with located(step + 1):
-            changes[step] = book.changes(shock, surprise)
-            if stated.book.lines:
-                as_stated = np.bincount(stated.sleeves, stated.book.changes(shock), len(sleeves))
-                changes[step] += as_stated - stand_ins.changes(shock, NO_SHIFT)
-            for place, sleeve in enumerate(sleeves):
-                for stream in sleeve.streams:
-                    changes[step, place] += _surprised(stream, surprise).change(shock)
-    return changes
-
-
-def _surprised(stream: Stream, prices: Shift) -> Stream:
-    schedule = stream.pricing.schedule
-    if not (indexation := schedule.indexation) or prices is NO_SHIFT:
-        return stream
-    indexation = replace(indexation, realized=indexation.realized + prices.at(indexation.terms))
-    pricing = replace(stream.pricing, schedule=replace(schedule, indexation=indexation))
-    return replace(stream, pricing=pricing)
+        stages[name] = [replace(shock, prices=prices) for shock, prices in pairs]
+    by_sleeve = np.zeros((past.steps, len(every)))
+    by_factor = {}
+    for name, moves in stages.items():
+        before = by_sleeve.sum(axis=1)
+        if moves:
+            by_sleeve = repricer.changes(moves)
+        by_factor[name] = by_sleeve.sum(axis=1) - before
+    for name, excess in zip(past.returns, past.excess_returns().T, strict=True):
+        amounts = np.array([sleeve.classes.get(name, 0.0) for sleeve in every])
+        by_sleeve += np.outer(excess, amounts)
+        by_factor[name] = excess * amounts.sum()
+    return by_sleeve, by_factor
 
 
 @dataclass(frozen=True, eq=False)
-class _Book:
-    """Payments on one market in order of time, which reprices fastest."""
+class _SleeveRepricer:
+    """A plan's sleeves and then its liability, ready to be repriced.
 
-    count: int
-    market: Market
-    payments: Payments
-    owners: Indices
-    rates: Array  # continuous, at which each payment is discounted: real if it is indexed
+    A line that states its convexity moves by that, and not as its `stand_ins` do. But only those
+    say how it follows a surprise in prices, so they stay among the `payments` too.
+    """
+
+    payments: Repricer
+    stated: StatedConvexities
+    stand_ins: Repricer
 
     @classmethod
-    def of(cls, payments: Payments, owners: Indices, count: int, market: Market) -> "_Book":
-        order = payments.times.argsort()
-        payments = payments.take(order)
-        rates = market.discount_rates(payments.times, payments.spreads)
-        rates = rates - payments.indexed * market.breakeven_rates(payments.times)
-        return cls(count, market, payments, owners[order], rates)
+    def of(cls, sleeves: PlanSleeves) -> "_SleeveRepricer":
+        every = [*sleeves.held.values(), sleeves.liability]
+        payments = [sleeve.payments.owned_by(number) for number, sleeve in enumerate(every)]
+        streams = [(number, it) for number, sleeve in enumerate(every) for it in sleeve.streams]
+        stated = StatedConvexities.of(every, sleeves.market)
+        stand_ins = stated.stand_ins.owned_by(stated.sleeve_numbers[stated.stand_ins.owners])
+        return cls(
+            Repricer(sleeves.market, len(every), ValuedPayments.joined(payments), streams),
+            stated,
+            Repricer(sleeves.market, len(every), stand_ins),
+        )
 
-    def changes(self, shock: Shock, prices: Shift) -> Array:
-        times, values = self.payments.times, self.payments.present_values
-        shifts = shock.nominal.at(times)
-        if shock.real is not shock.nominal:
-            shifts = np.where(self.payments.indexed, shock.real.at(times), shifts)
-        moves = self.market.curve.compounding.shifted(self.rates, shifts) - self.rates
-        gains = values * np.expm1(self.payments.indexed * prices.at(times) - times * moves)
-        return np.bincount(self.owners, gains, self.count).astype(np.float64)
+    def changes(self, shocks: Sequence[Shock]) -> Array:
+        """Find what each shock adds to the surplus, in money: (shocks, sleeves and liability)."""
+        try:
+            changes = self.payments.changes(shocks)
+            if self.stated.book.lines:
+                of_curves = [replace(shock, prices=NO_SHIFT) for shock in shocks]
+                as_stated = self.stated.book.reprice(of_curves, self.stated.sleeve_numbers)
+                changes[:, : as_stated.shape[1]] += as_stated
+                changes -= self.stand_ins.changes(of_curves)
+        except InputError as error:
+            error.path = (int(error.path[0]) + 1, *error.path[1:])  # the market that ends the step
+            raise
+        changes[:, -1] *= -1
+        return changes

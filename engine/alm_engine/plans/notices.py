@@ -1,4 +1,4 @@
-"""What a plan is exposed to that its model or history leaves out."""
+"""Warnings about what a plan is exposed to that its model or history leaves out."""
 
 from collections.abc import Callable, Collection, Iterable
 
@@ -10,22 +10,26 @@ from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import Notice
 from alm_engine.plans.convexity import convexity_notices
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve, is_limited
-from alm_engine.surplus import QuotedHolding
+from alm_engine.plans.year_end import cash_growth
+from alm_engine.surplus.holdings import by_form
 from alm_engine.wording import listed, money
 
 _NOTABLE = 0.001  # of the liability
 
 
 def follows_rates(sleeve: Sleeve) -> bool:
+    """Say whether any of the sleeve moves with interest rates."""
     return bool(sleeve.payments.amounts.any() or sleeve.streams)
 
 
 def follows_inflation(sleeve: Sleeve) -> bool:
+    """Say whether any of the sleeve rises with prices."""
     streams = (each.tranche.follows_inflation for each in sleeve.streams)
     return bool(sleeve.payments.indexed.any()) or any(streams)
 
 
 def follows_spreads(sleeve: Sleeve) -> bool:
+    """Say whether any of the sleeve moves with credit spreads."""
     streams = (each.spread_sensitive for each in sleeve.streams)
     return bool(sleeve.payments.spread_sensitive.any()) or any(streams)
 
@@ -40,14 +44,15 @@ def left_out(
 
 
 def classes_not_followed(sleeves: PlanSleeves, classes: Collection[str]) -> list[Notice]:
-    """Holdings that act by their durations or terms, though they look like one of `classes`."""
-    valued = (*sleeves.plan.position.assets.holdings, *sleeves.candidate_assets.holdings)
-    named, idle = [], []
-    for holding in (each.holding for each in valued):
-        type = holding.type if isinstance(holding, QuotedHolding) else None
+    """Warn of holdings that act by their durations or terms, yet look like one of `classes`."""
+    named = []
+    idle = []
+    for holding in sleeves.holdings:
+        is_quoted_overlay = holding.is_quoted and holding.is_overlay
         if holding.asset_class in classes:
-            named += [holding.name] * (type not in ("equity", "other", "overlay"))
-        elif type == "overlay" and not holding.is_hedging:
+            if not (holding.is_growth or is_quoted_overlay):
+                named.append(holding.name)
+        elif is_quoted_overlay and not holding.is_hedging:
             idle.append(holding.name)
     reasons = (
         (named, 'only holdings of type "equity", "other" or "overlay" do. Change the type'),
@@ -72,12 +77,12 @@ def notices_under(
     `opening` is the liability as the model values it. A drift in rates is judged over `drift_years`
     even for one year's figures, because a mix that is chosen again each year bets on it each year.
     """
-    every = (sleeves.liability, *sleeves.held.values(), *sleeves.candidates.values())
+    every = (sleeves.liability, *sleeves.choices.values())
     types = {factor.type for factor in model.factors}
     classes = {factor.name for factor in model.factors if factor.type == "asset"}
     notices = [*sleeves.notices, *model_notices(model, drift_years)]
     notices += classes_not_followed(sleeves, classes)
-    notices += convexity_notices(every[1:], sleeves.liability, sleeves.market)
+    notices += convexity_notices(sleeves)
     notices += _margin_notices(sleeves, model)
     for type, follows, risk in (
         ("real_rate", follows_rates, "real rates"),
@@ -108,8 +113,8 @@ def _margin_notices(sleeves: PlanSleeves, model: MarketModel) -> list[Notice]:
         terms = np.maximum(stream.pricing.schedule.times - 1, 0)
         to_spread = model.durations(terms, spread_sensitive=True) - model.durations(terms)
         exposures += stream.pricing.present_values @ to_spread
-    cash = np.exp(sleeves.market.discount_rates(np.ones(1))[0])
-    if not (volatility := float(cash * np.sqrt(model.variances(exposures)))):
+    volatility = cash_growth(sleeves.market) * float(np.sqrt(model.variances(exposures)))
+    if not volatility:
         return []
     message = (
         "The liability has a spread, so it is taken to move with credit spreads. That alone gives "
@@ -121,13 +126,9 @@ def _margin_notices(sleeves: PlanSleeves, model: MarketModel) -> list[Notice]:
 
 
 def unearned_spreads(sleeves: PlanSleeves) -> list[Notice]:
-    """Durations say what a holding risks, and not what it yields."""
-    valued = (*sleeves.plan.position.assets.holdings, *sleeves.candidate_assets.holdings)
-    names = [
-        holding.name
-        for holding in (each.holding for each in valued)
-        if isinstance(holding, QuotedHolding) and holding.is_bond and holding.spread_duration
-    ]
+    """Warn of credit that is known by its durations, which say nothing of what it yields."""
+    quoted = by_form(sleeves.holdings).quoted.values()
+    names = [holding.name for holding in quoted if holding.is_bond and holding.spread_duration]
     message = (
         f"No spread is known for {listed(names, repr, most=5)}, so it has the risk of credit and "
         "earns only the curve, and an optimizer will shun it. Give its terms, or its cash flows "

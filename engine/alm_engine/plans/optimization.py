@@ -1,13 +1,11 @@
 """The best mix of a plan's own sleeves and any candidates, by the surplus optimizer."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
 
-from alm_engine.arrays import Array
-from alm_engine.assumptions import Asset, Assumptions
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
@@ -17,27 +15,21 @@ from alm_engine.optimization import (
     DURATION_KINDS,
     Constraints,
     DurationKind,
-    Frontier,
-    LiabilityExposures,
     Objective,
     Portfolio,
     Range,
     RiskContributions,
     Spacing,
-    SurplusProblem,
 )
-from alm_engine.optimization.components import Components
-from alm_engine.optimization.model import SurplusModel
 from alm_engine.optimization.portfolio import describe
 from alm_engine.optimization.surplus import frontier_of, optimum_of
-from alm_engine.plans.notices import notices_under, unearned_spreads
 from alm_engine.plans.risk import check_confidence
+from alm_engine.plans.sleeve_model import SleeveModel
 from alm_engine.plans.sleeves import PlanSleeves
-from alm_engine.plans.year import one_year_gains
+from alm_engine.plans.year_end import cash_growth
 from alm_engine.surplus import FundedStatus, Holding, Plan
 from alm_engine.wording import listed
 
-_OWED = ""  # the liability's name among the returns, which no sleeve can have
 _NOTHING = 1e-12  # of the assets
 _LEVERED = 5  # times the assets, with longs, shorts and overlays added up
 
@@ -83,6 +75,11 @@ class PlanPortfolio:
     risk_contributions: RiskContributions
     binding_constraints: list[str]
 
+    @property
+    def sizes(self) -> dict[str, float]:
+        """The weights and the overlays together."""
+        return self.weights | self.overlays
+
 
 @dataclass(frozen=True)
 class PlanOptimum:
@@ -111,25 +108,19 @@ class PlanFrontier:
 
 
 def optimize_plan(problem: PlanProblem, objective: Objective) -> PlanOptimum:
-    """The mix that best meets `objective` over a year.
+    """Find the mix that best meets `objective` over a year.
 
     Raises `InfeasibleError` or `UnboundedError` if there is none.
     """
     _check_objective(objective)
-    sleeves, model = problem.sleeves, _SleeveModel.of_plan(problem)
+    sleeves = problem.sleeves
+    model = _sleeve_model(problem)
     optimum = optimum_of(model, objective)
-    portfolio, (current, notices) = _by_sleeve(sleeves, optimum.portfolio), _current(sleeves, model)
-    mix, multiples, cash = portfolio.weights | portfolio.overlays, {}, 0.0
-    for name, each in {**sleeves.held, **sleeves.candidates}.items():
-        if name != sleeves.cash_sleeve and abs(mix.get(name, 0.0)) > _NOTHING:
-            multiples[name] = mix[name] * sleeves.assets / each.size
-            cash -= multiples[name] * each.value * each.is_overlay
-    if sleeves.cash_sleeve:
-        cash += mix[sleeves.cash_sleeve] * sleeves.assets
-    cash *= abs(cash) > _NOTHING * sleeves.assets
-    notices += _too_good(sleeves, [portfolio])
-    status = problem.plan.funded_status
-    return PlanOptimum(portfolio, current, status, multiples, cash, (*optimum.notices, *notices))
+    portfolio = _by_sleeve(sleeves, optimum.portfolio)
+    current, current_notices = _current(sleeves, model)
+    multiples, cash = _trades(sleeves, portfolio.sizes)
+    notices = (*optimum.notices, *current_notices, *_too_good(sleeves, [portfolio]))
+    return PlanOptimum(portfolio, current, problem.plan.funded_status, multiples, cash, notices)
 
 
 def plan_frontier(
@@ -138,14 +129,15 @@ def plan_frontier(
     spacing: Spacing = "return",
     max_return: float | None = None,
 ) -> PlanFrontier:
-    """Evenly spaced mixes from the least risk to the highest return, or to `max_return`.
+    """Find evenly spaced mixes from the least risk to the highest return, or to `max_return`.
 
     Where only overlays leave return unlimited, it ends at the highest that needs no more of them
     than the least risky mix has.
     """
-    sleeves, model = problem.sleeves, _SleeveModel.of_plan(problem)
+    sleeves = problem.sleeves
+    model = _sleeve_model(problem)
     current, notices = _current(sleeves, model)
-    if max_return is None and (max_return := _unlevered_end(model)) is not None:
+    if max_return is None and (max_return := model.unlevered_end()) is not None:
         message = (
             f"Overlays leave return unlimited, so the frontier ends at {max_return:.4%}: the most "
             "that the weights can earn beside the least risky mix's overlays. To end it "
@@ -159,55 +151,17 @@ def plan_frontier(
     return PlanFrontier(portfolios, current, status, (*frontier.notices, *notices))
 
 
-class _SleeveModel(SurplusModel):
-    """Each sleeve is an asset class, and so is the liability, which cannot be chosen."""
-
-    @classmethod
-    def of_plan(cls, problem: PlanProblem) -> "_SleeveModel":
-        check_confidence(problem.confidence)
-        for kind in problem.surplus_durations:
-            path = ("constraints", "surplus_durations", kind)
-            require_known(kind, DURATION_KINDS, "duration", *path)
-        sleeves, owed = problem.sleeves, problem.sleeves.liability
-        units = [*sleeves.units.values(), owed.scaled(1 / owed.value)]
-        gains = one_year_gains(problem.model, sleeves.market, units)
-        volatilities = np.sqrt(np.maximum(gains.covariance.diagonal(), 0))
-        scale = np.where(volatilities > 0, volatilities, 1)
-        assets = map(Asset, (*sleeves.units, _OWED), gains.means.tolist(), volatilities.tolist())
-        # The components are the sleeves, future contributions (of which there are none) and the
-        # liability.
-        exposures = np.insert(np.eye(len(units)), -1, 0, axis=0)
-        notices = notices_under(sleeves, problem.model, float(gains.openings[-1]) * owed.value)
-        components = Components(
-            exposures @ gains.means,
-            exposures,
-            np.array([*(not each.is_overlay for each in units[:-1]), 1, 1], float),
-            gains.covariance,
-            np.zeros((len(exposures),) * 2),
-            (*notices, *unearned_spreads(sleeves)),
-        )
-        given = SurplusProblem(
-            Assumptions(tuple(assets), gains.covariance / np.outer(scale, scale)),
-            LiabilityExposures({_OWED: 1.0}),
-            sleeves.assets / owed.value,
-            constraints=problem.constraints,
-            surplus_durations=problem.surplus_durations,
-            confidence=problem.confidence,
-        )
-        durations = exposures @ np.array([each.dollar_durations for each in units])
-        return cls(given, components, None, dict(zip(DURATION_KINDS, durations.T, strict=True)))
-
-    @property
-    def kind(self) -> str:
-        return "sleeve"
-
-    @cached_property
-    def names(self) -> tuple[str, ...]:
-        return self.problem.assumptions.names[:-1]
-
-    def notices_of(self, portfolios: Array) -> tuple[Notice, ...]:
-        """There are no fees, and overlays borrow nothing."""
-        return ()
+def _sleeve_model(problem: PlanProblem) -> SleeveModel:
+    check_confidence(problem.confidence)
+    for kind in problem.surplus_durations:
+        require_known(kind, DURATION_KINDS, "duration", "constraints", "surplus_durations", kind)
+    return SleeveModel.of_sleeves(
+        problem.sleeves,
+        problem.model,
+        problem.constraints,
+        problem.surplus_durations,
+        problem.confidence,
+    )
 
 
 def _check_objective(objective: Objective) -> None:
@@ -222,28 +176,43 @@ def _check_objective(objective: Objective) -> None:
 
 
 def _by_sleeve(sleeves: PlanSleeves, portfolio: Portfolio) -> PlanPortfolio:
-    mix = [(name, unit.is_overlay, portfolio.weights[name]) for name, unit in sleeves.units.items()]
-    figures = {each.name: getattr(portfolio, each.name) for each in fields(PlanPortfolio)[2:]}
-    return PlanPortfolio(
-        {name: size for name, is_overlay, size in mix if not is_overlay},
-        {name: size for name, is_overlay, size in mix if is_overlay},
-        **figures,
-    )
+    """Restate the optimizer's portfolio, with the overlays apart from the weights."""
+    weights: dict[str, float] = {}
+    overlays: dict[str, float] = {}
+    for name, unit in sleeves.units.items():
+        (overlays if unit.is_overlay else weights)[name] = portfolio.weights[name]
+    names = {each.name for each in fields(PlanPortfolio)} - {"weights", "overlays"}
+    return PlanPortfolio(weights, overlays, **{name: getattr(portfolio, name) for name in names})
 
 
-def _current(sleeves: PlanSleeves, model: SurplusModel) -> tuple[PlanPortfolio, list[Notice]]:
-    weights = np.array([list(sleeves.current.values())])
-    (portfolio,), (broken,) = describe(model, weights), model.allowed.broken(weights)
+def _trades(sleeves: PlanSleeves, sizes: Mapping[str, float]) -> tuple[dict[str, float], float]:
+    """Find the multiple of each sleeve that a mix holds, and the money that it leaves in cash."""
+    multiples = {}
+    cash = sizes[sleeves.cash_sleeve] * sleeves.assets if sleeves.cash_sleeve else 0.0
+    for name, sleeve in sleeves.choices.items():
+        if name == sleeves.cash_sleeve or abs(sizes.get(name, 0.0)) <= _NOTHING:
+            continue
+        multiples[name] = sizes[name] * sleeves.assets / sleeve.size
+        if sleeve.is_overlay:
+            cash -= multiples[name] * sleeve.value  # the weight of cash included this
+    return multiples, cash if abs(cash) > _NOTHING * sleeves.assets else 0.0
+
+
+def _current(sleeves: PlanSleeves, model: SleeveModel) -> tuple[PlanPortfolio, list[Notice]]:
+    """Measure today's mix, and warn if it is outside the limits."""
+    sizes = np.array([list(sleeves.current.values())])
+    (portfolio,) = describe(model, sizes)
+    (broken,) = model.allowed.broken(sizes)
     message = f"The current mix breaks {listed(broken)}, so it may lie beyond the frontier."
-    return _by_sleeve(sleeves, portfolio), [Notice("outside-constraints", message)] * bool(broken)
+    notices = [Notice("outside-constraints", message)] if broken else []
+    return _by_sleeve(sleeves, portfolio), notices
 
 
 def _too_good(sleeves: PlanSleeves, portfolios: Sequence[PlanPortfolio]) -> list[Notice]:
-    """A few factors let like sleeves cancel each other's risk, and leave their spreads."""
-    cash = float(np.expm1(sleeves.market.discount_rates(np.ones(1))[0]))
-    riskless = (sleeves.assets / sleeves.liability.value - 1) * cash
+    """Warn of a levered mix whose sleeves cancel each other's risk in the model's few factors."""
+    riskless = (sleeves.assets / sleeves.liability.value - 1) * (cash_growth(sleeves.market) - 1)
     sizes = [
-        sum(map(abs, (each.weights | each.overlays).values()))
+        sum(map(abs, each.sizes.values()))
         for each in portfolios
         if each.surplus_return - riskless > each.surplus_volatility
     ]
@@ -255,17 +224,3 @@ def _too_good(sleeves: PlanSleeves, portfolios: Sequence[PlanPortfolio]) -> list
         "as they would not in a market. Bound the short positions and overlays."
     )
     return [Notice("high-sharpe-ratio", message)]
-
-
-def _unlevered_end(model: SurplusModel) -> float | None:
-    moments, problem = model.surplus_moments(), model.problem
-    frontier = Frontier(moments, model.allowed)
-    least, most = frontier.return_range
-    if most < np.inf or frontier.has_arbitrage:
-        return None
-    sizes = zip(model.names, frontier.least_risk.tolist(), model.components.funded, strict=False)
-    fixed = {name: Range(size, size) for name, size, funded in sizes if not funded}
-    limits = replace(problem.constraints, bounds={**problem.constraints.bounds, **fixed})
-    held = replace(model, problem=replace(problem, constraints=limits, surplus_durations={}))
-    end = Frontier(moments, held.allowed).return_range[1]
-    return end if end < np.inf and frontier.spans(least, end) else None

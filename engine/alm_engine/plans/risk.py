@@ -26,7 +26,7 @@ class VolatilityContributions:
 
 @dataclass(frozen=True)
 class SurplusRisk:
-    """Of the change in the surplus, in money. The two tail figures count a loss as positive."""
+    """Figures of the change in the surplus, in money. A loss is positive in those of its tail."""
 
     funded_status: FundedStatus
     expected_change: float
@@ -39,12 +39,16 @@ class SurplusRisk:
 
 
 def risk_from_model(plan: Plan, model: MarketModel, confidence: float = 0.95) -> SurplusRisk:
-    """Over a year. The mean and volatility are exact, and the tails are a normal's with those."""
+    """Measure the change in the surplus over a year, in money.
+
+    The mean and volatility are exact, and the tails are those of a normal change with the same two.
+    """
     sleeves = PlanSleeves.under(plan, model)
     names = checked_names(sleeves, confidence)
     gains = one_year_gains(model, sleeves.market, [*sleeves.held.values(), sleeves.liability])
     signs = np.append(np.ones(len(sleeves.held)), -1)
-    mean, volatility = float(signs @ gains.means), float(np.sqrt(variance(signs, gains.covariance)))
+    mean = float(signs @ gains.means)
+    volatility = float(np.sqrt(variance(signs, gains.covariance)))
     exposures = signs @ gains.exposures
     contributions = VolatilityContributions(
         shared(volatility, model.names, exposures * (model.shock_covariance @ exposures)),
@@ -68,7 +72,7 @@ def check_confidence(confidence: float) -> None:
 
 
 def checked_names(sleeves: PlanSleeves, confidence: float) -> tuple[str, ...]:
-    """The held sleeves' names and then the liability's."""
+    """List the names of the held sleeves and then the liability's, which none may share."""
     check_confidence(confidence)
     if clash := sleeves.held.get(LIABILITY):
         raise InputError(
@@ -80,7 +84,7 @@ def checked_names(sleeves: PlanSleeves, confidence: float) -> tuple[str, ...]:
 
 
 def shared(volatility: float, names: tuple[str, ...], parts: Array) -> dict[str, float]:
-    """The volatility, in proportion to `parts` of a variance."""
+    """Share out the volatility among `names`, in proportion to their `parts` of a variance."""
     total = float(parts.sum())
     shares = parts * (volatility / total) if total > 0 else np.zeros(len(parts))
     return dict(zip(names, (shares + 0.0).tolist(), strict=True))

@@ -1,0 +1,110 @@
+"""A plan's sleeves, put as a problem for the surplus optimizer.
+
+That optimizer chooses among asset classes with known means and covariance. So each sleeve, at a
+size of 1, becomes a class. So does 1 of the liability, which is always owed and never chosen.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from alm_engine.arrays import Array
+from alm_engine.assumptions import Asset, Assumptions
+from alm_engine.markets import MarketModel
+from alm_engine.notices import Notice
+from alm_engine.optimization import (
+    DURATION_KINDS,
+    Constraints,
+    DurationKind,
+    Frontier,
+    LiabilityExposures,
+    Range,
+    SurplusProblem,
+)
+from alm_engine.optimization.components import HOLDINGS, Components
+from alm_engine.optimization.model import SurplusModel
+from alm_engine.plans.notices import notices_under, unearned_spreads
+from alm_engine.plans.sleeves import PlanSleeves
+from alm_engine.plans.year import Gains, one_year_gains
+
+_OWED = ""  # the liability's name among the classes, which no sleeve can have
+
+
+class SleeveModel(SurplusModel):
+    """The surplus as a function of the sleeves' sizes, which are in the order of their `units`."""
+
+    @classmethod
+    def of_sleeves(
+        cls,
+        sleeves: PlanSleeves,
+        model: MarketModel,
+        constraints: Constraints,
+        surplus_durations: Mapping[DurationKind, Range],
+        confidence: float,
+    ) -> "SleeveModel":
+        """Find the year's returns on the sleeves and the liability, and attach the limits."""
+        owed = sleeves.liability
+        units = [*sleeves.units.values(), owed.scaled(1 / owed.value)]
+        returns = one_year_gains(model, sleeves.market, units)
+        opening = float(returns.openings[-1]) * owed.value
+        # The optimizer has a row for future contributions before the liability's. A plan has none.
+        exposures = np.insert(np.eye(len(units)), -1, 0, axis=0)
+        takes_money = [not unit.is_overlay for unit in sleeves.units.values()]
+        components = Components(
+            means=exposures @ returns.means,
+            exposures=exposures,
+            funded=np.array([*takes_money, True, True], float),
+            asset_covariance=returns.covariance,
+            residual_covariance=np.zeros((len(exposures), len(exposures))),
+            notices=(*notices_under(sleeves, model, opening), *unearned_spreads(sleeves)),
+        )
+        problem = SurplusProblem(
+            _as_assumptions([*sleeves.units, _OWED], returns),
+            LiabilityExposures({_OWED: 1.0}),
+            sleeves.assets / owed.value,
+            constraints=constraints,
+            surplus_durations=surplus_durations,
+            confidence=confidence,
+        )
+        durations = exposures @ np.array([unit.dollar_durations for unit in units])
+        return cls(problem, components, None, dict(zip(DURATION_KINDS, durations.T, strict=True)))
+
+    @property
+    def kind(self) -> str:
+        return "sleeve"
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.problem.assumptions.names[:-1]
+
+    def notices_of(self, portfolios: Array) -> tuple[Notice, ...]:
+        """Give none, since a plan has no fees and its overlays borrow nothing."""
+        return ()
+
+    def unlevered_end(self) -> float | None:
+        """Find the highest return with the overlays held at those of the least risky mix.
+
+        It is `None` where return has a limit anyway, or where that would make no frontier.
+        """
+        moments = self.surplus_moments()
+        frontier = Frontier(moments, self.allowed)
+        least, most = frontier.return_range
+        if most < np.inf or frontier.has_arbitrage:
+            return None
+        takes_money = self.components.funded[HOLDINGS]
+        sizes = zip(self.names, frontier.least_risk.tolist(), takes_money, strict=True)
+        fixed = {name: Range(size, size) for name, size, is_funded in sizes if not is_funded}
+        constraints = self.problem.constraints
+        constraints = replace(constraints, bounds={**constraints.bounds, **fixed})
+        problem = replace(self.problem, constraints=constraints, surplus_durations={})
+        _, end = Frontier(moments, replace(self, problem=problem).allowed).return_range
+        return end if end < np.inf and frontier.spans(least, end) else None
+
+
+def _as_assumptions(names: list[str], returns: Gains) -> Assumptions:
+    volatilities = np.sqrt(np.maximum(returns.covariance.diagonal(), 0))
+    scale = np.where(volatilities > 0, volatilities, 1)
+    assets = map(Asset, names, returns.means.tolist(), volatilities.tolist())
+    return Assumptions(tuple(assets), returns.covariance / np.outer(scale, scale))
