@@ -38,14 +38,19 @@ class Period:
     levels: Levels | None = None
     basis_levels: Mapping[str, Levels | None] = field(default_factory=dict, hash=False)
 
-    def on_basis(self, name: str | None) -> "Period":
-        """The period as a payment on the basis `name` sees it. Both markets have that basis."""
-        if name is None or name == self.opening.basis_name:
+    def on_basis(self, name: str | None, currency: str | None = None) -> "Period":
+        """The period as a payment on the basis `name`, in `currency`, sees it."""
+        opening = self.opening.on_basis(name, currency)
+        if opening is self.opening:
             return self
-        has_own_index = self.opening.has_own_index(name) or self.closing.has_own_index(name)
-        levels = self.basis_levels.get(name) if has_own_index else self.levels
-        opening = self.opening.on_basis(name)
-        return Period(self.years, opening, self.closing.on_basis(name), self.dated, levels)
+        levels = self.levels
+        if self.opening.has_own_index(name) or self.closing.has_own_index(name):
+            levels = self.basis_levels.get(name or "")
+        elif self.opening.is_foreign(currency):
+            levels = self.basis_levels.get(currency or "")
+        return Period(
+            self.years, opening, self.closing.on_basis(name, currency), self.dated, levels
+        )
 
     def years_on(self, clock: Clock | None) -> float:
         """The period's length as a schedule counts it."""

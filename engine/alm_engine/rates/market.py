@@ -43,6 +43,10 @@ class Basis:
         """Whether it follows another price index than the market's."""
         return bool(self.inflation or self.price_history)
 
+    def with_curve(self, curve: Curve | None, of_market: Curve) -> "Basis":
+        """The same index on another `curve`, or with `None` on the one `of_market`."""
+        return replace(self, curve=curve or (None if self.has_own_index else of_market))
+
 
 @dataclass(frozen=True)
 class Market:
@@ -51,7 +55,10 @@ class Market:
     `inflation_volatility` is the standard deviation of each year's inflation rate, a decimal.
     `price_index` is the index's level on `valuation_date`, and `price_history` its past levels.
     A liability and its accrual use `liability_curve` and `liability_inflation` where given.
-    Holdings must be in `currency`. Tranches and holdings may name one of the other `bases`.
+    Tranches and holdings may name one of the other `bases`.
+
+    The liability is in `currency`. `exchange_rates` say what one unit of each other currency is
+    worth in it, and the basis with that currency's name has its curve.
     """
 
     curve: Curve
@@ -65,6 +72,7 @@ class Market:
     liability_inflation: Curve | None = None
     currency: str | None = None
     bases: Mapping[str, Basis] = field(default_factory=dict, hash=False)
+    exchange_rates: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -81,6 +89,32 @@ class Market:
             raise InputError(
                 "price_history is read up to the market's day. Add valuation_date.",
                 "valuation_date",
+            )
+        for currency, rate in self.exchange_rates.items():
+            self._check_exchange_rate(currency, rate)
+
+    def _check_exchange_rate(self, currency: str, rate: float) -> None:
+        if not self.currency:
+            raise InputError(
+                "exchange_rates say what other currencies are worth in the market's own. Add "
+                "currency, which is the liability's.",
+                "currency",
+            )
+        if currency == self.currency and rate != 1:
+            raise InputError(
+                f"{currency} is the market's own currency, so one unit is worth 1. Remove it, and "
+                f"give what one unit of each other currency is worth in {currency}.",
+                *("exchange_rates", currency),
+            )
+        if not 0 < rate < math.inf:
+            raise InputError(
+                f"Give what one {currency} is worth in {self.currency}, which is above 0.",
+                *("exchange_rates", currency),
+            )
+        if self.is_foreign(currency) and currency in self.bases and not self.bases[currency].curve:
+            raise InputError(
+                f"The basis of a currency inherits nothing. Add the curve of {currency}.",
+                *("bases", currency, "curve"),
             )
 
     @property
@@ -104,10 +138,55 @@ class Market:
         for name, basis in self.bases.items():
             require_smooth(basis.curve, "in a projection", "market", "bases", name, "curve")
 
-    def require_basis(self, name: str | None, *path: str | int) -> None:
-        """Refuse, at `path`, a basis that the market does not have."""
+    def is_foreign(self, currency: str | None) -> bool:
+        """Whether the market has an exchange rate for this currency, which is not its own."""
+        return currency in self.exchange_rates and currency != self.currency
+
+    def exchange_rate(self, currency: str | None, *path: str | int) -> float:
+        """What one unit of `currency` is worth in the market's own, which `None` stands for.
+
+        A currency that has no rate is refused at `path`.
+        """
+        if currency is None or currency == self.currency:
+            return 1.0
+        if currency not in self.exchange_rates:
+            own = self.currency or "the market's currency"
+            raise InputError(
+                f"The market has no exchange rate for {currency}. Add what one {currency} is worth "
+                f"in {own} to its exchange_rates.",
+                *path,
+            )
+        return float(self.exchange_rates[currency])
+
+    def with_exchange_rates_moved(self, changes: Mapping[str, float]) -> "Market":
+        """The market after each of these currencies changes in worth: -0.1 is a fall of 10%.
+
+        A refusal's path is the currency.
+        """
+        rates = dict(self.exchange_rates)
+        for currency, change in changes.items():
+            require_known(currency, list(filter(self.is_foreign, rates)), "currency", currency)
+            if change <= -1:
+                raise InputError("A currency cannot lose all of its worth. Give less.", currency)
+            rates[currency] *= 1 + change
+        return replace(self, exchange_rates=rates)
+
+    def require_basis(
+        self, name: str | None, *path: str | int, currency: str | None = None
+    ) -> None:
+        """Refuse, at `path`, a basis that is unknown, or is that of another `currency`."""
         if name is None or name == self.basis_name:
             return
+        self._require_known_basis(name, *path)
+        if self.is_foreign(name) and name != currency:
+            raise InputError(
+                f"The basis {name!r} values payments in {name}, and these are in "
+                f"{currency or self.currency}. Name another basis or, for a holding that pays "
+                f"{name}, set its currency.",
+                *path,
+            )
+
+    def _require_known_basis(self, name: str, *path: str | int) -> None:
         if not self.bases:
             raise InputError(
                 f"Unknown basis {name!r}: the market has no bases. Add it to them, with its curve "
@@ -117,25 +196,67 @@ class Market:
         require_known(name, self.bases, "basis", *path)
 
     def has_own_index(self, name: str | None) -> bool:
-        """Whether the basis `name` follows another price index than this market's."""
-        return name is not None and name in self.bases and self.bases[name].has_own_index
+        """Whether the basis `name` does without this market's price index."""
+        if name is None or name not in self.bases:
+            return False
+        return self.bases[name].has_own_index or self.is_foreign(name)
 
-    def on_basis(self, name: str | None) -> "Market":
+    def on_basis(self, name: str | None, currency: str | None = None) -> "Market":
         """The market as a payment on the basis `name` sees it. `None` is this market itself.
 
         For a tranche of the liability, ask `for_liability`: what the basis leaves out then comes
-        from `liability_curve` and `liability_inflation`.
+        from `liability_curve` and `liability_inflation`. For a payment in a foreign `currency`, it
+        comes from that currency's basis, and never from this market.
         """
-        if name is None or name == self.basis_name:
-            return self
-        if name not in self._on_bases:
-            self.require_basis(name, "basis")
-            self._on_bases[name] = self._on(name, self.bases[name])
-        return self._on_bases[name]
+        if currency is None or currency == self.currency:
+            if name is None or name == self.basis_name:
+                return self
+            currency = name if self.is_foreign(name) else None
+        key = (name, currency)
+        if key not in self._on_bases:
+            if name:
+                self._require_known_basis(name, "basis")
+            if currency:
+                self._on_bases[key] = self._abroad(name or currency, currency)
+            elif name:
+                self._on_bases[key] = self._on(name, self.bases[name])
+        return self._on_bases[key]
+
+    def in_currency(self, currency: str | None, *path: str | int) -> "Market":
+        """The market of payments in `currency`. One with no rate or basis is refused at `path`."""
+        try:
+            return self.on_basis(None, currency)
+        except InputError as error:
+            error.path = path
+            raise
 
     @cached_property
-    def _on_bases(self) -> dict[str, "Market"]:
+    def _on_bases(self) -> dict[tuple[str | None, str | None], "Market"]:
         return {}
+
+    def _abroad(self, name: str, currency: str) -> "Market":
+        """A market of its own, from the basis `name` and what that leaves to the currency's."""
+        self.exchange_rate(currency, "currency")
+        bases = [self.bases[each] for each in (name, currency) if each in self.bases]
+        curve = next((each.curve for each in bases if each.curve), None)
+        if curve is None:
+            raise InputError(
+                f"Payments in {currency} need that currency's curve. Add a basis named "
+                f"{currency!r} to the market's bases.",
+                "currency",
+            )
+        return _DerivedMarket(
+            curve=curve,
+            inflation=next((each.inflation for each in bases if each.inflation), None),
+            price_history=next((each.price_history for each in bases if each.has_own_index), None),
+            # A basis cannot state a volatility, so a cap on a foreign index takes the market's.
+            inflation_volatility=self.inflation_volatility,
+            valuation_date=self.valuation_date,
+            currency=currency,
+            _traded=curve,
+            _basis_name=name,
+            _from_basis=frozenset(("curve", "inflation", "price_history")),
+        )
 
     def _on(self, name: str, basis: Basis) -> "Market":
         own: dict[str, Any] = {}
@@ -152,16 +273,18 @@ class Market:
         return _DerivedMarket(**same | {"_traded": self._traded_curve} | changes)
 
     def discounting_on(self, curve: Curve) -> "Market":
-        """The same inflation and prices, with every basis discounted on another curve."""
-        bases = {name: replace(basis, curve=curve) for name, basis in self.bases.items()}
+        """The same inflation and prices, with every basis but a currency's on another curve."""
+        bases = {
+            name: basis if self.is_foreign(name) else basis.with_curve(None, curve)
+            for name, basis in self.bases.items()
+        }
         return self._derived(curve=curve, bases=bases)
 
     def with_curves_of(self, other: "Market") -> "Market":
-        """The same inflation and prices, with each basis discounted as it is in `other`."""
-        bases = {
-            name: replace(basis, curve=other.on_basis(name).curve) if name in other.bases else basis
-            for name, basis in self.bases.items()
-        }
+        """The same inflation, prices and exchange rates, with each basis's curve from `other`."""
+        bases = dict(self.bases)
+        for name in bases.keys() & other.bases.keys():
+            bases[name] = bases[name].with_curve(other.bases[name].curve, other.curve)
         return self._derived(curve=other.curve, bases=bases)
 
     @cached_property

@@ -30,7 +30,8 @@ from alm_service.core.models import Input, Result, engine_value, optional
 MAX_TENORS = 1500
 MAX_LIQUID_TENORS = 150
 MAX_INDEX_LEVELS = 40_000
-MAX_BASES = 50
+MAX_BASES = 100
+MAX_CURRENCIES = 200
 PAR_CURVE = Limit("The number of tenors on one par curve", 400, "Send a zero curve.")
 PAR_TENORS = Limit(
     "The number of tenors on all par and Smith-Wilson curves",
@@ -45,6 +46,9 @@ _DAY_COUNT = (
 )
 
 BasisName = Name
+_ExchangeRates = Annotated[
+    dict[Currency, Annotated[Number, Field(ge=1e-9, le=1e9)]], Field(max_length=MAX_CURRENCIES)
+]
 
 
 class FlatCurve(Input):
@@ -248,14 +252,23 @@ class Market(Input):
     liability_inflation: Curve | None = optional(
         "The inflation on which the liability is projected, where it is not the market's."
     )
-    currency: Currency | None = optional("Such as `GBP`. A holding in any other is refused.")
+    currency: Currency | None = optional(
+        "That of the liability and of every answer, such as `GBP`. A holding in any other needs "
+        "`exchange_rates`."
+    )
     bases: Annotated[dict[BasisName, Basis], Field(max_length=MAX_BASES)] | None = optional(
         "Other curves and price indexes, by name. A tranche or a holding takes one as its `basis`. "
         "Shocks move them all with the market's own, and key rates add across them."
     )
+    exchange_rates: _ExchangeRates | None = optional(
+        'What one unit of each other currency is worth in `currency`: `{"USD": 0.8}` in a sterling '
+        "market makes a dollar worth 80 pence. A foreign security is priced on the basis that has "
+        "its currency's name, which inherits nothing from this market."
+    )
 
     def to_engine(self) -> engine.Market:
         parts = self._engine_parts(self)
+        parts["exchange_rates"] = self.exchange_rates or {}
         parts["bases"] = {}
         for name, basis in (self.bases or {}).items():
             with located("bases", name):
