@@ -11,7 +11,7 @@ from alm_engine.arrays import Array
 from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
 
-FactorType = Literal["real_rate", "inflation", "prices", "spread", "asset"]
+FactorType = Literal["real_rate", "inflation", "prices", "spread", "asset", "longevity"]
 
 PARAMETERS: dict[FactorType, tuple[str, ...]] = {
     "real_rate": ("reversion", "sharpe_ratio"),
@@ -19,6 +19,7 @@ PARAMETERS: dict[FactorType, tuple[str, ...]] = {
     "prices": (),
     "spread": ("reversion",),
     "asset": ("premium",),
+    "longevity": (),
 }
 
 
@@ -33,8 +34,10 @@ class Factor:
     | prices | the year's inflation, against what was expected | |
     | spread | whatever is sensitive to credit spreads | `reversion` |
     | asset | the class of its name, which earns cash and a premium | `premium` |
+    | longevity | every benefit that falls after the year, in proportion | |
 
-    `volatility` is Hull and White's instantaneous sigma, or that of an asset's log excess return.
+    `volatility` is Hull and White's instantaneous sigma, or that of an asset's log excess return,
+    or for longevity that of the liability's log value.
     A positive `sharpe_ratio` rewards the holder of nominal bonds, and makes rates drift down.
     An asset's expected growth is that of cash times 1 + `premium`.
     """

@@ -5,7 +5,7 @@ shocks e are normal, with `shock_means` and `shock_covariance`. Rates are contin
 
 A payment is described by three things, which broadcast against each other: its term in years;
 `indexed`, the share of inflation that it follows, 0 if fixed and 1 if real; and whether it is
-`spread_sensitive`.
+`spread_sensitive`. A `benefit` also grows if members live longer, which moves no price or rate.
 """
 
 from collections.abc import Sequence
@@ -132,19 +132,35 @@ class MarketModel:
         return durations
 
     def loadings(
-        self, terms: Terms, indexed: Shares = 0.0, spread_sensitive: Shares = False
+        self,
+        terms: Terms,
+        indexed: Shares = 0.0,
+        spread_sensitive: Shares = False,
+        benefit: bool = False,
     ) -> Array:
         """L(n), the log return for each unit of shock, with `terms` left at the year's end.
 
         Over the year a payment grows by cash × exp(L @ e - q / 2), and by its spread if it has one.
         """
-        to_prices: Array = np.multiply.outer(indexed, self._is("prices"))
-        return to_prices - self.durations(terms, indexed, spread_sensitive)
+        of_amount: Array = np.multiply.outer(indexed, self._is("prices"))
+        if benefit:
+            of_amount = of_amount + self._is("longevity")
+        return of_amount - self.durations(terms, indexed, spread_sensitive)
 
     def variances(self, loadings: Array) -> Array:
         """q = L' S L, the variance of a year's log return, for `loadings` of (..., factors)."""
         variances: Array = ((loadings @ self.shock_root) ** 2).sum(axis=-1)
         return variances
+
+    def log_excess_growths(self, loadings: Array) -> Array:
+        """ln E[growth / cash] over a year, for `loadings` of (..., factors).
+
+        Longevity scales an amount that markets price, so its covariance with them counts too.
+        """
+        to_longevity = loadings * self._is("longevity")
+        with_markets = (loadings - to_longevity) @ self.shock_covariance
+        growths: Array = loadings @ self.log_premiums + (with_markets * to_longevity).sum(axis=-1)
+        return growths
 
     def state_means(self, years: Terms) -> Array:
         """The mean of the states after whole `years`: (..., factors)."""
@@ -213,7 +229,7 @@ def _check_factors(factors: Sequence[Factor]) -> None:
     if not factors:
         raise InputError("Give at least one factor.", "factors")
     require_unique((factor.name for factor in factors), "factors")
-    for type in ("prices", "spread"):
+    for type in ("prices", "spread", "longevity"):
         found = [index for index, factor in enumerate(factors) if factor.type == type]
         if len(found) > 1:
             raise InputError(

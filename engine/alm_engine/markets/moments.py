@@ -44,6 +44,7 @@ class Claims:
         terms: Numbers,
         indexed: Shares = 0.0,
         spread_sensitive: bool = False,
+        benefit: bool = False,
     ) -> "Claims":
         """A few claims with the same moments, to about 1e-12, as any number of payments.
 
@@ -64,7 +65,7 @@ class Claims:
             _move_to_nodes(terms[block], means[block, None] * axis.weights(shares[block]), moved)
         span, node, share = moved.nonzero()
         node_terms = _EDGES[span] + np.diff(_EDGES)[span] * _SPAN.nodes[node]
-        loadings = model.loadings(node_terms, axis.nodes[share], spread_sensitive)
+        loadings = model.loadings(node_terms, axis.nodes[share], spread_sensitive, benefit)
         return cls(moved[span, node, share], loadings)
 
 

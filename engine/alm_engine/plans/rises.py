@@ -47,6 +47,11 @@ class IrregularStream(NamedTuple):
     schedule: Schedule
     index_market: Market
 
+    @property
+    def kind(self) -> tuple[bool, bool]:
+        """Whether it is sensitive to spreads, and whether to longevity."""
+        return self.stream.spread_sensitive, self.stream.benefit
+
 
 @dataclass(frozen=True, eq=False)
 class InflationShocks:
@@ -137,14 +142,13 @@ class IrregularValues:
         longest = max(float(each.schedule.times[-1]) for each in every)
         # Loadings are smooth in log(1 + term), from the shortest to the longest.
         axis = Axis.over(np.log1p([0.0, longest]), _TERM_NODES)
-        kinds = list(dict.fromkeys(each.stream.spread_sensitive for each in every))
-        loadings = np.vstack([model.loadings(np.expm1(axis.nodes), 0.0, kind) for kind in kinds])
+        kinds = list(dict.fromkeys(each.kind for each in every))
+        loadings = np.vstack([model.loadings(np.expm1(axis.nodes), 0.0, *kind) for kind in kinds])
         rows = np.flatnonzero([len(streams) for streams in by_sleeve])
         values = np.zeros((len(rows), len(shocks.weights), len(kinds), axis.count))
         for own_values, row in zip(values, rows.tolist(), strict=True):
             for each in by_sleeve[row]:
-                kind = kinds.index(each.stream.spread_sensitive)
-                own_values[:, kind] += _closing_means(each, shocks, axis)
+                own_values[:, kinds.index(each.kind)] += _closing_means(each, shocks, axis)
         return cls(shocks, rows, values.reshape(len(rows), len(shocks.weights), -1), loadings)
 
     @cached_property
@@ -179,15 +183,15 @@ def _closing_means(irregular: IrregularStream, shocks: InflationShocks, axis: Ax
     model = shocks.model
     unpaid = schedule.times > 1 + SAME_TIME
     terms_left = schedule.times[unpaid] - 1
-    loadings = model.loadings(terms_left, 0.0, stream.spread_sensitive)
+    loadings = model.loadings(terms_left, 0.0, *irregular.kind)
     # A price at the node's mean shocks is a median. This makes it a mean over the remaining risk.
     to_mean = np.exp((loadings @ shocks.remaining * loadings).sum(axis=1) / 2)
     amounts = axis.weights(np.log1p(terms_left)) * (schedule.amounts[unpaid] * to_mean)[:, None]
 
     states = model.shock_means[:, None] + shocks.slopes @ shocks.normals
-    prices = model.positions("prices")
-    surprises = (states[prices] - model.shock_volatilities[prices, None] ** 2 / 2).sum(axis=0)
-    log_inflation = index_market.expected_log_inflation(np.ones(1)) + surprises
+    surprises = states - model.shock_volatilities[:, None] ** 2 / 2
+    in_prices = surprises[model.positions("prices")].sum(axis=0)
+    log_inflation = index_market.expected_log_inflation(np.ones(1)) + in_prices
 
     index_terms = schedule.indexation.terms
     within_year = np.clip(index_terms, 0, 1)  # prices grow steadily through the year
@@ -202,6 +206,8 @@ def _closing_means(irregular: IrregularStream, shocks: InflationShocks, axis: Ax
         growths = _growths(model, schedule, log_index, 1)[unpaid]
         discounts = np.exp(closing(terms_left, 0.0, stream.spread, stream.spread_sensitive))
         means[block] = (growths * discounts).T @ amounts
+    if stream.benefit:
+        means *= np.exp(surprises[model.positions("longevity")].sum(axis=0))[:, None]
     return means
 
 

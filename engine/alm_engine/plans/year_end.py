@@ -146,9 +146,15 @@ def _payment_claims(
         forward_values = unpaid.present_values * np.exp(own_rates)
         forward_values *= _inflation_over_assumed(driver, market, _YEAR)
         claims = Claims.of_payments(
-            model, forward_values, unpaid.times - 1, float(driver.indexed), driver.spread_sensitive
+            model,
+            forward_values,
+            unpaid.times - 1,
+            float(driver.indexed),
+            driver.spread_sensitive,
+            driver.benefit,
         )
-        yield replace(claims, means=claims.means * np.exp(claims.loadings @ model.log_premiums))
+        premiums = np.exp(model.log_excess_growths(claims.loadings))
+        yield replace(claims, means=claims.means * premiums)
 
 
 def _inflation_over_assumed(driver: Driver, market: Market, terms: Array) -> Array | float:

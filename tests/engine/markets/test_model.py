@@ -217,7 +217,7 @@ def test_correlations_are_matched_by_name_and_repaired_on_request():
         ([("a", "spread"), ("b", "spread")], ("factors", 1, "type")),
         ([("a", "asset"), ("a", "prices")], ("factors", 1, "name")),
         ([("a", "asset"), ("b", "prices")], ("correlations",)),
-        ([("a", "longevity")], ("type",)),
+        ([("a", "mortality")], ("type",)),
         ([], ("factors",)),
     ],
 )

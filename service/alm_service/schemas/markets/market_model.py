@@ -84,9 +84,25 @@ class AssetFactor(_Factor):
     )
 
 
+class LongevityFactor(_Factor):
+    """The risk that members live longer. A model has at most one, and only a buy-in hedges it.
+
+    It scales all later benefits alike, so it has the size of the risk and not its shape by term.
+    """
+
+    type: Literal["longevity"] = Field(description="The kind of factor.")
+    volatility: RateVolatility = Field(
+        description="The standard deviation of a year's change in the liability's log value from "
+        "new mortality assumptions, decimal. Population trends alone give about 0.009."
+    )
+
+
 Factor = TypeAliasType(
     "Factor",
-    Annotated[RateFactor | PricesFactor | SpreadFactor | AssetFactor, Field(discriminator="type")],
+    Annotated[
+        RateFactor | PricesFactor | SpreadFactor | AssetFactor | LongevityFactor,
+        Field(discriminator="type"),
+    ],
 )
 
 
