@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from alm_service.routes import all_routes
+from alm_service.web.manual import anchor_of
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -67,7 +68,7 @@ def test_the_examples_run(page, service_url, tmp_path, monkeypatch):
 
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return set(map(anchor_of, headings))
 
 
 @every_page

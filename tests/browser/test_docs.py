@@ -19,6 +19,15 @@ def test_the_reference_runs_an_example(new_page, service):
     expect(operation.locator(".live-responses-table")).to_contain_text('"duration": 2.170')
 
 
+def test_the_search_finds_a_route_by_its_words(new_page, service):
+    page = new_page(service)
+    page.goto("/docs")
+    page.get_by_label("Search the routes").fill("Key rate hedge")
+    paths = page.locator(".opblock-summary-path")
+    expect(paths.filter(has_text="/v1/imports/series")).to_have_count(0)
+    expect(paths.filter(has_text="/v1/hedges/key-rate")).to_have_count(1)
+
+
 def visit_and_run(browser, url, path, script, argument=None):
     with watched_page(browser, url) as page:
         page.goto(path)

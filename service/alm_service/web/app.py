@@ -25,6 +25,7 @@ from alm_service.web.calculator import Calculator
 from alm_service.web.endpoints import Endpoints
 from alm_service.web.errors import RenderProblems, render_routing_error
 from alm_service.web.groups import main_calculations_in_words
+from alm_service.web.manual import FIRST_PAGE, add_docs
 from alm_service.web.metrics import read_metrics
 from alm_service.web.openapi import complete_openapi, describe_route
 from alm_service.web.pool import CalculatorPool
@@ -37,6 +38,8 @@ _DESCRIPTION = """\
 Asset-liability management for pension funds. Every calculation is a stateless `POST`, and the
 same request gives the same bytes. Rates, returns, volatilities and weights are decimals (0.05 is
 5%), times are years, and money is in any one unit. Errors are RFC 9457 problems.
+
+[The manual]({manual}) explains each calculation, and says which route answers which question.
 
 A body has at most {size:,} bytes. JSON has at most {containers:,} objects and lists, nested
 at most {depth} deep. Every response has an `X-Request-ID` header.
@@ -66,20 +69,24 @@ def create_app(
         title="pension-alm",
         version=__version__,
         description=_DESCRIPTION.format(
-            size=settings.max_body_bytes, containers=CONTAINERS.maximum, depth=MAX_DEPTH
+            manual=FIRST_PAGE,
+            size=settings.max_body_bytes,
+            containers=CONTAINERS.maximum,
+            depth=MAX_DEPTH,
         )
         + main_calculations_in_words(),
         lifespan=partial(_lifespan, time_slice, pool),
         middleware=list(_layers(settings, routes, time_slice, pool)),
         exception_handlers={HTTPException: render_routing_error},
+        docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
-        swagger_ui_parameters={"validatorUrl": None},
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     _add_service_routes(app)
     add_workbench(app)
+    add_docs(app)
     for path, route in routes.items():
         describe_route(app, path, route, needs_key=settings.api_keys is not None)
     complete_openapi(app)

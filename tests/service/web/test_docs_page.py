@@ -1,18 +1,40 @@
 import re
+from urllib.parse import urljoin
 
 import pytest
 
 from alm_service.routes import all_routes
+from alm_service.web.manual import manual_files
 from tools.example_answers import short_answer
 
 
 def test_the_docs_page_loads_only_our_own_files(client):
     page = client.get("/docs").text
-    assert "//" not in page
-    assert '"validatorUrl": null' in page
+    assert "://" not in page
+    assert "validatorUrl: null" in page
     files = re.findall(r'(?:src|href)="([^"]+)"', page)
     assert len(files) == 3  # the script, the style sheet and the icon
-    assert [client.get(file).status_code for file in files] == [200] * 3
+    assert [client.get(urljoin("/docs", file)).status_code for file in files] == [200] * 3
+
+
+def test_the_reference_links_to_the_manual_whose_every_link_is_served(client):
+    description = client.get("/openapi.json").json()["info"]["description"]
+    waiting = {urljoin("/docs", re.search(r"\[The manual\]\((.*?)\)", description)[1])}
+    seen = {"/docs"}
+    while waiting:
+        seen.add(address := waiting.pop())
+        response = client.get(address)
+        assert response.status_code == 200, address
+        if address.endswith(".md"):
+            links = re.findall(r'<\w+ [^>]*?(?:href|src)="(?!http)([^"#]+)', response.text)
+            waiting |= {urljoin(address, link) for link in links} - seen
+    assert {f"/docs/manual/{name}" for name in manual_files() if name.endswith(".md")} <= seen
+    assert '<h2 id="settings">' in client.get("/docs/manual/docs/operations.md").text
+
+
+@pytest.mark.parametrize("name", ["pyproject.toml", "docs/%2e%2e/pyproject.toml", "docs", ""])
+def test_only_the_manuals_own_files_are_served(client, name):
+    assert client.get(f"/docs/manual/{name}").status_code == 404
 
 
 def test_groups_are_described_and_the_main_calculations_lead_them(client):
