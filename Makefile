@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 # Many container images set this, and each process would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint generate bench
+.PHONY: run test lint generate docs bench
 
 run: $(VENV)/.has-runtime
 	$(BIN)/alm serve $(ARGS)
@@ -25,6 +25,9 @@ generate: $(VENV)/.has-runtime
 	$(BIN)/python -m tools.example_answers
 	$(BIN)/alm openapi > openapi/openapi.json
 	$(BIN)/python -m tools.limits_page > docs/limits.md
+
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m tools.manual_site
 
 bench: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
