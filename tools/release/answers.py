@@ -22,11 +22,10 @@ class Tolerance(NamedTuple):
 ROUNDING = Tolerance(relative=1e-8, absolute=1e-9)
 # A figure that a search finds is settled only as far as the search goes. The term structure stops
 # within 1e-7 of a payment. A model is fitted by least squares, which settles its parameters to
-# about the square root of the rounding, and a report shows optimized mixes.
+# about the square root of the rounding.
 SEARCHED = {
     "liabilities/default-term-structure": Tolerance(relative=1e-6, absolute=1e-6),
     "markets/model": Tolerance(relative=1e-6, absolute=1e-8),
-    "reports/plan": Tolerance(relative=1e-6, absolute=1e-8),
 }
 # These say how a result was reached, or how far to trust it. They must stay, but may change.
 _DIAGNOSTIC = re.compile(r"/(iterations|residual|revaluation_error|\w*standard_errors?)(/|$)")
@@ -46,9 +45,19 @@ def record_examples() -> Json:
 def answer(route: str, example: Json) -> Json:
     """Today's answer, less the wording of its messages and the digits that are not compared."""
     text = all_routes()[route].answer(example["body"].encode(), example["query"])
-    return json.loads(
+    whole = json.loads(
         text, parse_float=lambda number: float(f"{float(number):.11g}"), object_hook=_without_prose
     )
+    return _report_figures(whole) if route == "reports/plan" else whole
+
+
+def _report_figures(report: Json) -> Json:
+    """Keep each section's figures, by name. The release said that words and tables may change."""
+    sections = {
+        section["name"]: {figure["name"]: figure["value"] for figure in section["figures"]}
+        for section in report["sections"]
+    }
+    return report | {"sections": sections}
 
 
 def _without_prose(part: Json) -> Json:
