@@ -96,16 +96,15 @@ def _ratios(size: int, client: httpx.Client) -> Iterator[Figure]:
         weights = peer(targets)
         volatilities = np.sqrt(((weights @ case.covariance) * weights).sum(axis=1))
         np.testing.assert_allclose([each.asset_volatility for each in ours], volatilities, 1e-4)
-    engine, http, pyportfolioopt, cvxcla = best_seconds(
-        case.engine,
+    engine, cvxcla = best_seconds(case.engine, lambda: case.cvxcla(targets), rounds=20)
+    http, pyportfolioopt = best_seconds(
         lambda: client.post(f"/v1/{ROUTE}", content=body).raise_for_status(),
         lambda: case.pyportfolioopt(targets),
-        lambda: case.cvxcla(targets),
         clock=time.perf_counter,
     )
     for name, own, peers, floor in (
         ("the engine against PyPortfolioOpt", engine, pyportfolioopt, 8),
-        ("the engine against cvxcla", engine, cvxcla, 1.2),
+        ("the engine against cvxcla", engine, cvxcla, 1.5),
         ("HTTP against PyPortfolioOpt", http, pyportfolioopt, 2),
     ):
         note = f"{own * 1000:.1f} ms against {peers * 1000:.0f} ms"
