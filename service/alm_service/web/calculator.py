@@ -98,6 +98,9 @@ def _calculate(
     identifier: str | None, path: str, body: bytes, query: Mapping[str, str], media_type: str
 ) -> bytes | ProblemError:
     request_id.set(identifier)
+    # A large book makes a million objects and no cycles. Pausing the collector, which would walk
+    # them again and again, takes a quarter off its time.
+    gc.disable()
     try:
         return Calculator().ask(path, body, query, media_type)
     except ProblemError as error:
@@ -105,6 +108,8 @@ def _calculate(
     except BaseException:  # a panic in a Rust library is not an Exception
         logger.exception("A calculation failed")
         return ProblemError("internal", OUR_FAULT)
+    finally:
+        gc.enable()
 
 
 def _keep_output_for_ourselves() -> int:
