@@ -1,5 +1,6 @@
 """The same securities on a later day, and what they paid on the way."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -9,9 +10,17 @@ import numpy as np
 from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.rates import Market
 from alm_engine.rates.calendar import DAYS_A_YEAR
+from alm_engine.rates.reference_index import ReferenceIndex, index_terms
 from alm_engine.securities.coupons import gone_ex_dividend
-from alm_engine.securities.payments import FLOATING, GILT_COUPON, ON_CURVE, PromisedPayments
-from alm_engine.securities.reference_index import ReferenceIndex
+from alm_engine.securities.payments import (
+    FLOATING,
+    GILT_COUPON,
+    LINKED,
+    ON_CURVE,
+    DatedAmounts,
+    Owners,
+    PromisedPayments,
+)
 
 
 class Receipts(NamedTuple):
@@ -78,10 +87,12 @@ class Aged:
         payments = self.payments.scaled(self.margin_scales(market))
         flows = payments.flows
         invoices = flows.are(ON_CURVE)
-        gains = payments.values(market, spreads)[flows.owners[invoices]]
-        years = (flows.days[invoices] - payments.today) / DAYS_A_YEAR
+        futures = flows.owners[invoices]
+        gains = payments.values(market, spreads)[futures]
         amounts = flows.amounts.copy()
-        amounts[invoices] -= gains / market.curve.discount_factors(years)
+        amounts[invoices] -= gains / payments.discount_factors(
+            market, futures, flows.days[invoices]
+        )
         return replace(payments, flows=flows._replace(amounts=amounts))
 
     def margin_scales(self, market: Market) -> Array:
@@ -91,9 +102,9 @@ class Aged:
         discount to delivery. On another market or day, that discount is another.
         """
         futures = self.futures
-        years = np.maximum(futures.deliveries - self.payments.today, 0) / DAYS_A_YEAR
+        discounts = self.payments.discount_factors(market, futures.owners, futures.deliveries)
         scales = np.ones(self.payments.count)
-        scales[futures.owners] = futures.discounts / market.curve.discount_factors(years)
+        scales[futures.owners] = futures.discounts / discounts
         return scales
 
 
@@ -110,10 +121,46 @@ def age(
     the `closing` market's history, the growth of `price_index`, and what `opening` expects. A
     gilt's coupon counts as paid once it is ex-dividend. Overnight rates are those of `opening`.
     A future that is past delivery keeps its bond on borrowed money, as rolling it would.
+    Both markets are whole ones, and each security reads its own basis in them.
     """
+    aged = []
+    for part in payments.parts():
+        own = part.denomination.market
+        later = own(closing) if closing else None
+        aged.append(_aged_on_one_basis(part.payments, own(opening), day, later, index_ratios))
+    return aged[0] if len(aged) == 1 else _joined(payments, aged)
+
+
+def _joined(opening: PromisedPayments, by_key: Sequence[Aged]) -> Aged:
+    """Put together the payments of each denomination, which have aged apart."""
+    keys = opening.owners.keys
+    own_part = (keys, np.arange(opening.count))
+    columns = zip(*(each.payments.owners for each in by_key), strict=True)
+    owners = Owners(*(np.array(column)[own_part] for column in columns))
+    payments = replace(
+        opening,
+        today=by_key[0].payments.today,
+        flows=DatedAmounts.by_owner(*(each.payments.flows for each in by_key)),
+        owners=owners._replace(keys=keys),
+    )
+    return Aged(
+        payments,
+        Receipts(*map(np.concatenate, zip(*(each.receipts for each in by_key), strict=True))),
+        Futures(*map(np.concatenate, zip(*(each.futures for each in by_key), strict=True))),
+        np.array([each.estimated for each in by_key])[own_part],
+    )
+
+
+def _aged_on_one_basis(
+    payments: PromisedPayments,
+    opening: Market,
+    day: int,
+    closing: Market | None,
+    index_ratios: Array | None,
+) -> Aged:
     later = replace(payments, today=day)
     estimated = np.zeros(payments.count, bool)
-    if not np.isnan(payments.owners.index_ratios).all():
+    if payments.flows.are(LINKED).any():
         later, estimated = _reindexed(payments, opening, day, closing, index_ratios)
     flows = later.flows
     floating = flows.are(FLOATING)
@@ -152,14 +199,19 @@ def _reindexed(
     closing: Market | None,
     stated: Array | None,
 ) -> tuple[PromisedPayments, Flags]:
-    owners, flows, today = payments.owners, payments.flows, payments.today
-    before, ratios = owners.index_ratios, np.full(payments.count, np.nan)
+    """Return the payments with the index ratios of `day`, and whose ratio is only an estimate."""
+    owners = payments.owners
+    flows = payments.flows
+    today = payments.today
+    before = owners.index_ratios
+    ratios = np.full(payments.count, np.nan)
     index = ReferenceIndex.of(closing) if closing else None
     if closing and index:
-        first, last = index.on(np.array([today, day]))
-        bases = np.where(np.isnan(owners.base_indexes), first / before, owners.base_indexes)
+        lags = owners.lags()
+        implied_bases = lags.levels(index, today) / before
+        bases = np.where(np.isnan(owners.base_indexes), implied_bases, owners.base_indexes)
         owners = owners._replace(base_indexes=bases)
-        ratios = owners.ratios_at(last) if day > today else before
+        ratios = owners.ratios_at(lags.levels(index, day)) if day > today else before
         if opening.price_index and closing.price_index:
             grown = before * closing.price_index / opening.price_index
             ratios = np.where(np.isnan(ratios), grown, ratios)
@@ -167,18 +219,22 @@ def _reindexed(
         ratios = np.where(np.isnan(stated * before), ratios, stated)
     estimated = np.isnan(ratios) & ~np.isnan(before)
 
-    def expected(days: Indices) -> Array:
-        return np.exp(opening.expected_log_inflation((days - today) / DAYS_A_YEAR))
+    def expected(whose: Indices, days: Indices) -> Array:
+        """The index ratios that the opening market expected those securities to have then."""
+        terms = index_terms(days, today, owners.lag_interpolated[whose])
+        return before[whose] * np.exp(opening.expected_log_inflation(terms))
 
-    foreseen = before * expected(np.array([day]))
+    foreseen = expected(np.arange(payments.count), np.full(payments.count, day))
     ratios = np.where(estimated, foreseen, ratios)
-    later = PromisedPayments(day, flows, owners._replace(index_ratios=ratios))
+    later = replace(payments, today=day, owners=owners._replace(index_ratios=ratios))
     later = later.with_fixings(index) if index else later
     # Where no history fixes a payment on the way, the surprise in prices came evenly.
     unknown = later.indexed & (flows.days <= day)
-    whose, days, fixings = flows.owners[unknown], flows.days[unknown], later.flows.fixings.copy()
+    whose = flows.owners[unknown]
+    days = flows.days[unknown]
     surprise = (ratios / foreseen)[whose] ** ((days - today) / max(day - today, 1))
-    fixings[unknown] = before[whose] * expected(days) * surprise
+    fixings = later.flows.fixings.copy()
+    fixings[unknown] = expected(whose, days) * surprise
     return replace(later, flows=flows._replace(fixings=fixings)), estimated
 
 

@@ -23,7 +23,8 @@ from alm_engine.wording import listed
 class Batch:
     """`securities`, which stand at `places` in the caller's list, to be valued on day `today`.
 
-    `part` names the part of each security that is read, where it is not the whole.
+    `market` is on their basis. `part` names the part of each security that is read, where it is
+    not the whole.
     """
 
     securities: Sequence[Security]
@@ -72,6 +73,17 @@ class Batch:
         far = days - self.today > LONGEST_TERM * DAYS_A_YEAR
         self.refuse(far, name, f"ends over {LONGEST_TERM:g} years from now. Check the year.")
         return days
+
+    def term(self) -> tuple[Indices, Indices]:
+        """The days on which each starts and ends."""
+        starts = self.days("start_date", self.today)
+        ends = self.future_days("maturity")
+        self.refuse(starts >= ends, "start_date", "must start before it ends. Check both dates.")
+        return starts, ends
+
+    def signs(self, sides: Any) -> Array:
+        """1 for the first side in the `Literal` type `sides`, and -1 for the second."""
+        return np.where(self.choices("side", sides) == 0, 1.0, -1.0)
 
     def choices(self, name: str, valid: Any, defaults: Indices | int = 0) -> Indices:
         """The place of each choice in the `Literal` type `valid`."""

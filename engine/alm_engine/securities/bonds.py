@@ -8,6 +8,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.rates.flat_rate import continuous_yields
+from alm_engine.rates.reference_index import ReferenceIndex, rounded
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.coupons import (
     THIRTY_360,
@@ -16,6 +17,7 @@ from alm_engine.securities.coupons import (
     read_frequencies,
 )
 from alm_engine.securities.ex_dividend import ExDividendCoupons
+from alm_engine.securities.index_ratios import Lags, check_ratios, ratios_today, require_inflation
 from alm_engine.securities.payments import (
     AT_LEAST_PAR,
     GILT_COUPON,
@@ -24,13 +26,6 @@ from alm_engine.securities.payments import (
     Owners,
     PromisedPayments,
     SecurityQuotes,
-)
-from alm_engine.securities.reference_index import (
-    ReferenceIndex,
-    check_ratios,
-    ratios_today,
-    require_inflation,
-    rounded,
 )
 from alm_engine.securities.spreads import require_per_hundred, solve_spreads
 from alm_engine.securities.terms import CONVENTIONS, Convention, DayCount
@@ -259,10 +254,11 @@ def _with_index(batch: Batch, hundred: PromisedPayments) -> PromisedPayments:
     batch.refuse(based != np.isnan(stated), "index_ratio", why)
     check_ratios(batch, stated, "index_ratio")
     index = ReferenceIndex.of(batch.market)
+    lags = Lags.of(batch)
     days = batch.days("as_of", batch.today)
-    ratios = np.where(based, rounded(ratios_today(batch, index, bases)), stated)
-    bases = np.where(based, bases, index.on(days) / stated)
-    moved = rounded(index.on(np.array([batch.today])) / bases)
+    ratios = np.where(based, rounded(ratios_today(batch, index, lags, bases)), stated)
+    bases = np.where(based, bases, lags.levels(index, days) / stated)
+    moved = rounded(lags.levels(index, batch.today) / bases)
     stale = ~based & (days != batch.today)
     batch.warn(
         stale & np.isnan(moved),
@@ -271,5 +267,10 @@ def _with_index(batch: Batch, hundred: PromisedPayments) -> PromisedPayments:
         "price_history that reaches both days.",
     )
     ratios = np.where(stale & ~np.isnan(moved), moved, ratios)
-    owners = hundred.owners._replace(index_ratios=ratios, base_indexes=bases)
+    owners = hundred.owners._replace(
+        index_ratios=ratios,
+        base_indexes=bases,
+        lag_months=lags.months,
+        lag_interpolated=lags.interpolated,
+    )
     return replace(hundred, owners=owners).with_fixings(index)

@@ -8,7 +8,7 @@ import numpy as np
 
 from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.errors import InputError
-from alm_engine.rates.calendar import first_day, month_of
+from alm_engine.rates.calendar import day_of_month, days_30_360, first_day, month_of
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.terms import FREQUENCIES, DayCount
 
@@ -56,7 +56,7 @@ class CouponDates:
     @cached_property
     def _days_of_month(self) -> Indices:
         at_end = self.month_ends & (month_of(self.maturities + 1) > self._last_months)
-        return np.where(at_end, 31, _day_of_month(self.maturities))
+        return np.where(at_end, 31, day_of_month(self.maturities))
 
     def day(self, numbers: Indices, owners: Indices | slice = slice(None)) -> Indices:
         """The date so many periods before maturity."""
@@ -92,9 +92,9 @@ class CouponDates:
     def _days_360(self, starts: Indices, ends: Indices) -> Indices:
         """A bond follows the US rule: February's end is the 30th if it stands for a later date."""
         if self.on_bond_basis:
-            return _days_30_360(starts, ends)
+            return days_30_360(starts, ends)
         cut_short = (month_of(starts + 1) > month_of(starts)) & (self._days_of_month >= 30)
-        return _days_30_360(starts, ends, cut_short)
+        return days_30_360(starts, ends, cut_short)
 
     def coupons(self, after: Indices, issues: Indices, firsts: Indices, batch: Batch) -> Coupons:
         """List the coupons that each security pays `after` its day.
@@ -123,23 +123,10 @@ class CouponDates:
         years = np.where(np.isnan(years), 1 / self.frequencies[owners], years)
         if self.on_bond_basis:
             by_360 = (self.day_counts == THIRTY_360)[owners]
-            years[by_360] = _days_30_360((days - lengths)[by_360], days[by_360]) / 360
+            years[by_360] = days_30_360((days - lengths)[by_360], days[by_360]) / 360
         years[heads] = np.where(starts == regular, years[heads], self.years(starts, days[heads]))
         accrued = self.years(starts, np.maximum(after, starts))
         return Coupons(owners, numbers, days, years, starts, accrued)
-
-
-def _days_30_360(starts: Indices, ends: Indices, from_the_30th: Flags | bool = False) -> Indices:
-    """The days between, in months of 30 days. A period that starts on a 31st starts on the 30th."""
-    first = np.where(from_the_30th, 30, _day_of_month(starts).clip(max=30))
-    last = _day_of_month(ends)
-    last = np.where(first == 30, last.clip(max=30), last)
-    days: Indices = 30 * (month_of(ends) - month_of(starts)) + last - first
-    return days.clip(min=0)
-
-
-def _day_of_month(days: Indices) -> Indices:
-    return days - first_day(month_of(days)) + 1
 
 
 def read_frequencies(batch: Batch, defaults: Indices | int = 1) -> Indices:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from alm_engine.arrays import Array, Flags
+from alm_engine.rates.reference_index import ReferenceIndex
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.coupons import gone_ex_dividend
 from alm_engine.securities.payments import GILT_COUPON, RECEIVABLE, DatedAmounts, PromisedPayments
-from alm_engine.securities.reference_index import ReferenceIndex
 from alm_engine.wording import money
 
 

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 class BaseHolding:
     """How a holding is grouped, and what it is. Each kind overrides the answers that it must.
 
-    `currency` is only checked: nothing is converted.
+    `basis` names the one of the market's bases whose curve and index it follows, in place of the
+    market's own. `currency` is only checked: nothing is converted.
     """
 
     sleeve: str | None = None
     asset_class: str | None = None
     currency: str | None = None
+    basis: str | None = None
 
     if TYPE_CHECKING:  # a field of some kinds, and a property of others
 
@@ -51,6 +53,11 @@ class BaseHolding:
 
     @property
     def is_equity(self) -> bool:
+        return False
+
+    @property
+    def is_insured(self) -> bool:
+        """Whether it is a buy-in, which is never traded and never posted as collateral."""
         return False
 
     @property

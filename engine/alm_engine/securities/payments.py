@@ -14,8 +14,10 @@ from alm_engine.liabilities.schedule import Schedule
 from alm_engine.rates import Market, Shock
 from alm_engine.rates.calendar import DAYS_A_YEAR
 from alm_engine.rates.market import NO_SHIFT
+from alm_engine.rates.reference_index import ReferenceIndex, index_terms, rounded
 from alm_engine.securities.coupons import gone_ex_dividend
-from alm_engine.securities.reference_index import ReferenceIndex, rounded
+from alm_engine.securities.index_ratios import DEFAULT_LAG, Lags
+from alm_engine.securities.pricing import BookPricing, PricedPart
 
 # What a payment is, as bits of its `traits`.
 LINKED = 1  # it is multiplied by the index ratio on its day
@@ -25,7 +27,18 @@ GILT_COUPON = 8  # it goes ex-dividend
 ON_CURVE = 16  # it is discounted without its owner's spread
 RECEIVABLE = 32  # a gilt's coupon that counts at its full amount from ex-dividend until it is paid
 
-_NEAR = 70  # days ahead within which a reference index can already be known
+
+class Denomination(NamedTuple):
+    """What a payment is valued on: one of the market's bases, or with `None` its own curves."""
+
+    basis: str | None = None
+
+    def market(self, market: Market) -> Market:
+        """The curves and the index for such a payment, out of the whole `market`."""
+        return market.on_basis(self.basis)
+
+
+HOME = Denomination()
 
 
 class DatedAmounts(NamedTuple):
@@ -66,11 +79,27 @@ class Owners(NamedTuple):
     base_indexes: Array
     notionals: Array  # of overlays: negative to pay fixed, to pay inflation, or to be short
     spread_sensitive: Flags
+    lag_months: Indices
+    lag_interpolated: Flags
+    keys: Indices  # the place of its denomination among those of the payments
 
     @classmethod
-    def blank(cls, count: int) -> "Owners":
-        blank = np.full(count, np.nan)
-        return cls(blank, blank, blank, np.zeros(count, bool))
+    def blank(cls, count: int, lags: Lags | None = None) -> "Owners":
+        """So many securities, of which nothing is known yet but any `lags`."""
+        unknown = np.full(count, np.nan)
+        return cls(
+            index_ratios=unknown,
+            base_indexes=unknown,
+            notionals=unknown,
+            spread_sensitive=np.zeros(count, bool),
+            lag_months=lags.months if lags else np.full(count, DEFAULT_LAG.months),
+            lag_interpolated=lags.interpolated if lags else np.ones(count, bool),
+            keys=np.zeros(count, np.intp),
+        )
+
+    def lags(self, which: Indices | slice = slice(None)) -> Lags:
+        """The index lags of some of the securities, by default of all."""
+        return Lags(self.lag_months[which], self.lag_interpolated[which])
 
     def ratios_at(self, levels: Array, which: Indices | slice = slice(None)) -> Array:
         """The index ratios at these reference indexes. A bond's is rounded, and a swap's is not."""
@@ -78,28 +107,49 @@ class Owners(NamedTuple):
         return np.where(np.isnan(self.notionals[which]), rounded(ratios), ratios)
 
 
+class Part(NamedTuple):
+    """The `payments` at `rows` of a book, which all have one denomination."""
+
+    denomination: Denomination
+    rows: Indices | slice
+    payments: "PromisedPayments"
+
+
 @dataclass(frozen=True, eq=False)
 class PromisedPayments:
-    """What securities have yet to pay on day `today`, each one's `flows` together."""
+    """What securities have yet to pay on day `today`, each one's `flows` together.
+
+    `valued` and `values` take the whole market, and find each payment's own curves in it. `price`
+    and `with_fixings` take the market or the index of one denomination, so they are for `parts`.
+    """
 
     today: int
     flows: DatedAmounts
     owners: Owners
+    denominations: tuple[Denomination, ...] = (HOME,)
 
     @classmethod
-    def joined(cls, parts: Sequence["PromisedPayments"]) -> "PromisedPayments":
+    def joined(
+        cls, parts: Sequence["PromisedPayments"], denominations: Sequence[Denomination]
+    ) -> "PromisedPayments":
+        """The parts as one book, where each of them has one of `denominations`."""
+        distinct = tuple(dict.fromkeys(denominations))
         if len(parts) == 1:
-            return parts[0]
+            return replace(parts[0], denominations=distinct)
         offsets = np.cumsum([0, *(each.count for each in parts[:-1])])
         flows = [
             each.flows._replace(owners=each.flows.owners + offset)
             for each, offset in zip(parts, offsets, strict=True)
         ]
-        owners = [each.owners for each in parts]
+        owners = [
+            each.owners._replace(keys=np.full(each.count, distinct.index(denomination)))
+            for each, denomination in zip(parts, denominations, strict=True)
+        ]
         return cls(
             parts[0].today,
             DatedAmounts(*map(np.concatenate, zip(*flows, strict=True))),
             Owners(*map(np.concatenate, zip(*owners, strict=True))),
+            distinct,
         )
 
     @property
@@ -107,11 +157,42 @@ class PromisedPayments:
         """The number of securities."""
         return len(self.owners.notionals)
 
+    @cached_property
+    def keys(self) -> Indices:
+        """The place of each payment's denomination in `denominations`."""
+        return self.owners.keys[self.flows.owners]
+
+    def parts(self) -> list[Part]:
+        """The payments of each denomination, with the same owners."""
+        if len(self.denominations) == 1:
+            return [Part(self.denominations[0], slice(None), self)]
+        rows = [np.flatnonzero(self.keys == key) for key in range(len(self.denominations))]
+        return [
+            Part(denomination, rows[key], self._alone(denomination, rows[key]))
+            for key, denomination in enumerate(self.denominations)
+        ]
+
+    def _alone(self, denomination: Denomination, rows: Indices) -> "PromisedPayments":
+        owners = self.owners._replace(keys=np.zeros(self.count, np.intp))
+        return PromisedPayments(self.today, self.flows.take(rows), owners, (denomination,))
+
+    def denomination_of(self, owner: int) -> Denomination:
+        return self.denominations[int(self.owners.keys[owner])]
+
+    def discount_factors(self, market: Market, owners: Indices, days: Indices) -> Array:
+        """From each of `days` to today, on its owner's curve in the whole `market`."""
+        years = np.maximum(days - self.today, 0) / DAYS_A_YEAR
+        factors = np.empty(len(days))
+        for key, denomination in enumerate(self.denominations):
+            if (own := self.owners.keys[owners] == key).any():
+                factors[own] = denomination.market(market).curve.discount_factors(years[own])
+        return factors
+
     def totals(self, by_payment: Array) -> Array:
         """The sum for each security."""
         return np.bincount(self.flows.owners, by_payment, self.count).astype(np.float64)
 
-    def take(self, which: Flags) -> "PromisedPayments":
+    def take(self, which: Indices | Flags) -> "PromisedPayments":
         """Some of the payments, of the same owners."""
         return replace(self, flows=self.flows.take(which))
 
@@ -122,15 +203,23 @@ class PromisedPayments:
     def with_fixings(self, index: ReferenceIndex) -> "PromisedPayments":
         """Fix each linked payment whose reference index is already published."""
         flows = self.flows
-        near = flows.are(LINKED) & np.isnan(flows.fixings) & (flows.days <= self.today + _NEAR)
+        reach = self.today + 31 * self.owners.lag_months.max()  # no later day's is published
+        near = flows.are(LINKED) & np.isnan(flows.fixings) & (flows.days <= reach)
+        owners = flows.owners[near]
+        levels = self.owners.lags(owners).levels(index, flows.days[near])
         fixings = flows.fixings.copy()
-        fixings[near] = self.owners.ratios_at(index.on(flows.days[near]), flows.owners[near])
+        fixings[near] = self.owners.ratios_at(levels, owners)
         return replace(self, flows=flows._replace(fixings=fixings))
 
     @cached_property
     def indexed(self) -> Flags:
         """Which payments still depend on inflation."""
         return self.flows.are(LINKED) & np.isnan(self.flows.fixings)
+
+    @property
+    def steps_monthly(self) -> Flags:
+        """Which payments depend on an index that is not interpolated."""
+        return self.indexed & ~self.owners.lag_interpolated[self.flows.owners]
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -146,7 +235,10 @@ class PromisedPayments:
         ratios = np.where(indexed, self.owners.index_ratios[flows.owners], flows.fixings)
         ratios = np.where(linked, ratios, 1.0)
         floors = np.where(floored, -np.log(ratios), -np.inf)
-        indexation = DirectIndexation.of_payments(times, indexed, floors)
+        terms = None
+        if (monthly := self.steps_monthly).any():
+            terms = np.where(monthly, index_terms(flows.days, self.today, False).clip(0), times)
+        indexation = DirectIndexation.of_payments(times, indexed, floors, terms)
         return Schedule("the securities", times, flows.amounts * ratios, indexation)
 
     def spreads(self, by_owner: Array) -> Array:
@@ -156,15 +248,25 @@ class PromisedPayments:
     def price(
         self, market: Market, spreads: Array | None = None, shock: Shock | None = None
     ) -> Pricing:
-        """Every payment on the market, at its owner's spread."""
+        """Price every payment on this one market, whatever its basis, at its owner's spread."""
         spread = 0.0 if spreads is None else self.spreads(spreads)
         return price(self.schedule, market, spread, shock)
+
+    def valued(
+        self, market: Market, spreads: Array | None = None, shock: Shock | None = None
+    ) -> BookPricing:
+        """Price every payment on its own curves in the whole `market`, at its owner's spread."""
+        priced = []
+        for part in self.parts():
+            own = part.denomination.market(market)
+            priced.append(PricedPart(part.rows, own, part.payments.price(own, spreads, shock)))
+        return BookPricing(len(self.flows.days), priced)
 
     def values(
         self, market: Market, spreads: Array | None = None, shock: Shock | None = None
     ) -> Array:
         """Each security's value. A shock to spreads moves only those that are sensitive to it."""
-        values = self.totals(self.price(market, spreads, shock).present_values)
+        values = self.totals(self.valued(market, spreads, shock).present_values)
         if shock is None or not shock.spread.shifts.any():
             return values
         others = self.values(market, spreads, replace(shock, spread=NO_SHIFT))

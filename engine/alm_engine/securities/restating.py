@@ -15,10 +15,10 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.rates import Market
 from alm_engine.rates.calendar import add_months, day_numbers
+from alm_engine.rates.reference_index import ReferenceIndex
 from alm_engine.securities.ageing import Aged
 from alm_engine.securities.coupons import CouponDates
-from alm_engine.securities.payments import FLOATING, LINKED
-from alm_engine.securities.reference_index import ReferenceIndex
+from alm_engine.securities.payments import FLOATING, LINKED, Denomination
 from alm_engine.securities.terms import (
     Bond,
     BondFuture,
@@ -63,15 +63,25 @@ class _Statement:
         return self.market.valuation_date
 
     @cached_property
-    def reference_index(self) -> ReferenceIndex:
-        return ReferenceIndex.of(self.market)
+    def _reference_indexes(self) -> dict[Denomination, ReferenceIndex]:
+        return {}
 
-    @cached_property
-    def index_level(self) -> float | None:
-        """The level by which a valuation on the later market divides a `base_index`, if any."""
-        if not self.market.price_history:
-            return self.market.price_index
-        level = float(self.reference_index.on(day_numbers([self.day]))[0])
+    def reference_index(self, index: int, day: datetime.date) -> float:
+        """One security's on a day, as the later market's history gives it; NaN if it does not."""
+        payments = self.aged.payments
+        denomination = payments.denomination_of(index)
+        known = self._reference_indexes
+        if denomination not in known:
+            known[denomination] = ReferenceIndex.of(denomination.market(self.market))
+        lags = payments.owners.lags(slice(index, index + 1))
+        return float(lags.levels(known[denomination], day_numbers([day]))[0])
+
+    def index_level(self, index: int) -> float | None:
+        """The level by which a valuation on the later market divides its `base_index`, if any."""
+        market = self.book.market_of(index, self.market)
+        if not market.price_history:
+            return market.price_index
+        level = self.reference_index(index, self.day)
         return None if math.isnan(level) else level
 
     @cached_property
@@ -120,7 +130,7 @@ def _bond_terms(statement: _Statement, index: int, bond: Bond) -> dict[str, Any]
 def _linked_bond_terms(statement: _Statement, index: int, bond: LinkedBond) -> dict[str, Any]:
     """Keep a `base_index` only where the later market has a level to divide by it."""
     terms = _bond_terms(statement, index, bond)
-    if bond.base_index is None or statement.index_level is None:
+    if bond.base_index is None or statement.index_level(index) is None:
         terms |= {"base_index": None, "index_ratio": statement.index_ratio(index)}
     return terms
 
@@ -144,11 +154,12 @@ def _struck_terms(statement: _Statement, index: int, swap: Swap | InflationSwap)
 def _inflation_swap_terms(statement: _Statement, index: int, swap: InflationSwap) -> dict[str, Any]:
     """State the inflation since the swap began, wherever the later market does not show it."""
     terms = _struck_terms(statement, index, swap)
-    if statement.index_level is None:
+    level = statement.index_level(index)
+    if level is None:
         return terms | _started_afresh(statement, index, swap)
-    start_level = statement.reference_index.on(day_numbers([terms["start_date"]]))[0]
+    start_level = statement.reference_index(index, terms["start_date"])
     if swap.base_index is None and math.isnan(start_level):
-        terms["base_index"] = statement.index_level / statement.index_ratio(index)
+        terms["base_index"] = level / statement.index_ratio(index)
     return terms
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple
 
 from alm_engine.frames import convert_fields
+from alm_engine.rates import IndexLag
 from alm_engine.securities.holding import BaseHolding
 
 Convention = Literal["us_treasury", "us_corporate", "uk_gilt", "euro_government"]
@@ -128,9 +129,10 @@ class FixedBond(Bond):
 
 @dataclass(frozen=True, kw_only=True)
 class LinkedBond(Bond):
-    """A bond that follows prices with a lag of three months. Its price and yield are real.
+    """A bond that follows prices with a lag. Its price and yield are real.
 
     Give `base_index`, the reference index when it was issued, or its `index_ratio` on `as_of`.
+    `index_lag` is by default three months, interpolated.
     """
 
     type = "linked_bond"
@@ -138,6 +140,7 @@ class LinkedBond(Bond):
 
     base_index: float | None = None
     index_ratio: float | None = None
+    index_lag: IndexLag | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,7 +165,7 @@ class _Swap(Security):
 
 @dataclass(frozen=True, kw_only=True)
 class Swap(_Swap):
-    """A fixed rate against the overnight rate, both paid `frequency` times a year.
+    """A fixed rate against the overnight rate of its basis, both paid `frequency` times a year.
 
     With no `fixed_rate` it is at par, and with no `start_date` it starts on the valuation date.
     `accrued_floating_interest` is the money that `notional` has earned since the last payment.
@@ -180,13 +183,16 @@ class Swap(_Swap):
 class InflationSwap(_Swap):
     """At maturity, the growth of the reference index against `fixed_rate`, compounded yearly.
 
-    `base_index` is by default the reference index on `start_date`.
+    `base_index` is by default the reference index on `start_date`. `index_lag` is by default three
+    months, interpolated, though sterling swaps use two months and euro swaps three, and neither is
+    interpolated.
     """
 
     type = "inflation_swap"
 
     side: InflationSwapSide
     base_index: float | None = None
+    index_lag: IndexLag | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

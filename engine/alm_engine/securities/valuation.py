@@ -10,7 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.errors import InputError
 from alm_engine.liabilities.extrapolation import extrapolation_notices
-from alm_engine.liabilities.pricing import Pricing, convexities, sensitivities
+from alm_engine.liabilities.pricing import Pricing
 from alm_engine.notices import Notice
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.calendar import day_numbers
@@ -18,14 +18,11 @@ from alm_engine.rates.exposure import BASIS_POINT, Ladder, net, net_each
 from alm_engine.securities.ageing import Aged, age
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.bonds import resolve_bonds
-from alm_engine.securities.derivatives import (
-    resolve_futures,
-    resolve_inflation_swaps,
-    resolve_repos,
-    resolve_swaps,
-)
-from alm_engine.securities.payments import PromisedPayments, SecurityQuotes
-from alm_engine.securities.reference_index import require_inflation
+from alm_engine.securities.derivatives import resolve_futures, resolve_repos
+from alm_engine.securities.index_ratios import require_inflation
+from alm_engine.securities.payments import Denomination, Part, PromisedPayments, SecurityQuotes
+from alm_engine.securities.pricing import BookPricing
+from alm_engine.securities.swaps import resolve_inflation_swaps, resolve_swaps
 from alm_engine.securities.terms import Security
 
 _RESOLVERS: dict[str, Callable[[Batch], tuple[PromisedPayments, SecurityQuotes]]] = {
@@ -73,35 +70,45 @@ class LaterValues(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ValuedSecurities:
-    """Securities, by kind, with their `places` in the caller's list. Arrays follow that order."""
+    """Securities, by kind and basis, with their `places` in the caller's list.
+
+    Arrays follow that order. `market` is the whole one, with every basis.
+    """
 
     securities: Sequence[Security]
     places: Indices
     market: Market
     payments: PromisedPayments
     quotes: SecurityQuotes
-    pricing: Pricing
+    priced: BookPricing
     notices: tuple[Notice, ...]
 
-    @cached_property
-    def _sensitivities(self) -> tuple[Ladder, Array, Array]:
-        return sensitivities(self.pricing, self.market)
+    @property
+    def pricing(self) -> Pricing:
+        """The payments of a book that has only one basis."""
+        if len(self.priced.parts) > 1:
+            raise InputError("These securities must all have one basis. Remove the others.")
+        return self.priced.parts[0].pricing
+
+    def market_of(self, index: int, market: Market | None = None) -> Market:
+        """The curves and the index of one security, in this book's market or in another."""
+        return self.payments.denomination_of(index).market(market or self.market)
 
     @cached_property
     def gross_values(self) -> Array:
         """The values if every payment had one sign: the scale of any rounding."""
-        return self.payments.totals(np.abs(self.pricing.present_values))
+        return self.payments.totals(np.abs(self.priced.present_values))
 
     @cached_property
     def present_values(self) -> Array:
-        return self._net(self.pricing.present_values)
+        return self._net(self.priced.present_values)
 
     def _net(self, by_payment: Array) -> Array:
         return net_each(self.payments.totals(by_payment), self.gross_values)
 
     @cached_property
     def dollars(self) -> Dollars:
-        ladder, to_nominal, to_spread = self._sensitivities
+        ladder, to_nominal, to_spread = self.priced.sensitivities
         owners = self.payments.owners
         stated = self.quotes.values
         values = np.where(np.isnan(stated), self.present_values, stated) + 0.0
@@ -112,7 +119,7 @@ class ValuedSecurities:
 
     @cached_property
     def _dollar_convexities(self) -> Array:
-        return self._net(self.pricing.present_values * convexities(self.pricing, self.market))
+        return self._net(self.priced.dollar_convexities)
 
     @cached_property
     def _starts(self) -> Indices:
@@ -122,8 +129,16 @@ class ValuedSecurities:
     def _rows(self) -> list[tuple[float, float, float, float, float, float]]:
         return list(zip(*(each.tolist() for each in self.dollars), strict=True))
 
-    def _ladder(self, which: slice | Indices) -> Ladder:
-        return Ladder(*(np.asarray(each)[which] for each in self._sensitivities[0]))
+    def _ladders(self, rows: slice | Indices) -> tuple[tuple[Ladder, ...], tuple[Market, ...]]:
+        """The ladder of those payments on each basis, and the market of each."""
+        columns = [np.asarray(each)[rows] for each in self.priced.sensitivities.ladder]
+        parts = self.priced.parts
+        if len(parts) == 1:
+            return (Ladder(*columns),), (parts[0].market,)
+        keys = self.payments.keys[rows]
+        used = np.flatnonzero(np.bincount(keys)).tolist()
+        ladders = tuple(Ladder(*(each[keys == key] for each in columns)) for key in used)
+        return ladders, tuple(parts[key].market for key in used)
 
     def _payments_of(self, securities: Indices) -> slice | Indices:
         """The places of those securities' payments. A whole run of them needs no copy."""
@@ -132,13 +147,14 @@ class ValuedSecurities:
         if len(securities) and np.array_equal(starts[1:], ends[:-1]):
             return slice(starts[0], ends[-1])
         counts = ends - starts
-        return (ends - counts.cumsum()).repeat(counts) + np.arange(counts.sum())
+        rows: Indices = (ends - counts.cumsum()).repeat(counts) + np.arange(counts.sum())
+        return rows
 
     def exposure(self, index: int) -> Exposure:
         """One security's. An overlay's durations are per unit of its notional."""
-        ladder = self._ladder(slice(self._starts[index], self._starts[index + 1]))
+        ladders = self._ladders(slice(self._starts[index], self._starts[index + 1]))
         return Exposure(
-            *self._rows[index], lambda: float(self._dollar_convexities[index]), (ladder,)
+            *self._rows[index], lambda: float(self._dollar_convexities[index]), *ladders
         )
 
     def total(self, indices: Sequence[int]) -> Exposure:
@@ -152,15 +168,19 @@ class ValuedSecurities:
         return Exposure(
             *(value, value, rate, real_rate, inflation, spread),
             lambda: added(self._dollar_convexities),
-            (self._ladder(self._payments_of(which)),),
+            *self._ladders(self._payments_of(which)),
         )
 
     def aged(self, day: int, closing: Market | None, index_ratios: Array | None = None) -> Aged:
         """What is left on a later day; see `age`. With no `closing`, all goes as expected."""
+        for denomination in self.payments.denominations:
+            if closing:
+                closing.require_basis(denomination.basis, "market", "bases")
         aged = age(self.payments, self.market, day, closing, index_ratios)
-        if closing and aged.payments.indexed.any():
-            first = aged.payments.flows.owners[aged.payments.indexed.argmax()]
-            require_inflation(closing, self.securities[first].name)
+        indexed = aged.payments.flows.owners[aged.payments.indexed]
+        _, firsts = np.unique(aged.payments.owners.keys[indexed], return_index=True)
+        for index in indexed[firsts].tolist() if closing else ():
+            require_inflation(self.market_of(index, closing), self.securities[index].name)
         return aged
 
     def later(self, market: Market, spreads: Array | None = None) -> LaterValues:
@@ -193,36 +213,45 @@ def value_securities(
     securities: Mapping[int, Security], market: Market, list_name: str = "holdings"
 ) -> ValuedSecurities:
     """Value one or more securities, given by their places in the list that errors point into."""
-    kinds: dict[str, list[int]] = {}
+    kinds: dict[tuple[str, str | None], list[int]] = {}
     for place, security in securities.items():
-        kinds.setdefault(security.type, []).append(place)
+        kinds.setdefault((security.type, security.basis), []).append(place)
     today = _day_of(market)
     batches = []
     parts = []
+    denominations = []
     counted = 0
-    for kind, places in kinds.items():
+    for (kind, basis), places in kinds.items():
+        market.require_basis(basis, list_name, places[0], "basis")
+        denominations.append(Denomination(basis))
         alike = [securities[place] for place in places]
-        batches.append(Batch(alike, places, list_name, market, today, counted))
-        parts.append(_RESOLVERS[kind](batches[-1]))
-        counted += len(parts[-1][0].flows.days)
-    payments = PromisedPayments.joined([payments for payments, _ in parts])
+        own = denominations[-1].market(market)
+        batches.append(Batch(alike, places, list_name, own, today, counted))
+        resolved, quoted = _RESOLVERS[kind](batches[-1])
+        parts.append((resolved, quoted))
+        counted += len(resolved.flows.days)
+    payments = PromisedPayments.joined([payments for payments, _ in parts], denominations)
     quotes = SecurityQuotes(
         *map(np.concatenate, zip(*(quotes for _, quotes in parts), strict=True))
     )
     notices = [notice for batch in batches for notice in batch.notices]
+    for part in payments.parts():
+        notices += _extrapolation(part, quotes.spreads, market)
     return ValuedSecurities(
         securities=[each for batch in batches for each in batch.securities],
         places=np.concatenate(list(kinds.values())),
         market=market,
         payments=payments,
         quotes=quotes,
-        pricing=payments.price(market, quotes.spreads),
-        notices=(*notices, *_extrapolation(payments, quotes.spreads, market)),
+        priced=payments.valued(market, quotes.spreads),
+        notices=tuple(notices),
     )
 
 
-def _extrapolation(payments: PromisedPayments, spreads: Array, market: Market) -> list[Notice]:
+def _extrapolation(part: Part, spreads: Array, whole: Market) -> list[Notice]:
     """Only indexed payments lie on the inflation curve, so they are priced apart."""
+    payments = part.payments
+    market = part.denomination.market(whole)
     curves = filter(None, (market.curve, market.inflation_source))
     if payments.schedule.times.max() <= min(curve.end for curve in curves):
         return []
@@ -230,4 +259,5 @@ def _extrapolation(payments: PromisedPayments, spreads: Array, market: Market) -
     indexed = payments.take(payments.indexed)
     pricings = [fixed.price(market, spreads), indexed.price(market, spreads)]
     pricings[0] = replace(pricings[0], uplift=None)
-    return extrapolation_notices(pricings, market, "the securities' payments")
+    on_basis = f" on {market.basis_name!r}" if market.basis_name else ""
+    return extrapolation_notices(pricings, market, f"the securities' payments{on_basis}")

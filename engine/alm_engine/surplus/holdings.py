@@ -12,7 +12,7 @@ from alm_engine.arrays import Array
 from alm_engine.checks import require_choice, require_unique
 from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas
-from alm_engine.liabilities import Pricing, Tranche, price, resolve
+from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, Tranche, price, resolve
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import measure
 from alm_engine.liabilities.valuation import moves_with_spreads, require_market
@@ -91,15 +91,39 @@ class QuotedHolding(BaseHolding):
 
 @dataclass(frozen=True)
 class CashFlowHolding(BaseHolding):
-    """A holding given by its payments, valued on the market plus `spread`, a decimal."""
+    """A holding given by its payments, valued on the market plus `spread`, a decimal.
+
+    An `insured` one is a buy-in, which is valued as the liability is: on the liability's curve and
+    inflation and, beside a liability of cash flows, at its spread. Its basis is its tranche's.
+    """
 
     type = "cash_flows"
-    is_bond = True
 
     tranche: Tranche
     spread: float = 0.0
     spread_sensitive: bool | None = None
     hedges: bool | None = None
+    insured: bool = False
+
+    def __post_init__(self) -> None:
+        if self.basis is None:
+            object.__setattr__(self, "basis", self.tranche.basis)
+        elif self.tranche.basis not in (None, self.basis):
+            raise InputError("The tranche names another basis. Keep one of the two.", "basis")
+
+    @property
+    def is_bond(self) -> bool:
+        return not self.insured
+
+    @property
+    def is_insured(self) -> bool:
+        return self.insured
+
+    def beside(self, liability: Liability | None) -> "CashFlowHolding":
+        """The holding as it is valued beside a liability, whose spread a buy-in takes."""
+        if not (self.insured and isinstance(liability, CashFlowLiability)):
+            return self
+        return replace(self, spread=liability.spread, spread_sensitive=liability.spread_sensitive)
 
     @property
     def name(self) -> str:
@@ -107,8 +131,9 @@ class CashFlowHolding(BaseHolding):
 
     @property
     def payments(self) -> Tranche:
-        """`tranche`, whose amounts are single payments unless it says otherwise."""
-        return replace(self.tranche, paid_over=self.tranche.paid_over or 0.0)
+        """`tranche`. Unless it says otherwise, amounts are single payments but for a buy-in's."""
+        paid_over = self.tranche.paid_over if self.insured else self.tranche.paid_over or 0.0
+        return replace(self.tranche, paid_over=paid_over, basis=self.basis)
 
     @property
     def is_hedging(self) -> bool:
@@ -257,18 +282,23 @@ class Assets:
 
 @accepts_pandas
 def value_holdings(
-    holdings: Sequence[Holding], market: Market | None = None, field: str = "holdings"
+    holdings: Sequence[Holding],
+    market: Market | None = None,
+    field: str = "holdings",
+    liability: Liability | None = None,
 ) -> Assets:
     """Each holding's value in money and its sensitivities, and their total.
 
-    `field` is the caller's name for the list, for errors.
+    `field` is the caller's name for the list, for errors. Buy-ins take the spread of `liability`.
     """
     require_unique((holding.name for holding in holdings), field)
     require_one_currency(holdings, market, field)
     quoted, cash_flows, by_terms = by_form(holdings)
-    valued: dict[int, Valued] = {place: _value_quoted(each) for place, each in quoted.items()}
-    for place, each in cash_flows.items():
-        valued[place] = _value_cash_flows(each, market, (field, place))
+    valued: dict[int, Valued] = {}
+    for place, by_value in quoted.items():
+        valued[place] = _value_quoted(by_value, market, (field, place))
+    for place, by_payments in cash_flows.items():
+        valued[place] = _value_cash_flows(by_payments, market, liability, (field, place))
     book = None
     if by_terms:
         first = next(iter(by_terms.values()))
@@ -307,7 +337,9 @@ def require_one_currency(
     )
 
 
-def _value_quoted(holding: QuotedHolding) -> ValuedHolding:
+def _value_quoted(
+    holding: QuotedHolding, market: Market | None, path: tuple[str, int]
+) -> ValuedHolding:
     exposure = Exposure.quoted(
         holding.value,
         holding.durations,
@@ -317,18 +349,39 @@ def _value_quoted(holding: QuotedHolding) -> ValuedHolding:
         holding.beta,
         holding.key_rates,
     )
-    return ValuedHolding(holding, exposure)
+    if holding.basis is None:
+        return ValuedHolding(holding, exposure)
+    if market is None:
+        raise InputError(
+            f"{holding.name!r} is on the basis {holding.basis!r}, and there is no market. Add one "
+            "with that among its bases, or remove basis.",
+            *(*path, "basis"),
+        )
+    market.require_basis(holding.basis, *path, "basis")
+    return ValuedHolding(holding, replace(exposure, markets=(market.on_basis(holding.basis),)))
 
 
 def _value_cash_flows(
-    holding: CashFlowHolding, market: Market | None, path: tuple[str, int]
+    stated: CashFlowHolding,
+    market: Market | None,
+    liability: Liability | None,
+    path: tuple[str, int],
 ) -> ValuedHolding:
+    holding = stated.beside(liability)
     market = require_market(market, repr(holding.name))
+    market = market.for_liability if holding.insured else market
     tranche = holding.payments
     schedule, notices = resolve(tranche, market, path)
+    market = market.on_basis(tranche.basis)
     pricing = price(schedule, market, holding.spread)
     sensitive = moves_with_spreads(holding.spread, holding.spread_sensitive)
     notices += extrapolation_notices([pricing], market, repr(holding.name))
-    stream = Stream(tranche, pricing, market, holding.spread, sensitive)
+    if stated.spread not in (0, holding.spread):
+        message = (
+            f"{holding.name!r} is insured, so it is valued at the liability's spread, "
+            f"{holding.spread:g}, and not at its own, {stated.spread:g}."
+        )
+        notices.append(Notice("no-effect", message))
+    stream = Stream(tranche, pricing, market, holding.spread, sensitive, benefit=holding.insured)
     exposure = measure(pricing, market, sensitive)
     return ValuedHolding(holding, exposure, pricing, tuple(notices), stream)

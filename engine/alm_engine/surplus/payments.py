@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from itertools import product, starmap
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,20 +79,23 @@ class ValuedPayments:
         """Each owner is a place in the list of holdings. A payment at its floor counts as fixed."""
         payments = book.payments
         flows = payments.flows
-        pricing = book.pricing
-        indexed = pricing.uplift.slopes > 0 if pricing.uplift else payments.indexed
+        priced = book.priced
         sensitive = payments.owners.spread_sensitive[flows.owners] & ~flows.are(ON_CURVE)
-        choices = [(False, True), (False, True)]
+        denominations = payments.denominations
+        choices = product((False, True), (False, True), denominations)
+        keys = np.ravel_multi_index(
+            (priced.follows_prices, sensitive, payments.keys), (2, 2, len(denominations))
+        )
         return cls(
             owners=book.places[flows.owners],
-            times=pricing.schedule.times,
-            amounts=pricing.payments,
-            present_values=pricing.present_values,
+            times=priced.times,
+            amounts=priced.payments,
+            present_values=priced.present_values,
             spreads=payments.spreads(book.quotes.spreads),
             floating=flows.are(FLOATING),
             dated=np.ones(len(flows.days), bool),
-            keys=np.ravel_multi_index((indexed, sensitive), [len(each) for each in choices]),
-            drivers=tuple(starmap(Driver, product(*choices))),
+            keys=keys,
+            drivers=tuple(Driver(indexed, spread, *where) for indexed, spread, where in choices),
         )._without_unused_drivers()
 
     @classmethod

@@ -1,7 +1,7 @@
 """A fund's assets against its liability: Leibowitz (1987), chapter 4, and Waring's equation 13."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from alm_engine.arrays import Array, Numbers
@@ -10,6 +10,7 @@ from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Liability, Valuation, value_liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Exposure, FlatRate, KeyRates, Market
+from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.key_rates import KeyRateBasis, KeyRateShocks
 from alm_engine.surplus.holdings import Assets, Holding, value_holdings
 from alm_engine.wording import money
@@ -32,6 +33,21 @@ class HedgeRatios:
             _ratio(hedging.ie01, liability.ie01),
             _ratio(hedging.cs01, liability.cs01),
         )
+
+    @classmethod
+    def on_quotes(
+        cls, hedging: Exposure, liability: Exposure, market: Market | None
+    ) -> "HedgeRatios":
+        """The same, with each pv01 for a move in every quote of the market's curve."""
+        shocks = KeyRateShocks.of("quotes", None, market)
+        (held,) = shocks.on_assets([hedging])
+        (owed,) = shocks.on_liability([liability])
+        return cls.of(hedging, liability).with_key_rates(held, owed)
+
+    def with_key_rates(self, hedging: KeyRates, liability: KeyRates) -> "HedgeRatios":
+        """The same, with the interest rate ratio that these key rates add up to."""
+        held = net_sum(hedging.pv01.tolist())
+        return replace(self, interest_rate=_ratio(held, net_sum(liability.pv01.tolist())))
 
     def undefined_figures(self) -> list[Notice]:
         notices = []
@@ -120,6 +136,11 @@ class Position:
         return HedgeRatios.of(self.hedging, self.liability.exposure)
 
     @cached_property
+    def hedge_ratios_on_quotes(self) -> HedgeRatios:
+        """For a move in the quotes, which leaves an ultimate forward rate where it is."""
+        return HedgeRatios.on_quotes(self.hedging, self.liability.exposure, self.market)
+
+    @cached_property
     def earnings_cushion(self) -> FlatRate:
         return earnings_cushion(self.liability, self.assets.total.value)
 
@@ -169,4 +190,4 @@ def surplus_position(
 ) -> Position:
     """Value the holdings and the liability, for the surplus's durations and the hedge ratios."""
     valuation = value_positive_liability(liability, market)
-    return Position(value_holdings(holdings, market), valuation, market)
+    return Position(value_holdings(holdings, market, liability=liability), valuation, market)

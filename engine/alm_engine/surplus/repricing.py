@@ -18,7 +18,7 @@ from alm_engine.liabilities import price
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.rates.exposure import net_each, net_sum
 from alm_engine.rates.market import NO_SHIFT
-from alm_engine.securities.payments import AT_LEAST_PAR, PromisedPayments
+from alm_engine.securities.payments import AT_LEAST_PAR, Part, PromisedPayments
 from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.streams import Driver, Stream
@@ -77,25 +77,25 @@ class Repricer:
     """The `payments` and `streams` of `count` owners. Each stream comes with its owner's number.
 
     `market` is the whole one on which the payments were valued. Streams bring their own.
-    `floored` are securities' payments that follow prices only above a floor.
+    `irregular` are the securities' payments that no one rate discounts.
     """
 
     market: Market | None
     count: int
     payments: ValuedPayments
     streams: Sequence[tuple[int, Stream]] = ()
-    floored: "_FlooredPayments | None" = None
+    irregular: "_IrregularPayments | None" = None
 
     @classmethod
     def of_securities(cls, book: ValuedSecurities) -> "Repricer":
         """Each owner is a security's index in the book."""
         promised = book.payments
         payments = ValuedPayments.of_securities(book).owned_by(promised.flows.owners)
-        has_floor = promised.indexed & promised.flows.are(AT_LEAST_PAR)
-        if not has_floor.any():
+        apart = (promised.indexed & promised.flows.are(AT_LEAST_PAR)) | promised.steps_monthly
+        if not apart.any():
             return cls(book.market, promised.count, payments)
-        floored = _FlooredPayments(promised.take(has_floor), book.market, book.quotes.spreads)
-        return cls(book.market, promised.count, payments.take(~has_floor), floored=floored)
+        irregular = _IrregularPayments(promised.take(apart), book.market, book.quotes.spreads)
+        return cls(book.market, promised.count, payments.take(~apart), irregular=irregular)
 
     def changes(self, moves: Sequence[Shock | Move]) -> Array:
         """The change in each owner's value, in money: (moves, owners).
@@ -109,8 +109,8 @@ class Repricer:
         for owner, stream in self.streams:
             if stream.driver.indexed:
                 changes[:, owner] += list(each_move(partial(_stream_change, stream), all_moves))
-        if self.floored and moves:
-            changes += list(each_move(self.floored.changes, all_moves))
+        if self.irregular and moves:
+            changes += list(each_move(self.irregular.changes, all_moves))
         return net_each(changes, self._gross_values)
 
     @cached_property
@@ -138,7 +138,7 @@ class Repricer:
         gross = np.zeros(self.count)
         for group in self._groups:
             gross[group.owners] += np.add.reduceat(np.abs(group.present_values), group.starts)
-        return gross + np.abs(self.floored.values) if self.floored else gross
+        return gross + np.abs(self.irregular.values) if self.irregular else gross
 
 
 def _stream_change(stream: Stream, move: Move) -> float:
@@ -149,8 +149,8 @@ def _stream_change(stream: Stream, move: Move) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class _FlooredPayments:
-    """The redemptions of linked bonds that repay at least par, at their bonds' `spreads`."""
+class _IrregularPayments:
+    """Linked payments with a floor, or whose index steps monthly, at their owners' `spreads`."""
 
     payments: PromisedPayments
     market: Market
@@ -161,9 +161,16 @@ class _FlooredPayments:
         return self.payments.values(self.market, self.spreads)
 
     def changes(self, move: Move) -> Array:
-        """The change in value for each bond of the book, in money."""
-        after = self.payments.values(move.market or self.market, self.spreads, move.shock)
-        return after - self.values
+        """The change in value for each security of the book, in money."""
+        changes = -self.values
+        for part in self._parts:
+            shock = move.shock_to(Driver(True, True, *part.denomination))
+            changes += part.payments.values(move.market or self.market, self.spreads, shock)
+        return changes
+
+    @cached_property
+    def _parts(self) -> list[Part]:
+        return [part for part in self.payments.parts() if len(part.payments.flows.days)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,7 +226,7 @@ class _PaymentGroup:
     def _log_growths(self, moves: Sequence[Move]) -> Array:
         """The change in the logarithm of each payment's value: (moves, payments)."""
         shocks = [move.shock_to(self.driver) for move in moves]
-        if any(move.market for move in moves):
+        if any(move.market for move in moves) or any(each.moves != "zero" for each in shocks):
             markets = [move.market_for(self.driver, self.market) for move in moves]
             rates = np.array(list(map(self._rates_on_other_curves, markets, shocks)))
         else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.position import Position, surplus_position
 from alm_engine.surplus.quoted import QuotedLines, shock_between
 from alm_engine.surplus.repricing import Move, Repricer, add_shifts, each_move
-from alm_engine.surplus.streams import Stream
+from alm_engine.surplus.streams import Driver, Stream
 from alm_engine.wording import listed, money
 
 __all__ = ["Book", "FundedStatus", "Line", "Plan", "Quotes", "Stream", "parallel_shock"]
@@ -55,6 +55,12 @@ class Line:
     def type(self) -> str:
         """A quoted holding's type, and otherwise empty."""
         return self.holding.type if self.holding and self.is_quoted else ""
+
+    @property
+    def driver(self) -> Driver:
+        """The curves that a quoted line moves with. It says nothing of indexation."""
+        basis = self.holding.basis if self.holding else None
+        return Driver(spread_sensitive=True, basis=basis, benefit=self.holding is None)
 
     @classmethod
     def held(cls, valued: Valued, market: Market | None = None) -> "Line":
@@ -109,6 +115,19 @@ class Book:
     def quotes(self) -> QuotedLines:
         return QuotedLines.of([self.lines[index].exposure for index in self.quoted])
 
+    @cached_property
+    def quoted_by_driver(self) -> dict[Driver, tuple[Indices, QuotedLines]]:
+        """The places and the sensitivities of the quoted lines that share each set of curves."""
+        groups: dict[Driver, list[int]] = {}
+        for place in self.quoted.tolist():
+            groups.setdefault(self.lines[place].driver, []).append(place)
+        if len(groups) == 1:
+            return dict.fromkeys(groups, (self.quoted, self.quotes))
+        return {
+            driver: (np.array(places), QuotedLines.of([self.lines[i].exposure for i in places]))
+            for driver, places in groups.items()
+        }
+
     def changes(self, shock: Shock) -> Array:
         """The change in each line's value, in money."""
         try:
@@ -151,8 +170,10 @@ class Book:
         changes = self._stream_repricer.changes(moves)
         for repricer, (places, indices) in self._security_repricers:
             changes[:, places] = repricer.changes(moves)[:, indices]
-        if len(self.quoted):
-            changes[:, self.quoted] = list(each_move(self._quoted_changes, moves))
+        for driver, (places, quotes) in self.quoted_by_driver.items():
+            changes[:, places] = list(
+                each_move(partial(self._quoted_changes, driver, quotes), moves)
+            )
         return changes
 
     @cached_property
@@ -163,20 +184,21 @@ class Book:
     def _security_repricers(self) -> list[tuple[Repricer, tuple[Indices, Indices]]]:
         return [(Repricer.of_securities(book), where) for book, where in self.securities.items()]
 
-    def _quoted_changes(self, move: Move) -> Array:
-        shock = move.shock
-        if move.market:
-            if self.market is None:
-                raise InputError("A move to another market needs today's. Add a market.", "market")
-            terms = np.unique(self.quotes.terms)
-            between = shock_between(self.market, self._own_market(move.market), terms)
-            nominal = add_shifts(between.nominal, shock.nominal)
-            shock = replace(shock, nominal=nominal, real=add_shifts(between.real, shock.real))
-        return self.quotes.changes(shock)
-
-    def _own_market(self, market: Market) -> Market:
-        is_liability = not any(line.holding for line in self.lines)
-        return market.for_liability if is_liability else market
+    def _quoted_changes(self, driver: Driver, quotes: QuotedLines, move: Move) -> Array:
+        """Durations are to zero rates, so any other move is first turned into one of those."""
+        shock = move.shock_to(driver)
+        if self.market is None and move.market:
+            raise InputError("A move to another market needs today's. Add a market.", "market")
+        if self.market is None or (move.market is None and shock.moves == "zero"):
+            return quotes.changes(shock)
+        terms = np.unique(quotes.terms)
+        today = driver.market(self.market)
+        after = move.market_for(driver, today)
+        shock = shock.on_zero_rates(after, terms)
+        between = shock_between(today, after, terms)
+        nominal = add_shifts(between.nominal, shock.nominal)
+        real = add_shifts(between.real, shock.real)
+        return quotes.changes(replace(shock, nominal=nominal, real=real))
 
     def convexity_notices(self, shocks: Sequence[Shock], scale: float) -> list[Notice]:
         """Warn where duration and convexity are too little for these shocks.
@@ -266,14 +288,15 @@ class Plan:
         """A line for each tranche, or one for a summary."""
         liability = self.liability
         valuation = self.position.liability
-        market = self.market.for_liability if self.market else None
+        market = self.market
         if not (isinstance(liability, CashFlowLiability) and market):
             return Book([Line(valuation.name, valuation.exposure)], market)
         sensitive = moves_with_spreads(liability.spread, liability.spread_sensitive)
         lines = []
         for tranche, valued in zip(liability.tranches, valuation.tranches, strict=True):
             (pricing,) = valued.pricings
-            stream = Stream(tranche, pricing, market, liability.spread, sensitive, benefit=True)
+            own = market.for_liability.on_basis(tranche.basis)
+            stream = Stream(tranche, pricing, own, liability.spread, sensitive, benefit=True)
             lines.append(Line(valued.name, valued.exposure, stream))
         return Book(lines, market)
 

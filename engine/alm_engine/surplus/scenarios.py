@@ -9,23 +9,26 @@ from alm_engine.arrays import Array
 from alm_engine.checks import require_known, require_unique
 from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas, convert_fields
+from alm_engine.liabilities import CashFlowLiability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Shift, Shock
 from alm_engine.rates.exposure import net_sum
-from alm_engine.rates.market import NO_SHIFT
+from alm_engine.rates.market import NO_SHIFT, ShockedRates
 from alm_engine.surplus.repricing import add_shifts
 from alm_engine.surplus.revaluation import FundedStatus, Plan
+from alm_engine.wording import money
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Moves in zero rates, tied by nominal = real + inflation, and returns on named holdings.
+    """Moves in rates, tied by nominal = real + inflation, and returns on named holdings.
 
     Any two of the three rates fix the third. `nominal` or `real` alone holds the gap between the
     two, as pv01 does; `inflation` alone holds nominal rates, as ie01 does. Breakeven inflation is
     their ratio, (1 + nominal) / (1 + real) - 1 when annual, so it moves a little while the gap is
     held. A holding's return applies to its value, or an overlay's notional, after the rates have
-    moved it.
+    moved it. Where it `moves` "quotes", each curve is built again from its shifted quotes, so an
+    ultimate forward rate stays.
     """
 
     name: str
@@ -34,6 +37,7 @@ class Scenario:
     inflation: Shift | None = None
     spread: Shift | None = None
     holding_returns: Mapping[str, float] = field(default_factory=dict)
+    moves: ShockedRates = "zero"
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -51,11 +55,18 @@ class Scenario:
                     "inflation",
                 )
         nominal = nominal or (add_shifts(real, inflation) if real else NO_SHIFT)
-        return Shock(nominal, real or add_shifts(nominal, inflation, -1), self.spread or NO_SHIFT)
+        real = real or add_shifts(nominal, inflation, -1)
+        return Shock(nominal, real, self.spread or NO_SHIFT, moves=self.moves)
 
     @property
     def interpretation(self) -> str:
         """What happens to the rates that the scenario does not name."""
+        if self.moves == "quotes":
+            return f"the curves are built again from their quotes; {self._unnamed_rates}"
+        return self._unnamed_rates
+
+    @property
+    def _unnamed_rates(self) -> str:
         if self.nominal and self.real:
             return "the gap between nominal and real rates moves by the one move less the other"
         if self.nominal and self.inflation:
@@ -118,7 +129,23 @@ def run_scenarios(plan: Plan, scenarios: Sequence[Scenario]) -> ScenarioOutcomes
             outcome, outcome_notices = _run(plan, scenario, shocks[-1], places)
         outcomes.append(outcome)
         notices += outcome_notices
+    notices += _margin_notices(plan, scenarios)
     return ScenarioOutcomes(outcomes, (*notices, *plan.convexity_notices(shocks)))
+
+
+def _margin_notices(plan: Plan, scenarios: Sequence[Scenario]) -> list[Notice]:
+    """Warn where a liability moves with credit spreads only because it has a spread."""
+    liability = plan.liability
+    unstated = isinstance(liability, CashFlowLiability) and liability.spread_sensitive is None
+    cs01 = plan.position.liability.exposure.cs01
+    if not (unstated and cs01 and any(each.spread for each in scenarios)):
+        return []
+    message = (
+        "The liability has a spread, so it is taken to move with credit spreads, by "
+        f"{money(cs01, 3)} for each basis point. Set its spread_sensitive to false if the spread "
+        "is an actuary's margin, or to true if it is that of corporate bonds."
+    )
+    return [Notice("margin-follows-credit", message)]
 
 
 def _run(
@@ -175,6 +202,12 @@ def _notices(
             "give spread_duration, or set spread_sensitive on cash flows."
         )
         notices.append(Notice("no-spread-exposure", message))
+    if scenario.moves == "quotes" and plan.market is None:
+        message = (
+            f"{scenario.name!r} moves quotes, and there is no market to have any. Its moves are "
+            "applied to the durations as they are."
+        )
+        notices.append(Notice("no-effect", message))
     if outcome.funded_ratio is None:
         reason = "the liability falls to 0 or below"
         notices.append(undefined(f"funded_ratio in {scenario.name!r}", reason))

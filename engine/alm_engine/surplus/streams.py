@@ -25,12 +25,15 @@ class Driver(NamedTuple):
 
     def market(self, market: Market) -> Market:
         """The curves that value such a payment, out of the plan's whole `market`."""
-        return market.for_liability if self.benefit else market
+        return (market.for_liability if self.benefit else market).on_basis(self.basis)
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """A tranche priced on `market` plus `spread`. A `benefit` is as for `Driver`."""
+    """A tranche priced on `market`, which is on its basis, plus `spread`.
+
+    A `benefit` is as for `Driver`.
+    """
 
     tranche: Tranche
     pricing: Pricing
@@ -42,7 +45,12 @@ class Stream:
     @property
     def driver(self) -> Driver:
         """It is `indexed` if any of its rises depends on prices, by whatever rule."""
-        return Driver(self.tranche.follows_inflation, self.spread_sensitive, benefit=self.benefit)
+        return Driver(
+            indexed=self.tranche.follows_inflation,
+            spread_sensitive=self.spread_sensitive,
+            basis=self.tranche.basis,
+            benefit=self.benefit,
+        )
 
     def change(self, shock: Shock) -> float:
         """The change in its value, in money, with every rise worked out again."""

@@ -10,8 +10,8 @@ import pytest
 
 from alm_engine.rates import Market, PriceHistory, flat_curve, par_curve
 from alm_engine.rates.calendar import day_numbers
+from alm_engine.rates.reference_index import ReferenceIndex
 from alm_engine.securities import FixedBond, LinkedBond
-from alm_engine.securities.reference_index import ReferenceIndex
 from alm_engine.surplus import value_holdings
 
 date = datetime.date.fromisoformat

@@ -1,9 +1,12 @@
 """Seeded random bonds and swaps, against QuantLib."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import QuantLib as ql  # noqa: N813
 
+from alm_engine.rates import Basis, flat_curve
 from alm_engine.securities import Swap
 from alm_engine.surplus import value_holdings
 from tests import security_peers as peers
@@ -50,8 +53,11 @@ def test_gilts_go_ex_dividend_on_englands_calendar():
 @pytest.mark.parametrize(
     ("seed", "month_ends"), [*((n, False) for n in range(24)), *((n, True) for n in range(6, 24))]
 )
-def test_swaps(seed, month_ends):
+@pytest.mark.parametrize("basis", [None, "overnight"])
+def test_swaps(seed, month_ends, basis):
     """New, forward-starting and seasoned, against an overnight-indexed swap with its fixings."""
+    beside_gilts = {"curve": flat_curve(0.052, "semiannual"), "bases": {basis: Basis(MARKET.curve)}}
+    market = replace(MARKET, **beside_gilts) if basis else MARKET
     random, curve = np.random.default_rng(seed), ql.YieldTermStructureHandle(peers.curve())
     start = in_days([0, random.integers(1, 900), -random.integers(1, 900)][seed % 3])
     end = in_days(random.integers(1000, 6000))
@@ -78,6 +84,7 @@ def test_swaps(seed, month_ends):
     days_run = day(TODAY) - max((each for each in dates if each <= day(TODAY)), default=day(TODAY))
     terms = {
         "notional": 1e6,
+        "basis": basis,
         "maturity": end,
         "start_date": start,
         "frequency": frequency,
@@ -85,9 +92,9 @@ def test_swaps(seed, month_ends):
         "side": "receive_fixed" if receives else "pay_fixed",
         "accrued_floating_interest": 1e6 * ((1 + 0.05 / 365) ** days_run - 1),
     }
-    found = value_holdings([Swap(name="swap", fixed_rate=rate, **terms)], MARKET).total.value
+    found = value_holdings([Swap(name="swap", fixed_rate=rate, **terms)], market).total.value
     assert found == pytest.approx(peer.NPV(), abs=1e-6)
     if start >= TODAY:
-        at_par = value_holdings([Swap(name="swap", **terms)], MARKET)
+        at_par = value_holdings([Swap(name="swap", **terms)], market)
         assert at_par.total.value == 0
         assert at_par.securities.quotes.fixed_rates[0] == pytest.approx(peer.fairRate(), abs=1e-12)

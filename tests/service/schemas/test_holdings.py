@@ -49,8 +49,8 @@ def parsed(data):
     return TypeAdapter(Holding).validate_python(data)
 
 
-def exposure(noun):
-    today = Market.model_validate(MARKET).to_engine()
+def exposure(noun, on=MARKET):
+    today = Market.model_validate(on).to_engine()
     return surplus.value_holdings([noun.to_engine()], today).total
 
 
@@ -195,6 +195,55 @@ def test_each_route_sees_the_same_pv01(api, kind, route):
         assert read(answer) == pytest.approx(expected, rel=1e-4, abs=1e-10)
     else:
         assert answer["residual"]["surplus"] == 0
+
+
+# Another curve, compounding and index than the market's, so that a route which ignores it is seen.
+BASIS = {"curve": flat(0.055, "semiannual"), "inflation": flat(0.018)}
+
+
+def with_bases(request):
+    """The request, with the basis "other" in each market. It moves as the market's curve does."""
+    if isinstance(request, list):
+        return [with_bases(each) for each in request]
+    if not isinstance(request, dict):
+        return request
+    if "curve" not in request:
+        return {name: with_bases(part) for name, part in request.items()}
+    curve = BASIS["curve"] | {"rate": 0.015 + request["curve"]["rate"]}
+    return request | {
+        "bases": {"other": (BASIS if "inflation" in request else {}) | {"curve": curve}}
+    }
+
+
+@every_kind
+@pytest.mark.parametrize("route", [route for route in ROUTES if route != "surplus/attribution"])
+def test_each_route_values_a_holding_on_its_basis(api, kind, route):
+    """It is worth what it would be in a market that had only that curve and index."""
+    request, read = ROUTES[route]
+    answer = api.ok(route, with_bases(request(unit(kind) | {"basis": "other"})))
+    if read:
+        follows = route.startswith("plans/") and kind in FOLLOWERS
+        expected = 0 if follows else exposure(parsed(unit(kind)), MARKET | BASIS).pv01
+        if route == "surplus/roll-forward":
+            held, later = answer["plan"]["holdings"][0], answer["plan"]["market"]
+            assert exposure(parsed(held), later).pv01 == pytest.approx(expected)
+        else:
+            assert read(answer) == pytest.approx(expected, rel=1e-4, abs=1e-10)
+    else:
+        gain = exposure(parsed(unit(kind)), MARKET | BASIS).pv01 * 1e-3
+        parts = answer["parts"]
+        assert parts["rates"]["assets"] + parts["spread"]["assets"] == pytest.approx(gain, rel=1e-4)
+
+
+@every_kind
+@pytest.mark.parametrize(
+    "route", [route for route in ROUTES if route not in ("surplus/monitor", "surplus/roll-forward")]
+)
+def test_each_route_refuses_an_unknown_basis(api, kind, route):
+    request, _ = ROUTES[route]
+    body = with_bases(request(unit(kind) | {"basis": "otter"}))
+    problem = api.client.post(f"/v1/{route}", json=body).json()
+    assert problem["errors"][0]["pointer"].endswith("/0/basis")
 
 
 @pytest.mark.parametrize("kind", [kind for kind in UNITS if kind != "cash"])

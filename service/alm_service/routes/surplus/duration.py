@@ -65,6 +65,10 @@ class SurplusDurationResult(Result):
         description="The asset duration at which the surplus's is 0, in years."
     )
     hedge_ratios: HedgeRatios = Field(description="How much of the liability's risk is hedged.")
+    hedge_ratios_on_quotes: HedgeRatios | None = optional(
+        "With the `key_rate_basis` `quotes`: the same, for a move in the curve's quotes, which "
+        "leaves an ultimate forward rate where it is."
+    )
     earnings_cushion: float | MISSING | None = Field(
         default=MISSING,
         description="For cash flows: their equivalent rate less the flat rate at which the assets "
@@ -84,6 +88,7 @@ def describe_position(
         position,
         (*position.notices, *position.undefined_figures()),
         rate_conventions(position.market, basis) | _CONVENTIONS | (_KEY_RATES if by_tenor else {}),
+        hedge_ratios_on_quotes=position.hedge_ratios_on_quotes if basis == "quotes" else None,
         assets=position.assets.total,
         liability={"present_value": owed.value, **Sensitivities.fields_of(owed)},
         earnings_cushion=position.earnings_cushion.rate if position.liability.pricings else MISSING,

@@ -1,31 +1,25 @@
 """The surplus under named shocks."""
 
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import Field
 
-from alm_engine import InputError, located, rates, surplus
-from alm_engine.checks import require_same_length
-from alm_engine.surplus.repricing import add_shifts
-from alm_service.core.fields import (
-    Name,
-    PeriodReturn,
-    PositiveYears,
-    RateChange,
-    RateChanges,
-)
-from alm_service.core.limits import Limit
-from alm_service.core.models import Input, Output, Result, as_warnings, engine_values, optional
+from alm_engine import surplus
+from alm_service.core.models import Output, Result, as_warnings
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
-from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
 from alm_service.schemas.surplus.plan import Plan
 from alm_service.schemas.surplus.revaluation import (
     REPRICING_LIMITS,
     REVALUATION,
     FundedStatus,
-    check_repricings,
     engine_plan,
+)
+from alm_service.schemas.surplus.scenarios import (
+    HOLDING_SCENARIOS,
+    REFITTED_TENORS,
+    Scenario,
+    engine_scenarios,
 )
 from alm_service.schemas.surplus.sensitivities import (
     HedgeRatios,
@@ -33,11 +27,9 @@ from alm_service.schemas.surplus.sensitivities import (
     rate_conventions,
 )
 
-HOLDING_SCENARIOS = Limit("Holdings × scenarios", 250_000, "Send fewer scenarios at a time.")
-
-_RATES = ("nominal", "real", "inflation", "spread")
 _CONVENTIONS = {
-    "shocks": "at once, added to zero rates; nominal = real + inflation, so two fix the third",
+    "shocks": "at once, added to zero rates or quotes; nominal = real + inflation, so two fix the "
+    "third",
     "nominal_or_real_alone": "both move together and the gap between them is held, as in pv01",
     "breakeven_inflation": "the ratio of nominal to real growth, not their gap: with annual rates, "
     "a fall of 1 point in both lifts a breakeven of 3% by 3 basis points, and inflation swaps gain",
@@ -46,66 +38,6 @@ _CONVENTIONS = {
     "by_tenor": "linear between tenors and flat beyond; a quoted holding counts at its duration",
     "holding_returns": "on top of the move from rates and spreads; an overlay's is on its notional",
 }
-
-
-_Moves = Annotated[RateChanges, Field(max_length=200)]
-
-
-class TenorShocks(Input):
-    """Moves by tenor, linear between the tenors and flat beyond. They add to the parallel ones."""
-
-    tenors: list[PositiveYears] = Field(
-        min_length=1, max_length=200, description="Terms in years, in any order."
-    )
-    nominal: _Moves | None = optional("The move in the nominal zero rate at each tenor, decimal.")
-    real: _Moves | None = optional("The move in the real zero rate at each tenor, decimal.")
-    inflation: _Moves | None = optional("The move in breakeven inflation at each tenor, decimal.")
-    spread: _Moves | None = optional("The move in credit spreads at each tenor, decimal.")
-
-    def to_shifts(self) -> dict[str, rates.Shift]:
-        given = {name: moves for name in _RATES if (moves := getattr(self, name)) is not None}
-        if not given:
-            raise InputError("These tenors have no moves. Add nominal, real, inflation or spread.")
-        require_same_length(tenors=self.tenors, **given)
-        return {name: rates.Shift.by_tenor(self.tenors, moves) for name, moves in given.items()}
-
-
-class Scenario(Input):
-    """Moves that happen at once. Any two of `nominal`, `real` and `inflation` fix the third."""
-
-    name: Name = Field(description="A name of its own, by which results are returned.")
-    nominal: RateChange | None = optional(
-        "The parallel move in nominal rates: 0.01 is a rise of 100 bp. Alone, real rates move with "
-        "it, as in pv01. Add `real: 0` to move nominal rates only, as in the inflation duration."
-    )
-    real: RateChange | None = optional(
-        "The parallel move in real rates, decimal. Alone, nominal rates move with it and the gap "
-        "between them is held, as in pv01 and the real-rate duration."
-    )
-    inflation: RateChange | None = optional(
-        "The parallel move in breakeven inflation, as the gap between nominal and real rates, "
-        "decimal. Alone, nominal rates are held and real rates move the other way, as in ie01. "
-        "Add `real: 0` to have nominal rates move with it."
-    )
-    spread: RateChange | None = optional(
-        "The parallel move in credit spreads, decimal. It moves only what has a spread duration."
-    )
-    by_tenor: TenorShocks | None = optional("The same four moves, by tenor.")
-    holding_returns: dict[Name, PeriodReturn] = Field(
-        default={},
-        max_length=MAX_HOLDINGS,
-        description="By holding: a change in its value, or in an overlay's notional, on top of "
-        "the move from rates and spreads; -0.2 is a fall of 20%.",
-    )
-
-    def to_engine(self) -> surplus.Scenario:
-        with located("by_tenor"):
-            shifts = self.by_tenor.to_shifts() if self.by_tenor else {}
-        for name in _RATES:
-            if (move := getattr(self, name)) is not None:
-                parallel = rates.Shift.parallel(move)
-                shifts[name] = add_shifts(shifts[name], parallel) if name in shifts else parallel
-        return surplus.Scenario(self.name, holding_returns=self.holding_returns, **shifts)
 
 
 class SurplusScenariosRequest(Plan):
@@ -175,7 +107,7 @@ def _describe(outcome: surplus.ScenarioOutcome, plan: surplus.Plan) -> dict[str,
     "surplus/scenarios",
     example=examples.scenarios,
     heavy=True,
-    limits=(*REPRICING_LIMITS, HOLDING_SCENARIOS),
+    limits=(*REPRICING_LIMITS, HOLDING_SCENARIOS, REFITTED_TENORS),
 )
 def run_surplus_scenarios(request: SurplusScenariosRequest) -> SurplusScenariosResult:
     """Put the surplus through scenarios.
@@ -184,12 +116,7 @@ def run_surplus_scenarios(request: SurplusScenariosRequest) -> SurplusScenariosR
     by tenor, and to holdings' values. Each gives the new surplus and funded ratio, and the change
     by holding. A scenario that moves spreads counts as two repricings.
     """
-    HOLDING_SCENARIOS.check(len(request.holdings) * len(request.scenarios), "scenarios")
-    scenarios = engine_values(request.scenarios, "scenarios")
-    repricings = sum(2 if scenario.spread else 1 for scenario in scenarios)
-    check_repricings(
-        request.liability, request.holdings, repricings, "scenarios", market=request.market
-    )
+    scenarios = engine_scenarios(request, request.scenarios)
     plan = engine_plan(request)
     outcomes = surplus.run_scenarios(plan, scenarios)
     ratios = plan.position.hedge_ratios

@@ -9,6 +9,7 @@ from alm_engine.surplus.holdings import Valued
 from alm_service.core.fields import Currency, Name
 from alm_service.core.limits import MAX_MONEY
 from alm_service.core.models import Input, optional
+from alm_service.schemas.markets.market import BasisName
 
 NAME = "A name of its own, by which results are returned."
 TYPE = "The kind of holding."
@@ -41,6 +42,11 @@ class BaseHolding(Input):
     currency: Currency | None = optional(
         "Such as `GBP`; for a bond, by default its convention's. All must be the same."
     )
+    basis: BasisName | None = optional(
+        "One of the market's `bases`, whose curve and price index it follows in place of the "
+        "market's own. A spread is over that curve, and a swap's floating leg is its overnight "
+        "rate."
+    )
 
     @abstractmethod
     def to_engine(self) -> surplus.Holding: ...
@@ -61,7 +67,12 @@ class BaseHolding(Input):
         return self
 
     def _labels(self) -> dict[str, Any]:
-        return {"sleeve": self.sleeve, "asset_class": self.asset_class, "currency": self.currency}
+        return {
+            "sleeve": self.sleeve,
+            "asset_class": self.asset_class,
+            "currency": self.currency,
+            "basis": self.basis,
+        }
 
     def scaled(self, units: float, name: str) -> Self:
         """That many units of this holding, as one."""

@@ -1,5 +1,6 @@
 """Holdings, by type. A new kind is a subclass of `BaseHolding`, named in `Holding`."""
 
+import operator
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
@@ -146,10 +147,22 @@ class CashFlowHolding(Spread, TrancheFields, BaseHolding):
 
     type: Literal["cash_flows"] = Field(description=TYPE)
     hedges: Flag | None = optional(HEDGES)
+    insured: Flag = Field(
+        default=False,
+        exclude_if=operator.not_,
+        description="True for a buy-in. It takes the liability's curve, inflation, spread and "
+        "default for `paid_over`, and shares its longevity. It is never collateral, and never "
+        "traded.",
+    )
 
     def to_engine(self) -> surplus.CashFlowHolding:
         return surplus.CashFlowHolding(
-            self.to_tranche(), self.spread, self.spread_sensitive, self.hedges, **self._labels()
+            self.to_tranche(),
+            self.spread,
+            self.spread_sensitive,
+            self.hedges,
+            self.insured,
+            **self._labels(),
         )
 
 

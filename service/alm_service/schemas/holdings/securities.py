@@ -24,8 +24,9 @@ from alm_service.core.fields import (
     Rate,
 )
 from alm_service.core.limits import Limit
-from alm_service.core.models import Input, optional
+from alm_service.core.models import Input, engine_value, optional
 from alm_service.schemas.holdings.base_holding import HEDGES, NAME, TYPE, BaseHolding
+from alm_service.schemas.markets.market import IndexLag
 
 COUPONS = Limit(
     "The number of coupons of all securities",
@@ -81,7 +82,7 @@ class _Security(BaseHolding):
             "base_index": float(book.payments.owners.base_indexes[index]),
         }
         known = {name: x for name, x in figures.items() if not math.isnan(x)}
-        today = book.market
+        today = book.market_of(index)
         # price_index has no lag, so it is the reference index only where there is no history.
         level = None if today.price_history else today.price_index
         found = {"start_date": today.valuation_date, "base_index": level} | known
@@ -96,6 +97,8 @@ class _Security(BaseHolding):
     def to_engine(self) -> terms.Security:
         fields = vars(self).copy()
         del fields["type"]
+        if lag := fields.get("index_lag"):
+            fields["index_lag"] = engine_value(lag, "index_lag")
         return self.engine(**fields)
 
 
@@ -151,7 +154,7 @@ class FixedBond(_Bond):
 
 
 class LinkedBond(_Bond):
-    """A bond that follows prices with a lag of three months. Its price and yield are real."""
+    """A bond that follows prices with a lag. Its price and yield are real."""
 
     engine = terms.LinkedBond
 
@@ -161,6 +164,9 @@ class LinkedBond(_Bond):
         "The reference index at issue, with the market's `price_history`. Or give `index_ratio`."
     )
     index_ratio: PositiveMoney | None = optional("The reference index over the base, on `as_of`.")
+    index_lag: IndexLag | None = optional(
+        "By default 3 months, interpolated, as for gilts and TIPS."
+    )
 
 
 class _Swap(_Security):
@@ -180,7 +186,7 @@ class _Swap(_Security):
 
 
 class Swap(_Swap):
-    """A fixed rate against the overnight rate on the market's curve."""
+    """A fixed rate against the overnight rate on the market's curve, or on its `basis`."""
 
     engine = terms.Swap
     sizes = ("notional", "accrued_floating_interest")
@@ -214,6 +220,10 @@ class InflationSwap(_Swap):
     side: terms.InflationSwapSide = Field(description="The fund's side.")
     base_index: PositiveMoney | None = optional(
         "The reference index at the start; by default from the market's `price_history`."
+    )
+    index_lag: IndexLag | None = optional(
+        "By default 3 months, interpolated. Sterling swaps use 2 months and euro swaps 3, neither "
+        "interpolated, so state it for those."
     )
 
 

@@ -145,6 +145,10 @@ def rate_conventions(
     if market.for_liability is not market:
         compounding = market.for_liability.curve.compounding.value
         conventions["liability_basis"] = f"its own curve or inflation, with {compounding} rates"
+    if market.bases:
+        conventions["bases"] = (
+            "each moves with the market's own curves, and key rates add across them"
+        )
     if basis == "quotes":
         conventions["key_rate_basis"] = "pv01 is to each quote, with breakeven inflation held"
     if market.inflation_volatility is not None:
