@@ -13,7 +13,7 @@ from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice
 from alm_engine.optimization.frontier import ARBITRAGE, Frontier, least_risk_alike
 from alm_engine.optimization.model import SurplusModel
-from alm_engine.optimization.objectives import Objective
+from alm_engine.optimization.objectives import Objective, SurplusUtility, Utility
 from alm_engine.optimization.portfolio import Portfolio, describe
 from alm_engine.optimization.problem import SurplusProblem
 from alm_engine.quadratic.capped import VolatilityCap
@@ -24,10 +24,14 @@ Spacing = Literal["return", "risk"]
 
 @dataclass(frozen=True)
 class Optimum:
-    """The portfolio that best meets an objective, and what to know before using it."""
+    """The portfolio that best meets an objective, and what to know before using it.
+
+    It has a `utility` where that was the objective.
+    """
 
     portfolio: Portfolio
     notices: tuple[Notice, ...]
+    utility: SurplusUtility | None = None
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,9 @@ def optimize_surplus(problem: SurplusProblem, objective: Objective) -> Optimum:
 def optimum_of(model: SurplusModel, objective: Objective) -> Optimum:
     weights, notices = objective.choose(model)
     (portfolio,) = describe(model, weights[None])
-    return Optimum(portfolio, (*model.notices, *notices, *model.notices_of(weights[None])))
+    utility = objective.measure(model, weights) if isinstance(objective, Utility) else None
+    notices = (*model.notices, *notices, *model.notices_of(weights[None]))
+    return Optimum(portfolio, notices, utility)
 
 
 @accepts_pandas

@@ -12,7 +12,11 @@ from alm_service.core.route import calculation
 from alm_service.examples import optimization as examples
 from alm_service.schemas.markets.assumptions import AssetWeights
 from alm_service.schemas.optimization.objectives import Objective, engine_objective
-from alm_service.schemas.optimization.portfolio import Portfolio, portfolio_conventions
+from alm_service.schemas.optimization.portfolio import (
+    Portfolio,
+    SurplusUtility,
+    portfolio_conventions,
+)
 from alm_service.schemas.optimization.surplus_problem import BUDGETED_MANAGERS, SurplusProblem
 
 MAX_POINTS = 2000
@@ -38,6 +42,8 @@ class OptimizationRequest(SurplusProblem):
 
 class OptimizationResult(Result, Portfolio):
     """The optimal portfolio."""
+
+    utility: SurplusUtility | None = optional("For the objective `utility`: what was reached.")
 
 
 class FrontierRequest(SurplusProblem):
@@ -103,7 +109,9 @@ def optimize_surplus(request: OptimizationRequest) -> OptimizationResult:
     objective = request.objective
     optimum = engine.optimize_surplus(request.to_engine(), engine_objective(objective))
     conventions = portfolio_conventions(request) | {"objective": str(objective.__doc__)}
-    return OptimizationResult.of(optimum.portfolio, optimum.notices, conventions)
+    return OptimizationResult.of(
+        optimum.portfolio, optimum.notices, conventions, utility=optimum.utility
+    )
 
 
 @calculation(

@@ -54,6 +54,10 @@ class UtilityObjective(Input):
     active_risk_aversion: _Aversion | None = optional(
         "The same for managers' active risk; by default `risk_aversion`."
     )
+    liability_risk_aversion: _Aversion | None = optional(
+        "The same for the liability's residual, and its covariance with the managers'; by default "
+        "`active_risk_aversion`."
+    )
     hedging_weight: Annotated[Ratio, Field(ge=0)] = Field(
         default=1,
         description="Multiplies the covariance of assets and liability in the objective, from 0 "

@@ -39,6 +39,24 @@ class SurplusReturnParts(SurplusParts):
     risk_free: float = Field(description="The risk-free rate on the opening surplus or deficit.")
 
 
+class SurplusUtility(Output):
+    """Return less aversion times variance, as a yearly decimal share of the liability."""
+
+    total: float = Field(
+        description="`surplus_return` less each part of the variance times its aversion: the "
+        "riskless surplus return that would be as good."
+    )
+    hedging_credit: float = Field(
+        description="The part of `total` that comes from the assets moving with the liability."
+    )
+    without_constants: float | None = optional(
+        "With a `risk_free_rate`: Sharpe and Tint's form, which the weights maximize. It leaves "
+        "out the risk-free return and the liability's own terms, and counts `hedging_credit` at "
+        "the `hedging_weight`."
+    )
+    parts: SurplusReturnParts | None = optional("With market weights: `total` by source.")
+
+
 class Portfolio(Output):
     """Weights and their figures for one year. Surplus figures are shares of the liability."""
 

@@ -191,3 +191,63 @@ def test_a_redundant_exact_limit_does_not_hide_a_tie_at_the_top(api, objective):
     }
     weights = api.ok("surplus/optimization", request)["weights"]
     assert weights == pytest.approx({"a": 0.2, "b": 0, "c": 0.8})
+
+
+def waring(**aversions):
+    """One market, an index fund, and an overlay of pure alpha that moves with the liability."""
+    request = problem(
+        market=(0.07, 0.15, {"market_weight": 1}), cash=(0.03, 0), risk_free_rate=0.03
+    )
+    request |= owing(0.8, market=0.3, cash=0.7) | SHORTS
+    request["liability_model"] |= {"alpha": 0.002, "residual_volatility": 0.02}
+    alpha = {"alpha": 0.01, "active_risk": 0.04, "liability_correlation": 0.5, "funded": False}
+    request["managers"] = [
+        {"name": "index", "exposures": {"market": 1}},
+        {"name": "cash", "exposures": {"cash": 1}},
+        {"name": "alpha", "exposures": {}, **alpha},
+    ]
+    return request | aim("utility", risk_aversion=4, active_risk_aversion=10, **aversions)
+
+
+@pytest.mark.parametrize(
+    "stated", [{}, {"liability_risk_aversion": 0}, {"liability_risk_aversion": 25}]
+)
+def test_utility_is_warings_equations_17_19_and_a15(api, stated):
+    answer = api.ok(ROUTE, waring(**stated))
+    to_liability = stated.get("liability_risk_aversion", 10)
+    covariance = 0.5 * 0.04 * 0.02
+    # Where each term's slope is 0: the surplus's beta, and the overlay as a share of the liability.
+    beta = 0.04 / (2 * 4 * 0.15**2)
+    held = (0.01 + 2 * to_liability * covariance) / (2 * 10 * 0.04**2)
+    assert 0.8 * answer["manager_weights"]["alpha"] == pytest.approx(held)
+    parts = {
+        "risk_free": (0.8 - 1) * 0.03,
+        "market": beta * 0.04 - 4 * (beta * 0.15) ** 2,
+        "off_market": 0,
+        "managers": held * 0.01 - 10 * (held * 0.04) ** 2,
+        "liability": -0.002 - to_liability * (0.02**2 - 2 * held * covariance),
+    }
+    utility = answer["utility"]
+    assert utility["parts"] == pytest.approx(parts, abs=1e-10)
+    assert utility["total"] == pytest.approx(sum(parts.values()))
+    credit = 2 * 4 * (beta + 0.3) * 0.3 * 0.15**2 + 2 * to_liability * held * covariance
+    assert utility["hedging_credit"] == pytest.approx(credit)
+    of_assets = (beta + 0.3) * 0.04 - 4 * ((beta + 0.3) * 0.15) ** 2 + parts["managers"]
+    assert utility["without_constants"] == pytest.approx(of_assets + credit)
+
+
+def test_utility_with_one_aversion_is_equation_16(api):
+    request = problem(equity=(0.08, 0.2), bond=(0.04, 0.1)) | owing(0.9, bond=1)
+    answer = api.ok(ROUTE, request | aim("utility", risk_aversion=3, liability_risk_aversion=9))
+    variance = answer["surplus_volatility"] ** 2
+    assert answer["utility"]["total"] == pytest.approx(answer["surplus_return"] - 3 * variance)
+    assert answer["utility"].keys() == {"total", "hedging_credit"}
+    assert [warning["code"] for warning in answer["warnings"]] == ["no-effect"]
+    assert "utility" not in api.ok(ROUTE, request | aim("minimum_risk"))
+
+
+def test_aversion_to_the_liabilitys_residual_counts_when_it_is_the_only_one(api):
+    request = waring() | limits(bounds={"alpha": {"min": 0, "max": 1}})
+    request["managers"][2]["alpha"] = -0.001
+    request |= aim("utility", risk_aversion=0, liability_risk_aversion=5)
+    assert api.ok(ROUTE, request)["manager_weights"]["alpha"] == pytest.approx(1)
