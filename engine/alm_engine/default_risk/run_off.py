@@ -1,4 +1,4 @@
-"""A closed plan run off on fixed paths, with benefits cut whenever it cannot cover them."""
+"""A plan run off on fixed paths, with benefits cut whenever it cannot cover them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -114,17 +114,41 @@ class RunOff:
         `markdowns` (years,) value the liability on the spreads, and `growth` (paths,) is 1 + each
         year's return on the assets. For k cases at once they are (years, k, 1) and (k, paths).
         """
+        return (share for share, _ in self._years(markdowns, growth))
+
+    def discontinuance_recovery_rates(self, payouts: Array, growth: Array) -> Array:
+        """Inkmann and Blake's equations 13 and 18, for the paths that first default in each year.
+
+        That is the mean of the assets and net worth at the year's end, before its benefits, over
+        the liability as the year began. It is NaN for a year in which no path first defaults.
+        """
+        markdowns = self.promise.markdowns(payouts)
+        rates = np.full(len(self.due), np.nan)
+        opening = np.full(self.due.shape[1], self.promise.value(payouts))
+        solvent = np.ones(self.due.shape[1], bool)
+        lateness = self.promise.lateness(len(self.due))
+        for year, (share, resources) in enumerate(self._years(markdowns, growth)):
+            if (defaults := solvent & (share < 1)).any():
+                paid_early = (1 - lateness[year]) * self.due[year]
+                rates[year] = np.mean((resources + paid_early)[defaults] / opening[defaults])
+            solvent = share == 1
+            opening = markdowns[year] * self.owed[year]
+        return rates
+
+    def _years(self, markdowns: Array, growth: Iterable[Array]) -> Iterator[tuple[Array, Array]]:
+        """For each year: the share still paid, and the assets and net worth that set it."""
         shape = np.broadcast_shapes(markdowns[0].shape, self.due[0].shape)
-        assets, share = np.full(shape, float(self.asset_value)), np.ones(shape)
+        assets = np.full(shape, float(self.asset_value))
+        share = np.ones(shape)
         sponsor = np.full(shape, self.net_worth + _ROUNDING * self.promise.values.sum())
         lateness = self.promise.lateness(len(self.due))
         for year, grown in enumerate(growth):
             # The year's payments count as two, at its start and its end, of the same mean time.
-            late, interest = lateness[year] * self.due[year], self.interest[year]
+            late = lateness[year] * self.due[year]
             early = share * (self.due[year] - late)
             assets *= 1 + self.contribution_to_assets
             assets = self._invested(assets, early, year, grown)
-            sponsor *= interest
+            sponsor *= self.interest[year]
             resources = np.maximum(assets + sponsor, 0)
             claim = late + markdowns[year] * self.owed[year]
             short = resources < share * claim
@@ -132,7 +156,7 @@ class RunOff:
             assets -= share * late
             sponsor = np.maximum(sponsor + np.minimum(assets, 0), 0)
             np.maximum(assets, 0, out=assets)
-            yield share
+            yield share, resources
 
     def assets_left(self, growth: Array, contribution_to_assets: float) -> Array:
         """On each path, after paying in full for the years of (years, paths) `growth`."""

@@ -22,10 +22,11 @@ _LONGEST_HORIZON = 100  # years
 
 @dataclass(frozen=True, eq=False)
 class SponsoredPlan:
-    """A closed plan with assets of `asset_value`, in money, and a sponsor behind it.
+    """A plan with assets of `asset_value`, in money, and a sponsor behind it.
 
     `sponsor_net_worth` is a share of the liability's value on the default-free `market`. As each
-    year starts, contributions add `contribution_to_assets` of the assets.
+    year starts, contributions add `contribution_to_assets` of the assets. As each year ends,
+    accrual and pay rises add `liability_growth` to every payment that is still to come.
     """
 
     liability: Liability
@@ -33,8 +34,11 @@ class SponsoredPlan:
     asset_value: float
     sponsor_net_worth: float
     contribution_to_assets: float = 0.0
+    liability_growth: float = 0.0
 
     def __post_init__(self) -> None:
+        if not self.liability_growth > -1:
+            raise InputError("Give a yearly rate above -1.", "liability_growth")
         liability = require_cash_flows(self.liability)
         if liability.spread:
             raise InputError(
@@ -112,6 +116,10 @@ class DefaultStudy:
             interest[year] = 1 + passed.opening.one_year_rate
             hedge_gain[year] = passed.growth - interest[year]
             growth.append(keep(np.vstack((economy.growth, passed.growth))))
+        # Inkmann and Blake's u, in their equation 10. It changes no return, only the plan's size.
+        sizes = (1 + plan.liability_growth) ** np.arange(simulation.years + 1.0)[:, None]
+        due *= sizes[:-1]
+        owed *= sizes[1:]
         net_worth = plan.sponsor_net_worth * study.opening_value
         funds = plan.asset_value, net_worth, plan.contribution_to_assets
         notices = [*study.notices, *accuracy_notices(liability.error)]

@@ -85,6 +85,7 @@ class DefaultTermStructure:
 
     Values are in money. `first_year` has the moments of next year's surplus over `present_value`.
     `equivalent_spread` is the one spread with the same value, in the curve's compounding.
+    `discontinuance_recovery_rates` are the paper's own, by year, over a claim that is frozen.
     """
 
     plan: SponsoredPlan
@@ -95,6 +96,7 @@ class DefaultTermStructure:
     convergence: Convergence
     notices: tuple[Notice, ...]
     required_contribution: RequiredContribution | None = None
+    discontinuance_recovery_rates: Array | None = None
 
     @property
     def risk_free_value(self) -> float:
@@ -153,6 +155,10 @@ def default_term_structure(
     if spread is None:
         notices.append(undefined("equivalent_spread", "it would be 100% or more"))
     notices += horizons.notices()
+    recovered = invested.run_off.discontinuance_recovery_rates(payouts, growth)
+    if np.isnan(recovered).any():
+        figure = "The discontinuance recovery rate of some years"
+        notices.append(undefined(figure, "no path first defaults in them"))
     required = None
     if funding_target:
         required = run_off_rates(
@@ -160,7 +166,15 @@ def default_term_structure(
         )
         notices += required.notices
     return DefaultTermStructure(
-        plan, horizons, weights, allocation, spread, convergence, tuple(notices), required
+        plan,
+        horizons,
+        weights,
+        allocation,
+        spread,
+        convergence,
+        tuple(notices),
+        required,
+        recovered,
     )
 
 

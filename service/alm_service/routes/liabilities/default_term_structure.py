@@ -45,7 +45,7 @@ _LIMITS = (_PATH_YEARS, _RETURNS, _CHOICES, *LIABILITY_PATH_LIMITS, *CASH_FLOW_L
 
 
 class DefaultTermStructureRequest(Input):
-    """A closed plan and its sponsor, with exactly one of `mix` and `target_surplus_ratio`."""
+    """A plan and its sponsor, with exactly one of `mix` and `target_surplus_ratio`."""
 
     liability: Liability = Field(description="What the plan owes, as cash flows with no spread.")
     market: Market = Field(description="Today's default-free rates, and inflation.")
@@ -70,6 +70,11 @@ class DefaultTermStructureRequest(Input):
     )
     contribution_to_assets: Rate = Field(
         default=0, description="Paid in as each year starts, as a decimal share of the assets."
+    )
+    liability_growth: Rate = Field(
+        default=0,
+        description="What accrual and pay rises add to all later payments as each year ends, "
+        "decimal. It changes the risk of default; the promise that is valued is still today's.",
     )
     funding_target: FundingTarget | None = optional(
         "Also find the contribution rate that reaches this. It changes no other figure."
@@ -118,6 +123,7 @@ class DefaultTermStructureRequest(Input):
             self.asset_value,
             self.sponsor_net_worth,
             self.contribution_to_assets,
+            self.liability_growth,
         )
         years = self.years or plan.horizon
         _PATH_YEARS.check(self.paths * years, "paths")
@@ -157,6 +163,11 @@ class DefaultTermStructureResult(Result):
     )
     recovery_rates: SeriesWithGaps = Field(
         description="The share of benefits still paid where they have been cut, decimal."
+    )
+    discontinuance_recovery_rates: SeriesWithGaps = Field(
+        description="Inkmann and Blake's recovery, where the plan first defaults in that year: the "
+        "assets and net worth at its end, before its benefits, over the liability at its start. It "
+        "can exceed 1, and does not set the spreads."
     )
     expected_payouts: Series = Field(
         description="The expected share of a payment due then that is made. It never rises."
@@ -218,7 +229,7 @@ def solve_default_term_structure(
 ) -> DefaultTermStructureResult:
     """Find a plan's own discount curve.
 
-    Runs a closed plan off on simulated paths, and cuts its benefits whenever its assets and its
+    Runs a plan off on simulated paths, and cuts its benefits whenever its assets and its
     sponsor cannot cover them. Expected payouts give forward spreads, on which the liability is
     revalued until value and spreads agree. The mix is given, or has the least risk at a target.
     """

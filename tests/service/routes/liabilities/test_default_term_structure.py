@@ -358,3 +358,46 @@ def test_of_two_edges_that_meet_the_target_the_safer_is_chosen(api, target):
     chosen = api.ok(ROUTE, body)
     assert chosen["surplus_volatility"] <= min(edges) * (1 + 1e-6)
     assert chosen["expected_surplus_ratio"] >= target - 1e-9
+
+
+def test_accrual_that_nobody_pays_for_dilutes_todays_promise(api):
+    request = riskless(1, 0, liability=flows([10], [100]), liability_growth=0.02, years=1)
+    answer = api.ok(ROUTE, request | {"asset_value": 100 / (1 + RATE) ** 10})
+    assert answer["expected_payouts"] == pytest.approx([1 / 1.02])
+    assert answer["risk_free_value"] == pytest.approx(100 / (1 + RATE) ** 10)
+    # Equation 10, over a liability that is 2% less on its spreads.
+    assert answer["expected_surplus_ratio"] == pytest.approx((1 + RATE) * (1 - 1.02) * 1.02)
+    assert answer["discontinuance_recovery_rates"] == pytest.approx([(1 + RATE) * 1.02])
+
+
+def test_contributions_that_match_the_accrual_keep_a_plan_safe(api):
+    request = riskless(1, 0, liability=flows([10], [100]), liability_growth=0.03)
+    request |= {"asset_value": 100 / (1 + RATE) ** 10, "contribution_to_assets": 0.03}
+    answer = api.ok(ROUTE, request | {"funding_target": {"years": 4}})
+    assert set(answer["default_probabilities"]) == {0}
+    assert set(answer["discontinuance_recovery_rates"]) == {None}
+    assert answer["required_contribution"]["risk_free"] == pytest.approx(0.03)
+
+
+def test_the_papers_default_and_recovery_are_those_of_a_lognormal_fund(api):
+    owed = 100 / (1 + RATE) ** 10
+    body = request(liability=flows([10], [100]), mix={"equities": 1}, paths=40_000, years=1)
+    answer = api.ok(ROUTE, body | {"asset_value": owed, "liability_growth": 0.02})
+    # Equations 12 and 18: the fund's growth is below what the sponsor leaves of the liability.
+    variance = math.log(1 + (0.18 / 1.08) ** 2)
+    threshold = (1.02 - 0.05) * (1 + RATE)
+    z = (math.log(threshold / 1.08) + variance / 2) / math.sqrt(variance)
+    mean_growth = 1.08 * norm.cdf(z - math.sqrt(variance)) / norm.cdf(z)
+    recovered = (mean_growth + 0.05 * (1 + RATE)) * owed / answer["present_value"]
+    assert answer["default_probabilities"] == pytest.approx([norm.cdf(z)], abs=0.007)
+    assert answer["discontinuance_recovery_rates"] == pytest.approx([recovered], abs=0.003)
+
+
+def test_the_papers_recovery_is_over_the_liability_as_that_year_began(api):
+    # The sponsor's 5% covers two years of unfunded growth, and not a third.
+    request = riskless(1, 0.05, liability=flows([10], [100]), liability_growth=0.02, years=3)
+    answer = api.ok(ROUTE, request | {"asset_value": 100 / (1 + RATE) ** 10})
+    payout = 1.05 / 1.02**3
+    assert answer["expected_payouts"] == pytest.approx([1, 1, payout], abs=1e-6)
+    recovered = 1.05 * (1 + RATE) / (1.02**2 * payout)
+    assert answer["discontinuance_recovery_rates"] == [None, None, pytest.approx(recovered)]
