@@ -17,9 +17,37 @@ def duration_from_comovement(
     equity_volatility: float, bond_volatility: float, correlation: float, bond_duration: float
 ) -> float:
     """The equity market's duration in years, D_B × ρ × σ_E / σ_B (equation 13)."""
+    return bond_duration * bond_coefficient(equity_volatility, bond_volatility, correlation)
+
+
+def bond_coefficient(equity_volatility: float, bond_volatility: float, correlation: float) -> float:
+    """The slope of equity returns on bond returns, ρ × σ_E / σ_B (equation 3)."""
     if bond_volatility <= 0:
         raise InputError("The bonds' volatility must be above 0.", "bond_volatility")
-    return bond_duration * correlation * equity_volatility / bond_volatility
+    return correlation * equity_volatility / bond_volatility
+
+
+def correlation_with_yield(correlation: float, bond_yield_correlation: float) -> float:
+    """That of equity returns with changes in yield, if these act only through bonds (equation 12).
+
+    `correlation` is that of equity returns with bond returns.
+    """
+    return correlation * bond_yield_correlation + 0.0
+
+
+def bonds_correlation_with_yield(
+    bond_volatility: float, bond_duration: float, yield_volatility: float
+) -> float:
+    """That of bond returns with changes in yield, -D_B × σ_δ / σ_B (equations 14 and 15)."""
+    explained = bond_duration * yield_volatility
+    if abs(explained) > bond_volatility * (1 + 1e-12):
+        raise InputError(
+            f"At this volatility of yields, the duration alone gives bonds a volatility of "
+            f"{abs(explained):.4g}, above their {bond_volatility:.4g}. Give both over the same "
+            f"period; this one can be {bond_volatility / abs(bond_duration):.4g} at most.",
+            "yield_volatility",
+        )
+    return float(np.clip(-explained / bond_volatility, -1, 1)) + 0.0
 
 
 @accepts_pandas

@@ -2,8 +2,13 @@
 
 from pydantic import MISSING, Field
 
-from alm_engine import surplus
-from alm_service.core.fields import Correlation, Duration, PositiveYears, Ratio
+from alm_engine import InputError, surplus
+from alm_engine.surplus.total_duration import (
+    bond_coefficient,
+    bonds_correlation_with_yield,
+    correlation_with_yield,
+)
+from alm_service.core.fields import Correlation, Duration, PositiveYears, RateVolatility, Ratio
 from alm_service.core.models import Input, Matrix, Output, Result, Series, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import durations as examples
@@ -24,12 +29,39 @@ class EquityDurationRequest(StocksAndBonds):
     """How equities and bonds move together."""
 
     correlation: Correlation = Field(description="Of equity and bond returns, from -1 to 1.")
+    bond_yield_correlation: Correlation | None = optional(
+        "Of bond returns with changes in the benchmark yield, such as -0.98. For "
+        "`yield_correlation`, give this or `yield_volatility`."
+    )
+    yield_volatility: RateVolatility | None = optional(
+        "Of changes in the benchmark yield, over the same period as the returns; decimal."
+    )
+
+    def to_bond_yield_correlation(self) -> float | None:
+        if self.yield_volatility is None:
+            return self.bond_yield_correlation
+        if self.bond_yield_correlation is not None:
+            raise InputError(
+                "yield_volatility and bond_yield_correlation each fix the other. Keep one.",
+                "yield_volatility",
+            )
+        return bonds_correlation_with_yield(
+            self.bond_volatility, self.bond_duration, self.yield_volatility
+        )
 
 
 class EquityDurationResult(Result):
     """The equity market's duration."""
 
     duration: float = Field(description="In years. Multiply by beta for a portfolio's.")
+    bond_coefficient: float = Field(
+        description="The slope of equity returns on bond returns: stocks' beta to bonds."
+    )
+    yield_correlation: float | None = optional(
+        "The correlation of equity returns with changes in yield that this implies, if yields move "
+        "stocks only through bonds."
+    )
+    bond_yield_correlation: float | None = optional("The same for bonds, as given or as implied.")
 
 
 @calculation("durations/equity", example=examples.equity_duration)
@@ -46,7 +78,18 @@ def estimate_equity_duration(request: EquityDurationRequest) -> EquityDurationRe
         request.bond_duration,
     )
     formula = "bond_duration × correlation × equity_volatility / bond_volatility"
-    return EquityDurationResult(duration=duration, warnings=[], conventions={"duration": formula})
+    of_bonds = request.to_bond_yield_correlation()
+    of_stocks = None if of_bonds is None else correlation_with_yield(request.correlation, of_bonds)
+    return EquityDurationResult(
+        duration=duration,
+        bond_coefficient=bond_coefficient(
+            request.equity_volatility, request.bond_volatility, request.correlation
+        ),
+        yield_correlation=of_stocks,
+        bond_yield_correlation=of_bonds,
+        warnings=[],
+        conventions={"duration": formula},
+    )
 
 
 class DurationGrid(StocksAndBonds):

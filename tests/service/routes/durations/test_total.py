@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
@@ -95,3 +96,48 @@ def test_cash_has_no_duration_and_no_correlation(api):
 )
 def test_a_bad_history_is_pointed_at(api, fields, pointer):
     assert api.refused("durations/empirical", {"returns": CHANGES} | fields, pointer)
+
+
+LEIBOWITZ = {
+    "equity_volatility": 0.142,
+    "bond_volatility": 0.095,
+    "correlation": 0.34,
+    "bond_duration": 4.27,
+}
+
+
+def test_leibowitzs_figures_imply_his_correlation_of_stocks_with_yields(api):
+    """His figure 9 has -0.98 for bonds, and his figure 10 has -0.34 for stocks."""
+    answer = api.ok("durations/equity", LEIBOWITZ | {"bond_yield_correlation": -0.98})
+    assert answer["yield_correlation"] == approx(-0.34, abs=0.01)
+    assert answer["bond_coefficient"] == approx(2.186 / 4.27, abs=0.005)
+    assert "yield_correlation" not in api.ok("durations/equity", LEIBOWITZ)
+
+
+def test_the_coefficient_and_correlations_are_those_of_the_returns_themselves(api):
+    draws = np.random.default_rng(7).normal(size=(50, 3))
+    changes, other_rates, other_news = np.linalg.qr(draws - draws.mean(axis=0))[0].T
+    changes = 0.1 * changes
+    bonds = -6 * changes + 0.2 * other_rates
+    stocks = 0.7 * bonds + other_news
+    correlations = np.corrcoef([stocks, bonds, changes])
+    request = {
+        "equity_volatility": stocks.std(),
+        "bond_volatility": bonds.std(),
+        "correlation": correlations[0, 1],
+        "bond_duration": 6,
+        "yield_volatility": changes.std(),
+    }
+    answer = api.ok("durations/equity", request)
+    assert answer["bond_coefficient"] == approx(0.7)
+    assert answer["yield_correlation"] == approx(correlations[0, 2])
+    assert answer["bond_yield_correlation"] == approx(correlations[1, 2])
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [({"yield_volatility": 0.03}, "0.02225 at most"), ({"bond_yield_correlation": -1}, "Keep one")],
+)
+def test_a_volatility_of_yields_that_cannot_hold_is_refused(api, more, words):
+    request = LEIBOWITZ | {"yield_volatility": 0.02} | more
+    assert words in api.refused("durations/equity", request, "/yield_volatility")
