@@ -11,7 +11,7 @@ from alm_engine.notices import Notice
 from alm_engine.plans.notices import follows_inflation, follows_spreads, left_out
 from alm_engine.plans.past_moves import PastMoves
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve
-from alm_engine.wording import money
+from alm_engine.wording import listed, money
 
 _FEW_IN_TAIL = 5
 _UNEVEN = 5  # times the usual step; a long weekend is 4 days
@@ -26,15 +26,33 @@ def history_notices(sleeves: PlanSleeves, past: PastMoves, confidence: float) ->
     if not past.has_breakevens:
         why = "the history has none, so real rates move as nominal ones do. Add it to each market"
         notices += left_out(every, follows_inflation, "inflation", why)
-    if any(map(follows_inflation, every)):
-        notices += _of_prices(every, past)
+    for basis in sorted(_bases(every, indexed=True), key=str):
+        notices += _of_prices(every, past.of_index(basis))
+    notices += _of_bases(every, past)
     if any(each.liability_curve or each.liability_inflation for each in past.markets):
         message = (
             "The history's liability_curve and liability_inflation are not used: today's move "
             "with the market's own curves."
         )
         notices.append(Notice("no-effect", message))
-    return [*notices, *_of_cash(sleeves, past), *_of_steps(past, confidence)]
+    notices += (*_of_cash(sleeves, past), *_of_steps(past, confidence))
+    return list(dict.fromkeys(notices))
+
+
+def _bases(sleeves: Sequence[Sleeve], indexed: bool = False) -> set[str | None]:
+    """Name the bases of the sleeves' payments, or of their `indexed` ones alone."""
+    drivers = (driver for sleeve in sleeves for driver in sleeve.drivers)
+    return {driver.basis for driver in drivers if driver.indexed or not indexed}
+
+
+def _of_bases(every: Sequence[Sleeve], past: PastMoves) -> Iterator[Notice]:
+    missing = sorted(it for it in _bases(every) if it and it not in past.markets[0].bases)
+    yield from left_out(
+        every,
+        lambda sleeve: not _bases([sleeve]).isdisjoint(missing),
+        f"a gap between the market and the basis {listed(missing, repr, most=5)}",
+        "the history lacks that basis, so it moves as the market does. Add it to each market",
+    )
 
 
 def _of_prices(every: Sequence[Sleeve], past: PastMoves) -> Iterator[Notice]:

@@ -3,7 +3,7 @@
 | A holding | Acts as |
 |---|---|
 | A security, or fixed cash flows on single days | Its payments |
-| Cash flows that are indexed, or paid over a span | A stream, which keeps its rules |
+| A buy-in, or cash flows that are indexed or paid over a span | A stream, which keeps its rules |
 | A growth asset, or a future on one | An amount in the asset class that it names |
 | Any other that is known by its durations | Zero-coupon payments that stand in for it |
 """
@@ -101,9 +101,9 @@ def _needs_its_rules(stream: Stream) -> bool:
     """Say whether a list of single payments would lose something.
 
     Rises may be capped. An amount that is paid over a span is divided at a year's end, as the
-    liability's is.
+    liability's is. A buy-in is treated as the liability is in every way.
     """
-    has_rules = stream.tranche.follows_inflation or bool(stream.tranche.paid_over)
+    has_rules = stream.tranche.follows_inflation or bool(stream.tranche.paid_over) or stream.benefit
     return has_rules and bool(stream.pricing.payments.any())
 
 

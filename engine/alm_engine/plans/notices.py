@@ -8,6 +8,7 @@ from alm_engine.liabilities import CashFlowLiability
 from alm_engine.markets import MarketModel, model_notices
 from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import Notice
+from alm_engine.plans.basis_risk import basis_risk_notices
 from alm_engine.plans.convexity import convexity_notices
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve, is_limited
 from alm_engine.plans.year_end import cash_growth
@@ -24,14 +25,12 @@ def follows_rates(sleeve: Sleeve) -> bool:
 
 def follows_inflation(sleeve: Sleeve) -> bool:
     """Say whether any of the sleeve rises with prices."""
-    streams = (each.tranche.follows_inflation for each in sleeve.streams)
-    return bool(sleeve.payments.indexed.any()) or any(streams)
+    return any(driver.indexed for driver in sleeve.drivers)
 
 
 def follows_spreads(sleeve: Sleeve) -> bool:
     """Say whether any of the sleeve moves with credit spreads."""
-    streams = (each.spread_sensitive for each in sleeve.streams)
-    return bool(sleeve.payments.spread_sensitive.any()) or any(streams)
+    return any(driver.spread_sensitive for driver in sleeve.drivers)
 
 
 def left_out(
@@ -83,6 +82,7 @@ def notices_under(
     notices = [*sleeves.notices, *model_notices(model, drift_years)]
     notices += classes_not_followed(sleeves, classes)
     notices += convexity_notices(sleeves)
+    notices += basis_risk_notices(sleeves)
     notices += _margin_notices(sleeves, model)
     for type, follows, risk in (
         ("real_rate", follows_rates, "real rates"),

@@ -192,7 +192,7 @@ def _trades(sleeves: PlanSleeves, sizes: Mapping[str, float]) -> tuple[dict[str,
     for name, sleeve in sleeves.choices.items():
         if name == sleeves.cash_sleeve or abs(sizes.get(name, 0.0)) <= _NOTHING:
             continue
-        multiples[name] = sizes[name] * sleeves.assets / sleeve.size
+        multiples[name] = 1.0 if sleeve.insured else sizes[name] * sleeves.assets / sleeve.size
         if sleeve.is_overlay:
             cash -= multiples[name] * sleeve.value  # the weight of cash included this
     return multiples, cash if abs(cash) > _NOTHING * sleeves.assets else 0.0

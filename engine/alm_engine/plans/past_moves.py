@@ -6,7 +6,7 @@ opening market expected: an asset class by its return over cash, and prices by t
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -56,7 +56,25 @@ class PastMoves:
     @property
     def has_breakevens(self) -> bool:
         """Whether the markets say what inflation they expected."""
-        return self.markets[0].inflation_source is not None
+        return all(market.inflation_source for market in self.markets)
+
+    def on_basis(self, name: str) -> "PastMoves | None":
+        """Give the history of one of the markets' bases, or `None` if they do not have it."""
+        has_it = [name in market.bases for market in self.markets]
+        if not any(has_it):
+            return None
+        if not all(has_it):
+            raise InputError(
+                f"This market lacks the basis {name!r}, which others have. Give it in all of them, "
+                "or leave out the days that lack it.",
+                *("markets", has_it.index(False), "bases"),
+            )
+        return PastMoves([market.on_basis(name) for market in self.markets], {})
+
+    def of_index(self, name: str | None) -> "PastMoves":
+        """Give the history whose surprises in prices a basis follows: its own, if it has levels."""
+        own = self.on_basis(name) if name and self.markets[0].has_own_index(name) else None
+        return own if own and own.has_prices.any() else self
 
     @cached_property
     def lengths(self) -> Array | None:
@@ -116,11 +134,13 @@ class PastMoves:
             expected = lengths * self.log_inflation[known].sum() / lengths[known].sum()
         return np.where(known, self.log_inflation - expected, 0.0)
 
-    def price_shifts(self) -> list[Shift]:
-        """Give each surprise as a move in the log index by term. It builds up through its step."""
+    def with_prices(self, shocks: Sequence[Shock]) -> list[Shock]:
+        """Add each step's surprise in prices to its shock. It builds up evenly through the step."""
         lengths = np.full(self.steps, SAME_TIME) if self.lengths is None else self.lengths
-        pairs = zip(lengths.tolist(), self.price_surprises().tolist(), strict=True)
-        return [Shift(np.array([0, length]), np.array([0, surprise])) for length, surprise in pairs]
+        return [
+            replace(shock, prices=Shift(np.array([0, length]), np.array([0, surprise])))
+            for shock, length, surprise in zip(shocks, lengths, self.price_surprises(), strict=True)
+        ]
 
     def curve_shocks(self, compounding: Compounding) -> list[Shock]:
         """Find each step's change in zero rates, as `compounding` quotes them."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.assumptions import Asset, Assumptions
+from alm_engine.errors import InfeasibleError
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.optimization import (
@@ -28,6 +29,7 @@ from alm_engine.optimization.model import SurplusModel
 from alm_engine.plans.notices import notices_under, unearned_spreads
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year import Gains, one_year_gains
+from alm_engine.quadratic import TOLERANCE
 
 _OWED = ""  # the liability's name among the classes, which no sleeve can have
 
@@ -64,7 +66,7 @@ class SleeveModel(SurplusModel):
             _as_assumptions([*sleeves.units, _OWED], returns),
             LiabilityExposures({_OWED: 1.0}),
             sleeves.assets / owed.value,
-            constraints=constraints,
+            constraints=_with_buy_ins_fixed(constraints, sleeves),
             surplus_durations=surplus_durations,
             confidence=confidence,
         )
@@ -101,6 +103,22 @@ class SleeveModel(SurplusModel):
         problem = replace(self.problem, constraints=constraints, surplus_durations={})
         _, end = Frontier(moments, replace(self, problem=problem).allowed).return_range
         return end if end < np.inf and frontier.spans(least, end) else None
+
+
+def _with_buy_ins_fixed(constraints: Constraints, sleeves: PlanSleeves) -> Constraints:
+    """Hold each buy-in at today's weight, and refuse a bound that would have it traded."""
+    bounds = dict(constraints.bounds)
+    for name in (name for name, unit in sleeves.units.items() if unit.insured):
+        weight = sleeves.current[name]
+        least, most = bounds.get(name, Range()).limits("constraints", "bounds", name)
+        if not least - TOLERANCE <= weight <= most + TOLERANCE:
+            raise InfeasibleError(
+                f"{name!r} is insured, so it stays at today's weight of {weight:.10g}. Remove "
+                "this bound.",
+                *("constraints", "bounds", name),
+            )
+        bounds[name] = Range(weight, weight)
+    return replace(constraints, bounds=bounds)
 
 
 def _as_assumptions(names: list[str], returns: Gains) -> Assumptions:

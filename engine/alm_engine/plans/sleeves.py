@@ -36,7 +36,7 @@ from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.surplus import Assets, Holding, Plan, value_holdings
 from alm_engine.surplus.holdings import require_one_currency, total_exposure
-from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.payments import Driver, ValuedPayments
 from alm_engine.surplus.revaluation import Line
 from alm_engine.surplus.streams import Stream
 from alm_engine.wording import listed, money
@@ -74,6 +74,7 @@ class Sleeve:
     places: Sequence[int] = ()  # of its holdings, in the request's holdings or candidates
     # What follows an asset class counts as having no durations.
     dollar_durations: DollarDurations = field(default_factory=DollarDurations)
+    insured: bool = False  # a buy-in, which is never traded
     by_durations: Sequence[Line] = ()  # what has stand-ins among `payments`, as it was stated
 
     @classmethod
@@ -96,6 +97,7 @@ class Sleeve:
             notional=_notional(assets, places),
             places=places,
             dollar_durations=DollarDurations.of(total_exposure(on_curves)),
+            insured=all(assets.holdings[place].holding.is_insured for place in places),
             by_durations=[risks.by_durations[it] for it in places if it in risks.by_durations],
         )
 
@@ -133,6 +135,12 @@ class Sleeve:
     def has_risk(self) -> bool:
         """Whether it holds anything but cash."""
         return bool(self.payments.amounts.any() or self.streams or any(self.classes.values()))
+
+    @cached_property
+    def drivers(self) -> set[Driver]:
+        """What moves its payments and its streams."""
+        of_payments = {driver for driver, _ in self.payments.by_driver()}
+        return of_payments | {stream.driver for stream in self.streams}
 
     def scaled(self, units: float) -> "Sleeve":
         """Hold `units` times as much of everything in it."""
@@ -178,6 +186,7 @@ class PlanSleeves:
             raise InputError("Rates move from today's curve. Add a market.", "market")
         known = AssetClasses(classes, kind)
         held = _grouped(HoldingRisks.of(plan.position.assets, market, known, "holdings"))
+        _check_buy_ins(plan.holdings, candidates, held)
         require_one_currency(candidates, market, "candidates", plan.holdings)
         candidate_assets = value_holdings(candidates, market, "candidates")
         offered = _grouped(HoldingRisks.of(candidate_assets, market, known, "candidates"))
@@ -334,6 +343,26 @@ def _scaled_stream(stream: Stream, units: float) -> Stream:
     )
     tranche = replace(stream.tranche, amounts=np.multiply(stream.tranche.amounts, units))
     return replace(stream, tranche=tranche, pricing=scaled)
+
+
+def _check_buy_ins(
+    holdings: Sequence[Holding], candidates: Sequence[Holding], held: Mapping[str, Sleeve]
+) -> None:
+    """Refuse a buy-in that a mix would have to trade."""
+    for place, holding in enumerate(holdings):
+        if holding.is_insured and not held[holding.sleeve_name].insured:
+            raise InputError(
+                f"{holding.name!r} is insured, so it is never traded, and the rest of the sleeve "
+                f"{holding.sleeve_name!r} may be. Give it a sleeve of its own.",
+                *("holdings", place, "sleeve"),
+            )
+    for place, candidate in enumerate(candidates):
+        if candidate.is_insured:
+            raise InputError(
+                f"{candidate.name!r} is insured, and a buy-in is priced by an insurer, so it "
+                "cannot be a candidate. To try one, put it among the holdings, less its premium.",
+                *("candidates", place, "insured"),
+            )
 
 
 def _check_candidates(

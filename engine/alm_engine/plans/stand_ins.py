@@ -5,11 +5,12 @@ becomes one payment that has that modified duration, and key rates become one at
 sized to have the stated dollar duration. Whatever that leaves of the value is cash.
 
 For example, on a flat curve of 5%, a bond fund worth 80 with a duration of 10 becomes one payment,
-worth 80, in 10.5 years.
+worth 80, in 10.5 years. A leveraged fund with a duration of 60 and a convexity of 1,260 is not one
+payment in 63 years, but three times its value in 21 years, with the rest borrowed.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from alm_engine.arrays import Array
 from alm_engine.errors import InputError
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.rates import Exposure, Market
+from alm_engine.rates.exposure import net_sum
 from alm_engine.surplus.payments import Driver, ValuedPayments
 from alm_engine.surplus.revaluation import Line
 
@@ -38,7 +40,7 @@ def stand_ins(lines: Sequence[Line], market: Market) -> ValuedPayments:
     """Make the payments for `lines`, on the plan's `market`. Each is owned by its line's place."""
     by_driver: dict[Driver, list[tuple[int, float, bool, float]]] = defaultdict(list)
     for owner, line in enumerate(lines):
-        for leg, dollars in _dollar_durations(line).items():
+        for leg, dollars in _dollar_durations(line, market).items():
             if abs(dollars) > _NEGLIGIBLE * abs(line.exposure.basis):
                 by_driver[leg.driver].append((owner, leg.term, leg.is_tenor, dollars))
     parts = []
@@ -50,7 +52,7 @@ def stand_ins(lines: Sequence[Line], market: Market) -> ValuedPayments:
             raise InputError(
                 f"{repr(first.name) if first.holding else 'The liability'} rises with inflation, "
                 "and the market gives none. Add inflation or real_curve.",
-                *("market", "inflation"),
+                *("market", *curves.path_of("inflation")),
             )
         times = terms.astype(np.float64)
         for _ in range(_ROUNDS):
@@ -58,7 +60,20 @@ def stand_ins(lines: Sequence[Line], market: Market) -> ValuedPayments:
         values = dollar_durations / (times * _modification(times, driver, curves))
         amounts = values * np.exp(times * curves.discount_rates(times))
         parts.append(ValuedPayments.of(owners, times, amounts, values, driver))
-    return ValuedPayments.joined(parts)
+    payments = ValuedPayments.joined(parts)
+    return ValuedPayments.joined([payments, *_balances(lines, payments)])
+
+
+def _balances(lines: Sequence[Line], payments: ValuedPayments) -> Iterator[ValuedPayments]:
+    """Finance the payments of a line on a basis at that basis's overnight rate, as a swap is."""
+    invested = np.bincount(payments.owners, payments.present_values, len(lines))
+    for owner, line in enumerate(lines):
+        if line.holding and line.holding.basis:
+            own_money = 0.0 if line.holding.is_overlay else line.exposure.value
+            if balance := net_sum([own_money, -invested[owner]]):
+                driver = line.driver._replace(spread_sensitive=False)
+                amounts = np.array([balance])
+                yield ValuedPayments.of(owner, np.zeros(1), amounts, amounts, driver, floating=True)
 
 
 def dollar_convexities(payments: ValuedPayments, market: Market) -> Array:
@@ -98,21 +113,40 @@ def _modification(times: Array, driver: Driver, curves: Market) -> Array:
     return np.exp(-rates * curves.curve.compounding.period)
 
 
-def _dollar_durations(line: Line) -> dict[_Leg, float]:
+def _leverage(line: Line, curves: Market) -> float:
+    """Find how many times its own value a leveraged bond fund holds, or else give 1.
+
+    Borrowing multiplies duration and convexity alike. So their ratio is that of the bonds behind
+    the fund, and for a zero-coupon bond it is the duration plus about one compounding period.
+    """
+    exposure = line.exposure
+    convexity = exposure.dollar_convexity
+    if not (line.holding and line.holding.is_bond and convexity and exposure.dollar_duration):
+        return 1.0
+    duration = float(exposure.ladders[0].terms[0])
+    ratio = convexity / exposure.dollar_duration
+    behind = ratio - curves.curve.compounding.period
+    # A ratio of under a year is no fund's: the bonds are callable, or the convexity is per 100.
+    return duration / behind if duration > 2 * ratio and behind >= 1 else 1.0
+
+
+def _dollar_durations(line: Line, market: Market) -> dict[_Leg, float]:
     """Share a line's dollar duration among fixed, indexed and spread-sensitive payments."""
-    fixed = Driver(benefit=line.holding is None)
+    fixed = line.driver._replace(spread_sensitive=False)
     indexed = fixed._replace(indexed=True)
     credit = fixed._replace(spread_sensitive=True)
     exposure = line.exposure
     ladder = exposure.ladders[0]
+    leverage = _leverage(line, fixed.market(market))
     legs: dict[_Leg, float] = defaultdict(float)
-    for step, (term, to_rates, to_breakevens) in enumerate(zip(*ladder, strict=True)):
+    for step, (stated_term, to_rates, to_breakevens) in enumerate(zip(*ladder, strict=True)):
         is_tenor = step >= _DURATION_STEPS
+        term = stated_term if is_tenor else stated_term / leverage
         legs[_Leg(term, is_tenor, fixed)] += to_rates - to_breakevens
         legs[_Leg(term, is_tenor, indexed)] += to_breakevens
     # A floating-rate note's spread runs to its maturity, far past its duration. A payment with
     # spread risk has as much rate risk, so a fixed one that is owed takes that out again.
-    term = max(ladder.terms[0], abs(exposure.spread_duration or 0.0))
+    term = max(ladder.terms[0], abs(exposure.spread_duration or 0.0)) / leverage
     legs[_Leg(term, False, credit)] += exposure.dollar_spread_duration
     legs[_Leg(term, False, fixed)] -= exposure.dollar_spread_duration
     return legs

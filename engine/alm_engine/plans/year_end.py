@@ -55,7 +55,7 @@ class YearEnd:
         opening = sleeve.value
         irregular = []
         for stream in sleeve.streams:
-            schedule = stream.pricing.schedule.split_at(_YEAR)
+            schedule = stream.pricing.schedule.split_at(_YEAR).unlagged(stream.market)
             if not len(schedule.times):
                 continue
             payments = _stream_payments(stream, schedule)
@@ -81,7 +81,8 @@ def index_market(driver: Driver, market: Market) -> Market:
 
     It is the traded one, and not an actuary's assumption, unless only that is given.
     """
-    return market if market.inflation_source else driver.market(market)
+    traded = driver._replace(benefit=False).market(market)
+    return traded if traded.inflation_source else driver.market(market)
 
 
 def _coming_rules(schedule: Schedule) -> RiseRules | None:
@@ -137,7 +138,8 @@ def _payment_claims(
         curves = driver.market(market)
         is_paid = payments.times[rows] <= 1 + SAME_TIME
         paid = payments.take(rows[is_paid])
-        interest = market.discount_rates(_YEAR) - paid.times * market.discount_rates(paid.times)
+        # A swap's floating leg earns its own basis's overnight rate, and not the fund's.
+        interest = np.where(paid.floating, _interest(curves, paid), _interest(market, paid))
         amounts = paid.amounts * _inflation_over_assumed(driver, market, paid.times)
         yield _certain(model, float(amounts @ np.exp(interest)))
 
@@ -155,6 +157,11 @@ def _payment_claims(
         )
         premiums = np.exp(model.log_excess_growths(claims.loadings))
         yield replace(claims, means=claims.means * premiums)
+
+
+def _interest(market: Market, paid: ValuedPayments) -> Array:
+    """Find the log growth of each payment from its day to the year's end."""
+    return market.discount_rates(_YEAR) - paid.times * market.discount_rates(paid.times)
 
 
 def _inflation_over_assumed(driver: Driver, market: Market, terms: Array) -> Array | float:

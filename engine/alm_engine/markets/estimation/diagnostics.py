@@ -8,6 +8,7 @@ from alm_engine.arrays import Array
 from alm_engine.markets.estimation.history import History
 from alm_engine.markets.estimation.results import POOR_SHARE, POOR_VOLATILITY, ClassFit, CurveFit
 from alm_engine.notices import Notice
+from alm_engine.rates import Market
 from alm_engine.wording import listed
 
 _FEW_STEPS = 60
@@ -49,6 +50,34 @@ def of_tenors(history: History, tenors: Array) -> Iterator[Notice]:
             f"Some curves have no rates at {listed(outside)} years, so the fit rests on their "
             f"extrapolation. Give tenors from {first:g} to {last:g}.",
         )
+
+
+def of_bases(history: History, tenors: Array) -> Iterator[Notice]:
+    """A model has no factor for the gap between a basis and the market, so say how large it was."""
+    markets = history.markets
+    names = dict.fromkeys(name for market in markets for name in market.bases)
+    shown = []
+    for name in names:
+        if not all(name in market.bases for market in markets):
+            shown.append(f"an unknown amount for {name!r}, which some markets lack")
+            continue
+        gaps = [
+            _rates(market.on_basis(name), tenors) - _rates(market, tenors) for market in markets
+        ]
+        volatility = np.linalg.norm(history.scaled(np.diff(gaps, axis=0)), axis=0).max()
+        shown.append(f"{volatility * 100:.2f} points for {name!r}")
+    if shown:
+        yield Notice(
+            "basis-risk-left-out",
+            "The factors are fitted to the markets' own curves, and move every basis with those. "
+            f"In this history the gaps had yearly volatilities of up to {listed(shown, most=5)}. "
+            "To measure that risk, give the history itself to plans/risk.",
+        )
+
+
+def _rates(market: Market, tenors: Array) -> Array:
+    """The nominal rates and then the breakevens."""
+    return np.append(market.discount_rates(tenors), market.breakeven_rates(tenors))
 
 
 def of_fits(curves: Mapping[str, CurveFit]) -> Iterator[Notice]:

@@ -137,6 +137,7 @@ class _Draft:
             )
         self.rate_changes = nominal.mean(axis=1)
         self.notices += diagnostics.of_tenors(history, tenors)
+        self.notices += diagnostics.of_bases(history, tenors)
         self.notices += diagnostics.of_smoothing("The changes in rates", self.rate_changes)
         fitted_real = self._add_fitted(names, "real_rate", real, tenors)
         if not has_inflation or np.linalg.norm(breakeven) < _STILL:

@@ -88,7 +88,7 @@ class VolatilityContributions(Output):
 
     by_factor: dict[str, float] = Field(
         description="By the model's factors or, from history, `rates`, `inflation`, `prices` (for "
-        "an indexed plan, if the markets have a price index) and each class."
+        "an indexed plan, if the markets have a price index), `bases` and each class."
     )
     by_sleeve: dict[str, float] = Field(description="By sleeve, and then `liability`.")
 
