@@ -9,13 +9,13 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.checks import require_choice
-from alm_engine.errors import located
+from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.past_inflation import history_notices, uneven_notices
 from alm_engine.liabilities.periods import CALENDAR_DRIFT, Period, periods_between
 from alm_engine.liabilities.pricing import price
-from alm_engine.liabilities.schedule import Schedule
+from alm_engine.liabilities.schedule import Schedule, Tranche
 from alm_engine.liabilities.valuation import CashFlowLiability, Liability, require_cash_flows
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
@@ -106,7 +106,8 @@ def replay_liability(
     for schedule in schedules:
         is_fixed = schedule.indexation is None and schedule.spans is None
         run = _run_fixed if is_fixed else _run
-        runs.append(list(run(schedule, periods, liability.spread, shape, payment_interest)))
+        on_basis = [period.on_basis(schedule.basis) for period in periods]
+        runs.append(list(run(schedule, on_basis, liability.spread, shape, payment_interest)))
     by_period = list(zip(*runs, strict=True))
     owed = [Outstanding.total([step.opening for step in steps]) for steps in by_period]
     if shape == "aged":
@@ -143,13 +144,13 @@ def _run(
 ) -> Iterator[_Step]:
     """Take a tranche through the periods. With `interest`, payments earn until a period ends."""
     opening = None
-    for period in periods:
+    for number, period in enumerate(periods):
         if shape == "constant":
             schedule = _restored(schedule, period)
             opening = None
         opening = opening or _settled(schedule, period.opening, spread, 0)[1]
         parts = period.by_level(schedule)
-        later = period.aged(parts)
+        later = _aged(parts, period, number)
         as_expected = period.as_expected().aged(parts) if schedule.indexation else later
         due = later.count_due()
         growths = np.ones(due)
@@ -163,6 +164,16 @@ def _run(
         if shape == "aged":
             schedule = later.without_first(due)
             opening = closing
+
+
+def _aged(schedule: Schedule, period: Period, number: int) -> Schedule:
+    """Age a schedule through the period of that `number`, whose history may be too short."""
+    try:
+        return period.aged(schedule)
+    except InputError as error:
+        if error.path[:1] == ("market",):
+            error.path = ("markets", number + 1, *error.path[1:])
+        raise
 
 
 def _run_fixed(
@@ -234,29 +245,40 @@ def _settled(
 def _market_notices(
     liability: CashFlowLiability, schedules: Sequence[Schedule], periods: Sequence[Period]
 ) -> list[Notice]:
+    """Refuse a market that lacks what a tranche needs, and warn of what had to be estimated."""
     markets = [periods[0].opening, *(period.closing for period in periods)]
-    indexed = [tranche for tranche in liability.tranches if tranche.indexation]
-    for index, market in enumerate(markets if indexed else ()):
+    demanding = [each for each in liability.tranches if each.indexation or each.basis]
+    for index, market in enumerate(markets if demanding else ()):
         with located("markets", index):
-            for tranche in indexed:
+            for tranche in demanding:
                 tranche.check_market(market)
     pricings = [price(schedule, markets[0], liability.spread) for schedule in schedules]
     notices = extrapolation_notices(pricings, markets[0], "the opening liability")
-    indexed = [tranche for tranche in indexed if tranche.follows_inflation]
-    if indexed and not all(period.levels for period in periods):
+    by_basis: dict[str | None, list[Tranche]] = {}
+    for tranche in liability.tranches:
+        if tranche.follows_inflation:
+            by_basis.setdefault(tranche.basis, []).append(tranche)
+    for basis, indexed in by_basis.items():
+        notices += _inflation_notices(indexed, [period.on_basis(basis) for period in periods])
+    return list(dict.fromkeys(notices))
+
+
+def _inflation_notices(indexed: Sequence[Tranche], periods: Sequence[Period]) -> list[Notice]:
+    """Warn of gaps in the one price index that these tranches follow, once for each kind."""
+    by_code: dict[str, Notice] = {}
+    if not all(period.levels for period in periods):
         message = (
             "Where a market has no price_index or price_history, indexed amounts rise with the "
             "inflation that the market before it expected."
         )
-        notices.append(Notice("inflation-estimated", message))
-    by_code: dict[str, Notice] = {}  # one of each kind is enough
-    for period in periods if indexed else ():
+        by_code["inflation-estimated"] = Notice("inflation-estimated", message)
+    for period in periods:
         if period.levels and (start := period.opening.valuation_date):
             found = history_notices(period.closing, start)
             for tranche in indexed if period.years > 1 + CALENDAR_DRIFT else ():
                 found += uneven_notices(tranche, period.closing, start)
-            by_code = {each.code: each for each in found} | by_code
-    return notices + list(by_code.values())
+            by_code |= {each.code: each for each in found if each.code not in by_code}
+    return list(by_code.values())
 
 
 def _near_misses(

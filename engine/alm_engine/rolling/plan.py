@@ -18,6 +18,8 @@ from alm_engine.notices import Notice
 from alm_engine.projection import Accrual
 from alm_engine.rates import Market, PriceHistory, years_between
 from alm_engine.rolling.cash import Movement
+from alm_engine.rolling.credit import unmoved_spread_notices
+from alm_engine.rolling.indexes import indexes_followed
 from alm_engine.rolling.quoted import roll_quoted
 from alm_engine.rolling.schedules import benefits_paid, cash_flows_received
 from alm_engine.rolling.securities import RolledSecurities, roll_securities
@@ -81,6 +83,7 @@ def roll_forward(
     today = market.valuation_date
     if today is None:
         raise InputError("This is the day to roll to. Add it.", "market", "valuation_date")
+    _require_bases(liability, holdings, accrual, market)
     with_service, service = _add_service(liability, accrual, market, today)
     if earlier_markets is None:
         if indexes or contributions_per_year is not None or roll_futures:
@@ -110,6 +113,13 @@ def roll_forward(
         if accrual and contributions_per_year is None:
             message = "Service is added, and no contributions are. Give contributions_per_year."
             notices.append(Notice("assumed", message))
+    followed = indexes_followed(forms.quoted, indexes)
+    at_old_spreads = {
+        place: days.get(place, cash_since)
+        for place in range(len(holdings))
+        if place not in followed
+    }
+    notices += unmoved_spread_notices(liability, holdings, at_old_spreads, markets)
     return replace(
         with_service,
         holdings={**securities.securities, **quoted},
@@ -120,6 +130,19 @@ def roll_forward(
         interest=receipts.interest - benefits.interest + contributions.interest,
         notices=tuple(dict.fromkeys((*notices, *markets.notices, *quoted_notices))),
     )
+
+
+def _require_bases(
+    liability: Liability, holdings: Sequence[Holding], accrual: Accrual | None, market: Market
+) -> None:
+    """Refuse a basis that today's market lacks, since no route could value the rolled plan."""
+    owed = liability.tranches if isinstance(liability, CashFlowLiability) else ()
+    for place, tranche in enumerate(owed):
+        market.require_basis(tranche.basis, "liability", "tranches", place, "basis")
+    for place, tranche in enumerate(accrual.tranches if accrual else ()):
+        market.require_basis(tranche.basis, "accrual", "tranches", place, "basis")
+    for place, holding in enumerate(holdings):
+        market.require_basis(holding.basis, "holdings", place, "basis")
 
 
 def _add_service(

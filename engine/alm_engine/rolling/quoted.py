@@ -1,25 +1,29 @@
 """Holdings that are known by their value, brought up to today.
 
 One that follows an index earns that index's return. Any other moves with time, rates and
-inflation, exactly as attribution moves it, unless no curve explains its return.
+inflation, as attribution moves it, unless no curve explains its return.
 """
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from alm_engine.liabilities.periods import Period
 from alm_engine.notices import Notice
-from alm_engine.rates import PriceHistory, years_between
+from alm_engine.rates import Durations, PriceHistory, years_between
 from alm_engine.rolling.cash import interest_on_one
 from alm_engine.rolling.indexes import index_return, indexes_followed, needing_an_index
+from alm_engine.rolling.leverage import ZeroCouponOverlay, is_leveraged, rolled_leveraged_bond
 from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.surplus import QuotedHolding, value_holdings
 from alm_engine.surplus.causes import ClosingQuotes, changes_by_cause
+from alm_engine.surplus.line_periods import curve_move
 from alm_engine.surplus.revaluation import Book
 from alm_engine.wording import listed
+
+_CAPITAL_CALL = 0.5  # of its value: no manager lets a leveraged fund fall so far
 
 
 def roll_quoted(
@@ -48,12 +52,18 @@ def roll_quoted(
             unmoved.append(holding)
         else:
             on_curves.setdefault(day, {})[place] = holding
+    by_rates: dict[int, QuotedHolding] = {}
     for day, group in sorted(on_curves.items()):
+        for basis in dict.fromkeys(each.basis for each in group.values()):
+            markets.require_basis(basis, day)
         rolled |= _following_curves(group, markets.since(day))
-    by_rates = [each for group in on_curves.values() for each in group.values()]
+        by_rates |= group
     used = set(followed.values())
     unused = [name for name in indexes if name not in used]
-    return rolled, list(_notices(unmoved, by_rates, unused))
+    return rolled, [
+        *_index_notices(unmoved, by_rates.values(), unused),
+        *_leverage_notices(by_rates, rolled),
+    ]
 
 
 def _following_index(holding: QuotedHolding, gain: float, cash_return: float) -> QuotedHolding:
@@ -81,24 +91,82 @@ def _cash_return(holding: QuotedHolding, day: datetime.date, markets: StatementM
         )
         markets.notices.append(Notice("assumed", message))
         day = markets.today
+    markets.require_basis(holding.basis, day)
     with markets.of(day) as opening:
-        return float(interest_on_one(opening, np.zeros(1), years)[0])
+        return float(interest_on_one(opening.on_basis(holding.basis), np.zeros(1), years)[0])
 
 
 def _following_curves(
     holdings: Mapping[int, QuotedHolding], period: Period
 ) -> dict[int, QuotedHolding]:
-    """Move holdings of one day by time, inflation and rates. Credit spreads stand still."""
-    valued = value_holdings([*holdings.values()], period.opening)
-    changes = changes_by_cause(Book.held(valued, period.opening), period, ClosingQuotes()).total
-    return {
-        place: replace(holding, value=holding.value + change)
-        for (place, holding), change in zip(holdings.items(), changes.tolist(), strict=True)
-    }
+    """Move holdings of one day by time, inflation and the move in their own curves.
+
+    A leveraged fund's hedge moves with them. Any other holding keeps its durations.
+    """
+    changes = dict(zip(holdings, _changes([*holdings.values()], period), strict=True))
+    rolled = {}
+    overlays = {}
+    for place, holding in holdings.items():
+        own = period.on_basis(holding.basis)
+        value = holding.value + changes[place]
+        if holding.exposure is not None and (overlay := ZeroCouponOverlay.of(holding, own)):
+            overlays[place] = overlay
+        elif is_leveraged(holding) and _is_nominal(holding):
+            terms = np.abs([holding.durations.duration])
+            yield_move = float(curve_move(own, terms).at(terms)[0])
+            rolled[place] = rolled_leveraged_bond(holding, value, yield_move)
+        else:
+            rolled[place] = replace(holding, value=value)
+    # Stated key rates, or a convexity that is not one payment's, add what they add in attribution.
+    as_one_payment = _changes([_as_one_payment(each) for each in overlays.values()], period)
+    for (place, overlay), change in zip(overlays.items(), as_one_payment, strict=True):
+        rolled[place] = overlay.rolled(further_gain=changes[place] - change)
+    return rolled
 
 
-def _notices(
-    unmoved: list[QuotedHolding], on_curves: list[QuotedHolding], unused_indexes: list[str]
+def _changes(holdings: Sequence[QuotedHolding], period: Period) -> list[float]:
+    """Return each holding's change in value by its durations, in money, as attribution has it."""
+    book = Book.held(value_holdings(holdings, period.opening), period.opening)
+    changes: list[float] = changes_by_cause(book, period, ClosingQuotes()).total.tolist()
+    return changes
+
+
+def _as_one_payment(overlay: ZeroCouponOverlay) -> QuotedHolding:
+    """Return the overlay with no more risks than the payments that stand for it have."""
+    holding = overlay.holding
+    convexity = None if holding.convexity is None else overlay.convexity
+    return replace(holding, convexity=convexity, key_rates=None, spread_duration=0.0)
+
+
+def _is_nominal(holding: QuotedHolding) -> bool:
+    return holding.durations == Durations.of(holding.durations.duration)
+
+
+def _leverage_notices(
+    stated: Mapping[int, QuotedHolding], rolled: Mapping[int, QuotedHolding]
+) -> Iterator[Notice]:
+    """Warn of the leveraged funds whose rolled hedge cannot be relied on."""
+    linked = [each.name for each in stated.values() if is_leveraged(each) and not _is_nominal(each)]
+    if linked:
+        message = (
+            f"The duration and convexity of {listed(linked, repr, most=5)} are those of a "
+            "leveraged fund, but a linked holding keeps its duration when rolled, so its hedge "
+            "moves too far. Give it as an overlay, with its exposure."
+        )
+        yield Notice("assumed", message)
+    for place, holding in stated.items():
+        left = rolled[place].value / holding.value if holding.value > 0 else 1.0
+        if left < _CAPITAL_CALL and is_leveraged(holding):
+            message = (
+                f"The leveraged fund {holding.name!r} has lost {1 - left:.0%} of its value, and is "
+                "taken to have kept its hedge. Its manager will have called for capital, or cut "
+                "the hedge. Give a later statement."
+            )
+            yield Notice("leverage-risen", message)
+
+
+def _index_notices(
+    unmoved: list[QuotedHolding], on_curves: Iterable[QuotedHolding], unused_indexes: list[str]
 ) -> Iterator[Notice]:
     if unmoved:
         names = listed([each.name for each in unmoved], repr, most=5)

@@ -26,11 +26,12 @@ def cash_flows_received(
     if not holdings:
         return Movement()
     period = markets.since(since)
-    with markets.of(since):
-        return Movement.total(
-            _paid(holding.payments, ("holdings", place), period, period)
-            for place, holding in holdings.items()
-        )
+    for_liability = period.for_liability()
+    paid = []
+    for place, holding in holdings.items():
+        valued_over = for_liability if holding.is_insured else period
+        paid.append(_paid(holding.payments, ("holdings", place), valued_over, period, markets))
+    return Movement.total(paid)
 
 
 def benefits_paid(
@@ -50,8 +51,7 @@ def benefits_paid(
             for earned in service.earned(service.start, since)
         ]
     for_liability = period.for_liability()
-    with markets.of(since):
-        paid = [_paid(tranche, path, for_liability, period) for tranche, path in owed]
+    paid = [_paid(tranche, path, for_liability, period, markets) for tranche, path in owed]
     # The balance knows nothing of service that was earned after its day, so all of that counts.
     for earned in service.earned(since, markets.today) if service else ():
         times, amounts = paid_since_as_of(earned, markets.market)
@@ -59,15 +59,21 @@ def benefits_paid(
     return Movement.total(paid), _later_valuation_notices(tranches, since)
 
 
-def _paid(tranche: Tranche, path: Path, valued_over: Period, period: Period) -> Movement:
+def _paid(
+    tranche: Tranche, path: Path, valued_over: Period, period: Period, markets: StatementMarkets
+) -> Movement:
     """Add up a tranche's payments. They rise as in `valued_over`, and earn the `period`'s rates."""
+    since = period.opening.valuation_date
+    assert since
     if tranche.as_of is None and (tranche.dates is None or tranche.indexation):
         raise InputError(
-            f"{tranche.name!r} has no as_of, so what it paid since {period.opening.valuation_date} "
-            "is not known. Give the day from which its times and rises count.",
+            f"{tranche.name!r} has no as_of, so what it paid since {since} is not "
+            "known. Give the day from which its times and rises count.",
             *(*path, "as_of"),
         )
-    schedule, _ = resolve(tranche, valued_over.opening, path)
+    markets.require_basis(tranche.basis, since)
+    with markets.of(since):
+        schedule, _ = resolve(tranche, valued_over.opening, path)
     times, amounts = payments_during(schedule, valued_over)
     return Movement.of(amounts, period.years + times, period.opening, period.years)
 

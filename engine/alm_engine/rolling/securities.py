@@ -47,6 +47,8 @@ def roll_securities(
     Whatever they paid up to `cash_day` is in a cash balance already. A future that is past
     delivery is refused, unless `roll_futures` says that a later contract took its place.
     """
+    for basis in dict.fromkeys(each.basis for each in securities.values()):
+        markets.require_basis(basis, day)
     with markets.of(day) as opening:
         book = value_securities(securities, opening)
     aged = _aged_to(book, markets.market)

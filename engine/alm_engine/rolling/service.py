@@ -91,7 +91,7 @@ def service_since_valuation(
             "in between would be missed or counted twice. Give both from one valuation.",
             *("accrual", "tranches", 0, "as_of"),
         )
-    return _service_years(accrual, start, _stated_level(accrual, liability, start), market)
+    return _service_years(accrual, start, _stated_level(accrual, liability, start, market), market)
 
 
 def service_already_added(
@@ -125,7 +125,8 @@ def paid_since_as_of(service: Service, market: Market) -> tuple[Array, Array]:
     The times are years from that day, so they are negative.
     """
     tranche = service.tranche
-    opening = replace(market, valuation_date=tranche.as_of, price_index=tranche.base_index)
+    level = tranche.base_index if _follows_market_level(tranche, market) else None
+    opening = replace(market, valuation_date=tranche.as_of, price_index=level)
     (period,), _ = periods_between([opening.for_liability, market.for_liability])
     schedule, _ = resolve(tranche, period.opening, ("accrual", "tranches", service.source))
     return payments_during(schedule, period)
@@ -169,7 +170,7 @@ def service_between(accrual: Accrual, opening: Plan, closing: Plan) -> ServiceCo
         )
     since = opening.market.valuation_date
     start = _first_day(accrual) or since
-    level = _stated_level(accrual, liability, start)
+    level = _stated_level(accrual, liability, start, market)
     if level is None and start == since:
         level = opening.market.price_index
     earned = _service_years(accrual, start, level, market).earned(since, market.valuation_date)
@@ -197,7 +198,7 @@ def _first_day(accrual: Accrual) -> datetime.date | None:
 
 
 def _stated_level(
-    accrual: Accrual, liability: CashFlowLiability, start: datetime.date
+    accrual: Accrual, liability: CashFlowLiability, start: datetime.date, market: Market
 ) -> float | None:
     """Return the price index on `start`, if the accrual or the liability states it.
 
@@ -206,7 +207,14 @@ def _stated_level(
     of_that_day = [
         each for each in liability.tranches if each.as_of and abs(each.as_of - start) <= _SAME_START
     ]
-    return next(filter(None, (each.base_index for each in (*accrual.tranches, *of_that_day))), None)
+    tranches = (*accrual.tranches, *of_that_day)
+    levels = (each.base_index for each in tranches if _follows_market_level(each, market))
+    return next(filter(None, levels), None)
+
+
+def _follows_market_level(tranche: Tranche, market: Market) -> bool:
+    """Say whether its `base_index` is a level of the market's own index, which pay follows."""
+    return not (tranche.index_lag or market.has_own_index(tranche.basis))
 
 
 def _service_years(
@@ -226,6 +234,10 @@ def _service_years(
             *("accrual", "tranches", 0, "as_of"),
         )
     accrual = replace(accrual, tranches=[replace(each, as_of=start) for each in accrual.tranches])
+    for_pay = [
+        each if _follows_market_level(each, market) else replace(each, base_index=None)
+        for each in accrual.tranches
+    ]
     years = []
     notices = []
     for year in range(math.ceil(elapsed)):
@@ -233,7 +245,9 @@ def _service_years(
         then = _market_on(day, market, start, start_level)
         raised = accrual
         if year:
-            raised, found = current_accrual(accrual, then.for_liability, None)
+            raised, found = current_accrual(
+                replace(accrual, tranches=for_pay), then.for_liability, None
+            )
             notices += [each for each in found if each.code != "accrual-aged"]
         years.append([_stated_on(each, then, market) for each in raised.tranches])
     return ServiceYears(start, years, tuple(notices))
@@ -262,6 +276,7 @@ def _stated_on(tranche: Tranche, then: Market, market: Market) -> Tranche:
     """Date a year's tranche by `then`, with that day's price index where no history gives it."""
     base_index = tranche.base_index
     has_history = market.past_prices is not None and then.past_prices is not None
-    if tranche.indexation and base_index is None and not has_history:
+    lacks_level = tranche.indexation and base_index is None and not has_history
+    if lacks_level and _follows_market_level(tranche, market):
         base_index = then.price_index
     return replace(tranche, as_of=then.valuation_date, base_index=base_index)

@@ -48,6 +48,12 @@ class StatementMarkets:
                 raise
             raise InputError(error.message, "earlier_markets", place, *error.path[1:]) from None
 
+    def require_basis(self, name: str | None, day: datetime.date) -> None:
+        """Refuse the market of `day` if it lacks a basis that today's has."""
+        if name is not None:
+            with self.of(day) as market:
+                market.require_basis(name, "market", "bases")
+
     def since(self, day: datetime.date) -> Period:
         """Return the period from an earlier `day` to today."""
         with self.of(day) as opening:

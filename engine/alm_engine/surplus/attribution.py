@@ -80,9 +80,8 @@ def attribute_surplus(
     after = _funding(closing, "closing")
     held_quotes = _holding_quotes(closing, spread_change or 0.0)
     owed_quotes = _liability_quotes(opening, closing, spread_change or 0.0)
-    on_basis = period and period.for_liability()
     held = _changes(opening.held, period, held_quotes)
-    owed = _changes(opening.owed, on_basis, owed_quotes)
+    owed = _changes(opening.owed, period, owed_quotes)
     due = float(owed.paid.sum()) + service_paid
     paid = due if benefits is None else benefits
 
@@ -111,7 +110,7 @@ def attribute_surplus(
     if period:
         assumptions += market_assumptions(opening, period, spread_change)
         assumptions += holding_assumptions(opening, closing, period)
-    notices += [Notice("assumed", message) for message in assumptions]
+    notices += [Notice("assumed", message) for message in dict.fromkeys(assumptions)]
     if period and period.years and itemized:
         notices += benefit_notices(opening.owed, period, benefits, due)
         if unexplained.liability:
@@ -120,7 +119,7 @@ def attribute_surplus(
         opening,
         closing,
         carried(opening.held, period, held, held_quotes),
-        carried(opening.owed, on_basis, owed, owed_quotes),
+        carried(opening.owed, period, owed, owed_quotes),
     )
     if moved is None:
         notices.append(undefined("surplus_duration", "none of the opening liability is left"))

@@ -7,6 +7,7 @@ import numpy as np
 from alm_engine.liabilities.periods import Period
 from alm_engine.notices import Notice
 from alm_engine.rates.tenors import SAME_TIME
+from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.revaluation import Book, Plan
 from alm_engine.wording import listed, money
 
@@ -56,10 +57,14 @@ def market_assumptions(opening: Plan, period: Period, spread_change: float | Non
     """Say what is taken for the moves in markets that the snapshots do not show."""
     lines = [*opening.held.lines, *opening.owed.lines]
     markets = (period.opening, period.closing)
-    quotes_spreads = any(line.exposure.cs01 and line.is_quoted for line in lines)
-    if spread_change and not quotes_spreads:
-        yield "spread_change moves nothing, since nothing gives a spread_duration."
-    if spread_change is None and quotes_spreads:
+    quoting_spreads = {line.driver for line in lines if line.is_quoted and line.exposure.cs01}
+    needs_spread_change = not all(LinePeriod.of(period, it).has_own_curve for it in quoting_spreads)
+    if spread_change and not needs_spread_change:
+        yield (
+            "spread_change moves nothing, since nothing on the market's own curve gives a "
+            "spread_duration."
+        )
+    if spread_change is None and needs_spread_change:
         yield (
             "spread_change is taken as 0 for what gives only a spread duration, so any such move "
             "is in other_asset_returns or the residual."
@@ -67,12 +72,16 @@ def market_assumptions(opening: Plan, period: Period, spread_change: float | Non
     for field in ("liability_curve", "liability_inflation"):
         if len({getattr(market, field) is None for market in markets}) > 1:
             yield f"Only one market has {field}, so the change of basis counts as a market move."
-    if not any(line.exposure.ie01 for line in lines):
-        return
-    if not all(market.for_liability.inflation_source for market in markets):
-        yield "Breakeven inflation is taken as unchanged. Give inflation in both markets."
-    if period.years and not period.levels:
-        yield "Prices are taken to have risen as the curves imply. Give both markets a price_index."
+    indexed = (line.stream or line for line in lines if line.exposure.ie01)
+    for driver in dict.fromkeys(each.driver for each in indexed):
+        own = LinePeriod.of(period, driver._replace(benefit=True)).own
+        if not (own.opening.inflation_source and own.closing.inflation_source):
+            yield "Breakeven inflation is taken as unchanged. Give inflation in both markets."
+        if own.years and not own.levels:
+            remedy = "Give both markets a price_index."
+            if period.opening.has_own_index(driver.basis):
+                remedy = f"Give the basis {driver.basis!r} a price_history in both markets."
+            yield f"Prices are taken to have risen as the curves imply. {remedy}"
 
 
 def benefit_notices(

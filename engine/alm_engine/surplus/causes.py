@@ -3,6 +3,9 @@
 A line with payments is valued again after each step: time passes as the opening market expected,
 prices rise as they really did, and then the curve, expected inflation and the line's spread each
 become the closing ones. A cause is the difference that its step makes, so the causes add up.
+
+A line may have a curve of its own: its basis's, or the liability's. If the line moves with credit
+spreads, `rates` is only the move of the market's curve. The rest of its own curve's is `spread`.
 """
 
 from collections.abc import Mapping
@@ -19,11 +22,10 @@ from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
 from alm_engine.rates.exposure import net_each
 from alm_engine.securities.ageing import Aged
 from alm_engine.securities.valuation import ValuedSecurities
+from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.quoted_causes import quoted_changes
 from alm_engine.surplus.revaluation import Book
-from alm_engine.surplus.streams import Stream
-
-GROWTH_TYPES = ("equity", "other")  # no curve says what these earn
+from alm_engine.surplus.streams import Driver, Stream
 
 # The causes, in the order in which they are applied.
 MARKET_CAUSES = ("time", "realized_inflation", "rates", "expected_inflation", "spread")
@@ -75,10 +77,14 @@ class ClosingQuotes:
 
 
 def changes_by_cause(book: Book, period: Period, closing: ClosingQuotes) -> ChangesByCause:
-    """Take each line of a `book`, which was valued on the opening market, through the period."""
+    """Take each line of a `book`, which was valued on the opening market, through the period.
+
+    The period is between the plan's whole markets, in which each line finds its own curves.
+    """
     changes = ChangesByCause.zeros(len(book.lines))
-    for cause, each in quoted_changes(book, period, closing.spread_change).items():
-        getattr(changes, cause)[book.quoted] = each
+    for driver, (places, _) in book.quoted_by_driver.items():
+        for cause, each in quoted_changes(book, driver, period, closing.spread_change).items():
+            getattr(changes, cause)[places] = each
     for place, stream in book.streams.items():
         for cause, change in _stream_changes(stream, period, closing).items():
             getattr(changes, cause)[place] = change
@@ -124,13 +130,26 @@ def _security_changes(
     closing = period.closing
     spreads = book.quotes.spreads
     expected, actual = aged_securities(book, period, quotes)
+    new_curves = opening.with_curves_of(closing)
     values = {
         "time": expected.values_with_paid(opening, spreads),
         "realized_inflation": actual.values_with_paid(opening, spreads),
-        "rates": actual.values_with_paid(opening.discounting_on(closing.curve), spreads),
+        "rates": actual.values_with_paid(new_curves, spreads),
         "expected_inflation": actual.values_with_paid(closing, spreads),
         "spread": actual.values_with_paid(closing, quotes.security_spreads(book)),
     }
+    owners = book.payments.owners
+    for key, part in enumerate(actual.payments.parts()):
+        line = LinePeriod.of(period, Driver(basis=part.denomination.basis))
+        credit = owners.spread_sensitive & (owners.keys == key)
+        if not (line.has_own_curve and credit.any() and len(part.payments.flows.days)):
+            continue
+        shock = line.market_curve_shock(part.payments.schedule.times)
+        for cause, market in line.before_spreads().items():
+            unpaid = part.payments.totals(
+                part.payments.price(market, spreads, shock).present_values
+            )
+            values[cause] = np.where(credit, actual.paid + unpaid, values[cause])
     return _differences(book.present_values, values, book.gross_values) | {"paid": actual.paid}
 
 
@@ -156,32 +175,46 @@ class AgedStream(NamedTuple):
     remaining: Schedule
 
 
-def aged_stream(stream: Stream, period: Period) -> AgedStream:
-    """Age cash flows to the close of the period."""
-    schedule = stream.pricing.undivided
+def stream_period(stream: Stream, period: Period) -> LinePeriod:
+    """Return the period as these cash flows see it, which both markets must be able to value."""
+    closing = period.closing.for_liability if stream.benefit else period.closing
     with located("closing", "market"):
-        stream.tranche.check_market(period.closing)
+        stream.tranche.check_market(closing)
+    return LinePeriod.of(period, stream.driver)
+
+
+def aged_stream(stream: Stream, period: Period) -> AgedStream:
+    """Age cash flows to the close of their own period, which `stream_period` gives."""
+    schedule = stream.pricing.undivided
     if period.dated and stream.tranche.as_of:
         # As the closing valuation ages it, so that ageing never reads as a change.
-        remaining, _ = resolve(stream.tranche, period.closing, ("opening",))
+        remaining, _ = resolve(stream.tranche, period.closing, ("opening",), ("closing", "market"))
     else:
-        later = period.aged(schedule)
+        with located("closing"):
+            later = period.aged(schedule)
         remaining = later.without_first(later.count_past())
     return AgedStream(period.as_expected().aged(schedule), remaining)
 
 
 def _stream_changes(stream: Stream, period: Period, quotes: ClosingQuotes) -> dict[str, Array]:
-    opening = period.opening
-    closing = period.closing
-    spread = stream.spread
-    expected, remaining = aged_stream(stream, period)
-    _, amounts = payments_during(stream.pricing.undivided, period)
+    line = stream_period(stream, period)
+    opening = line.own.opening
+    closing = line.own.closing
+    expected, remaining = aged_stream(stream, line.own)
+    with located("closing"):
+        _, amounts = payments_during(stream.pricing.undivided, line.own)
     paid = amounts.sum()
+    unmoved = price(remaining, opening, stream.spread)
     values = {
-        "time": price(expected, opening, spread).value,
-        "realized_inflation": paid + price(remaining, opening, spread).value,
-        "rates": paid + price(remaining, opening.discounting_on(closing.curve), spread).value,
-        "expected_inflation": paid + price(remaining, closing, spread).value,
-        "spread": paid + price(remaining, closing, quotes.stream_spread(stream)).value,
+        "time": price(expected, opening, stream.spread).value,
+        "realized_inflation": paid + unmoved.value,
     }
+    markets = {"rates": opening.discounting_on(closing.curve), "expected_inflation": closing}
+    shock = None
+    if stream.spread_sensitive and line.has_own_curve:
+        markets = line.before_spreads()
+        shock = line.market_curve_shock(unmoved.terms)
+    for cause, market in markets.items():
+        values[cause] = paid + price(remaining, market, stream.spread, shock).value
+    values["spread"] = paid + price(remaining, closing, quotes.stream_spread(stream)).value
     return _differences(stream.pricing.value, values, abs(stream.pricing.value)) | {"paid": paid}

@@ -8,10 +8,16 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.liabilities import Schedule, price
 from alm_engine.liabilities.periods import Period
-from alm_engine.liabilities.pricing import measure, sensitivities
+from alm_engine.liabilities.pricing import measure
 from alm_engine.rates import Market
 from alm_engine.securities.ageing import Aged
-from alm_engine.surplus.causes import ChangesByCause, ClosingQuotes, aged_securities, aged_stream
+from alm_engine.surplus.causes import (
+    ChangesByCause,
+    ClosingQuotes,
+    aged_securities,
+    aged_stream,
+    stream_period,
+)
 from alm_engine.surplus.revaluation import Book, Plan
 
 
@@ -60,10 +66,11 @@ def carried(
     expected = _of_quoted(book, dollar_durations, changes.time)
     actual = _of_quoted(book, dollar_durations, changes.total)
     for stream in book.streams.values():
-        aged = aged_stream(stream, period)
+        own = stream_period(stream, period).own
+        aged = aged_stream(stream, own)
         unpaid = aged.expected.without_first(aged.expected.count_past())
-        expected += _of_schedule(unpaid, period.opening, stream.spread)
-        actual += _of_schedule(aged.remaining, period.closing, quotes.stream_spread(stream))
+        expected += _of_schedule(unpaid, own.opening, stream.spread)
+        actual += _of_schedule(aged.remaining, own.closing, quotes.stream_spread(stream))
     for securities in book.securities:
         later = aged_securities(securities, period, quotes)
         expected += _of_securities(later.expected, period.opening, securities.quotes.spreads)
@@ -92,9 +99,10 @@ def _of_securities(aged: Aged, market: Market, spreads: Array) -> Totals:
     payments = aged.after_margin(market, spreads)
     if not len(payments.flows.days):
         return Totals()
-    pricing = payments.price(market, spreads)
-    ladder, _, _ = sensitivities(pricing, market)
-    return Totals(pricing.value, float(np.sum(ladder.rate)))
+    priced = payments.valued(market, spreads)
+    return Totals(
+        float(priced.present_values.sum()), float(np.sum(priced.sensitivities.ladder.rate))
+    )
 
 
 def duration_change(

@@ -1,30 +1,40 @@
 """How the lines that are known only by their durations change between two markets, by cause."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.liabilities.periods import Period
-from alm_engine.rates import Market, Shift
+from alm_engine.rates import Market, Shift, Shock
+from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.quoted import QuotedLines, shock_between
 from alm_engine.surplus.revaluation import Book
+from alm_engine.surplus.streams import Driver
 
 
-def quoted_changes(book: Book, period: Period, spread_change: float) -> dict[str, Array]:
-    """Return each cause's change in money, for each of the lines in `book.quoted`.
+def quoted_changes(
+    book: Book, driver: Driver, period: Period, spread_change: float
+) -> dict[str, Array]:
+    """Return each cause's change in money, for each of the book's quoted lines with that `driver`.
 
-    Credit spreads move by `spread_change`, a decimal. No curve says what a growth asset earns, so
-    time and realized inflation add nothing to one.
+    Credit spreads move by `spread_change`, a decimal, except where the lines' own curve shows their
+    move. No curve says what a growth asset earns, so time and past inflation add nothing to one.
     """
-    quotes = book.quotes
-    holdings = (book.lines[place].holding for place in book.quoted)
-    accrues = np.array([not (each and each.is_growth) for each in holdings], bool)
-    time = _earned(quotes, book.values[book.quoted], book.bases[book.quoted], period)
+    places, quotes = book.quoted_by_driver[driver]
+    line = LinePeriod.of(period, driver)
+    holdings = (book.lines[place].holding for place in places)
+    accrues = np.array([not (each and each.is_growth) for each in holdings])
+    terms = np.concatenate((quotes.terms, quotes.spread_terms))
+    moves = _shocked(quotes, _market_shocks(line.own, terms, spread_change))
+    if line.has_own_curve:
+        with_credit = _shocked(quotes, _credit_shocks(line, terms))
+        moves = np.where(quotes.spread != 0, with_credit, moves)
     return {
-        "time": time * accrues,
-        "realized_inflation": _unexpected_inflation(quotes, period) * accrues,
-        **_market_moves(quotes, period, spread_change),
+        "time": _earned(quotes, book.values[places], book.bases[places], line.own) * accrues,
+        "realized_inflation": _unexpected_inflation(quotes, line.own) * accrues,
+        **dict(zip(_MarketShocks._fields, moves, strict=True)),
     }
 
 
@@ -33,12 +43,12 @@ def _earned(quotes: QuotedLines, values: Array, notionals: Array, period: Period
 
     An overlay earns that on its notional, less the cash rate on the part that is not funded.
     """
-    returns = unchanged_curve_returns(period.opening, quotes.rate_terms, period.years)
-    cash_return = unchanged_curve_returns(period.opening, np.zeros(1), period.years)
+    returns = _unchanged_curve_returns(period.opening, quotes.rate_terms, period.years)
+    cash_return = _unchanged_curve_returns(period.opening, np.zeros(1), period.years)
     return notionals * returns - (notionals - values) * cash_return
 
 
-def unchanged_curve_returns(market: Market, terms: Array, years: float) -> Array:
+def _unchanged_curve_returns(market: Market, terms: Array, years: float) -> Array:
     """Return what one payment at each term earns over `years`, if the curve stays as it is.
 
     A payment that would fall within those years is taken to fall at their end.
@@ -60,16 +70,41 @@ def _unexpected_inflation(quotes: QuotedLines, period: Period) -> Array:
     return gains
 
 
-def _market_moves(quotes: QuotedLines, period: Period, spread_change: float) -> dict[str, Array]:
-    """Shock the lines by the move in rates, then in breakevens too, and then in spreads too."""
+class _MarketShocks(NamedTuple):
+    """The move between two markets as three shocks, each of which includes the one before."""
+
+    rates: Shock
+    expected_inflation: Shock
+    spread: Shock
+
+
+def _market_shocks(period: Period, terms: Array, spread_change: float = 0.0) -> _MarketShocks:
+    """Return the period's moves at `terms`. Breakevens move only if both markets have them."""
     opening = period.opening
     closing = period.closing
-    terms = np.unique(np.append(1.0, quotes.terms))
+    terms = np.union1d(terms, [1.0])
     rates = shock_between(opening, opening.discounting_on(closing.curve), terms)
     with_inflation = rates
     if opening.inflation_source and closing.inflation_source:
         with_inflation = shock_between(opening, closing, terms)
     with_spreads = replace(with_inflation, spread=Shift.parallel(spread_change))
-    after_each = [quotes.changes(shock) for shock in (rates, with_inflation, with_spreads)]
-    changes = np.diff(after_each, axis=0, prepend=0.0)
-    return dict(zip(("rates", "expected_inflation", "spread"), changes, strict=True))
+    return _MarketShocks(rates, with_inflation, with_spreads)
+
+
+def _credit_shocks(period: LinePeriod, terms: Array) -> _MarketShocks:
+    """Return the moves of a line whose own curve's gap over the market's is a credit spread."""
+    own = _market_shocks(period.own, terms)
+    credit = period.credit_move(terms)
+
+    def without_credit(shock: Shock) -> Shock:
+        nominal = Shift(credit.tenors, shock.nominal.shifts - credit.shifts)
+        return Shock(nominal, Shift(credit.tenors, shock.real.shifts - credit.shifts))
+
+    with_inflation = without_credit(own.expected_inflation)
+    with_spreads = replace(with_inflation, spread=credit)
+    return _MarketShocks(without_credit(own.rates), with_inflation, with_spreads)
+
+
+def _shocked(quotes: QuotedLines, shocks: _MarketShocks) -> Array:
+    """Return what each of the shocks adds to the one before, in money: (shocks, lines)."""
+    return np.diff([quotes.changes(shock) for shock in shocks], axis=0, prepend=0.0)

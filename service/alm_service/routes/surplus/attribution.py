@@ -26,6 +26,7 @@ _CONVENTIONS = REVALUATION | {
     "time": "an unchanged curve, with inflation as expected; equity and other earn nothing here",
     "rates": "the nominal curve moves with breakeven inflation held, for every holding's durations",
     "expected_inflation": "breakeven inflation and its volatility move, with nominal rates held",
+    "spread": "for what moves with credit, also any move of its own curve beyond the market's",
     "holdings": "the opening ones are held throughout; what trading adds is other asset returns",
     "payments": "earn no interest; one on the closing day is still owed",
     "surplus_duration": "time, markets, trades, new cash flows; each after the last",
@@ -47,7 +48,8 @@ class SurplusAttributionRequest(Input):
     )
     spread_change: RateChange | None = optional(
         "The move in credit spreads for what gives only a `spread_duration`, decimal; by default "
-        "0. Cash flows and securities move by the change in their own spread."
+        "0. Cash flows and securities move by the change in their own spread, and whatever is on a "
+        "`basis` or the `liability_curve` by that curve's move beyond the market's."
     )
     accrual: Accrual | None = optional(
         "An open plan's yearly accrual, which gives `service_cost`. It needs dated markets."

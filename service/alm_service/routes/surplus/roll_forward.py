@@ -28,6 +28,7 @@ from alm_service.schemas.liabilities.liability import (
 from alm_service.schemas.markets.market import Market, PriceHistory
 from alm_service.schemas.surplus.plan import Plan
 from alm_service.schemas.surplus.revaluation import REPRICING_LIMITS, check_repricings
+from alm_service.schemas.surplus.sensitivities import KeyRateDurations
 
 MAX_EARLIER_MARKETS = 100
 MAX_INDEXES = 100
@@ -40,8 +41,9 @@ TRANCHES = Limit(
 _Markets = Annotated[list[Market], Field(max_length=MAX_EARLIER_MARKETS)]
 _REPRICINGS = 4
 _CONVENTIONS = {
-    "securities": "each keeps the spread that it had on its as_of; nothing is traded or reinvested",
+    "securities": "each keeps its spread over its own curve; nothing is traded or reinvested",
     "durations": "a holding known by them keeps them, and moves with time, rates and inflation",
+    "leverage": "an overlay moves as one payment of its duration; a leveraged bond by convexity",
     "indexes": "a holding that follows one earns its return on beta, and cash on the rest",
     "cash": "money moved since the largest balance's as_of earns that day's forward rates",
     "service": "earned evenly through each year from the accrual's as_of",
@@ -170,6 +172,11 @@ def _restated(holding: Holding, before: surplus.Holding, after: surplus.Holding)
     """Return the fields that rolling has changed, which have the same names in the engine."""
     stated = vars(before)
     restated = {name: value for name, value in vars(after).items() if value != stated[name]}
+    if durations := restated.pop("durations", None):
+        given = (name for name in vars(durations) if getattr(holding, name, None) is not None)
+        restated |= {name: getattr(durations, name) for name in given}
+    if key_rates := restated.get("key_rates"):
+        restated["key_rates"] = KeyRateDurations.model_construct(**vars(key_rates))
     return restated | {
         name: as_money(restated[name]) for name in holding.sizes if restated.get(name)
     }
