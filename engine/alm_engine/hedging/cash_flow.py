@@ -1,6 +1,7 @@
 """The cheapest bonds that pay a liability as it falls due: a dedicated portfolio."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
@@ -14,6 +15,7 @@ from alm_engine.hedging.bounds import UnitBound, unit_limits
 from alm_engine.hedging.dedicated_lots import cheapest_lots
 from alm_engine.hedging.dedication import Account, DuePayments
 from alm_engine.hedging.due_days import DueDays
+from alm_engine.hedging.instruments import purchase_notices, refuse_buy_ins
 from alm_engine.liabilities import CashFlowLiability, Liability, Pricing, value_liability
 from alm_engine.liabilities.pricing import measure
 from alm_engine.liabilities.valuation import require_cash_flows
@@ -26,6 +28,8 @@ from alm_engine.surplus import Assets, CashFlowHolding, value_holdings
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.repricing import Repricer
 from alm_engine.wording import listed, money
+
+Ie01s = defaultdict[str | None, float]  # in money, by price index as `_index_of` names it
 
 _PLAUSIBLE_PRICE = 1.5  # times the value on the market, or over it
 _MATERIAL_GAP = 1e-4  # of the cost
@@ -115,7 +119,9 @@ def cash_flow_hedge(
         )
     account = Account(np.unique(owed.times), 1 + reinvestment_rate)
     end = float(account.dates[-1])
-    assets = value_holdings([bond.holding for bond in bonds], market, "bonds")
+    holdings = [bond.holding for bond in bonds]
+    refuse_buy_ins(holdings, "bonds", "Leave it out, and take its payments off the benefits.")
+    assets = value_holdings(holdings, market, "bonds")
     prices, notices = _prices(bonds, assets)
     # Cash put up at the start is one more bond, which costs 1 and pays it at once.
     offered = _bond_payments(assets, days).up_to(end).with_cash(len(bonds))
@@ -133,7 +139,9 @@ def cash_flow_hedge(
     matched = _exposure_up_to(benefits, market.for_liability, end)
     coverage = _coverage(received, owed, account, float(units[-1]), days)
     notices += [*valuation.notices, *_span_notices(liability), *_held_notices(assets, units)]
-    notices += _match_notices(received, end, matched, _ie01_up_to(assets, units, market, days, end))
+    needed = _benefits_ie01s(benefits, market, end)
+    notices += _inflation_notices(needed, _bonds_ie01s(assets, units, market, days, end), matched)
+    notices += _carry_notices(received, end)
     if np.isnan(coverage.coverage_ratios).any():
         notices.append(undefined("A year's coverage ratio", "it has no benefits to pay"))
     purchases = [
@@ -255,20 +263,35 @@ def _exposure_up_to(pricings: Sequence[Pricing], market: Market, end: float) -> 
     return Exposure.total(parts)
 
 
-def _ie01_up_to(assets: Assets, units: Array, market: Market, days: DueDays, end: float) -> float:
-    """The ie01 of what so many `units` of each bond pay within `end` years, in money."""
-    ie01 = sum(
-        float(units[place]) * _exposure_up_to([pricing], market, end).ie01
-        for place, pricing in _stream_pricings(assets, days).items()
-        if units[place]
-    )
+def _index_of(market: Market, basis: str | None) -> str | None:
+    """The basis whose price index a payment follows, or `None` for the market's own."""
+    return basis if market.has_own_index(basis) else None
+
+
+def _benefits_ie01s(benefits: Sequence[Pricing], market: Market, end: float) -> Ie01s:
+    ie01s: Ie01s = defaultdict(float)
+    for each in benefits:
+        index = _index_of(market, each.schedule.basis)
+        ie01s[index] += _exposure_up_to([each], market.for_liability, end).ie01
+    return ie01s
+
+
+def _bonds_ie01s(assets: Assets, units: Array, market: Market, days: DueDays, end: float) -> Ie01s:
+    """Of what so many `units` of each bond pay within `end` years."""
+    by_bond = np.zeros(len(assets.holdings))
+    for place, pricing in _stream_pricings(assets, days).items():
+        if units[place]:
+            by_bond[place] = _exposure_up_to([pricing], market, end).ie01
     if assets.securities:
         by_terms = ValuedPayments.of_securities(assets.securities)
         due = by_terms.take(days.of_days(by_terms.times) <= end + SAME_TIME)
         shocks = [Shock(real=Shift.parallel(move)) for move in (-BASIS_POINT, BASIS_POINT)]
-        rise, fall = Repricer(market, len(units), due).changes(shocks) @ units
-        ie01 += float(rise - fall) / 2
-    return ie01
+        rise, fall = Repricer(market, len(by_bond), due).changes(shocks)
+        by_bond += (rise - fall) / 2
+    ie01s: Ie01s = defaultdict(float)
+    for valued, ie01 in zip(assets.holdings, (by_bond * units[:-1]).tolist(), strict=True):
+        ie01s[_index_of(market, valued.holding.basis)] += ie01
+    return ie01s
 
 
 def _gap_notices(gap: float, cost: float) -> list[Notice]:
@@ -295,20 +318,26 @@ def _span_notices(liability: CashFlowLiability) -> list[Notice]:
 def _held_notices(assets: Assets, units: Array) -> list[Notice]:
     held = zip(assets.holdings, units[:-1], strict=True)
     notices = [notice for each, count in held if count for notice in each.notices]
-    return notices + list(assets.securities.notices if assets.securities else ())
+    return notices + purchase_notices(assets)
 
 
-def _match_notices(
-    received: DuePayments, end: float, matched: Exposure, held_ie01: float
-) -> list[Notice]:
+def _inflation_notices(needed: Ie01s, held: Ie01s, matched: Exposure) -> list[Notice]:
+    """Each price index is matched on its own: bonds on RPI do not pay benefits on CPI."""
     notices = []
-    if abs(held_ie01 - matched.ie01) > _MATCHED_INFLATION * abs(matched.pv01):
-        message = (
-            "The match holds only if inflation follows the market's curve: up to the horizon, the "
-            f"bonds have an ie01 of {money(held_ie01, 4)} and the benefits one of "
-            f"{money(matched.ie01, 4)}."
-        )
-        notices.append(Notice("inflation-not-matched", message))
+    for index in {**needed, **held}:
+        if abs(held[index] - needed[index]) > _MATCHED_INFLATION * abs(matched.pv01):
+            curve = "the market's curve" if index is None else f"the curve of the basis {index!r}"
+            message = (
+                f"The match holds only if inflation follows {curve}: up to the horizon, the bonds "
+                f"have an ie01 of {money(held[index], 4)} and the benefits one of "
+                f"{money(needed[index], 4)}."
+            )
+            notices.append(Notice("inflation-not-matched", message))
+    return notices
+
+
+def _carry_notices(received: DuePayments, end: float) -> list[Notice]:
+    notices = []
     if (last := received.times[received.amounts > 0].max(initial=0)) < end - 1:
         message = (
             f"No bond that is bought pays after {last:.4g} years, so benefits up to {end:.4g} rest "

@@ -19,6 +19,7 @@ from alm_engine.hedging.headroom import (
     headroom_weights,
 )
 from alm_engine.hedging.headroom_path import HeadroomPath
+from alm_engine.hedging.instruments import refuse_buy_ins
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Market, Shock
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock, value_holdings
@@ -109,7 +110,35 @@ def assess_fund(
 ) -> CollateralAdequacy:
     """`fund_collateral` for holdings that are already valued, without their own notices."""
     pool = Pool.of_fund(assets, market, headroom_weights(assets, policy.eligible))
-    return _assess(pool, policy, rises, eligible_notices(assets, policy.eligible))
+    adequacy = _assess(pool, policy, rises, eligible_notices(assets, policy.eligible))
+    return replace(adequacy, notices=(*adequacy.notices, *_pooled_notices(pool, adequacy)))
+
+
+def _pooled_notices(pool: Pool, adequacy: CollateralAdequacy) -> list[Notice]:
+    """An overlay with a value may be a pooled fund, whose value backs only its own exposure."""
+    holdings = [line.holding for line in pool.book.lines if line.holding]
+    pooled = np.array([each.is_quoted and each.is_overlay for each in holdings], bool)
+    pooled &= pool.book.values > 0
+    if not pooled.any():
+        return []
+
+    def headroom(rise: float) -> float:
+        (parts,) = pool.after([parallel_shock(rise)])
+        return float(np.where(pooled, np.minimum(parts, 0), parts).sum())
+
+    apart = HeadroomPath(headroom, _rounding(pool))
+    exhausting = apart.exhausting_move(LARGEST_RISE)
+    if exhausting is None:
+        return []
+    if adequacy.exhausting_rise is not None and adequacy.exhausting_rise < exhausting + BASIS_POINT:
+        return []
+    names = [each.name for each, is_pooled in zip(holdings, pooled, strict=True) if is_pooled]
+    message = (
+        f"The value of {listed(names, repr, most=5)} is counted as a swap's is, and backs the "
+        "fund's other holdings. A pooled fund's value backs only its own exposure, and the "
+        f"collateral then {_lasts(apart)}. Give a pooled fund as a bond outside eligible."
+    )
+    return [Notice("pooled-fund-counted", message)]
 
 
 @accepts_pandas
@@ -128,6 +157,8 @@ def collateral_adequacy(
     The collateral is what is free today, so past losses are left out. `haircuts` are decimals, by
     the name of each piece of collateral.
     """
+    refuse_buy_ins(hedge, "hedge", "Remove it, since it draws no margin.")
+    refuse_buy_ins(collateral, "collateral", "Remove it.")
     hedging = value_holdings(hedge, market, "hedge")
     require_one_currency(collateral, market, "collateral", hedge)
     posted = value_holdings(collateral, market, "collateral")
@@ -235,8 +266,11 @@ def _assess(
 
 
 def _path(pool: Pool, move: Callable[[float], Shock]) -> HeadroomPath:
-    rounding = _ROUNDING * float(np.abs(pool.book.bases).sum())
-    return HeadroomPath(lambda size: float(pool.after([move(size)]).sum()), rounding)
+    return HeadroomPath(lambda size: float(pool.after([move(size)]).sum()), _rounding(pool))
+
+
+def _rounding(pool: Pool) -> float:
+    return _ROUNDING * float(np.abs(pool.book.bases).sum())
 
 
 def _stress(path: HeadroomPath, buffer: float) -> CollateralStress:

@@ -132,7 +132,7 @@ def dual_duration_hedge(
                 *("nominal_bond_durations", index),
             )
     valuation = value_positive_liability(liability, market)
-    assets = value_holdings(holdings, market)
+    assets = value_holdings(holdings, market, liability=liability)
     owed = valuation.exposure
     held = assets.total
     inflation = [

@@ -8,7 +8,9 @@ import numpy as np
 from alm_engine.arrays import Flags
 from alm_engine.checks import require_known
 from alm_engine.hedging.headroom import counts_in_full
+from alm_engine.hedging.spreads import spread_over_market
 from alm_engine.notices import Notice
+from alm_engine.rates import Market
 from alm_engine.surplus import Assets
 from alm_engine.surplus.holdings import Valued
 from alm_engine.wording import listed, money
@@ -27,7 +29,9 @@ class Eligibility:
     notices: tuple[Notice, ...]
 
 
-def eligible_holdings(assets: Assets, sleeves: Collection[str] | None = None) -> Eligibility:
+def eligible_holdings(
+    assets: Assets, market: Market, sleeves: Collection[str] | None = None
+) -> Eligibility:
     """The holdings in `sleeves` or, by default, the bonds that are known to be a government's.
 
     Bonds that share a sleeve with repo debt are eligible either way. They stand behind a debt that
@@ -41,11 +45,11 @@ def eligible_holdings(assets: Assets, sleeves: Collection[str] | None = None) ->
 
     def can_be_posted(each: Valued) -> bool:
         holding = each.holding
-        if counts_in_full(holding):
+        if counts_in_full(holding) or holding.is_insured:
             return False
         if holding.is_bond and holding.sleeve_name in financed:
             return True
-        return _is_government(each) if sleeves is None else holding.sleeve_name in sleeves
+        return _is_government(each, market) if sleeves is None else holding.sleeve_name in sleeves
 
     posted = np.array(list(map(can_be_posted, valued)), bool)
     if sleeves is None:
@@ -55,23 +59,20 @@ def eligible_holdings(assets: Assets, sleeves: Collection[str] | None = None) ->
     return Eligibility(posted, tuple(_unbacked_notices(unbacked)))
 
 
-def _is_government(valued: Valued) -> bool:
+def _is_government(valued: Valued, market: Market) -> bool:
     """A bond that is known only by its duration might be anyone's, so it is not."""
-    return _has_no_stated_credit(valued) and not valued.holding.is_quoted and not _is_wide(valued)
+    holding = valued.holding
+    if holding.is_quoted or not _has_no_stated_credit(valued):
+        return False
+    if getattr(holding, "spread_sensitive", None) is False:
+        return True
+    is_solved = holding.is_security and getattr(holding, "spread", None) is None
+    widest = _SOLVED_SPREAD if is_solved and holding.basis is None else _STATED_SPREAD
+    return spread_over_market(valued, market) <= widest
 
 
 def _has_no_stated_credit(valued: Valued) -> bool:
     return valued.holding.is_bond and not valued.exposure.dollar_spread_duration
-
-
-def _is_wide(valued: Valued) -> bool:
-    """Whether a bond yields too much to be a government's, unless it is said to have no credit."""
-    holding = valued.holding
-    if getattr(holding, "spread_sensitive", None) is False or not valued.security:
-        return False
-    spread = valued.security.book.quotes.spreads[valued.security.index]
-    is_stated = getattr(holding, "spread", None) is not None
-    return bool(spread > (_STATED_SPREAD if is_stated else _SOLVED_SPREAD))
 
 
 def _left_out_notices(assets: Assets, posted: Flags) -> list[Notice]:

@@ -111,6 +111,8 @@ def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
         holding = valued.holding
         if counts_in_full(holding):
             weights[place] = 1.0
+        elif holding.is_insured:
+            continue
         elif (haircut := eligible.get(holding.sleeve_name)) is not None:
             # A short position is a debt, which no haircut makes smaller.
             weights[place] = 1.0 if valued.exposure.value < 0 else 1 - haircut
@@ -118,15 +120,24 @@ def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
 
 
 def eligible_notices(assets: Assets, eligible: Mapping[str, float]) -> list[Notice]:
-    """Warn of an eligible sleeve that the fund does not hold, which may be a misspelling."""
-    missing = [sleeve for sleeve in eligible if sleeve not in assets.sleeves]
-    if not missing:
-        return []
-    message = (
-        f"The fund holds nothing in {listed(missing, repr, most=5)}, so that adds no collateral. "
-        f"Its sleeves are {listed(list(assets.sleeves), repr)}."
-    )
-    return [Notice("eligible-not-held", message)]
+    """Warn of an eligible sleeve that adds nothing: one that is misspelt, or holds a buy-in."""
+    notices = []
+    if missing := [sleeve for sleeve in eligible if sleeve not in assets.sleeves]:
+        message = (
+            f"The fund holds nothing in {listed(missing, repr, most=5)}, so that adds no "
+            f"collateral. Its sleeves are {listed(list(assets.sleeves), repr)}."
+        )
+        notices.append(Notice("eligible-not-held", message))
+    holdings = (each.holding for each in assets.holdings)
+    if insured := [
+        each.name for each in holdings if each.is_insured and each.sleeve_name in eligible
+    ]:
+        message = (
+            f"A buy-in cannot be posted, so {listed(insured, repr, most=5)} adds no collateral, "
+            "though its sleeve is eligible."
+        )
+        notices.append(Notice("no-effect", message))
+    return notices
 
 
 def policy_notices(assets: Assets, policy: CollateralPolicy) -> list[Notice]:

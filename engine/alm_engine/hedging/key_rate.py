@@ -11,6 +11,7 @@ from alm_engine.checks import require_choice, require_same_length
 from alm_engine.errors import InfeasibleError, InputError, located
 from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.hedging.bounds import UnitBound, unit_limits
+from alm_engine.hedging.instruments import purchase_notices, refuse_buy_ins
 from alm_engine.hedging.lots import nearest_lots
 from alm_engine.notices import Notice, undefined
 from alm_engine.quadratic import QuadraticProgram, Region
@@ -109,6 +110,7 @@ class KeyRateHedge:
     hedge_ratios_by_tenor: Array
     notices: tuple[Notice, ...]
     instruments: Assets | None = None  # one unit of each, as valued
+    hedge_ratios_on_quotes: HedgeRatios | None = None  # after the trades, on the basis "quotes"
 
 
 FULL_HEDGE = HedgeGoal()
@@ -132,6 +134,7 @@ def key_rate_hedge(
     position = plan.position
     shocks = KeyRateShocks.of(key_rate_basis, given, plan.market)
     tenors = shocks.tenors
+    refuse_buy_ins(instruments, "instruments", "Put it in holdings.")
     require_one_currency(instruments, plan.market, "instruments", plan.holdings)
     offered = value_holdings(instruments, plan.market, "instruments")
     per_unit = _unit_ladders(offered, shocks)
@@ -151,11 +154,14 @@ def key_rate_hedge(
     ]
     cost = sum(trade.cost for trade in trades)
     after = before + np.tensordot(units, per_unit, 1)
-    ratios = HedgeRatios.of(
-        Exposure.total([position.hedging, *bought]), position.liability.exposure
-    )
+    hedging = Exposure.total([position.hedging, *bought])
+    ratios = HedgeRatios.of(hedging, position.liability.exposure)
+    on_quotes = None
+    if key_rate_basis == "quotes":
+        on_quotes = HedgeRatios.on_quotes(hedging, position.liability.exposure, plan.market)
     by_tenor = after / np.where(np.abs(owed) > 1e-12 * size, owed, np.nan)
-    notices = [*position.notices, *offered.notices, *ratios.undefined_figures()]
+    notices = [*position.notices, *(notice for each in offered.holdings for notice in each.notices)]
+    notices += [*purchase_notices(offered), *ratios.undefined_figures()]
     if np.isnan(by_tenor).any():
         notices.append(undefined("A hedge ratio by tenor", "the liability has no such risk there"))
     miss = float(np.linalg.norm(goal.weighed(target - after)))
@@ -174,6 +180,7 @@ def key_rate_hedge(
         hedge_ratios_by_tenor=by_tenor,
         notices=tuple(notices),
         instruments=offered,
+        hedge_ratios_on_quotes=on_quotes,
     )
 
 

@@ -33,7 +33,9 @@ class Posting:
         assets = answers.assets
         try:
             with located("settings", "collateral_sleeves"):
-                found = eligible_holdings(assets, settings.collateral_sleeves)
+                found = eligible_holdings(
+                    assets, answers.plan.market.to_engine(), settings.collateral_sleeves
+                )
         except InputError as error:
             raise ProblemError.from_engine(error) from None
         for notice in found.notices:

@@ -164,6 +164,10 @@ class KeyRateHedgeResult(Result):
     cost: float = Field(description="Of all the trades, net of sales, in money.")
     hedge_ratios_before: HedgeRatios = Field(description="Over all tenors, before the trades.")
     hedge_ratios: HedgeRatios = Field(description="Over all tenors, after the trades.")
+    hedge_ratios_on_quotes: HedgeRatios | None = optional(
+        "With the `key_rate_basis` `quotes`: the same, for a move in the curve's quotes, which is "
+        "what the trades match."
+    )
     key_rates: HedgeKeyRates = Field(description="Targets, results and what is left, by tenor.")
     holdings: list[Holding] = Field(
         description="The whole fund after the trades, ready to send as `holdings` to any route: "
