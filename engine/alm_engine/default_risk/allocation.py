@@ -74,7 +74,9 @@ class Allocator:
     """Chooses among assets whose growth has `means` and `covariance`, for a run of liabilities."""
 
     def __init__(self, means: Array, covariance: Array, allowed: AllowedWeights) -> None:
-        self._means, self._covariance, self._allowed = means, covariance, allowed
+        self._means = means
+        self._covariance = covariance
+        self._allowed = allowed
         # Weights add up to 1, so the target's row can leave out what all the means share.
         self._shared = float(means.mean())
         self._gains = means - self._shared
@@ -123,7 +125,8 @@ class Allocator:
         variance = float(exposures @ self._covariance @ exposures)
         with_liability = float(exposures @ surplus.covariances)
         surplus_variance = max(variance - 2 * with_liability + surplus.liability_variance, 0.0)
-        surplus_mean, volatility = mean - surplus.liability_mean, surplus_variance**0.5
+        surplus_mean = mean - surplus.liability_mean
+        volatility = surplus_variance**0.5
         return MeasuredMix(weights, mean, surplus_mean, volatility, variance - with_liability)
 
     def slopes(self, surplus: SurplusRatio, weights: Array) -> Array:
@@ -140,12 +143,15 @@ class Allocator:
         it is the one that adds most.
         """
         gains, risks = slopes - slopes.mean(axis=1, keepdims=True)
-        hessian, moves = 2 * surplus.scale**2 * self._covariance, self._moves(weights, radius)
+        hessian = 2 * surplus.scale**2 * self._covariance
+        moves = self._moves(weights, radius)
         try:
             solution = solve_quadratic(hessian, risks, moves.with_rows(gains, needed))
-            move, price = solution.x, -float(solution.multipliers[-1])
+            move = solution.x
+            price = -float(solution.multipliers[-1])
         except InfeasibleError:
-            move, price = solve_linear(-gains, moves).x, None
+            move = solve_linear(-gains, moves).x
+            price = None
         variance = float(risks @ move + move @ hessian @ move / 2)
         moved = self._allowed.region.snapped(weights + move)
         return Step(moved, float(gains @ move), variance, price)
@@ -162,7 +168,8 @@ class Allocator:
 
     def _moves(self, weights: Array, radius: float) -> Region:
         """The changes of `weights` that the constraints allow, up to `radius` in each."""
-        region, values = self._allowed.region, self._allowed.region.values(weights)
+        region = self._allowed.region
+        values = self._allowed.region.values(weights)
         reach = np.where(np.arange(len(values)) < len(weights), radius, np.inf)
         lower = np.clip(region.lower - values, -reach, 0)
         upper = np.clip(region.upper - values, 0, reach)

@@ -37,7 +37,8 @@ def breakeven_curve(market: Market, tenors: Array) -> Curve:
 def equivalent_spread(market: Market, promise: Promise, payouts: Array) -> float | None:
     """The one spread, in the curve's compounding, with the same value; `None` from 1 up."""
     value = promise.value(payouts)
-    times, risk_free = promise.times, market.discount_rates(promise.times)
+    times = promise.times
+    risk_free = market.discount_rates(promise.times)
 
     def gap(spread: float) -> float:
         factors = np.exp(times * (risk_free - market.discount_rates(times, spread)))

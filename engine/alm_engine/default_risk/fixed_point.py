@@ -70,7 +70,8 @@ def solve_payouts(implied: Implied, start: Array, tolerance: float) -> tuple[Arr
     It forgets its history after a step that makes matters worse, but not in its first steps,
     which it needs to measure a swing.
     """
-    payouts, last_size = start, np.inf
+    payouts = start
+    last_size = np.inf
     history: deque[tuple[Array, Array]] = deque(maxlen=_REMEMBERED)
     for _ in range(MOST_ITERATIONS):
         results = implied(payouts)
@@ -80,7 +81,8 @@ def solve_payouts(implied: Implied, start: Array, tolerance: float) -> tuple[Arr
         if (size := float(np.linalg.norm(gaps))) > last_size and len(history) > 2:
             history.clear()
         history.append((results, gaps))
-        last_size, payouts = size, _accelerated(payouts, np.array(history))
+        last_size = size
+        payouts = _accelerated(payouts, np.array(history))
     raise UnsettledError(
         f"Value and spreads do not agree after {MOST_ITERATIONS} iterations. A poorly funded plan "
         "with almost no risk leaves the timing of default open. Use fewer years."

@@ -17,7 +17,8 @@ _MOST_PATH_YEARS = 1e9  # run off in all the iterations for one plan
 _PATHS_OF_OVERHEAD = 3000  # a year on fewer paths takes about as long
 _BUMP = 1e-7
 # The path-years, over all the bumps of one set of slopes, in a rough search and in an exact one.
-_ROUGH_SLOPES, _EXACT_SLOPES = 500_000, 10_000_000
+_ROUGH_SLOPES = 500_000
+_EXACT_SLOPES = 10_000_000
 _FEWEST_PATHS = 100
 
 
@@ -44,7 +45,8 @@ class InvestedPlan:
         withdrawn = run_off.first_withdrawal * (run_off.interest[0] + run_off.hedge_gain[0])
         samples = np.vstack((growth[0], run_off.due[0] - withdrawn, run_off.owed[0]))
         # Measuring from one path leaves exactly no variance where nothing varies.
-        means, covariance = samples.mean(axis=1), np.cov(samples - samples[:, :1])
+        means = samples.mean(axis=1)
+        covariance = np.cov(samples - samples[:, :1])
         if expected is not None:
             means = _with_known_means(means, covariance, expected)
         allocator = Allocator(means[:-2], covariance[:-2, :-2], allowed)
@@ -67,7 +69,8 @@ class InvestedPlan:
         self, weights: Array, guess: Array | None, tolerance: float
     ) -> tuple[Array, Convergence]:
         """The payouts that this mix leads to, sought from `guess` or else the risk-free ones."""
-        mixed, (years, _, paths) = self.mixed(weights), self.growth.shape
+        mixed = self.mixed(weights)
+        (years, _, paths) = self.growth.shape
 
         def implied(payouts: Array) -> Array:
             self.iterations += 1
@@ -87,7 +90,8 @@ class InvestedPlan:
 
         The plan is run off with each payout bumped, then each weight; the feedback is solved for.
         """
-        plan, years = self.thinned(_EXACT_SLOPES), len(payouts)
+        plan = self.thinned(_EXACT_SLOPES)
+        years = len(payouts)
         tried = payouts * (1 - _BUMP * np.eye(1 + years + len(weights), years, -1))
         markdowns = np.array([plan.run_off.promise.markdowns(each) for each in tried])
         growth = (

@@ -27,7 +27,8 @@ _SAME_RESPONSE = 1e-3  # so small a move in the weights leaves the spreads' resp
 _SAME_PAYOUTS = 0.01
 _SAME_MINIMUM = 0.03  # in every weight
 # What a rough minimum may be out by: in its expected surplus, and as a multiple of its variance.
-_ROUGH_MEAN, _ROUGH_VARIANCE = 0.01, 1.2
+_ROUGH_MEAN = 0.01
+_ROUGH_VARIANCE = 1.2
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ def least_risk_mix(plan: InvestedPlan, target: float) -> Candidate:
     minima = rough.minima([safest])
     if not minima or minima[0].mix.surplus_mean < target + _ROUGH_MEAN:  # the target may bind
         minima += rough.minima(plan.allocator.extreme_mixes(safest))
-    finished, tried = list[Candidate](), list[Array]()
+    finished = list[Candidate]()
+    tried = list[Array]()
     for each in sorted(minima, key=lambda each: each.variance):
         met = (other.variance for other in finished if exact.shortfall(other) <= NEAR_TARGET)
         if each.variance >= _ROUGH_VARIANCE * min(met, default=np.inf):
@@ -106,11 +108,16 @@ class _Descent:
         return minima
 
     def _descend(self, here: Candidate) -> Candidate:
-        plan, visited, radius, moved = self.plan, [here], 1.0, np.inf
+        plan = self.plan
+        visited = [here]
+        radius = 1.0
+        moved = np.inf
         for _ in range(_MOST_STEPS):
-            weights, needed = here.mix.weights, self.target - here.mix.surplus_mean
+            weights = here.mix.weights
+            needed = self.target - here.mix.surplus_mean
             if moved > _SAME_RESPONSE:
-                response, moved = plan.response(weights, here.payouts), 0.0
+                response = plan.response(weights, here.payouts)
+                moved = 0.0
             slopes = plan.slopes(weights, here.payouts, response)
             step = plan.allocator.step(plan.surplus(here.payouts), weights, slopes, needed, radius)
             size = float(np.abs(step.weights - weights).max())

@@ -71,7 +71,8 @@ def _of_log_returns(stated: Array, assumptions: Assumptions) -> tuple[Array, tup
     then the model's and not the caller's, so the nearest valid matrix is used, with a notice.
     """
     means, volatilities = assumptions.simple_figures()
-    relative, log_volatilities = volatilities / (1 + means), assumptions.log_figures()[1]
+    relative = volatilities / (1 + means)
+    log_volatilities = assumptions.log_figures()[1]
     per_unit = np.divide(1, log_volatilities, np.zeros(len(means)), where=log_volatilities > 0)
     scaled = np.maximum(stated[:-1, :-1] * np.outer(relative, relative), -0.999)
     converted = np.eye(len(stated))

@@ -122,7 +122,8 @@ class OnePeriodModel:
         self, plans: Iterable[Sponsorship], spread: float | None = None
     ) -> tuple[list[DefaultSpread | None], list[Notice]]:
         """The outcome for each plan, or `None` and a notice where its target is out of reach."""
-        outcomes, notices = list[DefaultSpread | None](), list[Notice]()
+        outcomes = list[DefaultSpread | None]()
+        notices = list[Notice]()
         for plan in plans:
             try:
                 outcomes.append(outcome := self.outcome(plan, spread))
@@ -140,7 +141,8 @@ class OnePeriodModel:
 
     def _at(self, plan: Sponsorship, spread: float) -> tuple[DefaultSpread, MeasuredMix]:
         funded_ratio = plan.funded_ratio * math.exp(2 * spread)
-        owed, growth = (1 + plan.liability_growth) * math.exp(spread), self._growth
+        owed = (1 + plan.liability_growth) * math.exp(spread)
+        growth = self._growth
         surplus = SurplusRatio(
             scale=(1 + plan.contribution_to_assets) * funded_ratio,
             liability_mean=owed * float(growth.means[-1]),
@@ -161,7 +163,8 @@ class OnePeriodModel:
 
 def _default_and_recovery(mix: MeasuredMix, net_worth: float) -> tuple[float, float | None]:
     """Equation 28, which takes the assets and the surplus as jointly normal."""
-    cushion, resources = mix.surplus_mean + net_worth, mix.asset_mean + net_worth
+    cushion = mix.surplus_mean + net_worth
+    resources = mix.asset_mean + net_worth
     if not mix.surplus_volatility:
         return (1.0, resources) if cushion < 0 else (0.0, None)
     score = cushion / mix.surplus_volatility

@@ -105,14 +105,17 @@ class DefaultStudy:
         Also returns, by year, what `keep` makes of the (assets + 1, paths) growth of the assets
         and the hedge.
         """
-        plan, study, simulation = self.plan, self.projection, self.projection.simulation
+        plan = self.plan
+        study = self.projection
+        simulation = self.projection.simulation
         liability = LiabilityPaths(study.ledger, study.settlements, Phase(), None, simulation.paths)
         due, owed, interest, hedge_gain = np.empty((4, simulation.years, simulation.paths))
         growth = []
         for year, economy in enumerate(simulation.run()):
             inflation = economy.inflation if simulation.economy.inflation else None
             passed = liability.advance(inflation, economy.real_rate)
-            due[year], owed[year] = passed.carried, passed.closing.value
+            due[year] = passed.carried
+            owed[year] = passed.closing.value
             interest[year] = 1 + passed.opening.one_year_rate
             hedge_gain[year] = passed.growth - interest[year]
             growth.append(keep(np.vstack((economy.growth, passed.growth))))

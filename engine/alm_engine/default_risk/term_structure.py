@@ -118,7 +118,8 @@ class DefaultTermStructure:
         """The discount curve, and the market's breakeven inflation at the same tenors."""
         if np.isnan(self.horizons.forward_spreads).any():
             return None
-        market, payouts = self.plan.market.for_liability, self.horizons.expected_payouts
+        market = self.plan.market.for_liability
+        payouts = self.horizons.expected_payouts
         tenors = curve_tenors(market, self.plan.promise, len(payouts), most_tenors)
         return defaultable_curve(market, payouts, tenors), breakeven_curve(market, tenors)
 
@@ -135,9 +136,12 @@ def default_term_structure(
     if isinstance(mix, LeastRisk):
         invested, notices = _choosing(study, mix)
         best = least_risk_mix(invested, mix.target_surplus_ratio)
-        held, guess = best.mix.weights, best.payouts
+        held = best.mix.weights
+        guess = best.payouts
     else:
-        (invested, notices), held, guess = _holding(study, mix), np.ones(1), None
+        (invested, notices) = _holding(study, mix)
+        held = np.ones(1)
+        guess = None
     payouts, convergence = invested.solve(held, guess, PAYOUT_TOLERANCE)
     allocation = invested.measure(held, payouts)
     growth = invested.mixed(held)

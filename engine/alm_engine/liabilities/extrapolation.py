@@ -15,7 +15,8 @@ _NAMES = {"curve": "curve", "inflation": "inflation curve", "real_curve": "real 
 
 # How far the forward rate may lie from the last zero rate. Between close tenors it is mostly the
 # rounding of two quotes, so less is allowed.
-_PLAUSIBLE_GAP, _PLAUSIBLE_GAP_IF_CLOSE = 0.02, 0.005
+_PLAUSIBLE_GAP = 0.02
+_PLAUSIBLE_GAP_IF_CLOSE = 0.005
 _CLOSE = 0.45  # years
 _MATERIAL = (
     1e-4  # of the value; a wild rate draws its warning below it too, since it may be the cause

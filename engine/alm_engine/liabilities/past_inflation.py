@@ -31,8 +31,10 @@ def realized_inflation(
     opening_level: float, closing_level: float, years: float, clock: Clock | None, market: Market
 ) -> LogInflation:
     """Prices over the `years` on `clock` up to the market's day: by its history, or else evenly."""
-    opening, closing = math.log(opening_level), math.log(closing_level)
-    past, today = market.past_prices, market.valuation_date
+    opening = math.log(opening_level)
+    closing = math.log(closing_level)
+    past = market.past_prices
+    today = market.valuation_date
     if not (past and today and clock):
         return lambda terms: terms * (closing - opening) / years
     start = clock.time(today) - years
@@ -54,7 +56,8 @@ def index_notices(index_ratio: float, years: float) -> list[Notice]:
 
 def history_notices(market: Market, since: datetime.date) -> list[Notice]:
     """Warn where the market's history does not reach from `since` to its own day."""
-    past, today = market.past_prices, market.valuation_date
+    past = market.past_prices
+    today = market.valuation_date
     if not (past and today):
         return []
     first, last = day_numbers([since, today])
@@ -108,7 +111,8 @@ def uneven_notices(tranche: Tranche, market: Market, since: datetime.date) -> li
     """Warn where years of inflation are known only in total, and the rises depend on each."""
     if not depends_on_each_year(tranche):
         return []
-    past, today = market.past_prices, market.valuation_date
+    past = market.past_prices
+    today = market.valuation_date
     if past and today:
         ends = day_numbers([since, today])
         if np.diff(np.union1d(np.clip(past.days, *ends), ends)).max() <= _LONGEST_GAP:

@@ -54,7 +54,8 @@ class Period:
 
     def years_on(self, clock: Clock | None) -> float:
         """The period's length as a schedule counts it."""
-        start, end = self.opening.valuation_date, self.closing.valuation_date
+        start = self.opening.valuation_date
+        end = self.closing.valuation_date
         if not (self.dated and clock and start and end):
             return self.years
         first, last = clock.times(day_numbers([start, end]))
@@ -163,7 +164,8 @@ def _lengths(
     lengths: list[float] = []
     notices: list[Notice] = []
     for index, (opening, closing) in enumerate(pairwise(markets), start=1):
-        start, end = opening.valuation_date, closing.valuation_date
+        start = opening.valuation_date
+        end = closing.valuation_date
         if not (start and end):
             if period_years is None:
                 raise InputError(

@@ -39,6 +39,7 @@ class Phase:
 
     @property
     def is_limited(self) -> bool:
+        """Whether it has a cap or a floor."""
         return self.cap is not None or self.floor is not None
 
 
@@ -72,6 +73,7 @@ class RiseRules(NamedTuple):
 
     @property
     def share(self) -> Array:
+        """The share of inflation that each period passes on."""
         share: Array = self.table[0]
         return share
 

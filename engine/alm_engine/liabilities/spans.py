@@ -19,12 +19,14 @@ class Parts(NamedTuple):
 
 def split_spans(times: Array, spans: Array, cuts: Array) -> Parts:
     """Divide payments wherever one of the ascending `cuts` lies inside a span. Times ascend."""
-    starts, ends = times - spans / 2, times + spans / 2
+    starts = times - spans / 2
+    ends = times + spans / 2
     first = cuts.searchsorted(starts + SAME_TIME)
     inside = np.maximum(cuts.searchsorted(ends - SAME_TIME) - first, 0)
     sources = np.arange(len(times)).repeat(inside + 1)
     number = np.arange(len(sources)) - sources.searchsorted(sources)  # within its payment
-    cuts, next_cut = np.append(cuts, 0.0), first[sources] + number
+    cuts = np.append(cuts, 0.0)
+    next_cut = first[sources] + number
     starts = np.where(number > 0, cuts[next_cut - 1], starts[sources])
     ends = np.where(number < inside[sources], cuts[next_cut], ends[sources])
     whole = inside[sources] == 0

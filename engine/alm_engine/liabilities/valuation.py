@@ -71,12 +71,14 @@ def moves_with_spreads(spread: float, spread_sensitive: bool | None) -> bool:
 
 
 def require_market(market: Market | None, owner: str) -> Market:
+    """The market, which the cash flows of `owner` cannot do without."""
     if market is None:
         raise InputError(f"The cash flows of {owner} need a curve. Add a market.", "market")
     return market
 
 
 def require_cash_flows(liability: Liability) -> CashFlowLiability:
+    """The liability, unless it is only a summary, which is refused."""
     if isinstance(liability, SummaryLiability):
         raise InputError(
             'This calculation needs the payments. Give a liability of type "cash_flows".',

@@ -20,7 +20,8 @@ from alm_engine.members.rules import PlanRules
 from alm_engine.members.tranches import Cohort
 from alm_engine.notices import Notice
 
-_FUTURE_SERVICE, _NEW_ENTRANTS = "future service", "new entrants"
+_FUTURE_SERVICE = "future service"
+_NEW_ENTRANTS = "new entrants"
 _ACCRUED_BASIS = Notice(
     "accrued-basis",
     "On the accrued basis salary_scale and salary_rises are not used. So the accrual "
@@ -100,8 +101,11 @@ def cash_flows_on(
         )
         earned[in_service] *= growth
         notices = scale_notices + notices
-    groups, summaries = dict[str, list[Tranche]](), []
-    accrual, future, payroll = list[Tranche](), list[Tranche](), 0.0
+    groups = dict[str, list[Tranche]]()
+    summaries = []
+    accrual = list[Tranche]()
+    future = list[Tranche]()
+    payroll = 0.0
     for code, status in enumerate(STATUSES):
         rows = np.flatnonzero((members.statuses == code) & (members.counts > 0))
         if not len(rows):

@@ -41,24 +41,29 @@ class Exits:
         if not (rules.withdrawal or rules.early_retirement) or not actives.salaries.any():
             return cls.at_retirement(actives)
         lives = actives.pooled()
-        today, normal = lives.ages[:, None], (lives.ages + lives.waits)[:, None]
+        today = lives.ages[:, None]
+        normal = (lives.ages + lives.waits)[:, None]
         ages = np.arange(np.floor(today.min()), np.floor(normal.max()) + 1)
         _require_few(len(today) * len(ages))
         # These are of shape (lives, ages).
         ahead = (ages > today - SAME_AGE) & (ages < normal - SAME_AGE)
         retiring = ahead * _by_age(rules.early_retirement, ages)
-        begin, end = np.maximum(ages, today), np.minimum(ages + 1, normal)
+        begin = np.maximum(ages, today)
+        end = np.minimum(ages + 1, normal)
         worked = np.where(end - begin > SAME_AGE, end - begin, 0)
         leaving = 1 - (1 - _by_age(rules.withdrawal, ages)) ** worked
         staying = np.cumprod(np.insert((1 - retiring) * (1 - leaving), 0, 1, axis=1), axis=1)
-        early, withdrawn = staying[:, :-1] * retiring, staying[:, :-1] * (1 - retiring) * leaving
+        early = staying[:, :-1] * retiring
+        withdrawn = staying[:, :-1] * (1 - retiring) * leaving
 
         # These are of shape (lives, ways): retiring at each age, leaving at each, and staying on.
         chances = np.hstack([early, withdrawn, staying[:, -1:]])
         exit_ages = np.hstack([begin, (begin + end) / 2, normal])
         rows, ways = np.nonzero(chances)
-        service, is_early = exit_ages[rows, ways] - lives.ages[rows], ways < len(ages)
-        lives, kept = lives.take(rows), np.ones(len(rows))
+        service = exit_ages[rows, ways] - lives.ages[rows]
+        is_early = ways < len(ages)
+        lives = lives.take(rows)
+        kept = np.ones(len(rows))
         if rules.early_retirement:
             at = (ages[ways[is_early]] - rules.early_retirement.ages[0]).astype(np.intp)
             kept[is_early] = rules.early_retirement.kept(at, (lives.waits - service)[is_early])

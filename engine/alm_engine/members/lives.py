@@ -88,7 +88,8 @@ class Lives:
             return np.concatenate(both, dtype=np.float64)
 
         kept = np.flatnonzero(sums(1))
-        totals, of_pensions = sums(1)[kept], kept < len(firsts)
+        totals = sums(1)[kept]
+        of_pensions = kept < len(firsts)
         return replace(
             self.take(np.tile(firsts, 2)[kept]),
             ages=(sums(self.ages)[kept] / totals).round(10),  # so that a whole age stays whole
@@ -107,13 +108,15 @@ def partners_ages(basis: MortalityBasis) -> tuple[Array, Array]:
 
 
 def _years_to_retirement(members: Members, rules: PlanRules) -> tuple[Array, list[Notice]]:
-    own, retired = ~np.isnan(members.retirement_ages), members.statuses == RETIRED
+    own = ~np.isnan(members.retirement_ages)
+    retired = members.statuses == RETIRED
     if rules.retirement_age is None and (row := first_row(~own & ~retired)) is not None:
         fault = "has not retired, so say when pensions start: add retirement_age."
         raise refuse_row(row, fault, "retirement_age")
     ages = np.where(own, members.retirement_ages, rules.retirement_age or 0.0)
     waits = np.where(retired, 0.0, ages - members.ages)
-    late, waits = waits < -SAME_AGE, np.where(waits < SAME_AGE, 0.0, waits)
+    late = waits < -SAME_AGE
+    waits = np.where(waits < SAME_AGE, 0.0, waits)
     if not late.any():
         return waits, []
     message = (
@@ -124,13 +127,17 @@ def _years_to_retirement(members: Members, rules: PlanRules) -> tuple[Array, lis
 
 
 def _require_covered(lives: Lives, members: Members, basis: MortalityBasis, field: str) -> None:
-    sexes, ages, waiting = lives.sexes, lives.ages, lives.waits > 0
-    before, after = covered_ages(basis.before_retirement), covered_ages(basis.retired)
+    sexes = lives.sexes
+    ages = lives.ages
+    waiting = lives.waits > 0
+    before = covered_ages(basis.before_retirement)
+    after = covered_ages(basis.retired)
     working = retired = "the mortality"
     if basis.before_retirement is basis.retired:
         aged = first_outside(after, sexes, ages)
     else:
-        working, retired = "the mortality before retirement", "the mortality of the retired"
+        working = "the mortality before retirement"
+        retired = "the mortality of the retired"
         aged = first_outside(before, sexes, np.where(waiting, ages, np.nan), working)
         aged = aged or first_outside(after, sexes, np.where(waiting, np.nan, ages), retired)
     if aged:

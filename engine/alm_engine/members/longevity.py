@@ -67,11 +67,9 @@ def longevity_sensitivity(
     """
     if not -1 < extra_improvement < 1:
         raise InputError("Give a decimal: 0.005 is 0.5% a year.", "extra_improvement")
-    basis, age, sexes = (
-        MortalityBasis.of(mortality, as_of),
-        life_expectancy_age,
-        np.arange(len(SEXES)),
-    )
+    basis = MortalityBasis.of(mortality, as_of)
+    age = life_expectancy_age
+    sexes = np.arange(len(SEXES))
     if outside := first_outside(covered_ages(basis.retired), sexes, np.full(len(sexes), age)):
         raise InputError(f"Life expectancy is measured at {outside[1]}", "life_expectancy_age")
     multipliers = tuple(_multiplier(basis, sex, age, extra_years) for sex in sexes.tolist())
@@ -88,7 +86,8 @@ def longevity_sensitivity(
     base, notices = valued(basis)
 
     def case(on: MortalityBasis) -> LongevityCase:
-        was, now = base.exposure, (base if on is basis else valued(on)[0]).exposure
+        was = base.exposure
+        now = (base if on is basis else valued(on)[0]).exposure
         if was.duration is None or now.duration is None or now.inflation_duration is None:
             raise InputError("Nothing is owed to these members. Check their pensions.", "members")
         return LongevityCase(
@@ -122,7 +121,9 @@ def _multiplier(basis: MortalityBasis, sex: int, age: float, extra_years: float)
     def expectancy(multiplier: float) -> float:
         return _life_expectancy(replace(basis, multipliers=(multiplier,) * len(SEXES)), sex, age)
 
-    low, high, now = 0.0, 1.0, expectancy(1.0)
+    low = 0.0
+    high = 1.0
+    now = expectancy(1.0)
     if not 0 < extra_years < (most := expectancy(low) - now):
         raise InputError(
             f"Give more than 0 years and under {most:.3g}, which nobody dying before the end of "

@@ -84,7 +84,8 @@ def life_table(
     `improvement` of age x. A chance of 1 stays 1. Deaths are spread evenly within each year of age.
     """
     require_same_length(ages=ages, death_probabilities=death_probabilities)
-    years, chances = whole_ages(ages), series(death_probabilities, "death_probabilities")
+    years = whole_ages(ages)
+    chances = series(death_probabilities, "death_probabilities")
     if (row := first_row((chances < 0) | (chances > 1))) is not None:
         raise InputError(
             f"A probability lies between 0 and 1, and this is {chances[row]:g}. Divide deaths per "

@@ -49,8 +49,10 @@ class Pensions:
             by_sex = [basis.survivors(tables, sex, ages_today) for sex in range(len(SEXES))]
             return np.vstack(by_sex)
 
-        retired, start = survivors(basis.retired), _place(table_of, lives.ages + lives.waits)
-        at_start, reaching = _blend(retired, *start), shares
+        retired = survivors(basis.retired)
+        start = _place(table_of, lives.ages + lives.waits)
+        at_start = _blend(retired, *start)
+        reaching = shares
         if lives.waits.any():
             before = survivors(basis.before_retirement)
             today = _blend(before, *_place(table_of, lives.ages))
@@ -62,7 +64,8 @@ class Pensions:
         used[months] = used[months + 1] = True
         first = (used.cumsum() - 1)[months]  # the next month is the next among those used too
         later = per_survivor * parts
-        columns, weights = np.vstack([first, first + 1]), np.vstack([per_survivor - later, later])
+        columns = np.vstack([first, first + 1])
+        weights = np.vstack([per_survivor - later, later])
         tables, steps = np.divmod(np.flatnonzero(used), len(AGES))
         starts = AGES[steps]
         payments = kept * _at(retired, tables[:, None], starts[:, None] + delay + _YEARS)
@@ -81,7 +84,8 @@ class Pensions:
     def totals(self, amounts: Array, groups: Indices) -> Array:
         """Of shape (groups, years): each group's expected first payments, second, and so on."""
         shape = (int(groups.max()) + 1, len(self.payments))
-        cells, weights = groups * shape[1] + self.columns, amounts * self.weights
+        cells = groups * shape[1] + self.columns
+        weights = amounts * self.weights
         by_kind = np.bincount(cells.ravel(), weights.ravel(), shape[0] * shape[1])
         totals: Array = by_kind.reshape(shape) @ self.payments
         return totals
@@ -120,7 +124,8 @@ def _widowed(
         ]
         return np.vstack(by_members_sex)
 
-    with_member, alone = partners(basis.retired), partners(basis.survivor)
+    with_member = partners(basis.retired)
+    alone = partners(basis.survivor)
     ages = starts + older[tables // len(ages_today)]
     at_start = _at(with_member, tables, ages)
 
@@ -131,7 +136,8 @@ def _widowed(
         total: Array = widowed * lasting + died * left
         return total
 
-    paid, widowed = np.zeros((len(starts), len(_YEARS))), np.zeros(len(starts))
+    paid = np.zeros((len(starts), len(_YEARS)))
+    widowed = np.zeros(len(starts))
     for year in range(len(_YEARS) - int(ages.min(initial=len(_YEARS)).clip(0))):
         paid[:, year] = later(widowed, year, delay)
         widowed = later(widowed, year, 1)

@@ -41,8 +41,10 @@ class SalaryScale:
     def growth(self, ages: Array, later_ages: Array) -> tuple[Array, list[Notice]]:
         """Pay at `later_ages` over pay at `ages`."""
         now, later = (np.interp(each, self.ages, self.levels) for each in (ages, later_ages))
-        growth, notices = later / now, []
-        first, last = self.ages[0], self.ages[-1]
+        growth = later / now
+        notices = []
+        first = self.ages[0]
+        last = self.ages[-1]
         if ((later_ages > ages) & ((ages < first) | (later_ages > last))).any():
             message = (
                 f"The salary scale runs from age {first:g} to {last:g}, and some members work "

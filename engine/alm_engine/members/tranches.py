@@ -46,7 +46,8 @@ class Cohort:
     def of(
         cls, status: Status, exits: Exits, rules: PlanRules, basis: MortalityBasis
     ) -> tuple["Cohort", list[Notice]]:
-        lives, notices = exits.lives, list[Notice]()
+        lives = exits.lives
+        notices = list[Notice]()
 
         def rises(name: RiseName, needed: bool) -> Phase:
             phase, assumed = rules.rises(name) if needed else (_NO_RISES, [])
@@ -65,7 +66,8 @@ class Cohort:
         share, factor = (lump.share, lump.commutation_factor) if lump else (0.0, 0.0)
         delay = float(a_year.timed()[0][0])
         pensions = Pensions.of(lives, basis, delay, 1 - share, rules.survivor_pension)
-        paid_over, cash = a_year.span or None, share * factor
+        paid_over = a_year.span or None
+        cash = share * factor
         return cls(exits, pensions, rules, delay, paid_over, cash, before, deferred, after), notices
 
     @cached_property
@@ -83,7 +85,8 @@ class Cohort:
     def tranches(self, name: str, yearly_pensions: Array) -> list[Tranche]:
         """The payments of these pensions, one for each exit, before any general rise."""
         if self.deferred == self.before:
-            stayers, leavers = yearly_pensions, None
+            stayers = yearly_pensions
+            leavers = None
         else:
             leavers = yearly_pensions * (self._leaves < self._starts - SAME_AGE / 2)
             stayers = yearly_pensions - leavers
@@ -111,14 +114,16 @@ class Cohort:
         The two times of leaving, and their shares, are those of Gauss's quadrature: they keep the
         mean, variance and skew of all the times. A tranche for each would make a thousand.
         """
-        years, weights = _years(self._starts), pensions * self._expected_totals
+        years = _years(self._starts)
+        weights = pensions * self._expected_totals
         starts, mean = (_means(each, weights, years) for each in (self._starts, self._leaves))
         gaps = self._leaves - mean[years]
         variance, third = (_means(gaps**power, weights, years) for power in (2, 3))
         variance[variance < _ONE_TIME**2] = 0
         lean = ratio(third, 2 * variance)
         reach = np.sqrt(variance + lean**2)
-        sooner, later = mean + lean - reach, mean + lean + reach
+        sooner = mean + lean - reach
+        later = mean + lean + reach
         payments = self.pensions.totals(pensions, years)
         late_shares = ratio(self._leaves - sooner[years], 2 * reach[years])
         late = self.pensions.totals(pensions * late_shares, years).clip(0, payments)
@@ -134,7 +139,8 @@ class Cohort:
 
     def _pension(self, name: str, payments: Array, start: float, leaves: float = np.inf) -> Tranche:
         last = np.flatnonzero(payments >= _NEGLIGIBLE * payments.max())[-1]
-        amounts, start = payments[: last + 1], round(float(start), 9)
+        amounts = payments[: last + 1]
+        start = round(float(start), 9)
         times: Array = start + self.delay + np.arange(len(amounts), dtype=np.float64)
         if self.rules.timing == "woolhouse":
             both_ends = np.column_stack([amounts, np.append(amounts[1:], 0)])
@@ -161,9 +167,11 @@ class Cohort:
         if not self.lump_sum:
             return []
         amounts = self.lump_sum * pensions * self.pensions.reaching
-        bands, tranches = _years(self._leaves / _LEAVING_BAND), []
+        bands = _years(self._leaves / _LEAVING_BAND)
+        tranches = []
         for band, leaves in enumerate(_means(self._leaves, amounts, bands)):
-            rows, phases = bands == band, _phases((self.before, leaves), (self.deferred, None))
+            rows = bands == band
+            phases = _phases((self.before, leaves), (self.deferred, None))
             label = f"{name}, leaving by year {band * _LEAVING_BAND}, lump sums"
             tranches += _singly(label, amounts[rows], self._starts[rows], phases, times_a_year=1)
         return tranches
@@ -176,14 +184,17 @@ def _singly(
     if not amounts.any():
         return []
     periods = _years(times * times_a_year)
-    totals, means = _sums(amounts, periods), _means(times, amounts, periods)
+    totals = _sums(amounts, periods)
+    means = _means(times, amounts, periods)
     paid = totals > 0
     return [Tranche(name=name, times=means[paid].round(9), amounts=totals[paid], indexation=phases)]
 
 
 def _phases(*rises: tuple[Phase, float | None]) -> list[Phase]:
     """Each kind of rise until its time, less any that has no time to run. None if none rises."""
-    phases, start, rising = [], 0.0, False
+    phases = []
+    start = 0.0
+    rising = False
     for phase, until in rises:
         if until is not None and until - start < _SHORTEST_PHASE:
             continue

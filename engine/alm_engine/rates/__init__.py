@@ -13,10 +13,11 @@ from alm_engine.rates.curves import (
 )
 from alm_engine.rates.exposure import BASIS_POINT, Durations, Exposure, KeyRateDurations, KeyRates
 from alm_engine.rates.flat_rate import FlatRate, flat_rate
-from alm_engine.rates.market import Basis, Market, Shift, Shock
+from alm_engine.rates.market import Basis, Market
 from alm_engine.rates.price_index import PriceHistory
 from alm_engine.rates.reference_index import IndexLag
 from alm_engine.rates.segments import segment_curve
+from alm_engine.rates.shocks import Shift, Shock
 from alm_engine.rates.smith_wilson import smith_wilson_curve
 from alm_engine.results import shorten_reprs
 

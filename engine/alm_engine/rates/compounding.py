@@ -31,10 +31,12 @@ class Compounding(StrEnum):
         return _PERIODS[self]
 
     def to_continuous(self, rates: Rates) -> Rates:
+        """Convert yearly rates in this compounding to the continuous ones that grow as fast."""
         period = self.period
         return np.log1p(rates * period) / period if period else rates
 
     def from_continuous(self, rates: Rates) -> Rates:
+        """Convert continuous yearly rates to this compounding."""
         period = self.period
         return np.expm1(rates * period) / period if period else rates
 

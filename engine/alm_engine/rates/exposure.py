@@ -28,6 +28,7 @@ def net_each(totals: Array, gross: Array) -> Array:
 
 
 def net_sum(parts: Sequence[float]) -> float:
+    """The sum of the parts, or 0 where only their rounding is left."""
     return net(sum(parts), sum(map(abs, parts)))
 
 
@@ -82,6 +83,7 @@ class Ladder(NamedTuple):
     breakeven: Numbers  # to breakeven inflation rising, with nominal rates held
 
     def scaled(self, units: float) -> "Ladder":
+        """The ladder of so many units."""
         return Ladder(self.terms, np.multiply(self.rate, units), np.multiply(self.breakeven, units))
 
 
@@ -230,26 +232,32 @@ class Exposure:
         return self.find_dollar_convexity()
 
     def per_unit(self, dollars: float | None) -> float | None:
+        """A dollar figure for each unit of `basis`, or `None` where that is 0."""
         return dollars / self.basis + 0.0 if self.basis and dollars is not None else None
 
     @property
     def duration(self) -> float | None:
+        """The modified duration, in years, for nominal and real rates moving together."""
         return self.per_unit(self.dollar_duration)
 
     @property
     def real_rate_duration(self) -> float | None:
+        """The duration, in years, to real rates, with breakeven inflation held."""
         return self.per_unit(self.dollar_real_rate_duration)
 
     @property
     def inflation_duration(self) -> float | None:
+        """The duration, in years, to nominal rates, with real rates held."""
         return self.per_unit(self.dollar_inflation_duration)
 
     @property
     def spread_duration(self) -> float | None:
+        """The duration, in years, to credit spreads."""
         return self.per_unit(self.dollar_spread_duration)
 
     @property
     def convexity(self) -> float | None:
+        """The convexity, in years squared, for nominal and real rates moving together."""
         return self.per_unit(self.dollar_convexity)
 
     @property
@@ -269,6 +277,7 @@ class Exposure:
         return self.dollar_spread_duration * BASIS_POINT
 
     def key_rates(self, key_rate_tenors: Numbers) -> KeyRates:
+        """The sensitivities to triangular shocks at these tenors, which are in years."""
         return key_rates_of([self], key_rate_tenors)[0]
 
 

@@ -43,6 +43,7 @@ class KeyRateShocks:
     def of(
         cls, basis: KeyRateBasis, tenors: Numbers | None, market: Market | None
     ) -> "KeyRateShocks":
+        """Check the choice. On quotes the tenors are those of the market's curve."""
         require_choice(basis, KeyRateBasis, "key_rate_basis")
         if basis == "zero":
             return cls(key_tenors(USUAL_TENORS if tenors is None else tenors))

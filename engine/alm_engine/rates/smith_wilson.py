@@ -23,7 +23,8 @@ LARGEST_ALPHA = 2.0
 MOST_DATES = 3000
 
 _GRID = 1_000_000  # alpha has six decimals
-_LEAST_ALPHA, _STRIDE = 50_000, 25_000  # on that grid
+_LEAST_ALPHA = 50_000  # on that grid
+_STRIDE = 25_000
 _CONVERGED = 1e-4
 
 
@@ -108,13 +109,12 @@ class SmithWilsonCurve(Curve):
             by_alpha = (up.gap() - down.gap()) / BUMP
         pairs: list[tuple[Curve, Curve]] = []
         for bump in BUMP * np.eye(len(self.rates)):
-            up, down = (
-                replace(self, rates=self.rates + bump),
-                replace(self, rates=self.rates - bump),
-            )
+            up = replace(self, rates=self.rates + bump)
+            down = replace(self, rates=self.rates - bump)
             if by_alpha:  # a curve that is built again solves its alpha again
                 step = (down.gap() - up.gap()) / by_alpha
-                up, down = replace(up, alpha=up.alpha + step), replace(down, alpha=up.alpha - step)
+                up = replace(up, alpha=self.alpha + step)
+                down = replace(down, alpha=self.alpha - step)
             pairs.append((up, down))
         return pairs
 

@@ -37,7 +37,8 @@ def key_tenors(key_rate_tenors: Numbers) -> Array:
 
 def by_tenor(tenors: Numbers, values: Numbers, field: str) -> tuple[Array, Array, Sequence[int]]:
     """Tenors and their values (the request's `field`) in ascending order, and that order."""
-    tenors, values = series(tenors, "tenors"), series(values, field)
+    tenors = series(tenors, "tenors")
+    values = series(values, field)
     require_same_length(**{"tenors": tenors, field: values})
     order = sorting_order(tenors, "tenors")
     return tenors[order], values[order], order.tolist()
@@ -51,14 +52,16 @@ def key_rate_buckets(
     The weights are triangles, flat beyond the first and last tenor, so they add up to 1. The terms
     come in consecutive groups, and the result is (amounts, groups, tenors).
     """
-    count, size = len(tenors), len(tenors) * len(group_sizes)
+    count = len(tenors)
+    size = len(tenors) * len(group_sizes)
     starts = np.arange(0, size, count).repeat(group_sizes)
     buckets = np.zeros((len(amounts), size))
     for first in range(0, len(terms), _BLOCK):
         block = slice(first, first + _BLOCK)
         position = np.interp(terms[block], tenors, np.arange(float(count)))
         below = position.astype(np.intp)
-        share_above, below = position - below, below + starts[block]
+        share_above = position - below
+        below = below + starts[block]
         for row, each in zip(buckets, amounts, strict=True):
             passed_up = np.bincount(below, share_above * each[block], size)
             row += np.bincount(below, each[block], size) - passed_up

@@ -133,7 +133,8 @@ def build_liability(request: MemberCashFlowsRequest) -> MemberCashFlowsResult:
         future_service=request.future_service,
         new_entrants=engine_value(entrants, "new_entrants") if entrants else None,
     )
-    tranches, groups = _tranches(flows.liability.tranches, request), None
+    tranches = _tranches(flows.liability.tranches, request)
+    groups = None
     if request.future_service or entrants:
         groups = [
             MemberGroup(name=name, tranches=_tranches(group, request))
