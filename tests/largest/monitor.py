@@ -37,4 +37,26 @@ def misspelt_throughout():
     return plans(5000, liability=summary(1, 1), holdings=holdings, limits=[{"metric": "fund"}])
 
 
-LARGEST = {"surplus/monitor": [every_count, own_markets, misspelt_throughout]}
+def stressed(count, **stresses):
+    swap = holding("overlay", 0, name="swap", exposure=90, duration=20, convexity=420)
+    held = [*bonds(39), holding("cash", 10, name="cash"), swap]
+    return plans(count, liability=liability(3, 100), holdings=held, limits=LIMITS, **stresses)
+
+
+def most_scenarios():
+    return stressed(20, scenarios=[{"name": str(n), "nominal": n / 1e4} for n in range(100)])
+
+
+def most_collateral_tests():
+    return stressed(200, collateral={"eligible": {"bond": 0.02}})
+
+
+LARGEST = {
+    "surplus/monitor": [
+        every_count,
+        own_markets,
+        misspelt_throughout,
+        most_scenarios,
+        most_collateral_tests,
+    ]
+}

@@ -16,6 +16,7 @@ from alm_service.monitor.reading.calendar import Calendar
 from tests.public_files import rows as published_rows
 from tests.service.monitor.test_archive import rows
 from tests.service.monitor.test_early_warning import words
+from tests.support import codes
 
 THURSDAY, FRIDAY, SATURDAY, SUNDAY, MONDAY = (f"2026-01-{day:02}" for day in range(8, 13))
 CHANGE = '[[limits]]\nmetric = "change.assets.value"\nmin = -5\n'
@@ -273,6 +274,28 @@ def test_a_future_past_delivery_hides_no_breach(folder):
     assert "ended on 2026-01-02" in after["error"]["errors"][0]["detail"]
     pv01 = before["position"]["assets"]["pv01"]
     assert after["position"]["assets"]["pv01"] == pytest.approx(pv01)
+
+    folder.edit('name = "main"', 'name = "main"\nroll_forward = true')
+    rolled = folder.plan(day="2026-01-02")
+    assert (rolled["status"], "future-rolled" in codes(rolled)) == ("breach", True)
+    assert rolled["position"]["assets"]["pv01"] == pytest.approx(pv01, rel=0.02)
+
+
+@pytest.mark.parametrize("rolls", ["false", "true"])
+def test_a_gilt_that_goes_ex_dividend_is_no_breach_once_its_coupon_counts(folder, rolls):
+    folder.write("curve.csv", "Date,1Y,30Y\n2026-02-25,5%,5%\n2026-02-27,5%,5%\n")
+    for day in ("2026-02-25", "2026-02-27"):  # the coupon of 7 March is 2.25
+        book = "Name,Face,Coupon,Maturity,Price\ngilt,100,4.5%,2034-09-07,103.5"
+        folder.write(f"book-{day}.csv", book)
+    folder.edit('"holdings.csv"', '"book-{date}.csv", convention = "uk_gilt"')
+    folder.edit('name = "main"', f'name = "main"\nroll_forward = {rolls}')
+    folder.add('[[plans.limits]]\nmetric = "assets.value"\nmin = 105\n')
+    assert folder.run(day="2026-02-25").exit_code == 0
+    fallen = folder.run("--output", os.devnull, day="2026-02-27")
+    assert (fallen.exit_code, "coupon_receivable" in told(fallen)) == (2, True)
+    folder.edit('"uk_gilt"', '"uk_gilt", coupon_receivable = true')
+    value = folder.plan(day="2026-02-27")["position"]["assets"]["value"]
+    assert value == pytest.approx(103.5 + 2.25 * 173 / 181)
 
 
 def test_a_bond_that_has_matured_since_its_statement_keeps_its_value(folder):

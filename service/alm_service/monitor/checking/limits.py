@@ -6,8 +6,8 @@ from alm_service.client.asking import NOT_OURS, Ask, NoAnswerError, RefusedError
 from alm_service.core.models import ResultWarning
 from alm_service.monitor.reading.request import PlanRequest
 from alm_service.monitor.records.report import PlanReport
+from alm_service.routes.surplus.monitor.check import failed
 from alm_service.routes.surplus.monitor.models import MonitorResult, PlanCheck
-from alm_service.routes.surplus.monitor.route import failed
 
 BATCH_SIZE = 100
 

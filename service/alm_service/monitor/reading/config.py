@@ -60,6 +60,8 @@ class PlanTable(Input):
     roll_forward: Json | Flag = False
     accrual: Json | None = None
     risk: Json | None = None
+    collateral: Json | None = None
+    scenarios: list[Json] | None = None
 
 
 class RollForwardTable(Input):

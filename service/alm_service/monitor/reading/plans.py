@@ -52,6 +52,7 @@ def _read_plan(plan: PlanRequest, table: PlanTable, config: Config) -> None:
     where = plan.where
     request = plan.request
     request |= table.model_dump(include={"name", "key_rate_tenors", "key_rate_basis"})
+    request |= table.model_dump(include={"collateral", "scenarios"}, exclude_none=True)
     if table.market is not None:
         with plan.collecting_faults(where):
             request["market"] = read_market(reader, table.market, (*where, "market"))

@@ -12,8 +12,8 @@ from alm_service.monitor.reading.config import ConfigPath, in_toml_words
 from alm_service.monitor.reading.inputs import InputReader
 from alm_service.monitor.records.report import PlanReport
 from alm_service.routes.surplus.changes import Estimates
+from alm_service.routes.surplus.monitor.check import failed
 from alm_service.routes.surplus.monitor.models import PlanCheck
-from alm_service.routes.surplus.monitor.route import failed
 
 
 @dataclass

@@ -8,6 +8,7 @@ from alm_service.monitor.records.report import Report
 # Each of these warnings means that a breach could go unseen.
 _OF_THE_RUN = ("plan-gone", "damaged-archive", "later-days", "earlier-day", "earlier-findings")
 _UNCHECKED_LIMIT = "no-previous"
+_OF_A_PLAN = (_UNCHECKED_LIMIT, "other-stress-fails")
 _LOST_HISTORY = ("plan-gone", "damaged-archive")
 # Each of these can by itself take a figure across its limit, so it is shown with the breach.
 _MAY_EXPLAIN_A_BREACH = ("ex-dividend", "future-rolled")
@@ -19,7 +20,7 @@ def needing_attention(report: Report) -> list[tuple[str | None, ResultWarning]]:
         (None, warning) for warning in report.warnings if warning.code in _OF_THE_RUN
     ]
     for plan in report.plans:
-        codes = (_UNCHECKED_LIMIT, *(_MAY_EXPLAIN_A_BREACH if plan.breaches else ()))
+        codes = (*_OF_A_PLAN, *(_MAY_EXPLAIN_A_BREACH if plan.breaches else ()))
         found += [(plan.name, warning) for warning in plan.all_warnings() if warning.code in codes]
     return found
 

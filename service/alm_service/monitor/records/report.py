@@ -11,6 +11,7 @@ from alm_service.core.models import Output, ResultWarning, optional
 from alm_service.core.problems import Problem, ProblemError
 from alm_service.monitor.records.saved import DatedSnapshot, SavedReport, TrackedLimit, as_notes
 from alm_service.routes.surplus.changes import Estimates, SurplusAttributionResult
+from alm_service.routes.surplus.monitor.metrics import figures_in
 from alm_service.routes.surplus.monitor.models import PlanCheck, Status, worst
 
 InputKind = Literal["market", "holdings", "liability", "cash_flows"]
@@ -43,6 +44,10 @@ class PlanReport(PlanCheck):
     risk: Json | None = optional("The answer of `/v1/plans/risk`.")
     new_warnings: list[ResultWarning] | None = optional("Those that the earlier day did not have.")
     snapshot_file: str | None = optional("In an archive: the file beside this that has `snapshot`.")
+
+    def stress_figures(self) -> dict[str, float]:
+        """Give the figures of the collateral test and the scenarios, by metric."""
+        return figures_in(self.model_dump(include={"collateral", "scenarios"}))
 
     def all_warnings(self) -> list[ResultWarning]:
         """Those from reading the plan's files, then those from valuing it."""

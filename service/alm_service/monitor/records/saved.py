@@ -87,6 +87,8 @@ class SavedPlan(Output):
     snapshot_file: str | None = None
     position: Json | None = None
     risk: Json | None = None
+    collateral: Json | None = None
+    scenarios: list[Json] | None = None
     attribution: Json | None = None
     previous_date: Date | None = None
     estimated: Estimates | None = None

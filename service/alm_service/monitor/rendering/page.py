@@ -37,7 +37,7 @@ _HEADLINES = {
     "surplus.duration": "Surplus duration",
     "hedge_ratios.interest_rate": "Rates hedged",
 }
-_ALWAYS_DRAWN = ("funded_ratio", "surplus.duration")
+_ALWAYS_DRAWN = ("funded_ratio", "surplus.duration", "collateral.exhausting_rise")
 
 PastDays = dict[str, list[PlanDay]]  # by plan, oldest first
 

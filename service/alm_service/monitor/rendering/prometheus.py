@@ -89,7 +89,7 @@ def _plan_samples(plan: PlanReport) -> Iterator[_Sample]:
     for metric in METRICS:
         if plan.position and (value := read_metric(plan.position, metric)) is not None:
             yield "figure", (metric,), value
-    for metric, value in figures_in({"risk": plan.risk}).items():
+    for metric, value in (figures_in({"risk": plan.risk}) | plan.stress_figures()).items():
         yield "figure", (metric,), value
     if plan.estimated and (day := plan.estimated.holdings_since):
         yield "estimated_since_timestamp_seconds", (), calendar.timegm(day.timetuple())

@@ -30,6 +30,8 @@ def as_text(report: Report, coloured: bool = False) -> str:
     plans = wording.worst_first(report)
     sections = _findings(report) | {
         "Plans": _positions(plans),
+        "Collateral": _collateral(plans),
+        "Scenarios": _scenarios(plans),
         "Nearest limits": _headroom(plans),
         f"Change since the report of {report.previous_date}": _changes(plans),
         "Change in surplus duration, years": _duration_changes(plans),
@@ -113,6 +115,30 @@ def _positions(plans: list[PlanReport]) -> list[str]:
         for plan in plans
     ]
     return _table(["Status", "Plan", *_FIGURES, "Holdings", "Market"], rows, numbers=range(2, 7))
+
+
+def _collateral(plans: list[PlanReport]) -> list[str]:
+    rows = [
+        [plan.name, *(figure(f"collateral.{name}", value) for name, value in plan.collateral)]
+        for plan in plans
+        if plan.collateral
+    ]
+    header = ["Plan", "Runs out at a rise of", "Top-up for a rise", "For every move"]
+    return _table(header, rows, numbers=[1, 2, 3])
+
+
+def _scenarios(plans: list[PlanReport]) -> list[str]:
+    rows = [
+        [
+            plan.name,
+            outcome.name,
+            figure("funded_ratio", outcome.funded_ratio),
+            figure("surplus.value", outcome.surplus_change),
+        ]
+        for plan in plans
+        for outcome in plan.scenarios or ()
+    ]
+    return _table(["Plan", "Scenario", "Funded", "Change in surplus"], rows, numbers=[2, 3])
 
 
 def _oldest(plan: PlanReport, kind: str) -> str:

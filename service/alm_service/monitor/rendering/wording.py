@@ -9,6 +9,7 @@ from alm_service.routes.surplus.monitor.metrics import CHANGE, percent_guard
 
 WORST_FIRST = ("breach", "error", "warning", "ok")
 
+_RATES = ("earnings_cushion", "collateral.exhausting_rise")
 _UNITS = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
@@ -37,7 +38,7 @@ def figure(metric: str, value: float | None, more_places: int = 0) -> str:
     if value is None:
         return "-"
     if percent_guard(metric):
-        is_small = metric == "earnings_cushion" or metric.startswith(CHANGE)
+        is_small = metric in _RATES or metric.startswith(CHANGE)
         return f"{value:z.{(2 if is_small else 1) + more_places}%}"
     return f"{value:z,.{places(value) + more_places}f}"
 

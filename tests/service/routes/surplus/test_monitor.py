@@ -3,6 +3,7 @@ import json
 import pytest
 
 from alm_service.examples import plan as bundled
+from alm_service.routes.surplus.monitor import check as checking
 from alm_service.routes.surplus.monitor import route
 from alm_service.routes.surplus.monitor.metrics import METRICS
 from alm_service.schemas.markets.market import Market
@@ -179,7 +180,7 @@ def test_a_missing_market_is_asked_of_the_plan(api):
 
 
 def test_a_fault_of_ours_stays_in_its_plan(api, monkeypatch):
-    describe = route.describe_position
+    describe = checking.describe_position
     monkeypatch.setattr(
         route,
         "describe_position",

@@ -15,9 +15,13 @@ from alm_service.schemas.surplus.sensitivities import KeyRateSensitivities
 
 CHANGE = "change."  # before any other metric: its change since an earlier day
 RISK_METRICS = ("risk.volatility", "risk.value_at_risk", "risk.expected_shortfall")
+COLLATERAL_METRICS = ("collateral.exhausting_rise", "collateral.top_up", "collateral.top_up_all")
+SCENARIO_FIGURES = ("funded_ratio", "surplus_change")
 
+_SCENARIO = re.compile(rf"scenarios\.(.+)\.({'|'.join(SCENARIO_FIGURES)})", re.DOTALL)
 _SAME_TENOR = 0.001  # years, so that a month's quote is 0.083y
 _GUARDS = {"funded_ratio": RATIO, "hedge_ratios": RATIO, "earnings_cushion": RATE_CHANGE}
+_RISE = PercentGuard(warn_above=0.25, refuse_from=0.5)  # no rise past 0.25 is tried
 _RATIO_CHANGE = PercentGuard(warn_above=0.25, refuse_from=1)
 
 
@@ -42,9 +46,18 @@ _KEY_RATE = re.compile(rf"({'|'.join(map(re.escape, _KEY_RATE_SERIES))})\.(\d+(?
 def require_metric(metric: str, *path: str | int) -> None:
     """Refuse a misspelt metric, and list the valid ones."""
     level = metric.removeprefix(CHANGE)
-    if level not in (*METRICS, *RISK_METRICS) and key_rate_tenor(level) is None:
-        key_rates = [f"{series}.10y" for series in _KEY_RATE_SERIES]
-        require_known(level, [*METRICS, *RISK_METRICS, *key_rates], "metric", *path)
+    fixed = (*METRICS, *RISK_METRICS, *COLLATERAL_METRICS)
+    if level in fixed or key_rate_tenor(level) is not None or scenario_name(level) is not None:
+        return
+    key_rates = [f"{series}.10y" for series in _KEY_RATE_SERIES]
+    scenarios = [f"scenarios.NAME.{figure}" for figure in SCENARIO_FIGURES]
+    require_known(level, [*fixed, *scenarios, *key_rates], "metric", *path)
+
+
+def scenario_name(metric: str) -> str | None:
+    """Find the NAME of `scenarios.NAME.funded_ratio`, which may itself hold dots."""
+    match = _SCENARIO.fullmatch(metric.removeprefix(CHANGE))
+    return match[1] if match else None
 
 
 def key_rate_tenor(metric: str) -> float | None:
@@ -62,15 +75,19 @@ def figure_name(metric: str) -> str:
 
 
 def figures_in(plan: Mapping[str, Any]) -> dict[str, float]:
-    """Every figure that is defined in a plan's `position` and `risk`, as JSON has them."""
+    """Every figure that is defined in a plan's check, as JSON has it, by metric."""
+    beside_position = (*RISK_METRICS, *COLLATERAL_METRICS)
 
     def at(path: str) -> Any:
-        part: Any = plan if path in RISK_METRICS else plan.get("position")
+        part: Any = plan if path in beside_position else plan.get("position")
         for step in path.split("."):
             part = part.get(step) if isinstance(part, Mapping) else None
         return part
 
-    figures = {metric: at(metric) for metric in (*METRICS, *RISK_METRICS)}
+    figures = {metric: at(metric) for metric in (*METRICS, *beside_position)}
+    for outcome in plan.get("scenarios") or ():
+        for figure in SCENARIO_FIGURES:
+            figures[f"scenarios.{outcome.get('name')}.{figure}"] = outcome.get(figure)
     for series in _KEY_RATE_SERIES:
         for tenor, value in zip(at("key_rates.tenors") or (), at(series) or (), strict=False):
             figures[figure_name(f"{series}.{tenor:f}y")] = value
@@ -79,7 +96,11 @@ def figures_in(plan: Mapping[str, Any]) -> dict[str, float]:
 
 def percent_guard(metric: str) -> PercentGuard | None:
     """The guard of a metric that is a decimal. Money and durations have none."""
-    guard = _GUARDS.get(metric.removeprefix(CHANGE).partition(".")[0])
+    level = metric.removeprefix(CHANGE)
+    if level == "collateral.exhausting_rise":
+        return _RISE
+    in_scenario = _SCENARIO.fullmatch(level)
+    guard = _GUARDS.get(in_scenario[2] if in_scenario else level.partition(".")[0])
     return _RATIO_CHANGE if guard is RATIO and metric.startswith(CHANGE) else guard
 
 

@@ -7,21 +7,26 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import Field, ValidationInfo, WrapValidator, model_validator
 
 from alm_engine import InputError
+from alm_engine.checks import require_unique
 from alm_service.core.fields import Name, Number
 from alm_service.core.models import Input, Output, Result, optional
 from alm_service.core.problems import Problem
 from alm_service.routes.surplus.duration import SurplusDurationRequest, SurplusDurationResult
 from alm_service.routes.surplus.monitor.metrics import (
+    COLLATERAL_METRICS,
     METRICS,
     RISK_METRICS,
     key_rate_tenor,
     percent_guard,
     require_metric,
 )
+from alm_service.routes.surplus.scenarios import Scenario
+from alm_service.schemas.hedging.collateral import Collateral
 from alm_service.schemas.markets.market import Market
 
 MAX_PLANS = 5000
 MAX_PLAN_LIMITS = 1000
+MAX_PLAN_SCENARIOS = 100
 
 Severity = Literal["breach", "warning"]
 Status = Literal["ok", "warning", "breach", "error"]
@@ -43,6 +48,10 @@ class MetricLimit(Input):
         + "; or a key rate with its tenor, such as `key_rates.surplus.pv01.10y`; or a figure "
         + "of the plan's `risk`: "
         + ", ".join(f"`{metric}`" for metric in RISK_METRICS)
+        + "; or of its `collateral`: "
+        + ", ".join(f"`{metric}`" for metric in COLLATERAL_METRICS)
+        + "; or of one of its `scenarios`: `scenarios.NAME.funded_ratio`, "
+        + "`scenarios.NAME.surplus_change`"
         + ". With `change.` before it, the limit is on the figure less its `previous` value."
     )
     min: Number | None = optional("The least value allowed, in the metric's unit.")
@@ -107,6 +116,18 @@ class MonitoredPlan(SurplusDurationRequest):
         "Earlier figures by metric, for limits on `change.`. A limit whose figure is not among "
         "them is passed over, with a warning."
     )
+    collateral: Collateral | None = optional(
+        "Put the whole fund through the test of `/v1/hedges/collateral`, for limits on "
+        "`collateral.` figures."
+    )
+    scenarios: Annotated[list[Scenario], Field(max_length=MAX_PLAN_SCENARIOS)] | None = optional(
+        "Shocks as in `/v1/surplus/scenarios`, for limits on `scenarios.` figures."
+    )
+
+    @model_validator(mode="after")
+    def _check_scenarios(self) -> Self:
+        require_unique((each.name for each in self.scenarios or ()), "scenarios")
+        return self
 
     @model_validator(mode="after")
     def _check_previous(self) -> Self:
@@ -149,6 +170,30 @@ class LimitCheck(Output):
     )
 
 
+class CollateralFigures(Output):
+    """How far the fund's collateral would last."""
+
+    exhausting_rise: float = Field(
+        description="The rise in yields that uses all the collateral, decimal. It is 0 if the fund "
+        "is short already, and 0.25, the most that is tried, if no rise does."
+    )
+    top_up: float = Field(
+        description="The cash to add today to withstand every rise up to the buffers, in money."
+    )
+    top_up_all: float = Field(
+        description="The cash to add today to withstand the test's other moves as well, such as "
+        "a fall in rates or a move in inflation, in money."
+    )
+
+
+class ScenarioFigures(Output):
+    """The fund after a scenario."""
+
+    name: str = Field(description="The scenario's name.")
+    funded_ratio: float | None = Field(description="Assets over liability; 1 is fully funded.")
+    surplus_change: float = Field(description="The change in the surplus, in money.")
+
+
 class PlanCheck(Output):
     """How one plan stands against its limits."""
 
@@ -162,6 +207,8 @@ class PlanCheck(Output):
     breaches: list[LimitCheck] = Field(description="The limits crossed, of either severity.")
     passes: list[LimitCheck] = Field(description="The limits kept.")
     error: Problem | None = optional("Why the status is `error`. Pointers are into the request.")
+    collateral: CollateralFigures | None = optional("Where the plan gives `collateral`.")
+    scenarios: list[ScenarioFigures] | None = optional("One for each of the plan's `scenarios`.")
 
 
 class MonitorResult(Result):

@@ -1,40 +1,32 @@
 """Check each plan on its own, so that a bad one hides nothing about the others."""
 
-import logging
 from collections import Counter
-from dataclasses import dataclass
 from typing import Any
 
-from alm_engine import InputError, Notice, located, rates
+from alm_engine import Notice, located
 from alm_engine.checks import require_unique
-from alm_engine.liabilities.lumps import lump_notices
 from alm_service.core.limits import MAX_NAME_LENGTH, Limit
 from alm_service.core.models import as_warnings
-from alm_service.core.problems import Fault, Problem, ProblemError
-from alm_service.core.route import as_refusal, calculation
+from alm_service.core.problems import Problem
+from alm_service.core.route import calculation
 from alm_service.core.validation import validate
 from alm_service.examples import monitor as examples
-from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
-from alm_service.routes.surplus.monitor.metrics import (
-    CHANGE,
-    RISK_METRICS,
-    read_metric,
-    why_undefined,
-)
+from alm_service.routes.surplus.monitor.check import ValidPlan, check_plan, failed, plan_problem
 from alm_service.routes.surplus.monitor.models import (
     MAX_PLAN_LIMITS,
-    LimitCheck,
     MonitoredPlan,
     MonitorRequest,
     MonitorResult,
     PlanCheck,
     worst,
 )
+from alm_service.routes.surplus.scenarios import HOLDING_SCENARIOS
+from alm_service.schemas.hedging.collateral import COLLATERAL_REPRICINGS
 from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
 from alm_service.schemas.holdings.securities import COUPONS, count_payments
-from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
-from alm_service.schemas.liabilities.liability import MAX_TRANCHES, engine_liability
+from alm_service.schemas.liabilities.liability import MAX_TRANCHES
 from alm_service.schemas.markets.market import Market, engine_market
+from alm_service.schemas.surplus.revaluation import PAYMENT_SHOCKS, REPRICING_LIMITS, STREAM_SHOCKS
 
 _SPLIT = "Send the plans in several requests."
 HOLDINGS = Limit("The number of holdings and tranches in all plans", 100_000, _SPLIT)
@@ -50,18 +42,13 @@ SIGNED = Limit(
 KEY_RATES = Limit("The number of key-rate tenors in all plans", 100_000, _SPLIT)
 
 QUOTES = Limit("The number of quotes in all plans whose key_rate_basis is quotes", 20_000, _SPLIT)
+SCENARIOS = Limit("The number of scenarios in all plans", 2_000, _SPLIT)
+COLLATERAL_TESTS = Limit("The number of plans with a collateral test", 200, _SPLIT)
 
 _CONVENTIONS = {
     "bounds": "a figure exactly on a bound is within its limit",
     "status": "ok, warning, breach and error, from best to worst; the whole has its worst plan's",
 }
-_INTERNAL = "The fault is ours. Please report it, with the plan that caused it."
-
-
-@dataclass(frozen=True)
-class _ValidPlan:
-    plan: MonitoredPlan
-    notices: list[Notice]
 
 
 @calculation(
@@ -69,23 +56,28 @@ class _ValidPlan:
     example=examples.monitor,
     heavy=True,
     limits=(
-        *CASH_FLOW_LIMITS,
+        *REPRICING_LIMITS,
         HOLDINGS,
         STREAMS,
-        COUPONS,
         KINDS,
         SIGNED,
         LIMITS,
         KEY_RATES,
         QUOTES,
+        SCENARIOS,
+        COLLATERAL_TESTS,
+        HOLDING_SCENARIOS,
     ),
 )
 def monitor_surplus(request: MonitorRequest) -> MonitorResult:
     """Check plans against limits.
 
-    A limit can be on any figure of `/v1/surplus/duration`. A plan that is invalid or cannot be
-    valued gets the status `error` and its own problem, and the others are still answered. So does
-    a plan with a limit on an undefined figure. The whole request is refused only for an invalid
+    A limit can be on any figure of `/v1/surplus/duration`, on the rise in yields that the
+    collateral would withstand, and on the funded ratio after a scenario.
+
+    A plan that is invalid or cannot be valued gets the status `error` and its own problem, and the
+    others are still answered. So does a plan with a limit on an undefined figure.
+    The whole request is refused only for an invalid
     shared market, two plans of one name, or plans that together pass a limit on size.
     """
     names = [plan_name(data, index) for index, data in enumerate(request.plans)]
@@ -99,7 +91,9 @@ def monitor_surplus(request: MonitorRequest) -> MonitorResult:
     for limit, count in totals.items():
         Limit(limit.counted, limit.maximum, _SPLIT).check(count, "plans")
     checks = [
-        _check(plan, index, market) if isinstance(plan, _ValidPlan) else failed(names[index], plan)
+        check_plan(plan, index, market)
+        if isinstance(plan, ValidPlan)
+        else failed(names[index], plan)
         for index, plan in enumerate(plans)
     ]
     return MonitorResult(
@@ -115,10 +109,6 @@ def plan_name(data: Any, index: int) -> str:
     name = _field(data, "name")
     valid = isinstance(name, str) and 0 < len(name) <= MAX_NAME_LENGTH
     return name if valid else f"/plans/{index}"
-
-
-def failed(name: str, problem: Problem) -> PlanCheck:
-    return PlanCheck(name=name, status="error", breaches=[], passes=[], error=problem)
 
 
 def _field(data: Any, name: str) -> Any:
@@ -140,7 +130,7 @@ def _check_lengths(plans: list[Any]) -> None:
 
 def _validate(
     data: Any, index: int, shared: Market | None, totals: Counter[Limit]
-) -> _ValidPlan | Problem:
+) -> ValidPlan | Problem:
     """Only a valid plan adds to `totals`, so one that is too large alone fails alone."""
     own: Counter[Limit] = Counter()
     try:
@@ -152,16 +142,16 @@ def _validate(
             limit.check(count)
             own[limit] = count
     except Exception as error:
-        return _problem(error, index, shares_market=False)
+        return plan_problem(error, index, shares_market=False)
     totals.update(own)
-    return _ValidPlan(plan, notices)
+    return ValidPlan(plan, notices)
 
 
 def _sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int]:
     tranches = plan.liability.tranches if plan.liability.type == "cash_flows" else []
     signed = any(min(tranche.amounts) < 0 for tranche in tranches)
     quoted = market.curve if market and plan.key_rate_basis == "quotes" else None
-    return {
+    return _stress_sizes(plan, market) | {
         QUOTES: len(getattr(quoted, "rates", ())),
         STREAMS: len(tranches) + sum(holding.count_terms() > 0 for holding in plan.holdings),
         COUPONS: count_payments(plan.holdings, market.valuation_date if market else None),
@@ -171,89 +161,30 @@ def _sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int]:
     }
 
 
-def _check(valid: _ValidPlan, index: int, shared: rates.Market | None) -> PlanCheck:
-    plan = valid.plan
-    try:
-        market = engine_market(plan.market) or shared
-        valued = plan.to_position(market)
-        position = describe_position(valued, plan)
-        lumps = lump_notices(engine_liability(plan.liability), valued.liability)
-        position.warnings[:0] = as_warnings(valid.notices, lumps)
-        return _hold_against_limits(plan, position, index)
-    except Exception as error:
-        return failed(plan.name, _problem(error, index, bool(shared and not plan.market)))
+def _stress_sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int]:
+    """A scenario reprices both sides, twice if it moves spreads; a collateral test, the assets."""
+    scenarios = plan.scenarios or []
+    tests = 0 if plan.collateral is None else COLLATERAL_REPRICINGS
+    if not (scenarios or tests):
+        return {}
+    tranches = plan.liability.tranches if plan.liability.type == "cash_flows" else []
+    owed = [each.count_terms() for each in tranches]
+    held = [count for each in plan.holdings if (count := each.count_terms())]
+    coupons = count_payments(plan.holdings, market.valuation_date if market else None)
+    of_liability = sum(2 if each.spread or each.by_tenor else 1 for each in scenarios)
+    of_assets = of_liability + tests
+    return {
+        SCENARIOS: len(scenarios),
+        COLLATERAL_TESTS: int(plan.collateral is not None),
+        HOLDING_SCENARIOS: len(plan.holdings) * len(scenarios),
+        STREAM_SHOCKS: len(owed) * of_liability + len(held) * of_assets,
+        PAYMENT_SHOCKS: sum(owed) * of_liability + (sum(held) + coupons) * of_assets,
+    }
 
 
-def _hold_against_limits(
-    plan: MonitoredPlan, position: SurplusDurationResult, index: int
-) -> PlanCheck:
-    breaches: list[LimitCheck] = []
-    passes: list[LimitCheck] = []
-    faults: list[Fault] = []
-    for number, limit in enumerate(plan.limits):
-        try:
-            value = _figure(plan, position, limit.metric)
-        except InputError as error:
-            faults.append((("plans", index, "limits", number, "metric"), error.message))
-            continue
-        if value is None:
-            message = f"The limit on {limit.metric} is not checked: there is no earlier figure."
-            position.warnings += as_warnings([Notice("no-previous", message)])
-        else:
-            check = LimitCheck(value=value, headroom=limit.headroom(value), **vars(limit))
-            (passes if limit.allows(value) else breaches).append(check)
-    return PlanCheck(
-        name=plan.name,
-        status="error" if faults else worst(breach.severity for breach in breaches),
-        position=position,
-        breaches=breaches,
-        passes=passes,
-        error=ProblemError.from_faults("invalid-request", faults).problem() if faults else None,
-    )
-
-
-def _figure(plan: MonitoredPlan, position: SurplusDurationResult, metric: str) -> float | None:
-    """`None` is a change with nothing to start from, as on a plan's first night."""
-    level = metric.removeprefix(CHANGE)
-    if level in RISK_METRICS:
-        if plan.risk is None:
-            raise InputError(f"{level} needs the plan's risk. Give risk, or limit another figure.")
-        value: float | None = getattr(plan.risk, level.removeprefix("risk."))
-    else:
-        value = read_metric(position, level)
-    if value is None:
-        raise InputError(f"{why_undefined(position, level)} Limit another figure.")
-    if level == metric:
-        return value
-    if plan.previous is None:
-        raise InputError(
-            f"{metric} needs an earlier figure. Give the plan's previous figures, or run "
-            "`alm monitor` with --archive or --previous."
-        )
-    return value - plan.previous[level] if level in plan.previous else None
-
-
-def _problem(error: Exception, index: int, shares_market: bool) -> Problem:
-    """Whatever went wrong in one plan, with pointers into the whole request."""
-    refusal = _refusal(error)
-    faults = [
-        (path if shares_market and "market" in path[:1] else ("plans", index, *path), detail)
-        for path, detail in refusal.faults
-    ]
-    return ProblemError.from_faults(refusal.kind, faults).problem()
-
-
-def _refusal(error: Exception) -> ProblemError:
-    if refusal := as_refusal(error):
-        return refusal
-    # The exception's own text may quote the request, which stays out of logs.
-    logging.getLogger(__name__).error("Checking a plan raised %s", type(error).__name__)
-    return ProblemError.from_faults("internal", [((), _INTERNAL)])
-
-
-def _without_limits(plans: list[_ValidPlan | Problem], checks: list[PlanCheck]) -> list[Notice]:
+def _without_limits(plans: list[ValidPlan | Problem], checks: list[PlanCheck]) -> list[Notice]:
     return [
         Notice("no-limits", f"{check.name!r} is ok only because it has no limits. Give it some.")
         for valid, check in zip(plans, checks, strict=True)
-        if check.status == "ok" and isinstance(valid, _ValidPlan) and not valid.plan.limits
+        if check.status == "ok" and isinstance(valid, ValidPlan) and not valid.plan.limits
     ]
