@@ -18,6 +18,7 @@ from alm_service.core.models import Input
 from alm_service.core.problems import ProblemError
 from alm_service.core.validation import validate
 from alm_service.routes.surplus.monitor.route import plan_name
+from alm_service.schemas.markets.market import MAX_BASES
 
 VERSION = 1
 
@@ -69,6 +70,21 @@ class RollForwardTable(Input):
     contributions_per_year: Any = None
 
 
+class BasisTable(Input):
+    """`price_index` is the market's own key for a file of levels, so it serves here as well."""
+
+    curve: Json | None = None
+    inflation: Json | None = None
+    price_history: Json | None = None
+    price_index: Json | None = None
+
+    @model_validator(mode="after")
+    def _check_prices(self) -> Self:
+        if self.price_history is not None and self.price_index is not None:
+            raise InputError("price_history is given as well. Keep one.", "price_index")
+        return self
+
+
 class MarketTable(Input):
     curve: Json
     inflation: Json | None = None
@@ -78,6 +94,8 @@ class MarketTable(Input):
     inflation_volatility: Any = None
     price_index: Any = None
     valuation_date: Date | None = None
+    currency: Any = None
+    bases: dict[Name, BasisTable] = Field(default_factory=dict, max_length=MAX_BASES)
 
 
 class DataSource(BaseModel):

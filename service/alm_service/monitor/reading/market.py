@@ -7,6 +7,7 @@ from alm_engine import InputError
 from alm_engine.checks import require_known
 from alm_service.client.asking import Json
 from alm_service.monitor.reading.config import (
+    BasisTable,
     ConfigPath,
     DataSource,
     MarketTable,
@@ -25,24 +26,58 @@ def read_market(reader: InputReader, table: Json, where: ConfigPath) -> Json:
     """Unless `valuation_date` pins it, the market's day is that of its nominal curve."""
     given = read_table(MarketTable, table, where)
     pinned = given.valuation_date
-    market: Json = given.model_dump(include={"inflation_volatility"}, exclude_none=True)
+    market: Json = given.model_dump(include={"inflation_volatility", "currency"}, exclude_none=True)
     if pinned:
         entry = ConfigEntry((*where, "valuation_date"), DataSource(), {})
         reader.record(entry, "market", [pinned], reader.max_age)
-    for name in (*_CURVES, "price_index"):
+    for name in _CURVES:
         if (part := getattr(given, name)) is not None:
-            read = _price_index if name == "price_index" else read_curve
-            entry, market[name], own_day = read(reader, part, (*where, name), pinned or reader.day)
-            if name == "price_index" and entry.imported:
-                market["price_history"] = _price_history(entry.imported.answer, own_day)
-            otherwise = None if entry.source.as_of or _named_date(entry) else pinned
-            (day,) = reader.date(entry, "market", [own_day or otherwise])
+            entry, market[name], own_day = read_curve(
+                reader, part, (*where, name), pinned or reader.day
+            )
+            day = _date_of(reader, entry, own_day, pinned)
             market.setdefault("valuation_date", pinned or day)
+    if given.price_index is not None:
+        entry, market["price_index"], last = _price_index(
+            reader, given.price_index, (*where, "price_index"), pinned or reader.day
+        )
+        _date_of(reader, entry, last, pinned)
+        if entry.imported:
+            market["price_history"] = _price_history(entry.imported.answer, last)
+    if given.bases:
+        market["bases"] = {
+            name: _basis(reader, basis, (*where, "bases", name), pinned)
+            for name, basis in given.bases.items()
+        }
     return market
 
 
-def _named_date(entry: ConfigEntry) -> datetime.date | None:
-    return entry.imported.named_date if entry.imported else None
+def _basis(
+    reader: InputReader, table: BasisTable, where: ConfigPath, pinned: datetime.date | None
+) -> Json:
+    """Read another curve or price index. Each part is dated, and goes stale, as the market's do."""
+    day = pinned or reader.day
+    basis: Json = {}
+    for name in ("curve", "inflation"):
+        if (part := getattr(table, name)) is not None:
+            entry, basis[name], own_day = read_curve(reader, part, (*where, name), day)
+            _date_of(reader, entry, own_day, pinned)
+    for name in ("price_history", "price_index"):
+        if (part := getattr(table, name)) is not None:
+            basis["price_history"] = read_index(reader, part, (*where, name), day)
+    return basis
+
+
+def _date_of(
+    reader: InputReader,
+    entry: ConfigEntry,
+    own_day: datetime.date | None,
+    pinned: datetime.date | None,
+) -> datetime.date:
+    """Date a part of the market, and check its age. One with no date takes the pinned day."""
+    is_dated = entry.source.as_of or (entry.imported and entry.imported.named_date)
+    (day,) = reader.date(entry, "market", [own_day or (None if is_dated else pinned)])
+    return day
 
 
 def read_curve(
@@ -80,11 +115,11 @@ def _price_history(series: Json, last: datetime.date | None) -> Json:
     return {key: series[key][:count][-MAX_INDEX_LEVELS:] for key in ("dates", "values")}
 
 
-def read_index(reader: InputReader, table: Json, where: ConfigPath) -> Json:
-    """The levels of an index of returns, up to the day checked."""
+def read_index(reader: InputReader, table: Json, where: ConfigPath, day: datetime.date) -> Json:
+    """Read the levels of an index of prices or returns, up to `day`."""
     if "file" not in table:
         raise InputError("Give a file of the index's levels.", *where, "file")
-    entry, _, last = _price_index(reader, table, where, reader.day)
+    entry, _, last = _price_index(reader, table, where, day)
     reader.date(entry, "market", [last])
     assert entry.imported
     return _price_history(entry.imported.answer, last)

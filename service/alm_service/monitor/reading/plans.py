@@ -94,7 +94,7 @@ def _read_roll_forward(plan: PlanRequest, table: PlanTable, config: Config) -> N
         RollForwardTable, {} if table.roll_forward is True else table.roll_forward, where
     )
     indexes = {
-        name: read_index(reader, each, (*where, "indexes", name))
+        name: read_index(reader, each, (*where, "indexes", name), reader.day)
         for name, each in given.indexes.items()
     }
     reader.lagging |= {

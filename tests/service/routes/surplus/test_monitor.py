@@ -4,7 +4,6 @@ import pytest
 
 from alm_service.examples import plan as bundled
 from alm_service.routes.surplus.monitor import check as checking
-from alm_service.routes.surplus.monitor import route
 from alm_service.routes.surplus.monitor.metrics import METRICS
 from alm_service.schemas.markets.market import Market
 from tests.builders import flat, flows, holding, market, summary
@@ -182,7 +181,7 @@ def test_a_missing_market_is_asked_of_the_plan(api):
 def test_a_fault_of_ours_stays_in_its_plan(api, monkeypatch):
     describe = checking.describe_position
     monkeypatch.setattr(
-        route,
+        checking,
         "describe_position",
         lambda *given: {}["bug"] if given[1].key_rate_tenors else describe(*given),
     )
