@@ -11,7 +11,7 @@ _UNCHECKED_LIMIT = "no-previous"
 _OF_A_PLAN = (_UNCHECKED_LIMIT, "other-stress-fails")
 _LOST_HISTORY = ("plan-gone", "damaged-archive")
 # Each of these can by itself take a figure across its limit, so it is shown with the breach.
-_MAY_EXPLAIN_A_BREACH = ("ex-dividend", "future-rolled")
+_MAY_EXPLAIN_A_BREACH = ("ex-dividend", "future-rolled", "jumps-on-publication")
 
 
 def needing_attention(report: Report) -> list[tuple[str | None, ResultWarning]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from alm_engine import InputError, Notice, rates, surplus
 from alm_engine.checks import require_known
 from alm_engine.liabilities.lumps import lump_notices
+from alm_engine.surplus.publication import publication_notices
 from alm_service.core.models import as_warnings
 from alm_service.core.problems import Fault, Problem, ProblemError
 from alm_service.core.route import as_refusal
@@ -50,7 +51,8 @@ def check_plan(valid: ValidPlan, index: int, shared: rates.Market | None) -> Pla
         plan = surplus.Plan(liability, engine_holdings(request.holdings), market)
         position = describe_position(plan.position, request)
         lumps = lump_notices(liability, plan.position.liability)
-        position.warnings[:0] = as_warnings(valid.notices, lumps)
+        jumps = publication_notices(liability, plan.position)
+        position.warnings[:0] = as_warnings(valid.notices, lumps, jumps)
         stresses = Stresses.of(request, plan)
         position.warnings += as_warnings(stresses.notices)
         breaches, passes, faults = _hold_against_limits(request, position, stresses)
