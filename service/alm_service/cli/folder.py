@@ -2,22 +2,36 @@
 
 import datetime
 import shlex
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
 
-from alm_service.monitor.samples import CONFIG_NAME, sample_files
+from alm_service.monitor.samples import CONFIG_NAME, sample_files, uk_scheme_files
+
+
+class Sample(StrEnum):
+    SIMPLE = "simple"
+    UK = "uk"
+
+
+_FILES = {Sample.SIMPLE: sample_files, Sample.UK: uk_scheme_files}
 
 
 def init(
     folder: Annotated[Path, typer.Argument(help="Where to write; it is made if need be.")],
+    sample: Annotated[
+        Sample,
+        typer.Option(help="A small plan, or a UK scheme with gilts, swaps, repo and a buy-in."),
+    ] = Sample.SIMPLE,
 ) -> None:
     """Write a working monitor config, with sample files.
 
     Nothing is overwritten: if any of the files exists, none is written.
     """
-    files = {folder / name: text for name, text in sample_files(datetime.date.today()).items()}
+    texts = _FILES[sample](datetime.date.today())
+    files = {folder / name: text for name, text in texts.items()}
     try:
         if taken := [str(path) for path in files if path.exists() or path.is_symlink()]:
             _fail(f"Nothing was written, so as to keep {', '.join(taken)}. Name another folder.")

@@ -2,3 +2,4 @@
 
 from alm_service.monitor.samples.files import CONFIG_NAME as CONFIG_NAME
 from alm_service.monitor.samples.simple import sample_files as sample_files
+from alm_service.monitor.samples.uk_scheme import uk_scheme_files as uk_scheme_files

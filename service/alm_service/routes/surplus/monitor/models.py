@@ -20,9 +20,9 @@ from alm_service.routes.surplus.monitor.metrics import (
     percent_guard,
     require_metric,
 )
-from alm_service.routes.surplus.scenarios import Scenario
 from alm_service.schemas.hedging.collateral import Collateral
 from alm_service.schemas.markets.market import Market
+from alm_service.schemas.surplus.scenarios import Scenario
 
 MAX_PLANS = 5000
 MAX_PLAN_LIMITS = 1000

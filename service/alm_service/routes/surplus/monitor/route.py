@@ -20,13 +20,13 @@ from alm_service.routes.surplus.monitor.models import (
     PlanCheck,
     worst,
 )
-from alm_service.routes.surplus.scenarios import HOLDING_SCENARIOS
 from alm_service.schemas.hedging.collateral import COLLATERAL_REPRICINGS
 from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
 from alm_service.schemas.holdings.securities import COUPONS, count_payments
 from alm_service.schemas.liabilities.liability import MAX_TRANCHES
 from alm_service.schemas.markets.market import Market, engine_market
 from alm_service.schemas.surplus.revaluation import PAYMENT_SHOCKS, REPRICING_LIMITS, STREAM_SHOCKS
+from alm_service.schemas.surplus.scenarios import HOLDING_SCENARIOS, REFITTED_TENORS
 
 _SPLIT = "Send the plans in several requests."
 HOLDINGS = Limit("The number of holdings and tranches in all plans", 100_000, _SPLIT)
@@ -67,6 +67,7 @@ _CONVENTIONS = {
         SCENARIOS,
         COLLATERAL_TESTS,
         HOLDING_SCENARIOS,
+        REFITTED_TENORS,
     ),
 )
 def monitor_surplus(request: MonitorRequest) -> MonitorResult:
@@ -173,7 +174,9 @@ def _stress_sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int
     coupons = count_payments(plan.holdings, market.valuation_date if market else None)
     of_liability = sum(2 if each.spread or each.by_tenor else 1 for each in scenarios)
     of_assets = of_liability + tests
+    on_quotes = sum(each.moves == "quotes" for each in scenarios)
     return {
+        REFITTED_TENORS: on_quotes * (market.count_fitted_tenors() if market else 0),
         SCENARIOS: len(scenarios),
         COLLATERAL_TESTS: int(plan.collateral is not None),
         HOLDING_SCENARIOS: len(plan.holdings) * len(scenarios),
