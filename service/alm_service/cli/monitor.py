@@ -116,9 +116,9 @@ def monitor(
         raise typer.BadParameter("--from fills an archive. Add --archive FOLDER.")
     ask: Ask = ask_in_process
     if url is not None:
-        from alm_service.client.remote import RemoteService  # httpx is slow to import
+        from alm_service.client.remote import Address, RemoteService  # httpx is slow to import
 
-        ask = RemoteService(url, timeout, retries).ask
+        ask = RemoteService(Address(url), timeout, retries).ask
     earlier = (
         PreviousReport(saved_at(previous), previous.resolve() in written) if previous else None
     )

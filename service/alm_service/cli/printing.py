@@ -1,14 +1,18 @@
 """What a person sees in a terminal."""
 
+import ctypes
 import json
+import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
 _WIDTH = 100
+_STANDARD_OUTPUT = 1
 
 
 @contextmanager
@@ -35,6 +39,25 @@ def progress(doing: str, every: float = 1.0) -> Iterator[None]:
     finally:
         done.set()
         counter.join()
+
+
+@contextmanager
+def libraries_silenced() -> Iterator[None]:
+    """Drop what compiled code writes to standard output, as HiGHS does, which would spoil JSON."""
+    try:
+        kept = os.dup(_STANDARD_OUTPUT)
+    except OSError:  # it is closed
+        yield
+        return
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+    try:
+        yield
+    finally:
+        with suppress(AttributeError, OSError, TypeError):  # C buffers what goes to a pipe
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, _STANDARD_OUTPUT)
+        os.close(kept)
 
 
 def readable_json(value: Any, indent: str = "") -> str:

@@ -12,7 +12,7 @@ import typer
 
 from alm_engine import InputError
 from alm_engine.checks import require_known
-from alm_service.cli.printing import progress, readable_json
+from alm_service.cli.printing import libraries_silenced, progress, readable_json
 from alm_service.client.asking import NoAnswerError
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import FileImport, Route
@@ -75,9 +75,11 @@ def run(
     body = file.read()
     try:
         with progress(f"Working on {found.path}"):
-            answer = (
-                _ask(url, found.path, body, query, timeout) if url else found.answer(body, query)
-            )
+            if url:
+                answer = _ask(url, found.path, body, query, timeout)
+            else:
+                with libraries_silenced():
+                    answer = found.answer(body, query)
             parsed = json.loads(answer)
             content = _formatted(parsed, found, form, table)
     except InputError as error:
@@ -133,15 +135,16 @@ def _find(route: str) -> tuple[Route[Any], dict[str, str]]:
 def _ask(url: str, path: str, body: bytes, query: Mapping[str, str], timeout: float) -> bytes:
     import httpx  # slow to import, and only --url needs it
 
-    from alm_service.client.remote import no_answer, post
+    from alm_service.client.remote import Address
 
+    address = Address(url)
     try:
-        response = post(url, path, body, query, timeout)
+        response = address.post(path, body, query, timeout)
     except httpx.HTTPError as error:
-        raise no_answer(url, f"No answer from the service ({error}) at") from None
+        raise address.no_answer(f"No answer from the service ({error}) at") from None
     if "json" not in response.headers.get("content-type", ""):
         cause = f"HTTP {response.status_code} with no JSON from"
-        raise no_answer(url, cause, "Check that it is this service.")
+        raise address.no_answer(cause, "Check that it is this service.")
     if not response.is_success:
         raise _RefusedError(readable_json(response.json()))
     return response.content

@@ -19,12 +19,20 @@ Answer = TypeVar("Answer", bound=BaseModel)
 NOT_OURS = "The answer is not this service's. Check --url, and that the releases are alike."
 
 
-class RefusedError(Exception):
-    """The service refused this request, and may answer another."""
+class RefusedError(ValueError):
+    """The service refused this request, and may answer another. `problem` has the details."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.detail)
         self.problem = problem
+
+    def __reduce__(self) -> tuple[type["RefusedError"], tuple[Problem]]:
+        return type(self), (self.problem,)
+
+    @property
+    def pointer(self) -> str:
+        """The JSON Pointer of the first field at fault; empty for the request as a whole."""
+        return self.problem.errors[0].pointer if self.problem.errors else ""
 
 
 class NoAnswerError(Exception):

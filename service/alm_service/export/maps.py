@@ -16,7 +16,7 @@ def mark_maps(value: Any, annotations: Iterable[Any]) -> Any:
     """A copy of `value`, which is of one of these types, with each map made a `ByName`."""
     if not isinstance(value, dict | list):
         return value
-    kinds = [kind for annotation in annotations for kind in _alternatives(annotation)]
+    kinds = [kind for annotation in annotations for kind in alternatives(annotation)]
     items = [get_args(kind)[-1] for kind in kinds if get_args(kind)]
     if isinstance(value, list):
         return [mark_maps(item, items) for item in value]
@@ -39,14 +39,15 @@ def _fields(model: type[BaseModel]) -> dict[str, Any]:
     return {name: field.annotation for name, field in model.model_fields.items()}
 
 
-def _alternatives(annotation: Any) -> Iterator[Any]:
+def alternatives(annotation: Any) -> Iterator[Any]:
+    """Give each type that an annotation allows, without its aliases and constraints."""
     origin = get_origin(annotation)
     if origin is Annotated:
-        yield from _alternatives(get_args(annotation)[0])
+        yield from alternatives(get_args(annotation)[0])
     elif origin in (Union, UnionType):
         for member in get_args(annotation):
-            yield from _alternatives(member)
+            yield from alternatives(member)
     elif hasattr(annotation, "__value__"):  # a named alias
-        yield from _alternatives(annotation.__value__)
+        yield from alternatives(annotation.__value__)
     else:
         yield annotation

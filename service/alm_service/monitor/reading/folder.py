@@ -10,6 +10,7 @@ from typing import Any
 
 from alm_engine import InputError
 from alm_service.client.asking import Json
+from alm_service.client.values import option_text
 from alm_service.core.json_body import parse_json
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
@@ -133,19 +134,10 @@ def _day(text: str) -> datetime.date | None:
         return None
 
 
-def _as_text(key: str, value: Any) -> str:
-    """An option as a query would give it. TOML may list `tenors`, and make `where` a table."""
-    if isinstance(value, dict):
-        return ";".join(f"{header}:{_as_text(key, cells)}" for header, cells in value.items())
-    if isinstance(value, list):
-        return ("," if key == "tenors" else "|").join(map(str, value))
-    return str(value)
-
-
 def _import(route: Route[Any], file: str, options: Json, content: bytes) -> Any:
     try:
         return route.evaluate(
-            {key: _as_text(key, value) for key, value in options.items()}, content
+            {key: option_text(key, value) for key, value in options.items()}, content
         )
     except ProblemError as error:
         path, detail = error.faults[0] if error.faults else ((), error.detail)
