@@ -9,12 +9,14 @@ import datetime
 import inspect
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar, get_args
 
 import numpy as np
 
+from alm_engine.arguments import wrong_argument
 from alm_engine.errors import InputError, located
 
 _Arguments = ParamSpec("_Arguments")
@@ -27,25 +29,47 @@ _DATES_AND_COLLECTIONS = re.compile(
 _NATIVE = frozenset({type(None), datetime.date, float, int, str, bool})
 
 
+class WrongTypeError(InputError, TypeError):
+    """An argument, or a part of one, is not of the type that the function takes."""
+
+
 def may_need_conversion(annotation: object) -> bool:
     """Whether a caller could give pandas' or numpy's values for something of this type."""
     return bool(_DATES_AND_COLLECTIONS.search(str(annotation)))
 
 
 def accepts_pandas(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Convert each of the function's arguments to what its annotation asks for."""
+    """Convert each of the function's arguments to what its annotation asks for.
+
+    If the call then fails on an argument of the wrong type, the error names that argument.
+    """
 
     @wraps(function)
     def converting(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        if not any(map(_is_foreign, (*args, *kwargs.values()))):
-            return function(*args, **kwargs)
-        call = inspect.signature(function).bind(*args, **kwargs)
-        for name, value in call.arguments.items():
-            with located(name):
-                call.arguments[name] = _converted(value, call.signature.parameters[name].annotation)
-        return function(*call.args, **call.kwargs)
+        try:
+            if not any(map(_is_foreign, (*args, *kwargs.values()))):
+                return function(*args, **kwargs)
+            call = _converted_call(function, args, kwargs)
+            return function(*call.args, **call.kwargs)
+        except (AttributeError, TypeError) as error:
+            found = None
+            with suppress(TypeError):  # an argument is missing or unknown, as the error says
+                found = wrong_argument(function, _converted_call(function, args, kwargs).arguments)
+            if found is None:
+                raise
+            raise WrongTypeError(found.message, *found.path) from error
 
     return converting
+
+
+def _converted_call(
+    function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> inspect.BoundArguments:
+    call = inspect.signature(function).bind(*args, **kwargs)
+    for name, value in call.arguments.items():
+        with located(name):
+            call.arguments[name] = _converted(value, call.signature.parameters[name].annotation)
+    return call
 
 
 def convert_fields(record: Any) -> None:
