@@ -105,6 +105,10 @@ def optimize_surplus(request: OptimizationRequest) -> OptimizationResult:
     Chooses asset classes or managers under bounds, groups and limits on exposures, surplus
     duration, surplus beta and active risk, at any funded ratio. The answer is checked against the
     constraints and the optimality conditions.
+
+    Use this for a policy study from capital market assumptions, where the liability is a model of
+    returns. Its figures are shares of the liability, not money. To optimize a fund's own holdings
+    against its cash flows, with figures in money, use `/v1/plans/optimization`.
     """
     objective = request.objective
     optimum = engine.optimize_surplus(request.to_engine(), engine_objective(objective))
@@ -125,6 +129,10 @@ def trace_surplus_frontier(request: FrontierRequest) -> FrontierResult:
 
     Gives evenly spaced portfolios from the least surplus risk to the highest surplus return. It
     can also measure your own mixes, and the asset-only frontier, on the same axes.
+
+    Use this for a policy study from capital market assumptions, where the liability is a model of
+    returns. Its figures are shares of the liability, not money. For the frontier of a fund's own
+    holdings against its cash flows, with figures in money, use `/v1/plans/frontier`.
     """
     FRONTIER_WEIGHTS.check(request.count_weights(), "points")
     if request.active_frontier or request.constraints.max_active_risk is not None:
