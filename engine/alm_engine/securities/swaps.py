@@ -65,7 +65,8 @@ def resolve_swaps(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     repayment = DatedAmounts.of(everyone, maturities, np.ones(count))
     annuities = worth(fixed)
     rates = np.where(np.isnan(stated), -worth(loan, repayment) / annuities, stated)
-    _warn_of_day_count(batch, day_counts == ACTUAL_360, signs * sizes * rates * annuities)
+    fixed_legs = signs * sizes * np.nan_to_num(stated) * annuities
+    _warn_of_day_count(batch, day_counts == ACTUAL_360, fixed_legs)
     balances = sizes + _floating_interest(batch, sizes, np.maximum(today - coupons.starts, 0))
     flows = DatedAmounts.by_owner(
         loan._replace(amounts=-balances),
@@ -110,6 +111,7 @@ def _warn_of_day_count(batch: Batch, by_360: Flags, fixed_legs: Array) -> None:
     """Warn where the curve's quotes count a year as 365 days of interest, and a swap as 360.
 
     `fixed_legs` are the values of the swaps' fixed coupons, in money: negative if they are paid.
+    A swap at par has 0 there, since the error is in its rate and not in its value.
     """
     curve = batch.market.curve
     if curve.day_count or curve.quotes != "par":
@@ -119,8 +121,8 @@ def _warn_of_day_count(batch: Batch, by_360: Flags, fixed_legs: Array) -> None:
         by_360,
         "day-count-differs",
         "The fixed leg of {} is actual/360, but the par curve has no day_count, so its quotes pay "
-        f"for 5 days less a year. If they are actual/360 too, the value is out by about "
-        f"{money(excess, 3)}. Give the curve the day_count of its quotes.",
+        f"for 5 days less a year. If they are actual/360 too, a par rate is 1.4% of "
+        f"itself too low, and stated rates put the value out by about {money(excess, 3)}. Give the curve the day_count of its quotes.",
     )
 
 
