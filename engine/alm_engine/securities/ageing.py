@@ -27,18 +27,28 @@ class Receipts(NamedTuple):
     """One entry for each payment made: its owner's index, its day's number, and the money.
 
     A gilt's coupon that has gone ex-dividend is among them, though its day may lie ahead.
+    `own_amounts` are in the currency of the denomination at `keys`, and a forward has an entry for
+    each leg. `amounts` are in the market's, at the exchange rates of the later day.
     """
 
     owners: Indices
     days: Indices
     amounts: Array
+    own_amounts: Array
+    keys: Indices
+
+    @classmethod
+    def of(cls, owners: Indices, days: Indices, amounts: Array) -> "Receipts":
+        """Payments of one denomination, which are not yet converted."""
+        return cls(owners, days, amounts, amounts, np.zeros(len(owners), np.intp))
 
 
 class Futures(NamedTuple):
     """One entry for each bond future: its index among the securities, and its day of delivery.
 
     `discounts` are the opening market's discount factors to those days. `settled` is the money
-    that a future past delivery has paid for its bond, with interest, net of the coupons since.
+    that a future past delivery has paid for its bond, with interest, net of the coupons since,
+    in its own currency.
     """
 
     owners: Indices
@@ -52,27 +62,36 @@ class Aged:
     """Securities on a later day: the `payments` that are left, and the `receipts` on the way.
 
     `estimated` marks the securities whose index ratio is only what the opening market expected.
+    `exchange_rates` are the later day's, one for each of the payments' denominations.
     """
 
     payments: PromisedPayments
     receipts: Receipts
     futures: Futures
     estimated: Flags
+    exchange_rates: Array
 
     @cached_property
     def paid(self) -> Array:
         """The money that each security has paid, with no interest on it."""
+        return self._paid_at(self.exchange_rates)
+
+    def _paid_at(self, exchange_rates: Array) -> Array:
         receipts = self.receipts
-        paid = np.bincount(receipts.owners, receipts.amounts, self.payments.count).astype(float)
-        paid[self.futures.owners] = self.futures.settled
+        amounts = receipts.own_amounts * exchange_rates[receipts.keys]
+        paid = np.bincount(receipts.owners, amounts, self.payments.count).astype(float)
+        futures = self.futures.owners
+        paid[futures] = self.futures.settled * exchange_rates[self.payments.owners.keys[futures]]
         return paid
 
     def values_with_paid(self, market: Market, spreads: Array) -> Array:
         """Return each security's value on `market` plus what it has paid, in money.
 
-        For a future that is the margin which it has gained.
+        For a future that is the margin which it has gained. Both are converted at the exchange
+        rates of `market`.
         """
-        return (self.payments.values(market, spreads) + self.paid) * self.margin_scales(market)
+        paid = self._paid_at(self.payments.exchange_rates(market))
+        return (self.payments.values(market, spreads) + paid) * self.margin_scales(market)
 
     def margin(self, market: Market, spreads: Array) -> float:
         """Return the money that all the futures together have gained, which is paid daily."""
@@ -88,7 +107,8 @@ class Aged:
         flows = payments.flows
         invoices = flows.are(ON_CURVE)
         futures = flows.owners[invoices]
-        gains = payments.values(market, spreads)[futures]
+        exchange_rates = payments.exchange_rates(market)[payments.owners.keys[futures]]
+        gains = payments.values(market, spreads)[futures] / exchange_rates
         amounts = flows.amounts.copy()
         amounts[invoices] -= gains / payments.discount_factors(
             market, futures, flows.days[invoices]
@@ -128,6 +148,13 @@ def age(
         own = part.denomination.market
         later = own(closing) if closing else None
         aged.append(_aged_on_one_basis(part.payments, own(opening), day, later, index_ratios))
+    exchange_rates = payments.exchange_rates(closing or opening)
+    for key, (each, rate) in enumerate(zip(aged, exchange_rates, strict=True)):
+        unconverted = each.receipts
+        receipts = unconverted._replace(
+            amounts=unconverted.amounts * rate, keys=unconverted.keys + key
+        )
+        aged[key] = replace(each, receipts=receipts, exchange_rates=exchange_rates)
     return aged[0] if len(aged) == 1 else _joined(payments, aged)
 
 
@@ -148,6 +175,7 @@ def _joined(opening: PromisedPayments, by_key: Sequence[Aged]) -> Aged:
         Receipts(*map(np.concatenate, zip(*(each.receipts for each in by_key), strict=True))),
         Futures(*map(np.concatenate, zip(*(each.futures for each in by_key), strict=True))),
         np.array([each.estimated for each in by_key])[own_part],
+        by_key[0].exchange_rates,
     )
 
 
@@ -170,13 +198,13 @@ def _aged_on_one_basis(
     amounts = made.price(opening).payments
     futures = _futures(payments, opening, made, amounts)
     in_cash = ~np.isin(made.flows.owners, futures.owners)
-    receipts = [Receipts(made.flows.owners[in_cash], made.flows.days[in_cash], amounts[in_cash])]
+    receipts = [Receipts.of(made.flows.owners[in_cash], made.flows.days[in_cash], amounts[in_cash])]
     if floating.any():
         later, floating_receipts, repaid = _rolled(later, opening, payments.today, due)
         receipts += floating_receipts
         gone |= repaid
     all_receipts = Receipts(*map(np.concatenate, zip(*receipts, strict=True)))
-    return Aged(later.take(~gone), all_receipts, futures, estimated)
+    return Aged(later.take(~gone), all_receipts, futures, estimated, np.ones(1))
 
 
 def _futures(
@@ -268,12 +296,12 @@ def _rolled(
         paying = dates.take(turns == turn)
         place = swaps.searchsorted(paying.owners)
         interest = balances[place] * growth(starts[place], paying.days) - principals[place]
-        receipts.append(Receipts(paying.owners, paying.days, interest))
+        receipts.append(Receipts.of(paying.owners, paying.days, interest))
         balances[place] = principals[place]
         starts[place] = paying.days
     # A swap has ended when its balance is all that is not yet due.
     ended = later.totals(np.where(due, 0.0, 1.0))[swaps] == 1
-    receipts.append(Receipts(swaps[ended], starts[ended], principals[ended]))
+    receipts.append(Receipts.of(swaps[ended], starts[ended], principals[ended]))
     amounts = flows.amounts.copy()
     amounts[running] = balances * growth(starts, later.today)
     days = np.where(running, later.today, flows.days)

@@ -23,8 +23,8 @@ from alm_engine.wording import listed
 class Batch:
     """`securities`, which stand at `places` in the caller's list, to be valued on day `today`.
 
-    `market` is on their basis. `part` names the part of each security that is read, where it is
-    not the whole.
+    `market` is on their basis and in their currency, as the money of their payments is.
+    `part` names the part of each security that is read, where it is not the whole.
     """
 
     securities: Sequence[Security]
@@ -35,6 +35,8 @@ class Batch:
     counted: int = 0  # the payments of the list's other securities so far
     part: tuple[str, ...] = ()
     notices: list[Notice] = field(default_factory=list)
+    whole_market: Market | None = None
+    exchange_rate: float = 1.0  # what one unit of their currency is worth in the whole market's
 
     def __len__(self) -> int:
         return len(self.securities)

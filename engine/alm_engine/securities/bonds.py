@@ -17,6 +17,7 @@ from alm_engine.securities.coupons import (
     read_frequencies,
 )
 from alm_engine.securities.ex_dividend import ExDividendCoupons
+from alm_engine.securities.forwards import warn_of_unconverted_values
 from alm_engine.securities.index_ratios import Lags, check_ratios, ratios_today, require_inflation
 from alm_engine.securities.payments import (
     AT_LEAST_PAR,
@@ -181,7 +182,9 @@ def resolve_bonds(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     if is_linked:
         hundred = _with_index(batch, hundred)
     ratios = np.nan_to_num(hundred.owners.index_ratios, nan=1.0)
-    faces, values, clean = map(batch.numbers, ("face", "value", "clean_price"))
+    faces = batch.numbers("face")
+    values = batch.numbers("value") / batch.exchange_rate
+    clean = batch.numbers("clean_price")
     stated_yields = batch.numbers("yield_to_maturity")
     stated_spreads = batch.numbers("spread")
     sources = _sources(batch)
@@ -195,6 +198,8 @@ def resolve_bonds(batch: Batch) -> tuple[PromisedPayments, SecurityQuotes]:
     curve_prices = hundred.totals(on_curve.present_values) / ratios
     require_per_hundred(batch, clean, curve_prices - bonds.accrued, "clean_price")
     dirty = np.where(sources["value"], 100 * values / (faces * ratios), clean + bonds.accrued)
+    over_curve = np.where(sources["value"], dirty, np.nan) / curve_prices
+    warn_of_unconverted_values(batch, over_curve, sensitive)
     if sources["yield_to_maturity"].any():
         dirty = np.where(np.isnan(dirty), bonds.at_yields(stated_yields)[0], dirty)
     spreads = solve_spreads(batch, hundred, on_curve, dirty * ratios, sources)

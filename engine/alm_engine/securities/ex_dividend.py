@@ -45,11 +45,12 @@ class ExDividendCoupons:
         was_owed = gone_ex_dividend(owed.flows.days, owed.flows.are(RECEIVABLE), stated_on)
         in_value = batch.given("value") & (owed.totals(np.where(was_owed, 0.0, 1.0)) > 0)
         left_out = (amounts != 0) & ~keeps_coupons & ~in_value
+        missing = amounts[left_out].sum() * batch.exchange_rate
         batch.warn(
             left_out,
             "ex-dividend",
             f"On {batch.market.valuation_date}, {{}} is ex-dividend, so its value leaves out "
-            f"{money(amounts[left_out].sum())} of coupon that has not yet been paid. If the fund "
+            f"{money(missing)} of coupon that has not yet been paid. If the fund "
             "is owed it and no other holding includes it, set coupon_receivable.",
         )
         receivable = amounts * keeps_coupons

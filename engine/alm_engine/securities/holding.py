@@ -4,13 +4,15 @@ import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from alm_engine.rates import Market
+
 
 @dataclass(frozen=True, kw_only=True)
 class BaseHolding:
     """How a holding is grouped, and what it is. Each kind overrides the answers that it must.
 
     `basis` names the one of the market's bases whose curve and index it follows, in place of the
-    market's own. `currency` is only checked: nothing is converted.
+    market's own. Its terms are in its `currency`, but a value is always in the market's.
     """
 
     sleeve: str | None = None
@@ -44,6 +46,11 @@ class BaseHolding:
 
     @property
     def is_repo(self) -> bool:
+        return False
+
+    @property
+    def is_forward(self) -> bool:
+        """Whether it exchanges a foreign currency for the market's own."""
         return False
 
     @property
@@ -89,6 +96,16 @@ class BaseHolding:
     def convention_currency(self) -> str | None:
         """The currency that its terms imply, if any."""
         return None
+
+    @property
+    def stated_currency(self) -> str | None:
+        """Its `currency`, or else that of its terms. With neither, it is in the market's."""
+        return self.currency or self.convention_currency
+
+    def foreign_currency(self, market: Market | None) -> str | None:
+        """Its currency, if the market states another."""
+        currency = self.stated_currency
+        return currency if market and market.currency not in (None, currency) else None
 
     @property
     def currency_path(self) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import DirectIndexation
 from alm_engine.liabilities.pricing import Pricing, price
 from alm_engine.liabilities.schedule import Schedule
@@ -16,6 +17,7 @@ from alm_engine.rates.calendar import DAYS_A_YEAR
 from alm_engine.rates.market import NO_SHIFT
 from alm_engine.rates.reference_index import ReferenceIndex, index_terms, rounded
 from alm_engine.securities.coupons import gone_ex_dividend
+from alm_engine.securities.holding import BaseHolding
 from alm_engine.securities.index_ratios import DEFAULT_LAG, Lags
 from alm_engine.securities.pricing import BookPricing, PricedPart
 
@@ -26,16 +28,33 @@ FLOATING = 4  # a balance that earns the overnight rate from its day on
 GILT_COUPON = 8  # it goes ex-dividend
 ON_CURVE = 16  # it is discounted without its owner's spread
 RECEIVABLE = 32  # a gilt's coupon that counts at its full amount from ex-dividend until it is paid
+HOME_LEG = 64  # it is in the market's own currency and on its own curve, whatever its owner's are
 
 
 class Denomination(NamedTuple):
-    """What a payment is valued on: one of the market's bases, or with `None` its own curves."""
+    """The basis on which a payment is valued, and its currency. `None` is the market's own.
+
+    A foreign payment always has a basis, which by default is named as its currency.
+    """
 
     basis: str | None = None
+    currency: str | None = None
+
+    @classmethod
+    def of(cls, holding: BaseHolding, market: Market, *path: str | int) -> "Denomination":
+        """That of a holding's payments. One that the market cannot value is refused at `path`."""
+        currency = holding.foreign_currency(market)
+        market.require_basis(holding.basis, *path, "basis", currency=currency)
+        try:
+            market.on_basis(holding.basis, currency)
+        except InputError as error:  # its currency has no rate, or no curve
+            error.path = (*path, *holding.currency_path)
+            raise
+        return cls(holding.basis or currency, currency)
 
     def market(self, market: Market) -> Market:
         """The curves and the index for such a payment, out of the whole `market`."""
-        return market.on_basis(self.basis)
+        return market.on_basis(self.basis, self.currency if self.basis else None)
 
 
 HOME = Denomination()
@@ -119,8 +138,9 @@ class Part(NamedTuple):
 class PromisedPayments:
     """What securities have yet to pay on day `today`, each one's `flows` together.
 
-    `valued` and `values` take the whole market, and find each payment's own curves in it. `price`
-    and `with_fixings` take the market or the index of one denomination, so they are for `parts`.
+    Amounts are in each payment's own currency. `valued` and `values` take the whole market, find
+    each payment's curves in it, and convert at its exchange rates. `price` and `with_fixings` take
+    the market or the index of one denomination, so they are for `parts`.
     """
 
     today: int
@@ -133,7 +153,8 @@ class PromisedPayments:
         cls, parts: Sequence["PromisedPayments"], denominations: Sequence[Denomination]
     ) -> "PromisedPayments":
         """The parts as one book, where each of them has one of `denominations`."""
-        distinct = tuple(dict.fromkeys(denominations))
+        has_home_leg = any(each.flows.are(HOME_LEG).any() for each in parts)
+        distinct = tuple(dict.fromkeys([*denominations, *[HOME] * has_home_leg]))
         if len(parts) == 1:
             return replace(parts[0], denominations=distinct)
         offsets = np.cumsum([0, *(each.count for each in parts[:-1])])
@@ -160,7 +181,15 @@ class PromisedPayments:
     @cached_property
     def keys(self) -> Indices:
         """The place of each payment's denomination in `denominations`."""
-        return self.owners.keys[self.flows.owners]
+        keys = self.owners.keys[self.flows.owners]
+        if HOME in self.denominations:
+            keys[self.flows.are(HOME_LEG)] = self.denominations.index(HOME)
+        return keys
+
+    def exchange_rates(self, market: Market) -> Array:
+        """What one unit of each denomination's currency is worth in the whole market's."""
+        path = ("market", "exchange_rates")
+        return np.array([market.exchange_rate(each.currency, *path) for each in self.denominations])
 
     def parts(self) -> list[Part]:
         """The payments of each denomination, with the same owners."""
@@ -257,9 +286,10 @@ class PromisedPayments:
     ) -> BookPricing:
         """Price every payment on its own curves in the whole `market`, at its owner's spread."""
         priced = []
-        for part in self.parts():
+        for part, rate in zip(self.parts(), self.exchange_rates(market).tolist(), strict=True):
             own = part.denomination.market(market)
-            priced.append(PricedPart(part.rows, own, part.payments.price(own, spreads, shock)))
+            pricing = part.payments.price(own, spreads, shock)
+            priced.append(PricedPart(part.rows, own, pricing, rate))
         return BookPricing(len(self.flows.days), priced)
 
     def values(

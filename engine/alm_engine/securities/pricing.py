@@ -14,11 +14,12 @@ from alm_engine.rates.exposure import Ladder
 
 
 class PricedPart(NamedTuple):
-    """The payments at `rows` of a book, which one `market` prices."""
+    """The payments at `rows` of a book, which one `market` prices in their own currency."""
 
     rows: Indices | slice
     market: Market
     pricing: Pricing
+    exchange_rate: float
 
 
 class Sensitivities(NamedTuple):
@@ -33,7 +34,7 @@ class Sensitivities(NamedTuple):
 class BookPricing:
     """The `parts` of a book's `count` payments, put back in the book's order.
 
-    Every array has one entry for each payment.
+    Every array has one entry for each payment, and money is in the whole market's currency.
     """
 
     count: int
@@ -83,7 +84,12 @@ class BookPricing:
         return self.present_values * self._gathered(by_part)
 
     def _in_money(self, figures_of: Callable[[PricedPart], Array]) -> Array:
-        return self._gathered([figures_of(each) for each in self.parts])
+        """Convert each part's figures. Those at home are not copied, since a book is large."""
+        by_part = [
+            figures_of(each) if each.exchange_rate == 1 else figures_of(each) * each.exchange_rate
+            for each in self.parts
+        ]
+        return self._gathered(by_part)
 
     def _gathered(self, by_part: Sequence[Array]) -> Array:
         if len(by_part) == 1:

@@ -104,8 +104,15 @@ class _Statement:
 
     @cached_property
     def margins(self) -> Array:
-        """What each future has gained. The figures of other securities mean nothing here."""
-        return self.aged.values_with_paid(self.market, self.book.quotes.spreads)
+        """What each future has gained, in its own currency. Other figures mean nothing here."""
+        return (
+            self.aged.values_with_paid(self.market, self.book.quotes.spreads) / self.exchange_rates
+        )
+
+    @cached_property
+    def exchange_rates(self) -> Array:
+        payments = self.aged.payments
+        return payments.exchange_rates(self.market)[payments.owners.keys]
 
     def index_ratio(self, index: int) -> float:
         return float(self.aged.payments.owners.index_ratios[index])
@@ -199,6 +206,7 @@ def _later_contract(statement: _Statement, index: int, future: BondFuture) -> di
     on_curve = value_securities({int(statement.book.places[index]): contract}, statement.market)
     spread = statement.book.quotes.spreads[index : index + 1]
     gain_at_spread = on_curve.payments.values(statement.market, spread)[0]
+    gain_at_spread /= statement.exchange_rates[index]
     return terms | {"price": float(on_curve.quotes.futures_prices[0] + gain_at_spread)}
 
 
@@ -214,4 +222,5 @@ _TERMS: dict[str, Callable[[_Statement, int, Any], dict[str, Any]]] = {
     "inflation_swap": _inflation_swap_terms,
     "bond_future": _future_terms,
     "repo": _repo_terms,
+    "fx_forward": lambda *_: {},
 }

@@ -66,10 +66,16 @@ def _check(
         needs = "no spread explains that"
         if abs(spread) < 10:
             needs = f"that needs a spread of {spread:.1%}"
+        converted = ""
+        if batch.exchange_rate != 1:
+            converted = (
+                f" A value is in the market's currency, in which one {batch.market.currency} is "
+                f"taken to be worth {batch.exchange_rate:g}."
+            )
         return (
             f"is priced at {ratios[index]:.4g} times its value on the curve, and {needs}. Check "
             "the price, the face, the coupon and the curve. Give a bond in default as a holding "
-            'of type "other".'
+            f'of type "other".{converted}'
         )
 
     for name, given in sources.items():

@@ -116,13 +116,14 @@ def _warn_of_day_count(batch: Batch, by_360: Flags, fixed_legs: Array) -> None:
     curve = batch.market.curve
     if curve.day_count or curve.quotes != "par":
         return
-    excess = fixed_legs[by_360].sum() * (1 - 360 / DAYS_A_YEAR)
+    excess = fixed_legs[by_360].sum() * batch.exchange_rate * (1 - 360 / DAYS_A_YEAR)
     batch.warn(
         by_360,
         "day-count-differs",
         "The fixed leg of {} is actual/360, but the par curve has no day_count, so its quotes pay "
-        f"for 5 days less a year. If they are actual/360 too, a par rate is 1.4% of "
-        f"itself too low, and stated rates put the value out by about {money(excess, 3)}. Give the curve the day_count of its quotes.",
+        "for 5 days less a year. If they are actual/360 too, par rates are 1/73 too low, and "
+        f"stated rates put the value out by about {money(excess, 3)}. Give the curve the day_count "
+        "of its quotes.",
     )
 
 
@@ -190,6 +191,7 @@ def _warn_of_default_lag(batch: Batch, payments: PromisedPayments) -> None:
             effect = ""
         else:
             change = on_usual.values(batch.market).sum() - payments.values(batch.market).sum()
+            change *= batch.exchange_rate
             effect = f", which would change the value by {money(round(change, 6) + 0.0, 4)}"
         batch.warn(
             unstated,

@@ -1,7 +1,7 @@
 """The terms of each kind of security. Rates are decimals, and prices are per 100 of face."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal, NamedTuple
 
 from alm_engine.frames import convert_fields
@@ -238,6 +238,27 @@ class Repo(Security):
     side: RepoSide = "borrow"
     start_date: datetime.date | None = None
     day_count: MoneyMarketDayCount = "actual/365"
+
+    @property
+    def ends_on(self) -> datetime.date:
+        return self.maturity
+
+
+@dataclass(frozen=True, kw_only=True)
+class FxForward(Security):
+    """A purchase of `amount` of a foreign `currency` on `maturity`. A negative amount is a sale.
+
+    `rate` is what one unit of that currency is bought for, in the market's.
+    """
+
+    type = "fx_forward"
+    is_overlay = True
+    is_forward = True
+
+    currency: str = field()  # it is required, though the base class gives it a default
+    amount: float
+    rate: float
+    maturity: datetime.date
 
     @property
     def ends_on(self) -> datetime.date:

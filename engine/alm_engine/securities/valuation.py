@@ -10,7 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.errors import InputError
 from alm_engine.liabilities.extrapolation import extrapolation_notices
-from alm_engine.liabilities.pricing import Pricing
+from alm_engine.liabilities.pricing import Pricing, measure
 from alm_engine.notices import Notice
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.calendar import day_numbers
@@ -19,8 +19,15 @@ from alm_engine.securities.ageing import Aged, age
 from alm_engine.securities.batch import Batch
 from alm_engine.securities.bonds import resolve_bonds
 from alm_engine.securities.derivatives import resolve_futures, resolve_repos
+from alm_engine.securities.forwards import resolve_forwards
 from alm_engine.securities.index_ratios import require_inflation
-from alm_engine.securities.payments import Denomination, Part, PromisedPayments, SecurityQuotes
+from alm_engine.securities.payments import (
+    HOME_LEG,
+    Denomination,
+    Part,
+    PromisedPayments,
+    SecurityQuotes,
+)
 from alm_engine.securities.pricing import BookPricing
 from alm_engine.securities.swaps import resolve_inflation_swaps, resolve_swaps
 from alm_engine.securities.terms import Security
@@ -32,6 +39,7 @@ _RESOLVERS: dict[str, Callable[[Batch], tuple[PromisedPayments, SecurityQuotes]]
     "inflation_swap": resolve_inflation_swaps,
     "bond_future": resolve_futures,
     "repo": resolve_repos,
+    "fx_forward": resolve_forwards,
 }
 
 
@@ -72,7 +80,8 @@ class LaterValues(NamedTuple):
 class ValuedSecurities:
     """Securities, by kind and basis, with their `places` in the caller's list.
 
-    Arrays follow that order. `market` is the whole one, with every basis.
+    Arrays follow that order. `market` is the whole one, with every basis. Money is in its currency,
+    but for the amounts and notionals of `payments`, which are in their own.
     """
 
     securities: Sequence[Security]
@@ -112,7 +121,8 @@ class ValuedSecurities:
         owners = self.payments.owners
         stated = self.quotes.values
         values = np.where(np.isnan(stated), self.present_values, stated) + 0.0
-        bases = np.where(np.isnan(owners.notionals), values, owners.notionals)
+        notionals = owners.notionals * self.payments.exchange_rates(self.market)[owners.keys]
+        bases = np.where(np.isnan(notionals), values, notionals)
         rate = self._net(np.asarray(ladder.rate))
         spread = np.where(owners.spread_sensitive, self._net(to_spread), 0.0)
         return Dollars(values, bases, rate, rate, self._net(to_nominal), spread)
@@ -171,11 +181,25 @@ class ValuedSecurities:
             *self._ladders(self._payments_of(which)),
         )
 
+    def home_legs(self, indices: Sequence[int]) -> Exposure:
+        """The sum of what some of the forwards pay in the market's own currency."""
+        flows = self.payments.flows
+        rows = np.flatnonzero(flows.are(HOME_LEG) & np.isin(flows.owners, indices))
+        legs = self.payments.take(rows).price(self.market)
+        return measure(legs, self.market, spread_sensitive=False)
+
+    @property
+    def foreign_legs(self) -> Array:
+        """The value of what each security pays, without a forward's leg in the home currency."""
+        at_home = self.payments.flows.are(HOME_LEG)
+        return self.payments.totals(np.where(at_home, 0.0, self.priced.present_values))
+
     def aged(self, day: int, closing: Market | None, index_ratios: Array | None = None) -> Aged:
         """What is left on a later day; see `age`. With no `closing`, all goes as expected."""
-        for denomination in self.payments.denominations:
-            if closing:
-                closing.require_basis(denomination.basis, "market", "bases")
+        if closing:
+            for basis, currency in self.payments.denominations:
+                closing.exchange_rate(currency, "market", "exchange_rates")
+                closing.require_basis(basis, "market", "bases", currency=currency)
         aged = age(self.payments, self.market, day, closing, index_ratios)
         indexed = aged.payments.flows.owners[aged.payments.indexed]
         _, firsts = np.unique(aged.payments.owners.keys[indexed], return_index=True)
@@ -213,22 +237,31 @@ def value_securities(
     securities: Mapping[int, Security], market: Market, list_name: str = "holdings"
 ) -> ValuedSecurities:
     """Value one or more securities, given by their places in the list that errors point into."""
-    kinds: dict[tuple[str, str | None], list[int]] = {}
-    for place, security in securities.items():
-        kinds.setdefault((security.type, security.basis), []).append(place)
+    kinds: dict[tuple[str, str | None, str | None], list[int]] = {}
+    for place, each in securities.items():
+        kinds.setdefault((each.type, each.basis, each.foreign_currency(market)), []).append(place)
     today = _day_of(market)
     batches = []
     parts = []
     denominations = []
     counted = 0
-    for (kind, basis), places in kinds.items():
-        market.require_basis(basis, list_name, places[0], "basis")
-        denominations.append(Denomination(basis))
+    for places in kinds.values():
         alike = [securities[place] for place in places]
-        own = denominations[-1].market(market)
-        batches.append(Batch(alike, places, list_name, own, today, counted))
-        resolved, quoted = _RESOLVERS[kind](batches[-1])
-        parts.append((resolved, quoted))
+        denomination = Denomination.of(alike[0], market, list_name, places[0])
+        batch = Batch(
+            alike,
+            places,
+            list_name,
+            denomination.market(market),
+            today,
+            counted,
+            whole_market=market,
+            exchange_rate=market.exchange_rate(denomination.currency),
+        )
+        resolved, quoted = _RESOLVERS[alike[0].type](batch)
+        batches.append(batch)
+        denominations.append(denomination)
+        parts.append((resolved, quoted._replace(values=quoted.values * batch.exchange_rate)))
         counted += len(resolved.flows.days)
     payments = PromisedPayments.joined([payments for payments, _ in parts], denominations)
     quotes = SecurityQuotes(

@@ -3,6 +3,7 @@
 from alm_engine.results import shorten_reprs
 from alm_engine.surplus.asset_history import AssetValues, FlowTiming
 from alm_engine.surplus.attribution import Attribution, FundedStatusChange, attribute_surplus
+from alm_engine.surplus.currencies import CurrencyExposure
 from alm_engine.surplus.empirical import EmpiricalDuration, Regression, empirical_duration
 from alm_engine.surplus.function import (
     Bands,
@@ -58,6 +59,7 @@ __all__ = [
     "CashFlowHolding",
     "Comovement",
     "CompoundedReturns",
+    "CurrencyExposure",
     "EmpiricalDuration",
     "FlowTiming",
     "FundedStatus",

@@ -1,10 +1,9 @@
 """What a fund holds, and its value."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,8 +19,10 @@ from alm_engine.notices import Notice
 from alm_engine.rates import Durations, Exposure, KeyRateDurations, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.securities.holding import BaseHolding
+from alm_engine.securities.payments import HOME, Denomination
 from alm_engine.securities.terms import Security
 from alm_engine.securities.valuation import ValuedSecurities, value_securities
+from alm_engine.surplus.currencies import CurrencyExposure, foreign_currencies
 from alm_engine.surplus.streams import Stream
 
 QuotedType = Literal["cash", "bond", "inflation_linked", "equity", "other", "overlay"]
@@ -141,6 +142,7 @@ class CashFlowHolding(BaseHolding):
 
 
 Holding = QuotedHolding | CashFlowHolding | Security
+AnyHolding = TypeVar("AnyHolding", QuotedHolding, CashFlowHolding, Security)
 
 
 def sleeve_of(holding: Holding) -> str:
@@ -180,6 +182,12 @@ class ValuedHolding:
     pricing: Pricing | None = None
     notices: tuple[Notice, ...] = ()
     stream: Stream | None = None
+    denomination: Denomination = HOME
+
+    @property
+    def hedging_exposure(self) -> Exposure:
+        """What it adds to hedge ratios and key rates, if it hedges at all."""
+        return self.exposure
 
     @property
     def security(self) -> None:
@@ -205,6 +213,15 @@ class ValuedSecurity:
     def exposure(self) -> Exposure:
         return self.book.exposure(self.index)
 
+    @property
+    def denomination(self) -> Denomination:
+        return self.book.payments.denomination_of(self.index)
+
+    @property
+    def hedging_exposure(self) -> Exposure:
+        """What it adds to hedge ratios and key rates, if it hedges: of a forward, its home leg."""
+        return self.book.home_legs([self.index]) if self.holding.is_forward else self.exposure
+
 
 Valued = ValuedHolding | ValuedSecurity
 
@@ -225,12 +242,14 @@ def total_exposure(holdings: Iterable[Valued], basis: float | None = None) -> Ex
 class Assets:
     """Valued holdings, in the order given, and their `total` in money.
 
-    `securities` has the arrays of those given by terms.
+    `securities` has the arrays of those given by terms. `currencies` has the currency of each
+    foreign holding, by its place. Such a holding's `hedges` is false here, unless it was stated.
     """
 
     holdings: Sequence[Valued]
     total: Exposure
     securities: ValuedSecurities | None = None
+    currencies: Mapping[int, str] = field(default_factory=dict)
 
     @cached_property
     def forms(self) -> HoldingForms:
@@ -245,8 +264,40 @@ class Assets:
         return values
 
     def hedging(self, basis: float | None = None) -> Exposure:
-        """The total of the holdings that hedge, with durations per unit of `basis`."""
-        return total_exposure((each for each in self.holdings if each.holding.is_hedging), basis)
+        """The total of the holdings that hedge, with durations per unit of `basis`.
+
+        Of a currency forward, only the leg in the market's own currency counts.
+        """
+        hedges = [each for each in self.holdings if each.holding.is_hedging]
+        if not (self.currencies and self.securities):
+            return total_exposure(hedges, basis)
+        others = total_exposure(each for each in hedges if not each.holding.is_forward)
+        forwards = [it.security.index for it in hedges if it.security and it.holding.is_forward]
+        return Exposure.total([others, self.securities.home_legs(forwards)], basis)
+
+    @cached_property
+    def foreign_values(self) -> Array:
+        """How much of each holding's value is in a foreign currency: of a forward, one leg."""
+        values = np.zeros(len(self.holdings))
+        foreign = list(self.currencies)
+        values[foreign] = self.values[foreign]
+        if foreign and self.securities:
+            forwards = np.array([each.is_forward for each in self.securities.securities])
+            values[self.securities.places[forwards]] = self.securities.foreign_legs[forwards]
+        return values
+
+    @cached_property
+    def currency_exposures(self) -> dict[str, CurrencyExposure]:
+        """What is held in each foreign currency, in the order in which they first appear."""
+        held: dict[str, tuple[list[float], list[float]]] = {}
+        for place, currency in self.currencies.items():
+            assets, forwards = held.setdefault(currency, ([], []))
+            side = forwards if self.holdings[place].holding.is_forward else assets
+            side.append(float(self.foreign_values[place]))
+        return {
+            currency: CurrencyExposure(net_sum(assets), net_sum(forwards))
+            for currency, (assets, forwards) in held.items()
+        }
 
     @cached_property
     def sleeves(self) -> dict[str, list[int]]:
@@ -292,7 +343,7 @@ def value_holdings(
     `field` is the caller's name for the list, for errors. Buy-ins take the spread of `liability`.
     """
     require_unique((holding.name for holding in holdings), field)
-    require_one_currency(holdings, market, field)
+    foreign = foreign_currencies(holdings, market, field)
     quoted, cash_flows, by_terms = by_form(holdings)
     valued: dict[int, Valued] = {}
     for place, by_value in quoted.items():
@@ -304,37 +355,24 @@ def value_holdings(
         first = next(iter(by_terms.values()))
         book = value_securities(by_terms, require_market(market, repr(first.name)), field)
         for index, place in enumerate(book.places.tolist()):
-            valued[place] = ValuedSecurity(by_terms[place], book, index)
+            security = _as_foreign(by_terms[place]) if place in foreign else by_terms[place]
+            valued[place] = ValuedSecurity(security, book, index)
     in_order = [valued[place] for place in range(len(holdings))]
-    return Assets(in_order, total_exposure(in_order), book)
-
-
-def _currency(holding: Holding) -> str | None:
-    return holding.currency or holding.convention_currency
+    return Assets(in_order, total_exposure(in_order), book, foreign)
 
 
 def require_one_currency(
     holdings: Sequence[Holding], market: Market | None, field: str, beside: Sequence[Holding] = ()
 ) -> None:
-    """The market's, or else that of the list `beside`, or else the one that most are in."""
-    currencies = list(map(_currency, holdings))
-    counts = Counter(filter(None, currencies))
-    stated = market and market.currency
-    others = next(filter(None, map(_currency, beside)), None)
-    expected = stated or others or max(counts, key=counts.__getitem__, default=None)
-    if counts.keys() <= {expected}:
-        return
-    place = next(i for i, each in enumerate(currencies) if each not in (None, expected))
-    holding = holdings[place]
-    raise InputError(
-        f"{holding.name!r} is in {currencies[place]}, and "
-        f"{'the market is' if stated else 'other holdings are'} in {expected}. One curve cannot "
-        f"value both. Give it by its value in {expected} and its durations or, if it does pay "
-        f"{expected}, set its currency to that.",
-        field,
-        place,
-        *holding.currency_path,
-    )
+    """Refuse a holding that cannot be added to the others, or to those `beside` them."""
+    foreign_currencies(holdings, market, field, beside)
+
+
+def _as_foreign(holding: AnyHolding) -> AnyHolding:
+    """Foreign rates are no hedge of the liability, so by default it does not count as one."""
+    if holding.hedges is None and not holding.is_forward:
+        return replace(holding, hedges=False)
+    return holding
 
 
 def _value_quoted(
@@ -349,7 +387,8 @@ def _value_quoted(
         holding.beta,
         holding.key_rates,
     )
-    if holding.basis is None:
+    currency = holding.foreign_currency(market)
+    if holding.basis is None and currency is None:
         return ValuedHolding(holding, exposure)
     if market is None:
         raise InputError(
@@ -357,8 +396,13 @@ def _value_quoted(
             "with that among its bases, or remove basis.",
             *(*path, "basis"),
         )
-    market.require_basis(holding.basis, *path, "basis")
-    return ValuedHolding(holding, replace(exposure, markets=(market.on_basis(holding.basis),)))
+    # Its value is given, so it can do without the curve of its currency.
+    denomination = Denomination(None, currency)
+    if holding.basis or currency in market.bases:
+        denomination = Denomination.of(holding, market, *path)
+        exposure = replace(exposure, markets=(denomination.market(market),))
+    holding = _as_foreign(holding) if currency else holding
+    return ValuedHolding(holding, exposure, denomination=denomination)
 
 
 def _value_cash_flows(
@@ -369,10 +413,15 @@ def _value_cash_flows(
 ) -> ValuedHolding:
     holding = stated.beside(liability)
     market = require_market(market, repr(holding.name))
-    market = market.for_liability if holding.insured else market
+    denomination = Denomination.of(holding, market, *path)
+    exchange_rate = market.exchange_rate(denomination.currency)
+    market = denomination.market(market.for_liability if holding.insured else market)
     tranche = holding.payments
+    if denomination.currency:
+        holding = _as_foreign(holding)
+        amounts = np.multiply(tranche.amounts, exchange_rate)
+        tranche = replace(tranche, amounts=amounts, basis=denomination.basis)
     schedule, notices = resolve(tranche, market, path)
-    market = market.on_basis(tranche.basis)
     pricing = price(schedule, market, holding.spread)
     sensitive = moves_with_spreads(holding.spread, holding.spread_sensitive)
     notices += extrapolation_notices([pricing], market, repr(holding.name))
@@ -382,6 +431,15 @@ def _value_cash_flows(
             f"{holding.spread:g}, and not at its own, {stated.spread:g}."
         )
         notices.append(Notice("no-effect", message))
-    stream = Stream(tranche, pricing, market, holding.spread, sensitive, benefit=holding.insured)
+    stream = Stream(
+        tranche,
+        pricing,
+        market,
+        holding.spread,
+        sensitive,
+        benefit=holding.insured,
+        currency=denomination.currency,
+        exchange_rate=exchange_rate,
+    )
     exposure = measure(pricing, market, sensitive)
-    return ValuedHolding(holding, exposure, pricing, tuple(notices), stream)
+    return ValuedHolding(holding, exposure, pricing, tuple(notices), stream, denomination)

@@ -53,6 +53,13 @@ class Move:
             return shock
         return replace(shock, spread=NO_SHIFT)
 
+    def exchange_growth(self, currency: str | None, today: float) -> float:
+        """What one unit of a currency is worth after the move, over its worth `today`."""
+        if currency is None:
+            return 1.0
+        after = self.market.exchange_rate(currency, "exchange_rates") if self.market else today
+        return after / today * (1 + self.currencies.get(currency, 0.0))
+
     def market_for(self, driver: Driver, today: Market) -> Market:
         """The curves to which that shock is added, where `today` are the payment's own now."""
         return driver.market(self.market) if self.market else today
@@ -120,15 +127,19 @@ class Repricer:
         for driver, rows in self.payments.by_driver():
             assert self.market
             payments = self.payments.take(rows)
-            groups.append(_PaymentGroup.of(driver, driver.market(self.market), payments))
+            rate = self.market.exchange_rate(driver.currency)
+            groups.append(_PaymentGroup.of(driver, driver.market(self.market), rate, payments))
         fixed: dict[tuple[Driver, int], list[tuple[int, Stream]]] = {}
         for owner, stream in self.streams:
             if not stream.driver.indexed and len(stream.pricing.payments):
                 fixed.setdefault((stream.driver, id(stream.market)), []).append((owner, stream))
         for (driver, _), alike in fixed.items():
             parts = [ValuedPayments.of_stream(stream, owner) for owner, stream in alike]
+            _, first = alike[0]
             groups.append(
-                _PaymentGroup.of(driver, alike[0][1].market, ValuedPayments.joined(parts))
+                _PaymentGroup.of(
+                    driver, first.market, first.exchange_rate, ValuedPayments.joined(parts)
+                )
             )
         return groups
 
@@ -145,7 +156,8 @@ def _stream_change(stream: Stream, move: Move) -> float:
     """The change in its value, in money, with every rise worked out again."""
     market = move.market_for(stream.driver, stream.market)
     after = price(stream.pricing.schedule, market, stream.spread, move.shock_to(stream.driver))
-    return net_sum([after.value, -stream.pricing.value])
+    growth = move.exchange_growth(stream.currency, stream.exchange_rate)
+    return net_sum([after.value * growth, -stream.pricing.value])
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +177,8 @@ class _IrregularPayments:
         changes = -self.values
         for part in self._parts:
             shock = move.shock_to(Driver(True, True, *part.denomination))
-            changes += part.payments.values(move.market or self.market, self.spreads, shock)
+            after = part.payments.values(move.market or self.market, self.spreads, shock)
+            changes += after * (1 + move.currencies.get(part.denomination.currency or "", 0.0))
         return changes
 
     @cached_property
@@ -182,6 +195,7 @@ class _PaymentGroup:
 
     driver: Driver
     market: Market
+    exchange_rate: float
     owners: Indices
     starts: Indices
     times: Array
@@ -191,7 +205,9 @@ class _PaymentGroup:
     term_of: Indices
 
     @classmethod
-    def of(cls, driver: Driver, market: Market, payments: ValuedPayments) -> "_PaymentGroup":
+    def of(
+        cls, driver: Driver, market: Market, exchange_rate: float, payments: ValuedPayments
+    ) -> "_PaymentGroup":
         payments = payments.take(payments.owners.argsort(kind="stable"))
         owners, starts = np.unique(payments.owners, return_index=True)
         times = np.maximum(payments.times, 0.0)
@@ -199,6 +215,7 @@ class _PaymentGroup:
         return cls(
             driver=driver,
             market=market,
+            exchange_rate=exchange_rate,
             owners=owners,
             starts=starts,
             times=times,
@@ -234,6 +251,9 @@ class _PaymentGroup:
         growths: Array = self.times * (self._rates_today - rates)
         if self.driver.indexed and any(each.prices is not NO_SHIFT for each in shocks):
             growths += self._at_payments([each.prices for each in shocks]) * (self.times > 0)
+        if currency := self.driver.currency:
+            exchange = [move.exchange_growth(currency, self.exchange_rate) for move in moves]
+            growths += np.log(exchange)[:, None]
         return growths
 
     @cached_property

@@ -14,6 +14,7 @@ from alm_engine.liabilities.valuation import moves_with_spreads
 from alm_engine.notices import Notice
 from alm_engine.rates import Exposure, Market, Shift, Shock
 from alm_engine.rates.exposure import net
+from alm_engine.securities.payments import HOME, Denomination
 from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.holdings import Assets, Holding, Valued, ValuedSecurity
 from alm_engine.surplus.payments import ValuedPayments
@@ -46,6 +47,7 @@ class Line:
     stream: Stream | None = None
     holding: Holding | None = None
     security: ValuedSecurity | None = None
+    denomination: Denomination = HOME
 
     @property
     def is_quoted(self) -> bool:
@@ -59,13 +61,20 @@ class Line:
     @property
     def driver(self) -> Driver:
         """The curves that a quoted line moves with. It says nothing of indexation."""
-        basis = self.holding.basis if self.holding else None
-        return Driver(spread_sensitive=True, basis=basis, benefit=self.holding is None)
+        basis, currency = self.denomination
+        return Driver(False, True, basis, currency, benefit=self.holding is None)
 
     @classmethod
     def held(cls, valued: Valued, market: Market | None = None) -> "Line":
         holding = valued.holding
-        return cls(holding.name, valued.exposure, valued.stream, holding, valued.security)
+        return cls(
+            holding.name,
+            valued.exposure,
+            valued.stream,
+            holding,
+            valued.security,
+            valued.denomination,
+        )
 
 
 Quotes = QuotedLines
@@ -170,10 +179,8 @@ class Book:
         changes = self._stream_repricer.changes(moves)
         for repricer, (places, indices) in self._security_repricers:
             changes[:, places] = repricer.changes(moves)[:, indices]
-        for driver, (places, quotes) in self.quoted_by_driver.items():
-            changes[:, places] = list(
-                each_move(partial(self._quoted_changes, driver, quotes), moves)
-            )
+        for driver, (places, _) in self.quoted_by_driver.items():
+            changes[:, places] = list(each_move(partial(self._quoted_changes, driver), moves))
         return changes
 
     @cached_property
@@ -184,7 +191,16 @@ class Book:
     def _security_repricers(self) -> list[tuple[Repricer, tuple[Indices, Indices]]]:
         return [(Repricer.of_securities(book), where) for book, where in self.securities.items()]
 
-    def _quoted_changes(self, driver: Driver, quotes: QuotedLines, move: Move) -> Array:
+    def _quoted_changes(self, driver: Driver, move: Move) -> Array:
+        places, quotes = self.quoted_by_driver[driver]
+        changes = self._changes_by_durations(driver, quotes, move)
+        if driver.currency is None:
+            return changes
+        today = self.market.exchange_rate(driver.currency) if self.market else 1.0
+        growth = move.exchange_growth(driver.currency, today)
+        return changes * growth + self.values[places] * (growth - 1)
+
+    def _changes_by_durations(self, driver: Driver, quotes: QuotedLines, move: Move) -> Array:
         """Durations are to zero rates, so any other move is first turned into one of those."""
         shock = move.shock_to(driver)
         if self.market is None and move.market:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Flags
 from alm_engine.checks import require_known, require_unique
 from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas, convert_fields
@@ -14,9 +14,11 @@ from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Shift, Shock
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.market import NO_SHIFT, ShockedRates
-from alm_engine.surplus.repricing import add_shifts
+from alm_engine.securities.payments import HOME_LEG
+from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.repricing import Move, Repricer, add_shifts
 from alm_engine.surplus.revaluation import FundedStatus, Plan
-from alm_engine.wording import money
+from alm_engine.wording import listed, money
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Scenario:
     their ratio, (1 + nominal) / (1 + real) - 1 when annual, so it moves a little while the gap is
     held. A holding's return applies to its value, or an overlay's notional, after the rates have
     moved it. Where it `moves` "quotes", each curve is built again from its shifted quotes, so an
-    ultimate forward rate stays.
+    ultimate forward rate stays. `currencies` has the change in what one unit of each foreign
+    currency is worth, as a decimal, and comes last.
     """
 
     name: str
@@ -38,6 +41,7 @@ class Scenario:
     spread: Shift | None = None
     holding_returns: Mapping[str, float] = field(default_factory=dict)
     moves: ShockedRates = "zero"
+    currencies: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -90,6 +94,7 @@ class SurplusChangeSources:
     rates: float
     spread: float
     holding_returns: float
+    currencies: float | None = None  # for a scenario that names any
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,8 +170,13 @@ def _run(
         rates = replace(shock, spread=NO_SHIFT)
         from_rates = net_sum([held.changes(rates).sum(), -owed.changes(rates).sum()])
     returned = returns * (held.bases + moved)
-    changes = moved + returned
-    hedging = np.array([holding.is_hedging for holding in plan.holdings], bool)
+    from_currencies = _currency_changes(plan, scenario, shock, moved, returned)
+    changes = moved + returned + from_currencies
+    holdings = [each.holding for each in plan.position.assets.holdings]
+    hedging = np.array([each.is_hedging for each in holdings], bool)
+    forwards = np.array([each.is_forward for each in holdings], bool)
+    hedging_change = changes[hedging & ~forwards].sum()
+    hedging_change += _change_in_home_legs(plan, shock, hedging & forwards)
     outcome = ScenarioOutcome(
         assets=before.assets + changes.sum(),
         liability=before.liability + owed_change,
@@ -174,16 +184,49 @@ def _run(
         interpretation=scenario.interpretation,
         asset_change=changes.sum(),
         liability_change=owed_change,
-        surplus_change=from_both + returned.sum(),
+        surplus_change=net_sum([from_both, returned.sum(), from_currencies.sum()]),
         surplus_change_from=SurplusChangeSources(
-            from_rates, from_both - from_rates, returned.sum() + 0.0
+            rates=from_rates,
+            spread=from_both - from_rates,
+            holding_returns=returned.sum() + 0.0,
+            currencies=net_sum(from_currencies.tolist()) if scenario.currencies else None,
         ),
-        hedging_change=changes[hedging].sum(),
+        hedging_change=hedging_change,
         holding_values=held.values + changes,
         holding_changes=changes,
     )
-    twice = np.flatnonzero((returns != 0) & (moved != 0) & ~hedging)
+    # A foreign bond does not hedge either, but its durations are no estimate of its whole move.
+    statistical = np.array([not each.is_hedging for each in plan.holdings], bool)
+    twice = np.flatnonzero((returns != 0) & (moved != 0) & statistical)
     return outcome, _notices(plan, scenario, outcome, [plan.holdings[i].name for i in twice[:1]])
+
+
+def _currency_changes(
+    plan: Plan, scenario: Scenario, shock: Shock, moved: Array, returned: Array
+) -> Array:
+    """What exchange rates add to each holding, after what rates `moved` and it `returned`."""
+    if not scenario.currencies:
+        return np.zeros(len(moved))
+    with located("currencies"):
+        if not (plan.market and plan.market.exchange_rates):
+            raise InputError("The market has no exchange_rates to move. Add them, or remove this.")
+        plan.market.with_exchange_rates_moved(scenario.currencies)  # for its refusals
+    (with_currencies,) = plan.held.reprice([Move(shock, currencies=scenario.currencies)])
+    changes: Array = np.zeros(len(moved))
+    for place, currency in plan.position.assets.currencies.items():
+        if change := scenario.currencies.get(currency):
+            changes[place] = with_currencies[place] - moved[place] + returned[place] * change
+    return changes
+
+
+def _change_in_home_legs(plan: Plan, shock: Shock, forwards: Flags) -> float:
+    """The change in what the marked `forwards` pay in the market's own currency."""
+    book = plan.position.assets.securities
+    if not (book and forwards.any()):
+        return 0.0
+    payments = ValuedPayments.of_securities(book)
+    legs = payments.take(book.payments.flows.are(HOME_LEG) & forwards[payments.owners])
+    return float(Repricer(plan.market, 1, legs.owned_by(0)).changes([shock]).sum())
 
 
 def _notices(
@@ -202,6 +245,13 @@ def _notices(
             "give spread_duration, or set spread_sensitive on cash flows."
         )
         notices.append(Notice("no-spread-exposure", message))
+    held = plan.position.assets.currency_exposures
+    if unheld := [currency for currency in scenario.currencies if currency not in held]:
+        message = (
+            f"{scenario.name!r} moves {listed(unheld)}, in which nothing is held. Give each "
+            "foreign holding its currency."
+        )
+        notices.append(Notice("no-effect", message))
     if scenario.moves == "quotes" and plan.market is None:
         message = (
             f"{scenario.name!r} moves quotes, and there is no market to have any. Its moves are "

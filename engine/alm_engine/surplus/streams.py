@@ -7,6 +7,7 @@ from alm_engine.liabilities import Pricing, Tranche, price
 from alm_engine.rates import Market, Shock
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.market import NO_SHIFT
+from alm_engine.securities.payments import Denomination
 
 
 class Driver(NamedTuple):
@@ -25,14 +26,16 @@ class Driver(NamedTuple):
 
     def market(self, market: Market) -> Market:
         """The curves that value such a payment, out of the plan's whole `market`."""
-        return (market.for_liability if self.benefit else market).on_basis(self.basis)
+        whole = market.for_liability if self.benefit else market
+        return Denomination(self.basis, self.currency).market(whole)
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
     """A tranche priced on `market`, which is on its basis, plus `spread`.
 
-    A `benefit` is as for `Driver`.
+    A `benefit` is as for `Driver`. The amounts of a stream in a foreign `currency` have been
+    converted at today's `exchange_rate`, in both `tranche` and `pricing`.
     """
 
     tranche: Tranche
@@ -41,6 +44,8 @@ class Stream:
     spread: float
     spread_sensitive: bool
     benefit: bool = False
+    currency: str | None = None
+    exchange_rate: float = 1.0
 
     @property
     def driver(self) -> Driver:
@@ -49,6 +54,7 @@ class Stream:
             indexed=self.tranche.follows_inflation,
             spread_sensitive=self.spread_sensitive,
             basis=self.tranche.basis,
+            currency=self.currency,
             benefit=self.benefit,
         )
 

@@ -156,7 +156,10 @@ ROUTES = {
 
 def test_every_kind_and_every_route_is_tried():
     nouns = get_args(get_args(Holding.__value__)[0])
-    assert {get_args(each.model_fields["type"].annotation)[0] for each in nouns} == set(UNITS)
+    assert {get_args(each.model_fields["type"].annotation)[0] for each in nouns} == {
+        *UNITS,
+        "fx_forward",
+    }
     taking = {
         path
         for path, route in all_routes().items()
@@ -216,7 +219,7 @@ def with_bases(request):
 
 
 @every_kind
-@pytest.mark.parametrize("route", [route for route in ROUTES if route != "surplus/attribution"])
+@pytest.mark.parametrize("route", ROUTES)
 def test_each_route_values_a_holding_on_its_basis(api, kind, route):
     """It is worth what it would be in a market that had only that curve and index."""
     request, read = ROUTES[route]
@@ -230,15 +233,19 @@ def test_each_route_values_a_holding_on_its_basis(api, kind, route):
         else:
             assert read(answer) == pytest.approx(expected, rel=1e-4, abs=1e-10)
     else:
-        gain = exposure(parsed(unit(kind)), MARKET | BASIS).pv01 * 1e-3
-        parts = answer["parts"]
-        assert parts["rates"]["assets"] + parts["spread"]["assets"] == pytest.approx(gain, rel=1e-4)
+        alone = request(unit(kind))
+        for side, shift in (("opening", 0), ("closing", FALL)):
+            curve = BASIS["curve"] | {"rate": 0.055 + shift}
+            alone[side] |= {"market": MARKET | BASIS | {"curve": curve}}
+        found, expected = (
+            parts["rates"]["assets"] + parts["spread"]["assets"]
+            for parts in (answer["parts"], api.ok(route, alone)["parts"])
+        )
+        assert found == pytest.approx(expected, rel=1e-4, abs=1e-12)
 
 
 @every_kind
-@pytest.mark.parametrize(
-    "route", [route for route in ROUTES if route not in ("surplus/monitor", "surplus/roll-forward")]
-)
+@pytest.mark.parametrize("route", [route for route in ROUTES if route != "surplus/monitor"])
 def test_each_route_refuses_an_unknown_basis(api, kind, route):
     request, _ = ROUTES[route]
     body = with_bases(request(unit(kind) | {"basis": "otter"}))

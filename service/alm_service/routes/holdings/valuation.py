@@ -21,6 +21,8 @@ from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
 from alm_service.schemas.markets.market import Market, engine_market
 from alm_service.schemas.surplus.plan import MARKET
 from alm_service.schemas.surplus.sensitivities import (
+    CURRENCY_EXPOSURES,
+    CurrencyExposure,
     KeyRateBasis,
     KeyRates,
     KeyRateTenors,
@@ -101,6 +103,7 @@ class HoldingsValuationResult(Result, ValueAndSensitivities):
     """A book, in total, by sleeve and by holding."""
 
     key_rates: KeyRates | None = optional("The sensitivities by tenor, if they were asked for.")
+    currency_exposures: dict[str, CurrencyExposure] | None = optional(CURRENCY_EXPOSURES)
     sleeves: list[SleeveValuation] = Field(description="In the order in which they first appear.")
     holdings: list[HoldingValuation] = Field(description="In the order of the request.")
 
@@ -192,6 +195,7 @@ def _figures(request: HoldingsValuationRequest) -> dict[str, Any]:
     return Sensitivities.fields_of(total) | {
         "value": total.value,
         "key_rates": key_rates[0],
+        "currency_exposures": assets.currency_exposures or None,
         "sleeves": sleeves,
         "holdings": holdings,
         "warnings": as_warnings(assets.notices, _undefined(total, sleeves, holdings)),

@@ -11,6 +11,8 @@ from alm_service.schemas.liabilities.cash_flows import CASH_FLOW_LIMITS
 from alm_service.schemas.markets.market import engine_market
 from alm_service.schemas.surplus.plan import Plan
 from alm_service.schemas.surplus.sensitivities import (
+    CURRENCY_EXPOSURES,
+    CurrencyExposure,
     HedgeRatios,
     KeyRateBasis,
     KeyRateSensitivities,
@@ -69,6 +71,7 @@ class SurplusDurationResult(Result):
         "With the `key_rate_basis` `quotes`: the same, for a move in the curve's quotes, which "
         "leaves an ultimate forward rate where it is."
     )
+    currency_exposures: dict[str, CurrencyExposure] | None = optional(CURRENCY_EXPOSURES)
     earnings_cushion: float | MISSING | None = Field(
         default=MISSING,
         description="For cash flows: their equivalent rate less the flat rate at which the assets "
@@ -89,6 +92,7 @@ def describe_position(
         (*position.notices, *position.undefined_figures()),
         rate_conventions(position.market, basis) | _CONVENTIONS | (_KEY_RATES if by_tenor else {}),
         hedge_ratios_on_quotes=position.hedge_ratios_on_quotes if basis == "quotes" else None,
+        currency_exposures=position.assets.currency_exposures or None,
         assets=position.assets.total,
         liability={"present_value": owed.value, **Sensitivities.fields_of(owed)},
         earnings_cushion=position.earnings_cushion.rate if position.liability.pricings else MISSING,

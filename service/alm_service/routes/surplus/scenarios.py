@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from alm_engine import surplus
-from alm_service.core.models import Output, Result, as_warnings
+from alm_service.core.models import Output, Result, as_warnings, optional
 from alm_service.core.route import calculation
 from alm_service.examples import management as examples
 from alm_service.schemas.surplus.plan import Plan
@@ -62,6 +62,7 @@ class SurplusChangeSources(Output):
     rates: float = Field(description="From nominal rates, real rates and inflation, in money.")
     spread: float = Field(description="From credit spreads, in money.")
     holding_returns: float = Field(description="From the holdings' own returns, in money.")
+    currencies: float | None = optional("From exchange rates, in money, if the scenario moves any.")
 
 
 class ScenarioOutcome(FundedStatus):
@@ -113,8 +114,9 @@ def run_surplus_scenarios(request: SurplusScenariosRequest) -> SurplusScenariosR
     """Put the surplus through scenarios.
 
     Named shocks to nominal rates, real rates, breakeven inflation and credit spreads, parallel or
-    by tenor, and to holdings' values. Each gives the new surplus and funded ratio, and the change
-    by holding. A scenario that moves spreads counts as two repricings.
+    by tenor, to exchange rates and to holdings' values. Each gives the new surplus and funded
+    ratio, and the change by holding. A move in spreads, or in currencies, counts as one more
+    repricing.
     """
     scenarios = engine_scenarios(request, request.scenarios)
     plan = engine_plan(request)

@@ -15,7 +15,7 @@ NAME = "A name of its own, by which results are returned."
 TYPE = "The kind of holding."
 HEDGES = (
     "Whether it counts in hedge ratios and key rates. By default all do but `equity` and `other`, "
-    "whose durations are statistical."
+    "whose durations are statistical, and holdings in a foreign currency."
 )
 
 
@@ -40,7 +40,9 @@ class BaseHolding(Input):
     )
     asset_class: Name | None = optional("Its class of asset, in the fund's own words.")
     currency: Currency | None = optional(
-        "Such as `GBP`; for a bond, by default its convention's. All must be the same."
+        "Such as `USD`: by default a bond's convention's, or else the market's. Another than the "
+        "market's must be in its `exchange_rates`. Terms are in this currency, but `value` and "
+        "`exposure` are always in the market's."
     )
     basis: BasisName | None = optional(
         "One of the market's `bases`, whose curve and price index it follows in place of the "

@@ -181,7 +181,8 @@ Holding = TypeAliasType(
         | securities.Swap
         | securities.InflationSwap
         | securities.BondFuture
-        | securities.Repo,
+        | securities.Repo
+        | securities.FxForward,
         Field(discriminator="type"),
     ],
 )

@@ -14,6 +14,7 @@ from alm_engine.securities.coupons import MAX_COUPONS
 from alm_engine.surplus.holdings import Valued
 from alm_service.core.fields import (
     Count,
+    Currency,
     Date,
     Flag,
     Money,
@@ -128,7 +129,7 @@ class _Bond(BondTerms, _Security):
     face: Money = Field(description="The face amount before any indexation; negative if short.")
     clean_price: Price | None = optional("Per 100 of face, without accrued interest.")
     yield_to_maturity: Rate | None = optional("By the bond's own convention, decimal.")
-    value: Money | None = optional("The market value with accrued interest, in money.")
+    value: Money | None = optional("The value with accrued interest, in the market's currency.")
     spread: Rate | None = optional("Added to the curve's zero rates, in their compounding.")
     spread_sensitive: Flag | None = optional(
         "Whether it moves with credit spreads. By default only `us_corporate` does."
@@ -201,8 +202,8 @@ class Swap(_Swap):
         default="actual/actual", description="Of the fixed leg. `30/360` is the bond basis."
     )
     accrued_floating_interest: Money | None = optional(
-        "The floating interest on `notional` from the last payment to `as_of`, in money, "
-        "whichever side owes it. What it leaves out is estimated."
+        "The floating interest on `notional` from the last payment to `as_of`, in the swap's "
+        "currency, whichever side owes it. What it leaves out is estimated."
     )
 
     def count_payments(self, today: datetime.date | None) -> int:
@@ -271,3 +272,19 @@ class Repo(_Security):
                 f"Without start_date, {self.name!r} would never accrue its interest. Add it.",
                 "start_date",
             )
+
+
+class FxForward(_Security):
+    """A currency forward. Only its leg in the market's currency counts as a hedge of rates."""
+
+    engine = terms.FxForward
+    sizes = ("amount",)
+
+    type: Literal["fx_forward"] = Field(description=TYPE)
+    currency: Currency = Field(description="The foreign currency that is bought or sold.")
+    amount: Money = Field(description="How much of that currency is bought; negative to sell it.")
+    rate: PositiveMoney = Field(
+        description="What one unit of it is bought for, in the market's currency: 0.8 for a dollar "
+        "in a sterling market."
+    )
+    maturity: Date = Field(description="The day on which the two amounts are exchanged.")

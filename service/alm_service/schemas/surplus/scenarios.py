@@ -9,11 +9,18 @@ from alm_engine import InputError, located, rates, surplus
 from alm_engine.checks import require_same_length
 from alm_engine.rates.market import ShockedRates
 from alm_engine.surplus.repricing import add_shifts
-from alm_service.core.fields import Name, PeriodReturn, PositiveYears, RateChange, RateChanges
+from alm_service.core.fields import (
+    Currency,
+    Name,
+    PeriodReturn,
+    PositiveYears,
+    RateChange,
+    RateChanges,
+)
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input, engine_values, optional
 from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
-from alm_service.schemas.markets.market import PAR_TENORS
+from alm_service.schemas.markets.market import MAX_CURRENCIES, PAR_TENORS
 from alm_service.schemas.surplus.plan import Plan
 from alm_service.schemas.surplus.revaluation import check_repricings
 
@@ -26,6 +33,7 @@ REFITTED_TENORS = Limit(
 
 _RATES = ("nominal", "real", "inflation", "spread")
 _Moves = Annotated[RateChanges, Field(max_length=200)]
+_CurrencyMoves = Annotated[dict[Currency, PeriodReturn], Field(max_length=MAX_CURRENCIES)]
 
 
 class TenorShocks(Input):
@@ -74,6 +82,10 @@ class Scenario(Input):
         description="By holding: a change in its value, or in an overlay's notional, on top of "
         "the move from rates and spreads; -0.2 is a fall of 20%.",
     )
+    currencies: _CurrencyMoves | None = optional(
+        "By foreign currency: the change in what one unit is worth in the market's; -0.1 is a fall "
+        "of 10%, on which unhedged assets lose."
+    )
     moves: ShockedRates = Field(
         default="zero",
         exclude_if=lambda moves: moves == "zero",
@@ -89,7 +101,11 @@ class Scenario(Input):
                 parallel = rates.Shift.parallel(move)
                 shifts[name] = add_shifts(shifts[name], parallel) if name in shifts else parallel
         return surplus.Scenario(
-            self.name, holding_returns=self.holding_returns, moves=self.moves, **shifts
+            self.name,
+            holding_returns=self.holding_returns,
+            moves=self.moves,
+            currencies=self.currencies or {},
+            **shifts,
         )
 
 
@@ -97,7 +113,7 @@ def engine_scenarios(plan: Plan, scenarios: Sequence[Scenario]) -> list[surplus.
     """Convert a request's `scenarios`, unless they are too much work for its plan."""
     HOLDING_SCENARIOS.check(len(plan.holdings) * len(scenarios), "scenarios")
     converted = engine_values(scenarios, "scenarios")
-    repricings = sum(2 if each.spread else 1 for each in converted)
+    repricings = sum(1 + bool(each.spread) + bool(each.currencies) for each in converted)
     check_repricings(plan.liability, plan.holdings, repricings, "scenarios", market=plan.market)
     if plan.market:
         on_quotes = sum(each.moves == "quotes" for each in scenarios)

@@ -131,6 +131,17 @@ class HedgeRatios(Output):
     )
 
 
+class CurrencyExposure(Output):
+    """What is held in one foreign currency, in money of the market's own."""
+
+    assets: float = Field(description="The value of the holdings in it, apart from forwards.")
+    forwards: float = Field(description="The value of the forwards' legs in it; negative if sold.")
+    net: float = Field(description="Their sum. A fall of 10% in the currency loses a tenth of it.")
+
+
+CURRENCY_EXPOSURES = "By foreign currency, where any is held."
+
+
 def rate_conventions(
     market: engine.Market | None, basis: key_rates.KeyRateBasis = "zero"
 ) -> dict[str, str]:
@@ -145,6 +156,11 @@ def rate_conventions(
     if market.for_liability is not market:
         compounding = market.for_liability.curve.compounding.value
         conventions["liability_basis"] = f"its own curve or inflation, with {compounding} rates"
+    if market.exchange_rates:
+        conventions["exchange_rates"] = (
+            f"what one unit of each currency is worth in {market.currency}, as a forward's rate "
+            f"is; every value and sensitivity is in {market.currency}"
+        )
     if market.bases:
         conventions["bases"] = (
             "each moves with the market's own curves, and key rates add across them"
