@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from alm_engine.errors import InputError
 from alm_engine.rates import Market
 
 
@@ -13,17 +14,36 @@ class BaseHolding:
 
     `basis` names the one of the market's bases whose curve and index it follows, in place of the
     market's own. Its terms are in its `currency`, but a value is always in the market's.
+    `expected_loss` is the share of its value that defaults and downgrades take in a year. It
+    lowers what the holding earns under a market model, and never changes today's value.
     """
 
     sleeve: str | None = None
     asset_class: str | None = None
     currency: str | None = None
     basis: str | None = None
+    expected_loss: float | None = None
 
     if TYPE_CHECKING:  # a field of some kinds, and a property of others
 
         @property
         def name(self) -> str: ...
+
+    def _check_expected_loss(self) -> None:
+        if self.expected_loss is None:
+            return
+        if self.is_cash or self.is_derivative or self.is_repo or self.is_insured:
+            raise InputError(
+                f"{self.name!r} is cash, a derivative, repo or a buy-in, which is taken never to "
+                "default. Remove expected_loss, or give it to the bonds that bear the loss.",
+                "expected_loss",
+            )
+        if not 0 <= self.expected_loss < 1:
+            raise InputError(
+                "Give a year's loss as a share of the value, from 0 to less than 1: 0.005 is half "
+                "a percent.",
+                "expected_loss",
+            )
 
     @property
     def is_cash(self) -> bool:

@@ -54,6 +54,7 @@ class Security(BaseHolding):
 
     def __post_init__(self) -> None:
         convert_fields(self)
+        self._check_expected_loss()
 
     @property
     def is_hedging(self) -> bool:
@@ -105,6 +106,9 @@ class Bond(BondTerms, Security):
     spread_sensitive: bool | None = None
     coupon_receivable: bool = False
     coupon_in_cash: datetime.date | None = None
+
+    def __post_init__(self) -> None:
+        Security.__post_init__(self)  # which does all that `BondTerms` would
 
     @property
     def convention_currency(self) -> str | None:

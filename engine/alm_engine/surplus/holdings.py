@@ -54,6 +54,7 @@ class QuotedHolding(BaseHolding):
 
     def __post_init__(self) -> None:
         require_choice(self.type, QuotedType, "type")
+        self._check_expected_loss()
         if self.key_rates:
             with located("key_rates"):
                 self.key_rates.adding_up_to(self.durations.duration)
@@ -107,6 +108,7 @@ class CashFlowHolding(BaseHolding):
     insured: bool = False
 
     def __post_init__(self) -> None:
+        self._check_expected_loss()
         if self.basis is None:
             object.__setattr__(self, "basis", self.tranche.basis)
         elif self.tranche.basis not in (None, self.basis):

@@ -280,3 +280,18 @@ def test_a_projection_sees_the_same_pv01_and_ie01(api, kind):
     for ratio, figure in (("interest_rate", "pv01"), ("inflation", "ie01")):
         found = mix["hedge_ratios"][ratio]["mean"][0] * owed
         assert found == pytest.approx(0 if follows else position[figure], rel=1e-6, abs=1e-10)
+
+
+@every_kind
+def test_an_expected_loss_leaves_todays_value_alone_or_is_refused(api, kind):
+    request = plan(unit(kind) | {"expected_loss": 0.02})
+    if kind in ("cash", "overlay", "swap", "inflation_swap", "bond_future", "repo"):
+        api.refused("surplus/duration", request, "/holdings/0/expected_loss")
+    else:
+        assert parsed(request["holdings"][0]).to_engine().expected_loss == 0.02
+        assert api.ok("surplus/duration", request) == api.ok("surplus/duration", plan(unit(kind)))
+
+
+@pytest.mark.parametrize("fields", [{"expected_loss": 0, "insured": True}, {"expected_loss": 0.5}])
+def test_an_expected_loss_on_a_buy_in_or_in_percent_is_refused(api, fields):
+    api.refused("surplus/duration", plan(unit("cash_flows") | fields), "/holdings/0/expected_loss")

@@ -2,11 +2,13 @@
 
 import datetime
 from abc import abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field
 
 from alm_engine import InputError, surplus
 from alm_engine.surplus.holdings import Valued
-from alm_service.core.fields import Currency, Name
+from alm_service.core.fields import Currency, Name, Number, PercentGuard
 from alm_service.core.limits import MAX_MONEY
 from alm_service.core.models import Input, optional
 from alm_service.schemas.markets.market import BasisName
@@ -17,6 +19,9 @@ HEDGES = (
     "Whether it counts in hedge ratios and key rates. By default all do but `equity` and `other`, "
     "whose durations are statistical, and holdings in a foreign currency."
 )
+
+# Losses in percent are often under 1, and even the weakest credit loses under a fifth in a year.
+ExpectedLoss = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.1, refuse_from=0.3)]
 
 
 def as_money(amount: float) -> float:
@@ -49,6 +54,11 @@ class BaseHolding(Input):
         "market's own. A spread is over that curve, and a swap's floating leg is its overnight "
         "rate."
     )
+    expected_loss: ExpectedLoss | None = optional(
+        "A year's loss to defaults and downgrades, as a share of its value: 0.005 is half a "
+        "percent. It lowers its growth in the `/v1/plans` routes, and never changes today's value. "
+        "Cash, derivatives, repo and buy-ins refuse it."
+    )
 
     @abstractmethod
     def to_engine(self) -> surplus.Holding: ...
@@ -69,12 +79,8 @@ class BaseHolding(Input):
         return self
 
     def _labels(self) -> dict[str, Any]:
-        return {
-            "sleeve": self.sleeve,
-            "asset_class": self.asset_class,
-            "currency": self.currency,
-            "basis": self.basis,
-        }
+        """The fields that every kind of holding has."""
+        return {field: getattr(self, field) for field in BaseHolding.__pydantic_fields__}
 
     def scaled(self, units: float, name: str) -> Self:
         """That many units of this holding, as one."""
