@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +63,7 @@ class Row:
     lower: float
     upper: float
     constant: float = 0.0
+    sided: bool = True  # whether a message adds ".min" or ".max" to its label
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,7 @@ class Constraints:
             groups = [_group_row(g, i, positions, kind) for i, g in enumerate(self.groups)]
         budget = np.ones(len(names)) if funded is None else funded
         every = (Row("budget", "The total weight", ("bounds",), budget, 1, 1), *groups, *rows)
-        region = box.with_rows(
-            [row.coefficients for row in every],
-            [row.lower - row.constant for row in every],
-            [row.upper - row.constant for row in every],
-        )
-        return AllowedWeights(region, tuple(names), every)
+        return AllowedWeights(_with_rows(box, every), tuple(names), every)
 
     def _box(self, positions: Mapping[str, int], kind: str) -> Region:
         floor = 0.0 if self.long_only else -np.inf
@@ -114,6 +110,14 @@ class Constraints:
                 "bounds", name, floor=floor
             )
         return Region.box(lower, upper)
+
+
+def _with_rows(region: Region, rows: Sequence[Row]) -> Region:
+    return region.with_rows(
+        [row.coefficients for row in rows],
+        [row.lower - row.constant for row in rows],
+        [row.upper - row.constant for row in rows],
+    )
 
 
 def _group_row(group: Group, index: int, positions: Mapping[str, int], kind: str) -> Row:
@@ -148,6 +152,10 @@ class AllowedWeights:
             return solve_quadratic(hessian, linear, region).x
         return self.active_risk.minimize(hessian, linear, region)
 
+    def with_rows(self, rows: Sequence[Row]) -> "AllowedWeights":
+        """Add further limits."""
+        return replace(self, region=_with_rows(self.region, rows), rows=(*self.rows, *rows))
+
     @cached_property
     def _unit(self) -> Region:
         return self.region.normalized()[0]
@@ -171,11 +179,24 @@ class AllowedWeights:
         return names
 
     def _named(self, lower: NDArray[np.bool_], upper: NDArray[np.bool_]) -> list[list[str]]:
-        labels = [f"bounds.{name}" for name in self.names] + [row.label for row in self.rows]
-        sides = np.array([(f"{label}.min", f"{label}.max") for label in labels], dtype=object)
+        labels = [(f"bounds.{name}.min", f"bounds.{name}.max") for name in self.names]
+        for row in self.rows:
+            labels.append(
+                (f"{row.label}.min", f"{row.label}.max") if row.sided else (row.label,) * 2
+            )
+        sides = np.array(labels, dtype=object)
         chosen = np.stack([lower, upper], axis=-1)
         chosen[:, len(self.names)] = False  # the budget always holds
-        return [sides[mask].tolist() for mask in chosen]
+        names = [sides[mask].tolist() for mask in chosen]
+        if all(row.sided for row in self.rows):
+            return names
+        return [list(dict.fromkeys(each)) for each in names]  # such rows may share a label
+
+    def priced(self, multipliers: Array) -> list[str]:
+        """Name the limits that hold back a solution, from the first so many `multipliers`."""
+        forces = np.zeros((1, len(self.region.lower)))
+        forces[0, : len(multipliers)] = multipliers
+        return self._named(forces < -1e-9, forces > 1e-9)[0]
 
     @contextmanager
     def explaining_conflicts(self) -> Iterator[None]:
@@ -234,9 +255,7 @@ class AllowedWeights:
             solution = solve_linear(sign * row.coefficients, region)
         except UnboundedError:
             return -sign * np.inf, []
-        forces = np.zeros((1, len(self.region.lower)))
-        forces[0, : len(region.lower)] = solution.multipliers
-        (limits,) = self._named(forces < -1e-9, forces > 1e-9)
+        limits = self.priced(solution.multipliers)
         return float(row.coefficients @ solution.x + row.constant), limits
 
 

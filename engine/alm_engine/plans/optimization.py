@@ -1,14 +1,15 @@
 """The best mix of a plan's own sleeves and any candidates, by the surplus optimizer."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from alm_engine.checks import require_known
-from alm_engine.errors import InputError
+from alm_engine.errors import InfeasibleError, InputError, NotConvergedError
 from alm_engine.frames import convert_fields
+from alm_engine.hedging import CollateralPolicy
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.optimization import (
@@ -23,6 +24,7 @@ from alm_engine.optimization import (
 )
 from alm_engine.optimization.portfolio import describe
 from alm_engine.optimization.surplus import frontier_of, optimum_of
+from alm_engine.plans.collateral import CollateralLimits, untested_notices
 from alm_engine.plans.risk import check_confidence
 from alm_engine.plans.sleeve_model import SleeveModel
 from alm_engine.plans.sleeves import PlanSleeves
@@ -32,11 +34,17 @@ from alm_engine.wording import listed
 
 _NOTHING = 1e-12  # of the assets
 _LEVERED = 5  # times the assets, with longs, shorts and overlays added up
+_MOST_SHORT_PATTERNS = 30  # each adds a set of constraints
+
+_Solved = tuple[Sequence[Portfolio], tuple[Notice, ...]]
 
 
 @dataclass(frozen=True, eq=False)
 class PlanProblem:
-    """A plan, what else it might hold, and limits on its sleeves, which `constraints` name."""
+    """A plan, what else it might hold, and limits on its sleeves, which `constraints` name.
+
+    With `collateral`, every mix must also pass the collateral test under that policy.
+    """
 
     plan: Plan
     model: MarketModel
@@ -44,6 +52,7 @@ class PlanProblem:
     constraints: Constraints = field(default_factory=Constraints)
     surplus_durations: Mapping[DurationKind, Range] = field(default_factory=dict)
     confidence: float = 0.95
+    collateral: CollateralPolicy | None = None
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -114,13 +123,15 @@ def optimize_plan(problem: PlanProblem, objective: Objective) -> PlanOptimum:
     """
     _check_objective(objective)
     sleeves = problem.sleeves
-    model = _sleeve_model(problem)
-    optimum = optimum_of(model, objective)
-    portfolio = _by_sleeve(sleeves, optimum.portfolio)
-    current, current_notices = _current(sleeves, model)
+
+    def solve(model: SleeveModel) -> _Solved:
+        optimum = optimum_of(model, objective)
+        return (optimum.portfolio,), optimum.notices
+
+    best = _best_mixes(problem, solve)
+    (portfolio,) = best.portfolios
     multiples, cash = _trades(sleeves, portfolio.sizes)
-    notices = (*optimum.notices, *current_notices, *_too_good(sleeves, [portfolio]))
-    return PlanOptimum(portfolio, current, problem.plan.funded_status, multiples, cash, notices)
+    return PlanOptimum(portfolio, best.current, best.funded_status, multiples, cash, best.notices)
 
 
 def plan_frontier(
@@ -134,21 +145,65 @@ def plan_frontier(
     Where only overlays leave return unlimited, it ends at the highest that needs no more of them
     than the least risky mix has.
     """
+
+    def solve(model: SleeveModel) -> _Solved:
+        end = model.unlevered_end() if max_return is None else max_return
+        frontier = frontier_of(model, points, spacing, max_return=end)
+        if end is None or max_return is not None:
+            return frontier.portfolios, frontier.notices
+        message = (
+            f"Overlays leave return unlimited, so the frontier ends at {end:.4%}: the most that "
+            "the weights can earn beside the least risky mix's overlays. To end it elsewhere, "
+            "bound the overlays or give max_return."
+        )
+        return frontier.portfolios, (*frontier.notices, Notice("assumed", message))
+
+    return _best_mixes(problem, solve)
+
+
+def _best_mixes(problem: PlanProblem, solve: Callable[[SleeveModel], _Solved]) -> PlanFrontier:
+    """Solve within the problem's limits, and describe the mixes beside today's."""
     sleeves = problem.sleeves
     model = _sleeve_model(problem)
-    current, notices = _current(sleeves, model)
-    if max_return is None and (max_return := model.unlevered_end()) is not None:
-        message = (
-            f"Overlays leave return unlimited, so the frontier ends at {max_return:.4%}: the most "
-            "that the weights can earn beside the least risky mix's overlays. To end it "
-            "elsewhere, bound the overlays or give max_return."
-        )
-        notices.append(Notice("assumed", message))
-    frontier = frontier_of(model, points, spacing, max_return=max_return)
-    portfolios = tuple(_by_sleeve(sleeves, each) for each in frontier.portfolios)
-    notices += _too_good(sleeves, portfolios)
-    status = problem.plan.funded_status
-    return PlanFrontier(portfolios, current, status, (*frontier.notices, *notices))
+    if problem.collateral:
+        limits = CollateralLimits(sleeves, problem.collateral)
+        model, (solutions, notices) = _with_collateral(model, limits, solve)
+        notices += tuple(limits.notices)
+    else:
+        solutions, notices = solve(model)
+    portfolios = tuple(_by_sleeve(sleeves, each) for each in solutions)
+    current, current_notices = _current(sleeves, model)
+    notices += (*current_notices, *_too_good(sleeves, portfolios))
+    if not problem.collateral:
+        notices += tuple(untested_notices(each.overlays for each in portfolios))
+    return PlanFrontier(portfolios, current, problem.plan.funded_status, notices)
+
+
+def _with_collateral(
+    unlimited: SleeveModel, limits: CollateralLimits, solve: Callable[[SleeveModel], _Solved]
+) -> tuple[SleeveModel, _Solved]:
+    """Solve under the collateral test, and again for any eligible sleeves that are sold short."""
+    rows = limits.rows()
+    tested: set[frozenset[str]] = {frozenset()}
+    while True:
+        model = replace(unlimited, collateral_rows=tuple(rows))
+        try:
+            solutions, notices = solve(model)
+        except InfeasibleError:
+            limits.require_reachable(unlimited.allowed, rows)
+            raise
+        untested = {limits.short_sleeves(each.weights) for each in solutions} - tested
+        if not untested:
+            return model, (solutions, notices)
+        if len(tested) > _MOST_SHORT_PATTERNS:
+            raise NotConvergedError(
+                "So many eligible sleeves may be sold short that the collateral test did not "
+                "settle. Give most of them a min of 0.",
+                *("constraints", "collateral", "eligible"),
+            )
+        for short in sorted(untested, key=sorted):
+            rows += limits.rows(short)
+        tested |= untested
 
 
 def _sleeve_model(problem: PlanProblem) -> SleeveModel:
@@ -165,7 +220,11 @@ def _sleeve_model(problem: PlanProblem) -> SleeveModel:
 
 
 def _check_objective(objective: Objective) -> None:
-    needed = {"residual_risk_aversion": "market weights", "active_risk_aversion": "managers"}
+    needed = {
+        "residual_risk_aversion": "market weights",
+        "active_risk_aversion": "managers",
+        "liability_risk_aversion": "managers",
+    }
     for name, needs in needed.items():
         if getattr(objective, name, None) is not None:
             raise InputError(

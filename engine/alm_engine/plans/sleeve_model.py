@@ -5,7 +5,7 @@ size of 1, becomes a class. So does 1 of the liability, which is always owed and
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,7 @@ from alm_engine.optimization import (
     SurplusProblem,
 )
 from alm_engine.optimization.components import HOLDINGS, Components
+from alm_engine.optimization.constraints import AllowedWeights, Row
 from alm_engine.optimization.model import SurplusModel
 from alm_engine.plans.notices import notices_under, unearned_spreads
 from alm_engine.plans.sleeves import PlanSleeves
@@ -34,8 +35,11 @@ from alm_engine.quadratic import TOLERANCE
 _OWED = ""  # the liability's name among the classes, which no sleeve can have
 
 
+@dataclass(frozen=True)
 class SleeveModel(SurplusModel):
     """The surplus as a function of the sleeves' sizes, which are in the order of their `units`."""
+
+    collateral_rows: tuple[Row, ...] = ()
 
     @classmethod
     def of_sleeves(
@@ -80,6 +84,10 @@ class SleeveModel(SurplusModel):
     @cached_property
     def names(self) -> tuple[str, ...]:
         return self.problem.assumptions.names[:-1]
+
+    @cached_property
+    def allowed(self) -> AllowedWeights:
+        return super().allowed.with_rows(self.collateral_rows)
 
     def notices_of(self, portfolios: Array) -> tuple[Notice, ...]:
         """Give none, since a plan has no fees and its overlays borrow nothing."""

@@ -14,6 +14,7 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Output, Result, engine_value, optional
 from alm_service.core.route import calculation
 from alm_service.examples import plans as examples
+from alm_service.schemas.hedging.collateral import COLLATERAL_REPRICINGS, Collateral
 from alm_service.schemas.holdings.holdings import Holding, engine_holdings
 from alm_service.schemas.holdings.trades import cash, free_name, placed
 from alm_service.schemas.markets.assumptions import MAX_ASSETS
@@ -28,7 +29,12 @@ from alm_service.schemas.projection.plan_model import (
     check_one_year,
     count_sleeves,
 )
-from alm_service.schemas.surplus.revaluation import FundedStatus
+from alm_service.schemas.surplus.revaluation import (
+    PAYMENT_SHOCKS,
+    STREAM_SHOCKS,
+    FundedStatus,
+    check_repricings,
+)
 
 MAX_POINTS = 2000
 SLEEVES = Limit(
@@ -37,15 +43,20 @@ SLEEVES = Limit(
 FRONTIER_WEIGHTS = Limit(
     "Points times sleeves, counted four times when spaced by risk", 50_000, "Ask for fewer points."
 )
+_LIMITS = (*ONE_YEAR_LIMITS, SLEEVES, STREAM_SHOCKS, PAYMENT_SHOCKS)
 _NEEDS = {"exposures": "managers", "max_active_risk": "managers", "surplus_beta": "market weights"}
 
 
 class PlanConstraints(Constraints):
-    """Limits on weights and overlays, by sleeve, and on surplus durations."""
+    """Limits on weights and overlays, by sleeve, on surplus durations, and on collateral."""
 
     surplus_durations: SurplusDurationBands = Field(
         default_factory=SurplusDurationBands,
         description="Limits on surplus durations, in which what follows an asset class has none.",
+    )
+    collateral: Collateral | None = optional(
+        "Keep enough collateral to pass `/v1/hedges/collateral` with these settings. Give it "
+        "whenever the fund may hold swaps, futures, forwards or repo."
     )
 
     @model_validator(mode="before")
@@ -73,9 +84,14 @@ class PlanProblem(PlanWithModel):
     )
 
     def to_engine(self) -> engine.PlanProblem:
-        check_one_year(self.liability, [*self.holdings, *self.candidates])
+        every = [*self.holdings, *self.candidates]
+        check_one_year(self.liability, every)
+        if self.constraints.collateral:
+            path = ("constraints", "collateral")
+            check_repricings(None, every, COLLATERAL_REPRICINGS, *path, market=self.market)
         plan, candidates = self.to_plan(), engine_holdings(self.candidates, "candidates")
         SLEEVES.check(count_sleeves([*plan.holdings, *candidates]), "holdings")
+        collateral = self.constraints.collateral
         return engine.PlanProblem(
             plan,
             engine_value(self.model, "model"),
@@ -83,6 +99,7 @@ class PlanProblem(PlanWithModel):
             self.constraints.to_engine(),
             self.constraints.surplus_durations.to_engine(),
             self.confidence,
+            engine_value(collateral, "constraints", "collateral") if collateral else None,
         )
 
     def conventions(self) -> dict[str, str]:
@@ -149,7 +166,8 @@ class PlanPortfolio(Output):
     )
     risk_contributions: SleeveContributions = Field(description="Where the volatility comes from.")
     binding_constraints: list[str] = Field(
-        description="The limits that it sits on. `long_only` shows as `bounds.NAME.min`."
+        description="The limits that it sits on. `long_only` shows as `bounds.NAME.min`, and the "
+        "collateral test as `collateral`."
     )
 
 
@@ -197,7 +215,7 @@ def _afterwards(
     "plans/optimization",
     example=examples.optimization,
     heavy=True,
-    limits=(*ONE_YEAR_LIMITS, SLEEVES),
+    limits=_LIMITS,
 )
 def optimize_plan(request: PlanOptimizationRequest) -> PlanOptimizationResult:
     """Find the best mix of a plan's sleeves and candidates.
@@ -220,7 +238,7 @@ def optimize_plan(request: PlanOptimizationRequest) -> PlanOptimizationResult:
     "plans/frontier",
     example=examples.frontier,
     heavy=True,
-    limits=(*ONE_YEAR_LIMITS, SLEEVES, FRONTIER_WEIGHTS),
+    limits=(*_LIMITS, FRONTIER_WEIGHTS),
 )
 def trace_plan_frontier(request: PlanFrontierRequest) -> PlanFrontierResult:
     """Trace the surplus frontier of a plan's sleeves and candidates.

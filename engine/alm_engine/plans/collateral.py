@@ -1,0 +1,135 @@
+"""The collateral test, as linear limits on the sizes of a plan's sleeves.
+
+`hedging.headroom` says what each holding adds to headroom after each of many moves. A sleeve keeps
+its shape, so what it adds is in proportion to its size, and each move becomes one constraint.
+
+There is one exception. A long position in an eligible sleeve takes a haircut, and a short one is a
+debt that counts in full. So headroom is the lesser of two linear figures, and a mix that goes short
+needs the constraints again, with no haircut on those sleeves.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from alm_engine.arrays import Array
+from alm_engine.errors import InfeasibleError, located
+from alm_engine.hedging.headroom import CollateralPolicy, headroom_rows, policy_notices
+from alm_engine.notices import Notice
+from alm_engine.optimization.constraints import AllowedWeights, Row
+from alm_engine.plans.sleeves import PlanSleeves
+from alm_engine.quadratic import TOLERANCE, Region, feasible_point, solve_linear
+from alm_engine.rates import Exposure
+from alm_engine.surplus import Assets
+from alm_engine.wording import listed
+
+LABEL = "collateral"
+_NOTHING = 1e-9  # of the assets
+
+
+@dataclass(frozen=True, eq=False)
+class CollateralLimits:
+    """A `policy` for the sleeves of a plan. Sizes follow the order of `sleeves.units`."""
+
+    sleeves: PlanSleeves
+    policy: CollateralPolicy
+
+    def rows(self, short: Collection[str] = ()) -> list[Row]:
+        """Give the constraints for a mix that is `short` of those eligible sleeves."""
+        headrooms = self._with_haircuts
+        if short:
+            is_short = np.isin(list(self.sleeves.units), list(short))
+            headrooms = np.where(is_short, self._with_no_haircuts, headrooms)
+        subject = "The headroom of collateral"
+        return [Row(LABEL, subject, (LABEL,), each, 0, np.inf, sided=False) for each in headrooms]
+
+    def short_sleeves(self, sizes: Mapping[str, float]) -> frozenset[str]:
+        """Name the sleeves with a haircut that a mix has sold short."""
+        haircuts = self.policy.eligible
+        return frozenset(name for name in sizes if haircuts.get(name) and sizes[name] < -_NOTHING)
+
+    def require_reachable(self, allowed: AllowedWeights, rows: Sequence[Row]) -> None:
+        """If the other limits leave some mixes `allowed`, but none meets `rows`, say how nearly."""
+        region = allowed.region
+        if feasible_point(region) is None:
+            return
+        # One more variable is the least headroom, which is made as large as it can be, up to 0.
+        size = region.size
+        widened = Region(
+            np.insert(region.rows, size, 0, axis=1),
+            np.insert(region.lower, size, -np.inf),
+            np.insert(region.upper, size, 0),
+        ).with_rows(np.insert([row.coefficients for row in rows], size, -1, axis=1), lower=0)
+        best = solve_linear(-np.eye(size + 1)[size], widened)
+        if (shortfall := -float(best.x[size])) <= TOLERANCE:
+            return
+        limits = allowed.priced(np.delete(best.multipliers, size)[: len(region.lower)])
+        raise InfeasibleError(
+            "No mix within the other limits keeps enough collateral: the safest is still short by "
+            f"{shortfall:.2%} of the assets, held there by "
+            f"{listed(['the total weight of 1', *limits])}. Loosen those, make more sleeves "
+            "eligible, or lower the buffers.",
+            *("constraints", LABEL),
+        )
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The warnings about the policy, where a candidate counts as held."""
+        return policy_notices(self._every_holding, self.policy)
+
+    @cached_property
+    def _every_holding(self) -> Assets:
+        """The holdings and the candidates as one list, so that all face the same moves."""
+        sleeves = self.sleeves
+        lists = (sleeves.plan.position.assets, sleeves.candidate_assets)
+        valued = [holding for assets in lists for holding in assets.holdings]
+        return Assets(valued, Exposure.total(assets.total for assets in lists))
+
+    @cached_property
+    def _with_haircuts(self) -> Array:
+        return self._headrooms(self.policy)
+
+    @cached_property
+    def _with_no_haircuts(self) -> Array:
+        return self._headrooms(
+            replace(self.policy, eligible=dict.fromkeys(self.policy.eligible, 0))
+        )
+
+    def _headrooms(self, policy: CollateralPolicy) -> Array:
+        """Find what each sleeve adds to headroom for a size of 1: (moves, sleeves)."""
+        sleeves = self.sleeves
+        both = self._every_holding
+        with located("constraints", LABEL):
+            by_holding = headroom_rows(both, sleeves.market, policy)
+        in_money = {
+            name: by_holding[:, places].sum(axis=1) for name, places in both.sleeves.items()
+        }
+        cash = sleeves.choices.get(sleeves.cash_sleeve or "")
+        # A sleeve with no risk, such as a money fund, serves as cash but may not count in full.
+        of_cash = (
+            in_money[cash.name] / cash.value if cash and cash.value else np.ones(len(by_holding))
+        )
+        columns = []
+        for name in sleeves.units:
+            if name == sleeves.cash_sleeve:
+                columns.append(of_cash)
+                continue
+            sleeve = sleeves.choices[name]
+            in_weight_of_cash = sleeve.value * of_cash if sleeve.is_overlay else 0.0
+            columns.append((in_money[name] - in_weight_of_cash) / sleeve.size)
+        return np.column_stack(columns)
+
+
+def untested_notices(overlays: Iterable[Mapping[str, float]]) -> list[Notice]:
+    """Warn of mixes that hold `overlays`, when nothing has checked the collateral behind them."""
+    notionals: Sequence[float] = [sum(map(abs, each.values())) for each in overlays]
+    if max(notionals) <= _NOTHING:
+        return []
+    message = (
+        f"{'The' if len(notionals) == 1 else 'A'} mix holds derivatives of {max(notionals):.1%} of "
+        "the assets, and may have nothing to post when they lose. Give constraints.collateral, "
+        "with the sleeves that are eligible, so that it keeps enough."
+    )
+    return [Notice("collateral-not-tested", message)]
