@@ -6,7 +6,7 @@ every expected rise, and only discounting is left, which is lognormal. So the me
 1. Lay a grid over those few shocks. At each node, work out every payment's rises.
 2. Share the payments out among a few terms, so that each node has the same short list of claims.
 
-Moments are then sums over the nodes.
+Moments are then sums over the nodes, and a simulated path interpolates between them.
 """
 
 from collections.abc import Sequence
@@ -104,6 +104,27 @@ class InflationShocks:
         kernel: Array = np.expm1(loadings @ self.remaining @ others.T)
         return kernel
 
+    def interpolated(self, values: Array, normals: Array) -> Array:
+        """Read `values` of (nodes, claims) at `normals` of (dimensions, paths): (paths, claims).
+
+        Values are linear between the nodes of a dense axis, and a polynomial along any other.
+        """
+        is_dense = bool(self.axes) and len(self.axes[0]) > _SMOOTH_NODES
+        weights = np.ones((normals.shape[1], 1))
+        for nodes, own in list(zip(self.axes, normals, strict=True))[is_dense:]:
+            powers = np.vander(own, len(nodes)) @ np.linalg.inv(np.vander(nodes))
+            weights = (weights[:, :, None] * powers[:, None]).reshape(len(own), -1)
+        if not is_dense:
+            return weights @ values
+        nodes = self.axes[0]
+        below = np.clip(nodes.searchsorted(normals[0]) - 1, 0, len(nodes) - 2)
+        share = ((normals[0] - nodes[below]) / (nodes[below + 1] - nodes[below]))[:, None]
+        by_node = values.reshape(len(nodes), weights.shape[1], -1)
+        low = np.einsum("pn,pnc->pc", weights, by_node[below])
+        high = np.einsum("pn,pnc->pc", weights, by_node[below + 1])
+        between: Array = low + share * (high - low)
+        return between
+
     def exposures(self, totals: Array, of_discounting: Array) -> Array:
         """Find the mean slope to each shock of `totals`, given at the nodes, by Stein's lemma.
 
@@ -150,6 +171,21 @@ class IrregularValues:
             for each in by_sleeve[row]:
                 own_values[:, kinds.index(each.kind)] += _closing_means(each, shocks, axis)
         return cls(shocks, rows, values.reshape(len(rows), len(shocks.weights), -1), loadings)
+
+    def total(self, signs: Array) -> "IrregularValues":
+        """Add the sleeves up into one, where `signs` has a figure for every sleeve."""
+        values = np.tensordot(signs[self.rows], self.values, 1)
+        return IrregularValues(self.shocks, np.zeros(1, np.intp), values[None], self.loadings)
+
+    def on_paths(self, surprises: Array) -> Array:
+        """Value all of `rows` together, for shocks less their means, of (factors, paths)."""
+        shocks = self.shocks
+        normals = np.linalg.solve(shocks.slopes[shocks.factors], surprises[shocks.factors])
+        unexplained = surprises - shocks.slopes @ normals
+        half_variances = (self.loadings @ shocks.remaining * self.loadings).sum(axis=1) / 2
+        discounting = np.exp(unexplained.T @ self.loadings.T - half_variances)
+        values: Array = (shocks.interpolated(self.values.sum(axis=0), normals) * discounting).sum(1)
+        return values
 
     @cached_property
     def means(self) -> Array:

@@ -8,11 +8,14 @@ from alm_engine.arrays import Array
 from alm_engine.errors import InputError
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
-from alm_engine.optimization.moments import normal_tails, variance
+from alm_engine.optimization.moments import variance
 from alm_engine.plans.backtest import Backtest
 from alm_engine.plans.notices import notices_under
+from alm_engine.plans.rises import IrregularValues
 from alm_engine.plans.sleeves import LIABILITY, PlanSleeves
-from alm_engine.plans.year import one_year_gains
+from alm_engine.plans.tails import SurplusChange, Tail, few_paths_notices, thin_tail_notices
+from alm_engine.plans.year import gains_of
+from alm_engine.plans.year_end import YearEnd
 from alm_engine.surplus import FundedStatus, Plan
 
 
@@ -36,16 +39,28 @@ class SurplusRisk:
     contributions: VolatilityContributions
     notices: tuple[Notice, ...]
     backtest: Backtest | None = None
+    value_at_risk_standard_error: float | None = None
+    expected_shortfall_standard_error: float | None = None
 
 
-def risk_from_model(plan: Plan, model: MarketModel, confidence: float = 0.95) -> SurplusRisk:
+def risk_from_model(
+    plan: Plan,
+    model: MarketModel,
+    confidence: float = 0.95,
+    paths: int | None = None,
+    seed: int = 0,
+) -> SurplusRisk:
     """Measure the change in the surplus over a year, in money.
 
-    The mean and volatility are exact, and the tails are those of a normal change with the same two.
+    The mean and volatility are exact. The tail is the model's own on so many `paths`, or without
+    them that of a normal change with the same mean and volatility.
     """
     sleeves = PlanSleeves.under(plan, model)
     names = checked_names(sleeves, confidence)
-    gains = one_year_gains(model, sleeves.market, [*sleeves.held.values(), sleeves.liability])
+    every = (*sleeves.held.values(), sleeves.liability)
+    year_ends = [YearEnd.of(sleeve, model, sleeves.market) for sleeve in every]
+    irregular = IrregularValues.of(model, [each.irregular for each in year_ends])
+    gains = gains_of(model, year_ends, irregular)
     signs = np.append(np.ones(len(sleeves.held)), -1)
     mean = float(signs @ gains.means)
     volatility = float(np.sqrt(variance(signs, gains.covariance)))
@@ -54,15 +69,22 @@ def risk_from_model(plan: Plan, model: MarketModel, confidence: float = 0.95) ->
         shared(volatility, model.names, exposures * (model.shock_covariance @ exposures)),
         shared(volatility, names, signs * (gains.covariance @ signs)),
     )
-    quantile, tail_mean = normal_tails(confidence)
+    notices = list(notices_under(sleeves, model, float(gains.openings[-1])))
+    change = SurplusChange.of(model, year_ends, irregular, signs)
+    tail = Tail.normal(mean, volatility, confidence)
+    if paths is not None:
+        tail = change.simulated_tail(confidence, paths, seed)
+        notices += few_paths_notices(confidence, paths)
+    elif volatility:
+        skewed = Tail.normal(mean, volatility, confidence, change.skew())
+        notices += thin_tail_notices(tail, skewed, volatility)
     return SurplusRisk(
-        plan.funded_status,
-        mean,
-        volatility,
-        quantile * volatility - mean,
-        tail_mean * volatility - mean,
-        contributions,
-        notices_under(sleeves, model, float(gains.openings[-1])),
+        funded_status=plan.funded_status,
+        expected_change=mean,
+        volatility=volatility,
+        contributions=contributions,
+        notices=tuple(notices),
+        **tail._asdict(),
     )
 
 

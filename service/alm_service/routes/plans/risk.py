@@ -23,9 +23,12 @@ from alm_service.schemas.projection.plan_model import (
     check_one_year,
     count_sleeves,
 )
+from alm_service.schemas.projection.simulation import Seed
 from alm_service.schemas.surplus.revaluation import FundedStatus
 
 MAX_MARKETS = 10_000
+MAX_PATHS = 1_000_000
+DRAWS = Limit("Paths × the model's factors", 20_000_000, "Use fewer paths.")
 SLEEVES = Limit("The number of sleeves", 1000, "Give holdings a sleeve, so that they share one.")
 _REMEDY = "Give fewer markets, or add payments, tranches and holdings up."
 STREAM_STEPS = Limit("Tranches and holdings of cash flows × steps of history", 50_000, _REMEDY)
@@ -64,11 +67,21 @@ class PlanRiskRequest(PlanOnMarket):
     confidence: Confidence = Field(
         default=0.95, description="The level of the value at risk and expected shortfall, decimal."
     )
+    paths: Annotated[Count, Field(ge=2, le=MAX_PATHS)] | None = optional(
+        "With a `model`: read the value at risk and expected shortfall from so many simulated "
+        "years, such as 100,000. Left out, they are those of a normal change."
+    )
+    seed: Seed = Field(default=0, description="With `paths`: selects the draws, and repeats them.")
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.model is None) == (self.history is None):
             raise InputError("Give either a model or a history, and not both.", "model")
+        if self.history and self.paths:
+            message = "A history's tail is that of its own losses. Remove paths, or give a model."
+            raise InputError(message, "paths")
+        if self.seed and not self.paths:
+            raise InputError("A seed selects simulated paths. Add paths, or remove seed.", "seed")
         return self
 
     def check_steps(self, steps: int) -> None:
@@ -117,6 +130,8 @@ class PlanRiskResult(Result):
         description="The loss that is not exceeded at `confidence`, in money; negative, a gain."
     )
     expected_shortfall: float = Field(description="The mean loss beyond that, in money.")
+    value_at_risk_standard_error: float | None = optional("With `paths`: its sampling error.")
+    expected_shortfall_standard_error: float | None = optional("With `paths`: its sampling error.")
     contributions: VolatilityContributions = Field(description="Where the volatility comes from.")
     backtest: Backtest | None = optional("With `backtest_window`.")
 
@@ -125,7 +140,7 @@ class PlanRiskResult(Result):
     "plans/risk",
     example=examples.plan_with_model,
     heavy=True,
-    limits=(*ONE_YEAR_LIMITS, SLEEVES, STREAM_STEPS, PAYMENT_STEPS),
+    limits=(*ONE_YEAR_LIMITS, SLEEVES, STREAM_STEPS, PAYMENT_STEPS, DRAWS),
 )
 def measure_plan_risk(request: PlanRiskRequest) -> PlanRiskResult:
     """Measure the risk of a plan's surplus.
@@ -138,8 +153,13 @@ def measure_plan_risk(request: PlanRiskRequest) -> PlanRiskResult:
     if history is None:
         assert request.model
         check_one_year(request.liability, request.holdings)
-        risk = engine.risk_from_model(plan, engine_value(request.model, "model"), confidence)
-        tails = f"At {confidence * 100:g}%, of a normal change with the exact mean and volatility."
+        DRAWS.check((request.paths or 0) * len(request.model.factors), "paths")
+        model = engine_value(request.model, "model")
+        risk = engine.risk_from_model(plan, model, confidence, request.paths, request.seed)
+        source = "a normal change with the exact mean and volatility"
+        if request.paths:
+            source = f"the model's own change on {request.paths:,} paths from seed {request.seed}"
+        tails = f"At {confidence * 100:g}%, of {source}."
         return PlanRiskResult.of(risk, risk.notices, ONE_YEAR | {"tails": tails})
     request.check_steps(len(history.markets) - 1)
     with located("history"):
