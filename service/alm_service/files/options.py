@@ -13,7 +13,7 @@ Encoding = Literal[
     "utf-8", "utf-16-le", "utf-16-be", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255",
     "cp1256", "cp1257", "cp1258", "cp874", "cp932", "cp936", "cp949", "cp950", "mac-roman",
 ]  # fmt: skip
-Separator = Literal["comma", "semicolon", "tab", "pipe"]
+Separator = Literal["comma", "semicolon", "tab", "pipe", "spaces"]
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day_first", "month_first"]
 Unit = Literal["percent", "decimal"]

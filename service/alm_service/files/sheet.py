@@ -1,7 +1,7 @@
 """A grid of cells, whatever kind of file it came from."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from alm_engine import InputError
@@ -14,7 +14,15 @@ CELLS = Limit("The number of cells, up to the last row and column in use,", 4_00
 _AS_CSV = "Save the one sheet as CSV."
 UNPACKED_BYTES = Limit("The workbook's unpacked size in bytes", 100 * 2**20, _AS_CSV)
 ELEMENTS = Limit("The number of XML elements in a workbook, about two a cell,", 4_000_000, _AS_CSV)
-FILE_LIMITS = (ROWS, COLUMNS, CELLS, UNPACKED_BYTES, ELEMENTS)
+ZIPPED_TEXT_BYTES = Limit(
+    "The unpacked size in bytes of a zipped CSV file", 10 * 2**20, "Unzip it."
+)
+FILE_LIMITS = (ROWS, COLUMNS, CELLS, UNPACKED_BYTES, ELEMENTS, ZIPPED_TEXT_BYTES)
+
+STALE_FORMULAS = (
+    "The workbook is marked to be calculated when it is next opened, so the saved values of its "
+    "formulas may be out of date. Open it in a spreadsheet, and save it again."
+)
 
 HEADER_WITHIN = 200  # filled rows
 _HEADER_WITHIN_CELLS = 40_000
@@ -46,12 +54,20 @@ class Sheet:
     shows_percent: bool = True  # false where the reader cannot see number formats
     turned: bool = False  # its rows are the file's columns
     titles: Sequence[str] = ()  # what stood above the part of the file that it holds
-    first_day: int = (
-        0  # days to add to a date's serial number, for a workbook that counts from 1904
-    )
+    first_day: int = 0  # days to add to a date's serial number, if they count from 1904
+    stale_values: frozenset[float] = frozenset()  # of formulas that are yet to be calculated
     # Where a row or column is in the file, as people count.
     row_name: Callable[[int], str] = field(default=lambda index: f"row {index + 1}")
     column_name: Callable[[int], str] = field(default=lambda index: f"column {index + 1}")
+
+    def only(self, kept: Sequence[int]) -> "Sheet":
+        """Keep the rows at these indices. Messages still give their places in the file."""
+        rows = [self.rows[index] for index in kept]
+        return replace(self, rows=rows, row_name=lambda index: self.row_name(kept[index]))
+
+    def row_number(self, index: int) -> str:
+        """Give a row's number, as the option `rows` counts."""
+        return self.row_name(index).removeprefix("row ")
 
     def filled(self, start: int = 0) -> Iterator[int]:
         return (index for index in range(start, len(self.rows)) if self.rows[index])

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from alm_service.files.cells.numbers import LONGEST_VALUE, folded
+from alm_service.files.cells.numbers import LONGEST_VALUE, folded, is_number
 from alm_service.files.options import DateOrder
 from alm_service.files.sheet import Cell
 
@@ -59,6 +59,8 @@ _WITHIN_TEXT = [re.compile(rf"(?<![^\W_]){form}(?!\d)") for form in _FULL_FORMS]
 _PART_OF_YEAR = re.compile(r"(m|q|qtr|h|half|s) ?0?([1-9]|1[0-3])")  # M13 is the year's average
 _WHOLE_YEAR = re.compile(r"annual(?: average)?|ann|year|average|avg|a01")
 _SERIAL = re.compile(r"[1-9]\d{4}(?:\.\d+)?")
+_YEAR_DOT_MONTH = re.compile(r"((?:18|19|20|21)\d\d)[.,](0[1-9]|1[012]?)")
+_SMALL_NUMBER = re.compile(r"-?\d{0,3}(?:[.,]\d*)?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -107,9 +109,12 @@ def _from_match(match: re.Match[str]) -> WrittenDate | None:
 
 
 def parse_date(cell: Cell, serials: bool = False, first_day: int = 0) -> WrittenDate | None:
-    """With `serials`, a five-digit number is a spreadsheet's count of days, less `first_day`."""
+    """Read a date. With `serials`, the cell is known to hold one, so more numbers count.
+
+    Five digits are then a spreadsheet's count of days, less `first_day`, and 2023.1 is October.
+    """
     text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(folded(cell).split())
-    if len(text) > LONGEST_VALUE:
+    if len(text) > LONGEST_VALUE or _SMALL_NUMBER.fullmatch(text):
         return None
     for form in _WHOLE_CELL:
         if (match := form.fullmatch(text)) and (written := _from_match(match)):
@@ -118,7 +123,14 @@ def parse_date(cell: Cell, serials: bool = False, first_day: int = 0) -> Written
         return WrittenDate(_BEFORE_ERA[match["era"]] + int(match[2]), int(match[3]), int(match[4]))
     if serials and _SERIAL.fullmatch(text) and (day := from_serial(float(text) + first_day)):
         return WrittenDate(day.year, day.month, day.day)
+    if serials and (match := _YEAR_DOT_MONTH.fullmatch(text)):
+        return WrittenDate(int(match[1]), int(match[2].ljust(2, "0")), None)
     return None
+
+
+def is_spelt_date(cell: Cell) -> bool:
+    """Say whether a cell is a date that could not be a number."""
+    return not is_number(cell) and parse_date(cell) is not None
 
 
 def part_of_year(cell: Cell) -> tuple[int, int] | None:

@@ -28,6 +28,8 @@ _WRITTEN = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>e[-+]?[0-9]{1,3})?"
     rf"(?P<after>(?:[-)% ]|{CURRENCY}|years?|yrs?)*)"
 )
+_DECIMAL = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
+_ERROR = re.compile(r"#[A-Z]+[!?/]|#FORMULA")
 _CURRENCY = re.compile(CURRENCY)
 _NOT_A_SIGN = re.compile(r"[^-+()]")
 _SIGN = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("", "-"): "-", ("(", ")"): "-"}
@@ -64,7 +66,19 @@ def possible_marks(text: str) -> list[DecimalMark]:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or bool(possible_marks(cell))
+    return isinstance(cell, float) or bool(_DECIMAL.fullmatch(cell) or possible_marks(cell))
+
+
+def is_error(cell: Cell) -> bool:
+    """Say whether a cell holds a spreadsheet's error, such as #REF!."""
+    return isinstance(cell, str) and bool(_ERROR.match(cell))
+
+
+def number_in(cell: Cell, mark: DecimalMark | None = None) -> float | None:
+    """Read one cell as a number. With no `mark`, a point or a comma is a decimal mark."""
+    if isinstance(cell, float):
+        return cell
+    return parse_number(cell, mark) if mark else parse_number(cell.replace(",", "."), "point")
 
 
 def depends_on_mark(text: str) -> bool:

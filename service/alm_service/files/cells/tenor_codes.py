@@ -16,6 +16,7 @@ _WITHIN = re.compile(
 )
 _UNIT_FIRST = re.compile(r"(?=.)(?:y(\d{1,3}))?_?(?:m(\d\d?))?")
 _BARE = re.compile(r"(.{2,40}?(?<=[a-z_ ]))(\d{1,3}(?:\.\d+)?)((?:[_.][a-z]+)*)")
+_NO_LETTERS = re.compile(r"[\W\d]*")
 _COUNTED = re.compile(r"series|col|scenario|unnamed|field|beta|tau")
 _OF_RATES = re.compile(r"zero|spot|par|fwd|forward|term|tenor|maturity|yield")
 _LONGEST_LABEL = 500
@@ -51,7 +52,7 @@ def coded_tenors(labels: Iterable[Cell]) -> dict[Cell, CodedTenor]:
 
 def tenor_within(label: Cell) -> CodedTenor | None:
     """A tenor with its unit. A label with two, such as a spread between them, has none."""
-    if isinstance(label, float):
+    if isinstance(label, float) or _NO_LETTERS.fullmatch(label):
         return None
     text = folded(label)[:_LONGEST_LABEL]
     if first := _UNIT_FIRST.fullmatch(text):

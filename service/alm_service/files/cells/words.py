@@ -55,6 +55,10 @@ PERIOD_NAMES = names(
     "year, yr, projection year, plan year, scheme year, calendar year, fiscal year, "
     "financial year, payment year, jahr, jaar, annee, month, quarter, period, periode"
 )
+AGE_NAMES = names(
+    "age, ages, x, age x, attained age, exact age, age years, age in years, age year, alter, "
+    "leeftijd, edad"
+)
 KEY_NAMES = frozenset(DATE_NAMES + TENOR_NAMES + PERIOD_NAMES)
 
 

@@ -23,7 +23,9 @@ def other_tabs(content: bytes) -> list[Tab]:
             command, input=content, capture_output=True, timeout=_SECONDS, check=True
         )
     except subprocess.SubprocessError:
-        raise damaged("it is damaged, encrypted, too large, or not a workbook") from None
+        raise damaged(
+            "it is encrypted, too large or damaged, or in a form that is not known"
+        ) from None
     return [
         Tab(name, visible, partial(_sheet, size, rows))
         for name, visible, size, rows in json.loads(child.stdout)

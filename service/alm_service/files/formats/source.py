@@ -1,25 +1,25 @@
 """From a file's bytes to the sheet that holds its table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
 from alm_engine import InputError
 from alm_engine.wording import listed
-from alm_service.files.cells.words import clean
+from alm_service.files.cells.numbers import is_number
+from alm_service.files.cells.words import clean, row_text
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.formats.other_workbooks import other_tabs
-from alm_service.files.formats.selection import selected
 from alm_service.files.formats.text import read_text
-from alm_service.files.formats.xlsx import xlsx_tabs
-from alm_service.files.options import FileOptions
-from alm_service.files.sheet import NoTableError, Sheet, Tab
+from alm_service.files.formats.xlsx import ZIP, unzipped, xlsx_tabs
+from alm_service.files.options import FileOptions, row_range
+from alm_service.files.sheet import NoTableError, Sheet, Tab, filled_cells
 
 T = TypeVar("T")
 Options = TypeVar("Options", bound=FileOptions)
 
-_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 SHEETS_TRIED = 20
 SHEET_READ = "The sheet"  # starts the warning `several-tables` when the others are on other sheets
 
@@ -36,7 +36,21 @@ class Source:
 
     @classmethod
     def of(cls, sheet: Sheet, options: FileOptions, findings: Findings, *others: Tab) -> "Source":
-        return cls(selected(sheet, options, findings), options, findings, sheet, others)
+        if not options.rows:
+            return cls(sheet, options, findings, sheet, others)
+        findings.conventions["rows"] = options.rows
+        return cls(_in_range(sheet, row_range(options.rows)), options, findings, sheet, others)
+
+
+def _in_range(sheet: Sheet, chosen: slice) -> Sheet:
+    """Titles still date the table and give its unit, unless another table lies between."""
+    part = sheet.only(range(len(sheet.rows))[chosen])
+    if not any(part.rows):
+        message = f"Those rows are empty: the last is row {len(sheet.rows):,}. Correct rows."
+        raise NoTableError(message, "rows")
+    above = [sheet.rows[index] for index in sheet.top() if index < chosen.start]
+    tabular = any(len(filled_cells(row)) > 1 and any(map(is_number, row)) for row in above)
+    return part if tabular else replace(part, titles=list(map(row_text, above)))
 
 
 def read_file(
@@ -44,6 +58,7 @@ def read_file(
 ) -> tuple[T, Findings]:
     """Apply `reader` to the file's text, its chosen sheet, or the first sheet that has a table."""
     read = partial(reader, options)
+    content = unzipped(content)
     if (tabs := workbook_tabs(content)) is not None:
         return _read_workbook(tabs, options, read)
     findings = Findings()
@@ -52,9 +67,9 @@ def read_file(
 
 def workbook_tabs(content: bytes) -> list[Tab] | None:
     """`None` for a text file."""
-    if not content.startswith((_ZIP, _COMPOUND_FILE)):
+    if not content.startswith((ZIP, _COMPOUND_FILE)):
         return None
-    tabs = xlsx_tabs(content) if content.startswith(_ZIP) else None
+    tabs = xlsx_tabs(content) if content.startswith(ZIP) else None
     return other_tabs(content) if tabs is None else tabs
 
 

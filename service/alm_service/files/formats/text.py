@@ -4,13 +4,14 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
 from charset_normalizer import from_bytes
 
 from alm_engine import InputError
+from alm_service.files.cells.numbers import is_number
 from alm_service.files.cells.words import is_value
 from alm_service.files.findings import Findings
 from alm_service.files.options import FileOptions, Separator
@@ -24,13 +25,20 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950", "cp1252"]
-_SEPARATORS: dict[Separator, str] = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
+_SEPARATORS: dict[Separator, str] = {
+    "comma": ",",
+    "semicolon": ";",
+    "tab": "\t",
+    "pipe": "|",
+    "spaces": " ",
+}
 _STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _SAMPLE = 65_536
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _NOT_A_TABLE = re.compile(r"\s*(?:<[!?a-z]|%PDF|\{\s*\"|\[\s*[\[{])|[^\x01-\x08]*[\x01-\x08]", re.I)
 _EMPHASIS = re.compile(r"\*\*(\w[^*\n;\t|]{0,100}(?<=[\w%)]))\*\*")  # as pasted from Markdown
 _FLAGS = re.compile(r"(?<=[\d:]) [a-z]{1,3}$")
+_GAP = re.compile(r"  +")  # between columns that are lined up with spaces
 _INVISIBLE = re.compile("[\x00\x1a\u200b\u200e\u200f\ufeff]")
 
 
@@ -50,7 +58,7 @@ def read_text(content: bytes, options: FileOptions, findings: Findings) -> Sheet
     else:
         separator = declared[1] if declared else _likeliest_separator(text[:_SAMPLE])
     findings.conventions["separator"] = next(k for k, v in _SEPARATORS.items() if v == separator)
-    CELLS.check(text.count(separator))
+    CELLS.check(len(_GAP.findall(text)) if separator == " " else text.count(separator))
     rows = _split(text, separator)
     if separator == "\t" and rows and _is_packed(rows[0]):
         CELLS.check(text.count(",") + text.count("\t"))
@@ -133,12 +141,19 @@ def _likeliest_separator(sample: str) -> str:
 
     if "\t" in sample and _is_packed((sample.partition("\t")[0],)):
         return "\t"
-    present = [separator for separator in _SEPARATORS.values() if separator in sample] or [","]
+    present = [separator for separator in ",;\t|" if separator in sample] or [","]
+    present += [" "] if _GAP.search(sample) else []
     return max(present, key=merit) if len(present) > 1 else present[0]
 
 
 def _rows(text: str, separator: str, strict: bool = False) -> Iterator[Row]:
-    lines = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+    lines: Iterable[list[str]]
+    if separator == " ":
+        stripped = map(str.strip, text.split("\n"))
+        lines = ([line] if is_number(line) else _GAP.split(line) for line in stripped)
+    else:
+        stream = io.StringIO(text)
+        lines = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=strict)
     for cells in lines:
         row = tuple(map(str.strip, cells))
         yield row if any(row) else ()

@@ -21,6 +21,7 @@ from alm_service.files.cells.numbers import rescaled
 from alm_service.files.sheet import (
     ELEMENTS,
     UNPACKED_BYTES,
+    ZIPPED_TEXT_BYTES,
     Cell,
     LiteralPercent,
     Percent,
@@ -33,6 +34,7 @@ from alm_service.files.sheet import (
 
 Attributes = dict[str, str]
 
+ZIP = b"PK\x03\x04"
 _MOST_LISTED = 200_000  # sheets, links or styles
 _DEEPEST = 100
 _CHUNK = 2**20
@@ -58,13 +60,32 @@ def _refusing_damage() -> Iterator[None]:
         raise damaged("it is damaged or cut short") from None
 
 
+def _archive(content: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    UNPACKED_BYTES.check(sum(part.file_size for part in archive.infolist()))
+    if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
+        raise damaged("its compression is not one that spreadsheets use")
+    return archive
+
+
+def unzipped(content: bytes) -> bytes:
+    """Unpack a ZIP archive of one CSV file, as central banks publish. Leave any other as it is."""
+    if not content.startswith(ZIP):
+        return content
+    with _refusing_damage():
+        archive = _archive(content)
+        names = archive.namelist()
+        if len(names) != 1 or not names[0].lower().endswith(".csv"):
+            return content
+        ZIPPED_TEXT_BYTES.check(size := archive.getinfo(names[0]).file_size)
+        with archive.open(names[0]) as stream:
+            return stream.read(size)
+
+
 def xlsx_tabs(content: bytes) -> list[Tab] | None:
     """The sheets, or `None` for an archive of another kind. Either way its size is checked."""
     with _refusing_damage():
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        UNPACKED_BYTES.check(sum(part.file_size for part in archive.infolist()))
-        if any(part.compress_type > zipfile.ZIP_DEFLATED for part in archive.infolist()):
-            raise damaged("its compression is not one that spreadsheets use")
+        archive = _archive(content)
         names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
         return _Workbook(archive, names).tabs() if "xl/workbook.xml" in names else None
 
@@ -77,6 +98,12 @@ class _Workbook:
         self.contents = self.listing("xl/workbook.xml")
         in_1904 = any(each.get("date1904") in ("1", "true") for _, _, each in self.contents)
         self.first_day = _DAYS_TO_1904 if in_1904 else 0
+        # A program that writes cells, and cannot calculate, asks the spreadsheet to do so.
+        self.is_stale = any(
+            each.get("fullCalcOnLoad") in ("1", "true")
+            or each.get("calcCompleted") in ("0", "false")
+            for _, _, each in self.contents
+        )
 
     def tabs(self) -> list[Tab]:
         parts = self.parts("/worksheet")
@@ -99,7 +126,8 @@ class _Workbook:
         with _refusing_damage():
             cells = _Cells(self.strings, self.formats, self.first_day)
             self.walk(part, cells.start, cells.end)
-            return Sheet(cells.rows, first_day=self.first_day)
+            stale = frozenset(cells.formula_values if self.is_stale else ())
+            return Sheet(cells.rows, first_day=self.first_day, stale_values=stale)
 
     @cached_property
     def strings(self) -> list[str]:
@@ -183,6 +211,7 @@ class _Cells:
     def __init__(self, strings: list[str], formats: list[str], first_day: int) -> None:
         self.strings, self.formats, self.first_day = strings, formats, first_day
         self.rows: list[Row] = []
+        self.formula_values: set[float] = set()
         self.row: list[Cell] = []
         self.row_number = self.column = self.width = 0
         self.attributes: Attributes = {}
@@ -202,6 +231,8 @@ class _Cells:
         if tag == "c":
             if (cell := self.cell()) != "":
                 self.place(cell)
+            if self.has_formula and isinstance(cell, float):
+                self.formula_values.add(cell)
         elif tag == "v":
             self.value = text
         elif tag == "t" and parent != "rPh":

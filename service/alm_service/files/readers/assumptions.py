@@ -100,7 +100,7 @@ def read_asset_classes(
 def read_assumptions(options: AssumptionsOptions, source: Source) -> Assumptions:
     table, columns = _table(options, source)
     fields = _fields(table, columns, options)
-    found = find_correlations(source, table, fields["name"])
+    found = find_correlations(table, fields["name"])
     named.warn_unused(table, [*columns.values(), *(found.columns if found.table is table else [])])
     table.finish(**columns)
 

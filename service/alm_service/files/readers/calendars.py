@@ -11,13 +11,13 @@ from alm_service.files.cells.dates import (
     parse_date,
     part_of_year,
 )
-from alm_service.files.cells.numbers import is_missing, is_number
+from alm_service.files.cells.numbers import is_missing
 from alm_service.files.cells.words import (
     calendar_year,
     clean,
 )
 from alm_service.files.readers.periods import labels_months
-from alm_service.files.sheet import Cell, Sheet, filled_cells
+from alm_service.files.sheet import Cell
 from alm_service.files.tables import columns
 from alm_service.files.tables.table import Column, Table
 
@@ -27,24 +27,6 @@ _HALF = re.compile(r"\d{4}[- ]?[hs]0?[12]", re.IGNORECASE)
 _QUARTER = re.compile(r"\d{4}[-/ ]?q[1-4]|q[1-4][-/ ]?\d{4}", re.IGNORECASE)
 _NUMBERED = {"month": 1, "monat": 1, "maand": 1, "mois": 1, "quarter": 3}  # months in each
 _LONG = {3: "quarters", 6: "half-years", 12: "years"}
-
-
-def periods_across(sheet: Sheet) -> int | None:
-    """A header of dates or years, over rows of numbers that only words label."""
-    top = sheet.top()
-    for place, index in enumerate(top):
-        row = sheet.rows[index]
-        periods = [at for at, cell in enumerate(row) if calendar_year(cell) or parse_date(cell)]
-        cells = {row[at] for at in periods}
-        if len(cells) > 1 and periods[0] and len(cells) == len(filled_cells(row[periods[0] :])):
-            below = (sheet.rows[later] for later in top[place + 1 : place + 4])
-            first = next((each for each in below if any(map(is_number, each[periods[0] :]))), ())
-            labels = filled_cells(first[: periods[0]])
-            dated = any(calendar_year(cell) or parse_date(cell) for cell in labels)
-            return index if labels and not dated else None
-        if sum(map(is_number, row)) > 1 or (periods and any(map(is_number, row[periods[0] + 1 :]))):
-            return None
-    return None
 
 
 def grid_columns(table: Table, label: Column, wanted: str | None) -> dict[Column, int]:

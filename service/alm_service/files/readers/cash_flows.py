@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -12,8 +13,8 @@ from alm_engine.liabilities import Timing
 from alm_service.core.fields import Date
 from alm_service.core.limits import Limit
 from alm_service.core.models import optional
-from alm_service.files.cells.numbers import is_missing
-from alm_service.files.cells.tenors import per_year
+from alm_service.files.cells.numbers import is_missing, number_in
+from alm_service.files.cells.tenors import parse_tenor, per_year
 from alm_service.files.cells.words import (
     AS_OF_NAMES,
     PERIOD_NAMES,
@@ -22,15 +23,17 @@ from alm_service.files.cells.words import (
     is_total,
     names,
     plain,
+    stated_scale,
 )
 from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMN, SCALE, FileOptions, Scale, Text
 from alm_service.files.readers import periods
 from alm_service.files.readers.validation import FieldPath, position_in, validated
-from alm_service.files.sheet import NoTableError
-from alm_service.files.tables import columns, keyed
+from alm_service.files.tables import columns
+from alm_service.files.tables.locator import Shape, locate
+from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown, Unlabelled
 from alm_service.files.tables.table import Column, Table
-from alm_service.files.tables.titles import stated_date
+from alm_service.files.tables.titles import valuation_date
 from alm_service.files.tables.totals import check_for_bare_total, check_total, drop_sums
 from alm_service.files.tables.units import money
 from alm_service.schemas.liabilities.cash_flows import MAX_PAYMENTS, CashFlows
@@ -50,6 +53,14 @@ _NOT_MONEY = re.compile(
     r"(?:\w+ ){0,2}factors?|discount factors? .*|df|discount|(?:\w+ )?(?:rates?|yields?|index)|"
     r"inflation|cpi|rpi|survival|(?:\w+ )?probability(?: .*)?|headcount|lives|number of .*"
 )
+_OF_RATES = re.compile(r"\b(?:rates?|yields?|forwards?|spot|curve)\b")
+_OF_PAYMENTS = re.compile(r"\b(?:cash ?flow|payment|benefit|amount|pension|outgo|contribution)")
+_LARGEST_RATE = 25  # in percent
+_SHAPES: list[Shape] = [
+    LabelsDown(Labels(), described=False),
+    LabelsAcross(Labels()),
+    Unlabelled(one_column=True),
+]
 
 
 class CashFlowOptions(FileOptions):
@@ -71,7 +82,8 @@ class CashFlowOptions(FileOptions):
 
 
 def read_cash_flows(options: CashFlowOptions, source: Source) -> CashFlows:
-    table, label = _find(source)
+    table = locate(source, _SHAPES, "a date, year or time and an amount in each row")
+    label = _label(table)
     PAYMENT_ROWS.check(len(table.records))
     column = _amount_column(table, label, options.column)
     if label:
@@ -90,28 +102,37 @@ def read_cash_flows(options: CashFlowOptions, source: Source) -> CashFlows:
     columns.warn_of_mixed_rows(table, [label, column])
     table.finish(labels=label, amounts=column)
 
-    def locate(path: FieldPath, message: str) -> InputError:
+    def to_cell(path: FieldPath, message: str) -> InputError:
         at = position_in(path)
         faulty = column if "amounts" in path or not label else label
         return InputError(message) if at is None else table.fault(order[at], faulty, message)
 
     data = when | {"amounts": [amounts[position] or 0.0 for position in order]}
-    return validated(CashFlows, data, table.findings, locate, _check_reach)
+    return validated(CashFlows, data, table.findings, to_cell, _check_reach)
 
 
 def _amount_column(table: Table, label: Column | None, wanted: str | None) -> Column:
-    column = columns.value_column(table, wanted, [label], _AMOUNT_NAMES, _is_not_payments)
-    if not wanted and _is_not_payments(column):
+    test = partial(_is_not_payments, table)
+    column = columns.value_column(table, wanted, [label], _AMOUNT_NAMES, test)
+    if not wanted and test(column):
         raise InputError(
-            f"The header of {column} is not that of each period's payment. Add a column of "
-            f"payments; or, to read this one as it stands, give column={column.index + 1}.",
+            f"The header of {column} is that of rates, factors or sums, and not of each period's "
+            "payment. Send a curve to imports/curve, or add a column of payments; or, to read "
+            f"this one as it stands, give column={column.index + 1}.",
             "column",
         )
     return column
 
 
-def _is_not_payments(column: Column) -> bool:
-    return bool(_DERIVED.search(plain(column.heading)) or _NOT_MONEY.fullmatch(column.name))
+def _is_not_payments(table: Table, column: Column) -> bool:
+    """A long header may only mention rates, so then the numbers must also be of their size."""
+    words = plain(column.heading)
+    if _DERIVED.search(words) or _NOT_MONEY.fullmatch(column.name):
+        return True
+    of_rates = _OF_RATES.search(words) or parse_tenor(column.header)
+    sizes = (abs(number_in(cell, "point") or number_in(cell) or 0) for cell in table.sample(column))
+    in_money = _OF_PAYMENTS.search(words) or stated_scale(column.heading) or not of_rates
+    return not in_money and all(size < _LARGEST_RATE for size in sizes)
 
 
 def _maybe_totals(table: Table, label: Column, column: Column) -> set[int]:
@@ -133,18 +154,10 @@ def _check_reach(flows: CashFlows) -> None:
     flows.to_cash_flows().timed(flows.dates[0] if flows.dates else None)
 
 
-def _find(source: Source) -> tuple[Table, Column | None]:
-    try:
-        table = keyed.keyed_table(source, "a date, year or time and an amount in each row")
-    except NoTableError:
-        if single := keyed.single_column(source):
-            return single, None
-        raise
-    return table, _label(table)
-
-
 def _label(table: Table) -> Column | None:
     """The column that says when: dates, or else times, or else calendar years."""
+    if table.layout.shape == "one column":
+        return None
     if dated := columns.date_column(table, but=table.named(AS_OF_NAMES)):
         return dated
     named = table.named(TENOR_NAMES + PERIOD_NAMES)
@@ -174,7 +187,7 @@ def _stated_as_of(table: Table) -> datetime.date | None:
                 other, column, "this is not the first row's. Keep one schedule with where."
             )
         return days[0]
-    return stated_date(table, only_as_of=True)
+    return valuation_date(table)
 
 
 def _as_payments(

@@ -1,20 +1,24 @@
 """A correlation matrix: beside the asset classes, below them, or on another sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 
 from alm_engine import InputError
 from alm_engine.wording import listed
 from alm_service.core.limits import Limit
-from alm_service.files.cells.numbers import is_missing, is_number, rescaled
+from alm_service.files.cells.numbers import is_number, rescaled
 from alm_service.files.cells.words import clean, is_word
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import FileOptions
 from alm_service.files.readers.validation import FieldPath, validated
-from alm_service.files.sheet import NoTableError, Percent, Row, Sheet, cell_at
+from alm_service.files.sheet import Cell, Percent, Row, Sheet, cell_at
+from alm_service.files.tables.locator import blocks, locate
 from alm_service.files.tables.rows import Layout, warn_left_out
-from alm_service.files.tables.table import POINT_AT_IT, Column, Table
+from alm_service.files.tables.shapes import CLEAR, Sample
+from alm_service.files.tables.table import Column, Table
 from alm_service.schemas.markets.assumptions import MAX_ASSETS, Correlations
 
 ASSET_ROWS = Limit("The number of asset classes", MAX_ASSETS, "Keep those that the fund may hold.")
@@ -50,57 +54,75 @@ class MatrixCells:
         return [[entry(row, column) for column in range(len(read))] for row in range(len(read))]
 
 
+@dataclass(frozen=True)
+class _Matrix:
+    """The shape of a matrix: a header of names, with rows beneath that start with those names."""
+
+    names: list[str] | None = None  # that it must have, in lower case
+
+    def layouts(self, sample: Sample) -> Iterator[Layout]:
+        for index, below in pairwise(sample.indices):
+            first = sample.rows[below]
+            key = next((at for at, cell in enumerate(first) if is_word(cell)), 0)
+            header = _folded(sample.rows[index])
+            known = set(self.names or header[key + 1 :]) - {""}
+            if known <= set(header) and (self.names or _folded(first)[key] in known):
+                test = partial(_is_labelled, key, known)
+                yield Layout(index, index + 1, key, test, test, CLEAR)
+
+
+def _folded(cells: Iterable[Cell]) -> list[str]:
+    return [clean(cell).casefold() for cell in cells]
+
+
+def _is_labelled(key: int, names: set[str], row: Row) -> bool:
+    return clean(cell_at(row, key)).casefold() in names
+
+
 def read_correlations(options: FileOptions, source: Source) -> Correlations:
-    """A matrix on its own: the first row of names under which a row starts with one of them."""
-    sheet = source.sheet
-    for index in sheet.top():
-        below = sheet.after(index)
-        key = next((at for at, cell in enumerate(below) if is_word(cell)), len(below))
-        places = [at for at, cell in enumerate(sheet.rows[index]) if at > key and cell != ""]
-        places = [at for at in places if not is_word(cell_at(below, at)) or is_missing(below[at])]
-        names = [clean(sheet.rows[index][at]) for at in places]
-        wanted = [name.casefold() for name in names]
-        if clean(cell_at(below, key)).casefold() in wanted:
-            break
-    else:
-        raise NoTableError(f"No matrix has the assets' names above it and beside it. {POINT_AT_IT}")
+    """Read a matrix on its own. A column is an asset's if it has its row, or holds no words."""
+    table = locate(source, [_Matrix()], "a matrix with the assets' names above it and beside it")
+    labels = _folded(table.cells(table.columns[table.layout.key]))
+    names = [
+        column.header
+        for column in table.columns[table.layout.key + 1 :]
+        if column.header.casefold() in labels or all(map(is_number, table.sample(column)[:1]))
+        if column.header
+    ]
     ASSET_ROWS.check(len(names))
-    found = _apart(source, index, places, wanted)
+    found = _by_name(table, _folded(names))
     _warn_of_others(source.findings, found)
 
-    def locate(path: FieldPath, message: str) -> InputError:
+    def to_cell(path: FieldPath, message: str) -> InputError:
         steps = [step for step in path if isinstance(step, int)]
         return found.fault(steps[0], steps[1], message) if len(steps) == 2 else InputError(message)
 
     data = {"names": names, "matrix": found.matrix()}
     return validated(
-        Correlations, data, source.findings, locate, lambda noun: noun.to_engine().arranged(names)
+        Correlations, data, source.findings, to_cell, lambda noun: noun.to_engine().arranged(names)
     )
 
 
-def find_correlations(source: Source, assets: Table, names: list[str]) -> MatrixCells:
-    wanted = [name.casefold() for name in names]
-    header = source.sheet.rows[assets.layout.start - 1]
+def find_correlations(assets: Table, names: list[str]) -> MatrixCells:
+    """Find the assets' matrix. It may call them by another column's codes, or by their numbers."""
+    header = assets.sheet.rows[assets.layout.top]
+    codes = (_folded(assets.cells(c)) for c in assets.columns if all(map(is_word, assets.cells(c))))
+    namings = [_folded(names), *(each for each in codes if len(set(each)) == len(names) > 1)]
     numbered = [str(number + 1) for number in range(len(names))]
-    if places := _places(header, wanted) or _places(header, numbered):
-        assets.findings.conventions["correlations"] = "beside the asset classes"
-        return MatrixCells(assets, list(range(len(names))), [assets.columns[at] for at in places])
-    for where, sheet, start in _elsewhere(source, assets):
-        for index in sheet.top(start):
-            if places := _places(sheet.rows[index], wanted):
-                assets.findings.conventions["correlations"] = (
-                    f"{where}header in {sheet.row_name(index)}"
-                )
+    for wanted in (*namings, numbered):
+        if columns := _columns(assets, wanted):
+            assets.findings.conventions["correlations"] = "beside the asset classes"
+            return MatrixCells(assets, list(range(len(names))), columns)
+    for where, sheet, start in _elsewhere(assets):
+        for wanted in namings:
+            for block in blocks(sheet, [_Matrix(wanted)], start)[:1]:
+                place = sheet.row_name(block.layout.top)
+                assets.findings.conventions["correlations"] = f"{where}header in {place}"
                 following = assets.rows.next_table
-                if (
-                    following
-                    and assets.sheet.row_name(following) == sheet.row_name(index)
-                    and not where
-                ):
+                if following and not where and assets.sheet.row_name(following) == place:
                     assets.rows.next_table = None
-                found = _apart(
-                    replace(source, sheet=sheet, findings=Findings()), index, places, wanted
-                )
+                source = replace(assets.source, sheet=sheet, findings=Findings())
+                found = _by_name(Table(source, block.layout), wanted)
                 _warn_of_others(assets.findings, found)
                 return found
     if len(names) == 1:
@@ -121,37 +143,29 @@ def _warn_of_others(findings: Findings, found: MatrixCells) -> None:
     warn_left_out(findings, "notes-left-out", "no asset's correlations", table.sheet, others)
 
 
-def _places(header: Row, wanted: list[str]) -> list[int] | None:
-    found = {clean(cell).casefold(): index for index, cell in enumerate(header)}
-    return [found[name] for name in wanted] if found.keys() >= set(wanted) else None
+def _columns(table: Table, wanted: list[str]) -> list[Column]:
+    found = {column.header.casefold(): column for column in table.columns}
+    return [found[name] for name in wanted] if found.keys() >= set(wanted) else []
 
 
-def _elsewhere(source: Source, assets: Table) -> Iterator[tuple[str, Sheet, int]]:
+def _elsewhere(assets: Table) -> Iterator[tuple[str, Sheet, int]]:
+    source = assets.source
     narrowed = source.whole is not source.sheet  # `rows` and `where` choose only the assets
     yield "", source.whole, 0 if narrowed else assets.records[-1] + 1
     for tab in source.other_tabs:
         yield f"sheet {quoted(tab.name)}, ", tab.read(), 0
 
 
-def _apart(source: Source, header: int, places: list[int], wanted: list[str]) -> MatrixCells:
-    """A matrix with its own header, whose rows are matched by name too."""
-    known, first = set(wanted), source.sheet.after(header)
-    key = next((at for at, cell in enumerate(first) if cell != "" and not is_number(cell)), 0)
-
-    def name_in(row: Row) -> str:
-        return clean(cell_at(row, key)).casefold()
-
-    table = Table(source, Layout(header, header + 1, key, lambda row: name_in(row) in known))
+def _by_name(table: Table, wanted: list[str]) -> MatrixCells:
+    """Match the rows and columns of a matrix that has its own header."""
+    label = table.columns[table.layout.key]
     positions: dict[str, int] = {}
-    for position, index in enumerate(table.records):
-        if positions.setdefault(name_in(source.sheet.rows[index]), position) != position:
-            raise table.fault(position, table.columns[key], "this asset has two rows. Keep one.")
+    for position, name in enumerate(_folded(table.cells(label))):
+        if positions.setdefault(name, position) != position:
+            raise table.fault(position, label, "this asset has two rows. Keep one.")
     if absent := [quoted(name) for name in wanted if name not in positions]:
         raise InputError(
-            f"The correlations under {source.sheet.row_name(header)} have no row for "
-            f"{listed(absent)}. Start "
-            "each row with its asset's name."
+            f"The correlations under {table.sheet.row_name(table.layout.top)} have no row for "
+            f"{listed(absent)}. Start each row with its asset's name."
         )
-    return MatrixCells(
-        table, [positions[name] for name in wanted], [table.columns[at] for at in places]
-    )
+    return MatrixCells(table, [positions[name] for name in wanted], _columns(table, wanted))

@@ -35,6 +35,10 @@ _HEADERS = {
         "pensionable service, credited service, service years, years of service, service, "
         "past service, accrued service"
     ),
+    "hire_dates": names(
+        "date of hire, hire date, hire dates, doh, hired, date joined scheme, djs, date joined, "
+        "date of joining, joined, date of entry, entry date, service start date"
+    ),
     "salaries": names(
         "pensionable salary, pensionable pay, pensionable earnings, salary, salaries, "
         "annual salary, pay, annual pay, earnings, compensation"
@@ -85,7 +89,8 @@ class MembersOptions(FileOptions):
         "The status of every row, for a file with no column of statuses."
     )
     as_of: Date | None = optional(
-        "The day on which ages are counted from dates of birth. By default that in the title."
+        "The day to which ages and service are counted from dates of birth and of hire. By "
+        "default that in the title."
     )
     scale: Scale | None = optional(SCALE)
 
@@ -108,9 +113,14 @@ def read_members(options: MembersOptions, source: Source) -> Members:
     else:
         data = {"statuses": _statuses(table, columns["statuses"], status_of)}
     born = columns.pop("birth_dates", None)
+    hired = columns.pop("hire_dates", None)
     if born and "ages" not in columns:
-        data["ages"], columns["ages"] = _ages(table, born, options.as_of), born
-    elif options.as_of:
+        columns["ages"] = born
+        data["ages"] = _years_since(table, born, "birth", options.as_of)
+    if hired and "service_years" not in columns and "active" in data["statuses"]:
+        columns["service_years"] = hired
+        data["service_years"] = _service(table, hired, data["statuses"], options.as_of)
+    if options.as_of and len(data) == 1:
         table.findings.warn("unused-option", "as_of is not used, because the file gives ages.")
     for field in [field for field in columns if field not in data]:
         data[field] = _values(table, field, columns[field], options.scale)
@@ -198,12 +208,32 @@ def _shares(table: Table, column: Column) -> list[float | None]:
     ]
 
 
-def _ages(table: Table, column: Column, as_of: datetime.date | None) -> list[Any]:
+def _service(
+    table: Table, hired: Column, statuses: list[str], as_of: datetime.date | None
+) -> list[float | None]:
+    """Count active members' service. That of the others ended on a day that is not known."""
+    active = [at for at, status in enumerate(statuses) if status == "active"]
+    years = dict(zip(active, _years_since(table.part(active), hired, "hire", as_of), strict=True))
+    table.findings.warn(
+        "service-from-hire",
+        f"Service is all the time since {hired}. If waiting periods, breaks or part-time work "
+        "make pensionable service less, add a column Service.",
+    )
+    return [years.get(at) for at in range(len(statuses))]
+
+
+def _years_since(
+    table: Table, column: Column, event: str, as_of: datetime.date | None
+) -> list[float]:
     as_of = as_of or stated_date(table, only_as_of=True)
     if as_of is None:
-        raise InputError(f"Ages need a day to count to from {column}. Give as_of.", "as_of")
+        raise InputError(f"The dates in {column} need a day to count to. Give as_of.", "as_of")
     for cell in dict.fromkeys(table.cells(column)):
         if (written := parse_date(cell)) and written.year < 100:
             raise table.unreadable(column, cell, "has no century. Write the year in four digits.")
-    table.findings.conventions["ages"] = f"Days from birth to {as_of}, over {_DAYS_A_YEAR}."
-    return [round((as_of - born).days / _DAYS_A_YEAR, 4) for born in table.dates(column)]
+    days = table.dates(column)
+    if max(days) > as_of:
+        raise table.fault(days.index(max(days)), column, f"this is after {as_of}. Check as_of.")
+    topic = "ages" if event == "birth" else "service"
+    table.findings.conventions[topic] = f"Days from {event} to {as_of}, over {_DAYS_A_YEAR}."
+    return [round((as_of - day).days / _DAYS_A_YEAR, 4) for day in days]

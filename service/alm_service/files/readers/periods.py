@@ -36,7 +36,8 @@ def labels_period_ends(column: Column) -> bool:
 
 def labels_months(table: Table, column: Column) -> bool:
     """Whether the labels are months or quarters, which name no day."""
-    return any(each and each.day is None for each in map(parse_date, table.sample(column)))
+    written = (parse_date(cell, serials=True) for cell in table.sample(column))
+    return any(each and each.day is None for each in written)
 
 
 def dated_periods(

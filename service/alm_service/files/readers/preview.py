@@ -1,7 +1,5 @@
 """What is in a file, so that a person can choose the options that read it."""
 
-from contextlib import suppress
-from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
@@ -9,7 +7,7 @@ from pydantic import Field
 from alm_engine import InputError
 from alm_service.core.models import Output, optional
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import clean, is_word
+from alm_service.files.cells.words import clean
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.formats.source import (
     SHEETS_TRIED,
@@ -18,14 +16,18 @@ from alm_service.files.formats.source import (
     text_sheet,
     workbook_tabs,
 )
+from alm_service.files.formats.xlsx import unzipped
 from alm_service.files.options import FileOptions
-from alm_service.files.readers.curves.layouts import tenors_across
-from alm_service.files.sheet import Cell, Percent, Sheet, filled_cells
-from alm_service.files.tables import columns, keyed
+from alm_service.files.readers.curves.shapes import by_date
+from alm_service.files.sheet import Cell, Percent, filled_cells
+from alm_service.files.tables import columns
+from alm_service.files.tables.locator import MOST_TABLES, Shape, every_table, locate
+from alm_service.files.tables.shapes import ANY_TABLE
 from alm_service.files.tables.table import Column, Table
 
 _ROWS_SHOWN, _CELLS_SHOWN, _CHARACTERS_SHOWN = 20, 50, 200
-_MOST_TABLES, _MOST_COLUMNS, _MOST_LABELS = 10, 250, 50
+_MOST_COLUMNS, _MOST_LABELS = 250, 50
+_SHAPES: list[Shape] = [by_date(), *ANY_TABLE]
 
 Contents = Literal["dates", "years", "tenors", "numbers", "text", "nothing"]
 
@@ -66,12 +68,13 @@ class PreviewSheet(Output):
     visible: bool = Field(description="False for a hidden sheet, which is read only if chosen.")
     row_count: int | None = Field(description="Up to the last row in use; null if not read.")
     first_rows: list[PreviewRow] = Field(description=f"The first {_ROWS_SHOWN} that are not empty.")
-    tables: list[PreviewTable] = Field(description=f"The first {_MOST_TABLES} that were found.")
+    tables: list[PreviewTable] = Field(description=f"The first {MOST_TABLES} that were found.")
 
 
 def preview(content: bytes, options: FileOptions) -> tuple[list[PreviewSheet], Findings]:
     """A sheet that cannot be read is listed with a warning, unless it is the one asked for."""
     findings = Findings()
+    content = unzipped(content)
     if (tabs := workbook_tabs(content)) is None:
         sheet = text_sheet(content, options, findings)
         return [_sheet(None, True, Source.of(sheet, options, findings))], findings
@@ -95,9 +98,13 @@ def preview(content: bytes, options: FileOptions) -> tuple[list[PreviewSheet], F
 
 
 def _sheet(name: str | None, visible: bool, source: Source) -> PreviewSheet:
+    if source.options.where:
+        source = locate(source, _SHAPES, "a header, for where").source
     sheet = source.sheet
     rows = [
-        PreviewRow(number=_number(sheet, at), cells=list(map(_text, sheet.rows[at][:_CELLS_SHOWN])))
+        PreviewRow(
+            number=int(sheet.row_number(at)), cells=list(map(_text, sheet.rows[at][:_CELLS_SHOWN]))
+        )
         for at in sheet.top()[:_ROWS_SHOWN]
     ]
     return PreviewSheet(
@@ -105,12 +112,8 @@ def _sheet(name: str | None, visible: bool, source: Source) -> PreviewSheet:
         visible=visible,
         row_count=len(source.whole.rows),
         first_rows=rows,
-        tables=list(map(_described, _tables(source))),
+        tables=list(map(_described, every_table(source, _SHAPES))),
     )
-
-
-def _number(sheet: Sheet, index: int) -> int:
-    return int(sheet.row_name(index).removeprefix("row "))
 
 
 def _text(cell: Cell) -> str:
@@ -118,49 +121,12 @@ def _text(cell: Cell) -> str:
     return text[:_CHARACTERS_SHOWN]
 
 
-def _tables(source: Source) -> list[Table]:
-    """From the top down. Each table that is found leaves rows above and below it to search."""
-    rows, spans = source.sheet.rows, [(0, len(source.sheet.rows))]
-    found: list[Table] = []
-    while spans and len(found) < _MOST_TABLES:
-        start, end = spans.pop()
-        part = replace(source.sheet, rows=[()] * start + list(rows[start:end]))
-        if (table := _first_table(replace(source, sheet=part, findings=Findings()))) is None:
-            continue
-        if end == len(rows) or len(table.records) > 1:  # else it is a title with a number
-            found.append(table)
-        if table.rows.next_table:
-            spans.append((table.rows.next_table, end))
-        if (top := table.layout.start - (table.layout.header is not None)) > start:
-            spans.append((start, top))
-    return sorted(found, key=lambda table: table.records[0])
-
-
-def _first_table(source: Source) -> Table | None:
-    with suppress(InputError):
-        if layout := tenors_across(source.sheet):
-            return Table(source, layout)
-    with suppress(InputError):
-        table = keyed.upright_table(source, "", described=True)
-        if table.layout.header is not None and not _is_labelled_by_words(table):
-            return table
-    with suppress(InputError):
-        return keyed.numbers_table(source)
-    return None
-
-
-def _is_labelled_by_words(table: Table) -> bool:
-    """Then a row such as a holding of cash may have too few numbers to pass for keyed."""
-    return is_word(filled_cells(table.sheet.rows[table.records[0]])[0])
-
-
 def _described(table: Table) -> PreviewTable:
-    header, sheet = table.layout.header, table.sheet
-    first = _number(sheet, table.records[0] if header is None else header)
+    header = table.layout.header
     shown = [_column(table, column) for column in table.columns[:_MOST_COLUMNS]]
     return PreviewTable(
-        rows=f"{first}-{_number(sheet, table.records[-1])}",
-        header_row=None if header is None else first,
+        rows=table.row_range,
+        header_row=None if header is None else int(table.sheet.row_number(header)),
         record_count=len(table.records),
         columns=[column for column in shown if column.header or column.holds != "nothing"],
     )

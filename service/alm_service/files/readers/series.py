@@ -9,9 +9,10 @@ from typing import Literal
 
 from alm_engine.wording import listed
 from alm_service.core.models import optional
-from alm_service.files.cells.dates import month_end, month_number
+from alm_service.files.cells.dates import month_end, month_number, parse_date
 from alm_service.files.cells.words import (
     PERIOD_NAMES,
+    calendar_year,
     names,
     row_text,
 )
@@ -19,16 +20,23 @@ from alm_service.files.findings import Findings
 from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMN, UNIT, FileOptions, Text, Unit
 from alm_service.files.readers import calendars
-from alm_service.files.tables import columns, keyed
-from alm_service.files.tables.across import turned
+from alm_service.files.tables import columns
+from alm_service.files.tables.locator import locate
+from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import RateReader, settle_unit, stated_unit
 
-_VALUE_NAMES = names("value, values, obs value, return, returns, total return, yield, rate")
+_VALUE_NAMES = names(
+    "value, values, obs value, return, returns, total return, yield, rate, close, close last, "
+    "closing price, close price, adj close, last price, px last, settle"
+)
 _NEEDS = "a date and a value in each row"
 _MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
-_OF_AN_INDEX = re.compile(r"index|indices|cpi|rpi|hicp|= ?100\b|price|level")
+_OF_AN_INDEX = re.compile(
+    r"index|indices|cpi|rpi|hicp|= ?100\b|price|level|\bclose\b|\bsettle\b|px.last"
+)
 _INDEX_FROM, _LEVEL_FROM = 25, 150  # median sizes, with such words and without
+_PERIODS = Labels(parses=lambda cell: parse_date(cell, serials=True) or calendar_year(cell))
 
 
 class SeriesOptions(FileOptions):
@@ -47,9 +55,7 @@ class SeriesOptions(FileOptions):
 
 def read_series(options: SeriesOptions, source: Source) -> dict[datetime.date, float]:
     """Decimals by date, oldest first."""
-    if (header := calendars.periods_across(source.sheet)) is not None:
-        source = turned(source, header)
-    table = keyed.keyed_table(source, _NEEDS, described=True)
+    table = locate(source, [LabelsDown(_PERIODS), LabelsAcross(_PERIODS)], _NEEDS)
     years = (c for c in table.named(PERIOD_NAMES) if columns.holds_years(table, c))
     label = columns.date_column(table) or next(years, table.columns[table.layout.key])
     if months := calendars.grid_columns(table, label, options.column):

@@ -8,17 +8,23 @@ from alm_engine import InputError
 from alm_engine.members.membership import OLDEST_AGE
 from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_number, parse_number
-from alm_service.files.cells.words import calendar_year, clean, is_value, name_of, names, plain
+from alm_service.files.cells.words import (
+    AGE_NAMES,
+    calendar_year,
+    clean,
+    is_value,
+    name_of,
+    names,
+    plain,
+)
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
-from alm_service.files.sheet import Cell, NoTableError, Row, Sheet, cell_at, filled_cells
-from alm_service.files.tables.rows import Layout
+from alm_service.files.sheet import Cell, NoTableError, cell_at, filled_cells
+from alm_service.files.tables.headers import ORDINARY, UNFIT, Heading, Merit, names_both_axes
+from alm_service.files.tables.locator import locate
+from alm_service.files.tables.shapes import Labels, LabelsDown
 from alm_service.files.tables.table import POINT_AT_IT, Column, Table
 
-AGE_NAMES = names(
-    "age, ages, x, age x, attained age, exact age, age years, age in years, age year, alter, "
-    "leeftijd, edad"
-)
 _AGE = re.compile(r"(?:≤|≥|<=|>=)? ?([0-9]{1,3})(?:[.,]0*)? ?(?:\+|(?:and|or|&) [a-z]{1,7})?")
 _YEAR = re.compile(r"(?:≥|>=)? ?([0-9]{4})(?:[.,]0*)? ?(?:\+|(?:and|or|&) [a-z]{1,7})?")
 _SEXES = {
@@ -42,43 +48,24 @@ def year_in(cell: Cell) -> int | None:
 
 
 def age_table(source: Source) -> Table:
-    """The first table whose ages are headed as such, or stand under a blank or under nothing."""
-    sheet = source.sheet
-    top = sheet.top()
-    for index in top:
-        for key, cell in enumerate(sheet.rows[index]):
-            if name_of(cell) in AGE_NAMES:
-                if _heads_a_table(sheet, index, key):
-                    return _table(source, index, index + 1, key)
-                break
-    for above, index in zip([None, *top], top, strict=False):
-        row, header = sheet.rows[index], () if above is None else sheet.rows[above]
-        key = row.index(filled_cells(row)[0])
-        if age_in(row[key]) is None or not any(map(is_number, row[key + 1 :])):
-            continue
-        if above is not None and (
-            cell_at(header, key) == "" or any(map(year_in, header[key + 1 :]))
-        ):
-            return _table(source, above, above + 1, key)
-        if len(filled_cells(header)) < 2 and not any(map(is_value, header)):
-            return _table(source, None, index, key)
-        break
-    raise NoTableError(f"No table was found. It needs a column headed Age. {POINT_AT_IT}")
+    ages = Labels(parses=_is_age, is_clear=lambda _: False, names=AGE_NAMES, resembles=_is_age)
+    shape = LabelsDown(ages, described=False, header_merit=_heads_ages)
+    return locate(source, [shape], "a column headed Age, with rates beside it")
 
 
-def _heads_a_table(sheet: Sheet, index: int, key: int) -> bool:
-    """Not a label above the table, such as `Ages, 20 to 120`."""
-    row, below = sheet.rows[index], sheet.after(index)
-    worded = not any(is_value(cell) and not year_in(cell) for cell in row)
-    worded = worded and name_of(cell_at(below, key)) not in AGE_NAMES
-    return worded and (len(filled_cells(row)) > 1 or cell_at(below, key) == "")
+def _is_age(cell: Cell) -> bool:
+    return age_in(cell) is not None
 
 
-def _table(source: Source, header: int | None, start: int, key: int) -> Table:
-    def is_record(row: Row) -> bool:
-        return age_in(cell_at(row, key)) is not None
-
-    return Table(source, Layout(header, start, key, is_record))
+def _heads_ages(heading: Heading) -> Merit:
+    """Ages stand under their name, beside a row of years, under a blank or under no header."""
+    row, _, key, adjacent = heading
+    corner = cell_at(row, key)
+    if name_of(corner) in AGE_NAMES and all(year_in(cell) for cell in row if is_value(cell)):
+        return (2,) if len(filled_cells(row)) > 1 or adjacent else ORDINARY
+    if adjacent and (any(map(year_in, row[key + 1 :])) or names_both_axes(corner)):
+        return (1,)
+    return ORDINARY if adjacent and corner == "" else UNFIT
 
 
 def ages_beside(table: Table, column: Column) -> tuple[Column, list[int]]:

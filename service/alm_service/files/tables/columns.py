@@ -127,6 +127,7 @@ def where_to_choose(table: Table, positions: list[int], used: Collection[Column 
     """The `where` that keeps only the first of several records, or "" if no label differs."""
     rows = [table.sheet.rows[table.records[position]] for position in positions]
     labels = [c for c in table.columns if c not in used and is_word(cell_at(rows[0], c.index))]
+    labels = [c for c in labels if len({cell_at(row, c.index) for row in rows}) > 1]
     conditions = []
     # Columns of few short labels come first: a title or a code repeats what those say.
     labels.sort(key=lambda c: (len(set(table.cells(c))), len(str(cell_at(rows[0], c.index)))))
@@ -145,21 +146,29 @@ def one_for_each_date(
     days: Sequence[datetime.date],
     positions: Iterable[int],
     values: Mapping[Column, list[float | None]],
+    hold_back: Callable[[int, Column, str], None] | None = None,
 ) -> dict[datetime.date, int]:
-    """Each date's record, oldest first. A date may come again only with the same values."""
+    """Each date's record, oldest first. A date may come again only with the same values.
+
+    With `hold_back`, other values are reported to it and not refused, unless labels set them apart.
+    """
     kept: dict[datetime.date, int] = {}
     repeats = []
     for position in sorted(positions, key=days.__getitem__):
         first = kept.setdefault(days[position], position)
         if first == position:
             continue
-        if any(column[first] != column[position] for column in values.values()):
+        if all(column[first] == column[position] for column in values.values()):
+            repeats.append(position)
+        else:
             cause = f"{days[position]} is also in {table.place(first)}, with other values."
-            same_day = [at for at, day in enumerate(days) if day == days[position]]
-            if where := where_to_choose(table, same_day, [label, *values]):
+            if where_to_choose(table, [first, position], [label, *values]):
+                same_day = [at for at, day in enumerate(days) if day == days[position]]
+                where = where_to_choose(table, same_day, [label, *values])
                 raise table.fault(position, label, f"{cause} Choose, as in where={where}", "where")
-            raise table.fault(position, label, f"{cause} Keep one, or give rows.")
-        repeats.append(position)
+            if hold_back is None:
+                raise table.fault(position, label, f"{cause} Keep one, or give rows.")
+            hold_back(position, label, f"{cause} Keep one, or give rows.")
     if repeats:
         message = f"Left out as repeats: {listed(repeats, table.place)}."
         table.findings.warn("repeats-left-out", message)

@@ -1,21 +1,25 @@
 """Tables whose columns are known by their headers, and the labels in their cells."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
 
 from alm_engine import InputError
 from alm_engine.checks import require_known
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import is_missing
+from alm_service.files.cells.numbers import is_missing, is_number
 from alm_service.files.cells.words import clean, name_of, plain, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import pairs
 from alm_service.files.sheet import Cell, NoTableError, Row, Sheet
+from alm_service.files.tables.locator import best_table, candidates
 from alm_service.files.tables.qualifiers import is_another_figure, may_be_the_same, qualifier
 from alm_service.files.tables.rows import Layout
+from alm_service.files.tables.shapes import CLEAR, Sample
 from alm_service.files.tables.table import Column, Table
 
 T = TypeVar("T")
@@ -23,6 +27,44 @@ T = TypeVar("T")
 Synonyms = Mapping[str, Sequence[str]]  # each field's usual headers, best first
 Meaning = Callable[[Cell], str | None]  # of a label
 Places = dict[str, int]  # each field's column
+
+
+@dataclass(frozen=True)
+class NamedColumns:
+    """The shape of a table whose header names one field of each group in `needed`."""
+
+    synonyms: Synonyms
+    overrides: dict[str, str]
+    needed: Sequence[Sequence[str]]
+    record_test: Callable[[Places], Callable[[Row], bool]]
+
+    def layouts(self, sample: Sample) -> Iterator[Layout]:
+        for index in sample.indices:
+            places = _places(sample.rows[index], self.synonyms, self.overrides)
+            worded = [field for field in places if not self.overrides.get(field, "").isdecimal()]
+            if worded and all(places.keys() & set(group) for group in self.needed):
+                key = next(places[field] for field in self.needed[0] if field in places)
+                test = self.record_test(places)
+                yield Layout(
+                    index, index + 1, key, test, test, CLEAR + len(worded), by_labels=False
+                )
+
+    def refusal(self, sheet: Sheet, other_ways: Mapping[str, str]) -> NoTableError:
+        """Name the field that the likeliest header lacks."""
+        found = {at: _places(sheet.rows[at], self.synonyms, self.overrides) for at in sheet.top()}
+        if not found:
+            return NoTableError("The sheet is empty.")
+        nearest = max(found, key=lambda index: len(found[index]))
+        lacking = (group for group in self.needed if not found[nearest].keys() & set(group))
+        field = next(lacking, self.needed[0])[0]
+        usual = [self.overrides[field]] if field in self.overrides else self.synonyms[field][:4]
+        return NoTableError(
+            f"No header names the {field}, as {' or '.join(map(quoted, usual))} would. The nearest "
+            f"is {sheet.row_name(nearest)}: {quoted(row_text(sheet.rows[nearest]))}. Rename the "
+            f"column, or give columns={field}:HEADER{other_ways.get(field, '')}. "
+            + candidates(sheet),
+            "columns",
+        )
 
 
 def named_table(
@@ -33,7 +75,7 @@ def named_table(
     record_test: Callable[[Places], Callable[[Row], bool]],
     other_ways: Mapping[str, str] | None = None,
 ) -> tuple[Table, dict[str, Column]]:
-    """The first table that has a column for one field of each group in `needed`.
+    """Locate a table that has a column for one field of each group in `needed`.
 
     `chosen` is the `columns` option. The first group's column labels the records.
     `other_ways` ends the refusal for a field that has no column.
@@ -41,9 +83,10 @@ def named_table(
     overrides = pairs(chosen, "columns")
     for field in overrides:
         require_known(field, synonyms, "field", "columns")
-    header, places = _header(source.sheet, synonyms, overrides, needed, other_ways or {})
-    key = next(places[field] for field in needed[0] if field in places)
-    table = Table(source, Layout(header, header + 1, key, record_test(places)))
+    shape = NamedColumns(synonyms, overrides, needed, record_test)
+    if (table := best_table(source, [shape])) is None:
+        raise shape.refusal(source.sheet, other_ways or {})
+    places = _places(table.sheet.rows[table.layout.top], synonyms, overrides)
     columns = {field: table.columns[index] for field, index in places.items()}
     columns |= {field: table.choose(text, "columns") for field, text in overrides.items()}
     for field, column in columns.items():
@@ -83,35 +126,8 @@ def _check_qualifier(
     )
 
 
-def _header(
-    sheet: Sheet,
-    synonyms: Synonyms,
-    overrides: dict[str, str],
-    needed: Sequence[Sequence[str]],
-    other_ways: Mapping[str, str],
-) -> tuple[int, Places]:
-    nearest: tuple[int, Places] | None = None
-    for index in sheet.top():
-        places = _places(sheet.rows[index], synonyms, overrides)
-        worded = [field for field in places if not overrides.get(field, "").isdecimal()]
-        if worded and all(places.keys() & set(group) for group in needed):
-            return index, places
-        if nearest is None or len(places) > len(nearest[1]):
-            nearest = index, places
-    if nearest is None:
-        raise NoTableError("The sheet is empty.")
-    field = next((group for group in needed if not nearest[1].keys() & set(group)), needed[0])[0]
-    usual = [overrides[field]] if field in overrides else synonyms[field][:4]
-    raise NoTableError(
-        f"No header names the {field}, as {' or '.join(map(quoted, usual))} would. The nearest is "
-        f"{sheet.row_name(nearest[0])}: {quoted(row_text(sheet.rows[nearest[0]]))}. Rename the "
-        "column, or "
-        f"give columns={field}:HEADER{other_ways.get(field, '')}.",
-        "columns",
-    )
-
-
 def _places(row: Row, synonyms: Synonyms, overrides: dict[str, str]) -> Places:
+    row = tuple("" if is_number(cell) and not overrides else cell for cell in row)
     exact = {clean(cell).casefold(): index for index, cell in enumerate(row)}
     # Beside "Value", "Value %" is a share of the total.
     shares_first = sorted(enumerate(row), key=lambda each: "%" not in str(each[1]))
@@ -143,9 +159,15 @@ def by_label(synonyms: Mapping[T, Sequence[str]]) -> Callable[[Cell], T | None]:
     return lambda cell: meanings.get(plain(cell))
 
 
+def own_labels(text: str | None, option: str) -> dict[str, str]:
+    """Read an option of `label:meaning` pairs. A label may have colons of its own."""
+    text = re.sub(r":(?=[^;]*:)", " ", text or "")
+    return {plain(label): meaning for label, meaning in pairs(text, option).items()}
+
+
 def with_own_labels(usual: Meaning, text: str | None, valid: Sequence[str], option: str) -> Meaning:
     """Put the labels that an option gives, as `label:meaning` pairs, before the usual ones."""
-    given = {plain(label): meaning for label, meaning in pairs(text, option).items()}
+    given = own_labels(text, option)
     for meaning in given.values():
         require_known(meaning, valid, "meaning", option)
     return cache(lambda cell: given.get(plain(cell)) or usual(cell))

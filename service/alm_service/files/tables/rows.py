@@ -7,9 +7,11 @@ from itertools import pairwise
 
 from alm_engine import InputError
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import is_number
+from alm_service.files.cells.numbers import is_number, number_in
 from alm_service.files.cells.words import (
+    AGE_NAMES,
     KEY_NAMES,
+    calendar_year,
     is_key,
     is_total,
     is_units_row,
@@ -31,13 +33,22 @@ _SPLIT_NUMBER = re.compile(r"\D{0,4}\d{1,3},\d{3}(?:\.\d+)?\)?")
 
 @dataclass(frozen=True)
 class Layout:
-    """Where a table starts, and a quick test that passes its plain records."""
+    """Where a table may start, and how to tell its records. `locator` chooses among layouts."""
 
     header: int | None
     start: int
     key: int  # the column that labels a record
-    is_record: Callable[[Row], bool]
+    is_record: Callable[[Row], bool]  # a quick test, which need not pass every record
+    parses: Callable[[Row], bool]  # whether a record is one that the route can use
+    evidence: int  # how clearly the table is marked as such; see `shapes`
     metadata: Sequence[int] = ()  # rows under the header that describe the columns
+    across: bool = False  # the header holds the labels, so the table is to be turned
+    by_labels: bool = True  # false if it was found by the names in its header
+    shape: str = ""  # for a route that reads its shapes in different ways
+
+    @property
+    def top(self) -> int:
+        return self.start if self.header is None else self.header
 
 
 @dataclass
@@ -64,7 +75,7 @@ def sort_rows(sheet: Sheet, layout: Layout) -> SortedRows:
                 f"table's records: it starts {quoted(filled_cells(row)[0])}. Correct them, or "
                 "choose the records with rows or where."
             )
-        elif header and index == layout.start and _holds_units(row, layout.key):
+        elif header and index == layout.start and holds_units(row, layout):
             found.units = row
         elif (
             index in layout.metadata
@@ -77,13 +88,12 @@ def sort_rows(sheet: Sheet, layout: Layout) -> SortedRows:
             break
         else:
             _group_of(sheet, index, layout, found).append(index)
-    if sheet.separator and header and not sheet.turned:
-        _require_aligned(sheet, header, found.records)
     return found
 
 
-def _holds_units(row: Row, key: int) -> bool:
-    return is_units_row(row) or (cell_at(row, key) == "" and not any(map(is_value, row)))
+def holds_units(row: Row, layout: Layout) -> bool:
+    unlabelled = cell_at(row, layout.key) == "" and not any(map(is_value, row))
+    return not layout.is_record(row) and (is_units_row(row) or unlabelled)
 
 
 def _heads_a_page(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> bool:
@@ -104,12 +114,13 @@ def _starts_a_table(sheet: Sheet, index: int, header: Row, layout: Layout, last:
         return True
     if len(cells) < 2 or starts_a_note(cells[0]) or is_total(cells[0]):
         return False
-    keyed = name_of(cell_at(row, layout.key)) in KEY_NAMES
+    keyed = name_of(cell_at(row, layout.key)) in (*KEY_NAMES, *AGE_NAMES)
     if keyed and layout.is_record(sheet.after(index)):
         return True
     below = filled_cells(sheet.after(index))
     heads_values = len(below) > 1 and any(map(is_value, below))
-    return index > last + 1 and heads_values and not any(map(is_value, row))
+    apart = index > last + 1 or len(cells) > len(filled_cells(sheet.rows[last])) + 1
+    return apart and heads_values and not any(map(is_value, row))
 
 
 def _group_of(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> list[int]:
@@ -138,17 +149,41 @@ def _is_among_records(sheet: Sheet, index: int, layout: Layout) -> bool:
     return bool(below) and layout.is_record(below) and any(map(is_number, sheet.rows[index]))
 
 
-def _require_aligned(sheet: Sheet, header: Row, records: list[int]) -> None:
-    """An unquoted separator inside a cell moves every later cell along."""
+def require_aligned(sheet: Sheet, layout: Layout, records: list[int]) -> None:
+    """Refuse a row whose cells have moved, as they do after a separator inside a cell."""
+    if not sheet.separator or sheet.turned or layout.header is None:
+        return
+    width = len(sheet.rows[layout.header])
     for index in records:
         row = sheet.rows[index]
-        if len(row) > len(header) and _is_shifted(sheet, row, len(header), records):
-            raise InputError(
-                f"{sheet.row_name(index).capitalize()} has {len(row)} cells, but the header has "
-                f"{len(header)}. Put "
-                f"quotes around a cell that holds {sheet.separator!r}, name every column, or give "
-                "the right separator."
+        if sheet.separator == " " and len(row) not in (1, width):
+            remedy = "Spaces cannot show an empty cell: write N/A in it, or save the file as CSV."
+        elif len(row) > width and _is_shifted(sheet, row, width, records):
+            remedy = (
+                f"Put quotes around a cell that holds {sheet.separator!r}, name every column, or "
+                "give the right separator."
             )
+        else:
+            continue
+        place = sheet.row_name(index).capitalize()
+        raise InputError(f"{place} has {len(row)} cells, but the header has {width}. {remedy}")
+
+
+def require_two_columns(sheet: Sheet, records: list[int]) -> None:
+    """With no header, `1,234` may be a label and an amount, or one number with a comma."""
+    rows = [sheet.rows[index] for index in records[:100]]
+    if max(map(len, rows)) == 1 or not all(is_number(",".join(map(str, row))) for row in rows):
+        return
+    labels = [number_in(row[0]) or 0 for row in rows]
+    rising = all(earlier < later for earlier, later in pairwise(labels))
+    labelled = rising or all(calendar_year(row[0]) for row in rows)
+    padded = any(re.match(r"0\d", str(cell)) for row in rows for cell in row[1:])
+    if padded or not labelled or (records[0] and len(sheet.rows[records[0] - 1]) == 1):
+        raise InputError(
+            f"{sheet.row_name(records[0]).capitalize()} may be one number with a comma in it, or "
+            "several cells. Give separator: semicolon for the one, or comma for the other.",
+            "separator",
+        )
 
 
 def _is_shifted(sheet: Sheet, row: Row, width: int, records: list[int]) -> bool:

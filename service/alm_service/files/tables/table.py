@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import filterfalse, islice
@@ -17,13 +18,21 @@ from alm_service.files.cells.words import clean, name_of, plain, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import DateOrder, DecimalMark
-from alm_service.files.sheet import Cell, NoTableError, Percent, cell_at
-from alm_service.files.tables.rows import Layout, sort_rows, warn_left_out
+from alm_service.files.sheet import STALE_FORMULAS, Cell, NoTableError, Percent, cell_at
+from alm_service.files.tables.rows import (
+    Layout,
+    require_aligned,
+    require_two_columns,
+    sort_rows,
+    warn_left_out,
+)
 
 _DIGITS_ONLY = re.compile(r"[-0-9.\n]*")
 _SAMPLED = 50
 _UPPER_ROWS = 30
 _UNIT_ROWS = ("unit", "units", "einheit", "unite", "eenheid")
+NOT_A_DATE = "is not a date. Write it like 2025-03-31."
+NOT_A_NUMBER = "is not a number. Correct it."
 POINT_AT_IT = "Give rows=FIRST-LAST to point at the table; /v1/imports/preview shows the rows."
 
 
@@ -56,25 +65,46 @@ class Table:
     """The records under one header. A `position` counts records from 0."""
 
     def __init__(self, source: Source, layout: Layout) -> None:
-        self.sheet, self.options, self.findings = source.sheet, source.options, source.findings
-        self.layout, self.rows = layout, sort_rows(source.sheet, layout)
+        self.source = source
+        self.sheet = source.sheet
+        self.options = source.options
+        self.findings = source.findings
+        self.layout = layout
+        self.rows = sort_rows(source.sheet, layout)
+        self.other_tables: list[str] = []  # where each of the others starts
         self.records = self.rows.records
         self.maybe_thousands: dict[Column, str] = {}  # such as 52,000, when it is read as 52
         header = () if layout.header is None else self.sheet.rows[layout.header]
         if not self.records:
             row = self.sheet.row_name(max(layout.start - 1, 0))
             raise NoTableError(f"The header in {row} has no rows of data under it. {POINT_AT_IT}")
+        require_aligned(self.sheet, layout, self.records)
+        if (
+            not header
+            and self.sheet.separator == ","
+            and not (self.options.separator or self.sheet.turned)
+        ):
+            require_two_columns(self.sheet, self.records)
         width = max(len(header), max(len(self.sheet.rows[index]) for index in self.records))
         units, place = self.rows.units, self.sheet.column_name
         self.columns = [
             Column(index, place(index), clean(cell_at(header, index)), clean(cell_at(units, index)))
             for index in range(width)
         ]
-        above = layout.start if layout.header is None else layout.header
-        self.title_rows = [index for index in self.sheet.top() if index < above]
+        self.title_rows = [index for index in self.sheet.top() if index < layout.top]
         self.titles = [row_text(self.sheet.rows[index]) for index in self.title_rows]
         self.titles += self.sheet.titles
-        self.findings.conventions["header"] = self.sheet.row_name(above) if header else "none"
+        self.findings.conventions["header"] = self.sheet.row_name(layout.top) if header else "none"
+
+    @property
+    def row_range(self) -> str:
+        """Give the header and records as the option `rows` takes them."""
+        return "-".join(map(self.sheet.row_number, (self.layout.top, self.records[-1])))
+
+    @property
+    def decimal_mark(self) -> DecimalMark:
+        """Give the mark of the numbers that have been read so far."""
+        return "comma" if self.findings.conventions.get("decimal_mark") == "comma" else "point"
 
     def place(self, position: int) -> str:
         return self.sheet.row_name(self.records[position])
@@ -95,6 +125,12 @@ class Table:
 
     def keep(self, positions: Iterable[int]) -> None:
         self.records = [self.records[position] for position in positions]
+
+    def part(self, positions: Iterable[int]) -> "Table":
+        """Copy the table with only these records, so that other rows' cells are not judged."""
+        part = copy(self)
+        part.keep(positions)
+        return part
 
     def captions(self, column: Column) -> list[tuple[Cell, Cell]]:
         """What the rows above and under the header say of a column: each label and cell."""
@@ -118,9 +154,16 @@ class Table:
             self.findings.warn("missing-values", f"No value in {column} at {places}: {outcome}.")
 
     def fault(self, position: int, column: Column, message: str, *option: str) -> InputError:
+        return self.fault_in_row(self.records[position], column, message, *option)
+
+    def fault_in_row(self, index: int, column: Column, message: str, *option: str) -> InputError:
         if not option and not re.search(r"\b(?:with|or|give) (?:rows|where)\b", message):
             message += " To leave the row out, give rows or where."
-        return InputError(f"{self.place(position).capitalize()}, {column}: {message}", *option)
+        if self.other_tables and not option:
+            message += f" Other tables start in {listed(self.other_tables)}."
+        return InputError(
+            f"{self.sheet.row_name(index).capitalize()}, {column}: {message}", *option
+        )
 
     def unreadable(self, column: Column, cell: Cell, cause: str, *option: str) -> InputError:
         subject = "the cell is empty, and so" if cell == "" else quoted(cell)
@@ -148,6 +191,10 @@ class Table:
                 self.findings.doubt_position("column", text, found[0].header, headers)
                 return found[0]
         message = f"There is no column {quoted(wanted)}. Choose from {listed(self.columns)}."
+        if self.sheet.stale_values and not all(column.header for column in self.columns):
+            message = (
+                f"There is no column {quoted(wanted)}, and headers are empty. {STALE_FORMULAS}"
+            )
         raise InputError(message, option)
 
     def named(self, names: Sequence[str]) -> list[Column]:
@@ -157,6 +204,11 @@ class Table:
 
     def cells(self, column: Column) -> list[Cell]:
         return [cell_at(self.sheet.rows[index], column.index) for index in self.records]
+
+    def labels(self, column: Column | None) -> list[Cell]:
+        """Give a column's cells, with "" for each that is missing, or for all if there is none."""
+        cells = self.cells(column) if column else [""] * len(self.records)
+        return ["" if numbers.is_missing(cell) else cell for cell in cells]
 
     def sample(self, column: Column) -> list[Cell]:
         """The first few cells that are not missing."""
@@ -168,6 +220,8 @@ class Table:
         return self.numbers_in(column, self.cells(column), small)
 
     def numbers_in(self, column: Column, cells: list[Cell], small: bool) -> list[float | None]:
+        if self.sheet.stale_values:
+            self._check_formulas(column, cells)
         texts = [
             c for c in dict.fromkeys(cells) if isinstance(c, str) and not numbers.is_missing(c)
         ]
@@ -177,6 +231,18 @@ class Table:
             read = {text: self._number(column, text, mark) for text in texts}
         return [read.get(cell) if isinstance(cell, str) else cell for cell in cells]
 
+    def _check_formulas(self, column: Column, cells: list[Cell]) -> None:
+        """Formulas that were last calculated on empty inputs all hold one value."""
+        saved = [cell for cell in cells if isinstance(cell, float)]
+        if 2 * sum(cell in self.sheet.stale_values for cell in saved) <= len(saved):
+            return
+        if len(saved) > 2 and len(set(saved)) == 1:
+            raise InputError(f"Every number in {column} is {saved[0]:g}. {STALE_FORMULAS}")
+        if all(notice.code != "stale-formulas" for notice in self.findings.notices):
+            self.findings.warn(
+                "stale-formulas", f"There are formulas in {column}. {STALE_FORMULAS}"
+            )
+
     def _number(self, column: Column, text: str, mark: DecimalMark) -> float:
         number = numbers.parse_number(text, mark)
         if number is not None:
@@ -184,7 +250,7 @@ class Table:
         if numbers.possible_marks(text) and mark not in numbers.possible_marks(text):
             cause = f"is not a number with a decimal {mark}. Write all numbers in one way."
             raise self.unreadable(column, text, cause, "decimal_mark")
-        raise self.unreadable(column, text, "is not a number. Correct it.")
+        raise self.unreadable(column, text, NOT_A_NUMBER)
 
     def _decimal_mark(self, column: Column, texts: list[str], small: bool) -> DecimalMark:
         mark = self.options.decimal_mark
@@ -289,7 +355,7 @@ class Table:
     def _written(self, column: Column, cell: Cell) -> WrittenDate:
         written = parse_date(cell, serials=True, first_day=self.sheet.first_day)
         if written is None:
-            raise self.unreadable(column, cell, "is not a date. Write it like 2025-03-31.")
+            raise self.unreadable(column, cell, NOT_A_DATE)
         return written
 
     def date_in(self, place: str, written: WrittenDate, order: DateOrder | None) -> datetime.date:

@@ -13,6 +13,7 @@ _AS_OF = re.compile(
     r"\b(?:as[-_ ]?(?:at|of|on)|at|valu(?:ation|ed)|effective|stand|stichtag|"
     r"(?:position|holdings?|curve|price|close)[_ ]date)\b[^.;]{0,20}$"
 )
+_OF_MEMBERS = re.compile(r"\b(?:census|(?:member\w*|participant|employee) data)\b[^.;]{0,25}$")
 _IN_A_CODE = re.compile(r"(?<=\d)_(?=\d)")  # as in EUR_31_12_2025
 _OF_THE_FILE = re.compile(
     r"\b(?:print|export|generat|creat|download|run|produc|prepar|publish|updat|extract|sav|"
@@ -35,6 +36,25 @@ def stated_date(table: Table, only_as_of: bool = False) -> datetime.date | None:
         message = f"The file states several dates: {listed(days)}. The earliest was taken."
         table.findings.warn("several-dates", message)
     return days[0] if days else None
+
+
+def valuation_date(table: Table) -> datetime.date | None:
+    """Find the day from which payments count. Members are often counted on an earlier day."""
+    leads = (each for line in table.titles for each in dates_within(line))
+    census = {written for lead, written in leads if _OF_MEMBERS.search(lead)}
+    if not census:
+        return stated_date(table, only_as_of=True)
+    ranked = _dates(table.titles, as_of=True) + _dates(table.titles, as_of=False)
+    line, written = min(ranked, key=lambda each: each[1] in census, default=("", None))
+    if written is None:
+        return None
+    day = table.date_in(f"The date in {quoted(line)}", written, table.date_order([written]))
+    table.findings.warn(
+        "as-of-inferred",
+        f"The title dates the members' data, and payments may count from a later day. They were "
+        f"taken to count from {day}, as in {quoted(line)}. If they do not, give as_of.",
+    )
+    return day
 
 
 def captioned_date(table: Table, column: Column) -> datetime.date | None:

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from alm_service.core.models import optional
 from alm_service.core.route import file_import
 from alm_service.examples import files as examples
 from alm_service.files.formats.source import read_file
@@ -16,6 +17,10 @@ class HoldingsImportResult(ImportResult):
     """Holdings from a file."""
 
     holdings: list[Holding] = Field(description="In the file's order, with `as_of` where known.")
+    stated_value: float | None = optional(
+        "The sum of the file's own values, if every row has one. The holdings may be worth more or "
+        "less, as when accrued interest is added or a swap is priced on the curve."
+    )
 
 
 @file_import(
@@ -28,5 +33,5 @@ def import_holdings(options: HoldingsOptions, content: bytes) -> HoldingsImportR
     With `convention`, rows with a face, a coupon and a maturity become securities instead.
     `as_of` comes from a column of dates or from the title. Totals are left out, with a warning.
     """
-    holdings, findings = read_file(content, options, read_holdings)
-    return HoldingsImportResult.read(findings, holdings=holdings)
+    (holdings, stated_value), findings = read_file(content, options, read_holdings)
+    return HoldingsImportResult.read(findings, holdings=holdings, stated_value=stated_value)

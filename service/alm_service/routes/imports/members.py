@@ -21,8 +21,8 @@ class MembersImportResult(ImportResult):
 def import_members(options: MembersOptions, content: bytes) -> MembersImportResult:
     """Read a plan's members from a CSV, TSV or Excel file.
 
-    Each row has a status and an age or date of birth; then service and salary for an active
-    member, or a pension for the others. Names and other columns are not read.
+    Each row has a status and an age or date of birth; then a salary, and service or a date of
+    hire, for an active member, or a pension for the others. Names and other columns are not read.
     """
     members, findings = read_file(content, options, read_members)
     return MembersImportResult.read(findings, members=members)

@@ -83,3 +83,28 @@ def test_assets_and_correlations_from_two_files():
     assert "Row" in refused("correlations", ",A,B\nA,1,0.3\nB,0.2,1")
     assert "rows=" in refused("correlations", ASSETS)
     assert "Row 2, column 3" in refused("asset-classes", "Asset,Return,Vol\nA,5%,-4%")
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        (",A,B,C\nA,1,#DIV/0!,0.5\nB,0.2,1,0.1\nC,0.5,0.1,1", "Row 2, column 3"),
+        (",A,B\nA,#DIV/0!\nB,0.2,1", "Row 2, column 2"),
+    ],
+)
+def test_an_error_in_a_matrix_is_named(content, place):
+    assert refused("correlations", content).startswith(place)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Key,Asset,Return,Vol,,A,B\nA,Shares,6,16,,1,0.2\nB,Bonds,3,8,,0.2,1",
+        "Key,Asset,Return,Vol\nA,Shares,6,16\nB,Bonds,3,8\n\n,B,A\nB,1\nA,0.2,1",
+    ],
+)
+def test_a_matrix_that_calls_the_assets_by_their_codes(content):
+    assert read("assumptions", content)["assumptions"]["correlations"] == {
+        "names": ["Shares", "Bonds"],
+        "matrix": [[1, 0.2], [0.2, 1]],
+    }

@@ -80,9 +80,9 @@ def test_a_unit_that_cannot_be_right():
     ("content", "pointer", "cause"),
     [
         ("Date,1Y,12M\n2025-01-02,4.1,4.2", "", "given twice"),
-        (HISTORY + "2025-01-02,5,5", "", "also in row 2"),
+        (HISTORY + "2025-01-06,5,5", "", "also in row 3"),
         ("Year,Rate\n2026,4\n2027,4.1", "", "no tenors"),
-        ("2025-01-02,4.1,4.2\n2025-01-03,4.2,4.3", "", "no header"),
+        ("2025-01-02,4.1,4.2\n2025-01-03,4.2,4.3", "", "give tenors"),
         ("Tenor,Discount factor\n1,0.96", "/column", "not that of rates"),
         ("Date,Tenor,Rate\nsoon,1,4.1\n2025-01-02,2,4.2\n2025-01-02,3,4.3", "", "'soon'"),
     ],

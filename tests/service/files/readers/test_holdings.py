@@ -1,5 +1,6 @@
 import pytest
 
+from alm_service.core.problems import ProblemError
 from alm_service.examples.files import HOLDINGS
 from alm_service.files.readers.holdings.kinds import holding_type
 from tests.files import read, refused, warning
@@ -190,3 +191,42 @@ def test_two_durations_that_differ():
 def test_credit_moves_with_spreads(row, spread_duration, query):
     (found,) = holdings(f"Name,Type,Value,Duration,Spread duration\n{row}", **query).values()
     assert found.get("spread_duration") == spread_duration
+
+
+def types(content, **query):
+    return [each["type"] for each in holdings(content, **query).values()]
+
+
+def test_a_list_of_shares():
+    content = "Name,Sector,Value\nAlder Corp,Energy,30\nBirch Gold,Mining,20\nUSD Cash,-,1"
+    assert "type=equity" in refused("holdings", content, "/types")
+    assert types(content, type="equity") == ["equity", "equity", "cash"]
+    assert types(content, type="equity", types="Birch Gold:other")[1] == "other"
+    assert types("Name,Type,Value\nAlder,,30\nBank,Cash,1", type="equity") == ["equity", "cash"]
+    assert "'LDI'" in refused("holdings", "Name,Type,Value\nA,LDI,1", "/types", type="equity")
+
+
+@pytest.mark.parametrize(
+    "name", ["Alder Infrastructure Ltd", "Birch Real Estate Trust", "Cash plc"]
+)
+def test_an_issuers_name_gives_no_type(name):
+    assert name in refused("holdings", f"Name,Value\n{name},5", "/types")
+    assert types(f"Name,Industry,Value,Duration\n{name},Corporate Bonds,5,7") == ["bond"]
+    assert types("Name,Value\nGlobal Equity Fund plc,5\nProperty,1") == ["equity", "other"]
+
+
+def test_every_unknown_label_is_named_at_once():
+    content = f"{HEADER}A,LDI: pooled,1,20\nB,Timber/land,2,\nC,LDI: pooled,3,20"
+    with pytest.raises(ProblemError) as caught:
+        read("holdings", content)
+    first, *labels = caught.value.problem().errors
+    assert [each.pointer for each in labels] == ["/types/LDI: pooled", "/types/Timber~1land"]
+    assert types(content, types="LDI: pooled:bond;Timber/land:other") == ["bond", "other", "bond"]
+    assert "types=ldi pooled:bond;timber land:bond" in first.detail
+
+
+def test_an_identifier_under_a_longer_header():
+    content = "Fund Ticker,Security Identifier,Name,Value\nZ,A1,Alder Inc,2\nZ,A2,Alder Inc,1.5"
+    answer = read("holdings", content, type="equity")
+    assert [each["name"] for each in answer["holdings"]] == ["Alder Inc (A1)", "Alder Inc (A2)"]
+    assert answer["stated_value"] == 3.5

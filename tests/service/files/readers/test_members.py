@@ -78,3 +78,16 @@ def test_a_partner_probability_in_a_doubtful_unit():
     content = "Status,Age,Pension,{}\nretired,70,9,{}"
     assert "Row 2, column 4" in refused("members", content.format("Partner probability", 80))
     assert "percent" in refused("members", content.format("Percent married", 0.8))
+
+
+def test_service_from_a_date_of_hire():
+    content = (
+        "Status,Age,Date of hire,Salary,Pension\nactive,45,2005-01-01,100,\nretired,70,unknown,,50"
+    )
+    answer = read("members", content, as_of="2025-01-01")
+    assert answer["members"]["service_years"] == [20, None]  # 7,305 days
+    assert [each["code"] for each in answer["warnings"]] == ["service-from-hire"]
+    assert "as_of" in refused("members", content, "/as_of")
+    assert "after 2004-01-01" in refused("members", content, as_of="2004-01-01")
+    stated = "Status,Age,Date of hire,Service,Salary\nactive,45,2005-01-01,12,100"
+    assert read("members", stated)["members"]["service_years"] == [12]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.files import ZERO, read, refused, warning, workbook
+from tests.files import ZERO, parts, read, refused, warning, with_sheet, workbook, zipped
 from tests.support import codes
 
 HEADER = "Name,Type,Value,Duration\n"
@@ -234,3 +234,59 @@ def test_the_sheet_whose_name_suits_the_type():
     answer = read("curve", book, **ZERO)
     assert (answer["curve"]["rates"], "curve-mismatch" in codes(answer)) == ([0.04], False)
     assert "'Forwards'" in warning(read("curve", book, sheet="1", **ZERO), "curve-mismatch")
+
+
+@pytest.mark.parametrize(
+    "header", ["Discount rate for the 2017 valuation (forward)", "CPI (forward), nominal", "10 Yr"]
+)
+def test_rates_are_not_payments(header):
+    content = f'Term,"{header}"\n1,{{}}\n2,{{}}'
+    assert "imports/curve" in refused("cash-flows", content.format(0.02, 0.03), "/column")
+    assert amounts(content.format(2000, 3000)) == [2000, 3000]
+    assert amounts("Term,Benefits at a fixed rate of increase\n1,2.5\n2,2.4") == [2.5, 2.4]
+
+
+@pytest.mark.parametrize("first", [1, 2021])
+def test_the_date_of_a_census_is_not_that_of_the_valuation(first):
+    table = f'"Census data as of January 1, 2020"\nYear,Benefits\n{first},100\n{first + 1},110'
+    answer = read("cash-flows", f"Benefits for the 12/31/2020 rate\n{table}", timing="middle")
+    assert answer["cash_flows"]["as_of"] == "2020-12-31"
+    assert "members' data" in warning(answer, "as-of-inferred")
+
+
+def test_closing_prices():
+    content = "Date,Open,High,Low,Close,Volume\n2024-01-29,94.1,96,93.8,95.5,1000"
+    assert read("series", content)["values"] == [95.5]
+
+
+def test_a_month_after_a_point():
+    content = "Date,CPI\n2023.09,302.2\n2023.1,302.5\n2023.11,302"
+    assert read("series", content)["dates"] == ["2023-09-30", "2023-10-31", "2023-11-30"]
+    assert "'2023.2'" in refused("series", "Date,CPI\n2023.1,302.2\n2023.2,302.5")
+
+
+def formulas(*values, stale=True):
+    """A curve whose rates are formulas with these saved values."""
+    rows = "".join(
+        f"<row><c><v>{tenor}</v></c><c><f>X1</f><v>{value}</v></c></row>"
+        for tenor, value in enumerate(values, 1)
+    )
+    book = parts(with_sheet(rows))
+    assert b'fullCalcOnLoad="1"' in book["xl/workbook.xml"]
+    if not stale:
+        book["xl/workbook.xml"] = book["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")
+    return zipped(book)
+
+
+def test_formulas_that_are_yet_to_be_calculated():
+    for saved in (0, 0.01):
+        assert "save it again" in refused("curve", formulas(saved, saved, saved), **ZERO)
+    assert "stale-formulas" in codes(read("curve", formulas(0.01, 0.02, 0.03), **ZERO))
+    assert "stale-formulas" in codes(read("curve", formulas(0, 0, 0, stale=False), **ZERO))
+    assert "stale-formulas" not in codes(read("curve", formulas(1, 1, 1, stale=False), **ZERO))
+
+
+def test_one_csv_file_in_a_zip_archive():
+    archive = zipped({"rates.csv": "Date,USD,JPY,\n2025-03-31,1.0815,161.6,\n"})
+    assert read("series", archive, column="USD", unit="decimal")["values"] == [1.0815]
+    assert "Unzip" in refused("series", zipped({"rates.csv": " " * 11 * 2**20}))

@@ -176,6 +176,7 @@ def test_the_same_result(sample, form):
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_an_unreadable_cell_is_named(sample, bad):
     kind, query, rows, _ = SAMPLES[sample]
+    kind = "curve-history" if sample == "curve by date" else kind  # which needs every row
     for row in (1, len(rows) - 1):
         column = max(at for at, cell in enumerate(rows[row]) if isinstance(cell, float))
         spoilt = [list(each) for each in rows]

@@ -4,13 +4,13 @@ import re
 
 from alm_engine import InputError
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import is_number, parse_number
+from alm_service.files.cells.numbers import is_number, number_in
 from alm_service.files.cells.tenor_codes import CodedTenor, coded_tenors
 from alm_service.files.cells.tenors import parse_tenor, per_year
 from alm_service.files.cells.words import name_of, plain
 from alm_service.files.readers.curves import families
+from alm_service.files.readers.curves.bad_rows import BadRows
 from alm_service.files.readers.curves.labels import warn_of_contradictions
-from alm_service.files.readers.curves.layouts import CAPTION
 from alm_service.files.readers.curves.options import CurveOptions
 from alm_service.files.readers.curves.quotes import (
     Pick,
@@ -19,6 +19,7 @@ from alm_service.files.readers.curves.quotes import (
     require_whole,
     rows_to_check,
 )
+from alm_service.files.readers.curves.shapes import CAPTION
 from alm_service.files.readers.curves.slips import warn_of_jumps, warn_of_shifts
 from alm_service.files.sheet import cell_at, filled_cells
 from alm_service.files.tables import columns
@@ -34,13 +35,15 @@ def read_by_date(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
     if others := [c for c in table.columns if c != label and c not in tenors and table.sample(c)]:
         message = f"Left out, as no tenor of this curve heads it: {listed(others)}."
         table.findings.warn("unused-columns", message)
-    days = table.dates(label)
-    rates = {column: table.numbers(column, small=True) for column in tenors}
-    with_rates = [
-        at for at, row in enumerate(zip(*rates.values(), strict=True)) if set(row) != {None}
-    ]
-    rows = columns.one_for_each_date(table, label, days, with_rates, rates)
+    bad_rows = BadRows(table)
+    days = bad_rows.dates(label)
+    rates = {column: bad_rows.rates(column) for column in tenors}
+    by_row = enumerate(zip(*rates.values(), strict=True))
+    with_rates = [at for at, row in by_row if set(row) != {None} or at in bad_rows]
+    rows = columns.one_for_each_date(table, label, days, with_rates, rates, bad_rows.add)
     picked = pick(rows, max(days))
+    bad_rows.settle(days, picked, options)
+    rows = {day: position for day, position in rows.items() if position not in bad_rows}
     first, last = min(tenors, key=_index), max(tenors, key=_index)
     require_whole(table, rows_to_check(days, picked, options.last_day), last)
     heading = f"{label.heading} {family}".strip()
@@ -101,7 +104,7 @@ def _plain_tenors(table: Table, label: Column) -> dict[Column, float]:
     tenors = {}
     for column in table.columns:
         cell = cell_at(header, column.index)
-        bare = cell if isinstance(cell, float) else parse_number(cell.replace(",", "."), "point")
+        bare = number_in(cell)
         if (tenor := parse_tenor(cell)) is not None:
             tenors[column] = tenor
         elif bare is not None:

@@ -10,7 +10,7 @@ from alm_engine import InputError
 from alm_engine.wording import listed
 from alm_service.core.limits import MAX_YEARS
 from alm_service.files.cells.dates import WrittenDate, parse_date, part_of_year
-from alm_service.files.cells.numbers import is_number
+from alm_service.files.cells.numbers import is_number, number_in
 from alm_service.files.cells.tenor_codes import CodedTenor, coded_tenors, tenor_within
 from alm_service.files.cells.tenors import parse_tenor
 from alm_service.files.cells.words import (
@@ -26,6 +26,7 @@ from alm_service.files.cells.words import (
 )
 from alm_service.files.findings import quoted
 from alm_service.files.readers.curves import families
+from alm_service.files.readers.curves.bad_rows import BadRows
 from alm_service.files.readers.curves.labels import (
     contradicts_type,
     types_in,
@@ -39,9 +40,11 @@ from alm_service.files.readers.curves.quotes import (
     require_whole,
     rows_to_check,
 )
-from alm_service.files.sheet import Cell, cell_at
+from alm_service.files.readers.curves.shapes import are_round_terms
+from alm_service.files.sheet import Cell, NoTableError, cell_at
 from alm_service.files.tables import columns
-from alm_service.files.tables.keyed import is_header_of_dates
+from alm_service.files.tables.headers import is_header_of_dates
+from alm_service.files.tables.locator import candidates
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import captioned_date, stated_date
 from alm_service.files.tables.units import settle_unit
@@ -69,12 +72,15 @@ def read_by_tenor(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
     label = _tenor_column(table, dated, options)
     dated = None if dated == label else dated
     family = _keep_one_curve(table, label, dated, options) if label else ""
+    bad_rows = BadRows(table)
+    if dated and label and len(set(table.cells(label))) < len(table.records):
+        bad_rows.dates(dated)  # a long table, which may have a bad date on another day
     tenors = _tenors(table, label, dated, options)
     by_header = _dated_columns(table, label, options, pick)
     read = list(by_header.values()) or [_rate_column(table, [label, dated], options)]
-    rates = {column: table.numbers(column, small=True) for column in read}
     days = [] if by_header else _quote_dates(table, dated, tenors)
-    records = _records_by_day(table, days, read[0], rates[read[0]], options, pick)
+    rates = {column: bad_rows.rates(column) for column in read}
+    records = _records_by_day(bad_rows, days, read[0], rates[read[0]], options, pick)
     if not days:
         require_whole(table, range(len(tenors)), max(read, key=lambda column: column.index))
         stated = by_header or {_title_day(table, read[0], options, pick): read[0]}
@@ -103,7 +109,8 @@ def _tenor_column(table: Table, dated: Column | None, options: CurveOptions) -> 
     named = [*table.named(TENOR_NAMES), *spelt, *table.named(PERIOD_NAMES)]
     is_label = any(map(is_key, table.sample(key)))
     if options.given_tenors:
-        is_label = is_label and _has_rates_beside(table, key, options)
+        numbers = map(number_in, filter(is_number, table.sample(key)))
+        is_label = is_label and are_round_terms(numbers) and _has_rates_beside(table, key, options)
     for column in named or ([key] if is_label else []):
         if column != dated and not columns.holds_years(table, column):
             return column
@@ -204,10 +211,10 @@ def _tenors(
 ) -> list[float]:
     """Each record's tenor. Where `tenors` chooses among the file's own, the rest are dropped."""
     if not (given := options.given_tenors):
-        return _own_tenors(table, label, dated)
+        return _own_tenors(table, label, dated, options)
     own: list[float] = []
     with suppress(InputError):
-        own = _own_tenors(table, label, dated)
+        own = _own_tenors(table, label, dated, options)
     if kept := options.chooses_among(own):
         table.keep(at for at, tenor in enumerate(own) if tenor in kept)
         return [tenor for tenor in own if tenor in kept]
@@ -221,7 +228,9 @@ def _tenors(
     return [tenors[cell] for cell in labels]
 
 
-def _own_tenors(table: Table, label: Column | None, dated: Column | None) -> list[float]:
+def _own_tenors(
+    table: Table, label: Column | None, dated: Column | None, options: CurveOptions
+) -> list[float]:
     if label is None:
         return []
     cells, codes = table.cells(label), _codes(table, label, dated)
@@ -229,11 +238,14 @@ def _own_tenors(table: Table, label: Column | None, dated: Column | None) -> lis
         return [codes[cell].years for cell in cells]
     years = table.years(label)
     bare = label.name not in KEY_NAMES and all(map(is_number, table.sample(label)))
-    if (
-        bare
-        and not dated
-        and (max(years) < _SHORTEST_CURVE or sorted(years) not in (years, years[::-1]))
-    ):
+    in_order = sorted(years) in (years, years[::-1])
+    if bare and not dated and not (in_order or are_round_terms(years) or options.tenor_column):
+        raise NoTableError(
+            f"There are no tenors: the numbers in {label} are in no order, and are not whole "
+            "months. Give tenors, and rows to point at the rates; or give tenor_column. "
+            + candidates(table.source.whole)
+        )
+    if bare and not dated and (max(years) < _SHORTEST_CURVE or not in_order):
         table.findings.warn(
             "labels-assumed",
             f"The numbers in {label} were taken as tenors, though they look unlike them. If they "
@@ -266,7 +278,7 @@ def _quote_dates(table: Table, dated: Column | None, tenors: list[float]) -> lis
 
 
 def _records_by_day(
-    table: Table,
+    bad_rows: BadRows,
     days: list[datetime.date],
     column: Column,
     rates: list[float | None],
@@ -274,10 +286,12 @@ def _records_by_day(
     pick: Pick,
 ) -> dict[datetime.date | None, list[int]]:
     if not days:
+        bad_rows.refuse_any()
         return {}
-    with_rates = {day for day, rate in zip(days, rates, strict=True) if rate is not None}
+    with_rates = {day for at, day in enumerate(days) if rates[at] is not None or at in bad_rows}
     picked = pick(with_rates, max(days))
-    require_whole(table, rows_to_check(days, picked, options.last_day), column)
+    bad_rows.settle(days, picked, options)
+    require_whole(bad_rows.table, rows_to_check(days, picked, options.last_day), column)
     records: dict[datetime.date | None, list[int]] = {day: [] for day in picked}
     for position, day in enumerate(days):
         if day in records:

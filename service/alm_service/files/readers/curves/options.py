@@ -94,6 +94,10 @@ class CurveOptions(FileOptions):
     def last_day(self) -> datetime.date | None:
         return self.date
 
+    def first_day(self, picked: list[datetime.date]) -> datetime.date:
+        """Give the earliest day whose rates could be part of the answer."""
+        return picked[0]
+
     @property
     def quoted_as(self) -> str:
         """Whether the file's rates are zero, par or forward rates."""
@@ -147,3 +151,6 @@ class CurveHistoryOptions(CurveOptions):
     @property
     def last_day(self) -> datetime.date | None:
         return self.end_date or self.date
+
+    def first_day(self, picked: list[datetime.date]) -> datetime.date:
+        return self.start_date or datetime.date.min

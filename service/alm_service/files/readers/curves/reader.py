@@ -11,11 +11,11 @@ from alm_service.core.limits import Limit
 from alm_service.core.models import Input, engine_values
 from alm_service.files.cells.words import clean
 from alm_service.files.formats.source import Source
-from alm_service.files.readers.curves import layouts
 from alm_service.files.readers.curves.by_date import read_by_date
 from alm_service.files.readers.curves.by_tenor import read_by_tenor
 from alm_service.files.readers.curves.options import CurveHistoryOptions, CurveOptions
 from alm_service.files.readers.curves.quotes import Pick, Quote, Quotes
+from alm_service.files.readers.curves.shapes import find_curves
 from alm_service.files.readers.series import last_of_each_period
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import NoTableError, cell_at
@@ -91,11 +91,9 @@ def _until(
 
 
 def _quotes(options: CurveOptions, source: Source, pick: Pick) -> Quotes:
-    if not options.tenor_column:
-        layout = layouts.tenors_across(source.sheet) or layouts.dates_down(source.sheet, options)
-        if layout:
-            return read_by_date(Table(source, layout), options, pick)
-    return read_by_tenor(layouts.tenors_down(source, options), options, pick)
+    table = find_curves(source, options)
+    read = read_by_date if table.layout.shape == "by date" else read_by_tenor
+    return read(table, options, pick)
 
 
 def _markets(quotes: Quotes, options: CurveOptions) -> list[Market]:
@@ -155,6 +153,9 @@ def _usable(quotes: Quotes, options: CurveOptions) -> list[_Day]:
         tenors, when = listed(sorted(missing), "{:.4g}".format), " on some days" * (len(days) > 1)
         message = f"There is no rate at {tenors} years{when}: those tenors are left out."
         table.findings.warn("missing-values", message)
+    if not any(quote.rate for quote in days[-1][1]):
+        message = "Every rate is 0. If the cells were formulas, calculate them and save it again."
+        table.findings.warn("stale-formulas", message)
     if at_zero:
         table.findings.warn("zero-tenor", "The rate at tenor 0 discounts nothing, and is left out.")
     return days

@@ -1,77 +1,27 @@
 """With `convention`: rows become securities, or keep their stated durations, or are refused."""
 
-import re
 from collections import Counter, defaultdict
 
 from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
 from alm_engine.wording import listed
 from alm_engine.wording import money as in_words
-from alm_service.files.cells.numbers import is_missing
 from alm_service.files.cells.words import clean, plain
 from alm_service.files.findings import quoted
-from alm_service.files.formats.source import Source
 from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
-from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, TYPES, is_swap, may_be_a_bond
+from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, is_swap
 from alm_service.files.readers.holdings.left_out import where_without
 from alm_service.files.readers.holdings.options import BOOK_HEADERS, Fields, HoldingsOptions
 from alm_service.files.readers.holdings.prices import Prices, warn
 from alm_service.files.readers.holdings.swaps import describe_swap
 from alm_service.files.readers.holdings.terms import Entry, read_entries
-from alm_service.files.sheet import Cell
-from alm_service.files.tables import named
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import money
 
 _OF_ANY_HOLDING = ("name", "as_of", "hedges", "sleeve", "asset_class", "currency")
 _WITHOUT_TERMS = ("cash", "equity", "other")
 _MATURED = "a maturity on or before its as_of"
-# A cash fund is often listed with its yield for a coupon, and a far day for a maturity.
-_POOLED = re.compile(r"\b(?:funds?|stif|etfs?|sweep|pooled)\b")
 _PRICES = {"clean_price", "value", "yield_to_maturity"}
-
-
-def _cells(table: Table, column: Column | None) -> list[Cell]:
-    cells = table.cells(column) if column else [""] * len(table.records)
-    return ["" if is_missing(cell) else cell for cell in cells]
-
-
-def row_types(table: Table, columns: dict[str, Column], type_of: named.Meaning) -> list[str]:
-    """By the type, or else the asset class. A row with a coupon and a maturity needs neither."""
-    column = columns["type"]
-    by_name = column == columns["name"]
-    fields = ("type", "asset_class", "coupon", "maturity")
-    found: list[str] = []
-    read: dict[Cell, str] = {}
-    assumed: dict[Cell, None] = {}
-    for label, group, coupon, maturity in zip(
-        *(_cells(table, columns.get(f)) for f in fields), strict=True
-    ):
-        kind = type_of(label) or type_of(group)
-        # A name such as `Equity Residential 4% 2030` is not an asset class.
-        unnamed = kind is None or (by_name and kind in ("equity", "other"))
-        has_terms = unnamed and coupon != "" and maturity != ""
-        if has_terms and may_be_a_bond(plain(label)) and not _POOLED.search(plain(label)):
-            kind = "bond"
-            assumed[label] = None
-        if kind is None:
-            cause = (
-                f"does not name one type of holding. Use {', '.join(TYPES)} in a column Type, or "
-                "say which it is, as in types=LABEL:bond."
-            )
-            raise table.fault(len(found), column, f"{quoted(label)} {cause}", "types")
-        found.append(kind)
-        read[label] = kind
-    if not by_name:
-        shown = (f"{quoted(label)} is {kind}" for label, kind in list(read.items())[:100])
-        table.findings.conventions["types"] = "; ".join(shown)
-    if assumed and not by_name:
-        table.findings.warn(
-            "type-assumed",
-            f"Read as bonds, by their coupon and maturity: {listed(list(assumed), quoted)}"
-            ". Say which they are, as in types=LABEL:bond.",
-        )
-    return found
 
 
 def groups(table: Table, columns: dict[str, Column]) -> dict[str, list[str | None]]:
@@ -82,7 +32,7 @@ def groups(table: Table, columns: dict[str, Column]) -> dict[str, list[str | Non
     if columns["type"].name in BOOK_HEADERS["asset_class"]:
         found.setdefault("asset_class", columns["type"])
     labels: dict[str, list[str | None]] = {
-        field: [clean(cell) or None for cell in _cells(table, column)]
+        field: [clean(cell) or None for cell in table.labels(column)]
         for field, column in found.items()
     }
     if "currency" in labels:
@@ -159,7 +109,7 @@ def _foreign(rows: list[Fields], convention: str) -> set[int]:
 def _type_dated_rows(table: Table, columns: dict[str, Column], rows: list[Fields]) -> None:
     """A bill that is filed under cash is a bond. A deposit or a private loan keeps its type."""
     kept = []
-    for row, maturity in zip(rows, _cells(table, columns.get("maturity")), strict=True):
+    for row, maturity in zip(rows, table.labels(columns.get("maturity")), strict=True):
         if maturity == "" or row["type"] not in _WITHOUT_TERMS:
             continue
         if row["type"] == "cash" and {"bill", "bills", "tbill"} & set(plain(row["name"]).split()):
@@ -258,7 +208,6 @@ def _warn_of_doubles(table: Table, columns: dict[str, Column], entries: list[Ent
 
 
 def require_durations(
-    source: Source,
     table: Table,
     columns: dict[str, Column],
     rows: list[Fields],
@@ -273,7 +222,7 @@ def require_durations(
     }
     if lacking:
         remedy = "Give each a duration and a value, or correct its terms"
-        if where := where_without(source, table, columns, lacking):
+        if where := where_without(table, columns, lacking):
             remedy += f". Or leave them out, and out of every total, with where={where}"
         else:
             remedy += ", or remove it from the file."

@@ -14,6 +14,13 @@ from alm_service.files.tables.table import Column, Table
 _WRAPPED = re.compile(r"""'([^']+)'|'(\w+)|="([^"]+)\"""")
 
 
+def columns_of(table: Table) -> list[Column]:
+    """List the columns of identifiers: the usual ones, then such as `Security Identifier`."""
+    usual = table.named(IDENTIFIERS)
+    others = [c for c in table.columns if c not in usual and set(c.name.split()) & set(IDENTIFIERS)]
+    return usual + [column for column in others if len(set(table.cells(column))) > 1]
+
+
 def fill_names(table: Table, name: Column) -> None:
     """Unwrap the names, and let a row that has none go by its identifier."""
     places = [column.index for column in (name, *table.named(IDENTIFIERS))]
@@ -39,7 +46,7 @@ def distinct_names(table: Table, columns: dict[str, Column]) -> list[str]:
     if "" in found:
         raise table.fault(found.index(""), column, "the name is missing. Give one.")
     others = [columns[field] for field in ("maturity", "sleeve") if field in columns]
-    for other in (*table.named(IDENTIFIERS), *others):
+    for other in (*table.named(IDENTIFIERS), *others, *columns_of(table)):
         if not (groups := _shared(found)):
             return found
         codes = [clean(_unwrapped(cell)) for cell in table.cells(other)]

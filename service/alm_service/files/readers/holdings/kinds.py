@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from alm_service.files.cells.numbers import CURRENCY
 from alm_service.files.cells.words import plain
 from alm_service.files.sheet import Cell
 
@@ -49,10 +50,13 @@ _DEBT = re.compile(
 _SWAP = re.compile(r"\b(?:swaps?|irs|ois|zcis)\b")
 _NO_BOND = re.compile(r"\b(?:fx|options?|swaptions?|repos?|repurchase|cds|cdx|tba)\b")
 _OF_A_COMPANY = re.compile(
-    r"(?<!\bnon )(?<!\bex )\b(?:corp|corporates?|credit|high yield|investment grade)\b"
+    r"(?<!\bnon )(?<!\bex )\b(?:corp|corporates?|credit|high[- ]yield|investment[- ]grade)\b"
 )
 _OF_A_GOVERNMENT = re.compile(
     r"\b(?:treasury|treasuries|ust|tips|t?bills?|gilts?|govt|government)\b"
+)
+_QUALIFIES_A_CLASS = re.compile(
+    rf"\b(?:{CURRENCY}|uk|us|euro|sterling|dollar|global|overseas|and|at bank|equivalents?|other)\b"
 )
 TYPES = tuple(_WORDS)
 SECURITY_TYPES = ("fixed_bond", "linked_bond", "swap", "inflation_swap")
@@ -81,6 +85,13 @@ def holding_type(cell: Cell) -> str | None:
     found = {kind for kind, words in _PATTERNS.items() if words.search(rest)}
     found |= {"other"} if others else set()
     return found.pop() if len(found) == 1 else _TOGETHER.get(frozenset(found))
+
+
+def is_only_a_class(label: str) -> bool:
+    """Say whether words name an asset class and nothing else, as `USD cash` and `UK gilts` do."""
+    for words in (_PATTERNS["inflation_linked"], *_PATTERNS.values(), _QUALIFIES_A_CLASS):
+        label = words.sub("", label)
+    return not label.strip()
 
 
 def is_credit(labels: Iterable[str]) -> bool | None:

@@ -3,28 +3,25 @@
 from collections.abc import Collection, Iterator
 
 from alm_engine.wording import money
-from alm_service.files.cells.numbers import parse_number
+from alm_service.files.cells.numbers import number_in
 from alm_service.files.cells.words import clean, is_total
-from alm_service.files.formats.selection import folded
-from alm_service.files.formats.source import Source
-from alm_service.files.options import DecimalMark, pairs
+from alm_service.files.options import pairs
 from alm_service.files.readers.holdings.options import IDENTIFIERS
-from alm_service.files.sheet import Cell, cell_at
+from alm_service.files.sheet import cell_at
 from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.where import spelling
 
 _LONGEST_OPTION = 1000
 _MOST_KEPT = 8  # labels; a longer list would miss those that next month's file adds
 _AMOUNTS = {"value": "value", "face": "face", "current_face": "face", "exposure": "notional"}
 
 
-def where_without(
-    source: Source, table: Table, columns: dict[str, Column], positions: Collection[int]
-) -> str:
+def where_without(table: Table, columns: dict[str, Column], positions: Collection[int]) -> str:
     """The whole option `where` that leaves out these records and no others, or ""."""
     given = pairs(table.options.where)
     labels = [columns[field] for field in ("type", "asset_class", "currency") if field in columns]
     for column in dict.fromkeys([*labels, *table.named(IDENTIFIERS), columns["name"]]):
-        for cells in _conditions(source, table, column, positions):
+        for cells in _conditions(table, column, positions):
             header = column.as_option
             if header in given and cells.startswith("!"):  # both conditions must hold
                 header = str(column.index + 1)
@@ -36,14 +33,12 @@ def where_without(
     return ""
 
 
-def _conditions(
-    source: Source, table: Table, column: Column, positions: Collection[int]
-) -> Iterator[str]:
+def _conditions(table: Table, column: Column, positions: Collection[int]) -> Iterator[str]:
     kept: dict[str, str] = {}
     unwanted: dict[str, str] = {}
     for position, index in enumerate(table.records):
-        cell = cell_at(source.sheet.rows[index], column.index)
-        (unwanted if position in positions else kept).setdefault(folded(cell), clean(cell))
+        cell = cell_at(table.source.sheet.rows[index], column.index)
+        (unwanted if position in positions else kept).setdefault(spelling(cell), clean(cell))
     if not kept or kept.keys() & unwanted.keys():
         return
     for mark, cells in (("", kept), ("!", unwanted)):
@@ -54,14 +49,12 @@ def _conditions(
             yield mark + text
 
 
-def warn_of_rows(source: Source, table: Table, columns: dict[str, Column]) -> None:
+def warn_of_rows(table: Table, columns: dict[str, Column]) -> None:
     """Count the holdings that `where` and `rows` leave out, and add up their amounts."""
+    source = table.source
     if source.sheet is source.whole:
         return
     read, name = set(source.sheet.rows), columns["name"].index
-    mark: DecimalMark = (
-        "comma" if table.findings.conventions.get("decimal_mark") == "comma" else "point"
-    )
     sizes = [(kind, columns[field].index) for field, kind in _AMOUNTS.items() if field in columns]
     amounts: dict[str, list[float]] = {}
     count = 0
@@ -72,7 +65,7 @@ def warn_of_rows(source: Source, table: Table, columns: dict[str, Column]) -> No
             continue
         count += 1
         for kind, index in sizes:
-            if (amount := _amount(cell_at(row, index), mark)) is not None:
+            if (amount := number_in(cell_at(row, index), table.decimal_mark)) is not None:
                 amounts.setdefault(kind, []).append(amount)
                 break
     if count:
@@ -88,7 +81,3 @@ def warn_of_rows(source: Source, table: Table, columns: dict[str, Column]) -> No
             f"{count:,} of {count + len(table.records):,} holdings are left out by {options}, and "
             f"are in no total: {'; '.join(parts)}, in the file's own units.",
         )
-
-
-def _amount(cell: Cell, mark: DecimalMark) -> float | None:
-    return parse_number(cell, mark) if isinstance(cell, str) else cell

@@ -38,7 +38,8 @@ HEADERS = {
     "as_of": AS_OF_NAMES + names("position date, holdings date, price date, report date, date"),
 }
 IDENTIFIERS = names(
-    "isin, cusip, sedol, figi, security id, asset id, instrument id, identifier, id, ticker, code"
+    "isin, cusip, sedol, figi, security id, asset id, instrument id, identifier, id, ticker, code, "
+    "symbol"
 )
 CURRENCIES = names("currency, ccy, local currency")
 
@@ -124,6 +125,11 @@ class HoldingsOptions(FileOptions):
     types: Text | None = optional(
         "Asset classes that are not among the usual ones, as `label:type` pairs with semicolons "
         "between. For example `LDI pool:bond;Timber:other`."
+    )
+    type: Literal["cash", "bond", "inflation_linked", "equity", "other", "overlay"] | None = (
+        optional(
+            "The type of every row that has none of its own, such as `equity` for a list of shares."
+        )
     )
     as_of: Date | None = optional(
         "The day of the values, for rows with no date of their own. By default that in the title."

@@ -29,9 +29,9 @@ from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
     CURRENCIES,
     HEADERS,
-    IDENTIFIERS,
     HoldingsOptions,
 )
+from alm_service.files.readers.holdings.row_types import row_types
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import Row, cell_at, filled_cells
 from alm_service.files.tables import named
@@ -67,7 +67,10 @@ class _Portfolio(Input):
         return schemas.engine_holdings(self.holdings)
 
 
-def read_holdings(options: HoldingsOptions, source: Source) -> list[schemas.Holding]:
+def read_holdings(
+    options: HoldingsOptions, source: Source
+) -> tuple[list[schemas.Holding], float | None]:
+    """Return the holdings, and the sum of the file's own values if every row has one."""
     usual, valid = (
         (book_type, TYPES + SECURITY_TYPES) if options.convention else (holding_type, TYPES)
     )
@@ -80,17 +83,18 @@ def read_holdings(options: HoldingsOptions, source: Source) -> list[schemas.Hold
         {field: value for field, value in zip(fields, row, strict=True) if value is not None}
         for row in zip(*fields.values(), strict=True)
     ]
+    stated_value = sum(row["value"] for row in rows) if all("value" in r for r in rows) else None
     on_shares = _keep_exposures(table, columns, rows)
     if options.convention:
         causes = book.apply_terms(table, columns, options, rows, on_shares)
-        book.require_durations(source, table, columns, rows, causes)
+        book.require_durations(table, columns, rows, causes)
     check_labels(table, columns, rows)
     _warn_of_rivals(table, columns, options)
     _assume_spread_durations(table, columns, rows)
     _fit_to_types(table, rows, on_shares)
     _warn_of_subtotals(table, rows, size)
     check_total(table, size)
-    left_out.warn_of_rows(source, table, columns)
+    left_out.warn_of_rows(table, columns)
     _warn_of_currencies(table, size, columns.get("currency"))
     named.warn_unused(table, list(columns.values()))
     table.finish(**columns)
@@ -103,7 +107,7 @@ def read_holdings(options: HoldingsOptions, source: Source) -> list[schemas.Hold
             message += f", or {_BY_TERMS}." if has_terms and not options.convention else "."
         return named.field_fault(table, columns, at, _COLUMN_OF.get(field, field), message)
 
-    return validated(_Portfolio, {"holdings": rows}, table.findings, locate).holdings
+    return validated(_Portfolio, {"holdings": rows}, table.findings, locate).holdings, stated_value
 
 
 def _table(
@@ -180,11 +184,10 @@ def _fields(
     fields: dict[str, list[Any]] = {}
     if options.convention:
         fields["name"] = identifiers.distinct_names(table, columns)
-        fields["type"] = book.row_types(table, columns, type_of)
         fields |= book.groups(table, columns)
     else:
-        fields["name"] = named.unique_names(table, columns["name"], table.named(IDENTIFIERS))
-        fields["type"] = _types(table, columns["type"], type_of)
+        fields["name"] = named.unique_names(table, columns["name"], identifiers.columns_of(table))
+    fields["type"] = row_types(table, columns, options, type_of)
     fields["as_of"] = _dates(table, columns.get("as_of"), options)
     for field, column in columns.items():
         if field in ("value", "exposure"):
@@ -194,18 +197,6 @@ def _fields(
         elif field == "hedges":
             fields[field] = named.labels(table, column, _FLAG, "is neither yes nor no.")
     return fields
-
-
-def _types(table: Table, column: Column, type_of: named.Meaning) -> list[str]:
-    cause = (
-        f"does not name one type of holding. Use {', '.join(TYPES)} in a column Type, or say "
-        "which it is, as in types=LABEL:bond."
-    )
-    types = named.required(table, column, named.labels(table, column, type_of, cause, "types"))
-    read = dict(zip(map(clean, table.cells(column)), types, strict=True))
-    if renamed := [f"{quoted(label)} is {kind}" for label, kind in read.items() if label != kind]:
-        table.findings.conventions["types"] = "; ".join(renamed[:100])
-    return types
 
 
 def _dates(table: Table, column: Column | None, options: HoldingsOptions) -> list[Any]:
@@ -284,10 +275,10 @@ def _assume_spread_durations(
         duration = row.get("duration", row.get("real_rate_duration"))
         if row["type"] not in ("bond", "other") or not duration or "spread_duration" in row:
             continue
-        labels = [kind, row.get("asset_class", "")]
+        labels = [plain(kind), plain(row.get("asset_class", ""))]
         if row["type"] == "bond":  # the name of any other asset, such as a bank's, says nothing
-            labels += [row["name"], row.get("sleeve", "")]
-        if is_credit(map(plain, labels)):
+            labels += [row["name"].lower(), plain(row.get("sleeve", ""))]
+        if is_credit(labels):
             row["spread_duration"] = duration
             assumed.append(quoted(row["name"]))
     if assumed:

@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
-from copy import copy
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
@@ -89,13 +88,6 @@ class Entry:
         self.security, self.cause = None, cause
 
 
-def part_of(table: Table, positions: Sequence[int]) -> Table:
-    """The same table with only these records, so that other rows' cells are not judged."""
-    part = copy(table)
-    part.keep(positions)
-    return part
-
-
 def read_entries(
     table: Table,
     columns: dict[str, Column],
@@ -103,7 +95,7 @@ def read_entries(
     rows: list[Fields],
     positions: list[int],
 ) -> list[Entry]:
-    part = part_of(table, positions)
+    part = table.part(positions)
     entries = [Entry(at, rows[at], {}, []) for at in positions]
     for field, column in columns.items():
         for entry, term in zip(entries, _read(part, field, column, options), strict=False):
@@ -187,7 +179,7 @@ def _days(table: Table, column: Column, future: bool) -> list[datetime.date | No
             raise table.unreadable(column, cell, "names no day. Write it like 2035-03-31.")
     notices = table.findings.notices
     before = len(notices)
-    days = dict(zip(positions, part_of(table, positions).dates(column, future), strict=True))
+    days = dict(zip(positions, table.part(positions).dates(column, future), strict=True))
     short = [at for at in positions if (each := written[cells[at]]) and each.year < 100]
     if future and short:  # a book is in no order, and none of it matured in the last century
         days |= {at: days[at].replace(year=2000 + days[at].year % 100) for at in short}

@@ -1,0 +1,114 @@
+"""Which type of holding each row is: by its label, its terms, its name or the option `type`."""
+
+import re
+
+from alm_engine.wording import listed
+from alm_service.core.problems import ProblemError
+from alm_service.files.cells.words import clean, plain
+from alm_service.files.findings import quoted
+from alm_service.files.options import pairs
+from alm_service.files.readers.holdings.kinds import TYPES, is_only_a_class, may_be_a_bond
+from alm_service.files.readers.holdings.options import HEADERS, HoldingsOptions
+from alm_service.files.sheet import Cell
+from alm_service.files.tables.named import Meaning, own_labels
+from alm_service.files.tables.table import Column, Table
+
+# A cash fund is often listed with its yield for a coupon, and a far day for a maturity.
+_POOLED = re.compile(r"\b(?:funds?|stif|etfs?|sweep|pooled)\b")
+_ISSUER = re.compile(
+    r"\b(?:ltd|limited|plc|inc|corp|corporation|co|company|llc|lp|ag|sa|nv|se|spa|ab|asa|group|"
+    r"holdings|reit|(?:estate|investment) trust)(?: (?:class |cl )?[a-c])?$"
+)
+_MOST_LABELS = 100
+
+
+def row_types(
+    table: Table, columns: dict[str, Column], options: HoldingsOptions, type_of: Meaning
+) -> list[str]:
+    """Type each row. Where no column is headed as types, `columns` may gain one that holds them."""
+    by_name = columns["type"] == columns["name"] and columns["type"].name not in HEADERS["type"]
+    if by_name and "type" not in pairs(options.columns):
+        own_type = _from_names(options, type_of)
+        untyped = not options.type and None in map(own_type, table.cells(columns["name"]))
+        if untyped and (column := _column_of_types(table, columns, type_of)):
+            columns["type"] = column
+            by_name = False
+        else:
+            type_of = own_type
+    fields = ("type", "asset_class", "coupon", "maturity")
+    cells = [table.labels(columns.get(field)) for field in fields]
+    found: list[str | None] = []
+    assumed: dict[Cell, None] = {}
+    for label, group, coupon, maturity in zip(*cells, strict=True):
+        kind = type_of(label) or type_of(group)
+        # A name such as `Equity Residential 4% 2030` is not an asset class.
+        untyped = kind is None or (by_name and kind in ("equity", "other"))
+        if untyped and coupon != "" and maturity != "" and _may_have_terms(plain(label)):
+            kind = "bond"
+            assumed[label] = None
+        found.append(kind or (options.type if by_name or label == "" else None))
+    if None in found:
+        raise _refusal(table, columns["type"], found, by_name)
+    read = dict(zip(map(clean, cells[0]), found, strict=True))
+    renamed = [f"{quoted(label)} is {kind}" for label, kind in read.items() if label != kind]
+    if renamed and not (by_name and (options.convention or options.type)):
+        table.findings.conventions["types"] = "; ".join(renamed[:_MOST_LABELS])
+    if assumed and not by_name:
+        table.findings.warn(
+            "type-assumed",
+            f"Read as bonds, by their coupon and maturity: {listed(list(assumed), quoted)}. Say "
+            "which they are, as in types=LABEL:bond.",
+        )
+    return [kind for kind in found if kind]
+
+
+def _may_have_terms(label: str) -> bool:
+    return may_be_a_bond(label) and not _POOLED.search(label)
+
+
+def _from_names(options: HoldingsOptions, type_of: Meaning) -> Meaning:
+    """`Global equity fund` gives its type, but `Cedar Gold Ltd` only says who issued it."""
+    given = own_labels(options.types, "types")
+
+    def own_type(name: Cell) -> str | None:
+        kind = type_of(name)
+        words = plain(name)
+        if words in given or is_only_a_class(words):
+            return kind
+        of_debt = kind in ("bond", "inflation_linked") and not words.endswith(" corp")
+        is_issuer = _ISSUER.search(words) and not (of_debt or _POOLED.search(words))
+        return None if options.type or is_issuer else kind
+
+    return own_type
+
+
+def _column_of_types(table: Table, columns: dict[str, Column], type_of: Meaning) -> Column | None:
+    """Find a column whose every cell names a type. Industries such as Real Estate do not count."""
+    for column in table.columns:
+        kinds = map(type_of, dict.fromkeys(table.cells(column)))
+        if column not in columns.values() and all(kind not in (None, "other") for kind in kinds):
+            message = f"The types were read from {column}. If it holds none, give type."
+            table.findings.warn("type-assumed", message)
+            return column
+    return None
+
+
+def _refusal(table: Table, column: Column, found: list[str | None], by_name: bool) -> Exception:
+    """Name all the unknown labels at once, so that one option can settle them."""
+    cells = table.labels(column)
+    position = found.index(None)
+    types = f"The types are {', '.join(TYPES)}."
+    if cells[position] == "":
+        cause = f"the type is missing. Give one, or give type for all such rows. {types}"
+        return table.fault(position, column, cause)
+    unknown = list(dict.fromkeys(c for c, kind in zip(cells, found, strict=True) if c and not kind))
+    cause = f"{quoted(unknown[0])} does not name one type of holding."
+    if unknown[1:]:
+        cause += f" Nor does {listed(unknown[1:], quoted, most=30)}."
+    example = ";".join(f"{plain(label)[:100]}:bond" for label in unknown[:2])
+    remedy = f"Say which each is, as in types={example}."
+    if by_name:
+        remedy = f"No column holds types. Give all rows one, as in type=equity. Or {remedy.lower()}"
+    faults = [(("types", clean(c)[:300]), f"{quoted(c)} needs a type.") for c in unknown[:50]]
+    summary = table.fault(position, column, f"{cause} {remedy} {types}", "types").message
+    return ProblemError.from_faults("invalid-request", [(("types",), summary), *faults])

@@ -1,0 +1,284 @@
+"""The shapes that a table of figures can have, and where in a sheet each may start.
+
+A shape proposes layouts, and `locator` chooses among them. Each layout carries its evidence: 2
+points if the header names the labels, 2 if they speak for themselves as dates and `10Y` do, and
+otherwise 1 if they count up as 1, 2, 3 do. A header that is just what the route needs adds 2 more.
+"""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import groupby, takewhile
+
+from alm_service.files.cells.dates import is_spelt_date
+from alm_service.files.cells.numbers import is_number, number_in
+from alm_service.files.cells.tenors import parse_tenor
+from alm_service.files.cells.words import (
+    AS_OF_NAMES,
+    KEY_NAMES,
+    calendar_year,
+    dates_the_file,
+    is_key,
+    is_total,
+    is_value,
+    name_of,
+    starts_a_note,
+)
+from alm_service.files.sheet import Cell, Row, Sheet, cell_at, filled_cells
+from alm_service.files.tables import headers
+from alm_service.files.tables.headers import ORDINARY, HeaderMerit
+from alm_service.files.tables.rows import Layout
+
+CLEAR = 2  # points of evidence
+_BAD_NUMBER = re.compile(r"[#\d].{0,30}|\D{0,7}[\d.,]{1,20}|n/?a|nan|tb[cd]|[-.]", re.IGNORECASE)
+
+CellTest = Callable[[Cell], object]
+
+
+class Sample:
+    """The first rows of a sheet from `start`, among which a table is looked for."""
+
+    def __init__(self, sheet: Sheet, start: int) -> None:
+        self.indices = sheet.top(start)
+        self.sheet = sheet.only(range(max(self.indices, default=-1) + 1))
+        self.rows = self.sheet.rows
+        self.width = max((len(self.rows[index]) for index in self.indices), default=0)
+        self.numbers = {
+            index: [at for at, cell in enumerate(self.rows[index]) if _is_figure(cell)]
+            for index in self.indices
+        }
+
+    def value_count(self, index: int) -> int:
+        return max(len(self.numbers[index]), 1)
+
+    def runs(self, test: Callable[[Row], object]) -> Iterator[list[int]]:
+        """Yield each unbroken run of rows that pass `test`. Empty rows break none."""
+        for passes, run in groupby(self.indices, lambda index: bool(test(self.rows[index]))):
+            if passes:
+                yield list(run)
+
+    def between(self, first: int, last: int) -> list[int]:
+        return [index for index in self.indices if first < index < last]
+
+
+def _is_figure(cell: Cell) -> bool:
+    """Say whether a cell is a number, and not a tenor such as `10 years`."""
+    return is_number(cell) and not (
+        isinstance(cell, str) and cell[-1] in "rs" and parse_tenor(cell)
+    )
+
+
+def _is_sum(row: Row) -> bool:
+    return bool(row) and not is_key(row[0]) and is_total(row[0])
+
+
+def _speaks_for_itself(cell: Cell) -> bool:
+    return bool(is_spelt_date(cell) or calendar_year(cell) or parse_tenor(cell) is not None)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What labels a route's records, such as dates, tenors or ages."""
+
+    parses: CellTest = is_key
+    is_clear: CellTest = _speaks_for_itself  # with no header to name it
+    names: Collection[str] = KEY_NAMES - set(AS_OF_NAMES)
+    resembles: CellTest = is_key  # a quick test that passes a record, even with a mistyped label
+
+    def evidence(self, cells: Sequence[Cell], heading: Cell) -> int:
+        name = name_of(heading)
+        named = name in self.names or headers.names_both_axes(heading)
+        if 2 * sum(bool(self.is_clear(cell)) for cell in cells) > len(cells):
+            return CLEAR + CLEAR * named
+        if _count_up(cells):  # then `Projection year` is as good as `Year`
+            return 1 + CLEAR * (named or name.rpartition(" ")[2] in self.names)
+        return CLEAR * named
+
+
+def _count_up(cells: Sequence[Cell]) -> bool:
+    """Say whether numbers run in order from 1 or less, in steps of quarters, as terms do."""
+    numbers = takewhile(lambda n: n is not None and 4 * n % 1 == 0, map(number_in, cells))
+    terms = [number or 0 for number in numbers]
+    in_order = sorted(terms) in (terms, terms[::-1])
+    return len(terms) == len(cells) > 0 and in_order and 0 <= min(terms) <= 1
+
+
+@dataclass(frozen=True)
+class LabelsDown:
+    """A table with a label and a number in each row.
+
+    A `described` table may have metadata between its header and its records. One of payments may
+    not, since a row such as `Arrears, 100` must never be left out.
+    """
+
+    labels: Labels
+    described: bool = True
+    header_merit: HeaderMerit = lambda _: ORDINARY
+    column: int | None = None  # of the labels, where an option gives it
+    least_evidence: int = 0
+    name: str = ""
+
+    def layouts(self, sample: Sample) -> Iterator[Layout]:
+        for key in range(sample.width) if self.column is None else [self.column]:
+            yield from self._in_column(sample, key)
+
+    def _in_column(self, sample: Sample, key: int) -> Iterator[Layout]:
+        last = -1
+        for run in sample.runs(lambda row: self.labels.parses(cell_at(row, key))):
+            first = next((at for at in run if sample.numbers[at] not in ([], [key])), None)
+            if first is None:
+                continue
+            cells = [sample.rows[index][key] for index in run]
+            if layout := self._layout(sample, key, sample.between(last, first), first, cells):
+                yield layout
+            last = run[-1]
+        if last < 0:  # no row parses, so let the reader name the first bad cell under the header
+            for index in sample.indices:
+                row = sample.rows[index]
+                named = isinstance(cell := cell_at(row, key), str) and not is_number(cell)
+                if named and name_of(cell) in self.labels.names and headers.is_all_words(row):
+                    if self.header_merit(headers.Heading(row, (), key, adjacent=True)):
+                        yield self._under(index, index + 1, key, evidence=0)
+                    return
+
+    def _layout(
+        self, sample: Sample, key: int, above: list[int], first: int, cells: list[Cell]
+    ) -> Layout | None:
+        rows = sample.rows
+        above = [at for at in above if not self.labels.parses(cell_at(rows[at], key))]
+        is_leftmost = self.column is not None or not any(map(is_value, rows[first][:key]))
+        corners = [cell_at(rows[at], key) for at in above]
+        is_named = any(headers.is_label_name(c) or name_of(c) in self.labels.names for c in corners)
+        if not (is_leftmost or is_named or self.labels.evidence(cells[:3], "")):
+            return None
+        header, merit = headers.choose(sample.sheet, above, first, key, self.header_merit)
+        heading = () if header is None else rows[header]
+        evidence = self.labels.evidence(cells, cell_at(heading, key))
+        is_elsewhere = headers.names_labels(heading) and not is_named and self.column is None
+        if not merit or evidence < self.least_evidence or (is_elsewhere and not evidence):
+            return None
+        evidence += CLEAR * (merit > ORDINARY)
+        if header is None:
+            while first and any(map(is_value, rows[first - 1])):  # a bad first record stays
+                first -= 1
+            return self._under(None, first, key, evidence)
+        between = [at for at in above if at > header] if self.described else []
+        metadata = headers.metadata(sample.sheet, between, key, cells)
+        layout = self._under(header, header + 1, key, evidence, metadata)
+        if is_leftmost or not is_key(rows[first][0]):
+            return layout
+        # Beside a first column of labels, the word Total stands there and a sum may stand here.
+        return replace(layout, is_record=lambda row: layout.is_record(row) and not _is_sum(row))
+
+    def _under(
+        self, header: int | None, start: int, key: int, evidence: int, metadata: Sequence[int] = ()
+    ) -> Layout:
+        resembles = cache(self.labels.resembles)
+        return Layout(
+            header,
+            start,
+            key,
+            is_record=lambda row: bool(resembles(cell_at(row, key))),
+            parses=lambda row: bool(self.labels.parses(cell_at(row, key))),
+            evidence=evidence,
+            metadata=metadata,
+            shape=self.name,
+        )
+
+
+@dataclass(frozen=True)
+class LabelsAcross:
+    """A table whose labels run along a row, with a row of numbers beneath for each series."""
+
+    labels: Labels
+    least_evidence: int = CLEAR
+    across = True
+
+    def layouts(self, sample: Sample) -> Iterator[Layout]:
+        for index in [] if sample.sheet.turned else sample.indices[:-1]:
+            if layout := self._along(sample.rows[index], index):
+                yield layout
+
+    def _along(self, row: Row, index: int) -> Layout | None:
+        places = [at for at, cell in enumerate(row) if cell != "" and self.labels.parses(cell)]
+        cells = [row[at] for at in places]
+        if len(cells) < 2 or dates_the_file(row[0]):
+            return None
+        first = places[0]
+        corner = filled_cells(row[:first])
+        if 2 * len(cells) <= len(filled_cells(row[first:])) or any(map(is_spelt_date, corner)):
+            return None
+        evidence = self.labels.evidence(cells, corner[-1] if corner else "")
+        only_counted = evidence < CLEAR and (len(cells) < 3 or not first)
+        if evidence < self.least_evidence or only_counted or len(set(cells)) < 2:
+            return None
+
+        def is_record(row: Row) -> bool:
+            return any(map(_is_figure, row[first:]))
+
+        def parses(row: Row) -> bool:
+            labelled = (is_spelt_date(cell) or parse_tenor(cell) for cell in row[: first or 1])
+            return is_record(row) and not any(labelled)
+
+        return Layout(index, index + 1, 0, is_record, parses, evidence, across=True)
+
+
+@dataclass(frozen=True)
+class Unlabelled:
+    """Any rows of numbers, for a route whose options say what they are.
+
+    With `one_column`, a row holds one number and nothing else. With `across`, the table is one row.
+    """
+
+    one_column: bool = False
+    across: bool = False
+
+    def layouts(self, sample: Sample) -> Iterator[Layout]:
+        runs = list(sample.runs(self._parses))
+        if self.across and (sample.sheet.turned or sum(map(len, runs)) > 1):
+            return
+        last = -1
+        for run in runs:
+            first = run[0]
+            key = sample.rows[first].index(filled_cells(sample.rows[first])[0])
+            above = sample.between(last, first)
+            if self.one_column:  # a bad first cell is a record, and not the header
+                cells = ((at, str(cell_at(sample.rows[at], key))) for at in reversed(above))
+                for first, _ in takewhile(lambda each: _BAD_NUMBER.fullmatch(each[1]), cells):
+                    above.remove(first)
+            header, _ = headers.choose(sample.sheet, above, run[0], None, lambda _: ORDINARY)
+            if (
+                header is not None
+                and not any(sample.rows[header][1:])
+                and any(sample.rows[first][1:])
+            ):
+                header = None  # a title
+            last = run[-1]
+            if self.one_column and header is not None and headers.names_labels(sample.rows[header]):
+                continue
+            start = first if header is None else header + 1
+            is_record = _fills(key) if self.one_column else self._parses
+            layout = Layout(header, start, key, is_record, self._parses, evidence=int(self.across))
+            yield replace(layout, across=self.across, shape="one column" if self.one_column else "")
+
+    def _parses(self, row: Row) -> bool:
+        cells = filled_cells(row)
+        if not cells or (self.one_column and len(cells) > 1) or (self.across and len(cells) < 2):
+            return False
+        if is_number(cells[0]) or not any(map(is_number, cells)):
+            return is_number(cells[0])
+        return not (starts_a_note(cells[0]) or is_total(cells[0]) or name_of(cells[0]) in KEY_NAMES)
+
+
+def _fills(column: int) -> Callable[[Row], bool]:
+    def is_record(row: Row) -> bool:
+        cell = cell_at(row, column)
+        if len(filled_cells(row)) == 1 and is_number(cell):
+            return True
+        return cell != "" and not any(map(is_total, row)) and not starts_a_note(cell)
+
+    return is_record
+
+
+ANY_TABLE = (LabelsDown(Labels(), least_evidence=1), Unlabelled())

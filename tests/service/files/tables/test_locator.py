@@ -1,0 +1,191 @@
+"""Finding the table among all that a sheet holds. The layouts are invented, after real ones."""
+
+import datetime
+import random
+import re
+
+import pytest
+
+from tests.files import ZERO, read, refused, warning, workbook
+from tests.support import codes
+
+CURVES = {
+    "a summary of the same dates above": "Date,2025-03-31,2025-02-28\nPlan A\nRate (%),5.4,5.5\n"
+    "Return (%),2.6,\n\nSpot (%)\nDate,2025-03-31,2025-02-28\nYrs\n1,2.5,2.4\n10,3.1,3.0",
+    "a dated summary above": "Date,Discount rate,Duration\n2025-03-31,5.4,15\n2025-02-28,5.5,16\n\n"
+    "Tenor,Rate\n1,2.5\n10,3.1",
+    "contents above": "1,Introduction\n2,Rates\n3,Method\n\nTerm,Spot\n1,2.5\n10,3.1",
+    "settings above": "Setting,Value\nUFR,3.3\nAlpha,0.1\nLast liquid point,20\n\n"
+    "Maturity,Zero rate\n1,2.5\n10,3.1",
+    "a version right above": "Model version,4.2,Run,17\nTenor,Rate\n1,2.5\n10,3.1",
+    "settings beside": "Currency,EUR,,Tenor,Rate\nSource,Mid,,1Y,2.5\n,,,10Y,3.1",
+    "numbered rows": "No.,Instrument,Tenor,Rate\n1,Swap,1Y,2.5\n2,Swap,10Y,3.1",
+    "a terminal's export": "Curve ID,S45\nCurve date,03/31/2025\nSide,Mid\n\n"
+    "Term,Unit Ccy,Market Rate,Zero Rate,Discount\n1 YR,EUR,2.51,2.5,0.975\n10 YR,EUR,3.05,3.1,0.73",
+    "months over years": "Maturity\nmonths:,12,120\nyears:,1,10\n#VALUE!,9,9\n"
+    "2025-03-28,2.4,3.0\n2025-03-31,2.5,3.1",
+    "tenors across, under a title": "Discount curve,31 March 2025\n\nTerm (years),1,10\n"
+    "Spot rate,2.5%,3.1%\n\nSource: the actuary",
+    "a remark that names a tenor": "Pillar,Rate,Remark\n1,2.5,\n10,3.1,From the 10 year benchmark",
+    "lined up with spaces": "Zero rates\n\n  Tenor    Rate\n      1    2.50\n     10    3.10\n",
+    "footnotes below": "Tenor,Rate\n1,2.5\n10,3.1\n\n(1) Annual rates\n(2) Mid prices",
+    "newest first, with a bad oldest day": "Date,1Y,10Y\n2025-03-31,2.5,3.1\n2025-03-28,2.4,3\n"
+    "#REF!,2.3,2.9",
+    "a long table with a bad old rate": "Date,Tenor,Rate\n2025-03-28,1Y,x\n2025-03-28,10Y,3\n"
+    "2025-03-31,1Y,2.5\n2025-03-31,10Y,3.1",
+}
+
+
+def points(content, **query):
+    curve = read("curve", content, **ZERO | query)["curve"]
+    return dict(zip(curve["tenors"], curve["rates"], strict=True))
+
+
+def amounts(content, **query):
+    return read("cash-flows", content, **query)["cash_flows"]["amounts"]
+
+
+@pytest.mark.parametrize("layout", CURVES)
+def test_curves(layout):
+    assert points(CURVES[layout]) == {1: 0.025, 10: 0.031}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Assumption,Value\nDiscount rate,4.5\nInflation,3.1\n\nYear,Benefits\n1,100\n2,110",
+        "Basis,Liability,Duration\n1,2500,15\n2,2700,16\n\nYear,Benefits\n1,100\n2,110",
+        "Scheme,ABC,Members,1200\nRun,3,Version,2\nProjection year,Benefits\n1,100\n2,110",
+        ",,Benefits\n,Year,Actives,Pensioners,Total\n,,£,£,£\n,1,40,60,100\n,2,45,65,110",
+        "Projected benefits\n\nYear,1,2\nActives,40,45\nPensioners,60,65\nTotal,100,110",
+        "Year,1,2\n\nActives,40,45\n\nPensioners,60,65\n\nTotal,100,110",
+        "Year   Benefits\n   1        100\n   2        110\nTotal       210",
+    ],
+)
+def test_cash_flows(content):
+    assert amounts(content) == [100, 110]
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "Account,12345\nNet assets,150\nShares in issue,10\n\n",
+        "Security,,Value\n",
+        "Fund,Matching portfolio,Value date,31/03/2025\n",
+        "Currency,Rate\nUSD,0.8\nEUR,0.85\n\n",
+    ],
+)
+def test_holdings(above):
+    content = f"{above}Name,Type,Value,Duration\nA,bond,100,5\nB,bond,50,7"
+    assert [each["value"] for each in read("holdings", content)["holdings"]] == [100, 50]
+
+
+def test_a_table_that_fits_less_well_is_pointed_out():
+    content = "Basis,Liability\n1,2500\n2,2700\n\nYear,Benefits\n1,100\n2,110"
+    assert "row 1" in warning(read("cash-flows", content), "several-tables")
+    assert amounts(content, rows="1-3") == [2500, 2700]
+
+
+def test_a_bad_cell_does_not_hand_the_choice_to_another_table():
+    content = "Year,Amount\n1,100\n2,#REF!\n\nLast year\nYear,Amount\n1,90\n2,95"
+    detail = refused("cash-flows", content)
+    assert detail.startswith("Row 3, column 2")
+    assert "start in row 6" in detail
+
+
+def test_where_no_table_fits_each_is_listed_with_its_rows():
+    content = "Prices\nFund,Bid,Offer\nA,1.5,1.6\nB,2.5,2.6\n\nName,Share\nC,0.4\nD,0.6"
+    for kind in ("series", "mortality", "correlations"):
+        assert re.findall(r"rows=(\S+)", refused(kind, content)) == ["2-4", "6-8"]
+    tables = read("preview", content)["sheets"][0]["tables"]
+    assert [table["rows"] for table in tables] == ["2-4", "6-8"]
+
+
+def test_rates_with_no_tenors():
+    content = ",28-02-2026,31-01-2026\n,A,B\n,1,1\n,20,20\n,3.3,3.3\n,0.021,0.022\n,0.023,0.024"
+    assert "Give tenors, and rows" in refused("curve", content, **ZERO)
+    assert points(content, tenors="1,2", rows="6-7") == {1: 0.021, 2: 0.023}
+
+
+@pytest.mark.parametrize("title", ["", "Spot rates (%)\n", "Spot rates,2\n\n"])
+@pytest.mark.parametrize("last", ["2025-03-31", "31/03/2025", "31 Mar 2025", "45747"])
+@pytest.mark.parametrize("column", ["1", "date"])
+def test_where_leaves_out_a_day_however_it_is_written(title, last, column):
+    content = f"{title}Date,1,10\n2025-03-28,4,4.2\n{last},9,9.2"
+    assert points(content, where=f"{column}:!2025-03-31") == {1: 0.04, 10: 0.042}
+
+
+def test_where_by_number_under_a_title_or_units():
+    content = "Payments\n2026-06-30,Pensions,100\n2026-12-31,Transfers,900\n2027-06-30,Pensions,110"
+    assert amounts(content, where="2:Pensions") == [100, 110]
+    content = "Name,Type,Value,Currency\n,,GBP m\nA,cash,100,GBP\nB,cash,900,USD,remark"
+    answer = read("holdings", content, where="4:GBP")
+    assert [each["value"] for each in answer["holdings"]] == [100]
+    assert answer["conventions"]["where"] == "1 of 2 rows match."
+
+
+def test_where_that_leaves_nothing_out_says_so():
+    answer = read("cash-flows", "Year,Amount,Plan\n1,5,A\n2,6,B", where="Plan:!C")
+    assert "'c'" in warning(answer, "unused-option")
+
+
+def test_where_chooses_the_table_that_has_its_column():
+    content = "Year,Amount\n1,5\n2,6\n\nBy plan\nYear,Plan,Amount\n1,A,2\n1,B,3\n2,A,4"
+    assert amounts(content, where="Plan:A") == [2, 4]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_spoilt_cell_is_refused_or_changes_nothing(seed):
+    """The answer is that of the clean file, with a warning; or else that cell is named."""
+    draw = random.Random(seed)
+    days = [datetime.date(2025, 3, 17 + n) for n in range(5)]
+    rows = [[str(day), *(f"{draw.uniform(2, 5):.2f}" for _ in range(3))] for day in days]
+    rows = rows[:: draw.choice([1, -1])]
+    query = draw.choice([{}, {"date": str(draw.choice(days))}])
+
+    def text():
+        return "\n".join(["Spot rates (%)", "Date,1,5,10", *map(",".join, rows)])
+
+    clean = read("curve", text(), **ZERO | query)
+    row = draw.randrange(5)
+    column = draw.randrange(4)
+    is_wanted = rows[row][0] == clean["date"]
+    rows[row][column] = draw.choice(["#REF!", "2O25", "4..1"])
+    if is_wanted and not (row == column == 0 and rows[0][0] == "#REF!" and rows[1] < rows[2]):
+        assert f"Row {row + 3}, column {column + 1}" in refused("curve", text(), **ZERO | query)
+    elif not is_wanted:
+        answer = read("curve", text(), **ZERO | query)
+        assert answer["curve"] == clean["curve"]
+        assert f"ow {row + 3}" in " ".join(each["message"] for each in answer["warnings"])
+
+
+def test_a_slip_blocks_only_the_days_that_it_touches():
+    content = "Date,2Y,5Y\nApr 2013,1,2\nMay 2014,1.1,2.1\nJun 2013,1,2\nMay 2014,3,4\nJun 2014,4,5"
+    answer = read("curve", content, **ZERO)
+    assert answer["curve"]["rates"] == [0.04, 0.05]
+    assert "also in row 3" in warning(answer, "bad-rows-left-out")
+    assert "also in row 3" in refused("curve", content, date="2014-05-31", **ZERO)
+    assert "also in row 3" in refused("curve-history", content, **ZERO)
+    assert len(read("curve-history", content, end_date="2013-12-31", **ZERO)["markets"]) == 2
+
+
+def test_an_error_row_above_the_dates():
+    rows = [
+        ["years:", 2.5, 3],
+        ["#VALUE!", None, 3.9],
+        ["2025-10-01", 3.3, 3.2],
+        ["2025-10-02", 3.4, 3.1],
+    ]
+    for kind in ("curve", "curve-history"):
+        assert "#VALUE!" in warning(read(kind, workbook(Spot=rows), **ZERO), "notes-left-out")
+    newest_first = workbook(Spot=[*rows[:2], rows[3], rows[2]])
+    assert "Row 2, column 1" in refused("curve", newest_first, **ZERO)
+    assert "Row 2, column 1" in refused("curve", "Tenor,Rate\n#REF!,3\n2,4\n3,4", **ZERO)
+
+
+def test_spaces_cannot_show_an_empty_cell():
+    content = "Date        1Y   5Y   10Y\n2025-03-28  4.0  4.1  4.2\n2025-03-31  4.0       4.2"
+    assert "empty cell" in refused("curve", content, **ZERO)
+    assert "several-tables" not in codes(
+        read("curve", content.replace("       4", "  N/A  4"), **ZERO)
+    )
