@@ -31,7 +31,7 @@ from alm_service.files.readers import periods
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.tables import columns
 from alm_service.files.tables.locator import Shape, locate
-from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown, Unlabelled
+from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown, OneColumn
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import valuation_date
 from alm_service.files.tables.totals import check_for_bare_total, check_total, drop_sums
@@ -59,7 +59,7 @@ _LARGEST_RATE = 25  # in percent
 _SHAPES: list[Shape] = [
     LabelsDown(Labels(), described=False),
     LabelsAcross(Labels()),
-    Unlabelled(one_column=True),
+    OneColumn(),
 ]
 
 

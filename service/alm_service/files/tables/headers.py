@@ -39,8 +39,16 @@ UNFIT: Merit = ()
 ORDINARY: Merit = (0,)
 
 
+def ordinary(_heading: Heading) -> Merit:
+    return ORDINARY
+
+
 def choose(
-    sheet: Sheet, above: list[int], first: int, key: int | None, merit_of: HeaderMerit
+    sheet: Sheet,
+    above: list[int],
+    first: int,
+    key: int | None = None,
+    merit_of: HeaderMerit = ordinary,
 ) -> tuple[int | None, Merit]:
     """Return the best header for the record in row `first`, or `None`, and its merit.
 

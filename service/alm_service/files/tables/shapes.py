@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import groupby, takewhile
+from itertools import groupby, pairwise, takewhile
 
 from alm_service.files.cells.dates import is_spelt_date
 from alm_service.files.cells.numbers import is_number, number_in
@@ -64,9 +64,8 @@ class Sample:
 
 def _is_figure(cell: Cell) -> bool:
     """Say whether a cell is a number, and not a tenor such as `10 years`."""
-    return is_number(cell) and not (
-        isinstance(cell, str) and cell[-1] in "rs" and parse_tenor(cell)
-    )
+    may_have_unit = isinstance(cell, str) and cell[-1:].isalpha()
+    return is_number(cell) and not (may_have_unit and parse_tenor(cell))
 
 
 def _is_sum(row: Row) -> bool:
@@ -114,7 +113,7 @@ class LabelsDown:
 
     labels: Labels
     described: bool = True
-    header_merit: HeaderMerit = lambda _: ORDINARY
+    header_merit: HeaderMerit = headers.ordinary
     column: int | None = None  # of the labels, where an option gives it
     least_evidence: int = 0
     name: str = ""
@@ -133,14 +132,17 @@ class LabelsDown:
             if layout := self._layout(sample, key, sample.between(last, first), first, cells):
                 yield layout
             last = run[-1]
-        if last < 0:  # no row parses, so let the reader name the first bad cell under the header
-            for index in sample.indices:
-                row = sample.rows[index]
-                named = isinstance(cell := cell_at(row, key), str) and not is_number(cell)
-                if named and name_of(cell) in self.labels.names and headers.is_all_words(row):
-                    if self.header_merit(headers.Heading(row, (), key, adjacent=True)):
-                        yield self._under(index, index + 1, key, evidence=0)
-                    return
+        if last < 0 and (header := self._named_header(sample, key)) is not None:
+            # No row parses, so the reader is left to name the first bad cell.
+            yield self._under(header, header + 1, key, evidence=0)
+
+    def _named_header(self, sample: Sample, key: int) -> int | None:
+        for index in sample.indices:
+            row = sample.rows[index]
+            if not sample.numbers[index] and name_of(cell_at(row, key)) in self.labels.names:
+                fits = self.header_merit(headers.Heading(row, (), key, adjacent=True))
+                return index if fits and headers.is_all_words(row) else None
+        return None
 
     def _layout(
         self, sample: Sample, key: int, above: list[int], first: int, cells: list[Cell]
@@ -228,57 +230,63 @@ class LabelsAcross:
 class Unlabelled:
     """Any rows of numbers, for a route whose options say what they are.
 
-    With `one_column`, a row holds one number and nothing else. With `across`, the table is one row.
+    With `across`, the table is a single row, which is turned into a column.
     """
 
-    one_column: bool = False
     across: bool = False
 
     def layouts(self, sample: Sample) -> Iterator[Layout]:
-        runs = list(sample.runs(self._parses))
-        if self.across and (sample.sheet.turned or sum(map(len, runs)) > 1):
+        runs = list(sample.runs(_has_numbers))
+        counts = [len(sample.numbers[index]) for run in runs for index in run]
+        if self.across and (sample.sheet.turned or len(counts) != 1 or counts[0] < 2):
             return
-        last = -1
-        for run in runs:
-            first = run[0]
-            key = sample.rows[first].index(filled_cells(sample.rows[first])[0])
-            above = sample.between(last, first)
-            if self.one_column:  # a bad first cell is a record, and not the header
-                cells = ((at, str(cell_at(sample.rows[at], key))) for at in reversed(above))
-                for first, _ in takewhile(lambda each: _BAD_NUMBER.fullmatch(each[1]), cells):
-                    above.remove(first)
-            header, _ = headers.choose(sample.sheet, above, run[0], None, lambda _: ORDINARY)
-            if (
-                header is not None
-                and not any(sample.rows[header][1:])
-                and any(sample.rows[first][1:])
-            ):
-                header = None  # a title
-            last = run[-1]
-            if self.one_column and header is not None and headers.names_labels(sample.rows[header]):
-                continue
-            start = first if header is None else header + 1
-            is_record = _fills(key) if self.one_column else self._parses
-            layout = Layout(header, start, key, is_record, self._parses, evidence=int(self.across))
-            yield replace(layout, across=self.across, shape="one column" if self.one_column else "")
-
-    def _parses(self, row: Row) -> bool:
-        cells = filled_cells(row)
-        if not cells or (self.one_column and len(cells) > 1) or (self.across and len(cells) < 2):
-            return False
-        if is_number(cells[0]) or not any(map(is_number, cells)):
-            return is_number(cells[0])
-        return not (starts_a_note(cells[0]) or is_total(cells[0]) or name_of(cells[0]) in KEY_NAMES)
+        for before, run in pairwise([[-1], *runs]):
+            first = sample.rows[run[0]]
+            header, _ = headers.choose(sample.sheet, sample.between(before[-1], run[0]), run[0])
+            if header is not None and any(first[1:]) and not any(sample.rows[header][1:]):
+                header = None  # it is a title
+            start = run[0] if header is None else header + 1
+            key = first.index(filled_cells(first)[0])
+            evidence = int(self.across)
+            yield Layout(
+                header, start, key, _has_numbers, _has_numbers, evidence, across=self.across
+            )
 
 
-def _fills(column: int) -> Callable[[Row], bool]:
-    def is_record(row: Row) -> bool:
-        cell = cell_at(row, column)
-        if len(filled_cells(row)) == 1 and is_number(cell):
-            return True
-        return cell != "" and not any(map(is_total, row)) and not starts_a_note(cell)
+def _has_numbers(row: Row) -> bool:
+    if not any(map(is_number, row)):
+        return False
+    label = filled_cells(row)[0]
+    return is_number(label) or not (
+        starts_a_note(label) or is_total(label) or headers.is_label_name(label)
+    )
 
-    return is_record
+
+class OneColumn:
+    """A single column of numbers, with or without a header."""
+
+    def layouts(self, sample: Sample) -> Iterator[Layout]:
+        first = next((run[0] for run in sample.runs(_is_one_number)), None)
+        if first is None:
+            return
+        key = sample.rows[first].index(filled_cells(sample.rows[first])[0])
+        while first and _BAD_NUMBER.fullmatch(str(cell_at(sample.rows[first - 1], key))):
+            first -= 1  # a bad first cell is a record, and not the header
+        header = first - 1 if first and sample.rows[first - 1] else None
+
+        def is_record(row: Row) -> bool:
+            cell = cell_at(row, key)
+            if cell == "" or _is_one_number(row):
+                return cell != ""
+            return not (any(map(is_total, row)) or starts_a_note(cell))
+
+        if header is None or not headers.names_labels(sample.rows[header]):
+            yield Layout(header, first, key, is_record, _is_one_number, 0, shape="one column")
+
+
+def _is_one_number(row: Row) -> bool:
+    cells = filled_cells(row)
+    return len(cells) == 1 and is_number(cells[0])
 
 
 ANY_TABLE = (LabelsDown(Labels(), least_evidence=1), Unlabelled())

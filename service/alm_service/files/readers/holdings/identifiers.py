@@ -18,7 +18,9 @@ def columns_of(table: Table) -> list[Column]:
     """List the columns of identifiers: the usual ones, then such as `Security Identifier`."""
     usual = table.named(IDENTIFIERS)
     others = [c for c in table.columns if c not in usual and set(c.name.split()) & set(IDENTIFIERS)]
-    return usual + [column for column in others if len(set(table.cells(column))) > 1]
+    # A ticker may change and a fund's own code repeats, so the most telling come first.
+    others.sort(key=lambda c: (-len(set(table.cells(c))), "ticker" in c.name))
+    return usual + others
 
 
 def fill_names(table: Table, name: Column) -> None:
