@@ -17,8 +17,8 @@ class Findings:
     def warn(self, code: str, message: str) -> None:
         self.notices.append(Notice(code, message))
 
-    def doubt_position(
-        self, noun: str, wanted: str | None, read: str, names: Iterable[str]
+    def warn_of_position(
+        self, kind: str, wanted: str | None, read: str, names: Iterable[str]
     ) -> None:
         """A number counts sheets or columns, but may be meant for `4. spot curve` or `10 Yr`."""
         if not (wanted and wanted.isdecimal()):
@@ -27,7 +27,7 @@ class Findings:
         if not numbered.match(read) and (other := next(filter(numbered.match, names), None)):
             self.warn(
                 "chosen-by-position",
-                f"The {noun} in place {wanted} is {quoted(read)}, and it was read. If you meant "
+                f"The {kind} in place {wanted} is {quoted(read)}, and it was read. If you meant "
                 f"{quoted(other)}, give that name.",
             )
 

@@ -25,7 +25,7 @@ _ONLY_TOTAL = re.compile(_TOTALS)
 _TOTAL = re.compile(
     rf"(?:{_TOTALS})(?! return)(?: .*)?|.* (?:{_TOTALS})|average|mean|net assets?(?: value)?"
 )
-_PLAIN_KEY = re.compile(r"[0-9][-0-9./]*")
+_DIGITS_KEY = re.compile(r"[0-9][-0-9./]*")
 _YEAR = re.compile(r"(?:fy ?)?(\d{4})(?:\.0+)?|(?:fy ?)?(\d{4}) ?[-/–] ?(\d\d|\d{4})")
 _NOTE = re.compile(r"(?:sources?|notes?|nb|disclaimer|copyright)\b|[*©†]|# |```|\(?\d[.)] ?[a-z]")
 
@@ -70,8 +70,8 @@ def clean(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
-def plain(cell: Cell) -> str:
-    """Lower-case words, with no accents or punctuation."""
+def normal_words(cell: Cell) -> str:
+    """Reduce a cell to lower-case words, with no accents or punctuation."""
     text = unicodedata.normalize("NFKD", clean(cell)[:_LONGEST_LABEL]).casefold()
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", text)))
 
@@ -79,7 +79,7 @@ def plain(cell: Cell) -> str:
 def name_of(cell: Cell) -> str:
     """A header without its unit: `MarketValue (£m)` is `market value`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", clean(cell)[:_LONGEST_LABEL])
-    return _TRAILING_UNITS.sub("", plain(_BRACKETED.sub(" ", spaced)))
+    return _TRAILING_UNITS.sub("", normal_words(_BRACKETED.sub(" ", spaced)))
 
 
 def bracketed(cell: Cell) -> str:
@@ -99,7 +99,7 @@ def is_value(cell: Cell) -> bool:
 
 
 def is_key(cell: Cell) -> bool:
-    if isinstance(cell, float) or _PLAIN_KEY.fullmatch(cell):
+    if isinstance(cell, float) or _DIGITS_KEY.fullmatch(cell):
         return True
     return is_value(cell) or calendar_year(cell) is not None
 
@@ -118,7 +118,7 @@ def is_word(cell: Cell) -> bool:
 
 
 def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(plain(cell)))
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(normal_words(cell)))
 
 
 def is_only_total(cell: Cell) -> bool:

@@ -91,7 +91,7 @@ def _read_workbook(
     for tab in tried:
         findings = Findings({"sheet": clean(tab.name)})
         warn_of_unused(options, findings, "a workbook", "separator", "encoding")
-        findings.doubt_position("sheet", options.sheet, tab.name, (each.name for each in tabs))
+        findings.warn_of_position("sheet", options.sheet, tab.name, (each.name for each in tabs))
         others = (other for other in visible[:SHEETS_TRIED] if other is not tab)
         try:
             result = read(Source.of(tab.read(), options, findings, *others))

@@ -9,7 +9,7 @@ from xml.parsers import expat
 from alm_engine import InputError
 from alm_engine.wording import listed
 from alm_service.core.limits import Limit
-from alm_service.files.cells.words import clean, plain
+from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.formats.source import Options, Source, T, read_file, warn_of_unused
 from alm_service.files.sheet import Row, Sheet, require_range
@@ -108,7 +108,8 @@ def _chosen(tables: list[Element], wanted: str | None) -> Element:
 def _sheet(table: Element) -> Sheet:
     """A row for each age; a table by age and year has a column for each year."""
     axes = [
-        plain(axis.findtext("AxisName", "") or axis.get("id", "")) for axis in table.iter("AxisDef")
+        normal_words(axis.findtext("AxisName", "") or axis.get("id", ""))
+        for axis in table.iter("AxisDef")
     ]
     if axes not in (["age"], ["age", "year"], ["year", "age"]):
         raise InputError(

@@ -1,1 +1,1 @@
-"""A reader for each import: from a table to the noun that other routes take."""
+"""A reader for each import: from a table to the input that other routes take."""

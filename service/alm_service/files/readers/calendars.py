@@ -128,7 +128,7 @@ def _composed_dates(
     """A year may be written only in the first of its rows."""
     year, periods = None, []
     for year_cell, cell in zip(table.cells(label), table.cells(parts[0]), strict=True):
-        if (year := year if year_cell == "" else _plain_year(year_cell)) is None:
+        if (year := year if year_cell == "" else _whole_year(year_cell)) is None:
             raise table.unreadable(label, year_cell, "is not a year. Write it like 2026.")
         if (part := _part(parts[0], cell)) is None:
             raise table.unreadable(parts[0], cell, "is not a month or a quarter. Correct it.")
@@ -146,5 +146,5 @@ def _composed_dates(
     return days
 
 
-def _plain_year(cell: Cell) -> int | None:
+def _whole_year(cell: Cell) -> int | None:
     return calendar_year(cell) if _YEAR.fullmatch(str(cell)) else None

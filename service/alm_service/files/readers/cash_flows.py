@@ -22,7 +22,7 @@ from alm_service.files.cells.words import (
     is_key,
     is_total,
     names,
-    plain,
+    normal_words,
     stated_scale,
 )
 from alm_service.files.formats.source import Source
@@ -126,7 +126,7 @@ def _amount_column(table: Table, label: Column | None, wanted: str | None) -> Co
 
 def _is_not_payments(table: Table, column: Column) -> bool:
     """A long header may only mention rates, so then the numbers must also be of their size."""
-    words = plain(column.heading)
+    words = normal_words(column.heading)
     if _DERIVED.search(words) or _NOT_MONEY.fullmatch(column.name):
         return True
     of_rates = _OF_RATES.search(words) or parse_tenor(column.header)
@@ -205,7 +205,7 @@ def _as_payments(
     when: list[Any] = table.dates(label, future=True) if field == "dates" else table.years(label)
     paid = (position for position, amount in enumerate(amounts) if amount is not None)
     order = sorted(paid, key=when.__getitem__)
-    _warn_of_doubts(table, label, field, [when[position] for position in order])
+    _warn_of_timing(table, label, field, [when[position] for position in order])
     as_of = options.as_of or _stated_as_of(table)
     table.findings.conventions["timing"] = f"Each amount is paid at its row's {field[:-1]}."
     _report_as_of(table, as_of, needed=field == "times")
@@ -218,7 +218,7 @@ def _labels_periods(table: Table, label: Column) -> bool:
     return kind == "years" or (kind == "dates" and periods.labels_months(table, label))
 
 
-def _warn_of_doubts(table: Table, label: Column, field: str, when: list[Any]) -> None:
+def _warn_of_timing(table: Table, label: Column, field: str, when: list[Any]) -> None:
     numbered = field == "times" and label.name in PERIOD_NAMES
     if numbered or periods.labels_period_ends(label):
         unit = "" if per_year(label.heading) or not numbered else ", taken as a year"

@@ -99,7 +99,7 @@ def read_correlations(options: FileOptions, source: Source) -> Correlations:
 
     data = {"names": names, "matrix": found.matrix()}
     return validated(
-        Correlations, data, source.findings, to_cell, lambda noun: noun.to_engine().arranged(names)
+        Correlations, data, source.findings, to_cell, lambda read: read.to_engine().arranged(names)
     )
 
 

@@ -1,4 +1,4 @@
-"""Hold what was read to the rules of its noun, so that other routes take it as it is."""
+"""Hold what was read to the rules of its model, so that other routes take it as it is."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
@@ -19,18 +19,18 @@ def validated(
     data: dict[str, Any],
     findings: Findings,
     locate: Callable[[FieldPath, str], InputError],
-    to_engine: Callable[[Model], object] = lambda noun: cast(Any, noun).to_engine(),
+    to_engine: Callable[[Model], object] = lambda read: cast(Any, read).to_engine(),
 ) -> Model:
     """`locate(path, message)` turns a refusal of a field into one of the cell it came from."""
     try:
-        noun, notices = validate(model, data)
-        value = to_engine(noun)
+        read, notices = validate(model, data)
+        value = to_engine(read)
     except ProblemError as error:
         raise locate(*error.faults[0]) from None
     except InputError as error:
         raise locate(error.path, error.message) from None
     findings.notices += [*notices, *getattr(value, "notices", ())]
-    return noun
+    return read
 
 
 def position_in(path: FieldPath) -> int | None:

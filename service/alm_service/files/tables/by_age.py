@@ -15,7 +15,7 @@ from alm_service.files.cells.words import (
     is_value,
     name_of,
     names,
-    plain,
+    normal_words,
 )
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
@@ -115,7 +115,7 @@ def rate_columns(table: Table) -> dict[Column, str]:
 
 def words_of(heading: str) -> frozenset[str]:
     """With one word for each sex."""
-    return frozenset(_SEXES.get(word, word) for word in plain(heading).split())
+    return frozenset(_SEXES.get(word, word) for word in normal_words(heading).split())
 
 
 def matching(headings: dict[Column, str], wanted: str | None, usual: Sequence[str]) -> list[Column]:

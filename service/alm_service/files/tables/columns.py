@@ -74,11 +74,11 @@ def value_column(
     wanted: str | None,
     labels: Sequence[Column | None],
     usual: Sequence[str],
-    doubt: Callable[[Column], int] = lambda _: 0,
+    misfit: Callable[[Column], int] = lambda _: 0,
 ) -> Column:
     """The column asked for; or the one with a `usual` name; or the first that holds numbers.
 
-    Only the columns whose headers give the least `doubt` come into question.
+    Only the columns with the least `misfit` come into question.
     """
     if wanted:
         column = table.choose(wanted, "column")
@@ -98,7 +98,7 @@ def value_column(
         raise NoTableError(
             f"There is no column of values beside {listed(table.columns)}. {POINT_AT_IT}"
         )
-    choices.sort(key=doubt)
+    choices.sort(key=misfit)
     if others := [column for column in numeric if column != choices[0]]:
         table.findings.warn(
             "several-columns",

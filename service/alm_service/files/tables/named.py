@@ -11,7 +11,7 @@ from alm_engine import InputError
 from alm_engine.checks import require_known
 from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_missing, is_number
-from alm_service.files.cells.words import clean, name_of, plain, row_text
+from alm_service.files.cells.words import clean, name_of, normal_words, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import pairs
@@ -135,7 +135,9 @@ def _places(row: Row, synonyms: Synonyms, overrides: dict[str, str]) -> Places:
     places = {}
     for field, text in overrides.items():
         numbered = int(text) - 1 if text.isdecimal() and 0 < int(text) <= len(row) else None
-        index = exact.get(clean(text).casefold(), known.get(plain(text).replace(" ", ""), numbered))
+        index = exact.get(
+            clean(text).casefold(), known.get(normal_words(text).replace(" ", ""), numbered)
+        )
         if index is not None:
             places[field] = index
     free = {name: index for name, index in known.items() if index not in places.values()}
@@ -156,13 +158,13 @@ def warn_unused(table: Table, used: Sequence[Column]) -> None:
 def by_label(synonyms: Mapping[T, Sequence[str]]) -> Callable[[Cell], T | None]:
     """Look a cell up among the synonyms of each meaning."""
     meanings = {label: meaning for meaning, labels in synonyms.items() for label in labels}
-    return lambda cell: meanings.get(plain(cell))
+    return lambda cell: meanings.get(normal_words(cell))
 
 
 def own_labels(text: str | None, option: str) -> dict[str, str]:
     """Read an option of `label:meaning` pairs. A label may have colons of its own."""
     text = re.sub(r":(?=[^;]*:)", " ", text or "")
-    return {plain(label): meaning for label, meaning in pairs(text, option).items()}
+    return {normal_words(label): meaning for label, meaning in pairs(text, option).items()}
 
 
 def with_own_labels(usual: Meaning, text: str | None, valid: Sequence[str], option: str) -> Meaning:
@@ -170,7 +172,7 @@ def with_own_labels(usual: Meaning, text: str | None, valid: Sequence[str], opti
     given = own_labels(text, option)
     for meaning in given.values():
         require_known(meaning, valid, "meaning", option)
-    return cache(lambda cell: given.get(plain(cell)) or usual(cell))
+    return cache(lambda cell: given.get(normal_words(cell)) or usual(cell))
 
 
 def labels(

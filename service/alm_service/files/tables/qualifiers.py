@@ -2,7 +2,7 @@
 
 import re
 
-from alm_service.files.cells.words import bracketed, is_unit, plain
+from alm_service.files.cells.words import bracketed, is_unit, normal_words
 from alm_service.files.sheet import Cell
 
 _HARMLESS = re.compile(
@@ -34,7 +34,7 @@ _NOT_FIGURES = ("name", "type", "as_of", "hedges", "statuses", "sexes", "birth_d
 
 def qualifier(field: str, header: Cell) -> str:
     """The bracketed words of a figure's header, unless they are a unit or otherwise harmless."""
-    words = plain(bracketed(header))
+    words = normal_words(bracketed(header))
     harmless = all(is_unit(word) or _HARMLESS.fullmatch(word) for word in words.split())
     return "" if harmless or field in _NOT_FIGURES else words
 

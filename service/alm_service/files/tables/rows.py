@@ -53,7 +53,7 @@ class Layout:
 
 @dataclass
 class SortedRows:
-    """Indices of rows. A doubtful row counts as a record, so that its bad cell gets named."""
+    """Indices of rows. An unclear row counts as a record, so that its bad cell gets named."""
 
     records: list[int] = field(default_factory=list)
     totals: list[int] = field(default_factory=list)

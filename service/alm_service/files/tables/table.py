@@ -14,7 +14,7 @@ from alm_engine.wording import listed
 from alm_service.files.cells import numbers
 from alm_service.files.cells.dates import WrittenDate, dates_within, full_years, parse_date
 from alm_service.files.cells.tenors import parse_tenor, per_year
-from alm_service.files.cells.words import clean, name_of, plain, row_text
+from alm_service.files.cells.words import clean, name_of, normal_words, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import DateOrder, DecimalMark
@@ -140,7 +140,7 @@ class Table:
         return [(label, cell) for label, cell in found if cell != ""]
 
     def unit_caption(self, column: Column) -> str:
-        found = (cell for label, cell in self.captions(column) if plain(label) in _UNIT_ROWS)
+        found = (cell for label, cell in self.captions(column) if normal_words(label) in _UNIT_ROWS)
         return clean(next(found, ""))
 
     def drop_totals(self, positions: Iterable[int]) -> None:
@@ -175,7 +175,11 @@ class Table:
         for matches in (
             [c for c in self.columns if text in (c.header.casefold(), c.heading.casefold())],
             self.columns[int(text) - 1 : int(text)] if text.isdecimal() and int(text) else [],
-            [c for c in self.columns if plain(text) and plain(text) in (c.name, plain(c.unit))],
+            [
+                c
+                for c in self.columns
+                if normal_words(text) and normal_words(text) in (c.name, normal_words(c.unit))
+            ],
             (
                 c
                 for c in self.columns
@@ -188,7 +192,7 @@ class Table:
                 raise InputError(message, option)
             if found:
                 headers = (column.header for column in self.columns)
-                self.findings.doubt_position("column", text, found[0].header, headers)
+                self.findings.warn_of_position("column", text, found[0].header, headers)
                 return found[0]
         message = f"There is no column {quoted(wanted)}. Choose from {listed(self.columns)}."
         if self.sheet.stale_values and not all(column.header for column in self.columns):
@@ -259,33 +263,33 @@ class Table:
             only_points = "." in joined and "," not in joined
             mark = "point" if small and only_points else numbers.proven_mark(texts)
         if mark is None:
-            doubtful = next(filter(numbers.depends_on_mark, texts), None)
-            if doubtful is None:
+            ambiguous = next(filter(numbers.depends_on_mark, texts), None)
+            if ambiguous is None:
                 return "point"
-            mark = ("point" if "." in doubtful else "comma") if small else self._usual_mark
+            mark = ("point" if "." in ambiguous else "comma") if small else self._usual_mark
             if mark is None:
                 cause = "has either a decimal mark or a thousands separator, and no other number "
                 cause += "settles which. Give decimal_mark: point or comma."
-                raise self.unreadable(column, doubtful, cause, "decimal_mark")
+                raise self.unreadable(column, ambiguous, cause, "decimal_mark")
             if not small:
-                self._warn_of_small_numbers(column, texts, doubtful, mark)
+                self._warn_of_small_numbers(column, texts, ambiguous, mark)
         settled = self.findings.conventions.setdefault("decimal_mark", mark)
         if settled != mark:
             self.findings.conventions["decimal_mark"] = "point and comma, by column"
         return mark
 
     def _warn_of_small_numbers(
-        self, column: Column, texts: list[str], doubtful: str, mark: DecimalMark
+        self, column: Column, texts: list[str], ambiguous: str, mark: DecimalMark
     ) -> None:
         """Other columns made `52,000` fifty-two, but money is often formatted in its own way."""
-        if ("," in doubtful) != (mark == "comma"):
+        if ("," in ambiguous) != (mark == "comma"):
             return
         usual = self.sheet.separator == "," and mark == "point"
         if not usual or all(text.endswith("0") for text in texts):
-            self.maybe_thousands[column] = doubtful
+            self.maybe_thousands[column] = ambiguous
             self.findings.warn(
                 "decimal-mark-assumed",
-                f"{quoted(doubtful)} in {column} was read with a decimal {mark}, like the rest of "
+                f"{quoted(ambiguous)} in {column} was read with a decimal {mark}, like the rest of "
                 "the file. If that separates thousands, remove it or give decimal_mark.",
             )
 
@@ -370,10 +374,10 @@ class Table:
 
     def date_order(self, written: Iterable[WrittenDate]) -> DateOrder | None:
         """From the option, these dates, or else any other date in the sheet."""
-        open_to_doubt = [each for each in written if each.either_order]
-        if not open_to_doubt:
+        either_way = [each for each in written if each.either_order]
+        if not either_way:
             return None
-        proven = (each.proven_order() for each in open_to_doubt)
+        proven = (each.proven_order() for each in either_way)
         order = self.options.date_order or next(filter(None, proven), None) or self._usual_order
         if order:
             self.findings.conventions["date_order"] = order

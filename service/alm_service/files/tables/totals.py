@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from alm_service.files.cells.numbers import number_in
-from alm_service.files.cells.words import plain
+from alm_service.files.cells.words import normal_words
 from alm_service.files.sheet import cell_at
 from alm_service.files.tables.table import Column, Table
 
@@ -115,7 +115,7 @@ def check_total(table: Table, column: Column) -> None:
 
 def _stated_totals(table: Table, column: Column) -> Sequence[float]:
     rows = (table.sheet.rows[index] for index in table.rows.totals)
-    sums = (row for row in rows if not {"average", "mean"} & set(map(plain, row)))
+    sums = (row for row in rows if not {"average", "mean"} & set(map(normal_words, row)))
     cells = (cell_at(row, column.index) for row in sums)
     totals = (number_in(cell, table.decimal_mark) for cell in cells)
     return [total for total in totals if total is not None]

@@ -77,11 +77,11 @@ def _unit_by_size(table: Table, columns: list[Column], size: float, percent_from
             f"{size:.4g}. Give unit to settle it.",
         )
     elif (stated, likely) == ("percent", "decimal"):
-        doubt = f"The heading says percent, but the median size in {where} is only {size:.4g}"
+        finding = f"The heading says percent, but the median size in {where} is only {size:.4g}"
         if not table.sheet.shows_percent:
-            cause = f"{doubt}, and this kind of workbook hides percent formats. Give unit."
+            cause = f"{finding}, and this kind of workbook hides percent formats. Give unit."
             raise table.fault(0, columns[0], cause, "unit")
-        table.findings.warn("unit-inferred", f"{doubt}. If these are decimals, give unit.")
+        table.findings.warn("unit-inferred", f"{finding}. If these are decimals, give unit.")
     return stated or likely
 
 

@@ -1,1 +1,1 @@
-"""Files as people save them, read into the nouns that the other routes take."""
+"""Files as people save them, read into the inputs that the other routes take."""

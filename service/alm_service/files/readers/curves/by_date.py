@@ -7,7 +7,7 @@ from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_number, number_in
 from alm_service.files.cells.tenor_codes import CodedTenor, coded_tenors
 from alm_service.files.cells.tenors import parse_tenor, per_year
-from alm_service.files.cells.words import name_of, plain
+from alm_service.files.cells.words import name_of, normal_words
 from alm_service.files.readers.curves import families
 from alm_service.files.readers.curves.bad_rows import BadRows
 from alm_service.files.readers.curves.labels import warn_of_contradictions
@@ -68,14 +68,14 @@ def _index(column: Column) -> int:
 
 def _tenors(table: Table, label: Column, options: CurveOptions) -> tuple[dict[Column, float], str]:
     """Each column's tenor, and what the codes say that the curve is."""
-    plain_tenors = _plain_tenors(table, label)
-    distinct = 0 < len(set(plain_tenors.values())) == len(plain_tenors)
-    coded = _coded_tenors(table, label, plain_tenors)
+    written_tenors = _written_tenors(table, label)
+    distinct = 0 < len(set(written_tenors.values())) == len(written_tenors)
+    coded = _coded_tenors(table, label, written_tenors)
     family = ""
     if options.column:
         chosen = _chosen_columns(table, coded, options)
     elif distinct or not coded:
-        chosen = list(plain_tenors)
+        chosen = list(written_tenors)
     else:
         chosen = _likeliest_columns(coded, options)
     own = {column: coded[column].years for column in chosen if column in coded}
@@ -93,7 +93,7 @@ def _tenors(table: Table, label: Column, options: CurveOptions) -> tuple[dict[Co
     return own, family
 
 
-def _plain_tenors(table: Table, label: Column) -> dict[Column, float]:
+def _written_tenors(table: Table, label: Column) -> dict[Column, float]:
     """Bare numbers are years, unless the corner cell or the row above says `Term (months)`."""
     if table.layout.header is None:
         return {}
@@ -113,22 +113,22 @@ def _plain_tenors(table: Table, label: Column) -> dict[Column, float]:
 
 
 def _coded_tenors(
-    table: Table, label: Column, plain_tenors: dict[Column, float]
+    table: Table, label: Column, written_tenors: dict[Column, float]
 ) -> dict[Column, CodedTenor]:
     """Where a tenor comes twice, the row above may name each group over its first column."""
     codes = coded_tenors(column.header for column in table.columns if column != label)
     found = {}
     for column in table.columns:
         code = codes.get(column.header)
-        if column in plain_tenors:
-            found[column] = CodedTenor(code.family if code else "", plain_tenors[column])
+        if column in written_tenors:
+            found[column] = CodedTenor(code.family if code else "", written_tenors[column])
         elif code and _holds_rates(table, column):
             found[column] = code
     if len(set(found.values())) == len(found) or not table.title_rows:
         return found
     above, group = table.sheet.rows[table.title_rows[-1]], ""
     for column, tenor in found.items():
-        group = plain(cell_at(above, column.index)) or group
+        group = normal_words(cell_at(above, column.index)) or group
         found[column] = tenor._replace(family=f"{group} {tenor.family}".strip())
     return found
 
@@ -154,7 +154,9 @@ def _chosen_columns(
 ) -> list[Column]:
     """A family's name, or one of its columns, stands for all of it."""
     text = options.column or ""
-    if named := [column for column in coded if coded[column].family == (plain(text) or None)]:
+    if named := [
+        column for column in coded if coded[column].family == (normal_words(text) or None)
+    ]:
         return named
     chosen: list[Column] = []
     for item in map(str.strip, text.split("|")):
@@ -190,5 +192,7 @@ def _in_order(
 def _description(table: Table, coded: dict[Column, CodedTenor], column: Column) -> str:
     """A key above the table may say what a code stands for."""
     family = coded[column].family
-    keys = [title for title in table.titles if len(family) > 3 and f" {family}x" in plain(title)]
+    keys = [
+        title for title in table.titles if len(family) > 3 and f" {family}x" in normal_words(title)
+    ]
     return " ".join([families.described(family, {t.family for t in coded.values()}), *keys[:1]])

@@ -154,12 +154,14 @@ def _codes(table: Table, label: Column, dated: Column | None) -> dict[Cell, Code
     if len(cells) > _MOST_CODES or any(map(is_number, cells)):
         return {}
     codes = coded_tenors(cells)
-    plain_tenors = [cell for cell in codes if parse_tenor(cell) is not None]
-    if len(plain_tenors) == len(cells) == len({t.years for t in codes.values()}):
+    written_tenors = [cell for cell in codes if parse_tenor(cell) is not None]
+    if len(written_tenors) == len(cells) == len({t.years for t in codes.values()}):
         return {}
     others_listed = dated is not None and label.name not in TENOR_NAMES
     return (
-        codes if len(plain_tenors) < len(codes) or len(codes) == len(cells) or others_listed else {}
+        codes
+        if len(written_tenors) < len(codes) or len(codes) == len(cells) or others_listed
+        else {}
     )
 
 
@@ -255,11 +257,11 @@ def _own_tenors(
 
 
 def _rate_column(table: Table, labels: list[Column | None], options: CurveOptions) -> Column:
-    def doubt(column: Column) -> int:
+    def misfit(column: Column) -> int:
         return 2 if _is_not_rates(column) else contradicts_type(column.heading, options.quoted_as)
 
     usual = _NAMES_BY_TYPE[options.quoted_as] + _RATE_NAMES
-    column = columns.value_column(table, options.column, labels, usual, doubt)
+    column = columns.value_column(table, options.column, labels, usual, misfit)
     if not options.column and _is_not_rates(column):
         raise InputError(f"The header of {column} is not that of rates. Give column.", "column")
     return column

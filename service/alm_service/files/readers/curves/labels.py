@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from alm_service.files.cells.words import plain
+from alm_service.files.cells.words import normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.tables.table import Table
 
@@ -28,7 +28,7 @@ _COMPOUNDINGS = {
 
 
 def _stated(meanings: Mapping[str, str], text: str) -> list[str]:
-    words = plain(text)
+    words = normal_words(text)
     return [name for name, pattern in meanings.items() if re.search(rf"\b(?:{pattern})\b", words)]
 
 

@@ -6,7 +6,7 @@ from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
 from alm_engine.wording import listed
 from alm_engine.wording import money as in_words
-from alm_service.files.cells.words import clean, plain
+from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
 from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, is_swap
@@ -58,7 +58,7 @@ def apply_terms(
     ]
     entries = read_entries(table, columns, options, rows, positions) if positions else []
     accrued = _accrued(table, columns, options)
-    side_header = plain(columns["side"].heading) if "side" in columns else ""
+    side_header = normal_words(columns["side"].heading) if "side" in columns else ""
     for entry in entries:
         if entry.position in accrued:
             entry.terms["accrued_interest"] = accrued[entry.position]
@@ -112,7 +112,9 @@ def _type_dated_rows(table: Table, columns: dict[str, Column], rows: list[Fields
     for row, maturity in zip(rows, table.labels(columns.get("maturity")), strict=True):
         if maturity == "" or row["type"] not in _WITHOUT_TERMS:
             continue
-        if row["type"] == "cash" and {"bill", "bills", "tbill"} & set(plain(row["name"]).split()):
+        if row["type"] == "cash" and {"bill", "bills", "tbill"} & set(
+            normal_words(row["name"]).split()
+        ):
             row["type"] = "bond"
         else:
             kept.append(quoted(row["name"]))
@@ -175,7 +177,7 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
 
 
 def _warn_of_frequencies(table: Table, bonds: list[Entry]) -> None:
-    doubtful = [
+    unstated = [
         entry
         for entry in bonds
         if (terms := entry.security)
@@ -186,7 +188,7 @@ def _warn_of_frequencies(table: Table, bonds: list[Entry]) -> None:
         "No frequency is given for {}, so each pays twice a year, as a gilt does. Most sterling "
         "corporate bonds pay once: add a column Frequency."
     )
-    warn(table, "missing-values", doubtful, message)
+    warn(table, "missing-values", unstated, message)
 
 
 def _warn_of_doubles(table: Table, columns: dict[str, Column], entries: list[Entry]) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from alm_service.files.cells.numbers import CURRENCY
-from alm_service.files.cells.words import plain
+from alm_service.files.cells.words import normal_words
 from alm_service.files.sheet import Cell
 
 _WORDS = {
@@ -78,7 +78,7 @@ def is_on_shares(label: str) -> bool:
 
 def holding_type(cell: Cell) -> str | None:
     """`None` where the words name no type, or more than one."""
-    label = plain(cell)
+    label = normal_words(cell)
     if _DOUBTFUL.search(label):
         return None
     rest, others = _PATTERNS["other"].subn("", label)  # so "private equity" is not also equity
@@ -113,7 +113,7 @@ def may_be_a_bond(label: str) -> bool:
 
 def book_type(cell: Cell) -> str | None:
     """As `holding_type`, with the words of a list of securities too."""
-    label = plain(cell)
+    label = normal_words(cell)
     if (found := holding_type(cell)) or _DOUBTFUL.search(label):
         return found
     if is_swap(label):

@@ -5,7 +5,7 @@ from operator import itemgetter
 
 from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_missing, is_number
-from alm_service.files.cells.words import plain
+from alm_service.files.cells.words import normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.readers.holdings.kinds import mentions_inflation
 from alm_service.files.readers.holdings.options import Fields
@@ -43,7 +43,7 @@ def check_labels(table: Table, columns: dict[str, Column], rows: list[Fields]) -
         for position, (cell, row) in enumerate(zip(table.cells(column), rows, strict=True)):
             if column not in sides and row["type"] != "overlay":
                 continue
-            label = plain(cell)
+            label = normal_words(cell)
             if cause := _contradiction(label, row, column in sides):
                 raise table.fault(position, column, f"{quoted(cell)} {cause}")
             if _says_short(label, column in sides) or _MAYBE_SHORT.search(label):
@@ -113,9 +113,9 @@ def _is_unmoved(row: Fields) -> bool:
 
 
 def _mentions_inflation(cell: Cell) -> bool:
-    return isinstance(cell, str) and not is_number(cell) and mentions_inflation(plain(cell))
+    return isinstance(cell, str) and not is_number(cell) and mentions_inflation(normal_words(cell))
 
 
 def _is_set(cell: Cell) -> bool:
     """Under a header such as `Index ratio` or `Inflation linked`, anything but nothing or no."""
-    return not is_missing(cell) and not _UNSET.fullmatch(plain(cell))
+    return not is_missing(cell) and not _UNSET.fullmatch(normal_words(cell))

@@ -9,7 +9,7 @@ from alm_engine import InputError
 from alm_engine.securities import FixedBond, quotes
 from alm_engine.securities.bonds import SettledBonds
 from alm_engine.wording import listed
-from alm_service.files.cells.words import plain
+from alm_service.files.cells.words import normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.readers.holdings.bonds import is_callable
 from alm_service.files.readers.holdings.options import HoldingsOptions
@@ -48,7 +48,9 @@ class Prices:
         self.table, self.columns, self.entries = table, columns, entries
         self.bonds = [entry for entry in entries if entry.security]
         self.dated = [entry for entry in self.bonds if "as_of" in entry.row]
-        self.is_dirty = "price" in columns and bool(_DIRTY.search(plain(columns["price"].heading)))
+        self.is_dirty = "price" in columns and bool(
+            _DIRTY.search(normal_words(columns["price"].heading))
+        )
         self.settled = self._settle() if self.dated else None
         for entry, accrued in zip(
             self.dated, self.settled.accrued.tolist() if self.settled else (), strict=True
@@ -78,7 +80,7 @@ class Prices:
         if "value" not in self.columns:
             return True
         column, beside = self.columns["value"], self.columns.get("accrued_interest")
-        heading = plain(column.heading)
+        heading = normal_words(column.heading)
         votes = Counter(map(self._vote, self.bonds))
         if options.accrued:
             included, why = options.accrued == "included", "the option says"
@@ -89,7 +91,7 @@ class Prices:
             if (
                 not included
                 and not beside
-                and not _CLEAN.search(plain(self.columns["price"].heading))
+                and not _CLEAN.search(normal_words(self.columns["price"].heading))
             ):
                 self.table.findings.warn(
                     "accrued-assumed",
@@ -107,7 +109,7 @@ class Prices:
                     f"taken {taken}. Give accrued: included or excluded.",
                 )
         if included and votes[False] > votes[True]:  # a value with its interest is face times price
-            self.is_dirty = not _CLEAN.search(plain(self.columns["price"].heading))
+            self.is_dirty = not _CLEAN.search(normal_words(self.columns["price"].heading))
         verb = "include" if included else "exclude"
         self.table.findings.conventions["accrued"] = f"Values {verb} accrued interest, as {why}."
         return included
@@ -143,12 +145,12 @@ class Prices:
         implied = [entry for entry in self.bonds if self._imply_ratio(entry, included)]
         message = "The index ratio of {} is taken as its value over face times price. Give it."
         warn(self.table, "index-ratio-inferred", implied, message)
-        doubtful = [entry for entry in self.bonds if entry.security and self._disagrees(entry)]
+        mismatched = [entry for entry in self.bonds if entry.security and self._disagrees(entry)]
         message = (
             "The value or the accrued interest of {} is not quite what its price and terms give. "
             "Check its coupon, frequency, dates and any indexation."
         )
-        warn(self.table, "value-mismatch", doubtful, message)
+        warn(self.table, "value-mismatch", mismatched, message)
         for entry in self.bonds:
             if entry.security:
                 self._price(entry, included)

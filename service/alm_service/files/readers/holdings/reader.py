@@ -10,7 +10,7 @@ from alm_engine.wording import listed
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import clean, is_only_total, is_total, names, plain
+from alm_service.files.cells.words import clean, is_only_total, is_total, names, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source, warn_of_unused
 from alm_service.files.options import pairs
@@ -220,10 +220,10 @@ def _keep_exposures(
     for position, (row, kind) in enumerate(zip(rows, table.cells(columns["type"]), strict=True)):
         if not row.get("exposure") or row["type"] not in ("equity", "bond", "other", "overlay"):
             continue
-        label = f"{plain(kind)} {plain(row['name'])}"
+        label = f"{normal_words(kind)} {normal_words(row['name'])}"
         if row["type"] == "overlay":
             stated = row.keys() & {"duration", *_PAIR}
-            shares = is_on_shares(plain(kind) if stated else label)
+            shares = is_on_shares(normal_words(kind) if stated else label)
         elif is_derivative(label) and abs(row.get("value", 0)) < abs(row["exposure"]) / 2:
             shares, row["type"] = row["type"] != "bond", "overlay"
         else:
@@ -275,9 +275,9 @@ def _assume_spread_durations(
         duration = row.get("duration", row.get("real_rate_duration"))
         if row["type"] not in ("bond", "other") or not duration or "spread_duration" in row:
             continue
-        labels = [plain(kind), plain(row.get("asset_class", ""))]
+        labels = [normal_words(kind), normal_words(row.get("asset_class", ""))]
         if row["type"] == "bond":  # the name of any other asset, such as a bank's, says nothing
-            labels += [row["name"].lower(), plain(row.get("sleeve", ""))]
+            labels += [row["name"].lower(), normal_words(row.get("sleeve", ""))]
         if is_credit(labels):
             row["spread_duration"] = duration
             assumed.append(quoted(row["name"]))

@@ -4,7 +4,7 @@ import re
 
 from alm_engine.wording import listed
 from alm_service.core.problems import ProblemError
-from alm_service.files.cells.words import clean, plain
+from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.options import pairs
 from alm_service.files.readers.holdings.kinds import TYPES, is_only_a_class, may_be_a_bond
@@ -43,7 +43,7 @@ def row_types(
         kind = type_of(label) or type_of(group)
         # A name such as `Equity Residential 4% 2030` is not an asset class.
         untyped = kind is None or (by_name and kind in ("equity", "other"))
-        if untyped and coupon != "" and maturity != "" and _may_have_terms(plain(label)):
+        if untyped and coupon != "" and maturity != "" and _may_have_terms(normal_words(label)):
             kind = "bond"
             assumed[label] = None
         found.append(kind or (options.type if by_name or label == "" else None))
@@ -72,7 +72,7 @@ def _from_names(options: HoldingsOptions, type_of: Meaning) -> Meaning:
 
     def own_type(name: Cell) -> str | None:
         kind = type_of(name)
-        words = plain(name)
+        words = normal_words(name)
         if words in given or is_only_a_class(words):
             return kind
         of_debt = kind in ("bond", "inflation_linked") and not words.endswith(" corp")
@@ -105,7 +105,7 @@ def _refusal(table: Table, column: Column, found: list[str | None], by_name: boo
     cause = f"{quoted(unknown[0])} does not name one type of holding."
     if unknown[1:]:
         cause += f" Nor does {listed(unknown[1:], quoted, most=30)}."
-    example = ";".join(f"{plain(label)[:100]}:bond" for label in unknown[:2])
+    example = ";".join(f"{normal_words(label)[:100]}:bond" for label in unknown[:2])
     remedy = f"Say which each is, as in types={example}."
     if by_name:
         remedy = f"No column holds types. Give all rows one, as in type=equity. Or {remedy.lower()}"

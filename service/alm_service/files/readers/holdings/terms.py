@@ -11,7 +11,7 @@ from alm_engine import Notice
 from alm_engine.securities.terms import CONVENTIONS
 from alm_service.files.cells.dates import parse_date
 from alm_service.files.cells.numbers import is_missing, is_number, rescaled
-from alm_service.files.cells.words import names, plain
+from alm_service.files.cells.words import names, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.options import Unit
 from alm_service.files.readers.holdings.options import BOOK_HEADERS, Fields, HoldingsOptions
@@ -63,7 +63,7 @@ _CHOICES: dict[str, tuple[Callable[[Cell], object], str]] = {
         "is not a known day count. Write actual/actual, 30/360, actual/365 or actual/360.",
     ),
     "convention": (
-        named.by_label({name: [plain(name)] for name in CONVENTIONS}),
+        named.by_label({name: [normal_words(name)] for name in CONVENTIONS}),
         f"is not a convention. Write one of {', '.join(CONVENTIONS)}.",
     ),
 }
@@ -76,7 +76,7 @@ class Entry:
     position: int
     row: Fields  # as a holding known by its durations
     terms: Fields
-    labels: list[str]  # the plain words of each cell that describes it
+    labels: list[str]  # the normal words of each cell that describes it
     security: Fields | None = None
     cause: str | None = None
 
@@ -116,12 +116,12 @@ def read_entries(
 
 def _words(column: Column, cell: Cell) -> str:
     if column.name in _FLAGS:
-        return column.name if plain(cell) in _YES else ""
-    return plain(cell)
+        return column.name if normal_words(cell) in _YES else ""
+    return normal_words(cell)
 
 
 def _is_not_fixed(cell: Cell) -> bool:
-    return not is_number(cell) and bool(_NOT_FIXED.search(plain(cell)))
+    return not is_number(cell) and bool(_NOT_FIXED.search(normal_words(cell)))
 
 
 def _read(table: Table, field: str, column: Column, options: HoldingsOptions) -> Sequence[Any]:
@@ -138,7 +138,7 @@ def _read(table: Table, field: str, column: Column, options: HoldingsOptions) ->
         case "maturity" | "issue_date" | "first_coupon_date" | "call_date" | "price_date":
             return _days(table, column, future=field in ("maturity", "call_date"))
         case "side":
-            return [plain(cell) or None for cell in table.cells(column)]
+            return [normal_words(cell) or None for cell in table.cells(column)]
     return named.labels(table, column, *_CHOICES[field]) if field in _CHOICES else ()
 
 
@@ -171,7 +171,7 @@ def _rates(table: Table, field: str, column: Column, unit: Unit | None) -> list[
 def _days(table: Table, column: Column, future: bool) -> list[datetime.date | None]:
     """Whole dates: a month alone does not say when coupons fall."""
     cells = table.cells(column)
-    undated = {c for c in set(cells) if is_missing(c) or _NO_DATE.fullmatch(plain(c))}
+    undated = {c for c in set(cells) if is_missing(c) or _NO_DATE.fullmatch(normal_words(c))}
     positions = [at for at, cell in enumerate(cells) if cell not in undated]
     written = {cell: parse_date(cell) for cell in dict.fromkeys(cells) if cell not in undated}
     for cell, each in written.items():

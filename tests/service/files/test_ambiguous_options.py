@@ -24,7 +24,7 @@ def test_a_sheets_number_is_its_place_and_a_sheet_named_by_it_is_pointed_out(mea
 @pytest.mark.parametrize(
     "names", [("1. a", "2. b", "2. c"), ("a", "b", "2025"), ("a", "b", "12. c"), ("a", "b", "2.5")]
 )
-def test_no_doubt_where_the_number_can_mean_only_that_sheet(names):
+def test_no_warning_where_the_number_can_mean_only_that_sheet(names):
     assert not codes(read("curve", curves(*names), **ZERO, unit="percent", sheet="2"))
 
 
@@ -57,6 +57,6 @@ def test_decimals_marked_as_percent(kind, text, query):
     assert "looks-like-decimal" not in codes(read(kind, text, **query, unit="decimal"))
 
 
-def test_low_yields_in_percent_draw_no_doubt():
+def test_low_yields_in_percent_draw_no_warning():
     text = "tenor,rate\n1,-0.2\n5,-0.1\n10,0.02\n30,0.6\n"
     assert not codes(read("curve", text, **ZERO, unit="percent"))
