@@ -80,7 +80,7 @@ def test_xtbml(kind, encoding):
         "age,mx,qx,lx\n118,0.29,0.25,8\n119,0.67,0.5,6\n120,2,1,3",
         "Ages,118 to 120\n\nAge,Rate\n118,0.25\n119,0.5\n120,1",
         "Name:,Mine\nAxis:,Age\nLeast:,118\n\nRow\\Column,1\n118,0.25\n119,0.5\n120,1",
-        "Nowhere, period table\n\n Year  Age    qx\n 2021  118  0.25\n 2021  119  0.50\n 2021  120+  1",
+        "Nowhere, males\n\n Year  Age    qx\n 2021  118  0.25\n 2021  119  0.50\n 2021  120+  1",
     ],
 )
 def test_layouts_of_a_table(content):

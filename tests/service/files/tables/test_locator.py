@@ -21,7 +21,7 @@ CURVES = {
     "settings beside": "Currency,EUR,,Tenor,Rate\nSource,Mid,,1Y,2.5\n,,,10Y,3.1",
     "numbered rows": "No.,Instrument,Tenor,Rate\n1,Swap,1Y,2.5\n2,Swap,10Y,3.1",
     "a terminal's export": "Curve ID,S45\nCurve date,03/31/2025\nSide,Mid\n\n"
-    "Term,Unit Ccy,Market Rate,Zero Rate,Discount\n1 YR,EUR,2.51,2.5,0.975\n10 YR,EUR,3.05,3.1,0.73",
+    "Term,Ccy,Market Rate,Zero Rate,Discount\n1 YR,EUR,2.51,2.5,0.975\n10 YR,EUR,3.05,3.1,0.73",
     "months over years": "Maturity\nmonths:,12,120\nyears:,1,10\n#VALUE!,9,9\n"
     "2025-03-28,2.4,3.0\n2025-03-31,2.5,3.1",
     "tenors across, under a title": "Discount curve,31 March 2025\n\nTerm (years),1,10\n"
