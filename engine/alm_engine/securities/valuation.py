@@ -10,7 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.errors import InputError
 from alm_engine.liabilities.extrapolation import extrapolation_notices
-from alm_engine.liabilities.pricing import Pricing, measure
+from alm_engine.liabilities.pricing import measure
 from alm_engine.notices import Notice
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.calendar import day_numbers
@@ -91,13 +91,6 @@ class ValuedSecurities:
     quotes: SecurityQuotes
     priced: BookPricing
     notices: tuple[Notice, ...]
-
-    @property
-    def pricing(self) -> Pricing:
-        """The payments of a book that has only one basis."""
-        if len(self.priced.parts) > 1:
-            raise InputError("These securities must all have one basis. Remove the others.")
-        return self.priced.parts[0].pricing
 
     def market_of(self, index: int, market: Market | None = None) -> Market:
         """The curves and the index of one security, in this book's market or in another."""

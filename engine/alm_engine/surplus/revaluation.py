@@ -24,7 +24,7 @@ from alm_engine.surplus.repricing import Move, Repricer, add_shifts, each_move
 from alm_engine.surplus.streams import Driver, Stream
 from alm_engine.wording import listed, money
 
-__all__ = ["Book", "FundedStatus", "Line", "Plan", "Quotes", "Stream", "parallel_shock"]
+__all__ = ["Book", "FundedStatus", "Line", "Plan", "Stream", "parallel_shock"]
 
 _HELD_AT_ONCE = 1_000_000  # moves × lines
 _MATERIAL = 0.001  # of the liability: an error in convexity this large draws a warning
@@ -54,18 +54,13 @@ class Line:
         return self.stream is None and self.security is None
 
     @property
-    def type(self) -> str:
-        """A quoted holding's type, and otherwise empty."""
-        return self.holding.type if self.holding and self.is_quoted else ""
-
-    @property
     def driver(self) -> Driver:
         """The curves that a quoted line moves with. It says nothing of indexation."""
         basis, currency = self.denomination
         return Driver(False, True, basis, currency, benefit=self.holding is None)
 
     @classmethod
-    def held(cls, valued: Valued, market: Market | None = None) -> "Line":
+    def held(cls, valued: Valued) -> "Line":
         holding = valued.holding
         return cls(
             holding.name,
@@ -75,9 +70,6 @@ class Line:
             valued.security,
             valued.denomination,
         )
-
-
-Quotes = QuotedLines
 
 
 @dataclass(frozen=True, eq=False)

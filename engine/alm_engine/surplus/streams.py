@@ -1,12 +1,10 @@
 """Cash flows that are held or owed, priced on a market."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from alm_engine.liabilities import Pricing, Tranche, price
-from alm_engine.rates import Market, Shock
-from alm_engine.rates.exposure import net_sum
-from alm_engine.rates.market import NO_SHIFT
+from alm_engine.liabilities import Pricing, Tranche
+from alm_engine.rates import Market
 from alm_engine.securities.payments import Denomination
 
 
@@ -57,9 +55,3 @@ class Stream:
             currency=self.currency,
             benefit=self.benefit,
         )
-
-    def change(self, shock: Shock) -> float:
-        """The change in its value, in money, with every rise worked out again."""
-        shock = shock if self.spread_sensitive else replace(shock, spread=NO_SHIFT)
-        after = price(self.pricing.schedule, self.market, self.spread, shock).value
-        return net_sum([after, -self.pricing.value])
