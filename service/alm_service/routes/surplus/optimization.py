@@ -108,7 +108,7 @@ def optimize_surplus(request: OptimizationRequest) -> OptimizationResult:
 
     Use this for a policy study from capital market assumptions, where the liability is a model of
     returns. Its figures are shares of the liability, not money. To optimize a fund's own holdings
-    against its cash flows, with figures in money, use `/v1/plans/optimization`.
+    against its cash flows, and get holdings back, use `/v1/plans/optimization`.
     """
     objective = request.objective
     optimum = engine.optimize_surplus(request.to_engine(), engine_objective(objective))
@@ -132,7 +132,7 @@ def trace_surplus_frontier(request: FrontierRequest) -> FrontierResult:
 
     Use this for a policy study from capital market assumptions, where the liability is a model of
     returns. Its figures are shares of the liability, not money. For the frontier of a fund's own
-    holdings against its cash flows, with figures in money, use `/v1/plans/frontier`.
+    holdings against its cash flows, use `/v1/plans/frontier`.
     """
     FRONTIER_WEIGHTS.check(request.count_weights(), "points")
     if request.active_frontier or request.constraints.max_active_risk is not None:
