@@ -4,13 +4,15 @@ Money earns the forward rates of the statement's curve, as a stated cash balance
 paid out of that balance stops earning exactly what the balance is credited with.
 """
 
-from collections.abc import Iterable
+import datetime
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.rates import Market
+from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
 
 _PARTS = 1000  # an even flow is paid in this many equal parts
 
@@ -39,6 +41,34 @@ class Movement(NamedTuple):
     def total(cls, parts: Iterable["Movement"]) -> "Movement":
         """Add up several movements."""
         return cls(*map(sum, zip(cls(), *parts, strict=True)))
+
+
+def foreign_receipts(
+    amounts: Array,
+    times: Array,
+    years: float,
+    home: Market,
+    abroad: Market,
+    exchange_rates: Mapping[datetime.date, float],
+) -> Movement:
+    """Convert `amounts` of a foreign currency, which came in at `times`, with their interest.
+
+    `home` and `abroad` are the two currencies' markets on the day from which `times` and `years`
+    count. An amount is sold on its own day if `exchange_rates` have that day's, and then earns the
+    home rate. Otherwise it earns the foreign rate until `years`, and is sold at the rate of then.
+    """
+    assert home.valuation_date
+    first_day = day_numbers([home.valuation_date])[0]
+    last = round(years * DAYS_A_YEAR)
+    by_day = np.full(last + 2, np.nan)  # the extra day stands for any after the last
+    for day, rate in exchange_rates.items():
+        if 0 <= (number := day_numbers([day])[0] - first_day) <= last:
+            by_day[number] = rate
+    rates = by_day[np.round(times * DAYS_A_YEAR).astype(np.intp).clip(0, last + 1)]
+    held = np.isnan(rates)
+    sold_then = Movement.of(amounts[~held] * rates[~held], times[~held], home, years)
+    sold_today = Movement.of(amounts[held] * by_day[last], times[held], abroad, years)
+    return Movement.total([sold_then, sold_today])
 
 
 def interest_on_one(opening: Market, times: Array, years: float) -> Array:

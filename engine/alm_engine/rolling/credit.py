@@ -36,7 +36,9 @@ def unmoved_spread_notices(
     by_day: dict[datetime.date, list[Holding]] = {}
     for place, day in days.items():
         holding = holdings[place]
-        if markets.has(day) and day < markets.today and not holding.is_insured:
+        if holding.is_insured or holding.foreign_currency(markets.market):
+            continue
+        if day < markets.today and markets.has(day):
             by_day.setdefault(day, []).append(holding)
     missed: dict[str, float] = {}
     for day, held in by_day.items():

@@ -31,7 +31,9 @@ from alm_engine.rolling.service import (
 )
 from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.securities import Security
+from alm_engine.securities.payments import Denomination
 from alm_engine.surplus import Holding
+from alm_engine.surplus.currencies import foreign_currencies
 from alm_engine.surplus.holdings import HoldingForms, by_form
 
 
@@ -135,14 +137,19 @@ def roll_forward(
 def _require_bases(
     liability: Liability, holdings: Sequence[Holding], accrual: Accrual | None, market: Market
 ) -> None:
-    """Refuse a basis that today's market lacks, since no route could value the rolled plan."""
+    """Refuse a basis or a currency that today's market lacks, as any other route would."""
+    if market.currency:
+        foreign_currencies(holdings, market, "holdings")
     owed = liability.tranches if isinstance(liability, CashFlowLiability) else ()
     for place, tranche in enumerate(owed):
         market.require_basis(tranche.basis, "liability", "tranches", place, "basis")
     for place, tranche in enumerate(accrual.tranches if accrual else ()):
         market.require_basis(tranche.basis, "accrual", "tranches", place, "basis")
     for place, holding in enumerate(holdings):
-        market.require_basis(holding.basis, "holdings", place, "basis")
+        currency = holding.foreign_currency(market)
+        market.require_basis(holding.basis, "holdings", place, "basis", currency=currency)
+        if currency and not holding.is_quoted:
+            Denomination.of(holding, market, "holdings", place)
 
 
 def _add_service(

@@ -1,7 +1,8 @@
 """Holdings that are known by their value, brought up to today.
 
 One that follows an index earns that index's return. Any other moves with time, rates and
-inflation, as attribution moves it, unless no curve explains its return.
+inflation, as attribution moves it, unless no curve explains its return. A foreign holding does
+all this in its own currency, and is then converted at today's exchange rate.
 """
 
 import datetime
@@ -18,8 +19,9 @@ from alm_engine.rolling.indexes import index_return, indexes_followed, needing_a
 from alm_engine.rolling.leverage import ZeroCouponOverlay, is_leveraged, rolled_leveraged_bond
 from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.surplus import QuotedHolding, value_holdings
+from alm_engine.surplus.attribution_notices import home_curve_assumptions
 from alm_engine.surplus.causes import ClosingQuotes, changes_by_cause
-from alm_engine.surplus.line_periods import curve_move
+from alm_engine.surplus.line_periods import LinePeriod, curve_move
 from alm_engine.surplus.revaluation import Book
 from alm_engine.wording import listed
 
@@ -34,36 +36,57 @@ def roll_quoted(
 ) -> tuple[dict[int, QuotedHolding], list[Notice]]:
     """Roll each holding from its day in `days`. Both are by the holdings' places.
 
-    The result leaves out those that are of today, and those that lack the index that they need.
+    The result leaves out those that are of today, and home holdings that lack the index they need.
     """
     followed = indexes_followed(holdings, indexes)
     unexplained = needing_an_index(holdings)
     rolled: dict[int, QuotedHolding] = {}
-    on_curves: dict[datetime.date, dict[int, QuotedHolding]] = {}
+    on_curves: dict[int, QuotedHolding] = {}
+    foreign: dict[int, LinePeriod] = {}
     unmoved = []
     for place, holding in holdings.items():
         day = days[place]
         if day == markets.today:
             continue
+        if holding.foreign_currency(markets.market):
+            foreign[place] = markets.line_period(holding, day)
         if name := followed.get(place):
             gain = index_return(name, indexes[name], day, markets.today)
             rolled[place] = _following_index(holding, gain, _cash_return(holding, day, markets))
         elif place in unexplained:
             unmoved.append(holding)
         else:
-            on_curves.setdefault(day, {})[place] = holding
-    by_rates: dict[int, QuotedHolding] = {}
-    for day, group in sorted(on_curves.items()):
-        for basis in dict.fromkeys(each.basis for each in group.values()):
-            markets.require_basis(basis, day)
-        rolled |= _following_curves(group, markets.since(day))
-        by_rates |= group
+            on_curves[place] = holding
+    for day in sorted({days[place] for place in on_curves}):
+        of_day = {place: each for place, each in on_curves.items() if days[place] == day}
+        rolled |= _following_curves(of_day, day, markets)
+    for place, period in foreign.items():
+        rolled[place] = _converted(rolled.get(place, holdings[place]), period.exchange_growth)
+
     used = set(followed.values())
     unused = [name for name in indexes if name not in used]
+    on_home_curve = (
+        holdings[place]
+        for place, period in foreign.items()
+        if period.own.opening.currency == markets.market.currency
+        and (place in on_curves or (place in followed and _earns_cash(holdings[place])))
+    )
     return rolled, [
-        *_index_notices(unmoved, by_rates.values(), unused),
-        *_leverage_notices(by_rates, rolled),
+        *_index_notices(unmoved, on_curves.values(), unused),
+        *_leverage_notices(on_curves, rolled),
+        *(Notice("assumed", message) for message in home_curve_assumptions(on_home_curve)),
     ]
+
+
+def _converted(holding: QuotedHolding, exchange_growth: float) -> QuotedHolding:
+    """Move a value and an exposure, which are in the market's currency, to today's rate."""
+    exposure = holding.exposure and holding.exposure * exchange_growth
+    return replace(holding, value=holding.value * exchange_growth, exposure=exposure)
+
+
+def _earns_cash(holding: QuotedHolding) -> bool:
+    """Say whether a holding that follows an index also earns or pays interest."""
+    return holding.exposure is not None or holding.beta != 1
 
 
 def _following_index(holding: QuotedHolding, gain: float, cash_return: float) -> QuotedHolding:
@@ -82,7 +105,7 @@ def _following_index(holding: QuotedHolding, gain: float, cash_return: float) ->
 def _cash_return(holding: QuotedHolding, day: datetime.date, markets: StatementMarkets) -> float:
     """Return what cash has earned since `day`, as a decimal, if the holding's return needs it."""
     years = years_between(day, markets.today)
-    if holding.exposure is None and holding.beta == 1:
+    if not _earns_cash(holding):
         return 0.0
     if holding.exposure is None and not markets.has(day):
         message = (
@@ -90,24 +113,26 @@ def _cash_return(holding: QuotedHolding, day: datetime.date, markets: StatementM
             "leaves in cash earns today's rate. Add that day's to earlier_markets."
         )
         markets.notices.append(Notice("assumed", message))
-        day = markets.today
-    markets.require_basis(holding.basis, day)
-    with markets.of(day) as opening:
-        return float(interest_on_one(opening.on_basis(holding.basis), np.zeros(1), years)[0])
+        opening = markets.market.on_basis(holding.basis)
+    else:
+        opening = markets.line_period(holding, day).own.opening
+    return float(interest_on_one(opening, np.zeros(1), years)[0])
 
 
 def _following_curves(
-    holdings: Mapping[int, QuotedHolding], period: Period
+    holdings: Mapping[int, QuotedHolding], day: datetime.date, markets: StatementMarkets
 ) -> dict[int, QuotedHolding]:
     """Move holdings of one day by time, inflation and the move in their own curves.
 
     A leveraged fund's hedge moves with them. Any other holding keeps its durations.
     """
+    own_periods = {place: markets.line_period(each, day).own for place, each in holdings.items()}
+    period = markets.since(day)
     changes = dict(zip(holdings, _changes([*holdings.values()], period), strict=True))
     rolled = {}
     overlays = {}
     for place, holding in holdings.items():
-        own = period.on_basis(holding.basis)
+        own = own_periods[place]
         value = holding.value + changes[place]
         if holding.exposure is not None and (overlay := ZeroCouponOverlay.of(holding, own)):
             overlays[place] = overlay
@@ -125,9 +150,10 @@ def _following_curves(
 
 
 def _changes(holdings: Sequence[QuotedHolding], period: Period) -> list[float]:
-    """Return each holding's change in value by its durations, in money, as attribution has it."""
+    """Return each holding's change in money as attribution has it, before exchange rates."""
     book = Book.held(value_holdings(holdings, period.opening), period.opening)
-    changes: list[float] = changes_by_cause(book, period, ClosingQuotes()).total.tolist()
+    by_cause = changes_by_cause(book, period, ClosingQuotes())
+    changes: list[float] = (by_cause.total - by_cause.currency).tolist()
     return changes
 
 
@@ -170,7 +196,7 @@ def _index_notices(
 ) -> Iterator[Notice]:
     if unmoved:
         names = listed([each.name for each in unmoved], repr, most=5)
-        message = f"No index is named for {names}, so the value stands still. Add one to indexes."
+        message = f"No index is named for {names}, so its price stands still. Add one to indexes."
         yield Notice("not-rolled", message)
     if return_seeking := [x.name for x in on_curves if x.is_overlay and not x.is_hedging]:
         message = (

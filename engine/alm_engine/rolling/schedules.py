@@ -7,12 +7,13 @@ As in any valuation, a payment that falls on the day rolled to is still owed.
 import datetime
 from collections.abc import Mapping
 
+from alm_engine.arrays import Array
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Tranche, resolve
 from alm_engine.liabilities.ageing import Path
 from alm_engine.liabilities.periods import Period
 from alm_engine.notices import Notice
-from alm_engine.rolling.cash import Movement
+from alm_engine.rolling.cash import Movement, foreign_receipts
 from alm_engine.rolling.service import ServiceYears, paid_since_as_of
 from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.surplus import CashFlowHolding
@@ -23,15 +24,19 @@ def cash_flows_received(
     holdings: Mapping[int, CashFlowHolding], since: datetime.date, markets: StatementMarkets
 ) -> Movement:
     """Add up what the holdings, which are given by their places, have paid since that day."""
-    if not holdings:
-        return Movement()
-    period = markets.since(since)
-    for_liability = period.for_liability()
-    paid = []
+    received = []
     for place, holding in holdings.items():
-        valued_over = for_liability if holding.is_insured else period
-        paid.append(_paid(holding.payments, ("holdings", place), valued_over, period, markets))
-    return Movement.total(paid)
+        line = markets.line_period(holding, since)
+        home = markets.on_day_of(holding, since)
+        years = line.own.years
+        times, amounts = _paid(holding.payments, ("holdings", place), line.own, markets)
+        if currency := holding.foreign_currency(home):
+            rates = markets.exchange_rates(currency)
+            abroad = line.market.opening
+            received.append(foreign_receipts(amounts, times, years, home, abroad, rates))
+        else:
+            received.append(Movement.of(amounts, times, home, years))
+    return Movement.total(received)
 
 
 def benefits_paid(
@@ -51,7 +56,12 @@ def benefits_paid(
             for earned in service.earned(service.start, since)
         ]
     for_liability = period.for_liability()
-    paid = [_paid(tranche, path, for_liability, period, markets) for tranche, path in owed]
+    paid = []
+    for tranche, path in owed:
+        with markets.of(since) as opening:
+            opening.require_basis(tranche.basis, "market", "bases")
+        times, amounts = _paid(tranche, path, for_liability, markets)
+        paid.append(Movement.of(amounts, times, opening, period.years))
     # The balance knows nothing of service that was earned after its day, so all of that counts.
     for earned in service.earned(since, markets.today) if service else ():
         times, amounts = paid_since_as_of(earned, markets.market)
@@ -60,9 +70,9 @@ def benefits_paid(
 
 
 def _paid(
-    tranche: Tranche, path: Path, valued_over: Period, period: Period, markets: StatementMarkets
-) -> Movement:
-    """Add up a tranche's payments. They rise as in `valued_over`, and earn the `period`'s rates."""
+    tranche: Tranche, path: Path, period: Period, markets: StatementMarkets
+) -> tuple[Array, Array]:
+    """Return a tranche's payments in the period: their years from its start, and their amounts."""
     since = period.opening.valuation_date
     assert since
     if tranche.as_of is None and (tranche.dates is None or tranche.indexation):
@@ -71,11 +81,10 @@ def _paid(
             "known. Give the day from which its times and rises count.",
             *(*path, "as_of"),
         )
-    markets.require_basis(tranche.basis, since)
     with markets.of(since):
-        schedule, _ = resolve(tranche, valued_over.opening, path)
-    times, amounts = payments_during(schedule, valued_over)
-    return Movement.of(amounts, period.years + times, period.opening, period.years)
+        schedule, _ = resolve(tranche, period.opening, path)
+    times, amounts = payments_during(schedule, period)
+    return period.years + times, amounts
 
 
 def _later_valuation_notices(tranches: Mapping[int, Tranche], since: datetime.date) -> list[Notice]:

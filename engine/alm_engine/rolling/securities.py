@@ -6,7 +6,8 @@ at that same spread, and whatever the fund's cash balance does not show yet goes
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,14 @@ from alm_engine.errors import InputError
 from alm_engine.notices import Notice
 from alm_engine.rates import Market
 from alm_engine.rates.calendar import DAYS_A_YEAR, day_numbers
-from alm_engine.rolling.cash import Movement
+from alm_engine.rolling.cash import Movement, foreign_receipts
 from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.securities.ageing import Aged
 from alm_engine.securities.restating import restate
 from alm_engine.securities.terms import Security
 from alm_engine.securities.valuation import ValuedSecurities, value_securities
+from alm_engine.surplus.line_periods import LinePeriod
+from alm_engine.surplus.streams import Driver
 from alm_engine.wording import listed
 
 # Notices about the statement that still bear on the estimate, and that today's valuation lacks.
@@ -47,17 +50,18 @@ def roll_securities(
     Whatever they paid up to `cash_day` is in a cash balance already. A future that is past
     delivery is refused, unless `roll_futures` says that a later contract took its place.
     """
-    for basis in dict.fromkeys(each.basis for each in securities.values()):
-        markets.require_basis(basis, day)
+    for security in _one_of_each_curve(securities.values()):
+        markets.on_day_of(security, day)
     with markets.of(day) as opening:
         book = value_securities(securities, opening)
     aged = _aged_to(book, markets.market)
     notices = [each for each in book.notices if each.code in _LASTING_NOTICES]
     notices += _check_deliveries(book, aged, roll_futures)
     restated = restate(book, aged, markets.market)
-    payments = _payments_after(cash_day, book, aged)
+    payments = _payments_after(cash_day, book, aged, markets)
     margin = _margin_after(cash_day, book, aged, markets)
     notices += _estimated_ratio_notices(book, aged, restated)
+    notices += _settled_forward_notices(securities.values(), cash_day, markets)
     if cash_day < day:
         message = (
             f"The cash is as of {cash_day}, so it lacks what the securities of {day} paid in "
@@ -65,6 +69,10 @@ def roll_securities(
         )
         notices.append(Notice("assumed", message))
     return RolledSecurities(restated, Movement.total([payments, margin]), notices)
+
+
+def _one_of_each_curve(securities: Iterable[Security]) -> Iterable[Security]:
+    return {(each.basis, each.stated_currency): each for each in securities}.values()
 
 
 def _day_number(market: Market) -> int:
@@ -76,8 +84,10 @@ def _aged_to(book: ValuedSecurities, market: Market) -> Aged:
     return book.aged(_day_number(market), market)
 
 
-def _payments_after(cash_day: datetime.date, book: ValuedSecurities, aged: Aged) -> Movement:
-    """Add up the coupons, redemptions and swap payments that are paid after `cash_day`.
+def _payments_after(
+    cash_day: datetime.date, book: ValuedSecurities, aged: Aged, markets: StatementMarkets
+) -> Movement:
+    """Add up what bonds, swaps, repo and forwards pay after `cash_day`.
 
     A gilt's coupon leaves its price some days before it is paid, and reaches a balance only when
     it is paid. So it counts by its payment day, even where that is after today.
@@ -85,9 +95,22 @@ def _payments_after(cash_day: datetime.date, book: ValuedSecurities, aged: Aged)
     receipts = aged.receipts
     statement_day = _day_number(book.market)
     unbanked = receipts.days > day_numbers([cash_day])[0]
-    times = (receipts.days[unbanked] - statement_day) / DAYS_A_YEAR
+    times = (receipts.days - statement_day) / DAYS_A_YEAR
     years = (aged.payments.today - statement_day) / DAYS_A_YEAR
-    return Movement.of(receipts.amounts[unbanked], times, book.market, years)
+    home = book.market
+    assert home.valuation_date
+    period = markets.since(home.valuation_date)
+    received = []
+    for key, denomination in enumerate(aged.payments.denominations):
+        own = unbanked & (receipts.keys == key)
+        amounts = receipts.own_amounts[own]
+        if denomination.currency is None:
+            received.append(Movement.of(amounts, times[own], home, years))
+        else:
+            abroad = LinePeriod.of(period, Driver(**denomination._asdict())).market.opening
+            rates = markets.exchange_rates(denomination.currency)
+            received.append(foreign_receipts(amounts, times[own], years, home, abroad, rates))
+    return Movement.total(received)
 
 
 def _margin_after(
@@ -99,7 +122,11 @@ def _margin_after(
     """
     margin = aged.margin(markets.market, book.quotes.spreads)
     if len(aged.futures.owners) and day_numbers([cash_day])[0] > _day_number(book.market):
+        for security in _one_of_each_curve(book.securities):
+            markets.on_day_of(security, cash_day)
         with markets.of(cash_day) as then:
+            # Both gains are converted at today's rates, so that only their difference is.
+            then = replace(then, exchange_rates=markets.market.exchange_rates)
             margin -= _aged_to(book, then).margin(then, book.quotes.spreads)
     return Movement(margin)
 
@@ -114,6 +141,30 @@ def _estimated_ratio_notices(
         "implied. Give the market a price_history."
     )
     return [Notice("inflation-estimated", message)] if names else []
+
+
+def _settled_forward_notices(
+    securities: Iterable[Security], cash_day: datetime.date, markets: StatementMarkets
+) -> list[Notice]:
+    """Say which currency forwards have settled, since a fund usually replaces them."""
+    settled = {
+        each.name: each.ends_on
+        for each in securities
+        if each.is_forward and each.ends_on and each.ends_on <= markets.today
+    }
+    if not settled:
+        return []
+    message = (
+        f"{listed(list(settled), repr, most=3)} has settled into cash, and no forward is taken to "
+        "have replaced it, so the currency is no longer hedged."
+    )
+    unknown = {day for day in settled.values() if cash_day < day < markets.today}
+    if missing := sorted(day for day in unknown if not markets.has(day)):
+        message += (
+            f" No market is given for {listed(missing, most=3)}, so it is settled at today's "
+            "exchange rate. Add that day's to earlier_markets."
+        )
+    return [Notice("forward-settled", message)]
 
 
 def _check_deliveries(book: ValuedSecurities, aged: Aged, roll_futures: bool) -> list[Notice]:

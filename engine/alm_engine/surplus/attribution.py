@@ -18,6 +18,7 @@ from alm_engine.surplus.attribution_notices import (
 )
 from alm_engine.surplus.causes import MARKET_CAUSES, ChangesByCause, ClosingQuotes, changes_by_cause
 from alm_engine.surplus.duration_change import DurationChange, carried, duration_change
+from alm_engine.surplus.line_periods import check_currencies
 from alm_engine.surplus.revaluation import Book, FundedStatus, Plan
 
 
@@ -73,7 +74,8 @@ def attribute_surplus(
     and changed cash flows on the other. A summary liability cannot show its cash flows, so there
     it is the residual. Whatever had to be assumed comes back as a notice with the code `assumed`.
     `service_cost`, the cost of the benefits earned meanwhile, is a part only if it is given.
-    `service_paid` is how much of that was paid within the period. Both are money.
+    `service_paid` is how much of that was paid within the period. Both are money. `currency` is a
+    part only if a snapshot has foreign holdings.
     """
     period, notices = _period(opening, closing, period_years)
     before = _funding(opening, "opening")
@@ -89,6 +91,8 @@ def attribute_surplus(
         cause: _Sides(getattr(held, cause).sum(), getattr(owed, cause).sum())
         for cause in MARKET_CAUSES
     }
+    if not (opening.position.assets.currencies or closing.position.assets.currencies):
+        del sides["currency"]
     sides["contributions"] = _Sides(assets=contributions or 0.0)
     sides["benefits"] = _Sides(-paid, -due if opening.owed.streams else -paid)
     if service_cost is not None:
@@ -188,6 +192,7 @@ def _period(
     if not (first and last):
         side = "closing" if first else "opening"
         raise InputError("The other snapshot has a market. Add this one's.", side, "market")
+    notices = check_currencies(first, last, "closing", "market", "currency")
     start = first.valuation_date
     end = last.valuation_date
     if start and end and (end < start or (end == start and period_years)):
@@ -196,8 +201,8 @@ def _period(
             *("closing", "market", "valuation_date"),
         )
     if period_years or (start and end and end > start):
-        periods, notices = periods_between([first, last], period_years)
-        return periods[0], notices
+        (period,), found = periods_between([first, last], period_years)
+        return period, notices + found
     instant = Period(0.0, first, last, dated=bool(start and end))
     message = "No time is taken to have passed. Give period_years, or date both markets."
-    return instant, [] if instant.dated else [Notice("assumed", message)]
+    return instant, notices if instant.dated else [*notices, Notice("assumed", message)]

@@ -1,14 +1,15 @@
 """What an attribution had to assume, and what may be wrong with its two snapshots."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from alm_engine.liabilities.periods import Period
 from alm_engine.notices import Notice
 from alm_engine.rates.tenors import SAME_TIME
+from alm_engine.surplus.holdings import Holding
 from alm_engine.surplus.line_periods import LinePeriod
-from alm_engine.surplus.revaluation import Book, Plan
+from alm_engine.surplus.revaluation import Book, Line, Plan
 from alm_engine.wording import listed, money
 
 _BENEFITS_AGREE = 0.1  # actual benefits are seldom further than this share from those expected
@@ -72,6 +73,9 @@ def market_assumptions(opening: Plan, period: Period, spread_change: float | Non
     for field in ("liability_curve", "liability_inflation"):
         if len({getattr(market, field) is None for market in markets}) > 1:
             yield f"Only one market has {field}, so the change of basis counts as a market move."
+    yield from home_curve_assumptions(
+        line.holding for line in lines if line.holding and line.is_quoted and _lacks_its_curve(line)
+    )
     indexed = (line.stream or line for line in lines if line.exposure.ie01)
     for driver in dict.fromkeys(each.driver for each in indexed):
         own = LinePeriod.of(period, driver._replace(benefit=True)).own
@@ -82,6 +86,22 @@ def market_assumptions(opening: Plan, period: Period, spread_change: float | Non
             if period.opening.has_own_index(driver.basis):
                 remedy = f"Give the basis {driver.basis!r} a price_history in both markets."
             yield f"Prices are taken to have risen as the curves imply. {remedy}"
+
+
+def _lacks_its_curve(line: Line) -> bool:
+    """Say whether a foreign line earns interest or moves with rates, and has no basis to do so."""
+    is_inert = line.holding and line.holding.is_growth and not line.exposure.pv01
+    return bool(line.driver.currency and not line.driver.basis and not is_inert)
+
+
+def home_curve_assumptions(foreign: Iterable[Holding]) -> Iterator[str]:
+    """Name the `foreign` holdings that have to move on the home market's curves, if any."""
+    if names := [each.name for each in foreign]:
+        yield (
+            f"The market has no curve for the currency of {listed(names, repr, most=5)}, so it "
+            "earns the home interest rate and moves with home rates. Add a basis that is named as "
+            "that currency."
+        )
 
 
 def benefit_notices(

@@ -1,20 +1,21 @@
 """How each line of a book changes between two markets, one cause at a time.
 
 A line with payments is valued again after each step: time passes as the opening market expected,
-prices rise as they really did, and then the curve, expected inflation and the line's spread each
-become the closing ones. A cause is the difference that its step makes, so the causes add up.
+prices rise as they really did, and then the curve, expected inflation, the line's spread and the
+exchange rates each become the closing ones. A cause is the difference that its step makes, so the
+causes add up.
 
 A line may have a curve of its own: its basis's, or the liability's. If the line moves with credit
 spreads, `rates` is only the move of the market's curve. The rest of its own curve's is `spread`.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Flags
 from alm_engine.errors import located
 from alm_engine.liabilities import Schedule, price, resolve
 from alm_engine.liabilities.periods import Period
@@ -28,7 +29,7 @@ from alm_engine.surplus.revaluation import Book
 from alm_engine.surplus.streams import Driver, Stream
 
 # The causes, in the order in which they are applied.
-MARKET_CAUSES = ("time", "realized_inflation", "rates", "expected_inflation", "spread")
+MARKET_CAUSES = ("time", "realized_inflation", "rates", "expected_inflation", "spread", "currency")
 
 
 class ChangesByCause(NamedTuple):
@@ -43,6 +44,7 @@ class ChangesByCause(NamedTuple):
     expected_inflation: Array
     spread: Array
     paid: Array
+    currency: Array
 
     @classmethod
     def zeros(cls, count: int) -> "ChangesByCause":
@@ -118,6 +120,8 @@ def aged_securities(
     if closing.valuation_date:
         day = int(day_numbers([closing.valuation_date])[0])
     ratios = np.array([quotes.index_ratios.get(each.name) for each in book.securities], float)
+    for denomination in book.payments.denominations:
+        LinePeriod.of(period, Driver(**denomination._asdict()))  # refuses a market that lacks it
     with located("closing"):
         actual = book.aged(day, closing, ratios)
     return AgedSecurities(book.aged(day, None), actual)
@@ -127,30 +131,51 @@ def _security_changes(
     book: ValuedSecurities, period: Period, quotes: ClosingQuotes
 ) -> dict[str, Array]:
     opening = period.opening
-    closing = period.closing
     spreads = book.quotes.spreads
+    closing_spreads = quotes.security_spreads(book)
     expected, actual = aged_securities(book, period, quotes)
-    new_curves = opening.with_curves_of(closing)
+    new_curves = opening.with_curves_of(period.closing)
+    is_foreign = any(each.currency for each in book.payments.denominations)
+    closing = period.closing
+    if is_foreign:
+        closing = replace(
+            closing, exchange_rates={**closing.exchange_rates, **opening.exchange_rates}
+        )
     values = {
         "time": expected.values_with_paid(opening, spreads),
         "realized_inflation": actual.values_with_paid(opening, spreads),
         "rates": actual.values_with_paid(new_curves, spreads),
         "expected_inflation": actual.values_with_paid(closing, spreads),
-        "spread": actual.values_with_paid(closing, quotes.security_spreads(book)),
+        "spread": actual.values_with_paid(closing, closing_spreads),
     }
-    owners = book.payments.owners
-    for key, part in enumerate(actual.payments.parts()):
-        line = LinePeriod.of(period, Driver(basis=part.denomination.basis))
-        credit = owners.spread_sensitive & (owners.keys == key)
-        if not (line.has_own_curve and credit.any() and len(part.payments.flows.days)):
-            continue
-        shock = line.market_curve_shock(part.payments.schedule.times)
-        for cause, market in line.before_spreads().items():
-            unpaid = part.payments.totals(
-                part.payments.price(market, spreads, shock).present_values
-            )
-            values[cause] = np.where(credit, actual.paid + unpaid, values[cause])
+    if is_foreign:
+        values["currency"] = actual.values_with_paid(period.closing, closing_spreads)
+    for cause, credit, gains in _credit_gains(book, actual, period):
+        values[cause] = np.where(credit, values["realized_inflation"] + gains, values[cause])
     return _differences(book.present_values, values, book.gross_values) | {"paid": actual.paid}
+
+
+def _credit_gains(
+    book: ValuedSecurities, aged: Aged, period: Period
+) -> Iterator[tuple[str, Flags, Array]]:
+    """Take credit that has a curve of its own through the two causes that come before `spread`.
+
+    Yields a cause, which of the securities it is for, and what they have gained by then, in money
+    at the opening exchange rates.
+    """
+    owners = book.payments.owners
+    spreads = book.quotes.spreads
+    for key, (denomination, _, payments) in enumerate(aged.payments.parts()):
+        line = LinePeriod.of(period, Driver(**denomination._asdict()))
+        credit = owners.spread_sensitive & (owners.keys == key)
+        if not (line.has_own_curve and credit.any() and len(payments.flows.days)):
+            continue
+        shock = line.market_curve_shock(payments.schedule.times)
+        unmoved = payments.price(line.own.opening, spreads).present_values
+        exchange_rate = period.opening.exchange_rate(denomination.currency)
+        for cause, market in line.before_spreads().items():
+            moved = payments.price(market, spreads, shock).present_values
+            yield cause, credit, payments.totals(moved - unmoved) * exchange_rate
 
 
 def payments_during(schedule: Schedule, period: Period) -> tuple[Array, Array]:
@@ -177,10 +202,10 @@ class AgedStream(NamedTuple):
 
 def stream_period(stream: Stream, period: Period) -> LinePeriod:
     """Return the period as these cash flows see it, which both markets must be able to value."""
-    closing = period.closing.for_liability if stream.benefit else period.closing
+    line = LinePeriod.of(period, stream.driver)
     with located("closing", "market"):
-        stream.tranche.check_market(closing)
-    return LinePeriod.of(period, stream.driver)
+        stream.tranche.check_market(line.own.closing)
+    return line
 
 
 def aged_stream(stream: Stream, period: Period) -> AgedStream:
@@ -217,4 +242,6 @@ def _stream_changes(stream: Stream, period: Period, quotes: ClosingQuotes) -> di
     for cause, market in markets.items():
         values[cause] = paid + price(remaining, market, stream.spread, shock).value
     values["spread"] = paid + price(remaining, closing, quotes.stream_spread(stream)).value
-    return _differences(stream.pricing.value, values, abs(stream.pricing.value)) | {"paid": paid}
+    values["currency"] = values["spread"] * line.exchange_growth
+    changes = _differences(stream.pricing.value, values, abs(stream.pricing.value))
+    return changes | {"paid": paid * line.exchange_growth}

@@ -1,6 +1,6 @@
 """Why the surplus duration changed between two snapshots of a plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -66,11 +66,13 @@ def carried(
     expected = _of_quoted(book, dollar_durations, changes.time)
     actual = _of_quoted(book, dollar_durations, changes.total)
     for stream in book.streams.values():
-        own = stream_period(stream, period).own
+        line = stream_period(stream, period)
+        own = line.own
         aged = aged_stream(stream, own)
         unpaid = aged.expected.without_first(aged.expected.count_past())
         expected += _of_schedule(unpaid, own.opening, stream.spread)
-        actual += _of_schedule(aged.remaining, own.closing, quotes.stream_spread(stream))
+        left = replace(aged.remaining, amounts=aged.remaining.amounts * line.exchange_growth)
+        actual += _of_schedule(left, own.closing, quotes.stream_spread(stream))
     for securities in book.securities:
         later = aged_securities(securities, period, quotes)
         expected += _of_securities(later.expected, period.opening, securities.quotes.spreads)

@@ -31,11 +31,13 @@ def quoted_changes(
     if line.has_own_curve:
         with_credit = _shocked(quotes, _credit_shocks(line, terms))
         moves = np.where(quotes.spread != 0, with_credit, moves)
-    return {
+    changes = {
         "time": _earned(quotes, book.values[places], book.bases[places], line.own) * accrues,
         "realized_inflation": _unexpected_inflation(quotes, line.own) * accrues,
         **dict(zip(_MarketShocks._fields, moves, strict=True)),
     }
+    before_currency = book.values[places] + sum(changes.values())
+    return changes | {"currency": before_currency * (line.exchange_growth - 1)}
 
 
 def _earned(quotes: QuotedLines, values: Array, notionals: Array, period: Period) -> Array:

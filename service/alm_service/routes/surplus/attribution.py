@@ -32,6 +32,10 @@ _CONVENTIONS = REVALUATION | {
     "surplus_duration": "time, markets, trades, new cash flows; each after the last",
     "funded_ratio": "a part's (assets - opening funded ratio × liability) / closing liability",
 }
+_CURRENCIES = {
+    "exchange_rates": "what one unit of each currency is worth in the market's",
+    "currency": "exchange rates move last, on each opening holding after the other causes",
+}
 
 
 class SurplusAttributionRequest(Input):
@@ -68,9 +72,9 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
     """Explain a change in the surplus.
 
     From two snapshots, the change in surplus and funded ratio due to time, rates, expected and
-    realized inflation, spreads, other asset returns, contributions, benefits and changed cash
-    flows. The parts and the residual add up exactly. It also says why the surplus duration
-    moved. It counts as eight repricings.
+    realized inflation, spreads, currencies, other asset returns, contributions, benefits and
+    changed cash flows. The parts and the residual add up exactly. It also says why the
+    surplus duration moved. It counts as eight repricings.
     """
     first = request.opening
     plans = (request.opening, request.closing)
@@ -91,8 +95,10 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
         service.cost if service else None,
         service.paid if service else 0.0,
     )
+    causes = [cause for cause in MARKET_CAUSES if cause in result.parts]
     holdings = [
-        {"name": holding.name} | {c: getattr(result.holdings, c)[index] for c in MARKET_CAUSES}
+        {"name": holding.name} | {c: getattr(result.holdings, c)[index] for c in causes}
         for index, holding in enumerate(opening.holdings)
     ]
-    return SurplusAttributionResult.of(result, result.notices, _CONVENTIONS, holdings=holdings)
+    conventions = _CONVENTIONS | (_CURRENCIES if "currency" in causes else {})
+    return SurplusAttributionResult.of(result, result.notices, conventions, holdings=holdings)

@@ -42,6 +42,9 @@ class AttributionParts(Output):
         description="The closing liability's payments against those left of the opening one: "
         "new accrual, experience and changed assumptions. It leaves out any `service_cost`."
     )
+    currency: FundedStatusChange | None = optional(
+        "With foreign holdings: exchange rates, on those holdings and on the forwards together."
+    )
     service_cost: FundedStatusChange | None = optional(
         "With `accrual`: the benefits earned in the period, at their closing value, plus what they "
         "have already paid."
@@ -74,6 +77,7 @@ class HoldingAttribution(Output):
     rates: float = Field(description="In money.")
     expected_inflation: float = Field(description="In money.")
     spread: float = Field(description="In money.")
+    currency: float | None = optional("In money. It is left out if no holding is foreign.")
 
 
 class SurplusAttributionResult(Result):

@@ -48,6 +48,10 @@ _CONVENTIONS = {
     "cash": "money moved since the largest balance's as_of earns that day's forward rates",
     "service": "earned evenly through each year from the accrual's as_of",
 }
+_CURRENCIES = {
+    "exchange_rates": "what one unit of each currency is worth in the market's",
+    "foreign_receipts": "converted on their day if its market is given, and otherwise today",
+}
 
 
 class RollForwardRequest(Plan):
@@ -59,7 +63,8 @@ class RollForwardRequest(Plan):
     )
     indexes: Annotated[dict[Name, PriceHistory], Field(max_length=MAX_INDEXES)] | None = optional(
         "Levels of total-return indexes, each under the name, `asset_class`, `sleeve` or `type` of "
-        "the holdings that follow it. Without one, `equity` and `other` keep their value."
+        "the holdings that follow it. Without one, `equity` and `other` keep their value. A "
+        "foreign holding's index is in its own currency."
     )
     contributions_per_year: Money | None = optional("Paid in evenly, in money; by default 0.")
     accrual: Accrual | None = optional(
@@ -132,9 +137,8 @@ def roll_plan_forward(request: RollForwardRequest) -> RollForwardResult:
         interest=rolled.interest,
         service_since=rolled.service[0].tranche.as_of if rolled.service else None,
     )
-    return RollForwardResult.of(
-        rolled, rolled.notices, _CONVENTIONS, plan=plan, estimated=estimated
-    )
+    conventions = _CONVENTIONS | (_CURRENCIES if request.market.exchange_rates else {})
+    return RollForwardResult.of(rolled, rolled.notices, conventions, plan=plan, estimated=estimated)
 
 
 def _check(request: RollForwardRequest) -> None:
