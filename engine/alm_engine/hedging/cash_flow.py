@@ -122,6 +122,7 @@ def cash_flow_hedge(
     holdings = [bond.holding for bond in bonds]
     refuse_buy_ins(holdings, "bonds", "Leave it out, and take its payments off the benefits.")
     assets = value_holdings(holdings, market, "bonds")
+    _refuse_foreign_bonds(assets, market)
     prices, notices = _prices(bonds, assets)
     # Cash put up at the start is one more bond, which costs 1 and pays it at once.
     offered = _bond_payments(assets, days).up_to(end).with_cash(len(bonds))
@@ -152,6 +153,17 @@ def cash_flow_hedge(
     return CashFlowHedge(
         purchases, float(units[-1]), cost, matched.value, coverage, tuple(notices), gap
     )
+
+
+def _refuse_foreign_bonds(assets: Assets, market: Market) -> None:
+    for place, currency in assets.currencies.items():
+        holding = assets.holdings[place].holding
+        raise InputError(
+            f"{holding.name!r} pays {currency}, so it cannot be relied on to meet a benefit in "
+            f"{market.currency}. Remove it or, if its payments are sold forward, give those that "
+            f"result in {market.currency}.",
+            *("bonds", place, *holding.currency_path),
+        )
 
 
 def _bond_payments(assets: Assets, days: DueDays) -> DuePayments:

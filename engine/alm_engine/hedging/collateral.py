@@ -11,6 +11,8 @@ from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas
 from alm_engine.hedging.headroom import (
+    CURRENCY_MOVES,
+    LARGEST_CURRENCY_MOVE,
     MOVES,
     UK_STRESS_BUFFER,
     CollateralPolicy,
@@ -151,6 +153,7 @@ def collateral_adequacy(
     rises: Numbers = (),
     haircuts: Mapping[str, float] = MappingProxyType({}),
     inflation_buffer: float | None = None,
+    currency_buffer: float | None = None,
 ) -> CollateralAdequacy:
     """The same test for one `hedge`, whose losses from today on are met from `collateral`.
 
@@ -166,7 +169,9 @@ def collateral_adequacy(
     margined = np.arange(len(book.lines)) < len(hedge)
     weights = np.append(np.ones(len(hedge)), _accepted(posted, haircuts))
     pool = Pool(book, weights, margined, settled=book.values * margined)
-    policy = CollateralPolicy({}, stress_buffer, operational_buffer, inflation_buffer)
+    policy = CollateralPolicy(
+        {}, stress_buffer, operational_buffer, inflation_buffer, currency_buffer
+    )
     notices = [*hedging.notices, *posted.notices]
     if hedging.total.pv01 <= 0:
         message = "The hedge loses nothing as yields rise. Check its signs, and see stresses."
@@ -238,14 +243,17 @@ def _accepted(collateral: Assets, haircuts: Mapping[str, float]) -> Array:
 def _assess(
     pool: Pool, policy: CollateralPolicy, rises: Numbers, known: Sequence[Notice]
 ) -> CollateralAdequacy:
+    pool.require_currency_buffer(policy)
     paths = {name: _path(pool, MOVES[name]) for name in policy.buffers}
     stresses = {name: _stress(paths[name], buffer) for name, buffer in policy.buffers.items()}
+    stresses |= _currency_stresses(pool, policy.currency_buffer)
     rise = stresses.pop("rates_rise")
     rising = paths["rates_rise"]
     exposures = [line.exposure for line in pool.book.lines]
     notices = [
         *known,
         *policy.notices(has_inflation_risk=any(each.ie01 for each in exposures)),
+        *pool.untested_currency_notices(policy),
         *_repricing_notices(pool, rising, rise, rises),
         *_stress_notices(rise, stresses),
     ]
@@ -273,9 +281,22 @@ def _rounding(pool: Pool) -> float:
     return _ROUNDING * float(np.abs(pool.book.bases).sum())
 
 
-def _stress(path: HeadroomPath, buffer: float) -> CollateralStress:
-    exhausting_move = path.exhausting_move(max(LARGEST_RISE, buffer))
+def _stress(path: HeadroomPath, buffer: float, largest: float = LARGEST_RISE) -> CollateralStress:
+    exhausting_move = path.exhausting_move(max(largest, buffer))
     return CollateralStress(exhausting_move, buffer, path.shortfall(0.0, buffer))
+
+
+def _currency_stresses(pool: Pool, buffer: float | None) -> dict[str, CollateralStress]:
+    if buffer is None:
+        return {}
+    today = float(pool.today.sum())
+    exposure = float(pool.in_foreign_currencies().sum())
+
+    def stress(direction: float) -> CollateralStress:
+        path = HeadroomPath(lambda size: today + direction * size * exposure, _rounding(pool))
+        return _stress(path, buffer, LARGEST_CURRENCY_MOVE)
+
+    return {name: stress(direction) for name, direction in CURRENCY_MOVES.items()}
 
 
 def _calls(
@@ -333,6 +354,9 @@ def _stress_notices(
         )
         notices.append(Notice("other-stress-fails", message))
     if harmless := [name for name, each in stresses.items() if each.exhausting_move is None]:
-        reason = f"no move up to {LARGEST_RISE:g} uses all the collateral"
+        reach = f"{LARGEST_RISE:g}"
+        if CURRENCY_MOVES.keys() & harmless:
+            reach += f", or {LARGEST_CURRENCY_MOVE:g} in currencies,"
+        reason = f"no move up to {reach} uses all the collateral"
         notices.append(undefined(f"exhausting_move of {listed(harmless)}", reason))
     return notices

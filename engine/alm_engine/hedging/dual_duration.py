@@ -10,7 +10,7 @@ from alm_engine.liabilities import Liability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
 from alm_engine.rates.exposure import net_sum
-from alm_engine.surplus import Holding, value_holdings
+from alm_engine.surplus import Assets, Holding, value_holdings
 from alm_engine.surplus.position import funding_notices, value_positive_liability
 from alm_engine.wording import money
 
@@ -156,11 +156,26 @@ def dual_duration_hedge(
         *valuation.notices,
         *assets.notices,
         *funding_notices(asset_value / owed.value),
+        *_foreign_notices(assets),
         *_solution_notices(solutions, need),
     )
     return DualDurationHedge(
         solutions, need.budget, need.minimum_budget, need.feasible_range, notices
     )
+
+
+def _foreign_notices(assets: Assets) -> list[Notice]:
+    """The surplus's durations count foreign rates, which need not move with those at home."""
+    foreign = [assets.holdings[place] for place in assets.currencies]
+    home_legs = [each.hedging_exposure.pv01 for each in foreign if each.holding.is_forward]
+    pv01 = net_sum([*(each.exposure.pv01 for each in foreign), *(-each for each in home_legs)])
+    if not pv01:
+        return []
+    message = (
+        f"The match counts a pv01 of {money(pv01, 4)} to foreign rates, as if they moved with the "
+        "liability's. /v1/hedges/key-rate leaves it out."
+    )
+    return [Notice("foreign-rates-counted", message)]
 
 
 def _solution_notices(solutions: Sequence[DualDurationSolution], need: _Need) -> list[Notice]:

@@ -8,17 +8,12 @@ import numpy as np
 from alm_engine.arrays import Flags
 from alm_engine.checks import require_known
 from alm_engine.hedging.headroom import counts_in_full
-from alm_engine.hedging.spreads import spread_over_market
+from alm_engine.hedging.spreads import is_bond_with_no_stated_credit, is_government_bond
 from alm_engine.notices import Notice
 from alm_engine.rates import Market
 from alm_engine.surplus import Assets
 from alm_engine.surplus.holdings import Valued
 from alm_engine.wording import listed, money
-
-# The widest spreads over the market's curve at which a bond passes for a government's. A spread
-# that is solved from a price also takes up any gap between that price's day and the curve's.
-_STATED_SPREAD = 0.0025
-_SOLVED_SPREAD = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +27,7 @@ class Eligibility:
 def eligible_holdings(
     assets: Assets, market: Market, sleeves: Collection[str] | None = None
 ) -> Eligibility:
-    """The holdings in `sleeves` or, by default, the bonds that are known to be a government's.
+    """The holdings in `sleeves` or, by default, known government bonds in the home currency.
 
     Bonds that share a sleeve with repo debt are eligible either way. They stand behind a debt that
     the collateral test counts in full.
@@ -49,7 +44,9 @@ def eligible_holdings(
             return False
         if holding.is_bond and holding.sleeve_name in financed:
             return True
-        return _is_government(each, market) if sleeves is None else holding.sleeve_name in sleeves
+        if sleeves is None:
+            return is_government_bond(each, market) and not each.denomination.currency
+        return holding.sleeve_name in sleeves
 
     posted = np.array(list(map(can_be_posted, valued)), bool)
     if sleeves is None:
@@ -59,28 +56,12 @@ def eligible_holdings(
     return Eligibility(posted, tuple(_unbacked_notices(unbacked)))
 
 
-def _is_government(valued: Valued, market: Market) -> bool:
-    """A bond that is known only by its duration might be anyone's, so it is not."""
-    holding = valued.holding
-    if holding.is_quoted or not _has_no_stated_credit(valued):
-        return False
-    if getattr(holding, "spread_sensitive", None) is False:
-        return True
-    is_solved = holding.is_security and getattr(holding, "spread", None) is None
-    widest = _SOLVED_SPREAD if is_solved and holding.basis is None else _STATED_SPREAD
-    return spread_over_market(valued, market) <= widest
-
-
-def _has_no_stated_credit(valued: Valued) -> bool:
-    return valued.holding.is_bond and not valued.exposure.dollar_spread_duration
-
-
 def _left_out_notices(assets: Assets, posted: Flags) -> list[Notice]:
     """Name the bonds that might be a government's, and were not counted."""
     left_out = [
         each
         for each, is_posted in zip(assets.holdings, posted, strict=True)
-        if not is_posted and _has_no_stated_credit(each) and each.exposure.value > 0
+        if not is_posted and is_bond_with_no_stated_credit(each) and each.exposure.value > 0
     ]
     if not left_out:
         return []
@@ -88,8 +69,8 @@ def _left_out_notices(assets: Assets, posted: Flags) -> list[Notice]:
     value = sum(each.exposure.value for each in left_out)
     message = (
         f"Bonds worth {money(value, 3)} in {listed(sleeves, repr, most=5)} do not count as "
-        "collateral, since they are known only by a duration, or yield well over the market's "
-        "curve. If they can be posted, name the sleeves that can."
+        "collateral, since they are known only by a duration, are foreign, or yield well over "
+        "the market's curve. If they can be posted, name the sleeves that can."
     )
     return [Notice("collateral-unclear", message)]
 

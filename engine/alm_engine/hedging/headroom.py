@@ -19,11 +19,13 @@ from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.surplus import Assets, Book, Holding, parallel_shock
+from alm_engine.surplus.repricing import Move
 from alm_engine.surplus.revaluation import Line
-from alm_engine.wording import listed
+from alm_engine.wording import listed, money
 
 UK_STRESS_BUFFER = 0.025  # the least that UK guidance allows
 INFLATION_BUFFER = 0.005
+LARGEST_CURRENCY_MOVE = 0.9
 
 # Each gives the shock for a size of 0 or more. Inflation moves with nominal rates held, as in ie01.
 MOVES: dict[str, Callable[[float], Shock]] = {
@@ -32,6 +34,8 @@ MOVES: dict[str, Callable[[float], Shock]] = {
     "inflation_rise": lambda size: Shock(real=Shift.parallel(-size)),
     "inflation_fall": lambda size: Shock(real=Shift.parallel(size)),
 }
+# All foreign currencies move together, in each of these directions.
+CURRENCY_MOVES = {"currencies_rise": 1.0, "currencies_fall": -1.0}
 
 _HAIR = 1e-6  # of a buffer: constraints reach this far past it, so that rounding fails no fund
 _PIECE = 0.01  # the longest stretch of a move that one cubic stands for
@@ -47,12 +51,14 @@ class CollateralPolicy:
 
     `eligible` gives the haircut of each sleeve that can be posted. Rates move either way by
     `stress_buffer` plus `operational_buffer`, and breakeven inflation by `inflation_buffer`.
+    Foreign currencies move by `currency_buffer`, which a fund that holds forwards must give.
     """
 
     eligible: Mapping[str, float] = field(default_factory=dict)
     stress_buffer: float = UK_STRESS_BUFFER
     operational_buffer: float | None = None
     inflation_buffer: float | None = None
+    currency_buffer: float | None = None
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -63,6 +69,9 @@ class CollateralPolicy:
         for name in ("stress_buffer", "operational_buffer", "inflation_buffer"):
             if (getattr(self, name) or 0) < 0:
                 raise InputError("A buffer is the size of a move. Give 0 or more.", name)
+        if not 0 <= (self.currency_buffer or 0) < LARGEST_CURRENCY_MOVE:
+            message = f"Give a decimal from 0 to under {LARGEST_CURRENCY_MOVE}, such as 0.15."
+            raise InputError(message, "currency_buffer")
 
     @property
     def rate_buffer(self) -> float:
@@ -171,7 +180,7 @@ class Pool:
         """What each holding adds to headroom now, in money."""
         return (self.book.values - self.settled) * self.weights
 
-    def after(self, shocks: Sequence[Shock]) -> Array:
+    def after(self, shocks: Sequence[Shock | Move]) -> Array:
         """What each holding adds to headroom after each shock, with shape (shocks, holdings)."""
         try:
             changes = self.book.reprice(shocks)
@@ -180,6 +189,44 @@ class Pool:
             raise
         values = self.book.values - self.settled + changes
         return np.where(self.margined, values, np.maximum(values, 0)) * self.weights
+
+    @property
+    def currencies(self) -> list[str]:
+        """The foreign currencies of the holdings that count."""
+        named = (line.denomination.currency for line in self.book.lines)
+        return list(dict.fromkeys(filter(None, named)))
+
+    def in_foreign_currencies(self) -> Array:
+        """What each holding adds to headroom if every foreign currency doubles, in money.
+
+        Values are linear in exchange rates, so this gives the effect of a move of any size.
+        """
+        if not self.currencies:
+            return np.zeros(len(self.weights))
+        (doubled,) = self.after([Move(currencies=dict.fromkeys(self.currencies, 1.0))])
+        gains: Array = doubled - self.today
+        return gains
+
+    def require_currency_buffer(self, policy: CollateralPolicy) -> None:
+        """Forwards are margined on exchange rates, and no one size of move suits every fund."""
+        holdings = (line.holding for line in self.book.lines)
+        forward = next((each for each in holdings if each and each.is_forward), None)
+        if forward and policy.currency_buffer is None:
+            raise InputError(
+                f"{forward.name!r} is a currency forward, which draws margin as exchange rates "
+                "move. Give currency_buffer, the move to withstand, such as 0.15.",
+                "currency_buffer",
+            )
+
+    def untested_currency_notices(self, policy: CollateralPolicy) -> list[Notice]:
+        if policy.currency_buffer is not None or not self.currencies:
+            return []
+        message = (
+            f"Headroom of {money(float(self.in_foreign_currencies().sum()), 3)} is in "
+            f"{listed(self.currencies)}, and no move in exchange rates is tested. Give "
+            "currency_buffer."
+        )
+        return [Notice("assumed", message)]
 
 
 def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolicy) -> Array:
@@ -191,6 +238,7 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
     """
     weights = headroom_weights(assets, policy.eligible)
     pool = Pool.of_fund(assets, market, weights)
+    pool.require_currency_buffer(policy)
     today = pool.today
     rows = [today]
     for name, buffer in policy.buffers.items():
@@ -203,6 +251,9 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
             continue
         for first in range(0, 3 * pieces, 3):
             rows.extend(_HALVED @ _TO_BEZIER @ along[first : first + 4])
+    if policy.currency_buffer and pool.currencies:
+        moved = policy.currency_buffer * (1 + _HAIR) * pool.in_foreign_currencies()
+        rows += [today + direction * moved for direction in CURRENCY_MOVES.values()]
     by_holding = np.zeros((len(rows), len(weights)))
     by_holding[:, weights != 0] = rows
     return by_holding

@@ -16,6 +16,7 @@ from alm_engine.hedging.lots import nearest_lots
 from alm_engine.notices import Notice, undefined
 from alm_engine.quadratic import QuadraticProgram, Region
 from alm_engine.rates import Exposure, KeyRates
+from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.key_rates import USUAL_TENORS, KeyRateBasis, KeyRateShocks
 from alm_engine.surplus import Assets, HedgeRatios, Holding, Plan, value_holdings
 from alm_engine.surplus.holdings import require_one_currency
@@ -145,13 +146,13 @@ def key_rate_hedge(
     size = float(np.linalg.norm(goal.weighed(owed)))
     units = _solve(goal.weighed(per_unit), goal.weighed(target - before), offered, limits)
 
-    bought = [
-        each.exposure.scaled(n) for each, n in zip(offered.holdings, units.tolist(), strict=True)
-    ]
-    trades = [
-        Trade(instrument.name, count, each.value + 0.0, each.pv01 + 0.0, each.ie01)
-        for instrument, count, each in zip(instruments, units.tolist(), bought, strict=True)
-    ]
+    bought = []
+    trades = []
+    for each, count in zip(offered.holdings, units.tolist(), strict=True):
+        added = each.hedging_exposure.scaled(count)
+        price = count * each.exposure.value + 0.0
+        trades.append(Trade(each.holding.name, count, price, added.pv01 + 0.0, added.ie01))
+        bought.append(added)
     cost = sum(trade.cost for trade in trades)
     after = before + np.tensordot(units, per_unit, 1)
     hedging = Exposure.total([position.hedging, *bought])
@@ -191,7 +192,7 @@ def _ladders(key_rates: Sequence[KeyRates]) -> Array:
 
 def _unit_ladders(instruments: Assets, shocks: KeyRateShocks) -> Array:
     """The ladders of one unit of each instrument. One that cannot hedge is refused."""
-    ladders = _ladders(shocks.on_assets([each.exposure for each in instruments.holdings]))
+    ladders = _ladders(shocks.on_assets([each.hedging_exposure for each in instruments.holdings]))
     for index, each in enumerate(instruments.holdings):
         if not ladders[index].any():
             raise InputError(
@@ -200,8 +201,11 @@ def _unit_ladders(instruments: Assets, shocks: KeyRateShocks) -> Array:
                 *("instruments", index),
             )
         if not each.holding.is_hedging:
+            remedy = "Set hedges to true."
+            if currency := each.denomination.currency:
+                remedy = f"It follows rates in {currency}: remove it, or set hedges to true."
             raise InputError(
-                f"{each.holding.name!r} does not count as a hedge. Set hedges to true.",
+                f"{each.holding.name!r} does not count as a hedge. {remedy}",
                 *("instruments", index, "hedges"),
             )
     return ladders
@@ -268,13 +272,15 @@ def _fund_notices(plan: Plan, cost: float) -> list[Notice]:
             "rest is borrowed. Give a budget, or replace what will be sold with cash."
         )
         notices.append(Notice("borrows-cash", message))
-    others = (each for each in plan.position.assets.holdings if not each.holding.is_hedging)
-    outside = Exposure.total(each.exposure for each in others)
-    if outside.pv01 or outside.ie01:
+    assets = plan.position.assets
+    pv01 = net_sum([assets.total.pv01, -plan.position.hedging.pv01])
+    ie01 = net_sum([assets.total.ie01, -plan.position.hedging.ie01])
+    if pv01 or ie01:
         message = (
-            f"Holdings that do not hedge have a pv01 of {money(outside.pv01, 4)} and an ie01 of "
-            f"{money(outside.ie01, 4)}, which stay in the surplus. "
-            "To count them, set hedges to true."
+            f"Holdings that do not hedge have a pv01 of {money(pv01, 4)} and an ie01 of "
+            f"{money(ie01, 4)}, which stay in the surplus. "
+            + "Foreign rates are among them. " * bool(assets.currencies)
+            + "To count them, set hedges to true."
         )
         notices.append(Notice("exposure-outside-hedge", message))
     return notices

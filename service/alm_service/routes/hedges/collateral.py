@@ -8,7 +8,7 @@ from alm_engine import InputError, hedging, rates
 from alm_service.core.fields import Name, RateChanges
 from alm_service.core.models import Output, Result, engine_value, optional
 from alm_service.core.route import calculation
-from alm_service.examples import management as examples
+from alm_service.examples import collateral as examples
 from alm_service.schemas.hedging.collateral import COLLATERAL_REPRICINGS, Collateral, Haircut
 from alm_service.schemas.holdings.holdings import MAX_HOLDINGS, Holdings, engine_holdings
 from alm_service.schemas.markets.market import Market, engine_market
@@ -94,6 +94,7 @@ class CollateralRequest(Collateral):
             self.rises,
             self.haircuts,
             self.inflation_buffer,
+            self.currency_buffer,
         )
 
 
@@ -126,6 +127,8 @@ class CollateralStresses(Output):
     rates_fall: CollateralStress = Field(description="Against both buffers together.")
     inflation_rise: CollateralStress = Field(description="Against `inflation_buffer`.")
     inflation_fall: CollateralStress = Field(description="Against `inflation_buffer`.")
+    currencies_rise: CollateralStress | None = optional("Against any `currency_buffer`.")
+    currencies_fall: CollateralStress | None = optional("Against any `currency_buffer`.")
 
 
 class CollateralResult(Result):
@@ -144,7 +147,9 @@ class CollateralResult(Result):
         description="What is free today after haircuts, in money: a whole fund's headroom."
     )
     calls: list[CollateralCall] = Field(description="One for each of `rises`.")
-    stresses: CollateralStresses = Field(description="A fall in rates, and moves in inflation.")
+    stresses: CollateralStresses = Field(
+        description="A fall in rates, and moves in inflation and currencies."
+    )
     meets_all: bool = Field(description="Whether it withstands the rise and every other stress.")
     top_up_all: float = Field(description="The cash to add today so that it does, in money.")
 
@@ -155,8 +160,8 @@ def assess_collateral(request: CollateralRequest) -> CollateralResult:
 
     Takes a whole fund, or one leveraged LDI hedge. It finds the rise in yields that exhausts the
     collateral, holds it against your stress and operational buffers, and gives the margin call and
-    the top-up at each rise that you name. A fall in rates and moves in inflation are stressed too.
-    The search counts as 60 repricings, and each rise as two more.
+    the top-up at each rise that you name. A fall in rates, and moves in inflation and in
+    currencies, are stressed too. The search counts as 60 repricings, and each rise as two more.
     """
     request.check_size()
     market = engine_market(request.market)
@@ -164,4 +169,8 @@ def assess_collateral(request: CollateralRequest) -> CollateralResult:
     conventions = rate_conventions(market) | _CONVENTIONS
     if request.holdings:
         conventions |= _WHOLE_FUND
+    if request.currency_buffer is not None:
+        conventions["currencies"] = (
+            "all move together; a rise makes each worth more in the market's"
+        )
     return CollateralResult.of(adequacy, adequacy.notices, conventions)

@@ -130,6 +130,8 @@ class _Trade(Output):
 class HedgeTrade(Ticket, _Trade):
     """What to trade of one instrument."""
 
+    amount: float | None = optional("For a currency forward: what it buys, in that currency.")
+
 
 class RiskByTenor(Output):
     """Sensitivities at each key-rate tenor."""
@@ -218,6 +220,9 @@ def hedge_key_rates(request: KeyRateHedgeRequest) -> KeyRateHedgeResult:
         | _CONVENTIONS
         | {"target": _TARGETS[request.target]},
         key_rates=_key_rates(hedge),
-        trades=[vars(a) | Ticket.fields_of(b) for a, b in zip(hedge.trades, traded, strict=True)],
+        trades=[
+            vars(trade) | Ticket.fields_of(bought) | {"amount": vars(bought).get("amount")}
+            for trade, bought in zip(hedge.trades, traded, strict=True)
+        ],
         holdings=request.after(hedge, traded),
     )

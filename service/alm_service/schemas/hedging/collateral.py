@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from alm_engine import hedging
-from alm_engine.hedging.headroom import INFLATION_BUFFER, UK_STRESS_BUFFER
+from alm_engine.hedging.headroom import INFLATION_BUFFER, LARGEST_CURRENCY_MOVE, UK_STRESS_BUFFER
 from alm_service.core.fields import RATE_CHANGE, Name, Number, PercentGuard
 from alm_service.core.models import Input, optional
 from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
@@ -14,6 +14,9 @@ COLLATERAL_REPRICINGS = 60  # what one test counts for in the limits on repricin
 
 Buffer = Annotated[Number, Field(ge=0), RATE_CHANGE]
 Haircut = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.45, refuse_from=1)]
+CurrencyBuffer = Annotated[
+    Number, Field(ge=0), PercentGuard(warn_above=0.45, refuse_from=LARGEST_CURRENCY_MOVE)
+]
 Eligible = Annotated[
     dict[Name, Haircut],
     Field(
@@ -40,8 +43,16 @@ class Collateral(Input):
         "The move in breakeven inflation to withstand, either way; decimal. Left out, it is "
         f"{INFLATION_BUFFER}."
     )
+    currency_buffer: CurrencyBuffer | None = optional(
+        "The move in all foreign currencies together to withstand, either way; decimal. A fund "
+        "that holds currency forwards must give it."
+    )
 
     def to_engine(self) -> hedging.CollateralPolicy:
         return hedging.CollateralPolicy(
-            self.eligible, self.stress_buffer, self.operational_buffer, self.inflation_buffer
+            self.eligible,
+            self.stress_buffer,
+            self.operational_buffer,
+            self.inflation_buffer,
+            self.currency_buffer,
         )
