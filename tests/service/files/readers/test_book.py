@@ -360,3 +360,36 @@ def test_its_mortgages_and_floaters_are_refused_and_then_reported(public_data):
     answer = read("holdings", content, convention="us_treasury", where=where)
     assert (len(answer["holdings"]), answer["holdings"][0]["name"]) == (416, "912796L80")
     assert "660 of 1,076" in warning(answer, "holdings-left-out")
+
+
+HEDGED = """\
+Positions as at 31 March 2025
+Name,Type,Sleeve,Nominal,Coupon (%),Maturity,Start date,Side,Value,Duration
+Gilt,Gilts,LDI,100,4,2040-12-07,,,,
+Water,Corporate bonds,Credit,100,5,2035-06-01,,,,
+IRS,Swap,LDI,100,4.1,2045-03-20,2025-03-20,Receive,,
+RPI 2045,Inflation swap,LDI,100,3.2,2045-03-20,2025-03-20,Receive inflation,,
+Fund,Corporate bonds,Pooled,,,,,,50,7
+"""
+
+
+def hedged(field, **query):
+    answer = read("holdings", HEDGED, convention="uk_gilt", **query)
+    return [each.get(field) for each in answer["holdings"]]
+
+
+def test_a_basis_by_sleeve_then_by_label_then_by_type():
+    bases = "swap:SONIA;inflation_swap:SONIA;Corporate bonds:AA;pooled:BBB"
+    assert hedged("basis", bases=bases) == [None, "AA", "SONIA", "SONIA", "BBB"]
+    answer = read("holdings", HOLDINGS, bases="overlay:SONIA;Loans:AA")
+    assert [each.get("basis") for each in answer["holdings"]] == [None] * 3 + ["SONIA", None]
+    assert "'loans'" in warning(answer, "unused-option")
+    assert "a:b" in refused("holdings", HOLDINGS, "/bases", bases="SONIA")
+
+
+def test_an_index_lag_for_swaps_and_a_coupon_owed_on_bonds():
+    lag = {"months": 2, "interpolated": False}
+    assert hedged("index_lag", index_lag="2") == [None, None, None, lag, None]
+    assert hedged("index_lag", index_lag="3", index_lag_interpolated="true")[3]["interpolated"]
+    assert hedged("coupon_receivable", coupon_receivable="true") == [True, True, None, None, None]
+    assert "convention" in refused("holdings", HOLDINGS, "/index_lag", index_lag="2")

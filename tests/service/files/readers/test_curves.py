@@ -147,3 +147,16 @@ def test_rows_that_lost_a_cell():
 @pytest.mark.parametrize("rates", ["2.0,2.2,2.5,3.2,3.6,", "2.3,2.5,2.9,3.6,4.05,"])
 def test_a_last_rate_that_is_simply_missing(rates):
     assert "shifted-row" not in codes(read("curve", f"{WHOLE}2025-01-07,{rates}", **ZERO))
+
+
+@pytest.mark.parametrize("content", ["Date,5Y,10Y\n2025-03-31,4,4.2", "Tenor,Rate\n5,4\n10,4.2"])
+def test_a_swap_at_its_imported_quote_is_worth_nothing(api, content):
+    query = {"type": "par", "compounding": "annual", "day_count": "actual/360"}
+    answer = read("curve", content, **query)
+    assert ("date" in answer) == content.startswith("Date")
+    swap = {"name": "S", "type": "swap", "notional": 1e8, "maturity": "2035-03-31"}
+    swap |= {"side": "receive_fixed", "fixed_rate": 0.042, "day_count": "actual/360"}
+    market = {"curve": answer["curve"], "valuation_date": "2025-03-31"}
+    valued = api.ok("holdings/valuation", {"holdings": [swap], "market": market})
+    assert valued["holdings"][0]["value"] == pytest.approx(0, abs=0.01)
+    assert "par" in refused("curve", content, "/day_count", **query | {"type": "zero"})

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from alm_engine import InputError
 from alm_engine.rates import Compounding
+from alm_engine.rates.par_swaps import SwapDayCount
 from alm_service.core.fields import RATE, Date
 from alm_service.core.models import optional
 from alm_service.files.cells.numbers import parse_number
@@ -64,6 +65,10 @@ class CurveOptions(FileOptions):
         "Otherwise they are the tenors of its rates, in the file's order."
     )
     unit: Unit | None = optional(UNIT)
+    day_count: SwapDayCount | None = optional(
+        "For par rates that are swaps' quotes: the day count of the fixed leg. A swap at its own "
+        "quote is then worth 0."
+    )
     quotes: Literal["zero", "par"] | None = optional(
         f"{_SMITH_WILSON}what the rates are. By default zero rates."
     )
@@ -79,7 +84,13 @@ class CurveOptions(FileOptions):
 
     @model_validator(mode="after")
     def _fit_the_type(self) -> Self:
-        for name in self.parameters() if self.type != "smith_wilson" else ():
+        if self.day_count and self.quoted_as != "par":
+            message = (
+                "day_count is that of par swaps. Give type=par or quotes=par, or leave it out."
+            )
+            raise InputError(message, "day_count")
+        own = [name for name in self.parameters() if name != "day_count"]
+        for name in own if self.type != "smith_wilson" else ():
             raise InputError(f"{name} goes with type=smith_wilson. Leave it out.", name)
         if self.type == "segment" and self.tenors:
             raise InputError("Segments have no tenors. Choose three rates with column.", "tenors")
@@ -87,7 +98,7 @@ class CurveOptions(FileOptions):
 
     def parameters(self) -> dict[str, Any]:
         """The curve's own fields that are given as options."""
-        fields = {"quotes", "ultimate_forward_rate", "alpha", "convergence_term"}
+        fields = {"quotes", "ultimate_forward_rate", "alpha", "convergence_term", "day_count"}
         return self.model_dump(include=fields, exclude_none=True)
 
     @property

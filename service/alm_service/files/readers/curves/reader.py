@@ -26,6 +26,7 @@ _FEWER = "Give frequency, start_date or end_date."
 HISTORY_CURVES = Limit("The number of curves in a history", 10_000, _FEWER)
 HISTORY_QUOTES = Limit("The number of rates in a history", 500_000, _FEWER)
 
+_ANY_DAY = datetime.date(2025, 1, 15)
 _ORDINALS = {"first": 1, "second": 2, "third": 3}
 _RANK = re.compile(r"\b(?:first|second|third)\b|\d+")
 
@@ -124,8 +125,11 @@ def _markets(quotes: Quotes, options: CurveOptions) -> list[Market]:
             fields["tenors"] = [quote.tenor for quote in used]
         return fields | {"rates": [quotes.decimal(q.rate) for q in used if q.rate is not None]}
 
-    data = [{"curve": curve(used), "valuation_date": day} for day, used in days]
-    return validated(_Markets, {"markets": data}, table.findings, locate).markets
+    # Swaps' quotes are checked as of a day, which an undated curve gets from its market later.
+    stand_in = (options.date or _ANY_DAY) if options.day_count else None
+    data = [{"curve": curve(used), "valuation_date": day or stand_in} for day, used in days]
+    markets = validated(_Markets, {"markets": data}, table.findings, locate).markets
+    return markets if days[0][0] else [markets[0].model_copy(update={"valuation_date": None})]
 
 
 def _usable(quotes: Quotes, options: CurveOptions) -> list[_Day]:

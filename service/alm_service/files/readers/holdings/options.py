@@ -1,12 +1,23 @@
 """The options of the holdings import, and the usual headers of each field."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, Self
 
+from pydantic import Field, model_validator
+
+from alm_engine import InputError
+from alm_engine.rates.reference_index import LONGEST_LAG
 from alm_engine.securities.terms import Convention
 from alm_service.core.fields import Date
 from alm_service.core.models import optional
 from alm_service.files.cells.words import AS_OF_NAMES, names
-from alm_service.files.options import COLUMNS, SCALE, FileOptions, Scale, Text, Unit
+from alm_service.files.options import (
+    COLUMNS,
+    SCALE,
+    FileOptions,
+    Scale,
+    Text,
+    Unit,
+)
 
 Fields = dict[str, Any]  # of one holding
 
@@ -147,3 +158,30 @@ class HoldingsOptions(FileOptions):
         "With `convention`: whether the market values include accrued interest. By default the "
         "header or the prices say; failing that, a warning says what was assumed."
     )
+    bases: Text | None = optional(
+        "Gives rows one of the market's `bases`, as `label:basis` pairs with semicolons between. A "
+        "label is a sleeve, an asset class or a type, and the first of those that fits decides. "
+        "For example `swap:SONIA;Credit:corporate`."
+    )
+    index_lag: Annotated[int, Field(ge=1, le=LONGEST_LAG)] | None = optional(
+        "With `convention`: the lag of every inflation swap's index, in months. It is 2 for "
+        "sterling swaps and 3 for euro ones. Linked bonds keep their own."
+    )
+    index_lag_interpolated: bool = Field(
+        default=False,
+        description="With `index_lag`: whether the index moves daily, as a dollar swap's does.",
+    )
+    coupon_receivable: bool = Field(
+        default=False,
+        description="With `convention`: add to each ex-dividend gilt's value the coupon that the "
+        "fund is still owed. Leave it out if the file lists that coupon as cash or income due.",
+    )
+
+    @model_validator(mode="after")
+    def _require_what_they_go_with(self) -> Self:
+        if self.index_lag_interpolated and not self.index_lag:
+            raise InputError("index_lag_interpolated goes with index_lag. Give both.", "index_lag")
+        for name in ("index_lag", "coupon_receivable"):
+            if getattr(self, name) and not self.convention:
+                raise InputError(f"{name} is a term of securities. Give convention too.", name)
+        return self

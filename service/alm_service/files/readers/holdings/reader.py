@@ -92,6 +92,7 @@ def read_holdings(
     _warn_of_rivals(table, columns, options)
     _assume_spread_durations(table, columns, rows)
     _fit_to_types(table, rows, on_shares)
+    _apply_options(table, columns, options, rows)
     _warn_of_subtotals(table, rows, size)
     check_total(table, size)
     left_out.warn_of_rows(table, columns)
@@ -101,6 +102,8 @@ def read_holdings(
 
     def locate(path: FieldPath, message: str) -> InputError:
         at, field = position_in(path) or 0, str(path[-1])
+        if field == "basis":
+            return InputError(message, "bases")
         if field not in rows[at]:
             message = f"a holding of type {rows[at]['type']} needs its {field}. Give it"
             has_terms = field == "duration" and table.named(BOOK_HEADERS["maturity"])
@@ -288,6 +291,30 @@ def _assume_spread_durations(
             "to be its duration. That is too short for floating-rate notes and loans. To state "
             "it, add a column Spread duration.",
         )
+
+
+def _apply_options(
+    table: Table, columns: dict[str, Column], options: HoldingsOptions, rows: list[dict[str, Any]]
+) -> None:
+    """Give rows what only options state: a basis, an index lag, and a coupon that is owed."""
+    bases = named.own_labels(options.bases, "bases")
+    unused = dict.fromkeys(bases)
+    sleeve = columns.get("sleeve") or next(iter(table.named(BOOK_HEADERS["sleeve"])), None)
+    for row, *labels in zip(rows, table.labels(sleeve), table.cells(columns["type"]), strict=True):
+        labels += [row.get("asset_class", ""), row["type"]]
+        for label in filter(bases.__contains__, map(normal_words, labels if bases else [])):
+            row.setdefault("basis", bases[label])
+            unused.pop(label, None)
+        if options.index_lag and row["type"] == "inflation_swap":
+            interpolated = options.index_lag_interpolated
+            row["index_lag"] = {"months": options.index_lag, "interpolated": interpolated}
+        if options.coupon_receivable and row["type"] in ("fixed_bond", "linked_bond"):
+            row["coupon_receivable"] = True
+    if unused:
+        message = (
+            f"No row's sleeve, asset class or type is {listed(list(unused), quoted)} in bases."
+        )
+        table.findings.warn("unused-option", message)
 
 
 def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int]) -> None:
