@@ -21,8 +21,9 @@ _OPERATOR = re.compile(r"__(r?(add|sub|mul|truediv)|neg|call|len|iter|getitem|en
 def promised_names(tree: Path) -> list[str]:
     """`module:name` for each package's `__all__`, and for what the manual imports."""
     inner = pkgutil.iter_modules(alm_engine.__path__, "alm_engine.")
-    packages = ["alm_engine", *(each.name for each in inner if each.ispkg)]
-    names = {f"{each}:{name}" for each in packages for name in import_module(each).__all__}
+    packages = ["alm_engine", "alm_service", *(each.name for each in inner if each.ispkg)]
+    exported = {each: getattr(import_module(each), "__all__", ()) for each in packages}
+    names = {f"{each}:{name}" for each in packages for name in exported[each]}
     for page in (tree / "README.md", *tree.glob("docs/*.md")):
         for code in re.findall(r"^```python\n(.*?)^```$", page.read_text(), re.M | re.S):
             names.update(_imported(code))

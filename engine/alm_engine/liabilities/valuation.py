@@ -10,7 +10,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.checks import require_unique
 from alm_engine.errors import InputError
-from alm_engine.frames import convert_fields
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.liabilities.ageing import Path, resolve
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import Pricing, measure, price
@@ -166,6 +166,7 @@ def _end_to_end(arrays: Sequence[Array]) -> Array:
     return np.concatenate([(), *arrays])
 
 
+@accepts_pandas
 def value_liability(liability: Liability, market: Market | None = None) -> Valuation:
     """A liability's value in money and its analytic sensitivities, by tranche and in total."""
     name = "the liability"

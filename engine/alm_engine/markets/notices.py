@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.frames import accepts_pandas
 from alm_engine.markets.model import MarketModel
 from alm_engine.notices import Notice
 
@@ -21,6 +22,7 @@ def _own_ratios(model: MarketModel) -> Array:
     return model.log_premiums[risky] / model.shock_volatilities[risky]
 
 
+@accepts_pandas
 def best_sharpe_ratio(model: MarketModel) -> float:
     """The highest Sharpe ratio of any mix of the factors, long or short, before credit spreads.
 
@@ -36,6 +38,7 @@ def best_sharpe_ratio(model: MarketModel) -> float:
     return math.sqrt((ratios[~riskless] ** 2 / values[~riskless]).sum())
 
 
+@accepts_pandas
 def model_notices(model: MarketModel, years: int) -> tuple[Notice, ...]:
     """All that a user of the model should know, over a horizon of `years`."""
     return (*model.notices, *_premiums(model), *_drift(model, years))

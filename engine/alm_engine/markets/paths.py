@@ -74,6 +74,7 @@ def step(model: MarketModel, market: Market, year: int, states: Array, normals: 
     )
 
 
+@accepts_pandas
 def mean_rates(
     model: MarketModel, market: Market, years: int, indexed: float = 0.0
 ) -> tuple[Array, Array]:

@@ -48,6 +48,7 @@ class SurplusFrontier:
     active_portfolios: tuple[Portfolio, ...] | None = None
 
 
+@accepts_pandas
 def optimize_surplus(problem: SurplusProblem, objective: Objective) -> Optimum:
     """The weights that best meet `objective` within the constraints, with their one-year figures.
 

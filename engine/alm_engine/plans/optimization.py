@@ -8,7 +8,7 @@ import numpy as np
 
 from alm_engine.checks import require_known
 from alm_engine.errors import InfeasibleError, InputError, NotConvergedError
-from alm_engine.frames import convert_fields
+from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.hedging import CollateralPolicy
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
@@ -116,6 +116,7 @@ class PlanFrontier:
     notices: tuple[Notice, ...]
 
 
+@accepts_pandas
 def optimize_plan(problem: PlanProblem, objective: Objective) -> PlanOptimum:
     """Find the mix that best meets `objective` over a year.
 
@@ -134,6 +135,7 @@ def optimize_plan(problem: PlanProblem, objective: Objective) -> PlanOptimum:
     return PlanOptimum(portfolio, best.current, best.funded_status, multiples, cash, best.notices)
 
 
+@accepts_pandas
 def plan_frontier(
     problem: PlanProblem,
     points: int = 20,

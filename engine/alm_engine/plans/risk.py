@@ -6,6 +6,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.optimization.moments import variance
@@ -43,6 +44,7 @@ class SurplusRisk:
     expected_shortfall_standard_error: float | None = None
 
 
+@accepts_pandas
 def risk_from_model(
     plan: Plan,
     model: MarketModel,

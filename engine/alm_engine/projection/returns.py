@@ -6,6 +6,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.assumptions.weights import mix_weights
+from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice, undefined
 from alm_engine.projection.policies.mixes import mix_growth, wiped_out
 from alm_engine.projection.simulation import Simulation
@@ -59,6 +60,7 @@ class _Investment:
         )
 
 
+@accepts_pandas
 def project_returns(simulation: Simulation) -> ReturnsProjection:
     """Fans of inflation, and of each mix's growth and nominal and real compound return."""
     economy, paths = simulation.economy, simulation.paths

@@ -9,6 +9,7 @@ from alm_engine.arrays import Array
 from alm_engine.assumptions.weights import mix_weights
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Phase, Schedule, value_liability
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.notices import Notice
@@ -111,6 +112,7 @@ class Study:
             yield ScenarioYear(passed, year.growth, economy.expected_returns, inflation)
 
 
+@accepts_pandas
 def project_plan(
     simulation: Simulation, plan: Plan, measures: RiskMeasures | None = None
 ) -> PlanProjection:

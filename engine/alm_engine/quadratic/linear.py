@@ -61,6 +61,7 @@ def solve_linear(linear: Array, region: Region) -> Solution:
     return Solution(np.asarray(result.x)[:n], multipliers * scale / scales)
 
 
+@accepts_pandas
 def feasible_point(region: Region) -> Array | None:
     """Some point of `region`, or `None` if it is empty."""
     try:

@@ -147,6 +147,7 @@ class Curve:
         return list(map(moved, np.linalg.solve(np.array(changes) / (2 * BUMP), steps)))
 
 
+@accepts_pandas
 def flat_curve(rate: float, compounding: Compounding | str) -> Curve:
     """The curve with one yearly `rate`, a decimal in `compounding`, at every term."""
     compounding = Compounding(compounding)

@@ -17,6 +17,7 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.errors import InputError
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import CashFlowLiability, Tranche, price, resolve
 from alm_engine.liabilities.past_inflation import level_on, realized_inflation
 from alm_engine.liabilities.periods import periods_between
@@ -132,6 +133,7 @@ def paid_since_as_of(service: Service, market: Market) -> tuple[Array, Array]:
     return payments_during(schedule, period)
 
 
+@accepts_pandas
 def service_cost(accrual: Accrual, opening: Plan, closing: Plan) -> float:
     """Return the cost, in money, of the benefits earned between two dated snapshots.
 
@@ -142,6 +144,7 @@ def service_cost(accrual: Accrual, opening: Plan, closing: Plan) -> float:
     return service_between(accrual, opening, closing).cost
 
 
+@accepts_pandas
 def service_paid(accrual: Accrual, opening: Plan, closing: Plan) -> float:
     """Return the part of `service_cost`, in money, that was paid before the closing day."""
     return service_between(accrual, opening, closing).paid

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from alm_engine.errors import InputError, located
+from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import CashFlowLiability
 from alm_engine.liabilities.periods import Period, periods_between
 from alm_engine.notices import Notice, undefined
@@ -58,6 +59,7 @@ class Attribution:
     surplus_duration: DurationChange | None = None
 
 
+@accepts_pandas
 def attribute_surplus(
     opening: Plan,
     closing: Plan,

@@ -72,6 +72,7 @@ class SurplusKeyRates:
     surplus: KeyRates
 
 
+@accepts_pandas
 def earnings_cushion(liability: Valuation, asset_value: float) -> FlatRate:
     """The liability's equivalent rate less that at which the assets just pay it, as a decimal."""
     market_rate = liability.equivalent_rate
