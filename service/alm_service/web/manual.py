@@ -2,10 +2,10 @@
 
 import html
 import re
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Response
 from fastapi.responses import HTMLResponse
 from markdown_it import MarkdownIt
 from starlette.exceptions import HTTPException
@@ -70,8 +70,7 @@ def _rendered(name: str) -> str:
     )
 
 
-def _serve_manual(request: Request) -> Response:
-    name = request.path_params["name"]
+def _serve_manual(name: str) -> Response:
     path = manual_files().get(name)
     if path is None:
         raise HTTPException(404)
@@ -80,11 +79,12 @@ def _serve_manual(request: Request) -> Response:
     return Response(path.read_bytes(), 200, _HEADERS, _PICTURES.get(path.suffix, "text/plain"))
 
 
-def _serve_reference(_: Request) -> Response:
+def _serve_reference() -> Response:
     return HTMLResponse(_REFERENCE.read_bytes())
 
 
 def add_docs(app: FastAPI) -> None:
     """Serve the API reference and the manual. They need no key."""
-    app.add_route("/docs", _serve_reference, methods=["GET"], include_in_schema=False)
-    app.add_route("/docs/manual/{name:path}", _serve_manual, ["GET"], include_in_schema=False)
+    add = partial(app.add_api_route, methods=["GET", "HEAD"], include_in_schema=False)
+    add("/docs", _serve_reference)
+    add("/docs/manual/{name:path}", _serve_manual)
