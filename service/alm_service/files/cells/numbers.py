@@ -13,10 +13,8 @@ MISSING = frozenset(
     {"", ".", "..", "...", "…", ":", "-", "--", "–", "—"}
     | {"n/a", "n.a.", "na", "#n/a", "nan", "nd", "null", "none"}
 )
-CURRENCY = (
-    r"(?:us|ca?|au?|nz|hk|r)?\$|[£€¥₹₩₽]|kr\.?|"
-    r"usd|gbp|eur|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|zar|cny|hkd|sgd|inr|krw|brl|mxn"
-)
+CODES = "usd|gbp|eur|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|zar|cny|hkd|sgd|inr|krw|brl|mxn"
+CURRENCY = rf"(?:us|ca?|au?|nz|hk|r)?\$|[£€¥₹₩₽]|kr\.?|{CODES}"
 _SIGNS = {"$": "usd", "us$": "usd", "£": "gbp", "€": "eur", "¥": "jpy"}
 
 # Not Unicode's own folding, which would read a footnote mark in "100¹" as a digit.

@@ -17,12 +17,19 @@ from alm_service.files.formats.source import Source
 from alm_service.files.options import pairs
 from alm_service.files.sheet import Cell, NoTableError, Row, Sheet
 from alm_service.files.tables.locator import best_table, candidates
-from alm_service.files.tables.qualifiers import is_another_figure, may_be_the_same, qualifier
+from alm_service.files.tables.qualifiers import (
+    is_another_figure,
+    may_be_the_same,
+    money_basis,
+    qualifier,
+)
 from alm_service.files.tables.rows import Layout
 from alm_service.files.tables.shapes import CLEAR, Sample
 from alm_service.files.tables.table import Column, Table
 
 T = TypeVar("T")
+
+_MONEY = ("value", "exposure", "accrued_interest")  # which may be given in two currencies
 
 Synonyms = Mapping[str, Sequence[str]]  # each field's usual headers, best first
 Meaning = Callable[[Cell], str | None]  # of a label
@@ -57,9 +64,9 @@ class NamedColumns:
         nearest = max(found, key=lambda index: len(found[index]))
         lacking = (group for group in self.needed if not found[nearest].keys() & set(group))
         field = next(lacking, self.needed[0])[0]
-        usual = [self.overrides[field]] if field in self.overrides else self.synonyms[field][:4]
+        usual = self.overrides.get(field, field.replace("_", " "))
         return NoTableError(
-            f"No header names the {field}, as {' or '.join(map(quoted, usual))} would. The nearest "
+            f"No header names the {field}, as {quoted(usual)} would. The nearest "
             f"is {sheet.row_name(nearest)}: {quoted(row_text(sheet.rows[nearest]))}. Rename the "
             f"column, or give columns={field}:HEADER{other_ways.get(field, '')}. "
             + candidates(sheet),
@@ -95,13 +102,18 @@ def named_table(
             for other in table.columns
             if other.name == column.name and ("%" in other.header) == ("%" in column.header)
         ]
+        in_base = [other for other in twins if money_basis(other.heading) == "base"]
+        in_base = in_base or [other for other in twins if money_basis(other.heading) != "local"]
+        if field in _MONEY and field not in overrides and len(in_base) == 1:
+            twins = in_base
+            columns[field] = in_base[0]
         if field not in overrides and len(twins) > 1:
             raise InputError(
                 f"The {field} could be {' or '.join(map(str, twins[:10]))}. Choose one, as in "
                 f"columns={field}:{column.index + 1}.",
                 "columns",
             )
-        _check_qualifier(table, field, column, field in overrides, "counts" in columns)
+        _check_qualifier(table, field, columns[field], field in overrides, "counts" in columns)
     return table, columns
 
 

@@ -21,6 +21,10 @@ class HoldingsImportResult(ImportResult):
         "The sum of the file's own values, if every row has one. The holdings may be worth more or "
         "less, as when accrued interest is added or a swap is priced on the curve."
     )
+    exchange_rates: dict[str, float] | None = optional(
+        "What one unit of each foreign currency is worth in the fund's, where the file's two "
+        "values or the option give it. A market's `exchange_rates` should be close to these."
+    )
 
 
 @file_import(
@@ -33,5 +37,10 @@ def import_holdings(options: HoldingsOptions, content: bytes) -> HoldingsImportR
     With `convention`, rows with a face, a coupon and a maturity become securities instead.
     `as_of` comes from a column of dates or from the title. Totals are left out, with a warning.
     """
-    (holdings, stated_value), findings = read_file(content, options, read_holdings)
-    return HoldingsImportResult.read(findings, holdings=holdings, stated_value=stated_value)
+    found, findings = read_file(content, options, read_holdings)
+    return HoldingsImportResult.read(
+        findings,
+        holdings=found.holdings,
+        stated_value=found.stated_value,
+        exchange_rates=found.currencies.rates or None,
+    )

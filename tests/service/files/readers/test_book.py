@@ -229,14 +229,14 @@ def test_a_short_position_needs_a_negative_face():
     assert "face" in refused("holdings", f"{TERMS},Long/Short\n{BOND},Short", **US)
 
 
-HEADER = "Name,Type,Face,Coupon (%),Maturity,Price,Dirty value,Currency,Duration"
+HEADER = "Name,Type,Face,Coupon (%),Maturity,Price,Dirty value (USD),Currency,Duration"
 PLAIN = "Plain,Corporate,1000,4,2035-05-15,100,1000,USD,8.2"
 UNMODELLED = {
     "mortgage": "X,Agency MBS,1000,4,2035-05-15,100,1000,USD,",
     "floating": "X,Corporate,1000,SOFR+0.5,2035-05-15,100,1000,USD,",
     "call": "X callable,Corporate,1000,4,2035-05-15,100,1000,USD,",
     "No maturity": "X,Corporate,1000,4,Perpetual,100,1000,USD,",
-    "currency": "X,Corporate,1000,4,2035-05-15,100,1000,EUR,",
+    "currency": "X,Corporate,1000,4,2035-05-15,100,1000,JPY,",
     "far from face": "X,Corporate,1,4,2035-05-15,100,1000,USD,",
     "index ratio": "X,TIPS,1000,4,2035-05-15,100,1000,USD,",
     "on or before": "X,Corporate,1000,4,2025-05-15,100,1000,USD,",

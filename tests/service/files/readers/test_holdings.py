@@ -45,7 +45,7 @@ def test_unusual_labels_and_headers_are_named_in_options():
 
 
 def test_two_columns_for_one_field():
-    content = "Name,Type,Value (local),Value (GBP)\nA,cash,100,80"
+    content = "Name,Type,Value (USD),Value (GBP)\nA,cash,100,80"
     assert "column 3" in refused("holdings", content, "/columns")
     assert holdings(content, columns="value:4")["A"]["value"] == 80
     assert holdings("Name,Type,Value,Value %\nA,cash,80,100")["A"]["value"] == 80
@@ -103,11 +103,11 @@ def test_a_holding_is_never_dropped(row, cause):
 
 
 def test_what_a_type_lacks_or_cannot_take_is_reported():
-    answer = read("holdings", "Asset class,Value,Duration,CCY\nEquities,5,,USD\nCash,1,0.1,GBP")
+    answer = read("holdings", "Asset class,Value,Duration,Note\nEquities,5,,a\nCash,1,0.1,b")
     assert answer["holdings"][0]["duration"] == 0
     assert "'Equities'" in warning(answer, "duration-assumed")
     assert "duration in row 3" in warning(answer, "unused-cells")
-    assert {"several-currencies", "unused-columns"} <= codes(answer)
+    assert "unused-columns" in codes(answer)
     assert "exposure" in refused("holdings", HEADER + "S,swap,0,20", "/columns")
 
 

@@ -9,35 +9,33 @@ from alm_engine.wording import money as in_words
 from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
+from alm_service.files.readers.holdings.currencies import Currencies
 from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, is_swap
 from alm_service.files.readers.holdings.left_out import where_without
 from alm_service.files.readers.holdings.options import BOOK_HEADERS, Fields, HoldingsOptions
 from alm_service.files.readers.holdings.prices import Prices, warn
 from alm_service.files.readers.holdings.swaps import describe_swap
 from alm_service.files.readers.holdings.terms import Entry, read_entries
+from alm_service.files.tables.qualifiers import money_basis
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import money
 
 _OF_ANY_HOLDING = ("name", "as_of", "hedges", "sleeve", "asset_class", "currency")
 _WITHOUT_TERMS = ("cash", "equity", "other")
+_CONVENTION_OF = {"USD": "us_treasury", "GBP": "uk_gilt", "EUR": "euro_government"}
 _MATURED = "a maturity on or before its as_of"
 _PRICES = {"clean_price", "value", "yield_to_maturity"}
 
 
 def groups(table: Table, columns: dict[str, Column]) -> dict[str, list[str | None]]:
-    """Each row's sleeve, asset class and currency."""
-    found = {
-        field: columns[field] for field in ("sleeve", "asset_class", "currency") if field in columns
-    }
+    """Read each row's sleeve and asset class."""
+    found = {field: columns[field] for field in ("sleeve", "asset_class") if field in columns}
     if columns["type"].name in BOOK_HEADERS["asset_class"]:
         found.setdefault("asset_class", columns["type"])
-    labels: dict[str, list[str | None]] = {
+    return {
         field: [clean(cell) or None for cell in table.labels(column)]
         for field, column in found.items()
     }
-    if "currency" in labels:
-        labels["currency"] = [code and code.upper() for code in labels["currency"]]
-    return labels
 
 
 def apply_terms(
@@ -46,10 +44,9 @@ def apply_terms(
     options: HoldingsOptions,
     rows: list[Fields],
     on_shares: set[int],
+    currencies: Currencies,
 ) -> dict[int, str]:
     """Put securities in place of the rows that can be. Returns why the others cannot."""
-    convention = options.convention or ""
-    foreign = _foreign(rows, convention)
     _type_dated_rows(table, columns, rows)
     positions = [
         at
@@ -57,12 +54,13 @@ def apply_terms(
         if row["type"] not in _WITHOUT_TERMS and at not in on_shares
     ]
     entries = read_entries(table, columns, options, rows, positions) if positions else []
-    accrued = _accrued(table, columns, options)
+    accrued = _accrued(table, columns, options, currencies)
     side_header = normal_words(columns["side"].heading) if "side" in columns else ""
     for entry in entries:
         if entry.position in accrued:
             entry.terms["accrued_interest"] = accrued[entry.position]
-        _describe(entry, convention, side_header, entry.position in foreign)
+        entry.exchange_rate = currencies.rate(entry.position)
+        _describe(entry, options.convention or "", side_header, currencies)
     bonds = [entry for entry in entries if entry.row["type"] != "overlay"]
     _clear_bills(table, bonds)
     prices = Prices(table, columns, bonds)
@@ -87,23 +85,18 @@ def apply_terms(
 
 
 def _accrued(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions
+    table: Table, columns: dict[str, Column], options: HoldingsOptions, currencies: Currencies
 ) -> dict[int, float]:
-    column = columns.get("accrued_interest")
-    amounts = money(table, column, options.scale) if column else []
-    return {at: amount for at, amount in enumerate(amounts) if amount is not None}
-
-
-def _foreign(rows: list[Fields], convention: str) -> set[int]:
-    """Rows in another currency lose its code: only a value in the fund's own is of any use."""
-    counts = Counter(row["currency"] for row in rows if "currency" in row)
-    home = CONVENTIONS[convention].currency
-    if counts and home not in counts:
-        home = counts.most_common(1)[0][0]
-    foreign = {at for at, row in enumerate(rows) if row.get("currency", home) != home}
-    for position in foreign:
-        del rows[position]["currency"]
-    return foreign
+    """Read accrued interest in the base currency. Unless its header says, it is as the values."""
+    if (column := columns.get("accrued_interest")) is None:
+        return {}
+    basis = money_basis(column.heading)
+    is_local = basis == "local" if basis else currencies.values_are_local
+    found = {}
+    for position, amount in enumerate(money(table, column, options.scale)):
+        if amount is not None and (rate := currencies.rate(position) if is_local else 1):
+            found[position] = amount * rate
+    return found
 
 
 def _type_dated_rows(table: Table, columns: dict[str, Column], rows: list[Fields]) -> None:
@@ -126,8 +119,15 @@ def _type_dated_rows(table: Table, columns: dict[str, Column], rows: list[Fields
         )
 
 
-def _describe(entry: Entry, convention: str, side_header: str, is_foreign: bool) -> None:
-    row, terms = entry.row, entry.terms
+def _describe(entry: Entry, convention: str, side_header: str, currencies: Currencies) -> None:
+    row = entry.row
+    terms = entry.terms
+    # A foreign bond follows its own market, and so does a home one if `convention` is foreign.
+    own = currencies.foreign.get(entry.position, currencies.base)
+    usual = CONVENTIONS[convention].currency
+    is_abroad = entry.position in currencies.foreign or usual in currencies.foreign.values()
+    if is_abroad and own != usual:
+        convention = _CONVENTION_OF.get(own or "", "")
     if "price_date" in terms:
         row["as_of"] = terms["price_date"]
     if row["type"] in ("swap", "inflation_swap") or (
@@ -138,9 +138,12 @@ def _describe(entry: Entry, convention: str, side_header: str, is_foreign: bool)
         entry.give_up("a derivative whose terms are not read")
     else:
         describe_bond(entry, convention)
-    if is_foreign:
-        terms["is_foreign"] = True
-        entry.give_up("another currency")
+    if entry.security and entry.security.get("convention") == "":
+        entry.give_up("a currency whose bonds' convention is not known")
+    elif entry.security and entry.position in currencies.foreign:
+        unsized = "face" not in terms and "notional" not in entry.security
+        if "currency" not in row or unsized or entry.position in currencies.exposures_in_base:
+            entry.give_up("another currency")
     if entry.security and "as_of" in row and terms["maturity"] <= row["as_of"]:
         entry.give_up(_MATURED)
 

@@ -1,5 +1,6 @@
 """The options of the holdings import, and the usual headers of each field."""
 
+from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,8 +8,9 @@ from pydantic import Field, model_validator
 from alm_engine import InputError
 from alm_engine.rates.reference_index import LONGEST_LAG
 from alm_engine.securities.terms import Convention
-from alm_service.core.fields import Date
+from alm_service.core.fields import Currency, Date
 from alm_service.core.models import optional
+from alm_service.files.cells.numbers import number_in
 from alm_service.files.cells.words import AS_OF_NAMES, names
 from alm_service.files.options import (
     COLUMNS,
@@ -17,9 +19,28 @@ from alm_service.files.options import (
     Scale,
     Text,
     Unit,
+    pairs,
+    written_as,
 )
 
 Fields = dict[str, Any]  # of one holding
+
+_VALUES = names("market value, value, mv, mkt value, fair value")
+_OTHER_VALUES = names(
+    "market value, value, mv, mkt value, market val, fair value, dirty value, valuation, "
+    "present value, nav, amount, marktwert"
+)
+_BASE = names(
+    "base, base currency, base ccy, reporting currency, fund currency, portfolio currency"
+)
+_LOCAL = names("local, local currency, local ccy, lcy")
+
+
+def _values_in(currencies: tuple[str, ...]) -> tuple[str, ...]:
+    """List headers such as `Base market value`, `MV base` and `Value in base currency`."""
+    forms = ("{1} {0}", "{0} {1}", "{0} in {1}")
+    return tuple(form.format(*each) for each in product(_VALUES, currencies) for form in forms)
+
 
 HEADERS = {
     "name": names(
@@ -31,10 +52,7 @@ HEADERS = {
         "type, holding type, asset type, asset class, security type, instrument type, class, "
         "category, asset category, kind"
     ),
-    "value": names(
-        "base market value, market value base, market value, value, mv, mkt value, market val, "
-        "fair value, dirty value, valuation, present value, nav, amount, marktwert"
-    ),
+    "value": (*_values_in(_BASE), *_OTHER_VALUES, *_values_in(_LOCAL)),
     "duration": names(
         "effective duration, eff duration, modified duration, mod duration, mod dur, duration, "
         "duration years, dur, oad"
@@ -47,12 +65,12 @@ HEADERS = {
     "exposure": names("exposure, notional, notional exposure, notional amount, notional value"),
     "hedges": names("hedges, hedge, hedging, is hedge, hedging asset"),
     "as_of": AS_OF_NAMES + names("position date, holdings date, price date, report date, date"),
+    "currency": (),  # `currencies` looks for it, and the option `columns` may name it
 }
 IDENTIFIERS = names(
     "isin, cusip, sedol, figi, security id, asset id, instrument id, identifier, id, ticker, code, "
     "symbol"
 )
-CURRENCIES = names("currency, ccy, local currency")
 
 _WITH_ACCRUED = names(
     "dirty market value, dirty value, market value dirty, dirty mv, full market value, "
@@ -74,7 +92,13 @@ BOOK_HEADERS = HEADERS | {
         "identifier, ticker, id, holding, holdings, fund, mandate, portfolio"
     ),
     "type": names("type, holding type, security type, instrument type, sec type") + HEADERS["type"],
-    "value": HEADERS["value"][:2] + _WITH_ACCRUED + HEADERS["value"][2:] + _WITHOUT_ACCRUED,
+    "value": (
+        *_values_in(_BASE),
+        *_WITH_ACCRUED,
+        *_OTHER_VALUES,
+        *_WITHOUT_ACCRUED,
+        *_values_in(_LOCAL),
+    ),
     "as_of": tuple(name for name in HEADERS["as_of"] if name != "price date"),
     "price_date": names("price date, pricing date"),
     "face": names(
@@ -125,8 +149,19 @@ BOOK_HEADERS = HEADERS | {
     ),
     "sleeve": names("sleeve, mandate, portfolio, portfolio name, sub portfolio"),
     "asset_class": names("asset class, asset category"),
-    "currency": CURRENCIES + names("currency code, security currency, issue currency"),
+    "currency": names(
+        "currency, ccy, local currency, local ccy, currency code, security currency, "
+        "issue currency, market currency"
+    ),
 }
+
+
+def listed_rates(text: str | None) -> dict[str, float]:
+    """Read exchange rates that are written as `USD:0.8;EUR:0.85`."""
+    rates = {code.upper(): number_in(rate) or 0 for code, rate in pairs(text).items()}
+    if not all(len(code) == 3 and 1e-9 <= rate <= 1e9 for code, rate in rates.items()):
+        raise InputError("Write each currency's code and a positive rate, as in USD:0.8;EUR:0.85.")
+    return rates
 
 
 class HoldingsOptions(FileOptions):
@@ -176,11 +211,30 @@ class HoldingsOptions(FileOptions):
         description="With `convention`: add to each ex-dividend gilt's value the coupon that the "
         "fund is still owed. Leave it out if the file lists that coupon as cash or income due.",
     )
+    base_currency: Currency | None = optional(
+        "The fund's currency, such as `GBP`. By default the header of the values or the title "
+        "says, or else the rows do."
+    )
+    values_in: Literal["base", "local"] | None = optional(
+        "Whether values are in the fund's currency or in each row's own. A file with several "
+        "currencies needs it, unless its header, title or total says which."
+    )
+    exchange_rates: Annotated[Text, written_as(listed_rates)] | None = optional(
+        "With `base_currency`: what one unit of each other currency is worth in it, as in "
+        "`USD:0.8;EUR:0.85`. They convert local values and notionals."
+    )
+    keep_currencies: bool = Field(
+        default=True,
+        description="False reads foreign holdings by their values and durations, as if they were "
+        "in the fund's currency. The market then needs no exchange rates, and shows no such risk.",
+    )
 
     @model_validator(mode="after")
     def _require_what_they_go_with(self) -> Self:
         if self.index_lag_interpolated and not self.index_lag:
             raise InputError("index_lag_interpolated goes with index_lag. Give both.", "index_lag")
+        if self.exchange_rates and not self.base_currency:
+            raise InputError("exchange_rates go with base_currency. Give both.", "base_currency")
         for name in ("index_lag", "coupon_receivable"):
             if getattr(self, name) and not self.convention:
                 raise InputError(f"{name} is a term of securities. Give convention too.", name)

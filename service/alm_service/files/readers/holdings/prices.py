@@ -183,6 +183,7 @@ class Prices:
             return False
         accrued = (terms.get("own_accrued") or 0.0) * (included - self.is_dirty)
         unindexed = quotes.worth(terms["face"], terms["price"] + accrued) if "price" in terms else 0
+        unindexed *= entry.exchange_rate or 0
         ratio = entry.row.get("value", 0) / unindexed if unindexed else 0
         if ratio < _LEAST_UPLIFT:
             entry.give_up("a linked bond with no index ratio or base index")
@@ -209,8 +210,8 @@ class Prices:
             return
         if price is not None and not self.is_dirty:
             security["clean_price"] = price
-        elif price is not None and ratio:
-            security["value"] = quotes.worth(terms["face"], price, ratio)
+        elif price is not None and ratio and entry.exchange_rate:
+            security["value"] = quotes.worth(terms["face"], price, ratio) * entry.exchange_rate
         elif price is not None and "own_accrued" in terms:
             security["clean_price"] = price - terms["own_accrued"]
         elif value is not None and (included or "accrued_interest" in terms or not terms["coupon"]):
@@ -262,13 +263,14 @@ class Prices:
             accrued, ratio = terms.get("accrued_interest"), _ratio(entry)
             if accrued is None and "own_accrued" in terms:
                 accrued = quotes.worth(terms["face"], terms["own_accrued"], ratio or 1)
+                accrued *= entry.exchange_rate or 0
             if "value" in row:
                 row["value"] += 0 if included else accrued or 0
-            elif ratio and {"face", "price"} <= terms.keys() and not terms.get("is_foreign"):
+            elif ratio and {"face", "price"} <= terms.keys() and entry.exchange_rate:
                 face = terms["face"]
                 if row["type"] == "bond":
                     face = terms.get("current_face", face * terms.get("factor", 1))
-                row["value"] = quotes.worth(face, terms["price"], ratio)
+                row["value"] = quotes.worth(face, terms["price"], ratio) * entry.exchange_rate
                 row["value"] += 0 if self.is_dirty else accrued or 0
 
 
@@ -278,10 +280,12 @@ def _ratio(entry: Entry) -> float | None:
 
 
 def _per_hundred(entry: Entry, amount: float | None) -> float | None:
-    face, ratio = entry.terms.get("face"), _ratio(entry)
-    return (
-        quotes.per_hundred(amount, face, ratio) if amount is not None and face and ratio else None
-    )
+    """Turn an amount in the base currency into a price per 100 of face."""
+    face = entry.terms.get("face")
+    ratio = _ratio(entry)
+    if amount is None or not (face and ratio and entry.exchange_rate):
+        return None
+    return quotes.per_hundred(amount / entry.exchange_rate, face, ratio)
 
 
 def _dirty_price(entry: Entry) -> float | None:

@@ -3,18 +3,23 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from alm_engine import InputError
 from alm_engine.wording import listed
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import clean, is_only_total, is_total, names, normal_words
+from alm_service.files.cells.words import is_only_total, is_total, names, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source, warn_of_unused
 from alm_service.files.options import pairs
 from alm_service.files.readers.holdings import book, identifiers, left_out
+from alm_service.files.readers.holdings.currencies import (
+    Currencies,
+    convert_exposures,
+    convert_values,
+)
 from alm_service.files.readers.holdings.kinds import (
     SECURITY_TYPES,
     TYPES,
@@ -27,7 +32,6 @@ from alm_service.files.readers.holdings.kinds import (
 from alm_service.files.readers.holdings.labels import check_labels
 from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
-    CURRENCIES,
     HEADERS,
     HoldingsOptions,
 )
@@ -67,10 +71,15 @@ class _Portfolio(Input):
         return schemas.engine_holdings(self.holdings)
 
 
-def read_holdings(
-    options: HoldingsOptions, source: Source
-) -> tuple[list[schemas.Holding], float | None]:
-    """Return the holdings, and the sum of the file's own values if every row has one."""
+class ImportedHoldings(NamedTuple):
+    """The holdings, the sum of the file's own values if all have one, and their currencies."""
+
+    holdings: list[schemas.Holding]
+    stated_value: float | None
+    currencies: Currencies
+
+
+def read_holdings(options: HoldingsOptions, source: Source) -> ImportedHoldings:
     usual, valid = (
         (book_type, TYPES + SECURITY_TYPES) if options.convention else (holding_type, TYPES)
     )
@@ -83,20 +92,22 @@ def read_holdings(
         {field: value for field, value in zip(fields, row, strict=True) if value is not None}
         for row in zip(*fields.values(), strict=True)
     ]
+    currencies = convert_values(table, columns, options, rows)
     stated_value = sum(row["value"] for row in rows) if all("value" in r for r in rows) else None
     on_shares = _keep_exposures(table, columns, rows)
     if options.convention:
-        causes = book.apply_terms(table, columns, options, rows, on_shares)
+        causes = book.apply_terms(table, columns, options, rows, on_shares, currencies)
         book.require_durations(table, columns, rows, causes)
+    convert_exposures(table, columns, rows, currencies)
     check_labels(table, columns, rows)
     _warn_of_rivals(table, columns, options)
     _assume_spread_durations(table, columns, rows)
     _fit_to_types(table, rows, on_shares)
     _apply_options(table, columns, options, rows)
     _warn_of_subtotals(table, rows, size)
-    check_total(table, size)
+    if not currencies.values_are_local:
+        check_total(table, size)
     left_out.warn_of_rows(table, columns)
-    _warn_of_currencies(table, size, columns.get("currency"))
     named.warn_unused(table, list(columns.values()))
     table.finish(**columns)
 
@@ -110,7 +121,8 @@ def read_holdings(
             message += f", or {_BY_TERMS}." if has_terms and not options.convention else "."
         return named.field_fault(table, columns, at, _COLUMN_OF.get(field, field), message)
 
-    return validated(_Portfolio, {"holdings": rows}, table.findings, locate).holdings, stated_value
+    holdings = validated(_Portfolio, {"holdings": rows}, table.findings, locate).holdings
+    return ImportedHoldings(holdings, stated_value, currencies)
 
 
 def _table(
@@ -348,14 +360,3 @@ def _fold_pair(row: dict[str, Any]) -> None:
     if row.setdefault("duration", real) == real:
         for field in _PAIR:
             row.pop(field, None)
-
-
-def _warn_of_currencies(table: Table, value: Column, read: Column | None) -> None:
-    for column in [read] if read else table.named(CURRENCIES):
-        found = sorted({quoted(clean(cell).upper()) for cell in table.cells(column) if cell != ""})
-        if len(found) > 1:
-            table.findings.warn(
-                "several-currencies",
-                f"The holdings are in {listed(found)}. Nothing is converted, so check that "
-                f"{value} is in one currency.",
-            )

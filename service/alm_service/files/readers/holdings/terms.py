@@ -77,6 +77,7 @@ class Entry:
     row: Fields  # as a holding known by its durations
     terms: Fields
     labels: list[str]  # the normal words of each cell that describes it
+    exchange_rate: float | None = 1.0  # from its terms' currency to its value's, if known
     security: Fields | None = None
     cause: str | None = None
 

@@ -1,0 +1,108 @@
+"""A sterling fund's file with dollar holdings. One dollar is worth 0.8 pounds."""
+
+import pytest
+
+from tests.files import read, refused, warning
+from tests.support import codes
+
+ROWS = "Gilts,bond,GBP,500,500,10\nShares,equity,USD,1000,800,\nBank,cash,USD,125,100,"
+RATES = {"base_currency": "GBP", "exchange_rates": "USD:0.8"}
+
+
+def found(content, field="value", **query):
+    return [each.get(field) for each in read("holdings", content, **query)["holdings"]]
+
+
+def two_values(headers="Value (local),Value (GBP)", rows=ROWS):
+    return f"Name,Type,Currency,{headers},Duration\n{rows}"
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Value (local),Value (GBP)",
+        "Local market value,Base market value",
+        "MV LCY,MV Base",
+        "Market value (local),Market value",
+        "Market value in local currency,Market value in fund currency",
+        "MarketValueLocal,Market Value GBP",
+        "Market value (local),Market value (base)",
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_base_value_is_taken(headers, order):
+    content = "\n".join(
+        ",".join(row.split(",")[::order]) for row in two_values(headers).split("\n")
+    )
+    answer = read("holdings", content)
+    assert [each["value"] for each in answer["holdings"]] == [500, 800, 100]
+    assert [each["currency"] for each in answer["holdings"]] == ["GBP", "USD", "USD"]
+    assert (answer["exchange_rates"], answer["stated_value"]) == ({"USD": 0.8}, 1400)
+    assert codes(answer) == {"several-currencies", "duration-assumed"}
+
+
+def test_a_file_that_does_not_say_which_it_is():
+    content = "Name,Type,CCY,Market value\nA,cash,GBP,500\nB,cash,USD,1000"
+    assert "values_in=base" in refused("holdings", content, "/values_in")
+    assert found(content, values_in="base") == [500, 1000]
+    assert found(content, values_in="local", **RATES) == [500, 800]
+    assert "USD" in refused("holdings", content, "/exchange_rates", values_in="local")
+    assert found(f"Base currency: GBP\n{content}") == found(f"{content}\nTotal,,,1500")
+    by_currency = "Name,Type,CCY,Value\nA,cash,GBP,5\nTotal,,,5\nB,cash,USD,9\nTotal,,,9"
+    refused("holdings", by_currency, "/values_in")
+
+
+def test_local_values_are_never_added_up_as_they_are():
+    content = "Name,Type,CCY,Value (local),FX rate\nA,cash,GBP,500,1\nB,cash,USD,1000,1.25"
+    assert "either way up" in refused("holdings", content, "/exchange_rates")
+    assert found(content, **RATES) == [500, 800]
+    assert "says local" in refused("holdings", content, "/values_in", values_in="base")
+
+
+def test_a_rate_that_is_upside_down():
+    one_row = two_values(rows=ROWS.replace("125,100", "100,125"))
+    assert "upside down" in refused("holdings", one_row)
+    assert "upside down" in refused(
+        "holdings", two_values(), **RATES | {"exchange_rates": "USD:1.25"}
+    )
+    swapped = read("holdings", two_values("Value (GBP),Value (local)"))
+    assert "1.25" in warning(swapped, "check-exchange-rate")
+    unconverted = read("holdings", two_values(rows=ROWS.replace("125,100", "125,125")))
+    assert "row 4" in warning(unconverted, "check-exchange-rate")
+
+
+def test_an_overlays_exposure_is_in_the_base_currency():
+    content = "Name,Type,CCY,Value (GBP),{},Duration\nF,Futures,USD,0,1000,6\nB,cash,GBP,5,,"
+    refused("holdings", content.format("Notional"), "/exchange_rates")
+    assert found(content.format("Notional"), "exposure", **RATES) == [800, None]
+    assert found(content.format("Notional (GBP)"), "exposure") == [1000, None]
+
+
+BOOK = """\
+Positions as at 15 May 2025
+Name,Type,Currency,Nominal,Coupon (%),Maturity,Price,Value (local),Dirty value (GBP),Side
+Gilt,Gilts,GBP,1000,4,2035-05-15,100,1000,1000,
+Note,Treasuries,USD,1000,4,2035-05-15,{},950,760,
+IRS,Swap,USD,2000,4,2035-05-15,,0,0,Receive
+"""
+
+
+@pytest.mark.parametrize("price", ["95", ""])
+@pytest.mark.parametrize("local", ["Value (local)", "Remark"])
+def test_a_foreign_bond_is_worth_what_the_file_says(api, price, local):
+    content = BOOK.format(price).replace("Value (local)", local)
+    answer = read("holdings", content, convention="uk_gilt")
+    _, note, swap = answer["holdings"]
+    assert (note["convention"], note["currency"], note["face"]) == ("us_treasury", "USD", 1000)
+    assert (swap["notional"], swap["day_count"]) == (2000, "actual/360")
+    assert "value-mismatch" not in codes(answer)
+    curve = {"type": "flat", "rate": 0.04, "compounding": "annual"}
+    market = {"curve": curve, "valuation_date": "2025-05-15", "currency": "GBP"}
+    market |= {"exchange_rates": {"USD": 0.8}, "bases": {"USD": {"curve": curve}}}
+    valued = api.ok("holdings/valuation", {"holdings": answer["holdings"], "market": market})
+    assert valued["holdings"][1]["value"] == pytest.approx(760)
+
+
+def test_currencies_may_be_left_out_of_the_answer():
+    assert found(two_values(), "currency", keep_currencies="false") == ["GBP", None, None]
+    assert found(two_values(), keep_currencies="false") == [500, 800, 100]
