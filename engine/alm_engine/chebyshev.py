@@ -19,8 +19,9 @@ class Axis:
 
     @classmethod
     def over(cls, values: Array, count: int) -> "Axis":
-        """The axis that spans `values`. One node is exact where they are all the same."""
-        low, high = float(values.min()), float(values.max())
+        """Make the axis that spans `values`. One node is exact where they are all the same."""
+        low = float(values.min())
+        high = float(values.max())
         return cls((low + high) / 2, (high - low) / 2, count if high > low else 1)
 
     @cached_property
@@ -34,6 +35,7 @@ class Axis:
 
     @property
     def nodes(self) -> Array:
+        """The nodes on the axis's own range, in descending order."""
         return self.middle + self.radius * self.units
 
     @cached_property
@@ -43,11 +45,14 @@ class Axis:
         matrix[0] /= 2
         return matrix
 
+    def in_units(self, points: Array) -> Array:
+        """Map `points` on the axis to the range -1 to 1."""
+        return (points - self.middle) / (self.radius or 1.0)
+
     def basis(self, points: Array, terms: int) -> Array:
-        """The first `terms` polynomials at `points`: (terms, points)."""
-        units = (points - self.middle) / (self.radius or 1.0)
-        return np.asarray(chebvander(units, terms - 1).T, np.float64)
+        """Evaluate the first `terms` polynomials at `points`, with shape (terms, points)."""
+        return np.asarray(chebvander(self.in_units(points), terms - 1).T, np.float64)
 
     def weights(self, points: Array) -> Array:
-        """The (points, nodes) matrix that takes values at the nodes to values at `points`."""
+        """Make the (points, nodes) matrix that takes values at the nodes to those at `points`."""
         return self.basis(points, self.count).T @ self.transform

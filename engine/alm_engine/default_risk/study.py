@@ -13,8 +13,8 @@ from alm_engine.liabilities import Liability, Phase, value_liability
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.notices import Notice
 from alm_engine.projection import Economy, Plan, Simulation, Study
-from alm_engine.projection.advice import accuracy_notices
 from alm_engine.projection.liability.paths import LiabilityPaths
+from alm_engine.projection.notices import accuracy_notices
 from alm_engine.rates import Market
 
 _LONGEST_HORIZON = 100  # years

@@ -1,8 +1,9 @@
 """A plan's funded ratio, contributions and expense by mix, whatever made the scenarios."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Generic
 
 import numpy as np
 
@@ -11,12 +12,12 @@ from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
 from alm_engine.liabilities import Liability
 from alm_engine.notices import Notice, undefined
-from alm_engine.projection.fund import Fund, Investments, PlanYear, SteadyReturns
+from alm_engine.projection.fund import Fund, Investments, PlanYear, Returns
 from alm_engine.projection.liability.accrual import Accrual
 from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation
 from alm_engine.projection.policies.expense import Accounting, Accounts, LiabilityCost
 from alm_engine.projection.policies.funding import Funding, FundingAccount
-from alm_engine.projection.policies.glide_paths import GlidePath, HeldMix
+from alm_engine.projection.policies.glide_paths import GlidePath
 from alm_engine.projection.policies.mixes import wiped_out
 from alm_engine.projection.statistics.fans import Fan, Summarizer, Summary
 from alm_engine.projection.statistics.outcomes import MixProjection, Outcomes, RiskMeasures
@@ -91,42 +92,26 @@ class PlanProjection:
 
 
 @dataclass(frozen=True, eq=False)
-class ScenarioYear:
-    """One year on every path: all that the funds need from a source of scenarios.
-
-    `asset_growth` is 1 + each asset's return, (assets, paths), and `expected_returns` (assets,).
-    A source that prices assets from curves gives `asset_durations` too: their dollar durations at
-    the year's end, to rates and to inflation, as (2, assets, paths).
-    """
+class ScenarioYear(Generic[Returns]):
+    """One year on every path: all that the funds need from a source of scenarios."""
 
     liability: LiabilityYear
-    asset_growth: Array
-    expected_returns: Array
-    inflation: Array | None
-    asset_durations: Array | None = None
-    class_gains: Array | None = None
+    returns: Returns
+    inflation: Array | None  # (paths,), if the scenarios have any
 
 
 def follow_plan(
     plan: Plan,
-    weights: Mapping[str, Array],
+    mixes: Mapping[str, Investments[Returns]],
     today: YearEndValuation,
-    scenarios: Iterable[ScenarioYear],
+    scenarios: Iterable[ScenarioYear[Returns]],
     quantiles: Numbers,
     measures: RiskMeasures,
-    invest: Callable[[str, HeldMix], Investments] = lambda _, mix: SteadyReturns(mix),
 ) -> PlanProjection:
-    """Run a fund for each mix. Its `weights` are (steps, assets), with the liability hedge last.
-
-    `invest` says how the mix of each name earns its return from the scenarios.
-    """
+    """Run a fund for each of `mixes` through the scenarios' years, from the valuation `today`."""
     paths = len(today.value)
     summarize = Summarizer(quantiles, paths)
-    held = {
-        name: HeldMix(steps, plan.glide_paths.get(name, GlidePath()), paths)
-        for name, steps in weights.items()
-    }
-    funds = {name: _fund(plan, mix, invest(name, mix), paths) for name, mix in held.items()}
+    funds = {name: _fund(plan, investments, paths) for name, investments in mixes.items()}
     outcomes = {name: Outcomes(summarize, measures, paths) for name in funds}
     shared: defaultdict[str, list[Summary]] = defaultdict(list)
     for scenario, year in _years(plan, scenarios, paths):
@@ -142,15 +127,15 @@ def follow_plan(
             if values is not None:
                 shared[name].append(summarize(values))
         for name, fund in funds.items():
-            outcomes[name].add(fund.advance(year), year, fund.mix)
+            outcomes[name].add(fund.advance(year), year, mixes[name].steps)
     opening = _opening(plan.asset_value, today)
-    mixes = {name: each.projection() for name, each in outcomes.items()}
+    results = {name: each.projection() for name, each in outcomes.items()}
     notices = (
-        *(wiped_out(name) for name, fund in funds.items() if fund.investments.was_wiped_out),
-        *_gaps(opening, next(iter(mixes.values()))),
+        *(wiped_out(name) for name, investments in mixes.items() if investments.was_wiped_out),
+        *_undefined_ratios(opening, next(iter(results.values()))),
     )
     fans = {name: summarize.fan(summaries) for name, summaries in shared.items()}
-    return PlanProjection(opening, mixes, revaluation_error=0.0, notices=notices, **fans)
+    return PlanProjection(opening, results, revaluation_error=0.0, notices=notices, **fans)
 
 
 def _opening(assets: float, today: YearEndValuation) -> Opening:
@@ -166,41 +151,40 @@ def _opening(assets: float, today: YearEndValuation) -> Opening:
     )
 
 
-def _fund(plan: Plan, mix: HeldMix, investments: Investments, paths: int) -> Fund:
+def _fund(plan: Plan, investments: Investments[Returns], paths: int) -> Fund[Returns]:
     return Fund(
-        np.full(paths, float(plan.asset_value)),
-        mix,
-        investments,
-        FundingAccount(plan.funding.smoothing, paths) if plan.funding else None,
-        Accounts(plan.accounting or Accounting(), paths),
+        assets=np.full(paths, float(plan.asset_value)),
+        investments=investments,
+        funding=FundingAccount(plan.funding.smoothing, paths) if plan.funding else None,
+        accounts=Accounts(plan.accounting or Accounting(), paths),
     )
 
 
 def _years(
-    plan: Plan, scenarios: Iterable[ScenarioYear], paths: int
-) -> Iterator[tuple[ScenarioYear, PlanYear]]:
-    discount, largest = np.ones(paths), np.zeros(paths)
+    plan: Plan, scenarios: Iterable[ScenarioYear[Returns]], paths: int
+) -> Iterator[tuple[ScenarioYear[Returns], PlanYear[Returns]]]:
+    """Add to each scenario what the plan's policies make of it, whatever the mix."""
+    discount = np.ones(paths)
+    largest_liability = np.zeros(paths)
     for elapsed, scenario in enumerate(scenarios):
-        liability, opening = scenario.liability, scenario.liability.opening
+        opening = scenario.liability.opening
         payroll = plan.payroll * opening.pay_index if plan.payroll else None
-        discounts = discount, discount / (1 + opening.one_year_rate)
-        discount, largest = discounts[1], np.maximum(largest, opening.value)
+        largest_liability = np.maximum(largest_liability, opening.value)
         year = PlanYear(
-            liability=liability,
-            cost=LiabilityCost.of(liability),
+            liability=scenario.liability,
+            returns=scenario.returns,
+            cost=LiabilityCost.of(scenario.liability),
             terms=plan.funding.terms(opening, payroll, elapsed) if plan.funding else None,
             payroll=payroll,
-            asset_growth=np.vstack((scenario.asset_growth, liability.growth)),
-            asset_returns=scenario.expected_returns,
-            discounts=discounts,
-            negligible=_NEGLIGIBLE * largest,
-            asset_durations=scenario.asset_durations,
-            class_gains=scenario.class_gains,
+            opening_discount=discount,
+            closing_discount=discount / (1 + opening.one_year_rate),
+            negligible=_NEGLIGIBLE * largest_liability,
         )
+        discount = year.closing_discount
         yield scenario, year
 
 
-def _gaps(opening: Opening, mix: MixProjection) -> Iterator[Notice]:
+def _undefined_ratios(opening: Opening, mix: MixProjection) -> Iterator[Notice]:
     """Say why a ratio is undefined. Its basis is the same for every mix."""
     if opening.funded_ratio is None:
         yield undefined("The opening funded_ratio", "the liability is not above 0")

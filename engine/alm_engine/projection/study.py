@@ -13,12 +13,18 @@ from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import Phase, Schedule, value_liability
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.notices import Notice
-from alm_engine.projection import advice
 from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.projection.liability.accrual import accrual_schedules, current_accrual
 from alm_engine.projection.liability.benefits import Benefits
 from alm_engine.projection.liability.paths import BLOCK_PATHS, LiabilityPaths
 from alm_engine.projection.liability.payments import PaymentYear, payment_years
+from alm_engine.projection.notices import (
+    accuracy_notices,
+    inflation_notices,
+    initial_inflation_notices,
+    omission_notices,
+    policy_notices,
+)
 from alm_engine.projection.plan import (
     LIABILITY_HEDGE,
     Plan,
@@ -26,9 +32,10 @@ from alm_engine.projection.plan import (
     ScenarioYear,
     follow_plan,
 )
-from alm_engine.projection.policies.glide_paths import GlidePath
+from alm_engine.projection.policies.glide_paths import GlidePath, HeldSteps
 from alm_engine.projection.simulation import Simulation
 from alm_engine.projection.statistics.outcomes import RiskMeasures
+from alm_engine.projection.steady_returns import ClassReturns, SteadyReturns
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +57,11 @@ class Study:
     @classmethod
     def of(cls, simulation: Simulation, plan: Plan) -> "Study":
         """Check the plan against the simulation, value it today, and lay out its payments."""
-        liability, economy = require_cash_flows(plan.liability), simulation.economy
+        liability = require_cash_flows(plan.liability)
+        economy = simulation.economy
         plan.market.require_forwards()
-        market, spread = plan.market.for_liability, liability.spread
+        market = plan.market.for_liability
+        spread = liability.spread
         weights, weight_notices = _weights(simulation, plan.glide_paths)
         valuation = value_liability(liability, market)
         earned: list[Schedule] = []
@@ -60,7 +69,8 @@ class Study:
         if plan.accrual:
             accrual, aged = current_accrual(plan.accrual, market, economy.inflation)
             earned, resolved = accrual_schedules(accrual, market, spread)
-            plan, accrual_notices = replace(plan, accrual=accrual), aged + resolved
+            plan = replace(plan, accrual=accrual)
+            accrual_notices = aged + resolved
         forwards = ForwardMarket.of(market, spread, economy.inflation, simulation.years)
         owed = [pricing.schedule for pricing in valuation.pricings]
         benefits = Benefits.of(owed, earned, forwards, simulation.years)
@@ -69,9 +79,9 @@ class Study:
             *weight_notices,
             *valuation.notices,
             *accrual_notices,
-            *advice.omission_notices(economy),
-            *advice.inflation_notices(economy, benefits),
-            *advice.initial_inflation_notices(economy, forwards),
+            *omission_notices(economy),
+            *inflation_notices(economy, benefits),
+            *initial_inflation_notices(economy, forwards),
         )
         yearly = list(payment_years(benefits))
         return cls(simulation, plan, valuation.exposure.value, weights, benefits, yearly, notices)
@@ -80,36 +90,47 @@ class Study:
         self, measures: RiskMeasures | None = None, block_paths: int = BLOCK_PATHS
     ) -> PlanProjection:
         """Simulate. `block_paths` bounds the paths revalued at once, and changes no result."""
-        plan, quantiles = self.plan, self.simulation.quantiles
+        plan = self.plan
         liability = self._liability_paths(block_paths)
-        today, scenarios = liability.valuation, self._scenarios(liability)
+        mixes = {}
+        for name, weights in self.weights.items():
+            steps = HeldSteps(plan.glide_paths.get(name, GlidePath()), self.simulation.paths)
+            mixes[name] = SteadyReturns(weights, steps)
         result = follow_plan(
-            plan, self.weights, today, scenarios, quantiles, measures or RiskMeasures()
+            plan=plan,
+            mixes=mixes,
+            today=liability.valuation,
+            scenarios=self._scenarios(liability),
+            quantiles=self.simulation.quantiles,
+            measures=measures or RiskMeasures(),
         )
         notices = (
             *self.notices,
-            *advice.policy_notices(plan.accrual, plan.funding, plan.accounting),
-            *advice.accuracy_notices(liability.error),
+            *policy_notices(plan.accrual, plan.funding, plan.accounting),
+            *accuracy_notices(liability.error),
             *result.notices,
         )
         return replace(result, revaluation_error=liability.error, notices=notices)
 
     def _liability_paths(self, block_paths: int) -> LiabilityPaths:
-        accrual, funding, paths = self.plan.accrual, self.plan.funding, self.simulation.paths
+        accrual = self.plan.accrual
+        funding = self.plan.funding
+        paths = self.simulation.paths
         growth = accrual.growth if accrual else Phase()
         rate = funding.discount_rate if funding else None
         liability = LiabilityPaths(self.ledger, self.settlements, growth, rate, paths, block_paths)
         value = np.full(paths, self.opening_value)  # the valuation's own, to the last digit
-        same_basis = {"funding_value": value} if rate is None else {}
-        liability.valuation = replace(liability.valuation, value=value, **same_basis)
+        funding_value = value if rate is None else liability.valuation.funding_value
+        liability.valuation = replace(liability.valuation, value=value, funding_value=funding_value)
         return liability
 
-    def _scenarios(self, liability: LiabilityPaths) -> Iterator[ScenarioYear]:
+    def _scenarios(self, liability: LiabilityPaths) -> Iterator[ScenarioYear[ClassReturns]]:
         economy = self.simulation.economy
         for year in self.simulation.run():
             inflation = year.inflation if economy.inflation else None
             passed = liability.advance(inflation, year.real_rate)
-            yield ScenarioYear(passed, year.growth, economy.expected_returns, inflation)
+            growth = np.vstack((year.growth, passed.growth))
+            yield ScenarioYear(passed, ClassReturns(growth, economy.expected_returns), inflation)
 
 
 @accepts_pandas
@@ -126,7 +147,7 @@ def project_plan(
 def _weights(
     simulation: Simulation, glide_paths: Mapping[str, GlidePath]
 ) -> tuple[dict[str, Array], list[Notice]]:
-    """Each mix's (steps, assets) weights, with the liability hedge last."""
+    """Check each mix, and give its (steps, assets) weights, with the liability hedge last."""
     assets = simulation.economy.assumptions.names
     if LIABILITY_HEDGE in assets:
         raise InputError(
@@ -136,7 +157,9 @@ def _weights(
         )
     for name in glide_paths:
         require_known(name, simulation.mixes, "mix", "glide_paths", name)
-    assets, weights, notices = (*assets, LIABILITY_HEDGE), {}, []
+    assets = (*assets, LIABILITY_HEDGE)
+    weights = {}
+    notices = []
     for name, mix in simulation.mixes.items():
         steps = [mix_weights(mix, assets, "mixes", name)]
         for index, trigger in enumerate(glide_paths.get(name, GlidePath()).triggers):

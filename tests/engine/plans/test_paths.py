@@ -10,9 +10,11 @@ from scipy.stats import norm
 from alm_engine import markets
 from alm_engine.markets import log_prices
 from alm_engine.plans import Mix, ProjectionSettings, project_holdings
-from alm_engine.plans.projection.holdings import Rebalancing, RunOff
+from alm_engine.plans.projection.capped_values import CappedValuation
+from alm_engine.plans.projection.holdings import BuyAndHold, Rebalancing
 from alm_engine.plans.projection.liability import LiabilityOnCurves
 from alm_engine.plans.projection.study import ModelStudy
+from alm_engine.surplus.streams import Driver
 from alm_service.examples import plan_projection, plans
 from alm_service.routes.plans.projection import ModelProjectionRequest
 
@@ -73,7 +75,7 @@ class Path:
             mean = phase["floor"] + calls[0] - calls[1]
         return (1 + mean) ** (end - start)
 
-    def ruled(self, year):
+    def capped(self, year):
         starts = [0, 1, 2, *np.arange(2.4, 46)]
         phases = [PHASES[int(start > 2)] for start in starts]
         whole = np.cumprod([1, *map(self.rise, [year] * 47, starts, starts[1:], phases)])
@@ -98,18 +100,18 @@ def owing(spread=0.0, **more):
 @pytest.mark.slow
 def test_capped_benefits_in_phases():
     laid_out = study(liability=owing(indexation=PHASES))
-    values, gaps = liability_values(laid_out), laid_out.liability.ruled.gaps[:, 0]
+    values, gaps = liability_values(laid_out), laid_out.liability.capped[0].gaps.market
     for path in range(PATHS):
         for year in (1, 3, YEARS):
             found = values[year - 1].value[path] - gaps[year]
-            assert found == pytest.approx(Path(laid_out, path).ruled(year), rel=1e-6)
+            assert found == pytest.approx(Path(laid_out, path).capped(year), rel=1e-6)
 
 
 @pytest.mark.parametrize("spread", [0, 0.01])
 def test_a_cap_that_is_never_reached_changes_nothing(spread):
     accrual = {"amounts": [0, 1, 2, 3, 2], "timing": "middle", "name": "earned"}
     funding = {"discount_rate": 0.05, "amortization": {"years": 5}}
-    plain, ruled = (
+    linear, capped = (
         liability_values(
             study(
                 liability=owing(spread, indexation=[phase], as_of="2025-08-31"),
@@ -119,9 +121,10 @@ def test_a_cap_that_is_never_reached_changes_nothing(spread):
         )
         for phase in ({}, {"cap": 0.2})
     )
-    for one, other in zip(plain, ruled, strict=True):
+    for one, other in zip(linear, capped, strict=True):
         for figure in ("value", "service_cost", "funding_value", "normal_cost", "durations"):
-            assert getattr(one, figure) == pytest.approx(getattr(other, figure), rel=1e-6)
+            expected = np.array(getattr(one, figure))
+            assert np.array(getattr(other, figure)) == pytest.approx(expected, rel=1e-6)
 
 
 def worth(path, year, payments):
@@ -136,8 +139,10 @@ def worth(path, year, payments):
 
 def test_securities_that_run_off():
     laid_out = study()
-    holdings = RunOff(laid_out.holdings, laid_out.today, PATHS)
-    gains = [holdings.advance(*year).earnings[0] for year in laid_out.run()]
+    holdings = BuyAndHold(laid_out.holdings, laid_out.today, PATHS)
+    current = laid_out.portfolios.mixes["current"]
+    portfolios = [*current.funded, *current.overlays]
+    gains = [holdings.advance(*year).gain[portfolios].sum(axis=0) for year in laid_out.run()]
     path, sleeves = Path(laid_out, 1), laid_out.sleeves.held.values()
     for year in (1, 2, YEARS):
         cash = math.exp(-path.price(year - 1, year))
@@ -146,7 +151,8 @@ def test_securities_that_run_off():
             owed = sleeve.payments.take((sleeve.payments.times > year - 1 + 1e-9) | (year == 1))
             paid = owed.times <= year + 1e-9
             due = owed.take(paid)
-            in_cash = due._replace(spreads=0 * due.spreads, spread_sensitive=due.spreads > 1)
+            riskless = tuple(each._replace(spread_sensitive=False) for each in due.drivers)
+            in_cash = replace(due, spreads=0 * due.spreads, drivers=riskless)
             expected += worth(path, year, owed.take(~paid)).sum()
             expected += cash * (
                 worth(path, year - 1, in_cash).sum() - worth(path, year - 1, owed).sum()
@@ -159,7 +165,7 @@ def test_a_rebalanced_bond_is_bought_again_each_year():
     bond = {"type": "cash_flows", "name": "zero", "times": [12], "amounts": [1], "indexation": [{}]}
     laid_out = study(holdings=[bond | {"spread_sensitive": True}], rebalance=True)
     holdings = Rebalancing(laid_out.holdings, laid_out.today, PATHS)
-    growths = [holdings.advance(*year).earnings[0, 2] for year in laid_out.run()]
+    growths = [(it.opening.cash + holdings.advance(*it).gain[0])[2] for it in laid_out.run()]
     path, kind = Path(laid_out, 2), (1.0, 0.0, True)
     for year, growth in enumerate(growths):
         prices = path.price(year + 1, year + 12, *kind) - path.price(year, year + 12, *kind)
@@ -183,11 +189,8 @@ def with_breakevens_raised(curves, shift):
     moves = curves.moves
 
     def raised(terms):
-        by_kind = moves(terms)
-        return [
-            each._replace(levels=each.levels + shift * terms * (kind % 2))
-            for kind, each in enumerate(by_kind)
-        ]
+        own = moves(terms)
+        return own._replace(indexed=own.indexed._replace(levels=own.indexed.levels + shift * terms))
 
     shifted = replace(curves)
     vars(shifted)["moves"] = raised
@@ -205,12 +208,13 @@ def test_a_paths_sensitivity_to_inflation_is_its_finite_difference(seed):
         for day in (182, *random.integers(1, 180, 2))
     ]
     laid_out = study(liability=owing() | {"tranches": tranches}, paths=20, seed=seed, years=3)
-    capped, step = laid_out.liability.ruled, 1e-5
-    uplifts = capped.first_uplifts(20)
-    for opening, _, closing in laid_out.run():
-        capped.pay(opening, closing, uplifts)
+    (capped,) = laid_out.liability.capped
+    step = 1e-5
+    uplifts = np.ones((3, 20))
+    for _, _, closing in laid_out.run():
         up, level, down = (
-            capped.value(with_breakevens_raised(closing, shift), uplifts)[0][0]
-            for shift in (step, 0, -step)
+            CappedValuation(capped.benefits, Driver(), None, curves).on_paths(uplifts)
+            for curves in (with_breakevens_raised(closing, it) for it in (step, 0, -step))
         )
-        assert level[2] == pytest.approx((up[0] - down[0]) / (2 * step), rel=2e-5)
+        slopes = (up.market - down.market) / (2 * step)
+        assert level.durations.inflation == pytest.approx(slopes, rel=2e-5)

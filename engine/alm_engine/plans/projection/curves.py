@@ -1,5 +1,12 @@
-"""Every path's curves at one year's end, as moves from today's forward rates."""
+"""Every path's curves at one year's end, as moves from today's forward rates.
 
+Under the market model, a payment's value on a path is its value on today's forward rates, times
+`exp(move)`. The move is linear in the factors' states. It depends only on the payment's term, on
+whether it is indexed, and on whether it is sensitive to credit spreads. An indexed payment is also
+multiplied by the surprise in the price index so far.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,152 +16,199 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.markets import MarketModel
 from alm_engine.markets.inflation_risk import InflationRisk
-from alm_engine.plans.projection.terms import SIZES, TermGrid
+from alm_engine.plans.projection.terms import TermGrid
+from alm_engine.plans.year_end import index_market
 from alm_engine.projection.liability.surfaces import TOLERANCE
 from alm_engine.rates import Market
+from alm_engine.surplus.streams import Driver
 
-# The kinds of payment. A kind's number is 1 if it is indexed, plus 2 if it is spread-sensitive.
-FIXED, INDEXED, SENSITIVE = 0, 1, 2
-KINDS = 4
-_INDEXED = np.array([[0.0], [1.0], [0.0], [1.0]])
-_SENSITIVE = np.array([[0.0], [0.0], [1.0], [1.0]])
-
-_HELD_AT_ONCE = 60_000  # prices: a block of paths then stays in the processor's cache
+_HELD_AT_ONCE = 60_000  # numbers: a block of paths then stays in the processor's cache
 _FEWEST_PATHS = 64
 
 
 class Moves(NamedTuple):
-    """At each of some terms, a log price stands `levels + slopes @ states` above its forward."""
+    """How far the log price at each of some terms stands above its forward, given the states."""
 
-    levels: Array
-    slopes: Array
-
-    @classmethod
-    def by_kind(cls, model: MarketModel, year: int, terms: Array) -> list["Moves"]:
-        levels = -model.convexity(year, terms, _INDEXED, _SENSITIVE)
-        return list(map(cls, levels, -model.durations(terms, _INDEXED, _SENSITIVE)))
+    levels: Array  # (terms,): with every state at 0
+    slopes: Array  # (terms, factors)
 
     def less(self, other: "Moves") -> "Moves":
+        """Find the move in the ratio of two prices."""
         return Moves(self.levels - other.levels, self.slopes - other.slopes)
 
     def at(self, states: Array) -> Array:
-        """(terms, paths)."""
+        """Find the (terms, paths) moves for (factors, paths) `states`."""
         moves: Array = self.slopes @ states
         moves += self.levels[:, None]
         return moves
 
+    def growths(self, states: Array) -> Array:
+        """Find the (terms, paths) prices over their forwards."""
+        moves = self.at(states)
+        return np.exp(moves, out=moves)
+
+
+class CurveMoves(NamedTuple):
+    """The moves of each kind of payment, at the same terms."""
+
+    fixed: Moves
+    indexed: Moves
+    fixed_credit: Moves
+    indexed_credit: Moves
+
+    @classmethod
+    def of(cls, model: MarketModel, year: int, terms: Array) -> "CurveMoves":
+        """Find the moves at the end of `year`, for payments due `terms` years later."""
+        indexed = np.array([[0.0], [1.0], [0.0], [1.0]])
+        spread_sensitive = np.array([[0.0], [0.0], [1.0], [1.0]])
+        levels = -model.convexity(year, terms, indexed, spread_sensitive)
+        slopes = -model.durations(terms, indexed, spread_sensitive)
+        return cls(*map(Moves, levels, slopes))
+
+    def price(self, driver: Driver) -> Moves:
+        """Pick the moves in the price of payments with that driver."""
+        if driver.spread_sensitive:
+            return self.indexed_credit if driver.indexed else self.fixed_credit
+        return self.indexed if driver.indexed else self.fixed
+
+    def discount(self, driver: Driver) -> Moves:
+        """Pick the moves in their nominal discount factor."""
+        return self.fixed_credit if driver.spread_sensitive else self.fixed
+
+    @property
+    def price_index(self) -> Moves:
+        """The moves in the growth that is expected of the price index."""
+        return self.indexed.less(self.fixed)
+
+    @property
+    def spread(self) -> Moves:
+        """The moves in the discount for credit spreads alone."""
+        return self.fixed_credit.less(self.fixed)
+
 
 def log_discounts(market: Market, times: Array, spread: Array | float = 0.0) -> Array:
-    """The logarithm of today's discount factors."""
+    """Find the logarithm of today's discount factor to each of `times`."""
     return -times * market.discount_rates(times, spread)
+
+
+def forward_log_discounts(market: Market, year: int, times: Array) -> Array:
+    """Find the same from the end of `year`, on today's forward rates. `times` count from today."""
+    logs = log_discounts(market, np.append(times, year))
+    forwards: Array = logs[:-1] - logs[-1]
+    return forwards
+
+
+def path_blocks(paths: int, width: int, held_at_once: int = _HELD_AT_ONCE) -> Iterator[slice]:
+    """Cut the paths into blocks, for work that holds `width` numbers for each path."""
+    size = max(held_at_once // max(width, 1), _FEWEST_PATHS)
+    for start in range(0, paths, size):
+        yield slice(start, min(start + size, paths))
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """`states` is (factors, paths). `market` is today's, on which cash earns its interest.
-
-    `surprise` is how far the log price index stands above what was expected of it today, and
-    `last_surprise` the part of that which came in the year just ended.
-    """
+    """The market on every path at the end of `year`."""
 
     model: MarketModel
-    market: Market
+    market: Market  # today's, on which cash earns its interest
     year: int
-    states: Array
-    surprise: Array
-    last_surprise: Array
+    states: Array  # (factors, paths)
+    surprise: Array  # (paths,): how far the log price index is above what is expected of it today
+    last_surprise: Array  # (paths,): the part of that which came in the year just ended
     grid: TermGrid
     inflation_risk: InflationRisk
 
     @classmethod
     def today(cls, model: MarketModel, market: Market, longest: float) -> "Curves":
-        """One path, which stands for all. No payment is more than `longest` years away."""
-        states, grid = np.zeros((len(model.factors), 1)), TermGrid(max(longest, 1), *SIZES[0])
-        risk = InflationRisk.of(model, longest)
-        return cls(model, market, 0, states, np.zeros(1), np.zeros(1), grid, risk)
+        """Start with one path, which stands for all. No payment is over `longest` years away."""
+        return cls(
+            model=model,
+            market=market,
+            year=0,
+            states=np.zeros((len(model.factors), 1)),
+            surprise=np.zeros(1),
+            last_surprise=np.zeros(1),
+            grid=TermGrid(max(longest, 1)),
+            inflation_risk=InflationRisk.of(model, longest),
+        )
 
     def next(self, states: Array, surprise: Array) -> "Curves":
-        """A year on, after that `surprise` in prices."""
-        grid = replace(self.grid, longest=max(self.grid.longest - 1, 1))
-        later = replace(self, year=self.year + 1, states=states, grid=grid)
-        return replace(later, surprise=self.surprise + surprise, last_surprise=surprise).refined()
-
-    def realizing(self, basis: Market) -> Market:
-        """Whose expected inflation comes about: the market's, and not an actuary's assumption."""
-        return self.market if self.market.inflation_source else basis
+        """Move on a year, in which log inflation was `surprise` above what is expected today."""
+        return replace(
+            self,
+            year=self.year + 1,
+            states=states,
+            surprise=self.surprise + surprise,
+            last_surprise=surprise,
+            grid=replace(self.grid, longest=max(self.grid.longest - 1, 1)),
+        ).refined()
 
     def refined(self) -> "Curves":
-        """With a grid that is fine enough for the extreme paths, or else the finest."""
-        curves, grid = self, self.grid
-        for size in SIZES[SIZES.index((grid.spans, grid.count)) + 1 :]:
-            if curves.error <= TOLERANCE:
-                break
-            curves = replace(curves, grid=TermGrid(grid.longest, *size))
+        """Choose a grid of terms that is fine enough for the extreme paths, or else the finest."""
+        curves = self
+        while curves.error > TOLERANCE and (finer := curves.grid.finer()):
+            curves = replace(curves, grid=finer)
         return curves
+
+    def index_followed(self, driver: Driver) -> Market:
+        """Find the market whose breakevens a payment's price index follows on the paths."""
+        return index_market(driver, self.market)
 
     @property
     def paths(self) -> int:
+        """How many paths there are."""
         return int(self.states.shape[1])
 
-    def moves(self, terms: Array) -> list[Moves]:
-        """For each kind of payment."""
-        return Moves.by_kind(self.model, self.year, terms)
+    def moves(self, terms: Array) -> CurveMoves:
+        """Find the moves for payments that are due `terms` years later."""
+        key = terms.tobytes()
+        if key not in self._kept_moves:
+            self._kept_moves[key] = CurveMoves.of(self.model, self.year, terms)
+        return self._kept_moves[key]
 
     @cached_property
-    def at_nodes(self) -> list[Moves]:
+    def _kept_moves(self) -> dict[bytes, CurveMoves]:
+        """Many sets of payments ask about the same few terms."""
+        return {}
+
+    @cached_property
+    def at_nodes(self) -> CurveMoves:
+        """The moves at the nodes of `grid`."""
         return self.moves(self.grid.nodes)
 
-    @cached_property
-    def _a_year_ahead(self) -> list[Moves]:
+    @property
+    def _a_year_ahead(self) -> CurveMoves:
         return self.moves(np.ones(1))
 
     @cached_property
     def cash(self) -> Array:
-        """What cash grows by in the coming year."""
-        today = np.diff(log_discounts(self.market, self.year + np.arange(2.0)))
-        growth: Array = np.exp(-today - self._a_year_ahead[FIXED].at(self.states)[0])
+        """1 + the coming year's interest on cash, with shape (paths,)."""
+        forward = forward_log_discounts(self.market, self.year, np.array([self.year + 1.0]))
+        growth: Array = np.exp(-forward - self._a_year_ahead.fixed.at(self.states)[0])
         return growth
 
-    def one_year_move(self, kind: int) -> Array:
-        """How far the coming year's expected inflation, or minus its spread, is above today's."""
-        move: Array = self._a_year_ahead[kind].less(self._a_year_ahead[FIXED]).at(self.states)[0]
+    @cached_property
+    def coming_inflation_move(self) -> Array:
+        """How far each path expects the coming year's log inflation above today's forward."""
+        move: Array = self._a_year_ahead.price_index.at(self.states)[0]
+        return move
+
+    @cached_property
+    def coming_spread_move(self) -> Array:
+        """How far each path's continuous credit spread for the coming year is above today's."""
+        move: Array = -self._a_year_ahead.spread.at(self.states)[0]
         return move
 
     @cached_property
     def error(self) -> float:
-        """The largest relative error in any payment's price, on the extreme paths."""
-        grid, longest = self.grid, np.array([each.slopes[0] for each in self.at_nodes])
-        drivers = np.vstack((self.states[longest.any(axis=0)], longest @ self.states))
-        states = self.states[:, np.append(drivers.argmin(axis=1), drivers.argmax(axis=1))]
-        exact = np.exp([each.at(states) for each in self.moves(grid.probes)])
-        found = grid.weights(grid.probes) @ np.exp([each.at(states) for each in self.at_nodes])
-        return float(np.abs(found / exact - 1).max())
+        """The largest relative error that `grid` makes in any price, on the extreme paths.
 
-    def total(
-        self,
-        weights: Array,
-        moves: Moves,
-        scales: Array | None = None,
-        shapes: Array | None = None,
-        paths: slice = slice(None),
-    ) -> Array:
-        """Price amounts that stand on the nodes: (figures, paths).
-
-        `weights` is (figures, nodes). With `scales` of (rows, paths) it is (figures, rows, nodes),
-        and with `shapes` of (shapes, paths) too it is (figures, rows, shapes, nodes). Each of the
-        two multiplies its own axis, which is then added up. Both are for the chosen `paths` alone.
+        Those are the paths at each end of each factor that moves curves, and of the longest prices.
         """
-        states, flat = self.states[:, paths], weights.reshape(-1, weights.shape[-1])
-        totals = np.zeros((len(weights), states.shape[1]))
-        if not flat.any():
-            return totals
-        size = max(_HELD_AT_ONCE // max(flat.shape), _FEWEST_PATHS)
-        for start in range(0, states.shape[1], size):
-            block = slice(start, start + size)
-            prices = moves.at(states[:, block])
-            values = (flat @ np.exp(prices, out=prices)).reshape(*weights.shape[:-1], -1)
-            for factors in (shapes, scales):
-                if factors is not None:
-                    values = np.einsum("...ip,ip->...p", values, factors[:, block])
-            totals[:, block] = values
-        return totals
+        longest = np.array([each.slopes[0] for each in self.at_nodes])
+        measures = np.vstack((self.states[longest.any(axis=0)], longest @ self.states))
+        extremes = self.states[:, np.append(measures.argmin(axis=1), measures.argmax(axis=1))]
+        exact = np.array([each.growths(extremes) for each in self.moves(self.grid.probes)])
+        at_nodes = np.array([each.growths(extremes) for each in self.at_nodes])
+        interpolated = self.grid.weights(self.grid.probes) @ at_nodes
+        return float(np.abs(interpolated / exact - 1).max())

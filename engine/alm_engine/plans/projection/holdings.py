@@ -1,5 +1,14 @@
-"""What the mixes' portfolios earn on every path, whether they are rebalanced or left to run off."""
+"""What portfolios gain over cash on every path, whether they are rebalanced or left to run off.
 
+A portfolio holds so many units of each part, and a part is payments and amounts in asset classes.
+Whatever else a part is worth is cash, which gains nothing over cash and so needs no following.
+
+`BuyAndHold` follows the parts as they age. `Rebalancing` buys them again each year in today's
+shape, with the same value at each term. Each of its years is therefore the first year over again,
+with that year's shocks and rates, which is much less work than pricing new bonds.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,189 +16,203 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.markets import MarketModel, Step
-from alm_engine.plans.payments import Payments
-from alm_engine.plans.projection.curves import FIXED, INDEXED, KINDS, SENSITIVE, Curves
-from alm_engine.plans.projection.mixes import Portfolios
-from alm_engine.plans.projection.plain import Entries, PlainPayments, is_plain
-from alm_engine.plans.projection.ruled import RuledPayments
-from alm_engine.plans.projection.yields import Yields
-from alm_engine.surplus.revaluation import Stream
+from alm_engine.plans.projection.capped import CappedPayments
+from alm_engine.plans.projection.curves import Curves
+from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
+from alm_engine.plans.projection.linear import LinearPayments
+from alm_engine.plans.projection.parts import Part
+from alm_engine.plans.projection.payment_sets import PaymentSet, is_linear, total_paid, total_value
+from alm_engine.plans.projection.yields import PortfolioYields
+from alm_engine.projection.liability.year import DollarDurations
+from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.streams import Driver, Stream
+
+
+class HoldingsYear(NamedTuple):
+    """One year of each portfolio. Each array is (portfolios, paths), or broadcasts to that."""
+
+    gain: Array  # its closing value and receipts, less what its opening value would be as cash
+    class_gain: Array  # the part of that which came from asset classes
+    expected_gain: Array  # from yields and premiums, as the year opened
+    durations: DollarDurations  # of what hedges, at the end of the year
+
+
+class FirstYearBonds(NamedTuple):
+    """Each portfolio's payments in the first year. Each array is (portfolios, 1)."""
+
+    value: Array  # today
+    receipts: Array  # with interest to the end of the year
+    premium: Array  # their mean gain over cash, as a share of what cash grows to
 
 
 @dataclass(frozen=True, eq=False)
 class HoldingsLayout:
-    """The portfolios' payments, with a row for each sleeve and nothing by path.
+    """The portfolios' payments and classes, laid out by year, with nothing by path.
 
-    Each of `ruled` has the number of its sleeve. `classes` is (portfolios, asset factors).
+    The owner of each payment is the number of its part.
     """
 
-    portfolios: Portfolios
-    plain: PlainPayments
-    ruled: list[tuple[int, RuledPayments]]
-    classes: Array
-    yields: Yields
+    units: Array  # (portfolios, parts)
+    hedging: Array  # the same, for the parts that count in hedge ratios
+    classes: Array  # (portfolios, asset factors), in money
+    linear: Sequence[LinearPayments]
+    capped: Sequence[CappedPayments]
+    yields: PortfolioYields
 
     @classmethod
-    def of(cls, portfolios: Portfolios, today: Curves, years: int) -> "HoldingsLayout":
-        sleeves, now = portfolios.sleeves, np.zeros(1, np.intp)
-        rows = np.arange(len(sleeves)).repeat([len(each.payments.times) for each in sleeves])
-        payments = Payments.joined([each.payments for each in sleeves])
-        plain = [Entries.of_payments(payments, rows, today.market.valuation_date)]
-        alike: dict[tuple[int, float, bool], list[Stream]] = {}
-        for row, sleeve in enumerate(sleeves):
-            for each in (it for it in sleeve.streams if len(it.pricing.payments)):
-                if is_plain(each.tranche):
-                    plain.append(Entries.of_stream(each, years, now + row, now))
+    def of(cls, parts: Sequence[Part], units: Array, today: Curves, years: int) -> "HoldingsLayout":
+        """Lay out portfolios that hold (portfolios, parts) `units` of the `parts`."""
+        single = [part.held.payments.owned_by(owner) for owner, part in enumerate(parts)]
+        linear = [YearlyPayments.of_single(ValuedPayments.joined(single), today.market)]
+        expected_of_capped = []
+        alike: dict[tuple[int, Driver, float], list[Stream]] = {}
+        for owner, part in enumerate(parts):
+            for stream in part.held.streams:
+                listed = YearlyPayments.of_stream(stream, years, owner)
+                if is_linear(stream.tranche):
+                    linear.append(listed)
                 else:
-                    alike.setdefault((row, each.spread, each.spread_sensitive), []).append(each)
-        ruled = [(key[0], RuledPayments.of(its, (), today, years)) for key, its in alike.items()]
-        model, market = today.model, today.market
+                    expected_of_capped.append(listed)
+                    alike.setdefault((owner, stream.driver, stream.spread), []).append(stream)
+
+        model = today.model
         names = [model.names[place] for place in model.positions("asset")]
-        classes = np.array([[each.classes.get(name, 0.0) for name in names] for each in sleeves])
-        classes = portfolios.units @ classes.reshape(len(sleeves), len(names))
-        table = PlainPayments.of(plain, len(sleeves), market, market)
-        yields = Yields(sleeves, portfolios.units, today, years)
-        return cls(portfolios, table, ruled, classes, yields)
+        classes = np.array([[part.held.classes.get(name, 0.0) for name in names] for part in parts])
+        ledgers = Ledger.by_driver(YearlyPayments.joined(linear), len(parts), today)
+        return cls(
+            units=units,
+            hedging=units * [part.hedges for part in parts],
+            classes=units @ classes.reshape(len(parts), len(names)),
+            linear=[LinearPayments(ledger) for ledger in ledgers],
+            capped=[
+                CappedPayments(streams, (), today, years, owner=owner)
+                for (owner, _, _), streams in alike.items()
+            ],
+            yields=PortfolioYields(
+                YearlyPayments.joined(linear + expected_of_capped), units, today
+            ),
+        )
 
+    @property
+    def payment_sets(self) -> list[PaymentSet]:
+        """All the payments."""
+        return [*self.linear, *self.capped]
 
-class HoldingsYear(NamedTuple):
-    """`earnings` are (portfolios, paths), and the closing `durations` (2, portfolios, paths).
+    def first_year_bonds(self, today: Curves) -> FirstYearBonds:
+        """Follow the payments through a first year in which each shock is just its mean.
 
-    `expected` and `from_classes` are like `earnings`, and are over cash.
-    """
-
-    earnings: Array
-    durations: Array
-    expected: Array
-    from_classes: Array | None = None
-
-
-class RunOff:
-    """Portfolios that are bought today and never traded. They earn their gains over cash."""
-
-    def __init__(self, layout: HoldingsLayout, today: Curves, paths: int) -> None:
-        self._layout, self._paths, self.error = layout, paths, 0.0
-        self._start()
-        self._figures = self._value(today, layout.plain.owed(today)[0])
-
-    def _start(self) -> None:
-        self._uplifts = [each.first_uplifts(self._paths) for _, each in self._layout.ruled]
-        self._classes = np.ones((self._layout.classes.shape[1], 1))
-
-    def advance(self, opening: Curves, step: Step, closing: Curves) -> HoldingsYear:
-        plain, before = self._layout.plain, self._figures[0]
-        in_payments = before - self._layout.classes @ self._classes
-        expected = self._layout.yields.as_run_off(opening, in_payments) + self._premiums(opening)
-        income = self._pay(opening, step, closing, plain.falling_due(opening))
-        self._figures = figures = self._value(closing, plain.owed(closing)[0])
-        return HoldingsYear(figures[0] + income - before * opening.cash, figures[1:3], expected)
-
-    def _premiums(self, opening: Curves) -> Array:
-        """What the classes that are held are expected to earn over cash."""
-        premiums = np.expm1(opening.model.log_premiums[opening.model.positions("asset")])
-        expected: Array = (self._layout.classes * premiums) @ self._classes * opening.cash
-        return expected
-
-    def _pay(self, opening: Curves, step: Step, closing: Curves, due: Array) -> Array:
-        """The year's payments, with interest to its end. Classes and uplifts grow through it."""
-        units = self._layout.portfolios.units
-        income = np.zeros((len(units), opening.paths))
-        for kind in (FIXED, INDEXED):
-            weights = units @ (due[kind] + due[kind + SENSITIVE])
-            growth = opening.cash * np.exp(kind * opening.surprise)
-            income += opening.total(weights, opening.at_nodes[kind]) * growth
-        for (row, ruled), uplifts in zip(self._layout.ruled, self._uplifts, strict=True):
-            income = income + units[:, row, None] * ruled.pay(opening, closing, uplifts)[1]
-        self._classes = self._classes * np.exp(step.log_assets)
-        return income
-
-    def _value(self, curves: Curves, owed: Array) -> Array:
-        """(4, portfolios, paths): the value of all but cash, the dollar durations of what hedges,
-        and the value that is sensitive to spreads.
+        With no volatility, a payment then grows by exactly its mean growth under the model.
         """
-        layout, portfolios = self._layout, self._layout.portfolios
-        figures = np.zeros((4, len(portfolios.units), curves.paths))
-        figures[0] += layout.classes @ self._classes
-        for kind in range(KINDS):
-            by_term = portfolios.hedging @ owed[kind] * curves.grid.nodes
-            weights = np.vstack((portfolios.units @ owed[kind], by_term))
-            totals = curves.total(weights, curves.at_nodes[kind]).reshape(figures[:2].shape)
-            if kind & INDEXED:
-                totals *= np.exp(curves.surprise)
-                figures[2] += totals[1]
-            if kind & SENSITIVE:
-                figures[3] += totals[0]
-            figures[:2] += totals
-        for (row, ruled), uplifts in zip(layout.ruled, self._uplifts, strict=True):
-            (own, _), error = ruled.value(curves, uplifts[:, : curves.paths])
-            value = portfolios.units[:, row, None] * own[0]
-            figures[0] += value
-            figures[1:3] += portfolios.hedging[:, row, None] * own[1:3, None]
-            figures[3] += value * ruled.spread_sensitive
-            self.error = max(self.error, error)
-        return figures
+        model = today.model
+        certain = tuple(replace(factor, volatility=0) for factor in model.factors)
+        opening = replace(today, model=MarketModel(certain, model.correlations))
+        closing = opening.next(model.shock_means[:, None], surprise=np.zeros(1))
+        sets = self.payment_sets
+        no_durations = self.hedging[:0]
+        for each in sets:
+            each.start(opening, paths=1)
+        value = total_value(sets, self.units, no_durations, paths=1).market
+        for each in sets:
+            each.advance(opening, closing)
+        receipts = total_paid(sets, self.units, paths=1)
+        left = total_value(sets, self.units, no_durations, paths=1).market
+        return FirstYearBonds(value, receipts, premium=(left + receipts) / opening.cash - value)
 
 
-class Rebalancing(RunOff):
-    """Portfolios that start each year in today's shape. They earn their growth.
+def _class_premiums(curves: Curves) -> Array:
+    """Find what 1 in each asset class is expected to gain over cash: (asset factors, paths)."""
+    model = curves.model
+    premiums: Array = np.expm1(model.log_premiums[model.positions("asset"), None]) * curves.cash
+    return premiums
 
-    So every year is the first one again, with its own shocks, cash rate and spread.
-    """
+
+class BuyAndHold:
+    """Portfolios that are bought today and never traded."""
 
     def __init__(self, layout: HoldingsLayout, today: Curves, paths: int) -> None:
-        super().__init__(layout, today, paths)
-        self._today, self._due = today, layout.plain.falling_due(today)
-        self._first: tuple[Curves, Array] | None = None
+        self._layout = layout
+        self._sets = layout.payment_sets
+        for each in self._sets:
+            each.start(today, paths)
+        self._payments = total_value(self._sets, layout.units, layout.hedging, today.paths)
+        self._class_levels = np.ones((layout.classes.shape[1], 1))  # what 1 in each has grown to
+
+    @property
+    def error(self) -> float:
+        """The largest relative error so far in interpolating capped payments."""
+        return max((each.error for each in self._sets), default=0.0)
 
     def advance(self, opening: Curves, step: Step, closing: Curves) -> HoldingsYear:
-        today, before, layout = self._today, self._figures, self._layout
-        first, owed = self._first or (today.next(step.shocks, closing.last_surprise), None)
-        surprise = closing.last_surprise - opening.one_year_move(INDEXED)
-        curves = replace(first, states=step.shocks, surprise=surprise, last_surprise=surprise)
-        curves = curves.refined()
-        if owed is None or curves.grid is not first.grid:
-            owed = layout.plain.owed(curves)[0]
-        self._first, self.error = (curves, owed), max(self.error, curves.error)
-        self._start()
-        expected = layout.yields.in_todays_shape(opening) + self._premiums(opening)
-        from_classes = layout.classes @ (np.exp(step.log_assets) - opening.cash)
-        again = replace(step, log_assets=step.log_assets - step.log_cash + np.log(today.cash))
-        income, figures = self._pay(today, again, curves, self._due), self._value(curves, owed)
-        from_spread = figures[3] * np.expm1(-opening.one_year_move(SENSITIVE))
-        excess = (figures[0] + from_spread + income) / today.cash - before[0]
-        growth = (layout.portfolios.values[:, None] + excess) * opening.cash
-        durations = np.broadcast_to(before[1:3], figures[1:3].shape)
-        return HoldingsYear(growth, durations, expected, from_classes)
+        """Pass the year from the `opening` curves to the `closing` ones."""
+        layout = self._layout
+        opening_value = self._payments.market
+        from_premiums = layout.classes @ (self._class_levels * _class_premiums(opening))
+        from_yields = layout.yields.as_run_off(opening, opening_value)
+
+        class_growths = np.exp(step.log_assets)
+        class_gain = layout.classes @ (self._class_levels * (class_growths - opening.cash))
+        self._class_levels = self._class_levels * class_growths
+
+        for each in self._sets:
+            each.advance(opening, closing)
+        receipts = total_paid(self._sets, layout.units, closing.paths)
+        self._payments = total_value(self._sets, layout.units, layout.hedging, closing.paths)
+        payment_gain = self._payments.market + receipts - opening_value * opening.cash
+        return HoldingsYear(
+            gain=payment_gain + class_gain,
+            class_gain=class_gain,
+            expected_gain=from_yields + from_premiums,
+            durations=self._payments.durations,
+        )
 
 
-class FundedPayments(NamedTuple):
-    """What each portfolio has in payments, overlays aside: (portfolios, 1), for 1 of assets.
+class Rebalancing:
+    """Portfolios that start each year in today's shape."""
 
-    `receipts` are those of the coming year, with interest to its end, and `premium` is what the
-    payments are expected to gain in it over cash, as a share of cash's growth.
-    """
+    def __init__(self, layout: HoldingsLayout, today: Curves, paths: int) -> None:
+        self._layout = layout
+        self._today = today
+        self._sets = layout.payment_sets
+        for each in self._sets:
+            each.start(today, today.paths)
+        self._payments = total_value(self._sets, layout.units, layout.hedging, today.paths)
+        self._a_year_on = today.next(today.states, today.surprise)
+        self.error = 0.0  # the largest relative error so far in any interpolation
 
-    value: Array
-    receipts: Array
-    premium: Array
+    def advance(self, opening: Curves, step: Step, closing: Curves) -> HoldingsYear:
+        """Pass the year from the `opening` curves to the `closing` ones."""
+        layout = self._layout
+        class_gain = layout.classes @ (np.exp(step.log_assets) - opening.cash)
+        from_premiums = layout.classes @ _class_premiums(opening)
+        # The first year's growth is taken as a multiple of cash's, and applied to this year's cash.
+        in_cash_today = self._first_year_again(opening, step, closing) / self._today.cash
+        payment_gain = (in_cash_today - self._payments.market) * opening.cash
+        return HoldingsYear(
+            gain=payment_gain + class_gain,
+            class_gain=class_gain,
+            expected_gain=layout.yields.in_todays_shape(opening) + from_premiums,
+            durations=self._payments.durations,
+        )
 
+    def _first_year_again(self, opening: Curves, step: Step, closing: Curves) -> Array:
+        """Find what the payments would come to in a year from today, under this year's shocks."""
+        layout = self._layout
+        # Only the inflation that the path did not expect is a shock.
+        surprise = closing.last_surprise - opening.coming_inflation_move
+        curves = replace(
+            self._a_year_on, states=step.shocks, surprise=surprise, last_surprise=surprise
+        ).refined()
+        self._a_year_on = curves  # whose grid may be finer, and is tried first next year
+        self.error = max(self.error, curves.error)
 
-def funded_payments(layout: HoldingsLayout, today: Curves) -> FundedPayments:
-    """A payment's mean growth is exp(L @ mu), which is its growth when the shocks are certain."""
-    model, means = today.model, today.model.shock_means[:, None]
-    certain = MarketModel(
-        tuple(replace(it, volatility=0) for it in model.factors), model.correlations
-    )
-    portfolios = layout.portfolios
-    units = portfolios.units * [not each.is_overlay for each in portfolios.sleeves]
-    funded = replace(
-        layout, portfolios=replace(portfolios, units=units), classes=0 * layout.classes
-    )
-    opening, none = replace(today, model=certain), np.zeros(1)
-    premiums = model.log_premiums[model.positions("asset"), None]
-    step, closing = Step(means, means, none, none, premiums), opening.next(means, none)
-    held = RunOff(funded, opening, 1)
-    value = held._figures[0]
-    receipts = held._pay(opening, step, closing, funded.plain.falling_due(opening))
-    left = held._value(closing, funded.plain.owed(closing)[0])[0]
-    return FundedPayments(value, receipts, (left + receipts) / opening.cash - value)
+        total = np.zeros((len(layout.units), curves.paths))
+        for each in self._sets:
+            each.start(self._today, curves.paths)
+            each.advance(self._today, curves)
+            value = each.value(layout.units, hedging=layout.hedging[:0]).market
+            if each.spread_sensitive:
+                # It earns the path's own spread, where the first year earned today's.
+                value = value * np.exp(opening.coming_spread_move)
+            total += value + each.paid(layout.units)
+            self.error = max(self.error, each.error)
+        return total

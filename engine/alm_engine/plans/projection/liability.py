@@ -8,182 +8,154 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.liabilities import Phase
 from alm_engine.liabilities.rises import RiseRules
-from alm_engine.plans.projection.curves import FIXED, INDEXED, SENSITIVE, Curves
-from alm_engine.plans.projection.plain import Entries, PlainPayments, is_plain
-from alm_engine.plans.projection.ruled import RuledPayments
+from alm_engine.plans.projection.capped import CappedPayments
+from alm_engine.plans.projection.curves import Curves
+from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
+from alm_engine.plans.projection.linear import LinearAccrual, LinearPayments
+from alm_engine.plans.projection.payment_sets import (
+    ACCRUING,
+    EARNED,
+    PaymentSet,
+    is_linear,
+    total_paid,
+    total_value,
+)
+from alm_engine.plans.projection.yields import Pools
 from alm_engine.projection.liability.outgo import Outgo
-from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation
-from alm_engine.rates import Compounding, flat_rate
-from alm_engine.surplus.revaluation import Stream
+from alm_engine.projection.liability.year import (
+    DollarDurations,
+    LiabilityYear,
+    YearEndValuation,
+    pay_growth,
+)
+from alm_engine.surplus.streams import Driver, Stream
+
+_EACH_OWNER = np.eye(2)  # shares that keep `EARNED` and `ACCRUING` apart
+_BOTH_OWNERS = np.ones((1, 2))
 
 
 @dataclass(frozen=True, eq=False)
 class LiabilityLayout:
-    """The benefits, with nothing by path. Row 0 of `plain` is owed today, and row k is year k's.
+    """The benefits and their accrual, laid out by year, with nothing by path."""
 
-    `expected` has every payment as today's curves expect it, to find the one discount rate.
-    """
-
-    plain: PlainPayments
-    ruled: RuledPayments | None
-    expected: PlainPayments
-    kind: int
+    linear: Sequence[LinearPayments]
+    capped: Sequence[CappedPayments]
+    expected: Sequence[Ledger]  # every payment as today's curves expect it, for the discount rate
     follows_inflation: bool
-    pay_growth: RiseRules
-    funding_rate: float | None
+    pay_rules: RiseRules
+    log_inflation: Array  # (years,): of the price index, as today's market expects it in each year
+    has_funding_rate: bool
 
     @classmethod
     def of(
         cls,
         owed: Sequence[Stream],
         earned: Sequence[Stream],
-        pay_growth: Phase,
+        growth: Phase,
         funding_rate: float | None,
         today: Curves,
         years: int,
     ) -> "LiabilityLayout":
-        """`owed` and `earned` share the liability's own market, and its spread."""
-        market, rules = owed[0].market, RiseRules.of([pay_growth])
-        traded, kind = today.realizing(market), SENSITIVE * owed[0].spread_sensitive
-        breakevens = np.expm1(np.diff(traded.expected_log_inflation(np.arange(float(years)))))
-        pay = np.cumprod([1, 1, *_raised(rules, breakevens)])
-        plain, expected = [], []
-        for streams, rows in ((owed, np.zeros(1, np.intp)), (earned, np.arange(1, years + 1))):
-            for stream in (each for each in streams if len(each.pricing.payments)):
-                entries = Entries.of_stream(stream, years, rows, np.maximum(rows - 1, 0))
-                plain += [entries] * is_plain(stream.tranche)
-                expected.append(_once_earned(entries, pay[entries.rows]))
-        past, coming = ([it for it in side if not is_plain(it.tranche)] for side in (owed, earned))
+        """Lay out what is `owed` today, and what is `earned` each year as pay rises by `growth`."""
+        follows_inflation = any(each.tranche.follows_inflation for each in (*owed, *earned))
+        owed = [each for each in owed if len(each.pricing.payments)]
+        earned = [each for each in earned if len(each.pricing.payments)]
+        past = {each: YearlyPayments.of_stream(each, years, EARNED) for each in owed}
+        coming = {each: YearlyPayments.of_accrual(each, years) for each in earned}
+
+        linear = [
+            *(LinearPayments(it, funding_rate) for it in _linear_ledgers(past, 2, today)),
+            *(LinearAccrual(it, funding_rate) for it in _linear_ledgers(coming, years, today)),
+        ]
+        capped = []
+        capped_owed = [each for each in owed if not is_linear(each.tranche)]
+        capped_earned = [each for each in earned if not is_linear(each.tranche)]
+        if capped_owed or capped_earned:
+            capped.append(CappedPayments(capped_owed, capped_earned, today, years, funding_rate))
+
+        pay_rules = RiseRules.of([growth])
+        prices = today.index_followed(Driver(benefit=True))
+        log_inflation = np.diff(prices.expected_log_inflation(np.arange(years + 1.0)))
+        pay_index = np.cumprod([1, *pay_growth(pay_rules, np.expm1(log_inflation))])
+        expected = [*past.values(), *(_once_earned(each, pay_index) for each in coming.values())]
         return cls(
-            PlainPayments.of(plain, 1 + years * (len(coming) < len(earned)), market, traded),
-            RuledPayments.of(past, coming, today, years, funding_rate) if past or coming else None,
-            PlainPayments.of(expected, 1, market, traded),
-            kind,
-            any(each.tranche.follows_inflation for each in (*owed, *earned)),
-            rules,
-            funding_rate,
+            linear=linear,
+            capped=capped,
+            expected=_ledgers_for_rate(YearlyPayments.joined(expected), today),
+            follows_inflation=follows_inflation,
+            pay_rules=pay_rules,
+            log_inflation=log_inflation,
+            has_funding_rate=funding_rate is not None,
         )
 
 
-def _raised(pay_growth: RiseRules, inflation: Array) -> Array:
-    return np.maximum(1 + pay_growth.realized(inflation), 0)
+def _linear_ledgers(
+    streams: dict[Stream, YearlyPayments], owner_count: int, today: Curves
+) -> list[Ledger]:
+    linear = [listed for stream, listed in streams.items() if is_linear(stream.tranche)]
+    return Ledger.by_driver(YearlyPayments.joined(linear), owner_count, today)
 
 
-def _once_earned(entries: Entries, pay: Array) -> Entries:
-    """Members' contributions are left out, since payments of both signs may have no one rate."""
-    pay = pay * (entries.amounts > 0)
-    return entries._replace(
-        rows=0 * entries.rows,
-        kinds=0 * entries.kinds,
-        amounts=entries.amounts * pay,
-        values=entries.values * pay,
-        first_owed=np.maximum(entries.first_owed, entries.rows),
+def _once_earned(accrual: YearlyPayments, pay_index: Array) -> YearlyPayments:
+    """Scale each year's accrual by the payroll expected then, and owe it once that year is over."""
+    payments, timetable = accrual
+    delays = payments.owners
+    return YearlyPayments(
+        payments.scaled(pay_index[delays]).owned_by(EARNED),
+        timetable._replace(first_owed=np.maximum(timetable.first_owed, delays + 1)),
     )
 
 
-class LiabilityOnCurves:
-    """Follows the benefits through the years, from `today` and their `value` then."""
+def _ledgers_for_rate(expected: YearlyPayments, today: Curves) -> list[Ledger]:
+    """Leave out members' contributions, since payments of both signs may have no one rate."""
+    return Ledger.by_driver(expected.take(expected.payments.amounts > 0).as_fixed(), 1, today)
 
-    def __init__(
-        self,
-        layout: LiabilityLayout,
-        today: Curves,
-        value: float,
-        paths: int,
-    ) -> None:
-        self._layout, self._rate, self.error = layout, layout.funding_rate, 0.0
-        # What each plain row is multiplied by: pay when it was earned and, if indexed, real pay.
-        self._scales = np.ones((2, layout.plain.count, paths))
-        self._uplifts = layout.ruled.first_uplifts(paths) if layout.ruled else np.ones((0, paths))
-        figures = self._figures(today).repeat(paths, axis=-1)
-        figures[0, 0] = value  # the valuation's own, to the last digit
-        self.valuation = self._valuation(today, figures, np.ones(paths))
+
+class LiabilityOnCurves:
+    """Follows the benefits through the years. `valuation` is the latest year end's."""
+
+    def __init__(self, layout: LiabilityLayout, today: Curves, value: float, paths: int) -> None:
+        """Start `today`. Year 0 takes the valuation's own `value`, so that no digit differs."""
+        self._layout = layout
+        self._sets: list[PaymentSet] = [*layout.linear, *layout.capped]
+        for each in self._sets:
+            each.start(today, paths)
+        self.valuation = self._valuation(today, pay_index=np.ones(paths))
+        self.valuation.value[:] = value
+
+    @property
+    def error(self) -> float:
+        """The largest relative error so far in interpolating capped payments."""
+        return max((each.error for each in self._sets), default=0.0)
 
     def advance(self, opening: Curves, closing: Curves) -> LiabilityYear:
-        layout, before, year = self._layout, self.valuation, closing.year
-        outgo, carried = self._pay_plain(opening)
-        ends = np.array([year - 1.0, year])
-        expected = np.diff(layout.plain.traded.expected_log_inflation(ends))
-        pay = before.pay_index * _raised(
-            layout.pay_growth, np.expm1(expected + closing.last_surprise)
-        )
-        if ruled := layout.ruled:
-            paid, with_interest = ruled.pay(opening, closing, self._uplifts)
-            outgo, carried = [*outgo, paid], carried + with_interest
-            self._uplifts[ruled.benefits.earned_by(year) :][: ruled.benefits.accruing] = pay
-        if year + 1 < layout.plain.count:
-            index = closing.surprise + layout.plain.excess_inflation(ends[1:])
-            self._scales[:, year + 1] = pay, pay * np.exp(-index)
-        self.valuation = self._valuation(closing, self._figures(closing), pay)
-        total = Outgo.added(outgo, closing.paths)
-        return LiabilityYear(before, self.valuation, total, total, carried)
+        """Pass the year from the `opening` curves to the `closing` ones."""
+        before = self.valuation
+        inflation = np.expm1(self._layout.log_inflation[opening.year] + closing.last_surprise)
+        pay_index = before.pay_index * pay_growth(self._layout.pay_rules, inflation)
+        for each in self._sets:
+            each.advance(opening, closing, pay_index)
+        outgo = Outgo.added([each.outgo() for each in self._sets], closing.paths)
+        (carried,) = total_paid(self._sets, _BOTH_OWNERS, closing.paths)
+        self.valuation = self._valuation(closing, pay_index)
+        # The year's payments are known as it opens, so they are just what was expected.
+        return LiabilityYear(before, self.valuation, outgo, outgo, carried)
 
-    def _pay_plain(self, curves: Curves) -> tuple[list[Outgo], Array]:
-        plain, paths = self._layout.plain, self._scales.shape[-1]
-        due, outgo = plain.falling_due(curves), plain.outgo(curves.year + 1)
-        carried, paid = np.zeros(paths), np.zeros((len(outgo.waits), paths))
-        if not len(outgo.waits):
-            return [], carried
-        moves = curves.moves(np.maximum(1 - outgo.waits, 0))
-        amounts = outgo.amounts.reshape(len(outgo.waits), -1, plain.count)
-        for kind in (FIXED, INDEXED):
-            own, scales = self._layout.kind + kind, self._scales[kind, :, : curves.paths]
-            index = np.exp(kind * curves.surprise)
-            carried += curves.total(due[None, own], curves.at_nodes[kind], scales)[0] * index
-            rises = np.exp(moves[kind].less(moves[FIXED]).at(curves.states))
-            paid += (amounts[:, own] @ scales) * rises * index
-        return [Outgo(outgo.waits, paid)], carried * curves.cash
-
-    def _figures(self, curves: Curves) -> Array:
-        """As `RuledPayments.value` gives them, for all the tranches."""
-        layout, coming, nodes = self._layout, curves.year + 1, curves.at_nodes
-        figures = np.zeros((2, 4, curves.paths))
-        if layout.ruled:
-            figures, error = layout.ruled.value(curves, self._uplifts[:, : curves.paths])
-            self.error = max(self.error, error)
-        if not len(layout.plain.times):
-            return figures
-        on_market, at_rate = layout.plain.owed(curves, self._rate)
-        for kind in (FIXED, INDEXED):
-            own, index = layout.kind + kind, np.exp(kind * curves.surprise)
-            weights = np.array([on_market[own], on_market[own] * curves.grid.nodes])
-            for side, rows in enumerate((slice(coming), slice(coming, coming + 1))):
-                scales = self._scales[kind, rows, : curves.paths]
-                value, duration = curves.total(weights[:, rows], nodes[own], scales) * index
-                figures[side, :3] += value, duration, kind * duration
-                if at_rate is not None:
-                    rises = nodes[kind].less(nodes[FIXED])
-                    total = curves.total(at_rate[None, own, rows], rises, scales)
-                    figures[side, 3] += total[0] * index
-        return figures
-
-    def _valuation(self, curves: Curves, figures: Array, pay: Array) -> YearEndValuation:
-        owed, accrual = figures
-        funding = 0 if self._rate is None else 3
-        cash = np.broadcast_to(curves.cash - 1, pay.shape)
-        rate = self._discount_rate(curves)
+    def _valuation(self, curves: Curves, pay_index: Array) -> YearEndValuation:
+        layout = self._layout
+        paths = len(pay_index)
+        values = total_value(self._sets, _EACH_OWNER, _EACH_OWNER, paths)
+        funding = values.funding if layout.has_funding_rate else values.market
+        pool = Pools.of(layout.expected, np.ones((1, 1)), curves)
+        (discount_rate,) = pool.yields(curves, pool.moves(curves))
         return YearEndValuation(
-            value=owed[0],
-            service_cost=accrual[0],
-            funding_value=owed[funding],
-            normal_cost=accrual[funding],
-            pay_index=pay,
-            discount_rate=cash if rate is None else np.broadcast_to(rate, pay.shape),
-            one_year_rate=cash,
-            durations=owed[1 : 2 + self._layout.follows_inflation],
+            value=values.market[EARNED],
+            service_cost=values.market[ACCRUING],
+            funding_value=funding[EARNED],
+            normal_cost=funding[ACCRUING],
+            pay_index=pay_index,
+            discount_rate=np.broadcast_to(discount_rate, paths),
+            one_year_rate=np.broadcast_to(curves.cash - 1, paths),
+            durations=DollarDurations(*(each[EARNED] for each in values.durations)),
+            follows_inflation=layout.follows_inflation,
         )
-
-    def _discount_rate(self, curves: Curves) -> Array | None:
-        """The one rate on today's forwards, plus the path's move averaged over the duration."""
-        expected, year = self._layout.expected, curves.year
-        entries, weights = expected.entries, expected.owed(curves)[0][FIXED, 0]
-        owed = expected.owed_at(year)
-        terms, value = entries.times[owed] - year, float(weights.sum())
-        rate = flat_rate(terms, entries.amounts[owed], value, Compounding.CONTINUOUS).rate
-        duration = weights @ curves.grid.nodes
-        if rate is None or duration <= 0:
-            return None
-        moves = curves.at_nodes[self._layout.kind]
-        move = weights @ moves.levels + weights @ moves.slopes @ curves.states
-        rates: Array = np.expm1(rate - move / duration)
-        return rates

@@ -1,20 +1,24 @@
-"""Mixes of a plan's sleeves, and the portfolios that their steps come to."""
+"""Mixes of a plan's sleeves, and the portfolios that they come to.
+
+A mix has one step, and one more for each trigger of its glide path. Each step is two portfolios:
+what its `weights` buy with 1 of money, and the `overlays` that it holds on 1 of assets. The paths
+price each distinct portfolio once, and a fund then holds so much of it.
+"""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Indices
 from alm_engine.assumptions.weights import Weights
 from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
-from alm_engine.plans.sleeves import PlanSleeves, Sleeve
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.projection import LIABILITY_HEDGE, GlidePath, Trigger, mix_weights
-from alm_engine.surplus import QuotedHolding
 
 CURRENT = "current"
 CASH = "cash"
@@ -40,19 +44,29 @@ class OverlayTrigger(Trigger):
     overlays: Weights = field(default_factory=dict)
 
 
+class _Step(NamedTuple):
+    """One step of a mix. `weights` and `overlays` have a size for each sleeve."""
+
+    weights: Array
+    overlays: Array
+    in_liability_hedge: float
+
+
+class MixSteps(NamedTuple):
+    """The steps of one mix. Each array is (steps,)."""
+
+    funded: Indices  # the number of the portfolio that its weights buy
+    overlays: Indices  # the number of the portfolio of its overlays
+    in_liability_hedge: Array  # the weight that is in neither
+
+
 @dataclass(frozen=True, eq=False)
 class Portfolios:
-    """Every step of every mix, for 1 of assets, apart from what it has in the liability hedge.
+    """The distinct portfolios of all the mixes. `sizes` is (portfolios, sleeves)."""
 
-    `units` is (portfolios, sleeves), and `hedging` the same for what counts in hedge ratios.
-    `rows` are each mix's portfolios, and `weights` its (steps, 2): theirs, and the hedge's.
-    """
-
-    sleeves: list[Sleeve]
-    units: Array
-    hedging: Array
-    rows: dict[str, slice]
-    weights: dict[str, Array]
+    sleeves: list[str]
+    sizes: Array
+    mixes: dict[str, MixSteps]
     notices: tuple[Notice, ...]
 
     @classmethod
@@ -62,41 +76,66 @@ class Portfolios:
         mixes: Mapping[str, Mix | Weights],
         glide_paths: Mapping[str, GlidePath],
     ) -> "Portfolios":
-        """The holdings are the mix `CURRENT`. `CASH` is built in, unless it is a sleeve."""
+        """Check the mixes and lay them out. The holdings are the mix `CURRENT`."""
         _check_names(plan, mixes, glide_paths)
-        sleeves = {**plan.units, CASH: plan.units.get(CASH, Sleeve(CASH, 1.0))}
-        steps: list[Array] = []
-        rows, notices = {}, []
-        for name in (CURRENT, *mixes):
-            stated: list[tuple[Mix | Weights, Path]] = (
-                [(mixes[name], ("mixes", name))] if name in mixes else []
-            )
-            for index, trigger in enumerate(glide_paths.get(name, GlidePath()).triggers):
-                overlays = trigger.overlays if isinstance(trigger, OverlayTrigger) else {}
-                path = ("glide_paths", name, "triggers", index)
-                stated.append((Mix(trigger.weights, overlays), path))
-            first = len(steps)
-            if name == CURRENT:
-                steps.append(np.array([*(plan.current.get(each, 0.0) for each in sleeves), 0.0]))
-            for mix, place in stated:
-                step, scaled = _units(mix, sleeves, place)
-                steps.append(step)
-                notices += scaled
-            rows[name] = slice(first, len(steps))
-        units, hedge = np.array(steps)[:, :-1], np.array(steps)[:, -1]
-        weights = {name: np.column_stack((1 - hedge, hedge))[own] for name, own in rows.items()}
-        # What does not hedge is listed again, to be taken back out of the durations.
-        idle, places = _not_hedging(plan), {name: place for place, name in enumerate(sleeves)}
-        less = -units[:, [places[each.name] for each in idle]]
-        every, hedging = [*sleeves.values(), *idle], np.hstack((units, less))
-        used = np.flatnonzero(hedging.any(axis=0))
-        units = np.hstack((units, 0 * less))[:, used]
-        return cls([every[i] for i in used], units, hedging[:, used], rows, weights, tuple(notices))
+        reader = _StepReader(plan)
+        numbers: dict[tuple[float, ...], int] = {}
 
-    @cached_property
-    def values(self) -> Array:
-        """What each is worth today."""
-        return np.concatenate([each[:, 0] for each in self.weights.values()])
+        def numbered(sizes: Array) -> int:
+            return numbers.setdefault(tuple(sizes.tolist()), len(numbers))
+
+        by_mix = {}
+        for name in (CURRENT, *mixes):
+            steps = [reader.current if name == CURRENT else reader.read(mixes[name], "mixes", name)]
+            for index, trigger in enumerate(glide_paths.get(name, GlidePath()).triggers):
+                steps.append(reader.read(_mix_of(trigger), "glide_paths", name, "triggers", index))
+            by_mix[name] = MixSteps(
+                funded=np.array([numbered(step.weights) for step in steps]),
+                overlays=np.array([numbered(step.overlays) for step in steps]),
+                in_liability_hedge=np.array([step.in_liability_hedge for step in steps]),
+            )
+        return cls(reader.sleeves, np.array(list(numbers)), by_mix, tuple(reader.notices))
+
+
+def _mix_of(trigger: Trigger) -> Mix:
+    return Mix(trigger.weights, trigger.overlays if isinstance(trigger, OverlayTrigger) else {})
+
+
+class _StepReader:
+    """Turns mixes into sizes by sleeve. `CASH` is built in, unless the plan has such a sleeve."""
+
+    def __init__(self, plan: PlanSleeves) -> None:
+        self._plan = plan
+        self._overlays = [name for name, sleeve in plan.units.items() if sleeve.is_overlay]
+        self.sleeves = list(dict.fromkeys([*plan.units, CASH]))
+        self.notices: list[Notice] = []
+
+    @property
+    def current(self) -> _Step:
+        """The step that the holdings themselves make."""
+        sizes = self._by_sleeve(self._plan.current)
+        is_overlay = np.isin(self.sleeves, self._overlays)
+        return _Step(sizes * ~is_overlay, sizes * is_overlay, in_liability_hedge=0.0)
+
+    def read(self, given: Mix | Weights, *path: str | int) -> _Step:
+        """Check a mix that stands at `path` in the request, and lay it out."""
+        mix = given if isinstance(given, Mix) else Mix(given)
+        weights_path = (*path, "weights") if isinstance(given, Mix) else path
+        for name in mix.weights:
+            if name in self._overlays:
+                raise InputError(
+                    f"{name!r} is an overlay, which is sized by its notional and takes no money. "
+                    'Give {"weights": {...}, "overlays": {...}}, with it in overlays.',
+                    *(*weights_path, name),
+                )
+        for name in mix.overlays:
+            require_known(name, self._overlays, "overlay", *path, "overlays", name)
+        weights, notices = mix_weights(mix.weights, [*self.sleeves, LIABILITY_HEDGE], *weights_path)
+        self.notices += notices
+        return _Step(weights[:-1], self._by_sleeve(mix.overlays), float(weights[-1]))
+
+    def _by_sleeve(self, sizes: Weights) -> Array:
+        return np.array([sizes.get(name, 0.0) for name in self.sleeves])
 
 
 def _check_names(
@@ -108,46 +147,10 @@ def _check_names(
         )
     for name in glide_paths:
         require_known(name, [CURRENT, *mixes], "mix", "glide_paths", name)
-    for listed, sleeves in (("holdings", plan.held), ("candidates", plan.candidates)):
+    for list_name, sleeves in (("holdings", plan.held), ("candidates", plan.candidates)):
         if LIABILITY_HEDGE in sleeves:
             raise InputError(
                 f"{LIABILITY_HEDGE} is built in: it earns the liability's own return. Give this "
                 "holding another sleeve.",
-                *(listed, sleeves[LIABILITY_HEDGE].places[0], "sleeve"),
+                *(list_name, sleeves[LIABILITY_HEDGE].places[0], "sleeve"),
             )
-
-
-def _units(
-    mix: Mix | Weights, sleeves: Mapping[str, Sleeve], path: Path
-) -> tuple[Array, list[Notice]]:
-    """Of each sleeve, and last of the liability hedge."""
-    mix, within = (mix, (*path, "weights")) if isinstance(mix, Mix) else (Mix(mix), path)
-    overlays = dict.fromkeys(name for name, each in sleeves.items() if each.is_overlay)
-    if name := next((each for each in mix.weights if each in overlays), None):
-        raise InputError(
-            f"{name!r} is an overlay, which is sized by its notional and takes no money. Give "
-            '{"weights": {...}, "overlays": {...}}, with it in overlays.',
-            *(*within, name),
-        )
-    for name in mix.overlays:
-        require_known(name, overlays, "overlay", *path, "overlays", name)
-    units, notices = mix_weights(mix.weights, [*sleeves, LIABILITY_HEDGE], *within)
-    units[:-1] += [mix.overlays.get(name, 0.0) for name in sleeves]
-    return units, notices
-
-
-def _not_hedging(plan: PlanSleeves) -> list[Sleeve]:
-    """The part of each sleeve's unit that has durations, and is marked as no hedge."""
-    holdings = [*plan.plan.holdings, *(each.holding for each in plan.candidate_assets.holdings)]
-    idle = [
-        each
-        for each in holdings
-        if not each.is_hedging
-        and not (isinstance(each, QuotedHolding) and each.type in ("equity", "other"))
-    ]
-    if not idle:
-        return []
-    whole = {**plan.held, **plan.candidates}
-    classes = {name for each in whole.values() for name in each.classes}
-    parts = PlanSleeves.of(replace(plan.plan, holdings=idle), classes).held
-    return [each.scaled(1 / whole[name].size) for name, each in parts.items() if whole[name].size]

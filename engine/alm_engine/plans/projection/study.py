@@ -1,8 +1,13 @@
-"""A plan's holdings, and other mixes of its sleeves, on the paths of a market model."""
+"""A plan's holdings, and other mixes of its sleeves, on the paths of a market model.
+
+`ModelStudy.of` checks the plan and lays it out by year, with nothing by path. `project` then draws
+one year at a time. It moves the curves, prices the liability and every portfolio on them, and hands
+that year to each mix's fund.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,20 +22,20 @@ from alm_engine.markets import MarketModel, Step, step
 from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import Notice
 from alm_engine.plans.notices import notices_under, unearned_spreads
-from alm_engine.plans.projection.advice import basis_notices
+from alm_engine.plans.projection.capped import CappedPayments
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.holdings import (
-    FundedPayments,
+    BuyAndHold,
     HoldingsLayout,
+    HoldingsYear,
     Rebalancing,
-    RunOff,
-    funded_payments,
 )
 from alm_engine.plans.projection.investments import Rebalanced, Untraded
 from alm_engine.plans.projection.liability import LiabilityLayout, LiabilityOnCurves
 from alm_engine.plans.projection.mixes import Mix, Portfolios
-from alm_engine.plans.projection.plain import is_plain
-from alm_engine.plans.projection.ruled import RuledPayments
+from alm_engine.plans.projection.notices import valuation_notices
+from alm_engine.plans.projection.parts import Part, parts_held
+from alm_engine.plans.projection.payment_sets import is_linear
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.projection import (
     QUANTILES,
@@ -42,13 +47,13 @@ from alm_engine.projection import (
     RiskMeasures,
     correlated_draws,
 )
-from alm_engine.projection.advice import accuracy_notices, policy_notices
 from alm_engine.projection.fund import Investments
 from alm_engine.projection.liability.accrual import accrual_schedules, current_accrual
+from alm_engine.projection.notices import accuracy_notices, policy_notices
 from alm_engine.projection.plan import ScenarioYear, follow_plan
-from alm_engine.projection.policies.glide_paths import HeldMix
+from alm_engine.projection.policies.glide_paths import HeldSteps
 from alm_engine.surplus import Holding, Plan
-from alm_engine.surplus.revaluation import Stream
+from alm_engine.surplus.streams import Driver, Stream
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -84,6 +89,14 @@ class ProjectionSettings:
             )
 
 
+class MarketYear(NamedTuple):
+    """One year of the market on every path."""
+
+    opening: Curves
+    step: Step
+    closing: Curves
+
+
 @dataclass(frozen=True, eq=False)
 class ModelStudy:
     """A plan laid out for its paths. It holds nothing by path, so its size can be checked."""
@@ -92,6 +105,7 @@ class ModelStudy:
     settings: ProjectionSettings
     plan: projection.Plan
     today: Curves
+    portfolios: Portfolios
     liability: LiabilityLayout
     holdings: HoldingsLayout
     notices: tuple[Notice, ...]
@@ -100,84 +114,104 @@ class ModelStudy:
     def of(
         cls, sleeves: PlanSleeves, model: MarketModel, settings: ProjectionSettings
     ) -> "ModelStudy":
+        """Check the plan against the model and the settings, and lay it out."""
         require_cash_flows(sleeves.plan.liability)
         sleeves.market.require_forwards()
+        years = settings.years
         portfolios = Portfolios.of(sleeves, settings.mixes, settings.glide_paths)
-        owed, years, funding = sleeves.liability.streams, settings.years, settings.funding
-        accrual, earned, accrual_notices = _accrual(settings.accrual, owed[0])
-        held = [stream for each in portfolios.sleeves for stream in each.streams]
-        if not all(is_plain(each.tranche) for each in (*owed, *earned, *held)):
+        parts, units = parts_held(sleeves, portfolios)
+        owed = sleeves.liability.streams
+        accrual, earned, accrual_notices = _accrual_from_today(settings.accrual, owed[0])
+        held = [stream for part in parts for stream in part.held.streams]
+        if not all(is_linear(each.tranche) for each in (*owed, *earned, *held)):
             _require_one_inflation_factor(model)
-        times = [_last_time(owed), _last_time(held), _last_time(earned) + years * bool(earned)]
-        times += [each.payments.times.max(initial=0) for each in portfolios.sleeves]
-        today = Curves.today(model, sleeves.market, max(times))
-        growth = accrual.growth if accrual else Phase()
-        rate = funding.discount_rate if funding else None
-        liability = LiabilityLayout.of(owed, earned, growth, rate, today, years)
-        policies = accrual, funding, settings.accounting
+
+        today = Curves.today(model, sleeves.market, _longest_term(owed, earned, parts, years))
+        liability = LiabilityLayout.of(
+            owed=owed,
+            earned=earned,
+            growth=accrual.growth if accrual else Phase(),
+            funding_rate=settings.funding.discount_rate if settings.funding else None,
+            today=today,
+            years=years,
+        )
         plan = projection.Plan(
-            sleeves.plan.liability, sleeves.market, sleeves.assets, *policies, settings.glide_paths
+            liability=sleeves.plan.liability,
+            market=sleeves.market,
+            asset_value=sleeves.assets,
+            accrual=accrual,
+            funding=settings.funding,
+            accounting=settings.accounting,
+            glide_paths=settings.glide_paths,
         )
         notices = (
-            # The caps of a projection have a warning of their own.
+            # Given the valuation's own value, this says nothing of caps: `project` does that.
             *notices_under(sleeves, model, sleeves.liability.value, max(years, DRIFT_YEARS)),
             *unearned_spreads(sleeves),
             *portfolios.notices,
             *accrual_notices,
-            *policy_notices(*policies),
+            *policy_notices(accrual, settings.funding, settings.accounting),
         )
-        holdings = HoldingsLayout.of(portfolios, today, years)
         return cls(
-            sleeves, settings, plan, today, liability, holdings, tuple(dict.fromkeys(notices))
+            sleeves=sleeves,
+            settings=settings,
+            plan=plan,
+            today=today,
+            portfolios=portfolios,
+            liability=liability,
+            holdings=HoldingsLayout.of(parts, units, today, years),
+            notices=tuple(dict.fromkeys(notices)),
         )
 
     @property
-    def ruled(self) -> list[RuledPayments]:
-        """All that rises by rules of its own, whether owed or held."""
-        return [*filter(None, [self.liability.ruled]), *(each for _, each in self.holdings.ruled)]
+    def capped(self) -> list[CappedPayments]:
+        """All the payments that rise by rules of their own, whether they are owed or held."""
+        return [*self.liability.capped, *self.holdings.capped]
 
     def project(self, measures: RiskMeasures | None = None) -> PlanProjection:
-        settings, portfolios, today = self.settings, self.holdings.portfolios, self.today
-        value, paths = self.sleeves.liability.value, settings.paths
-        liability = LiabilityOnCurves(self.liability, today, value, paths)
-        holdings = (Rebalancing if settings.rebalance else RunOff)(self.holdings, today, paths)
-        funded, errors = funded_payments(self.holdings, today), []
-        prices = today.realizing(self.sleeves.market.for_liability)
-        forwards = np.diff(prices.expected_log_inflation(np.arange(settings.years + 1.0)))
+        """Draw the paths, and follow each mix's fund along them."""
+        settings = self.settings
+        today = self.today
+        value = self.sleeves.liability.value
+        investments = self._investments()
+        liability = LiabilityOnCurves(self.liability, today, value, settings.paths)
+        follow_holdings = Rebalancing if settings.rebalance else BuyAndHold
+        holdings = follow_holdings(self.holdings, today, settings.paths)
+        has_inflation = bool(today.index_followed(Driver(benefit=True)).inflation_source)
+        grid_errors = []
 
-        def scenarios() -> Iterator[ScenarioYear]:
+        def scenarios() -> Iterator[ScenarioYear[HoldingsYear]]:
             for opening, moved, closing in self.run():
-                errors.append(closing.error)
-                held = holdings.advance(opening, moved, closing)
-                passed = liability.advance(opening, closing)
-                log_inflation = forwards[opening.year] + closing.last_surprise
-                inflation = np.expm1(log_inflation) if prices.inflation_source else None
+                grid_errors.append(closing.error)
+                log_inflation = self.liability.log_inflation[opening.year] + closing.last_surprise
                 yield ScenarioYear(
-                    passed,
-                    held.earnings,
-                    held.expected,
-                    inflation,
-                    held.durations,
-                    held.from_classes,
+                    liability=liability.advance(opening, closing),
+                    returns=holdings.advance(opening, moved, closing),
+                    inflation=np.expm1(log_inflation) if has_inflation else None,
                 )
 
         result = follow_plan(
-            self.plan,
-            portfolios.weights,
-            liability.valuation,
-            scenarios(),
-            settings.quantiles,
-            measures or RiskMeasures(),
-            partial(self._investments, funded),
+            plan=self.plan,
+            mixes=investments,
+            today=liability.valuation,
+            scenarios=scenarios(),
+            quantiles=settings.quantiles,
+            measures=measures or RiskMeasures(),
         )
-        error = max(*errors, liability.error, holdings.error)
-        basis = basis_notices(self.liability, value, settings.years)
-        notices = (*self.notices, *basis, *accuracy_notices(error), *result.notices)
+        error = max(*grid_errors, liability.error, holdings.error)
+        notices = (
+            *self.notices,
+            *valuation_notices(self.liability, today, value),
+            *accuracy_notices(error),
+            *result.notices,
+        )
         return replace(result, revaluation_error=error, notices=notices)
 
-    def run(self) -> Iterator[tuple[Curves, Step, Curves]]:
-        """Each year's opening curves, moves and closing curves. Each call repeats the draws."""
-        model, market, settings = self.today.model, self.today.market, self.settings
+    def run(self) -> Iterator[MarketYear]:
+        """Draw the market's years in turn. Each call repeats the same draws."""
+        model = self.today.model
+        market = self.today.market
+        settings = self.settings
         independent = np.eye(len(model.names))
         draws = correlated_draws(model.names, independent, settings.paths, settings.seed)
         expected = np.diff(market.expected_log_inflation(np.arange(settings.years + 1.0)))
@@ -185,15 +219,22 @@ class ModelStudy:
         for year, normals in zip(range(settings.years), draws, strict=False):
             states = np.broadcast_to(opening.states, normals.shape)
             moved = step(model, market, year, states, normals)
-            closing = opening.next(moved.states, moved.log_inflation - expected[year])
-            yield opening, moved, closing
+            closing = opening.next(moved.states, surprise=moved.log_inflation - expected[year])
+            yield MarketYear(opening, moved, closing)
             opening = closing
 
-    def _investments(self, funded: FundedPayments, name: str, mix: HeldMix) -> Investments:
-        rows = self.holdings.portfolios.rows[name]
-        if self.settings.rebalance:
-            return Rebalanced(mix, rows, funded)
-        return Untraded(mix, rows, funded, self.plan.asset_value, self.settings.paths)
+    def _investments(self) -> dict[str, Investments[HoldingsYear]]:
+        """Make each mix's investments, as they stand today."""
+        settings = self.settings
+        assets = np.full(settings.paths, self.plan.asset_value)
+        bonds = self.holdings.first_year_bonds(self.today) if settings.rebalance else None
+        investments: dict[str, Investments[HoldingsYear]] = {}
+        for name, mix in self.portfolios.mixes.items():
+            steps = HeldSteps(settings.glide_paths.get(name, GlidePath()), settings.paths)
+            investments[name] = (
+                Rebalanced(mix, steps, bonds) if bonds else Untraded(mix, steps, assets)
+            )
+        return investments
 
 
 @accepts_pandas
@@ -214,24 +255,35 @@ def project_holdings(
     return ModelStudy.of(sleeves, model, settings).project(measures)
 
 
-def _accrual(
+def _accrual_from_today(
     accrual: Accrual | None, owed: Stream
 ) -> tuple[Accrual | None, list[Stream], list[Notice]]:
-    """That of the year which starts today, and its tranches, valued as `owed` is."""
+    """Age the accrual to today, and value its tranches as the liability's stream `owed` is."""
     if not accrual:
         return None, [], []
-    accrual, aged = current_accrual(accrual, owed.market, None)
-    schedules, resolved = accrual_schedules(accrual, owed.market, owed.spread)
+    accrual, ageing_notices = current_accrual(accrual, owed.market, None)
+    schedules, notices = accrual_schedules(accrual, owed.market, owed.spread)
     streams = [
         replace(owed, tranche=tranche, pricing=price(schedule, owed.market, owed.spread))
         for tranche, schedule in zip(accrual.tranches, schedules, strict=True)
     ]
-    return accrual, streams, aged + resolved
+    return accrual, streams, ageing_notices + notices
 
 
-def _last_time(streams: Sequence[Stream]) -> float:
-    schedules = (each.pricing.schedule for each in streams)
-    return max(((it.times + it.paid_over / 2).max(initial=0) for it in schedules), default=0.0)
+def _longest_term(
+    owed: Sequence[Stream], earned: Sequence[Stream], parts: Sequence[Part], years: int
+) -> float:
+    """Find the years to the last payment that is owed, held, or earned by the horizon."""
+    held = [stream for part in parts for stream in part.held.streams]
+    ends = [_last_time(stream) for stream in (*owed, *held)]
+    ends += [_last_time(stream) + years for stream in earned]
+    ends += [float(part.held.payments.times.max(initial=0)) for part in parts]
+    return max(ends)
+
+
+def _last_time(stream: Stream) -> float:
+    schedule = stream.pricing.schedule
+    return float((schedule.times + schedule.paid_over / 2).max(initial=0))
 
 
 def _require_one_inflation_factor(model: MarketModel) -> None:

@@ -1,7 +1,15 @@
-"""A few terms that stand for all others when payments are priced on many paths."""
+"""A few terms that stand for all others when payments are priced on many paths.
 
+A path multiplies each payment's forward value by a factor that is smooth in the payment's term. So
+the factor can be interpolated from a few Chebyshev nodes. Interpolation is linear, which lets it be
+turned around: each payment is shared out among the nodes once, and then every path prices only the
+nodes. A million payments cost a path no more than 20 do.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,70 +20,93 @@ from alm_engine.chebyshev import Axis
 # Prices bend most at short terms, so nodes are spaced in the logarithm of the term plus this.
 _OFFSET = 4.0
 
-# Spans, and the nodes in each, from the coarsest grid to the finest.
-SIZES = ((1, 12), (1, 16), (1, 20), (1, 24), (1, 32), (2, 24), (4, 20), (8, 20))
+
+class GridSize(NamedTuple):
+    """The range of terms is cut into `spans`, each with so many `nodes`."""
+
+    spans: int
+    nodes: int
 
 
-@dataclass(frozen=True, eq=False)
+# From the coarsest to the finest.
+SIZES = (
+    *(GridSize(1, count) for count in (12, 16, 20, 24, 32)),
+    GridSize(2, 24),
+    GridSize(4, 20),
+    GridSize(8, 20),
+)
+
+
+@dataclass(frozen=True)
 class TermGrid:
-    """Chebyshev nodes from 0 to `longest` years: `count` in each of so many `spans`."""
+    """Chebyshev nodes from 0 to `longest` years."""
 
     longest: float
-    spans: int
-    count: int
+    size: GridSize = SIZES[0]
 
-    @cached_property
-    def _axis(self) -> Axis:
-        return Axis(middle=0.5, radius=0.5, count=self.count)
-
-    @cached_property
-    def _width(self) -> float:
-        return float(np.log1p(self.longest / _OFFSET)) / self.spans
-
-    def _terms(self, places: Array) -> Array:
-        return _OFFSET * np.expm1(self._width * places)
+    def finer(self) -> "TermGrid | None":
+        """Make the next finer grid, if there is one."""
+        later = SIZES[SIZES.index(self.size) + 1 :]
+        return TermGrid(self.longest, later[0]) if later else None
 
     @cached_property
     def nodes(self) -> Array:
-        return self._terms(np.add.outer(np.arange(self.spans), self._axis.nodes).ravel())
+        """The nodes' terms, in years."""
+        return self._in_each_span(self._axis.nodes)
 
     @cached_property
     def probes(self) -> Array:
         """The terms at which interpolation errs most: the ends, and those between the nodes."""
-        between = (1 - np.cos(np.linspace(0, np.pi, self.count + 1))) / 2
-        return self._terms(np.add.outer(np.arange(self.spans), between).ravel())
-
-    def _placed(self, terms: Array) -> tuple[Indices, Array]:
-        """Each term's span, and the polynomials there: (terms, count)."""
-        places = np.log1p(np.maximum(terms, 0) / _OFFSET) / self._width
-        spans = np.minimum(places.astype(np.intp), self.spans - 1)
-        return spans, np.ascontiguousarray(self._axis.basis(places - spans, self.count).T)
-
-    def moved(self, terms: Array, which: Indices, rows: Indices, count: int) -> "Mover":
-        """For amounts due at `terms[which]` in `rows`, sorted by row and then by term."""
-        spans, basis = self._placed(terms)
-        starts = (rows * self.spans + spans[which]).searchsorted(np.arange(count * self.spans + 1))
-        return Mover(basis, self._axis.transform, which, starts, (count, len(self.nodes)))
+        return self._in_each_span((1 - np.cos(np.linspace(0, np.pi, self.size.nodes + 1))) / 2)
 
     def weights(self, terms: Array) -> Array:
-        """The (terms, nodes) matrix that takes values at the nodes to values at `terms`."""
-        spans, basis = self._placed(terms)
-        weights = np.zeros((len(terms), self.spans, self.count))
-        weights[np.arange(len(terms)), spans] = basis @ self._axis.transform
+        """Make the (terms, nodes) matrix that takes values at the nodes to values at `terms`."""
+        spans, polynomials = self._placed(terms)
+        weights = np.zeros((len(terms), *self.size))
+        weights[np.arange(len(terms)), spans] = polynomials @ self._axis.transform
         return weights.reshape(len(terms), -1)
 
+    def shared_out(
+        self,
+        amounts: Sequence[Array],
+        terms: Array,
+        term_of: Indices,
+        owners: Indices,
+        owner_count: int,
+    ) -> list[Array]:
+        """Share each list of `amounts` among the nodes, and add it up by owner: (owners, nodes).
 
-@dataclass(frozen=True, eq=False)
-class Mover:
-    """Shares amounts out among the nodes, and adds them up by row: (rows, nodes)."""
+        A payment falls at `terms[term_of]`. Payments are in order of owner, and then of term.
+        """
+        spans, polynomials = self._placed(terms)
+        # A sparse row for each span of each owner, so that a payment meets only its own nodes.
+        row_count = owner_count * self.size.spans
+        rows = owners * self.size.spans + spans[term_of]
+        row_starts = rows.searchsorted(np.arange(row_count + 1))
+        by_owner = []
+        for each in amounts:
+            by_term = csr_array((each, term_of, row_starts), shape=(row_count, len(terms)))
+            on_nodes = np.asarray(by_term @ polynomials) @ self._axis.transform
+            by_owner.append(on_nodes.reshape(owner_count, len(self.nodes)))
+        return by_owner
 
-    basis: Array
-    transform: Array
-    which: Indices
-    starts: Indices
-    shape: tuple[int, int]
+    @cached_property
+    def _axis(self) -> Axis:
+        """One span, from 0 to 1."""
+        return Axis(middle=0.5, radius=0.5, count=self.size.nodes)
 
-    def __call__(self, amounts: Array) -> Array:
-        size = len(self.starts) - 1, len(self.basis)
-        by_term = csr_array((amounts, self.which, self.starts), shape=size)
-        return np.asarray(by_term @ self.basis @ self.transform, np.float64).reshape(self.shape)
+    @cached_property
+    def _span_width(self) -> float:
+        return float(np.log1p(self.longest / _OFFSET)) / self.size.spans
+
+    def _in_each_span(self, places: Array) -> Array:
+        """Find the terms that stand at `places`, from 0 to 1, in one span after another."""
+        along = np.add.outer(np.arange(self.size.spans), places).ravel()
+        terms: Array = _OFFSET * np.expm1(self._span_width * along)
+        return terms
+
+    def _placed(self, terms: Array) -> tuple[Indices, Array]:
+        """Find each term's span, and the (terms, degrees) polynomials of that span at the term."""
+        along = np.log1p(np.maximum(terms, 0) / _OFFSET) / self._span_width
+        spans = np.minimum(along.astype(np.intp), self.size.spans - 1)
+        return spans, np.ascontiguousarray(self._axis.basis(along - spans, self.size.nodes).T)

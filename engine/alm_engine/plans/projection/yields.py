@@ -1,126 +1,161 @@
-"""The yields of the payments that portfolios hold, from which expense takes its expected return.
+"""Yields on every path: the liability's discount rate, and what bonds are expected to earn.
 
-A yield is found as the liability's discount rate is: the one rate that gives the payments their
-value on today's forward rates, plus the path's move in rates averaged over their duration. So a
-fund that holds its benefits' cash flows expects to earn exactly the interest on them.
+The yield of a pool of payments is the one rate that gives them their value on today's forward
+rates, plus the path's move in rates averaged over their duration. Holdings and the liability share
+that rule, so a fund that holds its benefits' cash flows expects to earn just the interest on them.
 
-Payments of both signs may have no one rate. A portfolio therefore has two pools, each with a
-yield of its own: what it receives, and what it pays, such as repo and a payer swap's fixed leg.
+Payments of both signs may have no one rate. A portfolio therefore has two pools, each with a yield
+of its own: what it receives, and what it pays, such as repo and a payer swap's fixed leg.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from alm_engine.arrays import Array
-from alm_engine.plans.payments import Payments
-from alm_engine.plans.projection.curves import FIXED, SENSITIVE, Curves, log_discounts
-from alm_engine.plans.projection.plain import Entries, PlainPayments
-from alm_engine.plans.sleeves import Sleeve
+from alm_engine.plans.projection.curves import Curves, forward_log_discounts, log_discounts
+from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
 
-_NEWTON_STEPS = 6  # the error is squared by each, from a start within a few points
+_MOST_STEPS = 30
 _LARGEST_STEP = 0.1
-_SHORTEST = 1e-6  # years: a pool of a shorter duration is cash
+_LAST_STEP = 1e-8  # Newton's method squares the error, so a step this small reaches full precision
+_SHORTEST = 1e-9  # years: a pool of a shorter duration is cash
 
 
 @dataclass(frozen=True, eq=False)
-class _Pools:
-    """Each pool on today's forward rates. `weights` are its values at the nodes, by kind."""
+class Pools:
+    """Pools of payments at a year's end, as today's forward rates value them."""
 
-    weights: Array
-    terms: Array
-    rates: Array
+    ledgers: Sequence[Ledger]
+    terms: Array  # (nodes,), in years
+    on_nodes: Array  # (ledgers, pools, nodes): the value that stands at each term
+    forward_yields: Array  # (pools,), continuous
+
+    @classmethod
+    def of(cls, ledgers: Sequence[Ledger], shares: Array, curves: Curves) -> "Pools":
+        """Pool the ledgers' payments, which are all above 0, by (pools, owners) `shares`."""
+        terms = curves.grid.nodes
+        # Discounting at a rate near the yield first leaves only a gentle curve to interpolate.
+        guess = _typical_yield(ledgers[0]) if ledgers else 0.0
+        on_nodes = np.zeros((len(ledgers), len(shares), len(terms)))
+        at_guess = np.zeros((len(shares), len(terms)))
+        for values, ledger in zip(on_nodes, ledgers, strict=True):
+            owed = ledger.owed(curves, float(np.expm1(guess)))
+            assert owed.at_flat_rate is not None
+            values += shares @ owed.on_forwards
+            at_guess += shares @ owed.at_flat_rate
+        yields = guess + _further_discount(at_guess, terms, on_nodes.sum(axis=(0, 2)))
+        return cls(ledgers, terms, on_nodes, yields)
 
     @cached_property
     def values(self) -> Array:
-        values: Array = self.weights.sum(axis=(0, 2))
+        """Each pool's value, with shape (pools,)."""
+        values: Array = self.on_nodes.sum(axis=(0, 2))
         return values
 
-    @cached_property
-    def durations(self) -> Array:
-        durations: Array = self.weights.sum(axis=0) @ self.terms
-        return durations
-
     def moves(self, curves: Curves) -> Array:
+        """Find the first-order change in each pool's value on each path: (pools, paths)."""
         by_kind = curves.moves(self.terms)
-        levels = sum(self.weights[it] @ by_kind[it].levels for it in (FIXED, SENSITIVE))
-        slopes = sum(self.weights[it] @ by_kind[it].slopes for it in (FIXED, SENSITIVE))
-        moves: Array = slopes @ curves.states + np.asarray(levels)[:, None]
+        levels = np.zeros(len(self.values))
+        slopes = np.zeros((len(self.values), len(curves.states)))
+        for values, ledger in zip(self.on_nodes, self.ledgers, strict=True):
+            levels += values @ by_kind.discount(ledger.driver).levels
+            slopes += values @ by_kind.discount(ledger.driver).slopes
+        moves: Array = slopes @ curves.states + levels[:, None]
         return moves
 
-    def over_cash(self, curves: Curves, moves: Array) -> Array:
-        exists = (self.durations > _SHORTEST * self.values)[:, None]
-        rates = self.rates[:, None] - moves / np.where(exists, self.durations[:, None], np.inf)
-        over: Array = (np.exp(rates) - curves.cash) * exists
-        return over
+    def yields(self, curves: Curves, moves: Array) -> Array:
+        """Find the (pools, paths) yearly yields after `moves`. An empty pool yields cash."""
+        dollar_durations = self.on_nodes.sum(axis=0) @ self.terms
+        is_owed = dollar_durations > _SHORTEST * self.values
+        yields = np.empty(moves.shape)
+        yields[~is_owed] = curves.cash - 1
+        rate_moves = -moves[is_owed] / dollar_durations[is_owed, None]
+        yields[is_owed] = np.expm1(self.forward_yields[is_owed, None] + rate_moves)
+        return yields
 
 
-class Yields:
-    """What each portfolio's payments are expected to earn over cash in the coming year."""
+def _typical_yield(ledger: Ledger) -> float:
+    """Guess a continuous yield: the zero rate to the ledger's last payment, at its least spread."""
+    return float(ledger.market.discount_rates(ledger.times[-1:], ledger.spreads[0])[0])
 
-    def __init__(self, sleeves: Sequence[Sleeve], units: Array, today: Curves, years: int) -> None:
-        rows = np.arange(len(sleeves)).repeat([len(each.payments.times) for each in sleeves])
-        payments = Payments.joined([each.payments for each in sleeves])
-        kept, day = ~payments.floating, today.market.valuation_date
-        parts = [Entries.of_payments(payments.take(kept), rows[kept], day)]
-        now = np.zeros(1, np.intp)
-        for row, sleeve in enumerate(sleeves):
-            parts += [Entries.of_stream(each, years, now + row, now) for each in sleeve.streams]
-        entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
-        times, time_of = np.unique(entries.times, return_inverse=True)
-        _, group = np.unique(entries.rows * len(times) + time_of, return_inverse=True)
-        is_paid = np.bincount(group, entries.amounts)[group] < 0
-        signs = np.where(is_paid, -1.0, 1.0)
-        entries = entries._replace(
-            rows=entries.rows + len(sleeves) * is_paid,
-            kinds=entries.kinds & SENSITIVE,
-            amounts=entries.amounts * signs,
-            values=entries.values * signs,
+
+def _further_discount(amounts: Array, terms: Array, values: Array) -> Array:
+    """Find the continuous rate that discounts each row of (pools, terms) `amounts` to its value."""
+    rates = np.zeros(len(values))
+    for _ in range(_MOST_STEPS):
+        discounted = amounts * np.exp(-np.outer(rates, terms))
+        slopes = discounted @ terms
+        excess = discounted.sum(axis=1) - values
+        steps = excess / np.where(slopes > _SHORTEST * values, slopes, np.inf)
+        rates += np.clip(steps, -_LARGEST_STEP, _LARGEST_STEP)
+        if np.abs(steps).max(initial=0) < _LAST_STEP:
+            break
+    return rates
+
+
+class PortfolioYields:
+    """What portfolios' payments are expected to earn over cash in a year: (portfolios, paths)."""
+
+    def __init__(self, listed: YearlyPayments, units: Array, today: Curves) -> None:
+        """Take the owners' payments, and the (portfolios, owners) `units` that are held of them."""
+        owner_count = units.shape[1]
+        # A swap's floating leg earns cash.
+        payments, timetable = listed.take(~listed.payments.floating).as_fixed()
+        # The two legs of an inflation swap nearly cancel, so a day's payments are taken together.
+        days = np.unique(payments.times, return_inverse=True)[1]
+        same_day = np.unique(payments.owners * len(payments) + days, return_inverse=True)[1]
+        is_paid = np.bincount(same_day, payments.amounts)[same_day] < 0
+        # What an owner pays is listed again as if another owner, `owner_count` on, received it.
+        received = payments.scaled(np.where(is_paid, -1.0, 1.0))
+        received = replace(received, owners=payments.owners + owner_count * is_paid)
+        self._ledgers = Ledger.by_driver(
+            YearlyPayments(received, timetable), 2 * owner_count, today
         )
-        self._table = PlainPayments.of([entries], 2 * len(sleeves), today.market, today.market)
-        long, short = np.maximum(units, 0), np.maximum(-units, 0)
-        self._shares = np.block([[long, short], [short, long]])
-        self._today = today
-        self._guess = float(today.market.discount_rates(np.array([today.grid.longest]))[0])
-        self._first = self._pools(today)
-        owed = self._table.owed_at(0)
-        places = self._table.entries.rows[owed], self._table.time_of[owed]
-        shape = 2 * len(sleeves), len(self._table.times)
-        self._by_time = csr_array((self._table.entries.values[owed], places), shape=shape)
-
-    def _pools(self, curves: Curves) -> _Pools:
-        on_market, at_guess = self._table.owed(curves, float(np.expm1(self._guess)))
-        assert at_guess is not None
-        weights, terms = self._shares @ on_market, curves.grid.nodes
-        values, guessed = weights.sum(axis=(0, 2)), self._shares @ at_guess.sum(axis=0)
-        rates = np.zeros(len(values))
-        for _ in range(_NEWTON_STEPS):
-            discounted = guessed * np.exp(-np.outer(rates, terms))
-            durations = discounted @ terms
-            excess = discounted.sum(axis=1) - values
-            steps = excess / np.where(durations > _SHORTEST * values, durations, np.inf)
-            rates += np.clip(steps, -_LARGEST_STEP, _LARGEST_STEP)
-        return _Pools(weights, terms, self._guess + rates)
+        long = np.maximum(units, 0)
+        short = np.maximum(-units, 0)
+        self._shares = np.block(
+            [[long, short], [short, long]]
+        )  # what is received, then what is paid
+        self._today = Pools.of(self._ledgers, self._shares, today)
 
     def in_todays_shape(self, curves: Curves) -> Array:
-        pools, times, market = self._first, self._table.times, self._today.market
-        later = log_discounts(market, curves.year + np.append(times, 0))
-        shifts = later[:-1] - later[-1] - log_discounts(market, times)
-        moves = pools.moves(curves) + (self._shares @ (self._by_time @ shifts))[:, None]
-        received, paid = np.split(pools.values[:, None] * pools.over_cash(curves, moves), 2)
-        income: Array = received - paid
+        """Find it for portfolios that have been bought again, with today's value at each term."""
+        pools = self._today
+        moves = pools.moves(curves)
+        for ledger, by_time in zip(self._ledgers, self._values_by_time, strict=True):
+            # The same terms now start later on today's curve.
+            later = forward_log_discounts(ledger.market, curves.year, curves.year + ledger.times)
+            along_curve = later - log_discounts(ledger.market, ledger.times)
+            moves += (self._shares @ (by_time @ along_curve))[:, None]
+        over_cash = pools.yields(curves, moves) - (curves.cash - 1)
+        on_received, on_paid = np.split(pools.values[:, None] * over_cash, 2)
+        income: Array = on_received - on_paid
         return income
 
     def as_run_off(self, curves: Curves, net_values: Array) -> Array:
+        """Find it for what is left of them, which has the (portfolios, paths) `net_values`."""
         if not curves.year:
             return self.in_todays_shape(curves)
-        pools = self._pools(curves)
+        pools = Pools.of(self._ledgers, self._shares, curves)
         moves = pools.moves(curves)
-        receiving, paying = np.split(pools.over_cash(curves, moves), 2)
-        values = pools.values[:, None]
-        paid = np.split(values * np.exp(moves / np.where(values > 0, values, np.inf)), 2)[1]
-        income: Array = (net_values + paid) * receiving - paid * paying
+        receiving_rate, paying_rate = np.split(pools.yields(curves, moves) - (curves.cash - 1), 2)
+        # What is paid is valued to first order. What is received is then the rest of the net value.
+        forward_paid = np.split(pools.values, 2)[1][:, None]
+        relative_move = np.split(moves, 2)[1] / np.where(forward_paid > 0, forward_paid, np.inf)
+        paid = forward_paid * np.exp(relative_move)
+        income: Array = (net_values + paid) * receiving_rate - paid * paying_rate
         return income
+
+    @cached_property
+    def _values_by_time(self) -> list[csr_array]:
+        """For each ledger, today's value of each owner's payments at each of its distinct times."""
+        tables = []
+        for ledger in self._ledgers:
+            values = ledger.payments.present_values * ledger.timetable.is_owed(0)
+            places = (ledger.payments.owners, ledger.time_of)
+            tables.append(csr_array((values, places), (ledger.owner_count, len(ledger.times))))
+        return tables

@@ -38,7 +38,10 @@ class Accrual:
 def current_accrual(
     accrual: Accrual, market: Market, inflation: Inflation | None
 ) -> tuple[Accrual, list[Notice]]:
-    """The accrual of the year that starts today, from one that may be of an earlier year."""
+    """Age an accrual whose `as_of` has passed, so that it is that of the year which starts today.
+
+    `inflation` stands in for the market's breakevens where it has none.
+    """
     if accrual.growth.share and not (inflation or market.inflation_source):
         raise InputError(
             "The accrual grows with inflation, and neither the simulation nor the market gives "
@@ -54,7 +57,9 @@ def current_accrual(
         return accrual, []
     if inflation and not market.inflation_source:
         market = replace(market, inflation=flat_curve(inflation.long_run, "annual"))
-    tranches, rises, notices = list(accrual.tranches), {}, []
+    tranches = list(accrual.tranches)
+    rises = {}  # the growth in pay since each as_of
+    notices = []
     for as_of in stale:
         own = {index: each for index, each in enumerate(tranches) if each.as_of == as_of}
         base = next((each.base_index for each in own.values() if each.base_index), None)
@@ -84,6 +89,7 @@ def current_accrual(
 
 
 def _from_today(tranche: Tranche, as_of: datetime.date, rise: float) -> Tranche:
+    """Time a tranche from the valuation date in place of `as_of`, and scale it by `rise`."""
     times = tranche.times
     if tranche.dates is not None:
         times = [years_between(as_of, date) for date in tranche.dates]
@@ -94,7 +100,7 @@ def _from_today(tranche: Tranche, as_of: datetime.date, rise: float) -> Tranche:
 def accrual_schedules(
     accrual: Accrual, market: Market, spread: float
 ) -> tuple[list[Schedule], list[Notice]]:
-    """The schedules of a current accrual."""
+    """Resolve the tranches of an accrual that starts today, and warn as their valuation would."""
     resolved = [
         resolve(tranche, market, ("accrual", "tranches", index))
         for index, tranche in enumerate(accrual.tranches)

@@ -1,11 +1,16 @@
 """Every payment that a projection will meet, in rows that each path scales by one number.
 
-A row is a tranche of today's liability, or one year's accrual of a tranche. Its number on a path,
-its uplift, is the payroll that earned it times its rises up to its last anniversary.
+A row is a tranche of today's liability, or one year's accrual of a tranche. Today's tranches come
+first, then the accrual of year 1, then that of year 2, and so on.
+
+All that a path needs to remember of a row is its uplift: the payroll that earned it, times its
+rises up to its last anniversary. A payment is its amount, times that uplift, times the rises of
+the periods that are still to close before it is made.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,54 +18,59 @@ from alm_engine.arrays import Array, Indices
 from alm_engine.liabilities import Schedule
 from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.projection.liability.increases import IncreasePeriods, is_uncertain
-from alm_engine.projection.liability.instalments import Instalments
+from alm_engine.projection.liability.timetable import Timetable, split_by_year
 
-_MOST_TERMS = 20_000  # so that a tranche's arrays stay small
+_MOST_TERMS = 20_000  # rows × payments of one `RepeatedTranche`, so that its arrays stay small
 
 
 @dataclass(frozen=True, eq=False)
 class RepeatedTranche:
-    """The `rows` that repeat one schedule, each after its delay in whole years.
+    """The rows that repeat one schedule, each after its delay in whole years."""
 
-    `amounts` include the rises that are already known. The other arrays have a line for each row:
-    `yearly` numbers the periods that end on its anniversaries, and `final` each payment's own,
-    which began at the anniversary `begins`. `log_growths` are today's, to each payment.
-    """
+    rows: Indices  # (rows,)
+    delays: Indices  # (rows,), ascending
+    times: Array  # (payments,), in years from the start of a row
+    timetable: Timetable  # likewise from the start of a row
+    amounts: Array  # (payments,), with the rises that are already known
+    last_anniversary: Indices  # (payments,): the number of the last one before each
+    yearly_periods: Indices  # (rows, anniversaries): the period that ends on each
+    final_periods: Indices  # (rows, payments): the period from the last anniversary to the payment
+    log_growths: Array  # (rows, payments): minus the logarithm of today's discount factor
 
-    rows: Indices
-    delays: Indices
-    instalments: Instalments
-    amounts: Array
-    begins: Indices
-    yearly: Indices
-    final: Indices
-    log_growths: Array
+    def started_by(self, year: int) -> int:
+        """Count the rows that are owed, or are the coming year's accrual, at the end of `year`."""
+        return int(self.delays.searchsorted(year, "right"))
 
 
 @dataclass(frozen=True, eq=False)
 class ExpectedPayments:
-    """What some of a tranche's `rows` have still to pay, for an uplift of 1.
-
-    `payments` is (rows, times, surprises). They fall `times` + `offsets` years ahead, by row, and
-    `log_growths`, (rows, times), discount them on today's forward rates.
-    """
+    """What some rows of a tranche have still to pay at a year's end, for an uplift of 1."""
 
     rows: Indices
-    offsets: Indices
-    times: Array
-    payments: Array
-    log_growths: Array
+    ages: Indices  # (rows,): the years since each row started
+    times: Array  # (payments,), in years from the start of a row
+    payments: Array  # (rows, payments, surprises); 0 once it is made
+    log_growths: Array  # (rows, payments): on today's forward rates, from the year's end
 
     @property
     def terms(self) -> Array:
-        """Years to each payment; 0 for one that is made."""
-        terms: Array = np.maximum(self.times + self.offsets[:, None], 0.0)
+        """The years to each payment, with shape (rows, payments); 0 once it is made."""
+        terms: Array = np.maximum(self.times - self.ages[:, None], 0.0)
         return terms
+
+
+class _Repeats(NamedTuple):
+    """A `RepeatedTranche` before its periods have been numbered."""
+
+    schedule: Schedule
+    timetable: Timetable
+    rows: Indices
+    delays: Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Benefits:
-    """Today's tranches are the first rows; `accruing` more join as each of `years` starts."""
+    """`opening` rows are owed today, and `accruing` more join as each of `years` starts."""
 
     forwards: ForwardMarket
     periods: IncreasePeriods
@@ -77,25 +87,31 @@ class Benefits:
         forwards: ForwardMarket,
         years: int,
     ) -> "Benefits":
-        parts = []
-        for row, schedule in enumerate((*owed, *earned)):
-            if not len(schedule.times):
+        """Lay out the schedules that are `owed` today, and those that are `earned` each year."""
+        today = forwards.market.valuation_date
+        repeats = []
+        for first_row, whole in enumerate((*owed, *earned)):
+            if not len(whole.times):
                 continue
-            instalments = Instalments.of(schedule, years, forwards.market.valuation_date)
-            repeats = 1 if row < len(owed) else years
-            step = max(_MOST_TERMS // (len(instalments.times) + 1), 1)
-            for delays in np.split(np.arange(repeats), range(step, repeats, step)):
-                parts.append((instalments, row + delays * len(earned), delays))
-        indexations = [instalments for instalments, _, _ in parts]
-        periods, numbers = IncreasePeriods.of(indexations, [delays for _, _, delays in parts])
-        tranches = [
-            _repeated(*part, own, forwards) for part, own in zip(parts, numbers, strict=True)
-        ]
+            schedule, timetable = split_by_year(whole, years, today)
+            count = 1 if first_row < len(owed) else years
+            step = max(_MOST_TERMS // (len(schedule.times) + 1), 1)
+            for delays in np.split(np.arange(count), range(step, count, step)):
+                rows = first_row + delays * len(earned)
+                repeats.append(_Repeats(schedule, timetable, rows, delays))
+        periods, numbers = IncreasePeriods.of(
+            [each.schedule for each in repeats], [each.delays for each in repeats], today
+        )
+        tranches = [_repeated(*pair, forwards) for pair in zip(repeats, numbers, strict=True)]
         return cls(forwards, periods, tranches, len(owed), len(earned), years)
 
     def earned_by(self, year: int) -> int:
-        """How many rows have been earned by the end of `year`."""
+        """Count the rows that have been earned by the end of `year`."""
         return self.opening + self.accruing * min(year, self.years)
+
+    def earned_in(self, year: int) -> slice:
+        """Find the rows of that year's accrual. After the last year there are none."""
+        return slice(self.earned_by(year - 1), self.earned_by(year))
 
     @property
     def rows_valued(self) -> int:
@@ -105,10 +121,11 @@ class Benefits:
     @property
     def payments_priced(self) -> int:
         """A bound on the payments and anniversaries that are priced, over all the years."""
-        return sum(
-            int((self.years + 1 - each.delays).sum()) * (len(each.amounts) + each.yearly.shape[1])
-            for each in self.tranches
-        )
+        priced = 0
+        for tranche in self.tranches:
+            valuations = int((self.years + 1 - tranche.delays).sum())
+            priced += valuations * (len(tranche.amounts) + tranche.yearly_periods.shape[1])
+        return priced
 
     @property
     def rises_priced(self) -> int:
@@ -116,43 +133,47 @@ class Benefits:
         return int(np.minimum(self.periods.closes, self.years + 1).sum())
 
     def owed(self, year: int, surprises: Array) -> Iterator[ExpectedPayments]:
-        """The payments expected at the end of `year`, with the coming year's accrual."""
+        """Find the payments that Winklevoss's market expects at the end of `year`.
+
+        They include the coming year's accrual, and are given for each of the inflation `surprises`.
+        """
         growths = np.exp(self.periods.expected(year, surprises, self.forwards))
-        so_far = self.forwards.log_growth(np.array([float(year)]))
+        growth_so_far = self.forwards.log_growth(np.array([float(year)]))
         for tranche in self.tranches:
-            offsets = tranche.delays[: tranche.delays.searchsorted(year, "right")] - year
-            count = len(offsets)
-            unpaid = tranche.instalments.is_owed(-offsets)
-            left = np.flatnonzero(unpaid.any(axis=0))
+            count = tranche.started_by(year)
+            ages = year - tranche.delays[:count]
+            is_owed = tranche.timetable.is_owed(ages[:, None])
+            left = np.flatnonzero(is_owed.any(axis=0))
             if not len(left):
                 continue
-            by_anniversary = growths.take(tranche.yearly[:count], axis=0).cumprod(axis=1)
-            payments = by_anniversary.take(tranche.begins[left], axis=1)
-            payments *= growths.take(tranche.final[:count, left], axis=0)
-            payments *= (tranche.amounts[left] * unpaid[:, left])[:, :, None]
-            times, log_growths = tranche.instalments.times[left], tranche.log_growths[:count, left]
+            by_anniversary = growths.take(tranche.yearly_periods[:count], axis=0).cumprod(axis=1)
+            payments = by_anniversary.take(tranche.last_anniversary[left], axis=1)
+            payments *= growths.take(tranche.final_periods[:count, left], axis=0)
+            payments *= (tranche.amounts[left] * is_owed[:, left])[:, :, None]
             yield ExpectedPayments(
-                tranche.rows[:count], offsets, times, payments, log_growths - so_far
+                rows=tranche.rows[:count],
+                ages=ages,
+                times=tranche.times[left],
+                payments=payments,
+                log_growths=tranche.log_growths[:count, left] - growth_so_far,
             )
 
 
-def _repeated(
-    instalments: Instalments,
-    rows: Indices,
-    delays: Indices,
-    periods: Indices,
-    forwards: ForwardMarket,
-) -> RepeatedTranche:
-    indexation = instalments.indexation
-    known = indexation.uplift(indexation.realized, 0.0).log_rises * ~is_uncertain(indexation)
-    count = indexation.anniversaries
+def _repeated(repeats: _Repeats, periods: Indices, forwards: ForwardMarket) -> RepeatedTranche:
+    """Complete a tranche, given the (rows, terms) number of the period that ends at each term."""
+    schedule = repeats.schedule
+    indexation = schedule.indexation
+    assert indexation
+    known_rises = indexation.uplift(indexation.realized, 0.0).log_rises * ~is_uncertain(indexation)
+    anniversaries = indexation.anniversaries  # they come first among the terms
     return RepeatedTranche(
-        rows=rows,
-        delays=delays,
-        instalments=instalments,
-        amounts=instalments.amounts * np.exp(indexation.accumulate(known)),
-        begins=indexation.begins[count:],
-        yearly=periods[:, :count],
-        final=periods[:, count:],
-        log_growths=forwards.log_growth(instalments.times + delays[:, None]),
+        rows=repeats.rows,
+        delays=repeats.delays,
+        times=schedule.times,
+        timetable=repeats.timetable,
+        amounts=schedule.amounts * np.exp(indexation.accumulate(known_rises)),
+        last_anniversary=indexation.begins[anniversaries:],
+        yearly_periods=periods[:, :anniversaries],
+        final_periods=periods[:, anniversaries:],
+        log_growths=forwards.log_growth(schedule.times + repeats.delays[:, None]),
     )

@@ -1,158 +1,239 @@
-"""The distinct periods over which payments rise, shared by all tranches and years of accrual."""
+"""The periods over which payments rise with inflation.
 
+A payment rises over each whole year up to its last anniversary, and then over a part of a year up
+to its own day. Each of those is a period. Thousands of payments, in many tranches and years of
+accrual, share few distinct periods, so each is listed once and its rise is worked out once.
+
+On a path, inflation is steady within each year. A period lasts a year at most, so it overlaps at
+most two: the year in which it closes, and the one before.
+"""
+
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from alm_engine.arrays import Array, Indices
+from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.errors import InputError
+from alm_engine.liabilities import Schedule
 from alm_engine.liabilities.indexation import Indexation
-from alm_engine.liabilities.rises import NO_LIMIT, RiseRules
+from alm_engine.liabilities.rises import NO_LIMIT, RiseRules, period_rises
 from alm_engine.projection.economy.forward_market import ForwardMarket
-from alm_engine.projection.liability.instalments import Instalments
+from alm_engine.projection.liability.timetable import years_in_which
 from alm_engine.rates.tenors import SAME_TIME
 
+NO_RISE = 0  # the number of the period that stands for any whose rise is already known
+
 _HELD_AT_ONCE = 200_000  # expected rises
-_NO_PERIOD = np.zeros((9, 1))
 
 
-def distinct(columns: Sequence[Array | Indices] | Array | Indices) -> tuple[Indices, Indices]:
-    """One position of each distinct row of `columns`, and the number of each row among those."""
-    keys = np.round(np.asarray(columns), 10)
-    order = np.lexsort(keys)
-    keys = keys[:, order]
+def distinct(keys: Sequence[Array | Indices] | Array | Indices) -> tuple[Indices, Indices]:
+    """Number the items that agree in every one of `keys`, each of which has a figure an item.
+
+    Returns the place of one item of each sort, and the number of each item's sort.
+    """
+    table = np.round(np.asarray(keys), 10)
+    order = np.lexsort(table)
+    table = table[:, order]
     is_new = np.ones(len(order), bool)
-    is_new[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
+    is_new[1:] = (table[:, 1:] != table[:, :-1]).any(axis=0)
     numbers = np.empty_like(order)
     numbers[order] = is_new.cumsum() - 1
     return order[is_new], numbers
 
 
-def is_uncertain(indexation: Indexation) -> NDArray[np.bool_]:
-    """Which of a schedule's rises depend on inflation that is still to come."""
-    ahead = (indexation.terms > SAME_TIME) & (indexation.lengths > 0)
-    uncertain: NDArray[np.bool_] = ahead & (indexation.rules.share != 0)
+def is_uncertain(indexation: Indexation) -> Flags:
+    """Say which of a schedule's periods rise by inflation that is still to come."""
+    is_ahead = (indexation.terms > SAME_TIME) & (indexation.lengths > 0)
+    uncertain: Flags = is_ahead & (indexation.rules.share != 0)
     return uncertain
 
 
 @dataclass(frozen=True, eq=False)
 class YearlyIncreases:
-    """The periods that close in one year. Each compounds one of a few yearly `rates` of rise.
+    """The periods that close in one year, and how to find their rises once it has passed.
 
-    Each rate follows an inflation whose logarithm has a known part, and parts of the year before
-    and the year itself: the three `weights`, each (rates, 1).
+    Periods that differ only in length rise at the same yearly rate, so few rates are worked out.
+    The log inflation behind a rate is `known`, plus shares of the year before's and this year's.
+    Those three arrays and `rules` are (rates, 1). `rate_of_period` and `lengths` are (periods,).
     """
 
-    weights: Array
+    known: Array
+    share_before: Array
+    share_during: Array
     rules: RiseRules
-    rates: Indices
+    rate_of_period: Indices
     lengths: Array
 
     def growths(self, before: Array, during: Array) -> Array:
-        """1 + each rise, given the paths' log inflation in the year before and in this one.
+        """Find 1 + each period's rise, from the (paths,) log inflation of last year and this.
 
-        It is (1 + periods, paths); the first row is no rise.
+        The result is (1 + periods, paths). Its first row is for `NO_RISE`.
         """
-        known, earlier, later = self.weights
-        inflation = np.expm1(known + earlier * before + later * during)
-        yearly = 1 + self.rules.realized(inflation)
+        log_inflation = self.known + self.share_before * before + self.share_during * during
+        yearly = 1 + period_rises(self.rules, log_inflation, np.ones(1), volatility=None).rates
         if yearly.min(initial=1) <= 0:
             raise InputError(
                 "On some paths a payment falls by 100% or more in a year. Give its indexation a "
                 "floor, or a smaller share."
             )
-        growths = np.exp(self.lengths[:, None] * np.log(yearly)[self.rates])
+        growths = np.exp(self.lengths[:, None] * np.log(yearly)[self.rate_of_period])
         return np.vstack((np.ones_like(during), growths))
 
 
 @dataclass(frozen=True, eq=False)
 class IncreasePeriods:
-    """Parallel arrays in order of `closes`, the year in which each period ends.
+    """Distinct periods, in order of the year in which they close. Period 0 is `NO_RISE`.
 
-    Times are years from today. `lengths` are at most a year, and include any part before `starts`,
-    over which the log inflation was `past`. Period 0 stands for any whose rise is already known.
+    Each array is (periods,), and times are in years from today.
     """
 
-    closes: Indices
-    starts: Array
+    closes: Indices  # the year in which it ends
+    starts: Array  # 0 if it has already begun
     ends: Array
-    lengths: Array
-    past: Array
+    lengths: Array  # a year at most, with any part that has already passed
+    past: Array  # the log inflation over that part
     rules: RiseRules
 
     @classmethod
     def of(
-        cls, indexations: Sequence[Instalments], delays: Sequence[Indices]
+        cls, schedules: Sequence[Schedule], delays: Sequence[Indices], today: datetime.date | None
     ) -> tuple["IncreasePeriods", list[Indices]]:
-        """The periods of each indexation, repeated after each of its `delays` in whole years.
+        """List the periods of each schedule, repeated after each of its `delays` in whole years.
 
-        Also returns, for each indexation, the number of the period at each (delay, term).
+        Also returns, for each schedule, the number of the period that ends at each of its
+        indexation's terms, with shape (delays, terms).
         """
-        masks = [is_uncertain(each.indexation) for each in indexations]
-        tables = [_described(each)[:, mask] for each, mask in zip(indexations, masks, strict=True)]
-        table = np.hstack([_NO_PERIOD, *tables])
-        closes = table[0].astype(np.intp)
-        firsts, shapes = distinct(table[1:])
-        # A period is a shape and a closing year; as one integer they sort by the year.
-        edges = np.cumsum([1, *(each.shape[1] for each in tables)])
-        codes = [np.zeros((len(d), len(m)), np.intp) for d, m in zip(delays, masks, strict=True)]
-        for index, (code, mask, delay) in enumerate(zip(codes, masks, delays, strict=True)):
-            own = slice(edges[index], edges[index + 1])
-            code[:, mask] = (closes[own] + delay[:, None]) * len(firsts) + shapes[own]
+        own = [cls._of_schedule(schedule, today) for schedule in schedules]
+        listed = cls._joined([periods for periods, _ in own])
+        # Periods of one shape are alike but for whole years, so a year and a shape name a period.
+        within_year = [listed.starts - listed.closes, listed.ends - listed.closes]
+        examples, shapes = distinct(
+            [*within_year, listed.lengths, listed.past, *listed.rules.table]
+        )
+        codes = []  # year × shapes + shape, which sorts by the year; 0 for `NO_RISE`
+        first = 1
+        for (periods, uncertain), its_delays in zip(own, delays, strict=True):
+            its_shapes = shapes[first : first + len(periods.closes)]
+            code = np.zeros((len(its_delays), len(uncertain)), np.intp)
+            code[:, uncertain] = (periods.closes + its_delays[:, None]) * len(examples) + its_shapes
+            codes.append(code)
+            first += len(periods.closes)
         used = np.unique(np.concatenate([[0], *(code.ravel() for code in codes)]))
-        closes, shapes = np.divmod(used, len(firsts))
-        table = table[:, firsts[shapes]]
-        rules = RiseRules(table[5:], bool((np.abs(table[7:, 1:]) < NO_LIMIT).any()))
-        periods = cls(closes, closes + table[1], closes + table[2], table[3], table[4], rules)
+        closes, used_shapes = np.divmod(used, len(examples))
+        periods = listed._moved(examples[used_shapes], closes)
         return periods, [used.searchsorted(code) for code in codes]
 
+    @classmethod
+    def _of_schedule(
+        cls, schedule: Schedule, today: datetime.date | None
+    ) -> tuple["IncreasePeriods", Flags]:
+        """List a schedule's uncertain periods as they stand, and say at which terms they end."""
+        indexation = schedule.indexation
+        assert indexation
+        uncertain = is_uncertain(indexation)
+        ends = indexation.terms[uncertain]
+        periods = cls(
+            closes=years_in_which(schedule, ends, today),
+            starts=np.maximum(indexation.terms[indexation.begins[uncertain]], 0),
+            ends=ends,
+            lengths=indexation.lengths[uncertain],
+            past=indexation.changes(indexation.realized)[uncertain],
+            rules=indexation.rules.take(np.flatnonzero(uncertain)),
+        )
+        return periods, uncertain
+
+    @classmethod
+    def _joined(cls, parts: Sequence["IncreasePeriods"]) -> "IncreasePeriods":
+        """Put lists of periods end to end, after `NO_RISE`."""
+        rules = np.hstack([np.zeros((4, 1)), *(each.rules.table for each in parts)])
+        return cls(
+            closes=np.concatenate([[0], *(each.closes for each in parts)]),
+            starts=np.concatenate([[0.0], *(each.starts for each in parts)]),
+            ends=np.concatenate([[0.0], *(each.ends for each in parts)]),
+            lengths=np.concatenate([[0.0], *(each.lengths for each in parts)]),
+            past=np.concatenate([[0.0], *(each.past for each in parts)]),
+            rules=RiseRules(rules, is_limited=True),
+        )
+
+    def _moved(self, which: Indices, closes: Indices) -> "IncreasePeriods":
+        """Take the periods at `which`, moved by whole years so that they close in `closes`."""
+        rules = self.rules.table[:, which]
+        _, _, floors, caps = rules[:, closes > 0]
+        return IncreasePeriods(
+            closes=closes,
+            starts=closes + (self.starts - self.closes)[which],
+            ends=closes + (self.ends - self.closes)[which],
+            lengths=self.lengths[which],
+            past=self.past[which],
+            rules=RiseRules(rules, bool((floors > -NO_LIMIT).any() or (caps < NO_LIMIT).any())),
+        )
+
     def closing_in(self, year: int) -> slice:
+        """Find the numbers of the periods that close in `year`."""
         return slice(*self.closes.searchsorted([year, year + 1]).tolist())
 
-    def closing(self, year: int) -> "YearlyIncreases":
+    def increases_in(self, year: int) -> YearlyIncreases:
+        """Prepare the rises of the periods that close in `year`."""
         now = self.closing_in(year)
-        starts, lengths, rules = self.starts[now], self.lengths[now], self.rules_of(now)
-        earlier = np.maximum(year - 1 - starts, 0)
-        weights = np.array([self.past[now], earlier, self.ends[now] - starts - earlier]) / lengths
-        firsts, rates = distinct([*weights, *rules.table[:, :, 0]])
-        distinct_rules = self.rules.take(now.start + firsts[:, None])
-        return YearlyIncreases(weights[:, firsts, None], distinct_rules, rates, lengths)
+        lengths = self.lengths[now]
+        time_before = np.maximum(year - 1 - self.starts[now], 0)
+        time_during = self.ends[now] - self.starts[now] - time_before
+        known = self.past[now] / lengths
+        share_before = time_before / lengths
+        share_during = time_during / lengths
+        examples, rate_of_period = distinct(
+            [known, share_before, share_during, *self.rules.table[:, now]]
+        )
+        return YearlyIncreases(
+            known=known[examples, None],
+            share_before=share_before[examples, None],
+            share_during=share_during[examples, None],
+            rules=self.rules_of(now.start + examples),
+            rate_of_period=rate_of_period,
+            lengths=lengths,
+        )
+
+    def log_inflation(self, which: slice | Indices, year: int, forwards: ForwardMarket) -> Array:
+        """Find the log inflation over periods that are still open at the end of `year`.
+
+        It is that of a path with no surprise, on which the time still to come follows today's
+        breakevens. The result is (periods,).
+        """
+        resumes = np.maximum(self.starts[which], year)
+        so_far = (resumes - self.starts[which]) * forwards.mean_inflation[year]
+        index = forwards.market.expected_log_inflation
+        log_inflation: Array = self.past[which] + so_far + index(self.ends[which]) - index(resumes)
+        return log_inflation
 
     def expected(self, year: int, surprises: Array, forwards: ForwardMarket) -> Array:
-        """The log rises, (periods, surprises), expected at the end of `year`; 0 once closed."""
-        rises = np.zeros((len(self.closes), len(surprises)))
-        step = _HELD_AT_ONCE // len(surprises)
-        for first in range(self.closing_in(year).stop, len(rises), step):
-            part = slice(first, first + step)
-            rises[part] = self._expected(part, year, surprises, forwards)
-        return rises
+        """Find the log rises that Winklevoss's market expects at the end of `year`.
 
-    def _expected(self, part: slice, year: int, surprises: Array, forwards: ForwardMarket) -> Array:
-        ends, lengths = self.ends[part], self.lengths[part]
-        starts = np.maximum(self.starts[part], year)
-        seen = starts - self.starts[part]
-        index = forwards.market.expected_log_inflation(np.stack((starts, ends)))
-        level = self.past[part] + seen * forwards.mean_inflation[year] + index[1] - index[0]
-        slope = seen + forwards.reach(ends - year) - forwards.reach(starts - year)
-        inflation = np.expm1((level / lengths)[:, None] + (slope / lengths)[:, None] * surprises)
-        volatility = forwards.market.inflation_volatility or 0.0
-        ahead = np.minimum((ends - year) / lengths, 1)[:, None]
-        rise = self.rules_of(part).expected(inflation, volatility * np.sqrt(ahead))
-        rises: Array = lengths[:, None] * np.log1p(rise.rate)
-        return rises
+        The result is (periods, surprises), and is 0 for a period that has closed.
+        """
+        log_rises = np.zeros((len(self.closes), len(surprises)))
+        step = _HELD_AT_ONCE // len(surprises)
+        for first in range(self.closing_in(year).stop, len(log_rises), step):
+            block = slice(first, first + step)
+            log_rises[block] = self._expected(block, year, surprises, forwards)
+        return log_rises
+
+    def _expected(
+        self, block: slice, year: int, surprises: Array, forwards: ForwardMarket
+    ) -> Array:
+        resumes = np.maximum(self.starts[block], year)
+        elapsed = resumes - self.starts[block]
+        ahead = self.ends[block] - year
+        per_surprise = elapsed + forwards.reach(ahead) - forwards.reach(resumes - year)
+        unsurprised = self.log_inflation(block, year, forwards)
+        log_inflation = unsurprised[:, None] + per_surprise[:, None] * surprises
+        lengths = self.lengths[block, None]
+        # Only the part of a period that still lies ahead is uncertain.
+        share_ahead = np.minimum(ahead[:, None] / lengths, 1)
+        volatility = (forwards.market.inflation_volatility or 0.0) * np.sqrt(share_ahead)
+        return period_rises(self.rules_of(block), log_inflation, lengths, volatility).log_rises
 
     def rules_of(self, which: slice | Indices) -> RiseRules:
-        """As columns, so that they apply across paths."""
+        """Take some periods' rules as a column, so that they apply across paths."""
         return self.rules.take(np.arange(len(self.closes))[which, None])
-
-
-def _described(instalments: Instalments) -> Array:
-    """A column for each period: its closing year, then all that decides its rise in any year."""
-    indexation, closes = instalments.indexation, instalments.closes
-    terms = indexation.terms
-    starts = np.maximum(terms[indexation.begins], 0)
-    past = indexation.changes(indexation.realized)
-    timing = (closes, starts - closes, terms - closes, indexation.lengths, past)
-    return np.vstack((*timing, indexation.rules.table))

@@ -16,41 +16,48 @@ _LEAST_GROWTH = 0.01  # a fund that loses everything must still owe its payments
 
 @dataclass(frozen=True, eq=False)
 class Outgo:
-    """`amounts`, (days, paths), are paid `waits` years before the year's end."""
+    """Payments on a few days: `amounts` is (days, paths), in money.
+
+    `waits` is (days,): the years from each day to the end of the year.
+    """
 
     waits: Array
     amounts: Array
 
     @classmethod
     def of(cls, waits: Array, amounts: Array) -> "Outgo":
+        """Move payments on any number of days onto a few that earn the same interest."""
         if len(waits) <= _DAYS.count:
             return cls(waits, amounts)
-        return cls(_DAYS.nodes, _DAYS.weights(waits).T @ amounts)
+        few, shares = few_days(waits)
+        return cls(few, shares.T @ amounts)
 
     @classmethod
     def joined(cls, blocks: Sequence["Outgo"]) -> "Outgo":
-        """From the same year's, on one block of paths after another."""
+        """Put together the same payments on one block of paths after another."""
         return cls(blocks[0].waits, np.hstack([each.amounts for each in blocks]))
 
     @classmethod
     def added(cls, parts: Sequence["Outgo"], paths: int) -> "Outgo":
-        """From parts of the same year's, each on all the `paths`."""
+        """Add up different payments of the same year, each on all the `paths`."""
         waits = np.concatenate([(), *(each.waits for each in parts)])
-        return cls.of(waits, np.vstack([np.empty((0, paths)), *(each.amounts for each in parts)]))
+        amounts = np.vstack([np.empty((0, paths)), *(each.amounts for each in parts)])
+        return cls.of(waits, amounts)
 
     @cached_property
     def total(self) -> Array:
+        """The sum of the year's payments, with shape (paths,)."""
         total: Array = self.amounts.sum(axis=0)
         return total
 
     def interest(self, rate: Array | float) -> Array:
-        """What the payments would have earned by the year's end, at a steady yearly `rate`."""
+        """Find what the payments would have earned by the year's end, at a steady yearly `rate`."""
         force = np.log(np.maximum(1 + rate, _LEAST_GROWTH))
         interest: Array = (self.amounts * np.expm1(self.waits[:, None] * force)).sum(axis=0)
         return interest
 
     def income(self, invested: Array, rate: Array | float) -> Array:
-        """What `invested` earns in the year at `rate`, while it makes these payments."""
+        """Find what `invested` earns in the year at `rate`, while it makes these payments."""
         forgone = self.interest(rate)
         met = share_met(invested * (1 + rate), self.total + forgone)
         income: Array = invested * rate - met * forgone
@@ -58,12 +65,15 @@ class Outgo:
 
 
 def few_days(waits: Array) -> tuple[Array, Array]:
-    """The waits of an `Outgo`, and the (waits, days) shares in which they take any others."""
+    """Choose a few days to stand for payments that are made `waits` years before a year's end.
+
+    Returns those days' waits, and the (payments, days) shares in which they take each payment.
+    """
     if len(waits) <= _DAYS.count:
         return waits, np.eye(len(waits))
     return _DAYS.nodes, _DAYS.weights(waits)
 
 
 def share_met(available: Array, due: Array) -> Array:
-    """The share of what is `due` that a fund can pay."""
+    """Find the share of what is `due` that a fund can pay."""
     return np.divide(available, due, out=np.ones_like(due), where=due > np.maximum(available, 0))

@@ -1,6 +1,7 @@
-"""The liability, its payments and its accrual on every path, a year at a time."""
+"""The liability, its payments and its accrual on Winklevoss's paths, a year at a time."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,110 +11,154 @@ from alm_engine.liabilities.rises import RiseRules
 from alm_engine.projection.liability.benefits import Benefits
 from alm_engine.projection.liability.outgo import Outgo
 from alm_engine.projection.liability.payments import PaymentYear
-from alm_engine.projection.liability.revaluation import Revaluation, Revaluer
-from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation
+from alm_engine.projection.liability.revaluation import PathValues, Revaluer, ValueSurfaces
+from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation, pay_growth
 
 BLOCK_PATHS = 10_000
 _BLOCK_VALUES = 2_000_000
 _TYPICAL_PATHS = 2  # are checked each year, beside the four most extreme
 
 
+class _Block(NamedTuple):
+    """Some of the paths, and their (rows, paths) uplifts. Blocks keep the working arrays small."""
+
+    paths: slice
+    uplifts: Array
+
+
 class LiabilityPaths:
-    """Follows the benefits through the years. Blocks of paths each hold their rows' uplifts."""
+    """Follows the benefits through the years.
+
+    `valuation` is the latest year end's. `error` is the largest relative error so far in the
+    interpolated values, on the paths that were also priced exactly.
+    """
 
     def __init__(
         self,
         benefits: Benefits,
         payment_years: Sequence[PaymentYear],
-        pay_growth: Phase,
+        growth: Phase,
         funding_rate: float | None,
         paths: int,
         block_paths: int = BLOCK_PATHS,
     ) -> None:
-        self._benefits, self._payment_years = benefits, iter(payment_years)
-        self._pay_growth = RiseRules.of([pay_growth])
+        """Start today. Payroll rises by `growth`, and `funding_rate` is a yearly decimal."""
+        self._benefits = benefits
+        self._payment_years = iter(payment_years)
+        self._pay_rules = RiseRules.of([growth])
         self._revaluer = Revaluer(benefits, funding_rate, paths)
+
         widest = max(each.rises for each in payment_years)
-        self._size = size = max(min(block_paths, _BLOCK_VALUES // widest), 1)
-        self._blocks = [slice(start, min(start + size, paths)) for start in range(0, paths, size)]
+        self._block_size = max(min(block_paths, _BLOCK_VALUES // widest), 1)
         rows = benefits.earned_by(benefits.years)
-        self._uplifts = [np.ones((rows, each.stop - each.start)) for each in self._blocks]
-        self._sizes = np.ones((rows, 1))  # the uplifts on the path with no surprise
-        self._mean_pay = np.ones(1)
-        self._log_inflation = self._rate_move = self._breakeven = unmoved = np.zeros(paths)
+        self._blocks = []
+        for start in range(0, paths, self._block_size):
+            stop = min(start + self._block_size, paths)
+            self._blocks.append(_Block(slice(start, stop), np.ones((rows, stop - start))))
+
+        # The path with no surprise says how much each row weighs, which guides the interpolation.
+        self._typical_uplifts = np.ones((rows, 1))
+        self._typical_pay = np.ones(1)
+
+        unmoved = np.zeros(paths)
+        self._last_log_inflation = unmoved
+        self._coming_log_inflation = unmoved  # as each path's market expects it
+        self._coming_rate_move = unmoved  # of the coming year's rates, from today's forwards
         self.error = 0.0
-        self.valuation = self._revalue(0, np.ones(paths), unmoved, unmoved)
+        self.valuation = self._revalue(0, np.ones(paths), surprise=unmoved, real_rate=unmoved)
 
     def advance(self, inflation: Array | None, real_rate: Array) -> LiabilityYear:
-        """Pass a year. With no `inflation`, prices rise as today's breakevens say."""
-        payments, opening = next(self._payment_years), self.valuation
-        year, means = payments.year, self._benefits.forwards.mean_inflation
-        mean = np.expm1(means[year : year + 1])
-        during = np.full_like(real_rate, means[year]) if inflation is None else np.log1p(inflation)
-        joining = slice(self._benefits.earned_by(year - 1), self._benefits.earned_by(year))
-        for block, uplifts in zip(self._blocks, self._uplifts, strict=True):
-            uplifts[joining] = opening.pay_index[block]
-        paid, expected, carried = self._pay(payments, during)
-        self._sizes[joining] = self._mean_pay
-        _, growths = payments.pay(self._sizes, means[year - 1 : year], means[year : year + 1])
-        self._sizes[: joining.stop] *= growths[payments.pattern_of_row]
-        self._mean_pay = self._raised(self._mean_pay, mean)
-        self._log_inflation = during
-        pay_index = self._raised(opening.pay_index, mean if inflation is None else inflation)
-        self.valuation = self._revalue(year, pay_index, during - means[year], real_rate)
-        return LiabilityYear(opening, self.valuation, paid, expected, carried)
+        """Pass a year, given its (paths,) inflation and the move in real rates at its end.
+
+        With no `inflation`, prices rise as today's breakevens say.
+        """
+        payments = next(self._payment_years)
+        opening = self.valuation
+        mean = self._benefits.forwards.mean_inflation[payments.year]
+        during = np.full_like(real_rate, mean) if inflation is None else np.log1p(inflation)
+
+        joining = self._benefits.earned_in(payments.year)
+        for block in self._blocks:
+            block.uplifts[joining] = opening.pay_index[block.paths]
+        outgo, expected_outgo, carried = self._pay(payments, during)
+        self._advance_typical_path(payments)
+        self._last_log_inflation = during
+
+        pay_index = opening.pay_index * pay_growth(self._pay_rules, np.expm1(during))
+        self.valuation = self._revalue(payments.year, pay_index, during - mean, real_rate)
+        return LiabilityYear(opening, self.valuation, outgo, expected_outgo, carried)
 
     def _pay(self, payments: PaymentYear, during: Array) -> tuple[Outgo, Outgo, Array]:
-        """Raise the uplifts. Returns the outgo as paid and as expected, and the first carried."""
+        """Make the year's payments and raise the uplifts.
+
+        Returns the outgo as it was paid, as it was expected, and as paid with interest.
+        """
         outgo, expected_outgo, carried = [], [], []
-        for block, uplifts in zip(self._blocks, self._uplifts, strict=True):
-            before = self._log_inflation[block]
-            expected, _ = payments.pay(uplifts, before, self._breakeven[block])
-            paid, growths = payments.pay(uplifts, before, during[block])
-            uplifts[: len(payments.pattern_of_row)] *= growths[payments.pattern_of_row]
+        for paths, uplifts in self._blocks:
+            before = self._last_log_inflation[paths]
+            expected = payments.payments(uplifts, before, self._coming_log_inflation[paths])
+            paid = payments.pay_and_raise(uplifts, before, during[paths])
             outgo.append(Outgo.of(payments.waits, paid))
             expected_outgo.append(Outgo.of(payments.waits, expected))
-            carried.append(payments.carried(paid, self._rate_move[block]))
+            carried.append(payments.with_interest(paid, self._coming_rate_move[paths]))
         return Outgo.joined(outgo), Outgo.joined(expected_outgo), np.concatenate(carried)
 
-    def _raised(self, pay: Array, inflation: Array) -> Array:
-        raised: Array = pay * np.maximum(1 + self._pay_growth.realized(inflation), 0)
-        return raised
+    def _advance_typical_path(self, payments: PaymentYear) -> None:
+        means = self._benefits.forwards.mean_inflation[:, None]
+        during = means[payments.year]
+        self._typical_uplifts[self._benefits.earned_in(payments.year)] = self._typical_pay
+        payments.raise_uplifts(self._typical_uplifts, means[payments.year - 1], during)
+        self._typical_pay = self._typical_pay * pay_growth(self._pay_rules, np.expm1(during))
 
     def _revalue(
         self, year: int, pay_index: Array, surprise: Array, real_rate: Array
     ) -> YearEndValuation:
+        """Value the liability at the end of `year`, and note what each market expects next."""
         forwards = self._benefits.forwards
-        sizes = self._sizes[: self._benefits.earned_by(year), 0]
+        sizes = self._typical_uplifts[: self._benefits.earned_by(year), 0]
         checked = _paths_to_check(surprise, real_rate)
-        revaluation = self._revaluer.fit(year, sizes, surprise, real_rate, checked)
-        values = np.hstack(
-            [
-                revaluation.values(uplifts, pay_index[block], surprise[block], real_rate[block])
-                for block, uplifts in zip(self._blocks, self._uplifts, strict=True)
-            ]
-        )
-        self._check(revaluation, checked, values, pay_index)
-        self._breakeven = forwards.coming_inflation(year, surprise)
-        self._rate_move = forwards.coming_year_move(surprise, real_rate)
-        forward = np.diff(forwards.log_growth(np.array([year, year + 1.0])))
-        discount_rate = one_year_rate = np.exp(forward + self._rate_move) - 1
-        if equivalent := revaluation.equivalent_rate:
-            discount_rate = np.exp(equivalent[0] + equivalent[1] * surprise + real_rate) - 1
+        fit = self._revaluer.fit(year, sizes, surprise, real_rate, checked)
+        on_market = self._values(fit.market, pay_index, surprise, real_rate, checked)
+        on_funding_basis = on_market
+        if fit.funding:
+            on_funding_basis = self._values(fit.funding, pay_index, surprise, real_rate, checked)
+
+        self._coming_log_inflation = forwards.coming_inflation(year, surprise)
+        self._coming_rate_move = forwards.coming_year_move(surprise, real_rate)
+        forward_rate = np.diff(forwards.log_growth(np.array([year, year + 1.0])))
+        one_year_rate = np.exp(forward_rate + self._coming_rate_move) - 1
         return YearEndValuation(
-            values[0], values[1], values[-2], values[-1], pay_index, discount_rate, one_year_rate
+            value=on_market.earned,
+            service_cost=on_market.accruing,
+            funding_value=on_funding_basis.earned,
+            normal_cost=on_funding_basis.accruing,
+            pay_index=pay_index,
+            discount_rate=fit.rate.on_paths(surprise, real_rate) if fit.rate else one_year_rate,
+            one_year_rate=one_year_rate,
         )
 
-    def _check(
-        self, revaluation: Revaluation, checked: Indices, values: Array, pay_index: Array
-    ) -> None:
-        uplifts = np.column_stack(
-            [self._uplifts[path // self._size][:, path % self._size] for path in checked]
-        )
-        error = revaluation.error(values[:, checked], uplifts, pay_index[checked])
-        self.error = max(self.error, error)
+    def _values(
+        self,
+        surfaces: ValueSurfaces,
+        pay_index: Array,
+        surprise: Array,
+        real_rate: Array,
+        checked: Indices,
+    ) -> PathValues:
+        """Read every path's values off the surfaces, and measure the error on those `checked`."""
+        by_block = [
+            surfaces.values(uplifts, pay_index[paths], surprise[paths], real_rate[paths])
+            for paths, uplifts in self._blocks
+        ]
+        values = PathValues(*np.hstack(by_block))
+        places = (divmod(path, self._block_size) for path in checked)
+        uplifts = np.column_stack([self._blocks[block].uplifts[:, own] for block, own in places])
+        found = PathValues(values.earned[checked], values.accruing[checked])
+        self.error = max(self.error, surfaces.error(found, uplifts, pay_index[checked]))
+        return values
 
 
 def _paths_to_check(*variables: Array) -> Indices:
+    """Choose the paths at each end of each variable, and a few ordinary ones."""
     extremes = [end for each in variables for end in (each.argmin(), each.argmax())]
     return np.unique([*extremes, *range(min(_TYPICAL_PATHS, len(variables[0])))])

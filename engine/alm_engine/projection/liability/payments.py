@@ -1,134 +1,238 @@
-"""A year's rises and payments, exactly, on every path."""
+"""Each year's benefit payments, worked out exactly on every path.
 
-from collections.abc import Iterator
+`benefits.py` lays the benefits out in rows, and each path keeps one uplift for each row: its growth
+up to its last anniversary. A payment in the coming year is then
+
+    amount × its row's uplift
+           × the rises at the anniversaries that its row passes earlier in the year
+           × the rise of its final period, from the last anniversary to its own day
+
+Done payment by payment, that would be too slow for many paths. So what is alike on every path is
+found once, before any path exists:
+
+1. A **pattern** is the list of periods whose anniversaries a row passes in the year. It is usually
+   one period, and is several where a phase of indexation ends. Rows share a few patterns.
+2. A **group** is the payments, from any rows, that are made on the same day and get the same rises.
+
+A path then adds up each group's amounts, weighted by its uplifts, and multiplies the sum by the
+group's rises. For example, take 50 tranches that are paid monthly and rise each April by the same
+rule. They make 600 payments in a year, but have one pattern and 12 groups.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from alm_engine.arrays import Array, Indices
-from alm_engine.projection.liability.benefits import Benefits, RepeatedTranche
-from alm_engine.projection.liability.increases import YearlyIncreases, distinct
+from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.projection.liability.benefits import Benefits
+from alm_engine.projection.liability.increases import NO_RISE, YearlyIncreases, distinct
 
-_ROW = 1 << 20  # row × this + anniversary puts the anniversaries of all rows in one order
+_MOST_ANNIVERSARIES = 1 << 20  # far more than any row has
+
+
+class PaymentGroups(NamedTuple):
+    """What raises each group of a year's payments. Each array is (groups,)."""
+
+    pattern: Indices
+    anniversaries_passed: Indices  # how many of that pattern's come before the payments
+    final_period: Indices
 
 
 @dataclass(frozen=True, eq=False)
 class PaymentYear:
-    """One year's events, with those that are alike on every path taken together.
+    """One year's payments and rises, with nothing by path.
 
-    Periods are numbered from 1 among those that close in the year; 0 is no rise. Each row
-    passes the anniversaries of one of the `patterns`. Each kind of payment has the
-    rises of a pattern's first `passed` periods and of its `final` one, and is made one of the
-    `waits` before the year's end. `amounts` is (kinds, rows).
+    Here periods are numbered from 1 among those that close in the year, and 0 is `NO_RISE`.
+    In each method, `before` and `during` are the (paths,) log inflation of last year and this one.
     """
 
     year: int
-    closing: YearlyIncreases
+    increases: YearlyIncreases
+    # (1 + most anniversaries, patterns): row k has the period that ends at each pattern's k-th
+    # anniversary of the year. Row 0, and the rows past a pattern's last, have `NO_RISE`.
     patterns: Indices
-    pattern_of_row: Indices
-    pattern_of_kind: Indices
-    passed: Indices
-    final: Indices
-    kinds_by_wait: csr_array
-    waits: Array
-    log_interest: Array
-    amounts: csr_array
+    pattern_of_row: Indices  # (rows,), for the rows that are earned by the end of the year
+    groups: PaymentGroups
+    amounts: csr_array  # (groups, rows), in money for an uplift of 1
+    groups_by_day: csr_array  # (days, groups): 1 where the group is paid on the day
+    waits: Array  # (days,): the years from each day to the end of the year
+    log_interest: Array  # (days,): what today's forward rates earn over those waits
 
     @property
     def rises(self) -> int:
         """How many distinct rises each path works out."""
-        return len(self.closing.rates) + self.patterns.size + len(self.final)
+        return len(self.increases.known) + self.patterns.size + len(self.groups.pattern)
 
-    def growths(self, before: Array, during: Array) -> tuple[Array, Array]:
-        """Each period's growth, and each pattern's up to each step: (steps, patterns, paths)."""
-        growths = self.closing.growths(before, during)
-        so_far = growths[self.patterns]
-        for step in range(2, len(so_far)):
-            so_far[step] *= so_far[step - 1]
-        return growths, so_far
+    def payments(self, uplifts: Array, before: Array, during: Array) -> Array:
+        """Find what is paid on each day, (days, paths), from the opening (rows, paths) uplifts."""
+        return self._payments(uplifts, *self._growths(before, during))
 
-    def pay(self, uplifts: Array, before: Array, during: Array) -> tuple[Array, Array]:
-        """The payments, (waits, paths), and each pattern's growth in the year, (patterns, paths).
+    def raise_uplifts(self, uplifts: Array, before: Array, during: Array) -> None:
+        """Multiply the (rows, paths) uplifts, in place, by the year's rises at anniversaries."""
+        _, by_pattern = self._growths(before, during)
+        self._raise(uplifts, by_pattern)
 
-        `before` and `during` are log inflation in the last year and this one.
+    def pay_and_raise(self, uplifts: Array, before: Array, during: Array) -> Array:
+        """Do as `payments` and then `raise_uplifts` do, working out the rises only once."""
+        by_period, by_pattern = self._growths(before, during)
+        payments = self._payments(uplifts, by_period, by_pattern)
+        self._raise(uplifts, by_pattern)
+        return payments
+
+    def with_interest(self, payments: Array, rate_move: Array) -> Array:
+        """Add up (days, paths) payments, each with interest from its day to the end of the year.
+
+        `rate_move` is (paths,): how far the year's continuous rates opened above today's forwards.
         """
-        growths, so_far = self.growths(before, during)
-        payments = self.amounts @ uplifts[: self.amounts.shape[1]]
-        payments *= so_far[self.passed, self.pattern_of_kind] * growths[self.final]
-        return self.kinds_by_wait @ payments, so_far[-1]
-
-    def carried(self, payments: Array, rate_move: Array) -> Array:
-        """Their sum at the year's end, when its forward rates opened `rate_move` above today's."""
         growths = np.exp(self.log_interest[:, None] + self.waits[:, None] * rate_move)
-        carried: Array = (payments * growths).sum(axis=0)
-        return carried
+        total: Array = (payments * growths).sum(axis=0)
+        return total
+
+    def _growths(self, before: Array, during: Array) -> tuple[Array, Array]:
+        """Find 1 + the rise of each period, and of each pattern up to each of its anniversaries.
+
+        The first is (1 + periods, paths). The second has the shape of `patterns`, and then paths.
+        """
+        by_period = self.increases.growths(before, during)
+        by_pattern = by_period[self.patterns]
+        for anniversary in range(2, len(by_pattern)):
+            by_pattern[anniversary] *= by_pattern[anniversary - 1]
+        return by_period, by_pattern
+
+    def _payments(self, uplifts: Array, by_period: Array, by_pattern: Array) -> Array:
+        groups = self.groups
+        by_group = self.amounts @ uplifts[: len(self.pattern_of_row)]
+        by_group *= by_pattern[groups.anniversaries_passed, groups.pattern]
+        by_group *= by_period[groups.final_period]
+        by_day: Array = self.groups_by_day @ by_group
+        return by_day
+
+    def _raise(self, uplifts: Array, by_pattern: Array) -> None:
+        over_the_year = by_pattern[-1]
+        uplifts[: len(self.pattern_of_row)] *= over_the_year[self.pattern_of_row]
+
+
+class _Anniversaries(NamedTuple):
+    """Anniversaries at which rows rise by inflation, in order of row and then of time."""
+
+    rows: Indices
+    numbers: Indices  # each one's number among its row's anniversaries
+    periods: Indices  # the period that ends on it, as `Benefits.periods` numbers them
+
+    def take(self, which: Indices | Flags) -> "_Anniversaries":
+        return _Anniversaries(self.rows[which], self.numbers[which], self.periods[which])
+
+    def count_up_to(self, rows: Indices, numbers: Indices) -> Indices:
+        """Count the anniversaries here of each of `rows`, up to and including its `numbers`."""
+        order = self.rows * _MOST_ANNIVERSARIES + self.numbers
+        of_earlier_rows = self.rows.searchsorted(rows)
+        return order.searchsorted(rows * _MOST_ANNIVERSARIES + numbers, "right") - of_earlier_rows
+
+
+class _RowPayments(NamedTuple):
+    """Payments of any rows, with an entry in each array for each payment."""
+
+    rows: Indices
+    last_anniversaries: Indices  # the number, among its row's, of the last one before it
+    final_periods: Indices  # as `Benefits.periods` numbers them
+    times: Array  # years from today
+    amounts: Array
+    due: Indices  # the year in which it is made
+
+    def due_in(self, year: int) -> "_RowPayments":
+        which = np.flatnonzero(self.due == year)
+        columns: list[Any] = [column[which] for column in self]
+        return _RowPayments(*columns)
 
 
 def payment_years(benefits: Benefits) -> Iterator[PaymentYear]:
-    """Years 1 to the horizon."""
-    by_tranche = (_anniversaries(tranche, benefits) for tranche in benefits.tranches)
-    anniversaries = np.hstack([np.empty((2, 0), np.intp), *by_tranche])
-    anniversaries = anniversaries[:, anniversaries[0].argsort()]
-    closes = benefits.periods.closes[anniversaries[1]]
-    payments = np.hstack([np.empty((5, 0)), *map(_payments, benefits.tranches)])
-    payments, due = payments[:4], payments[4]
+    """Lay out each year from 1 to the horizon."""
+    anniversaries = _all_anniversaries(benefits)
+    passed_in = benefits.periods.closes[anniversaries.periods]
+    payments = _all_payments(benefits)
     for year in range(1, benefits.years + 1):
-        yield _payment_year(
-            benefits, year, anniversaries[:, closes == year], payments[:, due == year]
+        passed = anniversaries.take(passed_in == year)
+        yield _payment_year(benefits, year, passed, payments.due_in(year))
+
+
+def _all_anniversaries(benefits: Benefits) -> _Anniversaries:
+    """List the anniversaries up to the horizon, but for those whose rise is already known."""
+    first_beyond = benefits.periods.closing_in(benefits.years).stop
+    rows, numbers, periods = [], [], []
+    for tranche in benefits.tranches:
+        is_listed = (tranche.yearly_periods != NO_RISE) & (tranche.yearly_periods < first_beyond)
+        row_in_tranche, number = is_listed.nonzero()
+        rows.append(tranche.rows[row_in_tranche])
+        numbers.append(number)
+        periods.append(tranche.yearly_periods[is_listed])
+    listed = _Anniversaries(_joined(rows), _joined(numbers), _joined(periods))
+    return listed.take(listed.rows.argsort(kind="stable"))
+
+
+def _all_payments(benefits: Benefits) -> _RowPayments:
+    """List every payment of every row."""
+    none = np.zeros(0, np.intp)
+    parts = [_RowPayments(none, none, none, np.zeros(0), np.zeros(0), none)]
+    for tranche in benefits.tranches:
+        repeats = len(tranche.rows)
+        parts.append(
+            _RowPayments(
+                rows=tranche.rows.repeat(len(tranche.times)),
+                last_anniversaries=np.tile(tranche.last_anniversary, repeats),
+                final_periods=tranche.final_periods.ravel(),
+                times=(tranche.times + tranche.delays[:, None]).ravel(),
+                amounts=np.tile(tranche.amounts, repeats),
+                due=tranche.timetable.repeated(tranche.delays).due,
+            )
         )
+    return _RowPayments._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _anniversaries(tranche: RepeatedTranche, benefits: Benefits) -> Indices:
-    """A column for each up to the horizon: its place in the order of all, and its period."""
-    places = tranche.rows[:, None] * _ROW + np.arange(tranche.yearly.shape[1])
-    beyond = benefits.periods.closing_in(benefits.years).stop
-    passed = (tranche.yearly > 0) & (tranche.yearly < beyond)
-    return np.stack((places[passed], tranche.yearly[passed]))
-
-
-def _payments(tranche: RepeatedTranche) -> Array:
-    """A column for each: its last anniversary's place, and its period, time, amount and year."""
-    places = tranche.rows[:, None] * _ROW + tranche.begins
-    times, delays = tranche.instalments.times, tranche.delays[:, None]
-    due = tranche.instalments.due + delays
-    columns = (places, tranche.final, times + delays, tranche.amounts, due)
-    table = np.stack(np.broadcast_arrays(*columns))
-    return table[:, :, tranche.instalments.is_paid].reshape(5, -1)
+def _joined(parts: Sequence[Indices]) -> Indices:
+    return np.concatenate([np.zeros(0, np.intp), *parts])
 
 
 def _payment_year(
-    benefits: Benefits, year: int, anniversaries: Indices, payments: Array
+    benefits: Benefits, year: int, anniversaries: _Anniversaries, payments: _RowPayments
 ) -> PaymentYear:
-    renumbering = benefits.periods.closing_in(year).start - 1
-    places, periods = anniversaries
-    rows = benefits.earned_by(year)
-    row_starts = places.searchsorted(np.arange(rows) * _ROW)
-    steps = np.arange(1, len(places) + 1) - row_starts[places // _ROW]
-    by_row = np.zeros((steps.max(initial=0) + 1, rows), np.intp)
-    by_row[steps, places // _ROW] = periods - renumbering
-    patterns, pattern_of_row = distinct(by_row)
+    """Find the patterns and groups of the `anniversaries` and `payments` that fall in `year`."""
+    row_count = benefits.earned_by(year)
+    first_period = benefits.periods.closing_in(year).start
 
-    (last, final), (times, amounts) = payments[:2].astype(np.intp), payments[2:]
-    payers = last // _ROW
-    passed = places.searchsorted(last, "right") - row_starts[payers]
-    pattern = pattern_of_row[payers] * (passed > 0)
-    kinds, kind = distinct([pattern, passed, final, times])
-    days, wait_of_kind = np.unique(times[kinds], return_inverse=True)
-    growths = benefits.forwards.log_growth(np.append(days, year))
+    def numbered_in_year(periods: Indices) -> Indices:
+        return np.where(periods == NO_RISE, NO_RISE, periods - first_period + 1)
+
+    # Write each row's periods down a column, in order. The distinct columns are the patterns.
+    place_in_year = anniversaries.count_up_to(anniversaries.rows, anniversaries.numbers)
+    periods_by_row = np.full((1 + place_in_year.max(initial=0), row_count), NO_RISE)
+    periods_by_row[place_in_year, anniversaries.rows] = numbered_in_year(anniversaries.periods)
+    example_rows, pattern_of_row = distinct(periods_by_row)
+
+    passed = anniversaries.count_up_to(payments.rows, payments.last_anniversaries)
+    # Before any anniversary all patterns are alike, so such payments take the first and can group.
+    pattern = np.where(passed > 0, pattern_of_row[payments.rows], 0)
+    final_period = numbered_in_year(payments.final_periods)
+    examples, group_of_payment = distinct([pattern, passed, final_period, payments.times])
+    group_count = len(examples)
+
+    days, day_of_group = np.unique(payments.times[examples], return_inverse=True)
+    log_growth = benefits.forwards.log_growth
     return PaymentYear(
         year=year,
-        closing=benefits.periods.closing(year),
-        patterns=by_row[:, patterns],
+        increases=benefits.periods.increases_in(year),
+        patterns=periods_by_row[:, example_rows],
         pattern_of_row=pattern_of_row,
-        pattern_of_kind=pattern[kinds],
-        passed=passed[kinds],
-        final=np.maximum(final[kinds] - renumbering, 0),
-        kinds_by_wait=csr_array(
-            (np.ones(len(kinds)), (wait_of_kind, np.arange(len(kinds)))),
-            shape=(len(days), len(kinds)),
+        groups=PaymentGroups(pattern[examples], passed[examples], final_period[examples]),
+        amounts=csr_array(
+            (payments.amounts, (group_of_payment, payments.rows)), shape=(group_count, row_count)
+        ),
+        groups_by_day=csr_array(
+            (np.ones(group_count), (day_of_group, np.arange(group_count))),
+            shape=(len(days), group_count),
         ),
         waits=year - days,
-        log_interest=growths[-1] - growths[:-1],
-        amounts=csr_array((amounts, (kind, payers)), shape=(len(kinds), rows)),
+        log_interest=log_growth(np.array([float(year)])) - log_growth(days),
     )

@@ -1,12 +1,12 @@
-"""The liability's value on every path, from exact prices on a small grid of markets.
+"""The liability's value on Winklevoss's paths, from exact prices on a small grid of markets.
 
-A row's value is its uplift times a function of the path's inflation surprise and real rate. Each
-year that function is priced exactly at Chebyshev nodes that span the paths, with more nodes until
-the last terms are negligible. Some paths are also priced exactly, to measure the error.
+A row's value is its uplift times a function of two numbers: the path's inflation surprise and its
+real rate. Each year that function is priced exactly at Chebyshev nodes that span the paths, with
+more nodes until the polynomials of highest degree add next to nothing. Each path then reads its
+value off the fitted surface. Some paths are also priced exactly, to measure the error.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,8 +18,17 @@ from alm_engine.projection.liability.benefits import Benefits
 from alm_engine.projection.liability.surfaces import POINT, Surface
 from alm_engine.rates import Compounding, flat_rate
 
-FIRST_NODES = (12, 10)
-_MOST_NODES = (64, 40)
+
+class _Nodes(NamedTuple):
+    """How many nodes the grid has on each axis."""
+
+    surprise: int
+    real_rate: int
+
+
+_FIRST_NODES = _Nodes(surprise=12, real_rate=10)
+_MOST_NODES = _Nodes(surprise=64, real_rate=40)
+_NODE_GROWTH = 1.3
 
 # The grid stops growing at this much work in a projection, counted in multiplications.
 _WORK = 1.2e11
@@ -28,143 +37,206 @@ _WORK_A_PERIOD = 1500  # to find its expected rise at one surprise
 _PASSES_A_TERM = 24  # beside one for each row, in rows' worth
 
 
-class BestEstimate(NamedTuple):
-    """Every payment with no surprise, with today's growth to it and a surprise's `reach` there."""
+class PathValues(NamedTuple):
+    """The value of what has been earned and of the coming year's accrual: (paths,), in money."""
 
-    terms: Array
-    payments: Array
-    log_growths: Array
-    reach: Array
+    earned: Array
+    accruing: Array
+
+
+class EquivalentRate(NamedTuple):
+    """The liability's one continuous rate on today's forwards, and its move for a surprise of 1."""
+
+    rate: float
+    per_surprise: float
+
+    def on_paths(self, surprise: Array, real_rate: Array) -> Array:
+        """Give each path's rate, compounded yearly."""
+        rates: Array = np.exp(self.rate + self.per_surprise * surprise + real_rate) - 1
+        return rates
 
 
 @dataclass(frozen=True, eq=False)
-class Revaluation:
-    """One year's surfaces: the liability and the coming year's accrual, on each basis in turn.
+class ValueSurfaces:
+    """One year's values, on the market or at the funding rate, as functions of a path's market.
 
-    `exact` holds the rows' prices on the paths that are checked: (bases, rows, paths).
-    `equivalent_rate` is the liability's, as the function of that name gives it.
+    `exact` is (rows, checked paths): each row's exact price on those paths, for an uplift of 1.
+    The first `earned_rows` make up `earned`, and the rest make up `accruing`.
     """
 
-    axes: tuple[Axis, Axis]
-    surfaces: Sequence[Surface]
-    earned: int
+    earned: Surface
+    accruing: Surface
+    earned_rows: int
     exact: Array
-    equivalent_rate: tuple[float, float] | None
 
-    def values(self, uplifts: Array, payroll: Array, surprise: Array, real_rate: Array) -> Array:
-        """Each surface's total, (surfaces, paths)."""
-        across, down = np.max([(2, 2), *(each.shares.shape[1:] for each in self.surfaces)], axis=0)
-        bases = self.axes[0].basis(surprise, across), self.axes[1].basis(real_rate, down)
-        scales = (uplifts[: self.earned], payroll[None]) * 2
-        pairs = zip(self.surfaces, scales, strict=False)
-        return np.array([surface.total(scale, *bases) for surface, scale in pairs])
+    @classmethod
+    def fit(
+        cls, prices: Array, exact: Array, sizes: Array, surprise: Axis, real_rate: Axis
+    ) -> "ValueSurfaces":
+        """Fit (rows, surprise nodes, real rate nodes) `prices`. `sizes` are typical uplifts."""
+        earned_rows = len(sizes)
+        accrual = prices[earned_rows:].sum(axis=0, keepdims=True)
+        return cls(
+            earned=Surface.fit(prices[:earned_rows], sizes, surprise, real_rate),
+            accruing=Surface.fit(accrual, np.ones(1), surprise, real_rate),
+            earned_rows=earned_rows,
+            exact=exact,
+        )
 
-    def error(self, values: Array, uplifts: Array, payroll: Array) -> float:
-        """The largest error in the checked paths' `values`, as a share of the rows' gross value."""
-        earned = self.earned
-        parts = [
-            part
-            for prices in self.exact
-            for part in (prices[:earned] * uplifts[:earned], prices[earned:] * payroll)
-        ]
-        errors = np.abs(values - [part.sum(axis=0) for part in parts])
-        gross = np.array([np.abs(part).sum(axis=0) for part in parts])
-        return float((errors / np.where(gross > 0, gross, np.inf)).max())
+    def values(
+        self, uplifts: Array, payroll: Array, surprise: Array, real_rate: Array
+    ) -> PathValues:
+        """Read off the values for (rows, paths) `uplifts`. The other arguments are (paths,)."""
+        return PathValues(
+            earned=self.earned.total(uplifts[: self.earned_rows], surprise, real_rate),
+            accruing=self.accruing.total(payroll[None], surprise, real_rate),
+        )
+
+    def error(self, found: PathValues, uplifts: Array, payroll: Array) -> float:
+        """Find the largest error on the checked paths, as a share of the rows' gross value."""
+        earned = self.exact[: self.earned_rows] * uplifts[: self.earned_rows]
+        accruing = self.exact[self.earned_rows :] * payroll
+        return max(_relative_error(found.earned, earned), _relative_error(found.accruing, accruing))
+
+
+def _relative_error(totals: Array, by_row: Array) -> float:
+    gross = np.abs(by_row).sum(axis=0)
+    errors = np.abs(totals - by_row.sum(axis=0))
+    return float((errors / np.where(gross > 0, gross, np.inf)).max())
+
+
+class YearFit(NamedTuple):
+    """All that values a year's end. `funding` needs a funding rate, and `rate` something owed."""
+
+    market: ValueSurfaces
+    funding: ValueSurfaces | None
+    rate: EquivalentRate | None
+
+    @property
+    def surfaces(self) -> list[Surface]:
+        """Every surface that was fitted."""
+        pairs = [self.market, self.funding] if self.funding else [self.market]
+        return [surface for pair in pairs for surface in (pair.earned, pair.accruing)]
+
+
+class _ExpectedPayments(NamedTuple):
+    """Payments on the path with no surprise, with an entry in each array for each payment."""
+
+    terms: Array
+    amounts: Array
+    log_growths: Array  # on today's forward rates
+    reach: Array  # what a surprise of 1 adds to that
+
+
+class _Prices(NamedTuple):
+    """Exact values for an uplift of 1."""
+
+    market: Array  # (rows, surprises, real rates)
+    funding: Array  # (rows, surprises); 0 with no funding rate
+    expected: _ExpectedPayments
 
 
 class Revaluer:
     """Fits each year's surfaces, starting from the grid that served the year before."""
 
     def __init__(self, benefits: Benefits, funding_rate: float | None, paths: int) -> None:
-        self._benefits, self._funding_rate, self._nodes = benefits, funding_rate, FIRST_NODES
-        pricing = (
+        self._benefits = benefits
+        self._funding_rate = funding_rate
+        self._nodes = _FIRST_NODES
+        self._work_a_surprise = (
             _WORK_A_PAYMENT * benefits.payments_priced + _WORK_A_PERIOD * benefits.rises_priced
         )
-        terms = paths * (benefits.rows_valued + _PASSES_A_TERM * benefits.years)
-        self._work = pricing, terms
+        self._work_a_node = paths * (benefits.rows_valued + _PASSES_A_TERM * benefits.years)
 
     def fit(
         self, year: int, sizes: Array, surprise: Array, real_rate: Array, checked: Indices
-    ) -> Revaluation:
-        """`sizes` are typical uplifts of the rows earned so far."""
-        while True:
-            axes = Axis.over(surprise, self._nodes[0]), Axis.over(real_rate, self._nodes[1])
-            revaluation = self._fit_on(axes, year, sizes, surprise[checked], real_rate[checked])
-            resolved = np.all([each.resolved for each in revaluation.surfaces], axis=0)
-            if not self._refine(axes, resolved.tolist()):
-                return revaluation
+    ) -> YearFit:
+        """Fit the end of `year`, on a grid that spans the (paths,) `surprise` and `real_rate`.
 
-    def _refine(self, axes: tuple[Axis, Axis], resolved: Sequence[bool]) -> bool:
-        across, down = (
-            axis.count if enough else min(math.ceil(1.3 * axis.count), most)
-            for axis, enough, most in zip(axes, resolved, _MOST_NODES, strict=True)
-        )
-        work = across * (self._work[0] + down * self._work[1])
-        if (across, down) == (axes[0].count, axes[1].count) or work > _WORK:
+        `sizes` are typical uplifts of the rows earned so far. The `checked` paths are priced too.
+        """
+        while True:
+            across = Axis.over(surprise, self._nodes.surprise)
+            down = Axis.over(real_rate, self._nodes.real_rate)
+            fit = self._fit_on(across, down, year, sizes, surprise[checked], real_rate[checked])
+            if not self._refine(fit, _Nodes(across.count, down.count)):
+                return fit
+
+    def _refine(self, fit: YearFit, used: _Nodes) -> bool:
+        """Add nodes on each axis that had none to spare, and say whether any could be added."""
+        finer = _Nodes(*(math.ceil(_NODE_GROWTH * count) for count in used))
+        across = min(finer.surprise, _MOST_NODES.surprise)
+        down = min(finer.real_rate, _MOST_NODES.real_rate)
+        if all(each.first.is_resolved for each in fit.surfaces):
+            across = used.surprise
+        if all(each.second.is_resolved for each in fit.surfaces):
+            down = used.real_rate
+        work = across * (self._work_a_surprise + down * self._work_a_node)
+        if (across, down) == used or work > _WORK:
             return False
-        self._nodes = max(across, self._nodes[0]), max(down, self._nodes[1])
+        self._nodes = _Nodes(max(across, self._nodes.surprise), max(down, self._nodes.real_rate))
         return True
 
     def _fit_on(
-        self, axes: tuple[Axis, Axis], year: int, sizes: Array, surprises: Array, real_rates: Array
-    ) -> Revaluation:
-        first, second = axes
-        earned, across, down = len(sizes), first.count, second.count
-        market, funding, estimate = self._prices(
-            year, sizes, np.append(first.nodes, surprises), np.append(second.nodes, real_rates)
-        )
-        grids = [(market[:, :across, :down], second)]
-        exact = [market[:, across:, down:].diagonal(axis1=1, axis2=2)]
-        if funding is not None:
-            grids.append((funding[:, :across, None], POINT))
-            exact.append(funding[:, across:])
-        surfaces = []
-        for grid, axis in grids:
-            accrual = grid[earned:].sum(axis=0, keepdims=True)
-            surfaces.append(Surface.fit(grid[:earned], sizes, first, axis))
-            surfaces.append(Surface.fit(accrual, np.ones(1), first, axis))
-        rate = equivalent_rate(estimate)
-        return Revaluation(axes, surfaces, earned, np.array(exact), rate)
+        self,
+        across: Axis,
+        down: Axis,
+        year: int,
+        sizes: Array,
+        checked_surprises: Array,
+        checked_rates: Array,
+    ) -> YearFit:
+        # The checked paths are priced in the same pass, as further points after the nodes.
+        surprises = np.append(across.nodes, checked_surprises)
+        real_rates = np.append(down.nodes, checked_rates)
+        prices = self._prices(year, sizes, surprises, real_rates)
+        at_nodes = prices.market[:, : across.count, : down.count]
+        exact = prices.market[:, across.count :, down.count :].diagonal(axis1=1, axis2=2)
+        market = ValueSurfaces.fit(at_nodes, exact, sizes, across, down)
+        funding = None
+        if self._funding_rate is not None:
+            # A funding rate does not move with real rates, so that axis is a single point.
+            at_nodes = prices.funding[:, : across.count, None]
+            exact = prices.funding[:, across.count :]
+            funding = ValueSurfaces.fit(at_nodes, exact, sizes, across, POINT)
+        return YearFit(market, funding, _equivalent_rate(prices.expected))
 
-    def _prices(
-        self, year: int, sizes: Array, surprises: Array, real_rates: Array
-    ) -> tuple[Array, Array | None, BestEstimate]:
-        """Exact values for an uplift of 1, and what the rows at `sizes` pay with no surprise.
-
-        They are (rows, surprises, real rates) on the market, and (rows, surprises) for funding.
-        """
-        benefits, rate = self._benefits, self._funding_rate
-        market = np.zeros((benefits.earned_by(year + 1), len(surprises), len(real_rates)))
-        funding, scales = np.zeros(market.shape[:2]), np.zeros(len(market))
-        scales[: len(sizes)] = sizes
-        estimate = [(np.empty(0),) * 4]
-        for due in benefits.owed(year, np.concatenate((surprises, (0.0,)))):
-            terms, payments = due.terms, due.payments[:, :, :-1]
+    def _prices(self, year: int, sizes: Array, surprises: Array, real_rates: Array) -> _Prices:
+        """Price each row, the coming year's accrual included, at each surprise and real rate."""
+        benefits = self._benefits
+        rows = benefits.earned_by(year + 1)
+        market = np.zeros((rows, len(surprises), len(real_rates)))
+        funding = np.zeros((rows, len(surprises)))
+        uplifts = np.append(sizes, np.zeros(rows - len(sizes)))
+        expected = [_ExpectedPayments(*np.empty((4, 0)))]
+        for owed in benefits.owed(year, np.append(surprises, 0.0)):
+            terms = owed.terms
             reach = benefits.forwards.reach(terms)
-            expected = due.payments[:, :, -1] * scales[due.rows, None]
-            estimate.append((terms, expected, due.log_growths, reach))
-            if rate is not None:
-                factors = np.exp(-math.log1p(rate) * terms)
-                funding[due.rows] = (factors[:, None] @ payments)[:, 0]
-            values = payments * np.exp(-due.log_growths[..., None] - reach[..., None] * surprises)
-            by_time, by_row = (np.exp(t[:, None] * -real_rates) for t in (due.times, due.offsets))
-            market[due.rows] = (values.transpose(0, 2, 1) @ by_time) * by_row[:, None]
-        joined = BestEstimate(
-            *(np.concatenate(each, axis=None) for each in zip(*estimate, strict=True))
-        )
-        return market, None if rate is None else funding, joined
+            payments = owed.payments[:, :, :-1]
+            unsurprised = owed.payments[:, :, -1] * uplifts[owed.rows, None]
+            expected.append(_ExpectedPayments(terms, unsurprised, owed.log_growths, reach))
+            if self._funding_rate is not None:
+                discounts = np.exp(-math.log1p(self._funding_rate) * terms)
+                funding[owed.rows] = (discounts[:, None] @ payments)[:, 0]
+            values = payments * np.exp(-owed.log_growths[..., None] - reach[..., None] * surprises)
+            # A term is a payment's time less its row's age, so the discount splits in two.
+            by_time = np.exp(-np.outer(owed.times, real_rates))
+            by_age = np.exp(np.outer(owed.ages, real_rates))
+            market[owed.rows] = (values.transpose(0, 2, 1) @ by_time) * by_age[:, None]
+        columns = (np.concatenate(column, axis=None) for column in zip(*expected, strict=True))
+        return _Prices(market, funding, _ExpectedPayments(*columns))
 
 
-def equivalent_rate(estimate: BestEstimate) -> tuple[float, float] | None:
-    """The liability's one continuous rate on today's forwards, and its move for a surprise of 1.
+def _equivalent_rate(expected: _ExpectedPayments) -> EquivalentRate | None:
+    """Find the one rate that gives the payments their value, if anything is left to pay.
 
-    It is `None` when there is nothing left to pay.
+    Members' contributions are left out, since payments of both signs may have no one rate.
     """
-    owed = (estimate.terms > 0) & (estimate.payments > 0)
-    terms, payments, log_growths, reach = (each[owed] for each in estimate)
+    is_owed = (expected.terms > 0) & (expected.amounts > 0)
+    terms, amounts, log_growths, reach = (column[is_owed] for column in expected)
     if not len(terms):
         return None
-    values = payments * np.exp(-log_growths)
-    rate = flat_rate(terms, payments, float(values.sum()), Compounding.CONTINUOUS).rate
-    move = (values * reach).sum() / (values * terms).sum()
-    return None if rate is None else (rate, float(move))
+    values = amounts * np.exp(-log_growths)
+    rate = flat_rate(terms, amounts, float(values.sum()), Compounding.CONTINUOUS).rate
+    per_surprise = float((values * reach).sum() / (values * terms).sum())
+    return None if rate is None else EquivalentRate(rate, per_surprise)

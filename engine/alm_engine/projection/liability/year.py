@@ -2,40 +2,47 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.liabilities.rises import RiseRules
 from alm_engine.projection.liability.outgo import Outgo
+
+
+class DollarDurations(NamedTuple):
+    """Changes in value, in money, for a parallel move of 1 in continuous rates.
+
+    `interest_rate` is the fall as nominal and real rates rise together. `inflation` is the rise as
+    breakevens do, with nominal rates held.
+    """
+
+    interest_rate: Array
+    inflation: Array
 
 
 @dataclass(frozen=True, eq=False)
 class YearEndValuation:
-    """The liability at a year's end, on each path. Rates are yearly.
+    """The liability at a year's end. Each array is (paths,), and rates are yearly decimals."""
 
-    `value` and the coming year's `service_cost` are on the path's market, and `funding_value` and
-    `normal_cost` the same on the funding basis. `pay_index` is the coming year's payroll over the
-    first year's. `discount_rate` is the one rate that stands for the curve, and `one_year_rate`
-    the curve's for the coming year. A source that knows them gives the value's dollar `durations`:
-    to rates and, if it follows prices, to inflation.
-    """
-
-    value: Array
-    service_cost: Array
-    funding_value: Array
+    value: Array  # on the path's market
+    service_cost: Array  # the coming year's accrual, on the path's market
+    funding_value: Array  # the same two on the funding basis
     normal_cost: Array
-    pay_index: Array
-    discount_rate: Array
+    pay_index: Array  # the coming year's payroll over the first year's
+    discount_rate: Array  # the one rate that stands for the liability's curve
     one_year_rate: Array
-    durations: Array | None = None
+    durations: DollarDurations | None = None  # of `value`, if the scenarios have curves
+    follows_inflation: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class LiabilityYear:
-    """One year on each path.
+    """One year on each path, in money.
 
     `outgo` is what was paid, and `expected_outgo` what the opening valuation expected. `carried`
-    is the first, with interest to the year's end on the opening curve.
+    is what was paid, with interest to the year's end on the opening curve.
     """
 
     opening: YearEndValuation
@@ -46,12 +53,18 @@ class LiabilityYear:
 
     @property
     def paid(self) -> Array:
+        """The year's benefits, with no interest."""
         return self.outgo.total
 
     @cached_property
     def growth(self) -> Array:
-        """1 + the liability's own return; the one-year rate where nothing is owed."""
+        """1 + the liability's own return, or + the one-year rate where nothing is owed."""
         invested = self.opening.value + self.opening.service_cost
-        growth = 1 + self.opening.one_year_rate
         returned = np.maximum(self.closing.value + self.carried, 0)
+        growth = 1 + self.opening.one_year_rate
         return np.divide(returned, invested, out=growth, where=invested > 0)
+
+
+def pay_growth(rules: RiseRules, inflation: Array) -> Array:
+    """Find 1 + the rise in payroll for a year's `inflation`. Pay never falls below nothing."""
+    return np.maximum(1 + rules.realized(inflation), 0)

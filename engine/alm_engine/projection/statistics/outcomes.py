@@ -1,16 +1,17 @@
 """How one mix's fund fares: its fans, the chances of events, and its cost."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.projection.fund import FundYear, PlanYear
-from alm_engine.projection.policies.glide_paths import ROUNDING, HeldMix
+from alm_engine.projection.liability.year import DollarDurations, YearEndValuation
+from alm_engine.projection.policies.glide_paths import ROUNDING, HeldSteps
 from alm_engine.projection.statistics.fans import Cost, Fan, Summarizer, Summary, YearlyProbability
-
-_HEDGED = ("interest_rate", "inflation")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,35 +55,45 @@ class Outcomes:
     """Keeps each year's summaries, and only the running totals of each path."""
 
     def __init__(self, summarize: Summarizer, measures: RiskMeasures, paths: int) -> None:
-        self._summarize, self._measures, self._paths = summarize, measures, paths
-        self._summaries: defaultdict[str, list[Summary]] = defaultdict(list)
+        self._summarize = summarize
+        self._measures = measures
+        self._paths = paths
+        self._figures: defaultdict[str, list[Summary]] = defaultdict(list)
+        self._hedge_ratios: defaultdict[str, list[Summary]] = defaultdict(list)
         self._counts: defaultdict[str, list[int]] = defaultdict(list)
         self._ever = {
             event: np.zeros(paths, bool)
             for event in ("ever_below_floor", "reached_target", "ran_out")
         }
-        self._contributions, self._shortfalls = np.zeros((2, paths))
+        self._contributions = np.zeros(paths)  # their present value
+        self._shortfalls = np.zeros(paths)
         self._step_shares: list[Array] = []
 
-    def add(self, fund: FundYear, year: PlanYear, mix: HeldMix) -> None:
-        owed = year.liability.closing.value
-        self._count_events(fund, owed)
-        self._contributions += fund.contribution * year.discounts[0]
-        self._shortfalls += fund.shortfall * year.discounts[1]
-        if len(mix.weights) > 1:
-            self._step_shares.append(mix.shares())
-        figures: dict[str, Array] = dict(vars(fund))
-        del figures["durations"]
-        closing = year.liability.closing
-        if fund.durations is not None and closing.durations is not None:
-            figures["funded_ratio_on_funding_basis"] = _ratio(fund.assets, closing.funding_value)
-            ratios = map(_ratio, fund.durations, closing.durations)
-            figures.update(zip(_HEDGED, ratios, strict=False))
-        figures["surplus"], figures["funded_ratio"] = fund.assets - owed, _ratio(fund.assets, owed)
+    def add(self, fund: FundYear, year: PlanYear[Any], steps: HeldSteps) -> None:
+        """Take in the fund's next year."""
+        owed = year.liability.closing
+        self._count_events(fund, owed.value)
+        self._contributions += fund.contribution * year.opening_discount
+        self._shortfalls += fund.shortfall * year.closing_discount
+        if (shares := steps.shares()) is not None:
+            self._step_shares.append(shares)
+        figures = {
+            "funded_ratio": _ratio(fund.assets, owed.value),
+            "surplus": fund.assets - owed.value,
+            "assets": fund.assets,
+            "contribution": fund.contribution,
+            "expense": fund.expense,
+            "ultimate_cost": fund.ultimate_cost,
+            "shortfall": fund.shortfall,
+        }
         if year.payroll is not None:
             figures["contribution_rate"] = _ratio(fund.contribution, year.payroll)
+        if fund.durations:
+            figures["funded_ratio_on_funding_basis"] = _ratio(fund.assets, owed.funding_value)
+            for risk, ratios in hedge_ratios(fund.durations, owed).items():
+                self._hedge_ratios[risk].append(self._summarize(ratios))
         for name, values in figures.items():
-            self._summaries[name].append(self._summarize(values))
+            self._figures[name].append(self._summarize(values))
 
     def _count_events(self, fund: FundYear, owed: Array) -> None:
         below = fund.assets < (self._measures.funded_ratio_floor - ROUNDING) * owed
@@ -95,20 +106,34 @@ class Outcomes:
             self._counts[name].append(int(np.count_nonzero(happened)))
 
     def projection(self) -> MixProjection:
-        summarize, confidence = self._summarize, self._measures.confidence
-        fans = {name: summarize.fan(summaries) for name, summaries in self._summaries.items()}
-        hedge_ratios = {name: fans.pop(name) for name in _HEDGED if name in fans}
+        """Put the years together."""
+        summarize = self._summarize
+        confidence = self._measures.confidence
         return MixProjection(
-            **fans,
-            hedge_ratios=hedge_ratios or None,
+            **self._fans(self._figures),
+            hedge_ratios=self._fans(self._hedge_ratios) or None,
             probabilities={
-                name: YearlyProbability.of(n, self._paths) for name, n in self._counts.items()
+                name: YearlyProbability.of(counts, self._paths)
+                for name, counts in self._counts.items()
             },
             contribution_present_value=Cost.of(self._contributions, summarize, confidence),
             shortfall_present_value=Cost.of(self._shortfalls, summarize, confidence),
             step_shares=np.array(self._step_shares).T if self._step_shares else None,
         )
 
+    def _fans(self, by_name: Mapping[str, list[Summary]]) -> dict[str, Any]:
+        return {name: self._summarize.fan(summaries) for name, summaries in by_name.items()}
+
+
+def hedge_ratios(held: DollarDurations, owed: YearEndValuation) -> dict[str, Array]:
+    """Divide a fund's dollar durations by the liability's, for each risk that the liability has."""
+    assert owed.durations
+    ratios = {"interest_rate": _ratio(held.interest_rate, owed.durations.interest_rate)}
+    if owed.follows_inflation:
+        ratios["inflation"] = _ratio(held.inflation, owed.durations.inflation)
+    return ratios
+
 
 def _ratio(amounts: Array, bases: Array) -> Array:
+    """Divide on every path. If any path's base is not above 0, the whole year is undefined."""
     return amounts / bases if bases.min() > 0 else np.full_like(amounts, np.nan)

@@ -1,6 +1,6 @@
 """The limits on following a plan along the paths of a market model."""
 
-from alm_engine.plans.projection.plain import is_plain
+from alm_engine.plans.projection.payment_sets import is_linear
 from alm_engine.plans.projection.study import ModelStudy, ProjectionSettings
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_service.core.limits import Limit
@@ -8,7 +8,7 @@ from alm_service.schemas.projection.liability_paths import PAYMENTS_MADE, count_
 
 _FEWER = "Use fewer paths, years, mixes or triggers."
 _SIMPLER = "Use fewer years or paths, or add payments and tranches up."
-_RULED = "capped or partly indexed"
+_CAPPED = "capped or partly indexed"
 
 VALUES_IN_A_YEAR = Limit("Paths × (factors + 5 × (mixes + triggers) + 10)", 10_000_000, _FEWER)
 VALUES_SIMULATED = Limit(
@@ -18,59 +18,63 @@ SLEEVES = Limit("The number of sleeves", 2000, "Give holdings that belong togeth
 PAYMENTS_HELD = Limit(
     "Payments held and owed, with the accrual's counted for each year", 1_000_000, _SIMPLER
 )
-RULED_PAYMENTS = Limit(f"Payments of {_RULED} tranches", 150_000, _SIMPLER)
-RULED_RISES = Limit(f"Distinct rises of {_RULED} tranches", 200_000, _SIMPLER)
-RULED_PRICED = Limit(
-    f"Payments of {_RULED} tranches that are priced, over all the years", 25_000_000, _SIMPLER
+CAPPED_PAYMENTS = Limit(f"Payments of {_CAPPED} tranches", 150_000, _SIMPLER)
+CAPPED_RISES = Limit(f"Distinct rises of {_CAPPED} tranches", 200_000, _SIMPLER)
+CAPPED_PRICED = Limit(
+    f"Payments of {_CAPPED} tranches that are priced, over all the years", 25_000_000, _SIMPLER
 )
-RULED_TRANCHES = Limit(f"Years × {_RULED} tranches, each holding counting as 4", 15_000, _SIMPLER)
-RULED_PARTS = Limit(f"Parts of {_RULED} tranches that are valued in a year", 10_000, _SIMPLER)
-RULED_UPLIFTS = Limit(
-    f"Paths × {_RULED} tranches, with the accrual's counted for each year", 20_000_000, _SIMPLER
+CAPPED_TRANCHES = Limit(f"Years × {_CAPPED} tranches, each holding counting as 4", 15_000, _SIMPLER)
+CAPPED_PARTS = Limit(f"Parts of {_CAPPED} tranches that are valued in a year", 10_000, _SIMPLER)
+CAPPED_UPLIFTS = Limit(
+    f"Paths × {_CAPPED} tranches, with the accrual's counted for each year", 20_000_000, _SIMPLER
 )
-RULED_WORK = Limit(
-    f"Paths × (3 × parts + rises) of {_RULED} tranches, over all the years", 400_000_000, _SIMPLER
+CAPPED_WORK = Limit(
+    f"Paths × (3 × parts + rises) of {_CAPPED} tranches, over all the years", 400_000_000, _SIMPLER
 )
 MODEL_PATH_LIMITS = (
-    *(VALUES_IN_A_YEAR, VALUES_SIMULATED, SLEEVES, PAYMENTS_HELD, RULED_PAYMENTS),
+    *(VALUES_IN_A_YEAR, VALUES_SIMULATED, SLEEVES, PAYMENTS_HELD, CAPPED_PAYMENTS),
     *(
-        RULED_RISES,
-        RULED_PRICED,
-        RULED_TRANCHES,
-        RULED_PARTS,
-        RULED_UPLIFTS,
-        RULED_WORK,
+        CAPPED_RISES,
+        CAPPED_PRICED,
+        CAPPED_TRANCHES,
+        CAPPED_PARTS,
+        CAPPED_UPLIFTS,
+        CAPPED_WORK,
         PAYMENTS_MADE,
     ),
 )
 
 
 def check_sleeves(plan: PlanSleeves, settings: ProjectionSettings) -> None:
-    """Before the payments are laid out by year."""
-    sleeves, years = [*plan.held.values(), *plan.candidates.values()], settings.years
+    """Check the counts that are known before the payments are laid out by year."""
+    sleeves = plan.choices.values()
+    years = settings.years
     SLEEVES.check(len(sleeves), "holdings")
     held = [stream.tranche for each in sleeves for stream in each.streams]
     owed = [stream.tranche for stream in plan.liability.streams]
     earned = list(settings.accrual.tranches) if settings.accrual else []
-    every = (*held, *owed, *earned * years)
-    plain = sum(len(each.payments.times) for each in sleeves)
-    PAYMENTS_HELD.check(plain + sum(count_instalments(each, years) for each in every), "years")
-    by_rules = (each for each in (*held, *owed, *earned) if not is_plain(each))
-    RULED_PAYMENTS.check(sum(count_instalments(each, years) for each in by_rules), "years")
-    ruled = sum(not is_plain(each) for each in (*held * 4, *owed, *earned))
-    RULED_TRANCHES.check(ruled * years, "years")
+    single = sum(len(each.payments) for each in sleeves)
+    in_tranches = sum(count_instalments(each, years) for each in (*held, *owed, *earned * years))
+    PAYMENTS_HELD.check(single + in_tranches, "years")
+    capped = [each for each in (*held, *owed, *earned) if not is_linear(each)]
+    CAPPED_PAYMENTS.check(sum(count_instalments(each, years) for each in capped), "years")
+    tranches = sum(not is_linear(each) for each in (*held * 4, *owed, *earned))
+    CAPPED_TRANCHES.check(tranches * years, "years")
 
 
 def check_study(study: ModelStudy) -> None:
-    """These counts are known once like rises have been merged, and before any path exists."""
-    paths, years, ruled = study.settings.paths, study.settings.years, study.ruled
-    yearly = [year for each in ruled for year in each.payment_years]
-    RULED_RISES.check(sum(len(each.benefits.periods.closes) for each in ruled), "years")
-    RULED_PRICED.check(sum(each.benefits.payments_priced for each in ruled), "years")
-    RULED_PARTS.check(max((max(each.parts) for each in ruled), default=0), "years")
-    RULED_UPLIFTS.check(paths * sum(each.benefits.earned_by(years) for each in ruled), "paths")
-    parts = sum(sum(each.parts) for each in ruled)
-    # What is held is added to every portfolio too.
-    shared_out = years * len(study.holdings.ruled) * len(study.holdings.portfolios.units) // 5
-    RULED_WORK.check(paths * (3 * parts + sum(it.rises for it in yearly) + shared_out), "paths")
+    """Check the counts that are known once like rises are merged, and before any path exists."""
+    paths = study.settings.paths
+    years = study.settings.years
+    capped = study.capped
+    yearly = [year for each in capped for year in each.payment_years]
+    CAPPED_RISES.check(sum(len(each.benefits.periods.closes) for each in capped), "years")
+    CAPPED_PRICED.check(sum(each.benefits.payments_priced for each in capped), "years")
+    CAPPED_PARTS.check(max((max(each.sums_valued) for each in capped), default=0), "years")
+    CAPPED_UPLIFTS.check(paths * sum(each.benefits.earned_by(years) for each in capped), "paths")
+    sums = sum(sum(each.sums_valued) for each in capped)
+    # What is held is added to every step of every mix too.
+    steps = sum(len(mix.funded) for mix in study.portfolios.mixes.values())
+    shared_out = years * (len(capped) - len(study.liability.capped)) * steps // 5
+    CAPPED_WORK.check(paths * (3 * sums + sum(it.rises for it in yearly) + shared_out), "paths")
     PAYMENTS_MADE.check(paths * sum(each.amounts.nnz for each in yearly), "paths")

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -61,8 +62,8 @@ EARNED = [
 ]
 
 
-@dataclass
-class PathMarket:
+@dataclass(frozen=True, kw_only=True)
+class PathMarket(Market):
     """A path's market at the end of `year`, written from the model's equations."""
 
     today: Market
@@ -71,13 +72,11 @@ class PathMarket:
     real_rate: float
     persistence: float
 
-    @property
-    def curve(self):
-        return self.today.curve
-
-    @property
-    def inflation_volatility(self):
-        return self.today.inflation_volatility
+    @classmethod
+    def of(cls, today, **path):
+        return cls(
+            today.curve, inflation_volatility=today.inflation_volatility, today=today, **path
+        )
 
     def _forward(self, rates, terms):
         terms, start = np.maximum(terms, 1e-300), np.array([float(self.year)])
@@ -113,13 +112,14 @@ def repriced(market, inflation, rates, real_rates):
     """Each year's payments, carried payments, value, funding value and service cost."""
     schedules = [resolve(tranche, market)[0] for tranche in OWED]
     earned = [resolve(tranche, market)[0] for tranche in EARNED]
-    opening, pay = PathMarket(market, 0, 0, 0, inflation.persistence), 1
+    on_path = partial(PathMarket.of, market, persistence=inflation.persistence)
+    opening, pay = on_path(year=0, surprise=0, real_rate=0), 1
     for year, (rate, real_rate) in enumerate(zip(rates, real_rates, strict=True), start=1):
         joining = [replace(each, amounts=pay * each.amounts) for each in earned]
         cost = sum(price(each, opening, SPREAD).value for each in joining)
         mean = 0.025 + 0.025 * inflation.persistence**year
         surprise = np.log((1 + rate) / (1 + mean))
-        closing = PathMarket(market, year, surprise, real_rate, inflation.persistence)
+        closing = on_path(year=year, surprise=surprise, real_rate=real_rate)
         ends = [through_a_year(each, opening, closing, rate) for each in schedules + joining]
         paid, carried, values, schedules = map(list, zip(*ends, strict=True))
         funding = sum(at_funding_rate(each, closing) for each in schedules)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from alm_engine.notices import Notice
+from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.liability import LiabilityLayout
 from alm_engine.wording import money
 
@@ -12,9 +13,9 @@ _NOTABLE_VALUE = 0.001  # of the liability
 _NOTABLE_INFLATION = 0.001  # a year
 
 
-def basis_notices(layout: LiabilityLayout, value: float, years: int) -> Iterator[Notice]:
-    """Where the liability is valued today on something that the paths do not bear out."""
-    gap = layout.ruled.gaps[0, 0] if layout.ruled else 0.0
+def valuation_notices(layout: LiabilityLayout, today: Curves, value: float) -> Iterator[Notice]:
+    """Warn where today's `value` of the liability rests on something that the paths do not."""
+    gap = sum(each.gaps.market[0] for each in layout.capped)
     if abs(gap) > _NOTABLE_VALUE * value:
         yield Notice(
             "caps-valued-by-model",
@@ -22,7 +23,8 @@ def basis_notices(layout: LiabilityLayout, value: float, years: int) -> Iterator
             f"floors put the liability at {money(value - gap)}, not {money(value)}. The gap "
             f"emerges as a {'gain' if gap > 0 else 'loss'} while the benefits are paid.",
         )
-    excess = float(layout.plain.excess_inflation(np.array([float(years)]))[0]) / years
+    horizon = np.array([float(len(layout.log_inflation))])
+    excess = layout.log_inflation.mean() - today.market.for_liability.breakeven_rates(horizon)[0]
     if layout.follows_inflation and abs(excess) > _NOTABLE_INFLATION:
         yield Notice(
             "inflation-differs-from-market",

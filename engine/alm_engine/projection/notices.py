@@ -19,6 +19,7 @@ _SETTLED_YEAR = 20  # from which forward rates owe nothing to today's inflation
 
 
 def omission_notices(economy: Economy) -> Iterator[Notice]:
+    """Warn of the risks that Winklevoss's economy was not given."""
     is_random = economy.assumptions.volatilities.any()
     if is_random and not economy.real_rate:
         yield Notice(
@@ -37,6 +38,7 @@ def omission_notices(economy: Economy) -> Iterator[Notice]:
 def policy_notices(
     accrual: Accrual | None, funding: Funding | None, accounting: Accounting | None
 ) -> Iterator[Notice]:
+    """Warn of policies that were left out."""
     if accrual and not funding:
         yield Notice(
             "no-contributions",
@@ -55,7 +57,8 @@ def initial_inflation_notices(economy: Economy, forwards: ForwardMarket) -> Iter
     """Equation 15.3 adds expected inflation to every return, whatever today's curve says."""
     if not (model := economy.inflation):
         return
-    means, years = forwards.mean_inflation[1:], len(forwards.mean_inflation) - 1
+    means = forwards.mean_inflation[1:]
+    years = len(means)
     earned = float((means - np.log1p(model.long_run)).sum())
     settled = max(years, _SETTLED_YEAR)
     near, far, farther = forwards.log_growth(np.array([years, settled, settled + 1.0]))
@@ -72,6 +75,7 @@ def initial_inflation_notices(economy: Economy, forwards: ForwardMarket) -> Iter
 
 
 def inflation_notices(economy: Economy, benefits: Benefits) -> Iterator[Notice]:
+    """Warn where simulated inflation is far from the breakevens that value the payments."""
     is_indexed = len(benefits.periods.closes) > 1
     if not (economy.inflation and is_indexed):
         return
@@ -90,6 +94,7 @@ def inflation_notices(economy: Economy, benefits: Benefits) -> Iterator[Notice]:
 
 
 def accuracy_notices(error: float) -> Iterator[Notice]:
+    """Warn of a large relative `error` in interpolated values."""
     if error > _NOTABLE_ERROR:
         yield Notice(
             "revaluation-error",
