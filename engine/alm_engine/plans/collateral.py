@@ -82,10 +82,12 @@ class CollateralLimits:
     @cached_property
     def _every_holding(self) -> Assets:
         """The holdings and the candidates as one list, so that all face the same moves."""
-        sleeves = self.sleeves
-        lists = (sleeves.plan.position.assets, sleeves.candidate_assets)
-        valued = [holding for assets in lists for holding in assets.holdings]
-        return Assets(valued, Exposure.total(assets.total for assets in lists))
+        held, offered = self.sleeves.lists.values()
+        after_held = {len(held.holdings) + place: it for place, it in offered.currencies.items()}
+        total = Exposure.total([held.total, offered.total])
+        return Assets(
+            [*held.holdings, *offered.holdings], total, None, {**held.currencies, **after_held}
+        )
 
     @cached_property
     def _with_haircuts(self) -> Array:

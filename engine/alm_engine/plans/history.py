@@ -1,7 +1,9 @@
 """Surplus risk by historical simulation: each past move, applied to today's plan."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,6 +22,10 @@ from alm_engine.rates import Market, Shock
 from alm_engine.rates.exposure import net_each
 from alm_engine.surplus import Plan
 from alm_engine.surplus.repricing import Move
+
+_CURRENCIES = "currencies"
+
+Item = TypeVar("Item")
 
 
 @accepts_pandas
@@ -40,10 +46,19 @@ def risk_from_history(
         past = PastMoves.of(markets, returns or {})
         _check_window(backtest_window, past.steps)
     sleeves = PlanSleeves.of(plan, past.returns, kind="return series")
+    past = past.with_currencies(plan.position.assets.currency_exposures, sleeves.market.currency)
     names = checked_names(sleeves, confidence)
     shocks = past.curve_shocks(sleeves.market.curve.compounding)
     repricer = SleeveRepricer.of(sleeves)
-    by_sleeve, by_factor = _surplus_changes(sleeves, past, repricer, shocks)
+    by_sleeve, of_markets = _curve_changes(sleeves, past, repricer, shocks)
+    # A class may have been given the name of one of those factors.
+    by_factor = {
+        f"{it} (market)" if it in past.returns else it: of_markets[it] for it in of_markets
+    }
+    by_factor |= dict.fromkeys(past.returns, np.zeros(past.steps))
+    for sleeve, factor, change in _class_changes(sleeves, past):
+        by_sleeve[:, sleeve] += change
+        by_factor[factor] = by_factor[factor] + change
     changes = net_each(by_sleeve.sum(axis=1), np.full(past.steps, sleeves.liability.value))
     deviations = changes - changes.mean()
     volatility = float(changes.std(ddof=1))
@@ -77,53 +92,83 @@ def _check_window(window: int | None, steps: int) -> None:
         )
 
 
-def _surplus_changes(
+def _curve_changes(
     sleeves: PlanSleeves, past: PastMoves, repricer: SleeveRepricer, shocks: Sequence[Shock]
 ) -> tuple[Array, dict[str, Array]]:
-    """Find what each step adds to the surplus, in money, in two ways that have the same total.
+    """Find what curves, prices and currencies add to the surplus in each step, in two ways.
 
     The first is (steps, sleeves), with the liability last. The second has (steps,) for each factor,
-    which is what its move adds to those of the factors before it.
+    which is what its move adds to those of the factors before it. Both are money.
     """
-    every = [*sleeves.held.values(), sleeves.liability]
-    by_sleeve = np.zeros((past.steps, len(every)))
+    by_column = np.zeros((past.steps, len(repricer.columns)))
     by_factor = dict.fromkeys(CURVE_FACTORS, np.zeros(past.steps))
     for factor, moves in _stages(sleeves, past, shocks):
-        before = by_sleeve.sum(axis=1)
+        before = by_column
         with located("history", "markets"):
-            by_sleeve = repricer.changes(moves)
-        # A class may have been given the same name.
-        name = f"{factor} (market)" if factor in past.returns else factor
-        by_factor[name] = by_sleeve.sum(axis=1) - before
-    for name, excess in zip(past.returns, past.excess_returns().T, strict=True):
-        amounts = np.array([sleeve.classes.get(name, 0.0) for sleeve in every])
-        by_sleeve += np.outer(excess, amounts)
-        by_factor[name] = excess * amounts.sum()
-    return by_sleeve, by_factor
+            by_column = repricer.changes(moves)
+        added = by_column - before
+        if factor != _CURRENCIES:
+            by_factor[factor] = added.sum(axis=1)
+            continue
+        for column, change in zip(repricer.columns, added.T, strict=True):
+            if column.currency:
+                by_factor[column.currency] = by_factor.get(column.currency, 0.0) + change
+    by_sleeve = np.zeros((len(sleeves.held) + 1, past.steps))
+    np.add.at(by_sleeve, [column.sleeve for column in repricer.columns], by_column.T)
+    return by_sleeve.T, by_factor
 
 
 def _stages(
     sleeves: PlanSleeves, past: PastMoves, shocks: Sequence[Shock]
 ) -> Iterator[tuple[str, list[Move]]]:
     """Add the factors that matter to each step's move, one at a time. The last stage is whole."""
-    drivers = {
-        it for sleeve in (*sleeves.held.values(), sleeves.liability) for it in sleeve.drivers
-    }
+    every = (*sleeves.held.values(), sleeves.liability)
+    drivers = {driver for sleeve in every for driver in sleeve.drivers}
     is_indexed = any(driver.indexed for driver in drivers)
-    yield "rates", [Move(replace(shock, real=shock.nominal)) for shock in shocks]
+    moves = [Move(replace(shock, real=shock.nominal)) for shock in shocks]
+    yield "rates", moves
     if is_indexed and past.has_breakevens:
-        yield "inflation", list(map(Move, shocks))
+        moves = list(map(Move, shocks))
+        yield "inflation", moves
     if is_indexed and past.has_prices.any():
-        shocks = past.with_prices(shocks)
-        yield "prices", list(map(Move, shocks))
+        moves = list(map(Move, past.with_prices(shocks)))
+        yield "prices", moves
     own_shocks = {}
-    for name in {driver.basis for driver in drivers}:
-        with located("history"):
-            if name and (basis := past.on_basis(name)):
-                compounding = sleeves.market.on_basis(name).curve.compounding
-                own_shocks[name] = past.of_index(name).with_prices(basis.curve_shocks(compounding))
+    for name, currency in {(driver.basis, driver.currency) for driver in drivers}:
+        if name and (basis := past.on_basis(name, currency)):
+            compounding = sleeves.market.on_basis(name, currency).curve.compounding
+            index = past.of_index(name, currency)
+            own_shocks[name] = index.with_prices(basis.curve_shocks(compounding))
     if own_shocks:
-        by_step = [
-            {name: own[step] for name, own in own_shocks.items()} for step in range(past.steps)
-        ]
-        yield "bases", [Move(shock, bases=own) for shock, own in zip(shocks, by_step, strict=True)]
+        moves = [replace(it, bases=_at(step, own_shocks)) for step, it in enumerate(moves)]
+        yield "bases", moves
+    if surprises := past.currency_surprises:
+        moves = [replace(it, currencies=_at(step, surprises)) for step, it in enumerate(moves)]
+        yield _CURRENCIES, moves
+
+
+def _at(step: int, series: Mapping[str, Sequence[Item]]) -> dict[str, Item]:
+    return {name: values[step] for name, values in series.items()}
+
+
+def _class_changes(sleeves: PlanSleeves, past: PastMoves) -> Iterator[tuple[int, str, Array]]:
+    """Give what asset classes add in each step, as a sleeve's number, a factor and the money."""
+    assets = sleeves.plan.position.assets
+    for number, sleeve in enumerate(sleeves.held.values()):
+        amounts: dict[tuple[str, str | None], float] = defaultdict(float)
+        values: dict[str, float] = defaultdict(float)
+        for place, followed in sleeve.class_holdings.items():
+            currency = assets.currencies.get(place)
+            amounts[followed.name, currency] += followed.amount
+            if currency:
+                values[currency] += assets.values[place]
+        for (name, currency), amount in amounts.items():
+            excess = amount * (past.returns[name] - past.cash_returns(currency))
+            yield number, name, excess
+            if currency:
+                rates = past.exchange_rates[currency]
+                yield number, currency, excess * (rates[1:] / rates[:-1] - 1)
+        # The repricer has converted their value, but not the interest that it has earned.
+        for currency, value in values.items():
+            surprises = np.array(past.currency_surprises[currency])
+            yield number, currency, value * past.cash_returns(None) * surprises

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from alm_engine.liabilities.past_inflation import index_notices
+from alm_engine.markets.exchange_rates import upside_down_notices
 from alm_engine.notices import Notice
 from alm_engine.plans.notices import follows_inflation, follows_spreads, left_out
 from alm_engine.plans.past_moves import PastMoves
@@ -26,9 +27,16 @@ def history_notices(sleeves: PlanSleeves, past: PastMoves, confidence: float) ->
     if not past.has_breakevens:
         why = "the history has none, so real rates move as nominal ones do. Add it to each market"
         notices += left_out(every, follows_inflation, "inflation", why)
-    for basis in sorted(_bases(every, indexed=True), key=str):
-        notices += _of_prices(every, past.of_index(basis))
+    indexes = {(it.basis, it.currency) for sleeve in every for it in sleeve.drivers if it.indexed}
+    for index in sorted(indexes, key=str):
+        notices += _of_prices(every, past.of_index(*index))
     notices += _of_bases(every, past)
+    for currency, rates in past.exchange_rates.items():
+        with_today = np.append(rates, sleeves.market.exchange_rate(currency))
+        notices += upside_down_notices(currency, with_today)
+    if any(holding.expected_loss for holding in sleeves.plan.holdings):
+        message = "Nothing ages in a history, so it counts neither spreads nor expected_loss."
+        notices.append(Notice("no-effect", message))
     if any(each.liability_curve or each.liability_inflation for each in past.markets):
         message = (
             "The history's liability_curve and liability_inflation are not used: today's move "
@@ -39,10 +47,8 @@ def history_notices(sleeves: PlanSleeves, past: PastMoves, confidence: float) ->
     return list(dict.fromkeys(notices))
 
 
-def _bases(sleeves: Sequence[Sleeve], indexed: bool = False) -> set[str | None]:
-    """Name the bases of the sleeves' payments, or of their `indexed` ones alone."""
-    drivers = (driver for sleeve in sleeves for driver in sleeve.drivers)
-    return {driver.basis for driver in drivers if driver.indexed or not indexed}
+def _bases(sleeves: Sequence[Sleeve]) -> set[str | None]:
+    return {driver.basis for sleeve in sleeves for driver in sleeve.drivers}
 
 
 def _of_bases(every: Sequence[Sleeve], past: PastMoves) -> Iterator[Notice]:

@@ -8,7 +8,7 @@
 | Any other that is known by its durations | Zero-coupon payments that stand in for it |
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -83,11 +83,12 @@ class HoldingRisks:
             payments.append(zeros.owned_by(np.array(list(by_durations))[zeros.owners]))
         return cls(assets, ValuedPayments.joined(payments), streams, classes, by_durations)
 
-    def payments_of(self, places: Sequence[int]) -> ValuedPayments:
-        """Pick out the payments of some holdings, without reading those of the others."""
+    def payments_of(self, units: Mapping[int, float]) -> ValuedPayments:
+        """Pick out the payments of so many `units` of some holdings, and read no others."""
         order, edges = self._rows_by_owner
-        rows = [order[edges[place] : edges[place + 1]] for place in places]
-        return self.payments.take(np.concatenate(rows))
+        rows = [order[edges[place] : edges[place + 1]] for place in units]
+        scales = np.repeat(list(units.values()), list(map(len, rows)))
+        return self.payments.take(np.concatenate(rows)).scaled(scales)
 
     @cached_property
     def _rows_by_owner(self) -> tuple[Indices, list[int]]:

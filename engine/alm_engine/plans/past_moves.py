@@ -2,11 +2,12 @@
 
 Today's plan is repriced under each move with no ageing, so its payments earn no interest and no
 expected inflation. To be measured alike, every other move counts only beyond what the step's
-opening market expected: an asset class by its return over cash, and prices by their surprise.
+opening market expected: an asset class by its return over cash, prices by their surprise, and a
+currency by how far it closes from its forward rate.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -14,7 +15,8 @@ import numpy as np
 
 from alm_engine.arrays import Array, Flags, Numbers
 from alm_engine.checks import series
-from alm_engine.errors import InputError
+from alm_engine.errors import InputError, located
+from alm_engine.markets.exchange_rates import exchange_rates, log_cash, log_surprises
 from alm_engine.rates import Compounding, Market, Shift, Shock
 from alm_engine.rates.calendar import Clock, day_numbers
 from alm_engine.rates.tenors import SAME_TIME
@@ -28,6 +30,7 @@ class PastMoves:
 
     markets: Sequence[Market]
     returns: Mapping[str, Array]
+    exchange_rates: Mapping[str, Array] = field(default_factory=dict)  # one for each market
 
     @classmethod
     def of(cls, markets: Sequence[Market], returns: Mapping[str, Numbers]) -> "PastMoves":
@@ -58,22 +61,39 @@ class PastMoves:
         """Whether the markets say what inflation they expected."""
         return all(market.inflation_source for market in self.markets)
 
-    def on_basis(self, name: str) -> "PastMoves | None":
-        """Give the history of one of the markets' bases, or `None` if they do not have it."""
+    def with_currencies(self, currencies: Collection[str], home: str | None) -> "PastMoves":
+        """Read the exchange rates of `currencies` too, which every market must give in `home`."""
+        with located("history"):
+            if clash := next((name for name in currencies if name in self.returns), None):
+                raise InputError(
+                    f"{clash} is a currency of the holdings, and its moves are read from the "
+                    "markets' exchange_rates. Remove these returns, or rename the class.",
+                    *("returns", clash),
+                )
+            rates = {name: exchange_rates(self.markets, name, home) for name in currencies}
+        return replace(self, exchange_rates=rates)
+
+    def on_basis(self, name: str, currency: str | None) -> "PastMoves | None":
+        """Give the history of a basis, or else of its currency's, or `None` if there is neither."""
         has_it = [name in market.bases for market in self.markets]
         if not any(has_it):
-            return None
-        if not all(has_it):
-            raise InputError(
-                f"This market lacks the basis {name!r}, which others have. Give it in all of them, "
-                "or leave out the days that lack it.",
-                *("markets", has_it.index(False), "bases"),
-            )
-        return PastMoves([market.on_basis(name) for market in self.markets], {})
+            return self.on_basis(currency, currency) if currency and currency != name else None
+        markets = []
+        for place, market in enumerate(self.markets):
+            with located("history", "markets", place):
+                if not has_it[place]:
+                    raise InputError(
+                        f"This market lacks the basis {name!r}, which others have. Give it in all "
+                        "of them, or leave out the days that lack it.",
+                        "bases",
+                    )
+                markets.append(market.on_basis(name, currency))
+        return PastMoves(markets, {})
 
-    def of_index(self, name: str | None) -> "PastMoves":
+    def of_index(self, name: str | None, currency: str | None) -> "PastMoves":
         """Give the history whose surprises in prices a basis follows: its own, if it has levels."""
-        own = self.on_basis(name) if name and self.markets[0].has_own_index(name) else None
+        is_another = name and (currency or self.markets[0].has_own_index(name))
+        own = self.on_basis(name, currency) if name and is_another else None
         return own if own and own.has_prices.any() else self
 
     @cached_property
@@ -93,15 +113,25 @@ class PastMoves:
         lengths[places[0] : places[-1]] = between.repeat(np.diff(places))
         return lengths
 
-    def excess_returns(self) -> Array:
-        """Find each class's return less that of cash on the opening curve: (steps, classes)."""
-        total = np.reshape([*self.returns.values()], (len(self.returns), self.steps)).T
-        if self.lengths is None or not self.returns:
-            return total
-        opening = zip(self.markets, self.lengths[:, None], strict=False)
-        cash = np.expm1([length * market.discount_rates(length) for market, length in opening])
-        excess: Array = total - cash
-        return excess
+    def cash_returns(self, currency: str | None) -> Array:
+        """Find the return on cash in a currency in each step. With no dates, it is taken as 0."""
+        if currency not in self._cash_returns:
+            lengths = np.zeros(self.steps) if self.lengths is None else self.lengths
+            self._cash_returns[currency] = np.expm1(log_cash(self.markets, lengths, currency))
+        return self._cash_returns[currency]
+
+    @cached_property
+    def _cash_returns(self) -> dict[str | None, Array]:
+        return {}
+
+    @cached_property
+    def currency_surprises(self) -> dict[str, list[float]]:
+        """How far each currency closes each step above its opening forward rate, as decimals."""
+        lengths = np.zeros(self.steps) if self.lengths is None else self.lengths
+        return {
+            currency: np.expm1(log_surprises(self.markets, lengths, currency, rates)).tolist()
+            for currency, rates in self.exchange_rates.items()
+        }
 
     @cached_property
     def log_inflation(self) -> Array:

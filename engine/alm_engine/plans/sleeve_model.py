@@ -39,6 +39,7 @@ _OWED = ""  # the liability's name among the classes, which no sleeve can have
 class SleeveModel(SurplusModel):
     """The surplus as a function of the sleeves' sizes, which are in the order of their `units`."""
 
+    currency_rows: tuple[Row, ...] = ()
     collateral_rows: tuple[Row, ...] = ()
 
     @classmethod
@@ -66,6 +67,7 @@ class SleeveModel(SurplusModel):
             residual_covariance=np.zeros((len(exposures), len(exposures))),
             notices=(*notices_under(sleeves, model, opening), *unearned_spreads(sleeves)),
         )
+        constraints, currency_rows = _with_currencies_sold(constraints, sleeves)
         problem = SurplusProblem(
             _as_assumptions([*sleeves.units, _OWED], returns),
             LiabilityExposures({_OWED: 1.0}),
@@ -75,7 +77,8 @@ class SleeveModel(SurplusModel):
             confidence=confidence,
         )
         durations = exposures @ np.array([unit.dollar_durations for unit in units])
-        return cls(problem, components, None, dict(zip(DURATION_KINDS, durations.T, strict=True)))
+        by_kind = dict(zip(DURATION_KINDS, durations.T, strict=True))
+        return cls(problem, components, None, by_kind, currency_rows)
 
     @property
     def kind(self) -> str:
@@ -87,7 +90,7 @@ class SleeveModel(SurplusModel):
 
     @cached_property
     def allowed(self) -> AllowedWeights:
-        return super().allowed.with_rows(self.collateral_rows)
+        return super().allowed.with_rows([*self.currency_rows, *self.collateral_rows])
 
     def notices_of(self, portfolios: Array) -> tuple[Notice, ...]:
         """Give none, since a plan has no fees and its overlays borrow nothing."""
@@ -127,6 +130,40 @@ def _with_buy_ins_fixed(constraints: Constraints, sleeves: PlanSleeves) -> Const
             )
         bounds[name] = Range(weight, weight)
     return replace(constraints, bounds=bounds)
+
+
+def _with_currencies_sold(
+    constraints: Constraints, sleeves: PlanSleeves
+) -> tuple[Constraints, tuple[Row, ...]]:
+    """Let forwards with no `min` sell what the fund holds of a currency, and no more.
+
+    A hedge sells, so `long_only` applies to the net exposure and not to the forwards themselves.
+    """
+    if not constraints.long_only:
+        return constraints, ()
+    bounds = dict(constraints.bounds)
+    hedged: dict[str, None] = {}
+    for name, unit in sleeves.units.items():
+        bound = bounds.get(name, Range())
+        if not (unit.is_overlay and unit.currencies) or bound.min is not None:
+            continue
+        if all(holding.is_forward for holding in sleeves.holdings_in(unit)):
+            bounds[name] = Range(-np.inf, bound.max)
+            hedged |= dict.fromkeys(unit.currencies)
+    rows = tuple(
+        Row(
+            label=f"currency_exposures.{currency}",
+            subject=f"The net exposure to {currency}",
+            path=("long_only",),
+            coefficients=np.array(
+                [it.currencies.get(currency, 0.0) for it in sleeves.units.values()]
+            ),
+            lower=0,
+            upper=np.inf,
+        )
+        for currency in hedged
+    )
+    return replace(constraints, bounds=bounds), rows
 
 
 def _as_assumptions(names: list[str], returns: Gains) -> Assumptions:

@@ -7,6 +7,7 @@ the truth than a straight line. And only stand-ins can say how a surprise in pri
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,67 +15,106 @@ from alm_engine.arrays import Array, Indices
 from alm_engine.errors import InputError
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.stand_ins import stand_ins
+from alm_engine.rates import Market
 from alm_engine.rates.market import NO_SHIFT
 from alm_engine.surplus.repricing import Move, Repricer
 from alm_engine.surplus.revaluation import Book, Line
 
 
-@dataclass(frozen=True, eq=False)
-class SleeveRepricer:
-    """The held sleeves and then the liability, which are numbered from 0 in that order.
+class Column(NamedTuple):
+    """The part of a sleeve that is in one `currency`, where `None` is the market's own.
 
-    `book` has the lines that move as in a scenario, and `numbers` the sleeve of each. Of the lines
-    that are known by durations, `stand_ins` has the payments of all, and `in_book_too` has those of
-    the ones that state a convexity.
+    The held sleeves are numbered from 0, and the liability comes after them.
     """
 
+    sleeve: int
+    currency: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class SleeveRepricer:
+    """A plan's holdings and its liability, added up by `columns`. The last is the liability.
+
+    `book` has the lines that move as in a scenario, and `book_columns` the column of each. Of the
+    lines that are known by durations, `stand_ins` has the payments of all, and `in_book_too` those
+    of the ones that state a convexity. `values_outside_book` is money, by column.
+    """
+
+    columns: list[Column]
     book: Book
-    numbers: Indices
+    book_columns: Indices
     stand_ins: Repricer
     in_book_too: Repricer
+    values_outside_book: Array
 
     @classmethod
     def of(cls, sleeves: PlanSleeves) -> "SleeveRepricer":
-        every = [*sleeves.held.values(), sleeves.liability]
-        valued = sleeves.plan.position.assets.holdings
-        in_full = [
-            (number, Line.held(valued[place]))
-            for number, sleeve in enumerate(sleeves.held.values())
-            for place in sleeve.places
-            if not valued[place].holding.is_quoted
-        ]
-        in_full += [(len(every) - 1, line) for line in sleeves.plan.owed.lines if line.stream]
-        quoted = [(number, it) for number, sleeve in enumerate(every) for it in sleeve.by_durations]
-        stated = [pair for pair in quoted if pair[1].exposure.dollar_convexity is not None]
+        assets = sleeves.plan.position.assets
+        columns: dict[Column, int] = {}
+        lines: list[tuple[int, Line]] = []
+        for number, sleeve in enumerate(sleeves.held.values()):
+            for place in sleeve.places:
+                column = Column(number, assets.currencies.get(place))
+                line = Line.held(assets.holdings[place])
+                lines.append((columns.setdefault(column, len(columns)), line))
+        lines += [(len(columns), line) for line in sleeves.plan.owed.lines]
+        every_column = [*columns, Column(len(sleeves.held), None)]
 
-        def of_stand_ins(numbered: Sequence[tuple[int, Line]]) -> Repricer:
-            payments = stand_ins([line for _, line in numbered], sleeves.market)
-            owners = np.array([number for number, _ in numbered], np.intp)[payments.owners]
-            return Repricer(sleeves.market, len(every), payments.owned_by(owners))
-
+        names = {line.name for sleeve in sleeves.held.values() for line in sleeve.by_durations}
+        by_durations = []
+        in_book = []
+        values_outside_book = np.zeros(len(every_column))
+        for number, line in lines:
+            acts_by_durations = line.name in names if line.holding else line.is_quoted
+            if acts_by_durations:
+                by_durations.append((number, line))
+            if not line.is_quoted or (acts_by_durations and _states_convexity(line)):
+                in_book.append((number, line))
+            else:
+                values_outside_book[number] += line.exposure.value
+        stated = [(number, line) for number, line in by_durations if _states_convexity(line)]
         return cls(
-            book=Book([line for _, line in (*in_full, *stated)], sleeves.market),
-            numbers=np.array([number for number, _ in (*in_full, *stated)], np.intp),
-            stand_ins=of_stand_ins(quoted),
-            in_book_too=of_stand_ins(stated),
+            columns=every_column,
+            book=Book([line for _, line in in_book], sleeves.market),
+            book_columns=np.array([number for number, _ in in_book], np.intp),
+            stand_ins=_of_stand_ins(by_durations, len(every_column), sleeves.market),
+            in_book_too=_of_stand_ins(stated, len(every_column), sleeves.market),
+            values_outside_book=values_outside_book,
         )
 
     def changes(self, moves: Sequence[Move]) -> Array:
-        """Find what each move adds to the surplus, in money: (moves, sleeves and liability).
+        """Find what each move adds to the surplus, in money: (moves, columns).
 
         The path of a refusal starts with the place of the market that ends the step at fault.
         """
+        in_own_currency = [replace(move, currencies={}) for move in moves]
         try:
-            changes = self.stand_ins.changes(moves)
+            changes = self.stand_ins.changes(in_own_currency)
             if len(self.in_book_too.payments):
-                changes -= self.in_book_too.changes(list(map(_without_prices, moves)))
-            in_book = self.book.reprice(moves, self.numbers)
+                changes -= self.in_book_too.changes(list(map(_without_prices, in_own_currency)))
+            in_book = self.book.reprice(moves, self.book_columns)
         except InputError as error:
             error.path = (int(error.path[0]) + 1, *error.path[1:])
             raise
-        changes[:, : in_book.shape[1]] += in_book  # it stops at the last sleeve that it has
+        for number, (_, currency) in enumerate(self.columns):
+            if currency:
+                exchange = np.array([move.currencies.get(currency, 0.0) for move in moves])
+                changes[:, number] += (
+                    self.values_outside_book[number] + changes[:, number]
+                ) * exchange
+        changes[:, : in_book.shape[1]] += in_book  # it stops at the last column that it has
         changes[:, -1] *= -1
         return changes
+
+
+def _states_convexity(line: Line) -> bool:
+    return line.exposure.dollar_convexity is not None
+
+
+def _of_stand_ins(numbered: Sequence[tuple[int, Line]], count: int, market: Market) -> Repricer:
+    payments = stand_ins([line for _, line in numbered], market)
+    owners = np.array([number for number, _ in numbered], np.intp)[payments.owners]
+    return Repricer(market, count, payments.owned_by(owners))
 
 
 def _without_prices(move: Move) -> Move:

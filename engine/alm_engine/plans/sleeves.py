@@ -1,15 +1,7 @@
 """A plan as the risk, optimization and projection routes see it: a liability, and sleeves.
 
-A sleeve is a group of holdings that is bought and sold as a whole, such as "Treasuries". Whatever
-its holdings are, it comes down to four things, whose values add up to its own:
-
-- payments, which are fixed or follow prices in full
-- streams, which are cash flows that keep rules of their own, such as a cap on their rises
-- amounts in asset classes, such as equities
-- cash, which is the rest, and may be negative
-
-So an equity future on 50 is 50 in equities and -50 of cash. `holding_risks` says which of these
-each holding becomes. The liability is put in the same form, so that one calculation serves both.
+A sleeve is a group of holdings that is bought and sold as a whole, such as "Treasuries". The module
+`sleeve` says what one is made of. This one groups a plan's holdings, and sizes the groups.
 
 A mix gives each sleeve a size, as a share of the assets. For most sleeves the size is their value,
 and these `weights` add up to 1. A sleeve that holds only derivatives is an overlay, and its size is
@@ -20,140 +12,24 @@ bonds and 0.1 in cash, and an overlay of 0.5.
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple, TypeVar
-
-import numpy as np
+from typing import TypeVar
 
 from alm_engine.errors import InputError
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.plans.holding_risks import AssetClasses, HoldingRisks
-from alm_engine.plans.stand_ins import require_usual_terms, stand_ins
-from alm_engine.rates import Exposure, Market
-from alm_engine.rates.exposure import net_sum
+from alm_engine.plans.sleeve import LIABILITY, Sleeve, is_limited
+from alm_engine.rates import Market
 from alm_engine.surplus import Assets, Holding, Plan, value_holdings
-from alm_engine.surplus.holdings import require_one_currency, total_exposure
-from alm_engine.surplus.payments import Driver, ValuedPayments
-from alm_engine.surplus.revaluation import Line
-from alm_engine.surplus.streams import Stream
+from alm_engine.surplus.holdings import require_one_currency
 from alm_engine.wording import listed, money
 
-LIABILITY = "liability"
+__all__ = ["LIABILITY", "PlanSleeves", "Sleeve", "is_limited"]
 
 Key = TypeVar("Key", bound=Hashable)
-
-
-class DollarDurations(NamedTuple):
-    """A value times its real-rate duration, and times its inflation duration."""
-
-    real_rate: float = 0.0
-    inflation: float = 0.0
-
-    @classmethod
-    def of(cls, exposure: Exposure) -> "DollarDurations":
-        return cls(exposure.dollar_real_rate_duration, exposure.dollar_inflation_duration)
-
-    def scaled(self, units: float) -> "DollarDurations":
-        return DollarDurations(self.real_rate * units, self.inflation * units)
-
-
-@dataclass(frozen=True, eq=False)
-class Sleeve:
-    """Some of a fund's holdings, or its liability. Every amount is money."""
-
-    name: str
-    value: float
-    payments: ValuedPayments = field(default_factory=lambda: ValuedPayments.joined([]))
-    streams: Sequence[Stream] = ()
-    classes: Mapping[str, float] = field(default_factory=dict)  # the amount in each asset class
-    # Only an overlay has one. It is negative to pay fixed, to pay inflation or to be short.
-    notional: float | None = None
-    places: Sequence[int] = ()  # of its holdings, in the request's holdings or candidates
-    # What follows an asset class counts as having no durations.
-    dollar_durations: DollarDurations = field(default_factory=DollarDurations)
-    insured: bool = False  # a buy-in, which is never traded
-    by_durations: Sequence[Line] = ()  # what has stand-ins among `payments`, as it was stated
-
-    @classmethod
-    def of_holdings(cls, name: str, places: Sequence[int], risks: HoldingRisks) -> "Sleeve":
-        """Add up the holdings that stand at `places` in the list that `risks` describes."""
-        assets = risks.assets
-        classes: dict[str, float] = defaultdict(float)
-        on_curves = []
-        for place in places:
-            if followed := risks.classes.get(place):
-                classes[followed.name] += followed.amount
-            else:
-                on_curves.append(assets.holdings[place])
-        return cls(
-            name=name,
-            value=net_sum(assets.values[places].tolist()),
-            payments=risks.payments_of(places),
-            streams=[risks.streams[place] for place in places if place in risks.streams],
-            classes=dict(classes),
-            notional=_notional(assets, places),
-            places=places,
-            dollar_durations=DollarDurations.of(total_exposure(on_curves)),
-            insured=all(assets.holdings[place].holding.is_insured for place in places),
-            by_durations=[risks.by_durations[it] for it in places if it in risks.by_durations],
-        )
-
-    @classmethod
-    def of_liability(cls, plan: Plan, market: Market) -> "Sleeve":
-        """Make a stream of each tranche, or stand-in payments for a summary. Values are above 0."""
-        lines = plan.owed.lines
-        durations = DollarDurations.of(plan.position.liability.exposure)
-        owed = cls(LIABILITY, plan.funded_status.liability, dollar_durations=durations)
-        if streams := [line.stream for line in lines if line.stream]:
-            return replace(owed, streams=streams)
-        require_usual_terms(lines[0].exposure, "liability")
-        return replace(owed, payments=stand_ins(lines, market), by_durations=lines)
-
-    @property
-    def is_overlay(self) -> bool:
-        return self.notional is not None
-
-    @property
-    def size(self) -> float:
-        """The figure that a mix sets: an overlay's notional, or else the value."""
-        return self.value if self.notional is None else self.notional
-
-    @property
-    def cash(self) -> float:
-        """The part of the value that is not in payments, streams or asset classes."""
-        invested = [
-            float(self.payments.present_values.sum()),
-            *(stream.pricing.value for stream in self.streams),
-            *self.classes.values(),
-        ]
-        return net_sum([self.value, *(-amount for amount in invested)])
-
-    @property
-    def has_risk(self) -> bool:
-        """Whether it holds anything but cash."""
-        return bool(self.payments.amounts.any() or self.streams or any(self.classes.values()))
-
-    @cached_property
-    def drivers(self) -> set[Driver]:
-        """What moves its payments and its streams."""
-        of_payments = {driver for driver, _ in self.payments.by_driver()}
-        return of_payments | {stream.driver for stream in self.streams}
-
-    def scaled(self, units: float) -> "Sleeve":
-        """Hold `units` times as much of everything in it."""
-        return replace(
-            self,
-            value=self.value * units,
-            payments=self.payments.scaled(units),
-            streams=[_scaled_stream(stream, units) for stream in self.streams],
-            classes={name: amount * units for name, amount in self.classes.items()},
-            notional=None if self.notional is None else self.notional * units,
-            dollar_durations=self.dollar_durations.scaled(units),
-            by_durations=(),
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,6 +77,7 @@ class PlanSleeves:
         """Group them for a `model`, whose asset factors are the classes."""
         classes = [model.names[place] for place in model.positions("asset")]
         sleeves = cls.of(plan, classes, candidates)
+        _check_currencies(sleeves, classes)
         _check_caps([sleeves.liability, *sleeves.choices.values()], model)
         return sleeves
 
@@ -215,9 +92,14 @@ class PlanSleeves:
         return {**self.held, **self.candidates}
 
     @property
+    def lists(self) -> dict[str, Assets]:
+        """The valued holdings and candidates, each under the name of its field in a request."""
+        return {"holdings": self.plan.position.assets, "candidates": self.candidate_assets}
+
+    @property
     def holdings(self) -> list[Holding]:
         """The fund's holdings, and then the candidates."""
-        return [*self.plan.holdings, *(each.holding for each in self.candidate_assets.holdings)]
+        return [valued.holding for assets in self.lists.values() for valued in assets.holdings]
 
     def holdings_in(self, sleeve: Sleeve) -> list[Holding]:
         """List the holdings of one of `choices`."""
@@ -227,8 +109,7 @@ class PlanSleeves:
     def parts(self, key: Callable[[Holding], Key]) -> list[tuple[Key, Sleeve]]:
         """Split each of `choices` by the `key` of its holdings. A part keeps its sleeve's name."""
         parts = []
-        lists = {"holdings": self.plan.position.assets, "candidates": self.candidate_assets}
-        for list_name, assets in lists.items():
+        for list_name, assets in self.lists.items():
             risks = HoldingRisks.of(assets, self.market, self.asset_classes, list_name)
             groups: dict[tuple[str, Key], list[int]] = defaultdict(list)
             for place, valued in enumerate(assets.holdings):
@@ -246,7 +127,7 @@ class PlanSleeves:
         for name, sleeve in self.choices.items():
             # A position that has been closed has no risk either, but it is not cash.
             is_money = bool(sleeve.value) or self.holdings_in(sleeve)[0].is_cash
-            if is_money and not (sleeve.has_risk or sleeve.is_overlay):
+            if is_money and not (sleeve.has_risk or sleeve.is_overlay or sleeve.after_losses):
                 return name
         if not any(sleeve.is_overlay and sleeve.value for sleeve in self.choices.values()):
             return None
@@ -311,38 +192,9 @@ class PlanSleeves:
         return tuple(notices)
 
 
-def is_limited(stream: Stream) -> bool:
-    """Say whether a cap or a floor makes the stream's rises an option on inflation."""
-    return any(phase.is_limited and phase.share for phase in stream.tranche.indexation)
-
-
 def _grouped(risks: HoldingRisks) -> dict[str, Sleeve]:
     sleeves = risks.assets.sleeves.items()
     return {name: Sleeve.of_holdings(name, places, risks) for name, places in sleeves}
-
-
-def _notional(assets: Assets, places: Sequence[int]) -> float | None:
-    """Find the net notional of holdings that are all derivatives, or else `None`.
-
-    Where longs and shorts cancel, the sleeve still needs a size, and takes that of its longs.
-    """
-    if not all(assets.holdings[place].holding.is_overlay for place in places):
-        return None
-    notionals = [assets.notionals[place] for place in places]
-    return net_sum(notionals) or sum(map(abs, notionals)) / 2
-
-
-def _scaled_stream(stream: Stream, units: float) -> Stream:
-    """Multiply every amount in a stream, so that it need not be priced again."""
-    pricing = stream.pricing
-    scaled = replace(
-        pricing,
-        schedule=replace(pricing.schedule, amounts=pricing.schedule.amounts * units),
-        payments=pricing.payments * units,
-        present_values=pricing.present_values * units,
-    )
-    tranche = replace(stream.tranche, amounts=np.multiply(stream.tranche.amounts, units))
-    return replace(stream, tranche=tranche, pricing=scaled)
 
 
 def _check_buy_ins(
@@ -389,6 +241,20 @@ def _check_candidates(
                 "value, face or notional.",
                 *("candidates", sleeve.places[0]),
             )
+
+
+def _check_currencies(sleeves: PlanSleeves, factors: Collection[str]) -> None:
+    """Refuse a foreign holding whose currency is not one of the model's asset `factors`."""
+    for list_name, assets in sleeves.lists.items():
+        for place, currency in assets.currencies.items():
+            if currency not in factors:
+                holding = assets.holdings[place].holding
+                raise InputError(
+                    f"{holding.name!r} is in {currency}, and the model has no risk for that. "
+                    f"Add an asset factor named {currency!r}, with the exchange rate's volatility, "
+                    "and a premium of 0 for it to follow the forward rates.",
+                    *(list_name, place, *holding.currency_path),
+                )
 
 
 def _check_caps(sleeves: Sequence[Sleeve], model: MarketModel) -> None:

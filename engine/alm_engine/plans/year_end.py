@@ -5,7 +5,8 @@ exponential of the year's shocks. `Claims` describe such amounts. A stream whose
 floored or partial is not lognormal, so its unpaid part is set aside for `rises` to value.
 
 Whatever is paid within the year is fixed at the inflation expected today, and earns cash to the
-year's end. So it carries no risk, whether it is held or owed.
+year's end. So it carries no risk, whether it is held or owed. Defaults take their expected share
+of everything that a holding is worth or has paid by then.
 """
 
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from alm_engine.arrays import Array
 from alm_engine.liabilities import Schedule, price
 from alm_engine.liabilities.rises import Phase, RiseRules
 from alm_engine.markets import Claims, MarketModel
+from alm_engine.markets.exchange_rates import has_curve
 from alm_engine.plans.rises import IrregularStream, expected_payments
 from alm_engine.plans.sleeves import Sleeve
 from alm_engine.rates import Market
@@ -43,16 +45,21 @@ class YearEnd:
     @classmethod
     def of(cls, sleeve: Sleeve, model: MarketModel, market: Market) -> "YearEnd":
         """Describe a sleeve, in money. `market` is the plan's own, on which cash earns."""
+        opening = sleeve.value
+        sleeve = sleeve.after_losses or sleeve
         cash = cash_growth(market)
-        places = [model.asset_position(name) for name in sleeve.classes]
-        amounts = np.fromiter(sleeve.classes.values(), float)
-        class_means = amounts * cash * np.exp(model.log_premiums[places])
+        # A currency is like a future on its factor: so much is in the factor, and is borrowed.
+        in_factors = [*sleeve.classes.items(), *sleeve.currencies.items()]
+        places = [model.asset_position(name) for name, _ in in_factors]
+        amounts = np.array([amount for _, amount in in_factors])
         claims = [
-            Claims(class_means, np.eye(len(model.factors))[places]),
-            _certain(model, cash * sleeve.cash),
+            Claims(
+                amounts * cash * np.exp(model.log_premiums[places]),
+                np.eye(len(model.factors))[places],
+            ),
+            _certain(model, cash * (sleeve.cash - sum(sleeve.currencies.values()))),
             *_payment_claims(sleeve.payments, model, market),
         ]
-        opening = sleeve.value
         irregular = []
         for stream in sleeve.streams:
             schedule = stream.pricing.schedule.split_at(_YEAR).unlagged(stream.market)
@@ -74,6 +81,15 @@ class YearEnd:
 def cash_growth(market: Market) -> float:
     """Find what 1 of cash is worth in a year."""
     return float(np.exp(market.discount_rates(_YEAR)[0]))
+
+
+def cash_market(driver: Driver, market: Market) -> Market:
+    """Find the market on whose curve cash earns in a payment's own currency."""
+    if driver.currency is None:
+        return market
+    if has_curve(market, driver.currency):
+        return market.in_currency(driver.currency)
+    return driver.market(market)
 
 
 def index_market(driver: Driver, market: Market) -> Market:
@@ -136,16 +152,19 @@ def _payment_claims(
     """Turn payments that are fixed, or follow prices in full, into claims at the year's end."""
     for driver, rows in payments.by_driver():
         curves = driver.market(market)
+        own_cash = cash_market(driver, market)
+        # An exchange rate follows its forward, which turns foreign interest into the home rate.
+        exchange = cash_growth(market) / cash_growth(own_cash)
         is_paid = payments.times[rows] <= 1 + SAME_TIME
         paid = payments.take(rows[is_paid])
         # A swap's floating leg earns its own basis's overnight rate, and not the fund's.
-        interest = np.where(paid.floating, _interest(curves, paid), _interest(market, paid))
+        interest = np.where(paid.floating, _interest(curves, paid), _interest(own_cash, paid))
         amounts = paid.amounts * _inflation_over_assumed(driver, market, paid.times)
-        yield _certain(model, float(amounts @ np.exp(interest)))
+        yield _certain(model, exchange * float(amounts @ np.exp(interest)))
 
         unpaid = payments.take(rows[~is_paid])
         own_rates = curves.discount_rates(np.ones(len(unpaid)), unpaid.spreads)
-        forward_values = unpaid.present_values * np.exp(own_rates)
+        forward_values = unpaid.present_values * np.exp(own_rates) * exchange
         forward_values *= _inflation_over_assumed(driver, market, _YEAR)
         claims = Claims.of_payments(
             model,

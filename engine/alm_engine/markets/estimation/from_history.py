@@ -29,6 +29,12 @@ from alm_engine.markets.estimation.results import (
     volatilities_and_correlations,
     with_sharpe_ratios,
 )
+from alm_engine.markets.exchange_rates import (
+    exchange_rates,
+    has_curve,
+    log_surprises,
+    upside_down_notices,
+)
 from alm_engine.markets.factors import PARAMETERS, Factor, FactorType
 from alm_engine.markets.model import MarketModel
 from alm_engine.notices import Notice
@@ -57,7 +63,8 @@ def model_from_history(
     curves they are fitted to real rates, and an inflation factor to breakevens. Price index levels
     add a `prices` factor, and `spreads`, one for each market and quoted at `spread_tenor` years, a
     `spread` factor. Each series of simple total `returns`, one for each step, adds an asset
-    factor, whose premium is in `premiums` or else the history's own.
+    factor, whose premium is in `premiums` or else the history's own. So does each currency of the
+    markets' exchange rates, whose premium is in `premiums` or else 0.
     """
     draft = _Draft(History.of(markets))
     curves = draft.add_curves(_checked_tenors(tenors, rate_factors), rate_factors)
@@ -65,7 +72,11 @@ def model_from_history(
         draft.add_prices()
     if spreads is not None or spread_tenor is not None:
         draft.add_spread(spreads, spread_tenor)
-    classes = draft.add_assets(returns or {}, premiums or {})
+    returns = returns or {}
+    premiums = premiums or {}
+    for name in premiums:
+        require_known(name, [*returns, *draft.history.currencies], "asset class", "premiums", name)
+    classes = draft.add_assets(returns, premiums) | draft.add_currencies(premiums)
 
     ratios = sharpe_ratios or {}
     able = [each.name for each in draft.factors if "sharpe_ratio" in PARAMETERS[each.type]]
@@ -179,8 +190,6 @@ class _Draft:
     def add_assets(
         self, returns: Mapping[str, Numbers], premiums: Mapping[str, float]
     ) -> dict[str, ClassFit]:
-        for name in premiums:
-            require_known(name, returns, "asset class", "premiums", name)
         if not returns:
             return {}
         history, classes = self.history, {}
@@ -206,3 +215,33 @@ class _Draft:
             self.assumed.append(f"The premium of {listed(list(unstated))} is the history's mean.")
             self.notices.append(diagnostics.of_past_premiums(unstated))
         return classes
+
+    def add_currencies(self, premiums: Mapping[str, float]) -> dict[str, ClassFit]:
+        """Add a factor for each currency, from how far each step closed from the forward rate."""
+        history = self.history
+        markets = history.markets
+        fits = {}
+        for currency in history.currencies:
+            require_free_name(currency, self.factors, "returns", currency)
+            rates = exchange_rates(markets, currency, markets[0].currency)
+            surprises = log_surprises(markets, history.steps, currency, rates)
+            shocks = history.scaled(surprises)
+            volatility = float(np.linalg.norm(shocks))
+            observed = math.expm1(surprises.sum() / history.years + volatility**2 / 2)
+            premium = premiums.get(currency, 0.0)
+            self._add(currency, "asset", shocks, premium=premium)
+            error = volatility / math.sqrt(history.years)
+            fits[currency] = ClassFit(volatility, volatility, observed, premium, error)
+            self.notices += upside_down_notices(currency, rates)
+            self.notices += diagnostics.of_smoothing(f"The moves of {currency}", shocks)
+        if unstated := [currency for currency in fits if currency not in premiums]:
+            self.assumed.append(
+                f"The premium of {listed(unstated)} is 0, so the exchange rate is expected to "
+                "follow its forward rates. Give premiums for another view."
+            )
+        if no_curve := [it for it in fits if not all(has_curve(each, it) for each in markets)]:
+            self.assumed.append(
+                f"Cash in {listed(no_curve)} earns the home rate where a market has no basis of "
+                "that name. This moves the observed premium, and hardly the volatility."
+            )
+        return fits

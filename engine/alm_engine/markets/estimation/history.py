@@ -8,6 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import series
 from alm_engine.errors import InputError
+from alm_engine.markets.exchange_rates import log_cash
 from alm_engine.rates import Market, years_between
 
 LEAST_STEPS = 12
@@ -50,6 +51,12 @@ class History:
     def years(self) -> float:
         return float(self.times[-1])
 
+    @property
+    def currencies(self) -> list[str]:
+        """The foreign currencies for which any market has an exchange rate."""
+        named = (it for each in self.markets for it in each.exchange_rates if each.is_foreign(it))
+        return list(dict.fromkeys(named))
+
     def has(self, what: str, read: Callable[[Market], object]) -> bool:
         """Whether the markets have something, which all or none of them must."""
         given = [read(market) is not None for market in self.markets]
@@ -89,8 +96,7 @@ class History:
 
     def log_cash(self) -> Array:
         """What cash earns over each step, on its opening curve."""
-        pairs = zip(self.markets, self.steps[:, None], strict=False)
-        return np.concatenate([step * market.discount_rates(step) for market, step in pairs])
+        return log_cash(self.markets, self.steps)
 
     def price_surprises(self) -> tuple[Array, float]:
         """Each step's log inflation less the one-year breakeven, and a year's volatility of it.

@@ -36,7 +36,7 @@ from alm_service.schemas.markets.market_model import (
 MAX_MARKETS = 20_000
 MAX_FITTED_TENORS = 60
 MAX_CLASSES = MAX_FACTORS - len(RATE_FACTORS) - 3  # beside inflation, prices and spread
-CLASSES = Limit("The number of classes in the assumptions", MAX_CLASSES, "Merge or drop some.")
+CLASSES = Limit("The number of asset classes and currencies", MAX_CLASSES, "Merge or drop some.")
 
 _Returns = Annotated[PeriodReturns, Field(max_length=MAX_MARKETS)]
 _OF_HISTORY = ("returns", "premiums", "spreads", "spread_tenor", "tenors", "rate_factors")
@@ -47,14 +47,15 @@ class MarketModelRequest(Input):
 
     markets: Annotated[list[Market], Field(max_length=MAX_MARKETS)] | None = optional(
         "Dated markets, oldest first. Inflation or real curves in all of them add an `inflation` "
-        "factor, and price index levels a `prices` factor."
+        "factor, price index levels a `prices` factor, and exchange rates an `asset` factor for each "
+        "currency."
     )
     returns: Annotated[dict[Name, _Returns], Field(max_length=MAX_CLASSES)] | None = optional(
         "By asset class, the total return from each market to the next, decimal. Leave out bonds."
     )
     premiums: Annotated[dict[Name, Rate], Field(max_length=MAX_CLASSES)] | None = optional(
         "By class in `returns`, the arithmetic yearly premium over cash, decimal. A class left "
-        "out gets its past mean, with a warning."
+        "out gets its past mean, with a warning. A currency left out gets 0."
     )
     spreads: Annotated[Rates, Field(max_length=MAX_MARKETS)] | None = optional(
         "A credit spread over the curve on each market's day, decimal."
@@ -103,8 +104,11 @@ class MarketModelRequest(Input):
                 bond_classes=self.bond_classes,
                 sharpe_ratios=self.sharpe_ratios,
             )
+        markets = engine_values(self.markets or [], "markets")
+        currencies = {it for each in markets for it in each.exchange_rates if each.is_foreign(it)}
+        CLASSES.check(len(currencies) + len(self.returns or ()), "markets")
         return engine.model_from_history(
-            engine_values(self.markets or [], "markets"),
+            markets,
             returns=self.returns,
             premiums=self.premiums,
             spreads=self.spreads,
@@ -145,7 +149,7 @@ class MarketModelFit(Output):
         description="From a history: `nominal` and, with an inflation factor, `real` and "
         "`inflation`."
     )
-    asset_classes: dict[str, AssetClassFit] = Field(description="Each class given, by name.")
+    asset_classes: dict[str, AssetClassFit] = Field(description="Each class and currency, by name.")
     best_sharpe_ratio: float | None = Field(
         description="The highest Sharpe ratio of any mix of the factors, long or short."
     )

@@ -77,7 +77,8 @@ class PlanProblem(PlanWithModel):
 
     constraints: PlanConstraints = Field(
         default_factory=PlanConstraints,
-        description="Limits; by default no weight or overlay is negative.",
+        description="Limits. By default no weight or overlay is negative, except that forwards may "
+        "sell as much of a currency as the fund holds.",
     )
     confidence: Confidence = Field(
         default=0.95, description="The level of the value at risk and expected shortfall, decimal."
@@ -143,8 +144,8 @@ class PlanPortfolio(Output):
 
     weights: dict[str, float] = Field(description="By sleeve, shares of the assets that total 1.")
     overlays: dict[str, float] = Field(
-        description="By sleeve of swaps or futures, notional over assets: negative to pay fixed, "
-        "to pay inflation or to be short."
+        description="By sleeve of derivatives, notional over assets: negative to pay fixed, to pay "
+        "inflation, to be short or to sell a currency."
     )
     asset_return: float = Field(description="The assets' mean simple return, decimal.")
     asset_volatility: float = Field(description="Its standard deviation, decimal.")

@@ -101,7 +101,8 @@ class VolatilityContributions(Output):
 
     by_factor: dict[str, float] = Field(
         description="By the model's factors or, from history, `rates`, `inflation`, `prices` (for "
-        "an indexed plan, if the markets have a price index), `bases` and each class."
+        "an indexed plan, if the markets have a price index), `bases`, each currency and each "
+        "class."
     )
     by_sleeve: dict[str, float] = Field(description="By sleeve, and then `liability`.")
 
