@@ -1,6 +1,6 @@
 """Warnings about what a plan is exposed to that its model or history leaves out."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import Notice
 from alm_engine.plans.basis_risk import basis_risk_notices
 from alm_engine.plans.convexity import convexity_notices
+from alm_engine.plans.credit import credit_notices
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve, is_limited
 from alm_engine.plans.year_end import cash_growth
 from alm_engine.surplus.holdings import by_form
@@ -82,7 +83,6 @@ def notices_under(
     notices = [*sleeves.notices, *model_notices(model, drift_years)]
     notices += classes_not_followed(sleeves, classes)
     notices += convexity_notices(sleeves)
-    notices += basis_risk_notices(sleeves)
     notices += _margin_notices(sleeves, model)
     for type, follows, risk in (
         ("real_rate", follows_rates, "real rates"),
@@ -100,6 +100,18 @@ def notices_under(
         )
         notices.append(Notice("caps-valued-by-model", message))
     return tuple(notices)
+
+
+def mix_notices(sleeves: PlanSleeves, mixes: Iterable[Mapping[str, float]] = ()) -> list[Notice]:
+    """Gather the warnings whose size depends on what is held: today, or in any of the `mixes`.
+
+    A mix has its weights and overlays together, by sleeve, as shares of the assets.
+    """
+    sizes = {name: sleeve.size for name, sleeve in sleeves.choices.items() if sleeve.size}
+    funds = [dict.fromkeys(sleeves.held, 1.0)]
+    for mix in mixes:
+        funds.append({name: mix.get(name, 0) * sleeves.assets / it for name, it in sizes.items()})
+    return [*credit_notices(sleeves, funds), *basis_risk_notices(sleeves, funds)]
 
 
 def _margin_notices(sleeves: PlanSleeves, model: MarketModel) -> list[Notice]:

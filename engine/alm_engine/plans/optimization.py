@@ -25,6 +25,7 @@ from alm_engine.optimization import (
 from alm_engine.optimization.portfolio import describe
 from alm_engine.optimization.surplus import frontier_of, optimum_of
 from alm_engine.plans.collateral import CollateralLimits, untested_notices
+from alm_engine.plans.notices import mix_notices
 from alm_engine.plans.risk import check_confidence
 from alm_engine.plans.sleeve_model import SleeveModel
 from alm_engine.plans.sleeves import PlanSleeves
@@ -176,6 +177,7 @@ def _best_mixes(problem: PlanProblem, solve: Callable[[SleeveModel], _Solved]) -
     portfolios = tuple(_by_sleeve(sleeves, each) for each in solutions)
     current, current_notices = _current(sleeves, model)
     notices += (*current_notices, *_too_good(sleeves, portfolios))
+    notices += tuple(mix_notices(sleeves, (each.sizes for each in portfolios)))
     if not problem.collateral:
         notices += tuple(untested_notices(each.overlays for each in portfolios))
     return PlanFrontier(portfolios, current, problem.plan.funded_status, notices)

@@ -11,7 +11,7 @@ from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.optimization.moments import variance
 from alm_engine.plans.backtest import Backtest
-from alm_engine.plans.notices import notices_under
+from alm_engine.plans.notices import mix_notices, notices_under
 from alm_engine.plans.rises import IrregularValues
 from alm_engine.plans.sleeves import LIABILITY, PlanSleeves
 from alm_engine.plans.tails import SurplusChange, Tail, few_paths_notices, thin_tail_notices
@@ -71,7 +71,7 @@ def risk_from_model(
         shared(volatility, model.names, exposures * (model.shock_covariance @ exposures)),
         shared(volatility, names, signs * (gains.covariance @ signs)),
     )
-    notices = list(notices_under(sleeves, model, float(gains.openings[-1])))
+    notices = [*notices_under(sleeves, model, float(gains.openings[-1])), *mix_notices(sleeves)]
     change = SurplusChange.of(model, year_ends, irregular, signs)
     tail = Tail.normal(mean, volatility, confidence)
     if paths is not None:

@@ -193,3 +193,9 @@ def test_a_buy_in_that_would_have_to_be_traded_is_refused(api):
     another = body["holdings"][0] | {"name": "another"}
     api.refused(route, body | {"candidates": [another]}, "/candidates/0/insured")
     api.refused(route, insured(0.4, holding("cash", 30, sleeve="buy-in")), "/holdings/0/sleeve")
+
+
+def test_a_hedge_that_the_optimizer_buys_on_another_basis_draws_the_warning(api):
+    body = scheme(tranche(), market=TODAY, candidates=[swap(20) | {"basis": "sonia"}])
+    answer = api.ok("plans/optimization", body | {"objective": {"type": "minimum_risk"}})
+    assert "under one of the mixes" in message(answer, "basis-risk-left-out")
