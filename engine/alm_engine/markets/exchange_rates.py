@@ -46,7 +46,8 @@ def log_cash(markets: Sequence[Market], lengths: Array, currency: str | None = N
 
 def has_curve(market: Market, currency: str | None) -> bool:
     """Say whether the market has the curve of a foreign currency."""
-    return currency in market.bases and market.bases[currency].curve is not None
+    basis = market.bases.get(currency) if currency else None
+    return basis is not None and basis.curve is not None
 
 
 def log_surprises(markets: Sequence[Market], lengths: Array, currency: str, rates: Array) -> Array:

@@ -180,7 +180,8 @@ class IrregularValues:
     def on_paths(self, surprises: Array) -> Array:
         """Value all of `rows` together, for shocks less their means, of (factors, paths)."""
         shocks = self.shocks
-        normals = np.linalg.solve(shocks.slopes[shocks.factors], surprises[shocks.factors])
+        known = shocks.factors
+        normals = np.linalg.solve(shocks.slopes[known], surprises[known]).astype(np.float64)
         unexplained = surprises - shocks.slopes @ normals
         half_variances = (self.loadings @ shocks.remaining * self.loadings).sum(axis=1) / 2
         discounting = np.exp(unexplained.T @ self.loadings.T - half_variances)

@@ -253,7 +253,9 @@ def _check_currencies(sleeves: PlanSleeves, factors: Collection[str]) -> None:
                     f"{holding.name!r} is in {currency}, and the model has no risk for that. "
                     f"Add an asset factor named {currency!r}, with the exchange rate's volatility, "
                     "and a premium of 0 for it to follow the forward rates.",
-                    *(list_name, place, *holding.currency_path),
+                    list_name,
+                    place,
+                    *holding.currency_path,
                 )
 
 

@@ -47,8 +47,8 @@ class MarketModelRequest(Input):
 
     markets: Annotated[list[Market], Field(max_length=MAX_MARKETS)] | None = optional(
         "Dated markets, oldest first. Inflation or real curves in all of them add an `inflation` "
-        "factor, price index levels a `prices` factor, and exchange rates an `asset` factor for each "
-        "currency."
+        "factor, price index levels a `prices` factor, and exchange rates an `asset` factor for "
+        "each currency."
     )
     returns: Annotated[dict[Name, _Returns], Field(max_length=MAX_CLASSES)] | None = optional(
         "By asset class, the total return from each market to the next, decimal. Leave out bonds."
