@@ -6,7 +6,6 @@ from pydantic import Field
 
 from alm_engine import markets, surplus
 from alm_engine.plans.sleeves import PlanSleeves
-from alm_engine.surplus.holdings import sleeve_of
 from alm_service.core.limits import MAX_YEARS, Limit
 from alm_service.core.models import engine_value
 from alm_service.schemas.holdings.holdings import Holding, engine_holdings
@@ -43,7 +42,7 @@ def check_one_year(liability: Liability, holdings: Sequence[Holding]) -> None:
 
 
 def count_sleeves(holdings: Sequence[surplus.Holding]) -> int:
-    return len(set(map(sleeve_of, holdings)))
+    return len({holding.sleeve_name for holding in holdings})
 
 
 class PlanOnMarket(Plan):
