@@ -259,3 +259,56 @@ def test_a_strip_sold_forward_earns_the_home_rate_whatever_the_dollar_does(api, 
     assert assets(api, rolled) == approx(assets(api, stated) * 1.04 ** years(START, day))
     parts = attribute(api, stated, rolled)["parts"]
     assert (parts["currency"]["assets"], parts["rates"]["assets"]) == approx((0, 0), abs=1e-9)
+
+
+MODEL = {
+    "factors": [
+        {"name": "rates", "type": "real_rate", "volatility": 0.01, "reversion": 0.05},
+        {"name": "USD", "type": "asset", "volatility": 0.1, "premium": 0.02},
+    ],
+    "correlations": {"names": ["rates", "USD"], "matrix": [[1, 0.3], [0.3, 1]]},
+}
+
+
+def test_a_strip_sold_forward_has_a_home_ones_risk_under_a_model(api):
+    hedged, home = hedged_and_sterling(api, "plans/risk", {"model": MODEL})
+    for figure in ("expected_change", "volatility", "value_at_risk"):
+        assert hedged[figure] == approx(home[figure]), figure
+
+
+def test_a_strip_sold_forward_has_a_home_ones_risk_in_a_history(api):
+    draw = random.Random(1)
+    rates = [draw.uniform(0.03, 0.05) for _ in range(30)]
+    # Each year the dollar moves, and its rates move apart from sterling's.
+    markets = [
+        on(f"{1990 + year}-01-01", draw.uniform(0.7, 0.9), rate, draw.uniform(0.05, 0.07))
+        for year, rate in enumerate(rates)
+    ]
+    hedged, home = hedged_and_sterling(api, "plans/risk", {"history": {"markets": markets}})
+    for figure in ("expected_change", "volatility", "value_at_risk"):
+        assert hedged[figure] == approx(home[figure]), figure
+
+
+@pytest.mark.parametrize("rebalance", [False, True])
+def test_a_strip_sold_forward_is_projected_as_a_home_one(api, rebalance):
+    body = {"model": MODEL, "years": 8, "paths": 200, "rebalance": rebalance}
+    hedged, home = (
+        answer["mixes"]["current"]["assets"]
+        for answer in hedged_and_sterling(api, "plans/projection", body)
+    )
+    assert hedged["mean"] == approx(home["mean"])
+
+
+def test_the_optimizer_finds_a_home_strip_in_one_that_is_sold_forward(api):
+    body = {"model": MODEL, "objective": {"type": "minimum_risk"}}
+    hedged, home = hedged_and_sterling(api, "plans/optimization", body)
+    for figure in ("surplus_volatility", "surplus_return"):
+        assert hedged[figure] == approx(home[figure]), figure
+
+
+def test_a_strip_sold_forward_meets_its_own_margin_calls(api):
+    body = {"holdings": HEDGED, "market": on(START, 0.8), "eligible": {"bonds": 0}}
+    answer = api.ok("hedges/collateral", body | {"currency_buffer": 0.2})
+    assert answer["meets_all"]
+    for name in ("currencies_rise", "currencies_fall"):
+        assert answer["stresses"][name]["exhausting_move"] is None

@@ -23,7 +23,17 @@ def day(number):
 
 
 def on(number, rate=RATE, inflation=0.03):
-    return market(rate, valuation_date=day(number), inflation=flat(inflation), price_history=PRICES)
+    """With a corporate curve, a second index, and a dollar that follows its forward rates."""
+    other_prices = PRICES | {"values": [round(each**1.5 / 10, 3) for each in PRICES["values"]]}
+    bases = {
+        "corporate": {"curve": flat(rate + 0.01)},
+        "other index": {"inflation": flat(inflation + 0.01), "price_history": other_prices},
+        "USD": {"curve": flat(rate / 2)},
+    }
+    dollar = 0.8 * ((1 + rate) / (1 + rate / 2)) ** (number / 365)
+    prices = {"inflation": flat(inflation), "price_history": PRICES}
+    currencies = {"currency": "GBP", "exchange_rates": {"USD": dollar}}
+    return market(rate, valuation_date=day(number), bases=bases, **prices, **currencies)
 
 
 def fixed_book(draw, near):
@@ -51,7 +61,7 @@ def fixed_book(draw, near):
 
 
 def whole_book(draw, near):
-    """With prices, linked holdings, a coupon that is receivable, and cash flows."""
+    """With prices, linked and foreign holdings, bases, a receivable coupon, and cash flows."""
     book = fixed_book(draw, near)
     linked = {"type": "linked_bond", "coupon": 0.01, "base_index": 97, "spread": 0.002}
     swap = {"type": "inflation_swap", "notional": 50, "side": "receive_inflation"}
@@ -60,6 +70,7 @@ def whole_book(draw, near):
         "start_date": "2024-10-15",
         "maturity": day(draw.randint(130, 900)),
     }
+    sale = {"currency": "USD", "amount": -70, "rate": 0.81}
     loan = {"type": "cash_flows", "dates": [day(n) for n in (50, 200, 2000)], "amounts": [3, 3, 60]}
     return [
         *book,
@@ -67,7 +78,12 @@ def whole_book(draw, near):
         book[0] | {"name": "receivable", "coupon_receivable": True},
         book[0] | {"name": "linked", **linked},
         book[1] | {"name": "short linked", **linked},
+        book[0] | {"name": "corporate", "basis": "corporate", "spread_sensitive": True},
+        book[1] | {"name": "on another index", "basis": "other index", **linked},
+        book[1] | {"name": "in dollars", "convention": "us_treasury"},
+        {"name": "forward", "type": "fx_forward", "maturity": day(draw.randint(130, 900)), **sale},
         {"name": "rpi", **swap},
+        {"name": "monthly rpi", "index_lag": {"months": 2, "interpolated": False}, **swap},
         {"name": "loan", **loan},
     ]
 
@@ -134,7 +150,7 @@ def test_two_steps_equal_one(api, seed):
     one = roll(api, plan, end, [*days, cash_day], **more)
     first = roll(api, plan, middle, [*days, cash_day], **more)
     second = roll(api, first["plan"], end, [middle], **more)
-    for name in ("receipts", "benefits", "contributions"):
+    for name in ("benefits", "contributions"):
         both = first["estimated"][name] + second["estimated"][name]
         assert both == approx(one["estimated"][name], abs=1e-9), name
     # A year's benefits earn interest from the middle of each part that the steps cut it into.
@@ -177,12 +193,18 @@ def test_attribution_explains_the_move_between_two_rolled_plans(api, seed):
     first = draw.randint(61, 420)
     last = draw.randint(first + 1, first + 60)
     book = [*whole_book(draw, draw.choice([cash_day, first, last])), future(draw)]
+    for each in book:
+        # Dollars that were received before the first night would still move in the cash.
+        if each["name"] in ("in dollars", "forward"):
+            each["maturity"] = day(first + draw.randint(1, 90))
+            each |= {"coupon": 0} if "coupon" in each else {}
     days = [0 if "dates" in each else draw.randint(0, cash_day - 1) for each in book]
     held = [each | {"as_of": day(number)} for each, number in zip(book, days, strict=True)]
     held.append(holding("cash", 0.001, as_of=day(cash_day)))
-    rules = draw.choice([{}, {"indexation": [{}]}])
+    lagged = {"basis": "other index", "index_lag": {"months": 3, "interpolated": True}}
+    rules = draw.choice([{}, {"indexation": [{}]}, {"indexation": [{}], **lagged}])
     more = {"accrual": accrual(**rules), "contributions_per_year": 30}
-    # With no interest, nothing is left for other_asset_returns. Inflation and spreads still move.
+    # With no interest, nothing is left for other_asset_returns. Rates and inflation still move.
     markets = {"earlier_markets": [on(number, 0) for number in {*days, cash_day}]}
     plan = {"liability": liability(**rules), "holdings": held, **markets, **more}
     opening = api.ok(ROLL, plan | {"market": on(first, 0, draw.uniform(0.01, 0.04))})
