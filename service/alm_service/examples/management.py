@@ -104,18 +104,3 @@ def cash_flow_hedge() -> Json:
         "horizon": 5,
         "reinvestment_rate": 0.01,
     }
-
-
-def collateral() -> Json:
-    swaps = {"name": "swaps", "type": "overlay", "exposure": 500, "duration": 14, "convexity": 220}
-    return {
-        "hedge": [swaps, _strip("gilts on repo", 25, amounts=[600], indexation=[{}])],
-        "collateral": [
-            {"name": "cash", "type": "cash", "value": 200},
-            {"name": "gilts", "type": "bond", "value": 260, "duration": 4, "convexity": 20},
-        ],
-        "market": plan.market(),
-        "haircuts": {"gilts": 0.02},
-        "operational_buffer": 0.005,
-        "rises": [0.005, 0.01, 0.02],
-    }

@@ -341,6 +341,21 @@ def test_a_future_pays_the_change_in_its_price_as_margin(api):
     assert answer["estimated"]["receipts"] == approx(200 / 1.04 - 200 / 1.05)
 
 
+def test_an_expected_loss_is_kept_and_changes_nothing(api):
+    loan = {"name": "loan", "type": "cash_flows", "times": [0.5, 2], "amounts": [4, 104]}
+    held = [bond(clean_price=99), holding("bond", 50, duration=5, name="fund"), loan]
+    without = api.ok(ROUTE, request(held))
+    body = request([each | {"expected_loss": 0.05} for each in held])
+    answer = api.ok(ROUTE, body)
+    parts = api.ok("surplus/attribution", {"opening": stated(body), "closing": answer["plan"]})
+    assert parts["parts"]["other_asset_returns"]["assets"] == approx(
+        answer["estimated"]["interest"]
+    )
+    kept = [each.pop("expected_loss", None) for each in answer["plan"]["holdings"]]
+    assert kept == [0.05, 0.05, 0.05, None]
+    assert answer == without
+
+
 def test_holdings_of_today_are_left_as_they_are(api):
     answer = api.ok(ROUTE, request([bond(as_of=END, clean_price=101)]))
     assert [each["clean_price"] for each in answer["plan"]["holdings"]] == [101]
