@@ -244,6 +244,7 @@ def replay_surplus_history(request: SurplusHistoryRequest) -> SurplusHistoryResu
     Asset returns, liability returns and surplus changes by period, quarter and year, and from each
     start; the path of the funded ratio and the earnings cushion; and the durations that a
     regression on yield changes finds. Market values and contributions may stand in for returns.
+    To compare several mixes of asset classes, use `/v1/surplus/mix-history`.
     """
     request.check_size()
     request.check_benchmark()

@@ -42,7 +42,7 @@ _Markets = Annotated[list[Market], Field(max_length=MAX_EARLIER_MARKETS)]
 _REPRICINGS = 4
 _CONVENTIONS = {
     "securities": "each keeps its spread over its own curve; nothing is traded or reinvested",
-    "durations": "a holding known by them keeps them, and moves with time, rates and inflation",
+    "durations": "move a holding with time, rates and inflation, and stay unless it is leveraged",
     "leverage": "an overlay moves as one payment of its duration; a leveraged bond by convexity",
     "indexes": "a holding that follows one earns its return on beta, and cash on the rest",
     "cash": "money moved since the largest balance's as_of earns that day's forward rates",
@@ -102,9 +102,10 @@ class RollForwardResult(Result):
 def roll_plan_forward(request: RollForwardRequest) -> RollForwardResult:
     """Estimate a plan between statements.
 
-    Securities keep the spread of their own day, holdings known by duration follow the curves, and
-    others an index. Coupons, redemptions, benefits and contributions go to a new cash holding. An
-    open plan's service is added to its liability. It counts as four repricings.
+    Each security keeps the spread of its own day. A holding that is known by its durations follows
+    the curves, and equities follow an index. Foreign holdings are converted at today's exchange
+    rates. Coupons, redemptions, benefits and contributions go to a new cash holding, and an open
+    plan's service is added to its liability. It counts as four repricings.
     """
     _check(request)
     earlier = request.earlier_markets
