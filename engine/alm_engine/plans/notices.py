@@ -17,6 +17,7 @@ from alm_engine.surplus.holdings import by_form
 from alm_engine.wording import listed, money
 
 _NOTABLE = 0.001  # of the liability
+_USUAL_LONGEVITY = 0.009  # Lee and Carter's model on England and Wales, for a man of 70
 
 
 def follows_rates(sleeve: Sleeve) -> bool:
@@ -112,6 +113,20 @@ def mix_notices(sleeves: PlanSleeves, mixes: Iterable[Mapping[str, float]] = ())
     for mix in mixes:
         funds.append({name: mix.get(name, 0) * sleeves.assets / it for name, it in sizes.items()})
     return [*credit_notices(sleeves, funds), *basis_risk_notices(sleeves, funds)]
+
+
+def longevity_notices(sleeves: PlanSleeves, model: MarketModel, volatility: float) -> list[Notice]:
+    """Warn where a mix has less `volatility`, as a share of the liability, than longevity adds."""
+    insured = sum(sleeve.value for sleeve in sleeves.held.values() if sleeve.insured)
+    usual = _USUAL_LONGEVITY * (1 - insured / sleeves.liability.value)
+    if len(model.positions("longevity")) or usual <= max(volatility, _NOTABLE):
+        return []
+    message = (
+        f"A mix shows a volatility of {volatility:.2%}, as if nobody could live longer than "
+        f"expected. That risk alone is typically about {usual:.1%} of this liability a year, and "
+        "only a buy-in hedges it. Add a longevity factor to the model."
+    )
+    return [Notice("longevity-left-out", message)]
 
 
 def _margin_notices(sleeves: PlanSleeves, model: MarketModel) -> list[Notice]:

@@ -25,7 +25,7 @@ from alm_engine.optimization import (
 from alm_engine.optimization.portfolio import describe
 from alm_engine.optimization.surplus import frontier_of, optimum_of
 from alm_engine.plans.collateral import CollateralLimits, untested_notices
-from alm_engine.plans.notices import mix_notices
+from alm_engine.plans.notices import longevity_notices, mix_notices
 from alm_engine.plans.risk import check_confidence
 from alm_engine.plans.sleeve_model import SleeveModel
 from alm_engine.plans.sleeves import PlanSleeves
@@ -176,8 +176,10 @@ def _best_mixes(problem: PlanProblem, solve: Callable[[SleeveModel], _Solved]) -
         solutions, notices = solve(model)
     portfolios = tuple(_by_sleeve(sleeves, each) for each in solutions)
     current, current_notices = _current(sleeves, model)
+    least_volatility = min(each.surplus_volatility for each in portfolios)
     notices += (*current_notices, *_too_good(sleeves, portfolios))
     notices += tuple(mix_notices(sleeves, (each.sizes for each in portfolios)))
+    notices += tuple(longevity_notices(sleeves, problem.model, least_volatility))
     if not problem.collateral:
         notices += tuple(untested_notices(each.overlays for each in portfolios))
     return PlanFrontier(portfolios, current, problem.plan.funded_status, notices)

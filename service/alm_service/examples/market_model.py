@@ -29,6 +29,18 @@ def illustrative_model() -> dict[str, Any]:
     return {"factors": factors, "correlations": {"names": names, "matrix": matrix}}
 
 
+def with_longevity(model: dict[str, Any]) -> dict[str, Any]:
+    """Add a longevity factor of an illustrative size, which is independent of markets."""
+    factor = {"name": "longevity", "type": "longevity", "volatility": 0.01}
+    names = [*model["correlations"]["names"], "longevity"]
+    rows = [row[: number + 1] for number, row in enumerate(model["correlations"]["matrix"])]
+    matrix = [*rows, [0] * len(rows) + [1]]
+    return {
+        "factors": [*model["factors"], factor],
+        "correlations": {"names": names, "matrix": matrix},
+    }
+
+
 def _rate(name: str, type: str, **parameters: float) -> dict[str, Any]:
     return {"name": name, "type": type, **parameters}
 

@@ -1,7 +1,7 @@
 """The bundled plan in securities, under the illustrative market model."""
 
 from alm_service.examples import plan, securities
-from alm_service.examples.market_model import illustrative_model
+from alm_service.examples.market_model import illustrative_model, with_longevity
 from alm_service.examples.plan import Json
 
 
@@ -29,11 +29,36 @@ def plan_with_model() -> Json:
     }
 
 
+def full_plan() -> Json:
+    """The same, with illustrative losses on its bonds, and the risk that members live longer."""
+    losses = {"us_treasury": 0, "us_corporate": 0.002}
+    held = [
+        each | {"expected_loss": losses[each["convention"]]} if "convention" in each else each
+        for each in holdings()
+    ]
+    return plan_with_model() | {"holdings": held, "model": with_longevity(illustrative_model())}
+
+
+def collateral() -> Json:
+    """Government bonds can be posted, and must outlast a move of 3 points in rates."""
+    return {
+        "eligible": {"Treasuries": 0.02, "TIPS": 0.02},
+        "stress_buffer": 0.025,
+        "operational_buffer": 0.005,
+        "inflation_buffer": 0.005,
+    }
+
+
+def risk() -> Json:
+    return full_plan() | {"paths": 20_000}
+
+
 def _choices() -> Json:
     """Each overlay may be up to half of the assets, and property a tenth."""
     overlays = ("swap", "inflation_swap", "bond_future", "10-year swap")
     bounds = {name: {"max": 0.5} for name in overlays} | {"property": {"max": 0.1}}
-    return plan_with_model() | {"candidates": candidates(), "constraints": {"bounds": bounds}}
+    constraints = {"bounds": bounds, "collateral": collateral()}
+    return full_plan() | {"candidates": candidates(), "constraints": constraints}
 
 
 def optimization() -> Json:

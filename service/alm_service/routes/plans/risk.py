@@ -139,7 +139,7 @@ class PlanRiskResult(Result):
 
 @calculation(
     "plans/risk",
-    example=examples.plan_with_model,
+    example=examples.risk,
     heavy=True,
     limits=(*ONE_YEAR_LIMITS, SLEEVES, STREAM_STEPS, PAYMENT_STEPS, DRAWS),
 )

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from alm_engine.plans.year import one_year_gains
+from alm_service.examples import plans as examples
 from alm_service.routes.plans.optimization import PlanOptimizationRequest
-from tests.builders import holding
+from tests.builders import flat, holding
 from tests.service.routes.plans.plans import equity, scheme, swap, tranche
 from tests.support import codes
 
@@ -164,6 +165,34 @@ def test_a_candidate_may_be_eligible_and_a_misspelt_sleeve_draws_a_warning(api):
     request["candidates"].append(bond("bills", 10, "2026-06-15"))
     warnings = api.ok(ROUTE, request)["warnings"]
     assert any("holds nothing in 'glits', so" in each["message"] for each in warnings)
+
+
+def test_forwards_need_a_currency_buffer_and_keep_it(api):
+    request = growth_fund(collateral={"eligible": {"gilts": 0.02}})
+    dollars = {"exchange_rates": {"EUR": 1.1}, "bases": {"EUR": {"curve": flat(0.02)}}}
+    request["market"] |= {"currency": "USD", **dollars}
+    request["model"]["factors"][-1] = {
+        "name": "EUR",
+        "type": "asset",
+        "volatility": 0.1,
+        "premium": 0,
+    }
+    request["model"]["correlations"]["names"][-1] = "EUR"
+    request["holdings"][1]["currency"] = "EUR"
+    terms = {"currency": "EUR", "amount": -10, "rate": 1.105, "maturity": "2026-03-31"}
+    request["candidates"] = [{"name": "hedge", "type": "fx_forward", **terms}]
+    api.refused(ROUTE, request, "/constraints/collateral/currency_buffer")
+    request["constraints"]["collateral"]["currency_buffer"] = 0.2
+    request["constraints"]["bounds"] = {"equities": {"min": 0.9}}
+    answer = api.ok(ROUTE, request)
+    assert -0.5 < answer["overlays"]["fx_forward"] < -0.1
+    assert "collateral" in answer["binding_constraints"]
+    assert collateral_test(api, request, answer["holdings"])["meets_all"]
+
+
+def test_the_example_recommends_a_mix_that_passes(api):
+    request = examples.optimization()
+    assert collateral_test(api, request, api.ok(ROUTE, request)["holdings"])["meets_all"]
 
 
 @pytest.mark.slow

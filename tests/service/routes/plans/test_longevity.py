@@ -12,6 +12,7 @@ from tests.service.routes.plans.plans import (
     scheme,
     tranche,
 )
+from tests.support import codes
 
 LONGEVITY = {"name": "lives", "type": "longevity", "volatility": 0.02}
 STILL = market(0.04, inflation=flat(0.02), inflation_volatility=0)
@@ -72,7 +73,11 @@ def test_it_may_be_correlated_with_the_rises_that_it_scales(api):
 
 def test_the_least_risky_mix_keeps_it(api):
     request = matched((), rate_factor(0.008, 0.05)) | {"objective": {"type": "minimum_risk"}}
-    assert 0.019 < api.ok("plans/optimization", request)["surplus_volatility"] < 0.021
+    answer = api.ok("plans/optimization", request)
+    assert 0.019 < answer["surplus_volatility"] < 0.021
+    assert "longevity-left-out" not in codes(answer)
+    without = request | {"model": independent(rate_factor(0.008, 0.05))}
+    assert "longevity-left-out" in codes(api.ok("plans/optimization", without))
 
 
 def test_a_model_has_one(api):

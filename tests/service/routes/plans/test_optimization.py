@@ -49,7 +49,7 @@ def test_each_mix_has_the_risk_of_its_holdings(api, objective):
 @pytest.mark.parametrize("objective", OBJECTIVES, ids=lambda each: each["type"])
 def test_cvxpy_finds_the_same_optimum(api, objective, limits):
     request = examples.optimization() | {"objective": objective}
-    request["constraints"] |= limits
+    request["constraints"] |= limits | {"collateral": None}
     answer = api.ok(ROUTE, request)
     problem = PlanOptimizationRequest.model_validate(request).to_engine()
     sleeves = problem.sleeves
