@@ -193,8 +193,12 @@ def _run_fixed(
     def owed(day: int, elapsed: float, paid: int) -> Outstanding:
         """Value all but the first `paid` payments, `elapsed` years on, on that day's market."""
         terms = times[paid:] - elapsed
-        discounts = np.exp(-terms * markets[day].discount_rates(terms, spread))
-        return Outstanding(net(float(amounts[paid:] @ discounts), gross), terms, amounts[paid:])
+        left = amounts[paid:]
+        market = markets[day]
+        rates = (
+            market.discount_rates(terms, spread) if spread else market.curve.continuous_rates(terms)
+        )
+        return Outstanding(net(float(left @ np.exp(-terms * rates)), gross), terms, left)
 
     start = 0.0
     paid_before = 0

@@ -53,13 +53,13 @@ class ZeroCouponOverlay(NamedTuple):
         duration = _longest(durations)
         if duration <= period.years or period.opening.curve.jumps or period.closing.curve.jumps:
             return None
-        nominal = _leg(duration, period, is_indexed=False)
-        indexed = _leg(duration, period, is_indexed=True)
-        if min(nominal.duration, indexed.duration) <= 0:
-            return None
         per_unit = holding.beta / duration
         indexed_share = (durations.real_rate_duration - durations.inflation_duration) * per_unit
         nominal_share = durations.duration * per_unit - indexed_share
+        nominal = _leg(duration, period, is_indexed=False)
+        indexed = _leg(duration, period, is_indexed=True) if indexed_share else nominal
+        if min(nominal.duration, indexed.duration) <= 0:
+            return None
         return cls(holding, period, nominal, indexed, nominal_share, indexed_share)
 
     @property

@@ -34,7 +34,7 @@ from alm_engine.securities import Security
 from alm_engine.securities.payments import Denomination
 from alm_engine.surplus import Holding
 from alm_engine.surplus.currencies import foreign_currencies
-from alm_engine.surplus.holdings import HoldingForms, by_form
+from alm_engine.surplus.forms import HoldingForms, by_form
 
 
 @dataclass(frozen=True, eq=False)

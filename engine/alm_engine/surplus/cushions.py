@@ -100,7 +100,8 @@ class _FuturePayments:
         steps = _third_order_steps(times, amounts, rates, values)
         rates += steps
         unsettled = ~(np.abs(steps) <= _LAST_STEP) & (values > 0)
-        rates[unsettled] = _solve(times[unsettled], amounts[unsettled], values[unsettled])
+        if unsettled.any():
+            rates[unsettled] = _solve(times[unsettled], amounts[unsettled], values[unsettled])
         return rates
 
     def _merged(self) -> tuple[Array, Array]:
@@ -132,11 +133,11 @@ def _third_order_steps(times: Array, amounts: Array, rates: Array, values: Array
         weighted = np.exp(times * -rates[:, None])
         weighted *= amounts
         totals = weighted.sum(axis=1)
-        moments = []
-        for _ in range(3):
-            weighted *= times
-            moments.append(weighted.sum(axis=1) / totals)
-        mean, mean_square, mean_cube = moments
+        weighted *= times
+        mean = weighted.sum(axis=1) / totals
+        weighted *= times
+        mean_square = weighted.sum(axis=1) / totals
+        mean_cube = np.einsum("ij,ij->i", weighted, times) / totals
         variance = mean_square - mean**2
         skew = mean_cube - 3 * mean * variance - mean**3
         excess = np.log(totals / values)
