@@ -86,10 +86,11 @@ def _message(value: Any, kinds: Sequence[Any], path: _Path) -> str:
     classes = [kind for kind in wanted if _is_engine_class(kind)]
     if classes and isinstance(value, Mapping):
         return f"{cause} For dicts in the API's form, use alm_service.Client."
-    for kind in filter(is_dataclass, classes):
-        for field in fields(kind):
+    for kind in classes:
+        name = kind.__name__
+        for field in fields(kind) if is_dataclass(kind) else ():
             if field.type is type(value):
-                return f"{cause} Give {kind.__name__}({field.name}=..., ...)."
+                return f"{cause} Give {name}({field.name}=..., ...)."
     return cause
 
 

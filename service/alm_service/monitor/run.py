@@ -45,7 +45,7 @@ class Monitor:
             openings = earlier.openings(day, set(self.config.names())) if earlier else openings
         except ProblemError as error:
             problem = error.problem()
-        plans, checks = self._prepared(day, progress)
+        plans, checks = self._prepared(day, openings, progress)
         for plan in plans if earlier else ():
             limits = plan.request.get("limits", [])
             opening = openings.plans.get(plan.name)
@@ -69,7 +69,7 @@ class Monitor:
         return report.failing(problem) if problem else report
 
     def _prepared(
-        self, day: datetime.date, progress: Progress
+        self, day: datetime.date, openings: Openings, progress: Progress
     ) -> tuple[list[PlanRequest], dict[str, PlanReport]]:
         """Every plan, and the reports of those for which the service gave no answer."""
         self.folder = self.folder.next_day()
@@ -77,7 +77,8 @@ class Monitor:
         assert max_age
         plans = []
         unanswered = {}
-        for plan in read_plans(self.config, InputReader(self.folder, day, max_age, self.calendar)):
+        reader = InputReader(self.folder, day, max_age, self.calendar)
+        for plan in read_plans(self.config, reader, openings.plans):
             plans.append(plan)
             try:
                 if not plan.faults:

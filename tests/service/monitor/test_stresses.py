@@ -166,6 +166,20 @@ def test_the_figures_go_wherever_others_do(stressed):
     assert any(line.startswith(f"main {rise:.2%}") for line in words(text))
 
 
+def test_a_repo_that_has_ended_since_its_statement_still_counts_against_the_collateral(stressed):
+    repo = (
+        '{ name = "repo", type = "repo", principal = 20, rate = 0.05, start_date = 2025-12-01, '
+        "maturity = 2026-01-02, as_of = 2025-12-31 }"
+    )
+    stressed.edit(SWAPS, f"{SWAPS}, {repo}")
+    options = "--archive", stressed.path / "archive"
+    before, after = (
+        stressed.report(*options, day=day)["plans"][0] for day in ("2025-12-31", "2026-01-02")
+    )
+    assert after["status"] == "error"
+    assert after["collateral"] == pytest.approx(before["collateral"], rel=0.01)
+
+
 def test_faults_and_warnings_reach_the_configs_reader(stressed):
     options = "--archive", stressed.path / "archive"
     stressed.edit("bond = 0.02", "bnod = 0.02")

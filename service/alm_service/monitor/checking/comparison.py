@@ -15,7 +15,7 @@ from alm_service.core.problems import ProblemError
 from alm_service.monitor.records.report import PlanReport
 from alm_service.monitor.records.saved import DatedSnapshot, SavedReport, TrackedLimit
 from alm_service.routes.surplus.changes import SurplusAttributionResult
-from alm_service.routes.surplus.monitor.metrics import CHANGE, figure_name
+from alm_service.routes.surplus.monitor.metrics import CHANGE, exposure_currency, figure_name
 
 _NUMBER = re.compile(r"[-+]?\d[\d,.]*(e[-+]\d+)?")
 
@@ -79,6 +79,8 @@ def previous_figures(limits: list[Json], opening: DatedSnapshot | None) -> dict[
     metrics = [each for limit in limits if (each := str(limit.get("metric"))).startswith(CHANGE)]
     if not metrics:
         return None
+    if known:  # a position leaves out a currency in which nothing was held
+        known = {figure_name(each): 0.0 for each in metrics if exposure_currency(each)} | known
     return {
         metric.removeprefix(CHANGE): known[figure_name(metric)]
         for metric in metrics

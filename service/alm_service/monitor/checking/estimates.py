@@ -1,17 +1,19 @@
 """What other routes add to a plan before its limits are checked."""
 
-import datetime
 from typing import Any
 
+from alm_engine.rates import BASIS_POINT
 from alm_service.client.asking import Ask, Json, RefusedError, parsed, to_body
 from alm_service.core.models import Result, ResultWarning
 from alm_service.monitor.reading.config import ConfigPath
+from alm_service.monitor.reading.exchange_rates import currencies_of
 from alm_service.monitor.reading.request import PlanRequest
+from alm_service.monitor.reading.tables import day_in
 from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.metrics import RISK_METRICS
 from alm_service.routes.surplus.monitor.models import RiskFigures
 
-_LABELS = ("name", "as_of", "sleeve", "hedges")
+_LABELS = ("name", "as_of", "sleeve")
 
 
 class _Rolled(Result):
@@ -57,8 +59,8 @@ def stand_in_for_ended(plan: PlanRequest, ask: Ask) -> None:
     today = plan.market.get("valuation_date")
     kept: list[tuple[Json, ConfigPath]] = []
     for holding, origin in zip(plan.request["holdings"], plan.origins["holdings"], strict=True):
-        end = _day(holding.get("delivery_date") or holding.get("maturity"))
-        stated = _day(holding.get("as_of"))
+        end = day_in(holding, "delivery_date") or day_in(holding, "maturity")
+        stated = day_in(holding, "as_of")
         if not (today and end and stated and stated < end <= today):
             kept.append((holding, origin))
             continue
@@ -75,26 +77,28 @@ def stand_in_for_ended(plan: PlanRequest, ask: Ask) -> None:
     plan.origins["holdings"] = [origin for _, origin in kept]
 
 
-def _day(value: Any) -> datetime.date | None:
-    """Read a date of a holding that is not yet validated, and so may be anything."""
-    try:
-        return datetime.date.fromisoformat(str(value))
-    except ValueError:
-        return None
-
-
 def _as_it_stood(security: Json, market: Json, ask: Ask) -> Json | None:
-    """Describe a security by the value and duration that it has in `market`, if it has any."""
+    """Stand in for a security by its value in `market`, if it has one there.
+
+    A swap or future keeps its pv01. Anything else is cash, so a repo's debt still counts against
+    the collateral.
+    """
     try:
         answer = ask("holdings/valuation", to_body({"holdings": [security], "market": market}))
     except RefusedError:
         return None
     (valued,) = parsed(_ValuedHoldings, answer).holdings
-    labels = {key: security[key] for key in _LABELS if key in security}
-    figures = {"value": valued["value"], "duration": valued["duration"] or 0.0}
-    if "notional" in security:
-        return labels | figures | {"type": "overlay", "exposure": security["notional"]}
-    return labels | figures | {"type": "bond"}
+    stand_in = {key: security[key] for key in _LABELS if key in security}
+    stand_in["value"] = valued["value"]
+    # A forward's currency is that of its amount, and its value is settled in the market's.
+    if "currency" in market and "amount" not in security:
+        stand_in["currency"] = min(currencies_of([security]), default=None)
+    if "notional" not in security:
+        return stand_in | {"type": "cash"}
+    duration = valued["duration"] or 0.0
+    notional = valued["pv01"] / (duration * BASIS_POINT) if duration else 0.0
+    overlay = {"exposure": notional, "duration": duration, "hedges": security.get("hedges")}
+    return stand_in | overlay | {"type": "overlay"}
 
 
 def measure_risk(plan: PlanRequest, ask: Ask) -> None:

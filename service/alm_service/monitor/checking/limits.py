@@ -13,10 +13,16 @@ BATCH_SIZE = 100
 
 
 def batches(plans: list[PlanRequest]) -> Iterator[list[PlanRequest]]:
-    """Plans with markets of their own go apart, so that a bad shared market cannot fail them."""
+    """Plans go together if they share a market, with the same exchange rates, or each have one.
+
+    So a bad shared market cannot fail a plan that has its own.
+    """
     yield from ([plan] for plan in plans if plan.faults)
-    for shares in (True, False):
-        alike = [each for each in plans if not each.faults and bool(each.shared_market) == shares]
+    groups: dict[tuple[bool, str], list[PlanRequest]] = {}
+    for plan in (each for each in plans if not each.faults):
+        shared = plan.shared_market or {}
+        groups.setdefault((bool(shared), repr(shared.get("exchange_rates"))), []).append(plan)
+    for alike in groups.values():
         yield from (alike[start : start + BATCH_SIZE] for start in range(0, len(alike), BATCH_SIZE))
 
 

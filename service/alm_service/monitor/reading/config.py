@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from alm_engine import InputError
 from alm_engine.checks import require_unique
 from alm_service.client.asking import Json
-from alm_service.core.fields import Count, Date, Flag, Name
+from alm_service.core.fields import Count, Currency, Date, Flag, Name
 from alm_service.core.models import Input
 from alm_service.core.problems import ProblemError
 from alm_service.core.validation import validate
@@ -96,6 +96,15 @@ class MarketTable(Input):
     valuation_date: Date | None = None
     currency: Any = None
     bases: dict[Name, BasisTable] = Field(default_factory=dict, max_length=MAX_BASES)
+    exchange_rates: Json | None = None
+
+
+class ExchangeRatesFile(BaseModel):
+    """Each of the file's columns is the units of a currency for one of `base`."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+
+    base: Currency = "EUR"
 
 
 class DataSource(BaseModel):

@@ -45,9 +45,9 @@ class DataFolder:
     """Each file is found and read once, so all plans see the same data while others write."""
 
     root: Path
-    _read: dict[str, ImportedFile] = field(default_factory=dict)
+    _read: dict[str, ImportedFile | InputError] = field(default_factory=dict)
     _found: dict[tuple[str, datetime.date], _Found] = field(default_factory=dict)
-    _read_before: dict[str, ImportedFile] = field(default_factory=dict)
+    _read_before: dict[str, ImportedFile | InputError] = field(default_factory=dict)
 
     def next_day(self) -> "DataFolder":
         """For a range of days: a file that the last day read is not read again."""
@@ -71,20 +71,14 @@ class DataFolder:
         if key in self._read_before:
             self._read[key] = self._read_before[key]
         if key not in self._read:
-            result = _import(route, file, options, self._content(file))
-            warnings = [
-                ResultWarning(code=each.code, message=f"{file}: {each.message}")
-                for each in result.warnings
-            ]
-            misreads = [
-                f"{file}: {each.message}{remedy}"
-                for each in result.warnings
-                if (remedy := _remedy_if_misread(each, route)) is not None
-            ]
-            self._read[key] = ImportedFile(
-                file, result.model_dump(), warnings, named_date, misreads
-            )
-        return self._read[key]
+            try:
+                self._read[key] = _imported(route, file, named_date, options, self._content(file))
+            except InputError as error:
+                self._read[key] = error
+        found = self._read[key]
+        if isinstance(found, InputError):
+            raise InputError(found.message, *found.path)  # a copy, since callers add to its path
+        return found
 
     def _latest(self, pattern: str, day: datetime.date) -> tuple[str, datetime.date]:
         found = sorted((named, file) for named, file in self._matches(pattern) if named <= day)
@@ -118,6 +112,21 @@ class DataFolder:
         except OSError as error:
             cause = f"{path} cannot be read: {error.strerror}."
             raise InputError(f"{cause} Paths start from the config's folder.", "file") from None
+
+
+def _imported(
+    route: Route[Any], file: str, named_date: datetime.date | None, options: Json, content: bytes
+) -> ImportedFile:
+    result = _import(route, file, options, content)
+    warnings = [
+        ResultWarning(code=each.code, message=f"{file}: {each.message}") for each in result.warnings
+    ]
+    misreads = [
+        f"{file}: {each.message}{remedy}"
+        for each in result.warnings
+        if (remedy := _remedy_if_misread(each, route)) is not None
+    ]
+    return ImportedFile(file, result.model_dump(), warnings, named_date, misreads)
 
 
 def _remedy_if_misread(warning: ResultWarning, route: Route[Any]) -> str | None:

@@ -65,6 +65,14 @@ def is_cash_flows(holding: Json) -> bool:
     return holding.get("type") == "cash_flows"
 
 
+def day_in(holding: Json, field: str) -> datetime.date | None:
+    """Read a date of a holding that is not yet validated, and so may hold anything."""
+    try:
+        return datetime.date.fromisoformat(str(holding.get(field)))
+    except ValueError:
+        return None
+
+
 def read_holdings(reader: InputReader, table: Json, where: ConfigPath) -> list[Json]:
     """One holding, or all those of a file."""
     if is_cash_flows(table):

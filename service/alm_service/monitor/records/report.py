@@ -45,9 +45,11 @@ class PlanReport(PlanCheck):
     new_warnings: list[ResultWarning] | None = optional("Those that the earlier day did not have.")
     snapshot_file: str | None = optional("In an archive: the file beside this that has `snapshot`.")
 
-    def stress_figures(self) -> dict[str, float]:
-        """Give the figures of the collateral test and the scenarios, by metric."""
-        return figures_in(self.model_dump(include={"collateral", "scenarios"}))
+    def figures(self) -> dict[str, float]:
+        """Give every figure that is defined, by metric, but for the key rates."""
+        parts = self.model_dump(include={"position", "risk", "collateral", "scenarios"})
+        (parts.get("position") or {}).pop("key_rates", None)
+        return figures_in(parts)
 
     def all_warnings(self) -> list[ResultWarning]:
         """Those from reading the plan's files, then those from valuing it."""

@@ -11,7 +11,6 @@ from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
 from alm_service.monitor.records.report import PlanReport, Report
-from alm_service.routes.surplus.monitor.metrics import METRICS, figures_in, read_metric
 from alm_service.routes.surplus.monitor.models import STATUSES
 
 _CODES = "0 ok, 1 warning, 2 breach"
@@ -86,10 +85,7 @@ def _plan_samples(plan: PlanReport) -> Iterator[_Sample]:
         yield "input_timestamp_seconds", (each.kind,), calendar.timegm(each.as_of.timetuple())
     for code, count in Counter(warning.code for warning in plan.all_warnings()).items():
         yield "warnings", (code,), count
-    for metric in METRICS:
-        if plan.position and (value := read_metric(plan.position, metric)) is not None:
-            yield "figure", (metric,), value
-    for metric, value in (figures_in({"risk": plan.risk}) | plan.stress_figures()).items():
+    for metric, value in plan.figures().items():
         yield "figure", (metric,), value
     if plan.estimated and (day := plan.estimated.holdings_since):
         yield "estimated_since_timestamp_seconds", (), calendar.timegm(day.timetuple())

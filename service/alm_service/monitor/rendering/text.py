@@ -32,6 +32,7 @@ def as_text(report: Report, coloured: bool = False) -> str:
         "Plans": _positions(plans),
         "Collateral": _collateral(plans),
         "Scenarios": _scenarios(plans),
+        "Currency exposure": _currencies(plans),
         "Nearest limits": _headroom(plans),
         f"Change since the report of {report.previous_date}": _changes(plans),
         "Change in surplus duration, years": _duration_changes(plans),
@@ -139,6 +140,16 @@ def _scenarios(plans: list[PlanReport]) -> list[str]:
         for outcome in plan.scenarios or ()
     ]
     return _table(["Plan", "Scenario", "Funded", "Change in surplus"], rows, numbers=[2, 3])
+
+
+def _currencies(plans: list[PlanReport]) -> list[str]:
+    rows = [
+        [plan.name, currency, *(figure("assets.value", amount) for _, amount in exposure)]
+        for plan in plans
+        if plan.position
+        for currency, exposure in (plan.position.currency_exposures or {}).items()
+    ]
+    return _table(["Plan", "Currency", "Assets", "Forwards", "Net"], rows, numbers=[2, 3, 4])
 
 
 def _oldest(plan: PlanReport, kind: str) -> str:

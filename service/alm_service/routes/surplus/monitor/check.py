@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass
+from typing import NoReturn
 
 from alm_engine import InputError, Notice, rates, surplus
 from alm_engine.checks import require_known
@@ -13,7 +14,10 @@ from alm_service.core.route import as_refusal
 from alm_service.routes.surplus.duration import SurplusDurationResult, describe_position
 from alm_service.routes.surplus.monitor.metrics import (
     CHANGE,
+    EXPOSURE_FIGURES,
     RISK_METRICS,
+    exposure_currency,
+    figures_in,
     read_metric,
     scenario_name,
     why_undefined,
@@ -55,9 +59,11 @@ def check_plan(valid: ValidPlan, index: int, shared: rates.Market | None) -> Pla
         position.warnings[:0] = as_warnings(valid.notices, lumps, jumps)
         stresses = Stresses.of(request, plan)
         position.warnings += as_warnings(stresses.notices)
-        breaches, passes, faults = _hold_against_limits(request, position, stresses)
+        named = stresses.figures() | _currency_exposures(position, market)
+        breaches, passes, unchecked = _hold_against_limits(request, position, named)
     except Exception as error:
         return failed(request.name, plan_problem(error, index, shares_market))
+    faults = stresses.faults + unchecked
     refusal = ProblemError.from_faults("invalid-request", faults) if faults else None
     return PlanCheck(
         name=request.name,
@@ -72,16 +78,18 @@ def check_plan(valid: ValidPlan, index: int, shared: rates.Market | None) -> Pla
 
 
 def _hold_against_limits(
-    plan: MonitoredPlan, position: SurplusDurationResult, stresses: Stresses
+    plan: MonitoredPlan, position: SurplusDurationResult, named: dict[str, float]
 ) -> tuple[list[LimitCheck], list[LimitCheck], list[Fault]]:
-    """Give the limits crossed, the limits kept, and why any went unchecked."""
+    """Give the limits crossed, the limits kept, and why any went unchecked.
+
+    `named` has, by metric, the figures of the collateral, the scenarios and the currencies.
+    """
     breaches: list[LimitCheck] = []
     passes: list[LimitCheck] = []
-    faults = list(stresses.faults)
-    stressed = stresses.figures()
+    faults: list[Fault] = []
     for number, limit in enumerate(plan.limits):
         try:
-            value = _figure(plan, position, stressed, limit.metric)
+            value = _figure(plan, position, named, limit.metric)
         except InputError as error:
             faults.append((("limits", number, "metric"), error.message))
             continue
@@ -94,9 +102,27 @@ def _hold_against_limits(
     return breaches, passes, faults
 
 
-def _stressed_figure(plan: MonitoredPlan, stressed: dict[str, float], metric: str) -> float:
-    if metric in stressed:
-        return stressed[metric]
+def _currency_exposures(
+    position: SurplusDurationResult, market: rates.Market | None
+) -> dict[str, float]:
+    """A fund that holds nothing in one of the market's other currencies has an exposure of 0."""
+    if not (market and market.exchange_rates):
+        return {}
+    none_held = {
+        f"currency_exposures.{currency}.{figure}": 0.0
+        for currency in filter(market.is_foreign, market.exchange_rates)
+        for figure in EXPOSURE_FIGURES
+    }
+    return none_held | figures_in({"position": position.model_dump(include={"currency_exposures"})})
+
+
+def _refuse_missing(plan: MonitoredPlan, metric: str) -> NoReturn:
+    """Say why a figure of the collateral, a scenario or a currency is not among those found."""
+    if currency := exposure_currency(metric):
+        raise InputError(
+            f"{currency} is not among the foreign currencies in the market's exchange_rates. "
+            "Add it there, or correct the metric."
+        )
     name = scenario_name(metric)
     part = "collateral" if name is None else "scenarios"
     if not getattr(plan, part):
@@ -107,7 +133,7 @@ def _stressed_figure(plan: MonitoredPlan, stressed: dict[str, float], metric: st
 
 
 def _figure(
-    plan: MonitoredPlan, position: SurplusDurationResult, stressed: dict[str, float], metric: str
+    plan: MonitoredPlan, position: SurplusDurationResult, named: dict[str, float], metric: str
 ) -> float | None:
     """`None` is a change with nothing to start from, as on a plan's first night."""
     level = metric.removeprefix(CHANGE)
@@ -115,8 +141,10 @@ def _figure(
         if plan.risk is None:
             raise InputError(f"{level} needs the plan's risk. Give risk, or limit another figure.")
         value: float | None = getattr(plan.risk, level.removeprefix("risk."))
-    elif is_of_a_stress(level):
-        value = _stressed_figure(plan, stressed, level)
+    elif level in named:
+        value = named[level]
+    elif is_of_a_stress(level) or exposure_currency(level):
+        _refuse_missing(plan, level)
     else:
         value = read_metric(position, level)
     if value is None:

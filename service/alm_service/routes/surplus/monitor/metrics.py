@@ -17,7 +17,9 @@ CHANGE = "change."  # before any other metric: its change since an earlier day
 RISK_METRICS = ("risk.volatility", "risk.value_at_risk", "risk.expected_shortfall")
 COLLATERAL_METRICS = ("collateral.exhausting_rise", "collateral.top_up", "collateral.top_up_all")
 SCENARIO_FIGURES = ("funded_ratio", "surplus_change")
+EXPOSURE_FIGURES = ("assets", "forwards", "net")
 
+_EXPOSURE = re.compile(rf"currency_exposures\.([A-Z]{{3}})\.({'|'.join(EXPOSURE_FIGURES)})")
 _SCENARIO = re.compile(rf"scenarios\.(.+)\.({'|'.join(SCENARIO_FIGURES)})", re.DOTALL)
 _SAME_TENOR = 0.001  # years, so that a month's quote is 0.083y
 _GUARDS = {"funded_ratio": RATIO, "hedge_ratios": RATIO, "earnings_cushion": RATE_CHANGE}
@@ -47,11 +49,18 @@ def require_metric(metric: str, *path: str | int) -> None:
     """Refuse a misspelt metric, and list the valid ones."""
     level = metric.removeprefix(CHANGE)
     fixed = (*METRICS, *RISK_METRICS, *COLLATERAL_METRICS)
-    if level in fixed or key_rate_tenor(level) is not None or scenario_name(level) is not None:
+    if level in fixed or any(each.fullmatch(level) for each in (_KEY_RATE, _SCENARIO, _EXPOSURE)):
         return
     key_rates = [f"{series}.10y" for series in _KEY_RATE_SERIES]
     scenarios = [f"scenarios.NAME.{figure}" for figure in SCENARIO_FIGURES]
-    require_known(level, [*fixed, *scenarios, *key_rates], "metric", *path)
+    exposures = [f"currency_exposures.USD.{figure}" for figure in EXPOSURE_FIGURES]
+    require_known(level, [*fixed, *scenarios, *exposures, *key_rates], "metric", *path)
+
+
+def exposure_currency(metric: str) -> str | None:
+    """Find the USD of `currency_exposures.USD.net`."""
+    match = _EXPOSURE.fullmatch(metric.removeprefix(CHANGE))
+    return match[1] if match else None
 
 
 def scenario_name(metric: str) -> str | None:
@@ -85,6 +94,9 @@ def figures_in(plan: Mapping[str, Any]) -> dict[str, float]:
         return part
 
     figures = {metric: at(metric) for metric in (*METRICS, *beside_position)}
+    for currency, exposure in (at("currency_exposures") or {}).items():
+        for figure in EXPOSURE_FIGURES:
+            figures[f"currency_exposures.{currency}.{figure}"] = exposure.get(figure)
     for outcome in plan.get("scenarios") or ():
         for figure in SCENARIO_FIGURES:
             figures[f"scenarios.{outcome.get('name')}.{figure}"] = outcome.get(figure)

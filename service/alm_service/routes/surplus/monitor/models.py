@@ -45,6 +45,7 @@ class MetricLimit(Input):
     metric: Name = Field(
         description="A path into the response of `/v1/surplus/duration`: "
         + ", ".join(f"`{metric}`" for metric in METRICS)
+        + "; or a currency's exposure, such as `currency_exposures.USD.net`"
         + "; or a key rate with its tenor, such as `key_rates.surplus.pv01.10y`; or a figure "
         + "of the plan's `risk`: "
         + ", ".join(f"`{metric}`" for metric in RISK_METRICS)
