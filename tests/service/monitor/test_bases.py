@@ -61,6 +61,14 @@ def test_a_tranche_follows_the_index_of_its_basis(book, api, key):
     )
 
 
+def test_a_files_rows_take_a_basis_by_their_sleeve(book):
+    header = "As of,Name,Sleeve,Face,Coupon,Maturity"
+    book.write("holdings.csv", f"{header}\n2025-12-31,strip,credit,100,0,2035-12-29")
+    options = 'convention = "uk_gilt", bases = { credit = "corporate" }'
+    book.edit('"holdings.csv"', f'"holdings.csv", {options}')
+    assert book.plan()["position"]["assets"]["value"] == pytest.approx(100 / 1.06**10)
+
+
 def test_a_snapshot_keeps_the_prices_that_a_long_lag_needs(book, api):
     lag = "index_lag = { months = 12, interpolated = false }"
     give_the_tranche(book, f"as_of = 2025-12-31, indexation = [{{}}], {lag}")

@@ -282,7 +282,7 @@ def test_a_future_past_delivery_hides_no_breach(folder):
 
 
 @pytest.mark.parametrize("rolls", ["false", "true"])
-def test_a_gilt_that_goes_ex_dividend_is_named_beside_the_breach(folder, rolls):
+def test_a_gilt_that_goes_ex_dividend_is_no_breach_once_its_coupon_counts(folder, rolls):
     folder.write("curve.csv", "Date,1Y,30Y\n2026-02-25,5%,5%\n2026-02-27,5%,5%\n")
     for day in ("2026-02-25", "2026-02-27"):  # the coupon of 7 March is 2.25
         book = "Name,Face,Coupon,Maturity,Price\ngilt,100,4.5%,2034-09-07,103.5"
@@ -293,6 +293,9 @@ def test_a_gilt_that_goes_ex_dividend_is_named_beside_the_breach(folder, rolls):
     assert folder.run(day="2026-02-25").exit_code == 0
     fallen = folder.run("--output", os.devnull, day="2026-02-27")
     assert (fallen.exit_code, "coupon_receivable" in told(fallen)) == (2, True)
+    folder.edit('"uk_gilt"', '"uk_gilt", coupon_receivable = true')
+    value = folder.plan(day="2026-02-27")["position"]["assets"]["value"]
+    assert value == pytest.approx(103.5 + 2.25 * 173 / 181)
 
 
 def test_a_bond_that_has_matured_since_its_statement_keeps_its_value(folder):

@@ -122,6 +122,37 @@ def test_a_forward_settles_at_the_rate_of_its_own_day(fund):
     assert value == pytest.approx(60 + 30 * (0.75 - 0.9 / 1.25))
 
 
+def custodian(folder, in_pounds):
+    header = "As of,Name,Type,Currency,Local market value,Base market value,Duration"
+    lines = ["2025-12-31,gilts,bond,GBP,60,60,5", f"2025-12-31,US,bond,USD,400,{in_pounds},5"]
+    folder.write("holdings.csv", "\n".join([header, *lines]))
+
+
+def test_a_custodians_rate_that_is_far_from_the_markets_is_mailed(fund):
+    quietly = "--output", fund.path / "report.txt"
+    custodian(fund, 302)
+    assert fund.run(*quietly).stderr == ""
+    assert fund.plan()["position"]["currency_exposures"]["USD"]["net"] == 302
+    custodian(fund, 360)
+    assert "takes one USD to be worth 0.9 on" in " ".join(fund.run(*quietly).stderr.split())
+
+
+def test_a_config_with_no_exchange_rates_still_reads_a_file_with_foreign_rows(folder):
+    custodian(folder, 300)
+    plan = folder.plan()
+    assert (plan["status"], plan["position"]["assets"]["value"]) == ("ok", 360)
+    assert "several-currencies" in codes(plan)
+
+
+def test_local_values_are_converted_at_the_rates_beside_the_file(fund):
+    lines = ["As of,Name,Type,Currency,Value,Duration", "2025-12-31,US,bond,USD,400,5"]
+    fund.write("holdings.csv", "\n".join(lines))
+    assert fund.fault()[0] == "/plans/0/holdings/0/values_in"
+    options = 'values_in = "local", exchange_rates = { USD = 0.75 }'
+    fund.edit('"holdings.csv"', f'"holdings.csv", {options}')
+    assert fund.plan()["position"]["assets"]["value"] == 300
+
+
 def test_a_stale_or_unknown_currency_fails_only_the_plan_that_holds_it(fund):
     hold(fund, shares("RUB"))
     fund.add_plan("second")

@@ -6,12 +6,15 @@ dollars and 0.89275 pounds for a euro, a dollar is worth 0.89275 / 0.9644 pounds
 """
 
 import datetime
+import math
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
 from alm_service.client.asking import Json
+from alm_service.core.models import ResultWarning
 from alm_service.monitor.reading.config import (
     ConfigPath,
     ExchangeRatesFile,
@@ -22,6 +25,47 @@ from alm_service.monitor.reading.inputs import ConfigEntry, InputReader
 from alm_service.routes.imports.series import import_series
 
 _Quotes = dict[datetime.date, float]  # units of one currency for one of the base, by day
+_SAME_RATE = 0.05  # as a log ratio: a custodian fixes its rates at another hour than the bank
+
+
+class StatedRates(NamedTuple):
+    """The exchange rates at which a file of holdings was converted on its day."""
+
+    file: str
+    day: datetime.date
+    rates: dict[str, float]
+
+
+def currency_options(market_table: Json) -> Json:
+    """Give the options with which files of holdings suit the config's market.
+
+    With no exchange rates, foreign holdings count by their values alone.
+    """
+    if "exchange_rates" not in market_table:
+        return {"keep_currencies": False}
+    currency = market_table.get("currency")
+    return {"base_currency": currency} if currency else {}
+
+
+def compare_rates(
+    reader: InputReader, stated: StatedRates, market: Json, table: Json, where: ConfigPath
+) -> None:
+    """Warn where a file's rate is far from the market's of that day, as if one is upside down."""
+    unpinned = {key: part for key, part in table.items() if key != "valuation_date"}
+    rates = {}
+    with suppress(InputError):  # rates that the plan needs are read again, and refused then
+        then = with_exchange_rates(
+            reader.apart(stated.day), market, unpinned, where, (), stated.rates
+        )
+        rates = then.get("exchange_rates", {})
+    for currency, own in stated.rates.items():
+        rate = rates.get(currency)
+        if isinstance(rate, int | float) and rate > 0 and abs(math.log(own / rate)) > _SAME_RATE:
+            message = (
+                f"{stated.file} takes one {currency} to be worth {own:.6g} on {stated.day}, and "
+                f"the market's exchange_rates {rate:.6g}. One may be upside down, or out of date."
+            )
+            reader.warnings.append(ResultWarning(code="check-exchange-rate", message=message))
 
 
 def currencies_of(holdings: Iterable[Json]) -> set[str]:

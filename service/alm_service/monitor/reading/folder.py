@@ -124,15 +124,17 @@ def _imported(
     misreads = [
         f"{file}: {each.message}{remedy}"
         for each in result.warnings
-        if (remedy := _remedy_if_misread(each, route)) is not None
+        if (remedy := _remedy_if_misread(each, route, file)) is not None
     ]
     return ImportedFile(file, result.model_dump(), warnings, named_date, misreads)
 
 
-def _remedy_if_misread(warning: ResultWarning, route: Route[Any]) -> str | None:
+def _remedy_if_misread(warning: ResultWarning, route: Route[Any], file: str) -> str | None:
     """Other sheets are a danger only for a curve, where each may hold a different one."""
     if warning.code == "several-tables" and warning.message.startswith(SHEET_READ):
         return "" if route.path == "imports/curve" else None
+    if warning.code == "stale-formulas":  # zeros that were typed into a text file are meant
+        return None if file.lower().endswith((".csv", ".tsv", ".txt")) else ""
     return _MISREAD.get(warning.code)
 
 

@@ -19,7 +19,7 @@ from alm_service.routes.imports.series import import_series
 from alm_service.schemas.markets.market import MAX_INDEX_LEVELS
 
 _CURVES = ("curve", "inflation", "real_curve", "liability_curve", "liability_inflation")
-_BESIDE_A_CURVE = ("interpolation", "extrapolation", "day_count")
+_BESIDE_A_CURVE = ("interpolation", "extrapolation")
 
 
 def read_market(reader: InputReader, table: Json, where: ConfigPath) -> Json:

@@ -15,7 +15,12 @@ from alm_service.monitor.reading.config import (
     RollForwardTable,
     read_table,
 )
-from alm_service.monitor.reading.exchange_rates import currencies_of, with_exchange_rates
+from alm_service.monitor.reading.exchange_rates import (
+    compare_rates,
+    currencies_of,
+    currency_options,
+    with_exchange_rates,
+)
 from alm_service.monitor.reading.inputs import InputReader
 from alm_service.monitor.reading.market import read_index, read_market
 from alm_service.monitor.reading.request import FaultCollector, PlanRequest
@@ -29,7 +34,6 @@ from alm_service.monitor.reading.tables import (
 )
 from alm_service.monitor.records.saved import DatedSnapshot
 from alm_service.routes.surplus.monitor.metrics import exposure_currency
-from alm_service.routes.surplus.roll_forward import MAX_EARLIER_MARKETS
 from alm_service.schemas.holdings.holdings import Holding
 
 _HOLDING: TypeAdapter[Holding] = TypeAdapter(Holding)
@@ -71,12 +75,15 @@ def _read_plan(plan: PlanRequest, table: PlanTable, config: Config, before: Json
             request["market"] = read_market(reader, table.market, (*where, "market"))
     with plan.collecting_faults(where):
         request["liability"] = read_liability(reader, table.liability, (*where, "liability"))
+    market, market_where = _market_table(plan, table, config)
     request["holdings"] = []
     plan.origins["holdings"] = []
     for index, holding in enumerate(table.holdings):
         with plan.collecting_faults(where):
             origin = (*where, "holdings", index)
-            read = read_holdings(reader, holding, origin)
+            read, stated_rates = read_holdings(reader, holding, origin, currency_options(market))
+            if stated_rates and plan.market:
+                compare_rates(reader, stated_rates, plan.market, market, market_where)
             is_list = "file" in holding and "type" not in holding
             request["holdings"] += read
             plan.origins["holdings"] += [(*origin, "file") if is_list else origin] * len(read)
@@ -162,6 +169,9 @@ def _earlier_markets(
 
     A forward whose day has no market settles at today's rate, so that is no fault.
     """
+    # That route is slow to import, and most plans are not rolled.
+    from alm_service.routes.surplus.roll_forward import MAX_EARLIER_MARKETS
+
     unpinned = {key: part for key, part in table.items() if key != "valuation_date"}
     held = currencies_of(plan.request["holdings"])
 

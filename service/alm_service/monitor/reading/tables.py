@@ -13,6 +13,7 @@ from alm_service.monitor.reading.config import (
     age_limit,
     read_table,
 )
+from alm_service.monitor.reading.exchange_rates import StatedRates
 from alm_service.monitor.reading.inputs import ConfigEntry, InputReader
 from alm_service.monitor.reading.market import read_curve
 from alm_service.routes.imports.cash_flows import import_cash_flows
@@ -73,23 +74,32 @@ def day_in(holding: Json, field: str) -> datetime.date | None:
         return None
 
 
-def read_holdings(reader: InputReader, table: Json, where: ConfigPath) -> list[Json]:
-    """One holding, or all those of a file."""
+def read_holdings(
+    reader: InputReader, table: Json, where: ConfigPath, defaults: Json
+) -> tuple[list[Json], StatedRates | None]:
+    """Read one holding, or all those of a file, with any exchange rates that the file implies.
+
+    `defaults` are options of the import, for a table that does not give its own.
+    """
     if is_cash_flows(table):
-        return [_cash_flows(reader, table, where, CashFlowHolding)]
-    entry = reader.entry(table, where, import_holdings, defaults=_book_date(reader, table, where))
-    holdings = entry.imported.answer["holdings"] if entry.imported else [entry.fields]
+        return [_cash_flows(reader, table, where, CashFlowHolding)], None
+    defaults = defaults | _book_date(reader, table, where, defaults)
+    entry = reader.entry(table, where, import_holdings, defaults=defaults)
+    answer = entry.imported.answer if entry.imported else {"holdings": [entry.fields]}
+    holdings = answer["holdings"]
     days = reader.date(entry, "holdings", [each.get("as_of") for each in holdings])
-    return [each | {"as_of": day} for each, day in zip(holdings, days, strict=True)]
+    rates = answer.get("exchange_rates")
+    dated = [each | {"as_of": day} for each, day in zip(holdings, days, strict=True)]
+    return dated, StatedRates(entry.label, max(days), rates) if rates else None
 
 
-def _book_date(reader: InputReader, table: Json, where: ConfigPath) -> Json:
+def _book_date(reader: InputReader, table: Json, where: ConfigPath, defaults: Json) -> Json:
     """Bonds are checked on their day, which may be only in the file's name or the config."""
     if "convention" not in table or "file" not in table:
         return {}
     source = read_table(DataSource, table, where)
     with suppress(InputError):  # a bond with no face cannot be read without its day
-        alone = reader.apart().entry(table, where, import_holdings).imported
+        alone = reader.apart().entry(table, where, import_holdings, defaults=defaults).imported
         if not alone or all("as_of" in each for each in alone.answer["holdings"]):
             return {}
     with located(*where):

@@ -90,6 +90,7 @@ index_lag = {{ months = 3, interpolated = true }}
 [[plans.holdings]]
 file = "gilts.csv"
 convention = "uk_gilt"
+coupon_receivable = true  # an ex-dividend gilt keeps its coupon until that is paid
 max_age_days = 45
 
 # Funds by their durations. The pooled LDI fund is leveraged, and its value backs only itself.
