@@ -3,6 +3,9 @@
 They are valued on the market of their own day, which gives each its spread. Ageing then says what
 they have paid since, and on which days. Each is restated as a statement of today would give it,
 at that same spread, and whatever the fund's cash balance does not show yet goes to cash.
+
+A security's place is its position in the fund's list of holdings. Its index is its position in the
+valued `book`, which sorts securities by kind. Money is in the market's currency.
 """
 
 import datetime
@@ -50,8 +53,7 @@ def roll_securities(
     Whatever they paid up to `cash_day` is in a cash balance already. A future that is past
     delivery is refused, unless `roll_futures` says that a later contract took its place.
     """
-    for security in _one_of_each_curve(securities.values()):
-        markets.on_day_of(security, day)
+    _require_curves(securities.values(), day, markets)
     with markets.of(day) as opening:
         book = value_securities(securities, opening)
     aged = _aged_to(book, markets.market)
@@ -71,11 +73,17 @@ def roll_securities(
     return RolledSecurities(restated, Movement.total([payments, margin]), notices)
 
 
-def _one_of_each_curve(securities: Iterable[Security]) -> Iterable[Security]:
-    return {(each.basis, each.stated_currency): each for each in securities}.values()
+def _require_curves(
+    securities: Iterable[Security], day: datetime.date, markets: StatementMarkets
+) -> None:
+    """Refuse the market of `day` if it lacks a basis or an exchange rate that a security needs."""
+    one_of_each = {(each.basis, each.stated_currency): each for each in securities}
+    for security in one_of_each.values():
+        markets.on_day_of(security, day)
 
 
 def _day_number(market: Market) -> int:
+    """Return the market's day, counted as the payments count theirs."""
     assert market.valuation_date
     return int(day_numbers([market.valuation_date])[0])
 
@@ -102,12 +110,14 @@ def _payments_after(
     period = markets.since(home.valuation_date)
     received = []
     for key, denomination in enumerate(aged.payments.denominations):
+        # A denomination is a curve and a currency. A forward pays in two of them.
         own = unbanked & (receipts.keys == key)
         amounts = receipts.own_amounts[own]
         if denomination.currency is None:
             received.append(Movement.of(amounts, times[own], home, years))
         else:
-            abroad = LinePeriod.of(period, Driver(**denomination._asdict())).market.opening
+            driver = Driver(basis=denomination.basis, currency=denomination.currency)
+            abroad = LinePeriod.of(period, driver).market.opening
             rates = markets.exchange_rates(denomination.currency)
             received.append(foreign_receipts(amounts, times[own], years, home, abroad, rates))
     return Movement.total(received)
@@ -122,10 +132,10 @@ def _margin_after(
     """
     margin = aged.margin(markets.market, book.quotes.spreads)
     if len(aged.futures.owners) and day_numbers([cash_day])[0] > _day_number(book.market):
-        for security in _one_of_each_curve(book.securities):
-            markets.on_day_of(security, cash_day)
+        _require_curves(book.securities, cash_day, markets)
         with markets.of(cash_day) as then:
-            # Both gains are converted at today's rates, so that only their difference is.
+            # The balance has what was gained by its day. That is taken off at today's exchange
+            # rates, or a move in the currency would be counted on money already received.
             then = replace(then, exchange_rates=markets.market.exchange_rates)
             margin -= _aged_to(book, then).margin(then, book.quotes.spreads)
     return Movement(margin)
@@ -134,6 +144,7 @@ def _margin_after(
 def _estimated_ratio_notices(
     book: ValuedSecurities, aged: Aged, restated: Mapping[int, Security | None]
 ) -> list[Notice]:
+    """Name the linked securities whose index ratio is only what the curves expected."""
     places = book.places[np.flatnonzero(aged.estimated)].tolist()
     names = [security.name for place in places if (security := restated[place])]
     message = (

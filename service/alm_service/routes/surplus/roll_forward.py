@@ -188,7 +188,8 @@ def _restated(holding: Holding, before: surplus.Holding, after: surplus.Holding)
 
 
 def _with_service(request: RollForwardRequest, rolled: rolling.RolledPlan) -> Liability:
-    liability, accrual = request.liability, request.accrual
+    liability = request.liability
+    accrual = request.accrual
     if not (accrual and isinstance(liability, CashFlowLiability)):
         return liability
     tranches = [it for place, it in enumerate(liability.tranches) if place not in rolled.superseded]
