@@ -234,6 +234,14 @@ def test_a_damaged_snapshot_is_told_and_its_days_figures_still_serve(fund, night
     assert snapshots.name in told(result)
 
 
+def test_a_day_that_has_lost_its_report_is_told(fund):
+    state(fund, THURSDAY, 60)
+    cron(fund, FRIDAY, "--from", THURSDAY)
+    (fund.archive / FRIDAY / "report-1.json").unlink()
+    result = fund.run("--archive", fund.archive, "--output", os.devnull, day=SATURDAY)
+    assert f"{FRIDAY} has no report" in told(result)
+
+
 def test_damage_that_only_the_trends_meet_is_told(fund):
     state(fund, THURSDAY, 60)
     cron(fund, FRIDAY, "--from", THURSDAY)

@@ -38,6 +38,7 @@ LOCK_SECONDS = 600
 _MARKER = "archive.json"
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _DAMAGED = "is passed over as damaged or misplaced. Restore or remove it."
+_NO_REPORT = "has no report, so that day is passed over. Check it again with --date, or remove it."
 _REPORT = re.compile(r"report-([1-9]\d*)\.json")
 
 
@@ -220,6 +221,8 @@ class Archive:
         except OSError as error:
             self.damaged[self.root / str(day)] = _unreadable(error)
             return []
+        if not paths:
+            self.damaged[self.root / str(day)] = _NO_REPORT
         reports = []
         for _, path in sorted(paths.items()):
             try:
