@@ -128,6 +128,14 @@ def test_default_spreads_are_over_one_curve(api):
     assert "one default-free curve" in api.refused(route, moved, "/liability/tranches/0/basis")
 
 
+def test_default_spreads_follow_a_bases_index(api):
+    route = "liabilities/default-term-structure"
+    plain, moved = on_a_basis(route, ["inflation"])
+    expected, answer = (api.ok(route, each | {"inflation": None}) for each in (plain, moved))
+    assert answer["expected_payouts"] == approx(expected["expected_payouts"], abs=1e-3)
+    assert answer["risk_free_value"] == approx(expected["risk_free_value"])
+
+
 def test_a_modelled_group_takes_its_bases_index_and_its_own_rate(api):
     request = find_route("liabilities/model").example()
     exposures = request["groups"][0]["exposures"]

@@ -45,9 +45,10 @@ class FundYear:
 class Earnings(NamedTuple):
     """What a year's investment comes to. Each array is (paths,)."""
 
-    available: Array  # the money at the end of the year, if nothing had been paid out
+    available: Array  # the money at the end of the year if nothing were paid out, buy-ins aside
     forgone: Array  # what the year's payments would have earned, had they stayed to its end
     expected_return: Array  # a yearly rate, as the year opened
+    insured: Array | float = 0.0  # the closing value of buy-ins, which cannot be sold
 
 
 class Investments(Protocol[Returns]):
@@ -79,19 +80,19 @@ class Fund(Generic[Returns]):
         self._accounts = accounts
 
     def advance(self, year: PlanYear[Returns]) -> FundYear:
-        """Pass a year. Assets that run out stay at 0, and what they cannot pay is a shortfall."""
+        """Pass a year. What the fund cannot pay, once it has only buy-ins left, is a shortfall."""
         liability = year.liability
         opening_assets = self._assets
         self._investments.steps.review(opening_assets, liability.opening.value)
         contribution = self._contribution(year)
         invested = opening_assets + contribution
 
-        available, forgone, expected_return = self._investments.earn(invested, year)
+        available, forgone, expected_return, insured = self._investments.earn(invested, year)
         left = available - liability.paid - forgone
         met = share_met(available, liability.paid + forgone)
-        earned = available - invested - met * forgone
+        earned = available + insured - invested - met * forgone
         unmet = np.maximum((1 - met) * liability.carried, 0)
-        self._assets = np.maximum(left, 0)
+        self._assets = np.maximum(left, 0) + insured
 
         if self._funding and year.terms:
             self._funding.record(invested, earned, liability.outgo, year.terms)

@@ -73,6 +73,10 @@ class Study:
             accrual_notices = aged + resolved
         forwards = ForwardMarket.of(market, spread, economy.inflation, simulation.years)
         owed = [pricing.schedule for pricing in valuation.pricings]
+        # Simulated inflation is unexpected wherever it differs from the traded breakevens.
+        traded = plan.market if plan.market.inflation_source else market
+        expecting = traded if economy.inflation and traded.inflation_source else None
+        forwards = forwards.with_bases((each.basis for each in (*owed, *earned)), expecting)
         benefits = Benefits.of(owed, earned, forwards, simulation.years)
         notices = (
             *economy.notices,

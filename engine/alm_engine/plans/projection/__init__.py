@@ -7,7 +7,8 @@
 | `linear`, `ledger` | Payments that are fixed or follow prices in full |
 | `capped`, `capped_values` | Payments whose rises are capped, floored, partial or in phases |
 | `liability` | The benefits and their accrual |
-| `mixes`, `holdings`, `yields` | What each mix holds, what that earns, and what it is expected to |
+| `mixes`, `parts`, `balances` | What each mix holds |
+| `holdings`, `yields` | What that earns, and what it is expected to earn |
 | `investments` | How much of it each path's fund holds |
 
 Contributions, expense and the fans are `alm_engine.projection`'s, which both projections share.

@@ -57,7 +57,7 @@ class CappedPayments:
         funding_rate: float | None = None,
         owner: int = EARNED,
     ) -> None:
-        """Lay out streams that share a market and a spread, for so many `years`.
+        """Lay out streams that share a driver and a spread, for so many `years`.
 
         Those that are `owed` today belong to `owner`, and those `earned` are earned again in each
         year. They are also valued at any yearly `funding_rate`.

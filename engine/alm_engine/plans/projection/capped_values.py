@@ -265,7 +265,7 @@ class CappedValuation:
         terms = np.maximum(tranche.times[payment] - ages[row], 0)[:, None]
         amounts = tranche.amounts[payment, None] * np.exp(over_its_periods(rises.logs))
         slopes = over_its_periods(rises.slopes)
-        growth_so_far = self._benefits.forwards.log_growth(np.array([float(curves.year)]))
+        growth_so_far = tranche.forwards.log_growth(np.array([float(curves.year)]))
         values = amounts * np.exp(growth_so_far - tranche.log_growths[row, payment])[:, None]
         under_way = over_its_periods(numbers).astype(np.intp)  # at most one of them is not 0
         if self._driver.spread_sensitive:

@@ -1,7 +1,7 @@
 """What portfolios gain over cash on every path, whether they are rebalanced or left to run off.
 
 A portfolio holds so many units of each part, and a part is payments and amounts in asset classes.
-Whatever else a part is worth is cash, which gains nothing over cash and so needs no following.
+Whatever else a part is worth is a balance, such as a swap's floating leg: see `balances.py`.
 
 `BuyAndHold` follows the parts as they age. `Rebalancing` buys them again each year in today's
 shape, with the same value at each term. Each of its years is therefore the first year over again,
@@ -16,25 +16,46 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.markets import MarketModel, Step
+from alm_engine.plans.projection.balances import Balances
 from alm_engine.plans.projection.capped import CappedPayments
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
 from alm_engine.plans.projection.linear import LinearPayments
 from alm_engine.plans.projection.parts import Part
-from alm_engine.plans.projection.payment_sets import PaymentSet, is_linear, total_paid, total_value
+from alm_engine.plans.projection.payment_sets import (
+    PaymentSet,
+    Values,
+    is_linear,
+    total_paid,
+    total_value,
+)
 from alm_engine.plans.projection.yields import PortfolioYields
 from alm_engine.projection.liability.year import DollarDurations
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.streams import Driver, Stream
 
 
+class Standing(NamedTuple):
+    """Each portfolio at a year's end. Each array is (portfolios, paths), or broadcasts to that."""
+
+    value: Array  # of all but the fund's own cash
+    durations: DollarDurations  # of what hedges
+
+
 class HoldingsYear(NamedTuple):
     """One year of each portfolio. Each array is (portfolios, paths), or broadcasts to that."""
 
+    opening: Standing
+    closing: Standing  # before any rebalancing
+    receipts: Array  # with interest to the end of the year
     gain: Array  # its closing value and receipts, less what its opening value would be as cash
     class_gain: Array  # the part of that which came from asset classes
     expected_gain: Array  # from yields and premiums, as the year opened
-    durations: DollarDurations  # of what hedges, at the end of the year
+
+
+_ZERO = np.zeros((1, 1))
+_NOTHING = Standing(_ZERO, DollarDurations(_ZERO, _ZERO))
+NOTHING_HELD = HoldingsYear(_NOTHING, _NOTHING, _ZERO, _ZERO, _ZERO, _ZERO)
 
 
 class FirstYearBonds(NamedTuple):
@@ -54,7 +75,8 @@ class HoldingsLayout:
 
     units: Array  # (portfolios, parts)
     hedging: Array  # the same, for the parts that count in hedge ratios
-    classes: Array  # (portfolios, asset factors), in money
+    classes: Array  # (parts, asset factors), in money
+    balances: Balances
     linear: Sequence[LinearPayments]
     capped: Sequence[CappedPayments]
     yields: PortfolioYields
@@ -82,7 +104,8 @@ class HoldingsLayout:
         return cls(
             units=units,
             hedging=units * [part.hedges for part in parts],
-            classes=units @ classes.reshape(len(parts), len(names)),
+            classes=classes.reshape(len(parts), len(names)),
+            balances=Balances.of(parts, today.market),
             linear=[LinearPayments(ledger) for ledger in ledgers],
             capped=[
                 CappedPayments(streams, (), today, years, owner=owner)
@@ -119,11 +142,36 @@ class HoldingsLayout:
         return FirstYearBonds(value, receipts, premium=(left + receipts) / opening.cash - value)
 
 
-def _class_premiums(curves: Curves) -> Array:
-    """Find what 1 in each asset class is expected to gain over cash: (asset factors, paths)."""
-    model = curves.model
-    premiums: Array = np.expm1(model.log_premiums[model.positions("asset"), None]) * curves.cash
-    return premiums
+class _Levels(NamedTuple):
+    """What 1 that was put in today has grown to."""
+
+    classes: Array  # (asset factors, paths)
+    cash: Array  # (paths,)
+
+    @classmethod
+    def today(cls, layout: HoldingsLayout) -> "_Levels":
+        return cls(np.ones((layout.classes.shape[1], 1)), np.ones(1))
+
+    def after(self, opening: Curves, step: Step) -> "_Levels":
+        return _Levels(self.classes * np.exp(step.log_assets), self.cash * opening.cash)
+
+
+def _standing(layout: HoldingsLayout, payments: Values, levels: _Levels, year: int) -> Standing:
+    """Add the classes and balances to the value of the `payments` at the end of `year`."""
+    in_classes = layout.units @ layout.classes @ levels.classes
+    in_balances = layout.balances.value(layout.units, year, levels.cash)
+    return Standing(payments.market + in_classes + in_balances, payments.durations)
+
+
+def _class_gains(
+    layout: HoldingsLayout, levels: _Levels, opening: Curves, step: Step
+) -> tuple[Array, Array]:
+    """Find what the classes gain over cash in a year, and what they were expected to gain."""
+    model = opening.model
+    premiums = np.expm1(model.log_premiums[model.positions("asset"), None])
+    held = layout.units @ layout.classes
+    gain = held @ (levels.classes * (np.exp(step.log_assets) - opening.cash))
+    return gain, held @ (levels.classes * premiums) * opening.cash
 
 
 class BuyAndHold:
@@ -134,8 +182,9 @@ class BuyAndHold:
         self._sets = layout.payment_sets
         for each in self._sets:
             each.start(today, paths)
+        self._levels = _Levels.today(layout)
         self._payments = total_value(self._sets, layout.units, layout.hedging, today.paths)
-        self._class_levels = np.ones((layout.classes.shape[1], 1))  # what 1 in each has grown to
+        self.standing = _standing(layout, self._payments, self._levels, year=0)
 
     @property
     def error(self) -> float:
@@ -145,29 +194,31 @@ class BuyAndHold:
     def advance(self, opening: Curves, step: Step, closing: Curves) -> HoldingsYear:
         """Pass the year from the `opening` curves to the `closing` ones."""
         layout = self._layout
-        opening_value = self._payments.market
-        from_premiums = layout.classes @ (self._class_levels * _class_premiums(opening))
-        from_yields = layout.yields.as_run_off(opening, opening_value)
-
-        class_growths = np.exp(step.log_assets)
-        class_gain = layout.classes @ (self._class_levels * (class_growths - opening.cash))
-        self._class_levels = self._class_levels * class_growths
+        before = self.standing
+        in_payments = self._payments.market
+        class_gain, from_premiums = _class_gains(layout, self._levels, opening, step)
+        from_yields = layout.yields.as_run_off(opening, in_payments)
+        carry = layout.units @ layout.balances.carry(closing.year)[:, None] * opening.cash
 
         for each in self._sets:
             each.advance(opening, closing)
         receipts = total_paid(self._sets, layout.units, closing.paths)
         self._payments = total_value(self._sets, layout.units, layout.hedging, closing.paths)
-        payment_gain = self._payments.market + receipts - opening_value * opening.cash
+        self._levels = self._levels.after(opening, step)
+        self.standing = _standing(layout, self._payments, self._levels, closing.year)
+        payment_gain = self._payments.market + receipts - in_payments * opening.cash
         return HoldingsYear(
-            gain=payment_gain + class_gain,
+            opening=before,
+            closing=self.standing,
+            receipts=receipts,
+            gain=payment_gain + class_gain + carry,
             class_gain=class_gain,
-            expected_gain=from_yields + from_premiums,
-            durations=self._payments.durations,
+            expected_gain=from_yields + from_premiums + carry,
         )
 
 
 class Rebalancing:
-    """Portfolios that start each year in today's shape."""
+    """Portfolios that start each year in today's shape, which is their `standing`."""
 
     def __init__(self, layout: HoldingsLayout, today: Curves, paths: int) -> None:
         self._layout = layout
@@ -175,27 +226,32 @@ class Rebalancing:
         self._sets = layout.payment_sets
         for each in self._sets:
             each.start(today, today.paths)
+        self._levels = _Levels.today(layout)
         self._payments = total_value(self._sets, layout.units, layout.hedging, today.paths)
         self._a_year_on = today.next(today.states, today.surprise)
+        self.standing = _standing(layout, self._payments, self._levels, year=0)
         self.error = 0.0  # the largest relative error so far in any interpolation
 
     def advance(self, opening: Curves, step: Step, closing: Curves) -> HoldingsYear:
         """Pass the year from the `opening` curves to the `closing` ones."""
         layout = self._layout
-        class_gain = layout.classes @ (np.exp(step.log_assets) - opening.cash)
-        from_premiums = layout.classes @ _class_premiums(opening)
-        # The first year's growth is taken as a multiple of cash's, and applied to this year's cash.
-        in_cash_today = self._first_year_again(opening, step, closing) / self._today.cash
-        payment_gain = (in_cash_today - self._payments.market) * opening.cash
+        class_gain, from_premiums = _class_gains(layout, self._levels, opening, step)
+        carry = layout.units @ layout.balances.carry(1)[:, None] * opening.cash
+        payments, receipts = self._first_year_again(opening, step, closing)
+        payment_gain = payments.market + receipts - self._payments.market * opening.cash
         return HoldingsYear(
-            gain=payment_gain + class_gain,
+            opening=self.standing,
+            closing=_standing(layout, payments, self._levels.after(opening, step), year=1),
+            receipts=receipts,
+            gain=payment_gain + class_gain + carry,
             class_gain=class_gain,
-            expected_gain=layout.yields.in_todays_shape(opening) + from_premiums,
-            durations=self._payments.durations,
+            expected_gain=layout.yields.in_todays_shape(opening) + from_premiums + carry,
         )
 
-    def _first_year_again(self, opening: Curves, step: Step, closing: Curves) -> Array:
-        """Find what the payments would come to in a year from today, under this year's shocks."""
+    def _first_year_again(
+        self, opening: Curves, step: Step, closing: Curves
+    ) -> tuple[Values, Array]:
+        """Find what today's payments are worth, and have paid, after a year like this one."""
         layout = self._layout
         # Only the inflation that the path did not expect is a shock.
         surprise = closing.last_surprise - opening.coming_inflation_move
@@ -203,16 +259,15 @@ class Rebalancing:
             self._a_year_on, states=step.shocks, surprise=surprise, last_surprise=surprise
         ).refined()
         self._a_year_on = curves  # whose grid may be finer, and is tried first next year
-        self.error = max(self.error, curves.error)
 
-        total = np.zeros((len(layout.units), curves.paths))
+        # The first year earned today's interest and spread, and this one earns the path's own.
+        own_interest = opening.cash / self._today.cash
+        own_spread = np.exp(opening.coming_spread_move)
+        values = Values.zeros(len(layout.units), 0, curves.paths)
         for each in self._sets:
             each.start(self._today, curves.paths)
             each.advance(self._today, curves)
             value = each.value(layout.units, hedging=layout.hedging[:0]).market
-            if each.spread_sensitive:
-                # It earns the path's own spread, where the first year earned today's.
-                value = value * np.exp(opening.coming_spread_move)
-            total += value + each.paid(layout.units)
-            self.error = max(self.error, each.error)
-        return total
+            values.market[:] += value * (own_interest * own_spread**each.spread_sensitive)
+        self.error = max(self.error, curves.error, *(each.error for each in self._sets))
+        return values, total_paid(self._sets, layout.units, curves.paths) * own_interest

@@ -3,7 +3,8 @@
 A fund's assets grow as cash does, plus the gain over cash of each portfolio that it holds.
 
 A fund that is rebalanced pays its benefits from all that it holds, so they give up its premium
-from the day that they leave. One that is left to run off pays them from cash.
+from the day that they leave. One that is left to run off pays them from cash. Either keeps any
+buy-ins, and invests only the rest of its assets, which are called free here.
 """
 
 from collections.abc import Sequence
@@ -11,15 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices
-from alm_engine.plans.projection.holdings import FirstYearBonds, HoldingsYear
+from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.plans.projection.holdings import FirstYearBonds, HoldingsYear, Standing
 from alm_engine.plans.projection.mixes import MixSteps
 from alm_engine.projection.fund import Earnings, PlanYear
-from alm_engine.projection.liability.year import DollarDurations, LiabilityYear, YearEndValuation
+from alm_engine.projection.liability.year import DollarDurations, YearEndValuation
 from alm_engine.projection.policies.glide_paths import HeldSteps
 
-# A fund that is overdrawn by nearly all that it holds has no rate of return that means anything.
-_LARGEST_EXPECTED_RETURN = 0.9
+# A fund that holds much on next to no assets has no expected return that means anything.
+_LARGEST_RETURN = 0.9
+
+
+class FundReturns(NamedTuple):
+    """One year of the portfolios that mixes hold, and of the one portfolio of buy-ins."""
+
+    traded: HoldingsYear
+    insured: HoldingsYear
 
 
 class _Stake(NamedTuple):
@@ -43,6 +51,13 @@ class _Held(NamedTuple):
     overlays: Sequence[_Stake]
     liability_hedge: Array
 
+    def scaled(self, shares: Array | Flags) -> "_Held":
+        """Keep a share of everything on each path."""
+        funded, *overlays = (
+            stake._replace(units=stake.units * shares) for stake in (self.funded, *self.overlays)
+        )
+        return _Held(funded, overlays, self.liability_hedge * shares)
+
     def total(self, by_portfolio: Array) -> Array:
         """Add up a figure that is given for one unit of each portfolio."""
         total = self.funded.units * self.funded.per_unit(by_portfolio)
@@ -50,13 +65,16 @@ class _Held(NamedTuple):
             total += stake.units * stake.per_unit(by_portfolio)
         return total
 
-    def durations(self, by_portfolio: DollarDurations, owed: YearEndValuation) -> DollarDurations:
+    def durations(
+        self, traded: Standing, insured: Standing, owed: YearEndValuation
+    ) -> DollarDurations:
         """Find the fund's dollar durations. The hedge has its share of the liability's."""
         assert owed.durations
         share = _ratio(self.liability_hedge, owed.value)
-        pairs = zip(by_portfolio, owed.durations, strict=True)
-        return DollarDurations(
-            *(self.total(own) + share * of_liability for own, of_liability in pairs)
+        by_risk = zip(traded.durations, insured.durations, owed.durations, strict=True)
+        return DollarDurations._make(
+            self.total(of_portfolios) + of_buy_ins[0] + share * of_liability
+            for of_portfolios, of_buy_ins, of_liability in by_risk
         )
 
 
@@ -68,34 +86,35 @@ class _Portfolios:
         self.was_wiped_out = False
         self._mix = mix
 
-    def _in_its_weights(self, assets: Array) -> _Held:
-        """Put `assets` into the step of the mix that each path holds."""
+    def _in_its_weights(self, assets: Array, insured: Array | float) -> _Held:
+        """Put `assets`, of which so much is `insured`, into the step that each path holds."""
         step = self.steps.step
+        free = np.maximum(assets - insured, 0)
         return _Held(
-            funded=_Stake(self._mix.funded[step], assets),
+            funded=_Stake(self._mix.funded[step], free),
             overlays=[_Stake(self._mix.overlays[step], assets)],
-            liability_hedge=assets * self._mix.in_liability_hedge[step],
+            liability_hedge=free * self._mix.in_liability_hedge[step],
         )
 
-    def _earnings(self, held: _Held, invested: Array, year: PlanYear[HoldingsYear]) -> Earnings:
+    def _earnings(self, held: _Held, invested: Array, year: PlanYear[FundReturns]) -> Earnings:
         """Find the year's earnings, if the benefits give up only the interest on cash."""
         liability = year.liability
+        traded, insured = year.returns
         cash_rate = liability.opening.one_year_rate
         hedge_gain = held.liability_hedge * (liability.growth - 1 - cash_rate)
-        available = invested * (1 + cash_rate) + held.total(year.returns.gain) + hedge_gain
+        gain = held.total(traded.gain) + insured.gain[0] + hedge_gain
+        available = invested * (1 + cash_rate) + gain - insured.closing.value[0]
         self.was_wiped_out |= bool((available < -year.negligible).any())
+
+        of_hedge = held.liability_hedge * (liability.opening.discount_rate - cash_rate)
+        expected_gain = held.total(traded.expected_gain) + insured.expected_gain[0] + of_hedge
+        expected_return = cash_rate + _ratio(expected_gain, invested)
         return Earnings(
             available=np.maximum(available, 0),
             forgone=liability.carried - liability.paid,
-            expected_return=cash_rate + _ratio(_expected_gain(held, year), invested),
+            expected_return=np.clip(expected_return, -_LARGEST_RETURN, _LARGEST_RETURN),
+            insured=insured.closing.value[0],
         )
-
-
-def _expected_gain(held: _Held, year: PlanYear[HoldingsYear]) -> Array:
-    """Find the gain over cash that is expected as the year opens, in money."""
-    opening = year.liability.opening
-    of_hedge = held.liability_hedge * (opening.discount_rate - opening.one_year_rate)
-    return held.total(year.returns.expected_gain) + of_hedge
 
 
 class Rebalanced(_Portfolios):
@@ -105,67 +124,63 @@ class Rebalanced(_Portfolios):
         super().__init__(mix, steps)
         self._bonds = bonds
 
-    def earn(self, invested: Array, year: PlanYear[HoldingsYear]) -> Earnings:
+    def earn(self, invested: Array, year: PlanYear[FundReturns]) -> Earnings:
         """Hold `invested` in the mix for the year."""
-        held = self._in_its_weights(invested)
+        held = self._in_its_weights(invested, year.returns.insured.opening.value[0])
         earnings = self._earnings(held, invested, year)
-        # The rates are those of the mix, even on a path that has no money in it.
-        unit = self._in_its_weights(np.ones(len(invested)))
-        cash_rate = year.liability.opening.one_year_rate
-        given_up = unit.total(year.returns.class_gain)
-        given_up += self._premium_of_bonds_sold(held.funded, year.liability) * (1 + cash_rate)
-        outgo = year.liability.outgo
-        return earnings._replace(
-            forgone=earnings.forgone
-            + outgo.interest(cash_rate + given_up)
-            - outgo.interest(cash_rate),
-            expected_return=cash_rate + _expected_gain(unit, year),
-        )
+        return earnings._replace(forgone=earnings.forgone + self._premium_forgone(held, year))
 
-    def _premium_of_bonds_sold(self, funded: _Stake, liability: LiabilityYear) -> Array:
-        """Find the yearly rate that the benefits give up through the bonds that are sold for them.
+    def _premium_forgone(self, held: _Held, year: PlanYear[FundReturns]) -> Array:
+        """Find what the benefits would have earned over cash, had they stayed in the fund.
 
-        Bonds pay their share of the benefits from their own receipts first, so a fund that holds
-        the benefits' cash flows sells nothing. A sale gives up the premium, and keeps the hedge.
+        Buy-ins pay first, and everything else pays its share of the rest. Classes do that by
+        selling, and give up their return. Bonds pay from their own receipts first, so a fund that
+        holds the benefits' cash flows sells nothing. A sale of bonds gives up their mean premium,
+        and leaves the hedge as it was.
         """
-        value, receipts, premium = map(funded.per_unit, self._bonds)
-        share_of_benefits = value * liability.carried
-        unmet = share_of_benefits - receipts * funded.units
-        given_up: Array = premium * np.clip(_ratio(unmet, share_of_benefits), 0, 1)
-        return given_up
+        liability = year.liability
+        cash_rate = liability.opening.one_year_rate
+        free = held.funded.units
+        uninsured = np.maximum(liability.carried - year.returns.insured.receipts[0], 0)
+        value, receipts, premium = map(held.funded.per_unit, self._bonds)
+        due_from_bonds = value * uninsured
+        sold = np.clip(_ratio(due_from_bonds - receipts * free, due_from_bonds), 0, 1)
+        of_classes = _ratio(held.total(year.returns.traded.class_gain), free)
+        rate = cash_rate + of_classes + sold * premium * (1 + cash_rate)
+        on_all_benefits = liability.outgo.interest(rate) - liability.outgo.interest(cash_rate)
+        return on_all_benefits * _ratio(uninsured, liability.carried)
 
-    def close(self, assets: Array, year: PlanYear[HoldingsYear]) -> DollarDurations:
+    def close(self, assets: Array, year: PlanYear[FundReturns]) -> DollarDurations:
         """Give the dollar durations of `assets`, once they are back in the mix's weights."""
-        return self._in_its_weights(assets).durations(
-            year.returns.durations, year.liability.closing
-        )
+        traded, insured = year.returns
+        held = self._in_its_weights(assets, insured.closing.value[0])
+        return held.durations(traded.opening, insured.closing, year.liability.closing)
 
 
 class Untraded(_Portfolios):
     """A fund that keeps what it bought today. Cash takes its contributions and pays its benefits.
 
-    A fund that runs out has sold everything, and holds only cash from then on.
+    A fund whose free assets run out has sold them all, and holds only cash from then on.
     """
 
-    def __init__(self, mix: MixSteps, steps: HeldSteps, assets: Array) -> None:
+    def __init__(self, mix: MixSteps, steps: HeldSteps, assets: Array, insured: float) -> None:
         super().__init__(mix, steps)
-        self._held = self._in_its_weights(assets)
+        self._held = self._in_its_weights(assets, insured)
 
-    def earn(self, invested: Array, year: PlanYear[HoldingsYear]) -> Earnings:
+    def earn(self, invested: Array, year: PlanYear[FundReturns]) -> Earnings:
         """Hold the same as before for the year, with the rest of `invested` in cash."""
-        earnings = self._earnings(self._held, invested, year)
-        limit = _LARGEST_EXPECTED_RETURN
-        return earnings._replace(expected_return=np.clip(earnings.expected_return, -limit, limit))
+        return self._earnings(self._held, invested, year)
 
-    def close(self, assets: Array, year: PlanYear[HoldingsYear]) -> DollarDurations:
+    def close(self, assets: Array, year: PlanYear[FundReturns]) -> DollarDurations:
         """Give the dollar durations of what is left."""
+        traded, insured = year.returns
         opening = year.liability.opening
         closing = year.liability.closing
         # The hedge is a share of the liability, so it pays out as that does.
         share = _ratio(self._held.liability_hedge, opening.value + opening.service_cost)
-        kept = self._in_its_weights(self._held.funded.units * (assets > 0))
-        self._held = kept._replace(liability_hedge=share * closing.value * (assets > 0))
-        return self._held.durations(year.returns.durations, closing)
+        held = self._held._replace(liability_hedge=share * closing.value)
+        self._held = held.scaled(assets > insured.closing.value[0])
+        return self._held.durations(traded.closing, insured.closing, closing)
 
 
 def _ratio(amounts: Array, bases: Array) -> Array:

@@ -41,7 +41,7 @@ class LiabilityLayout:
     linear: Sequence[LinearPayments]
     capped: Sequence[CappedPayments]
     expected: Sequence[Ledger]  # every payment as today's curves expect it, for the discount rate
-    follows_inflation: bool
+    indexed: Sequence[Driver]  # of the benefits that follow any price index
     pay_rules: RiseRules
     log_inflation: Array  # (years,): of the price index, as today's market expects it in each year
     has_funding_rate: bool
@@ -57,7 +57,7 @@ class LiabilityLayout:
         years: int,
     ) -> "LiabilityLayout":
         """Lay out what is `owed` today, and what is `earned` each year as pay rises by `growth`."""
-        follows_inflation = any(each.tranche.follows_inflation for each in (*owed, *earned))
+        indexed = [each.driver for each in (*owed, *earned) if each.driver.indexed]
         owed = [each for each in owed if len(each.pricing.payments)]
         earned = [each for each in earned if len(each.pricing.payments)]
         past = {each: YearlyPayments.of_stream(each, years, EARNED) for each in owed}
@@ -68,10 +68,12 @@ class LiabilityLayout:
             *(LinearAccrual(it, funding_rate) for it in _linear_ledgers(coming, years, today)),
         ]
         capped = []
-        capped_owed = [each for each in owed if not is_linear(each.tranche)]
-        capped_earned = [each for each in earned if not is_linear(each.tranche)]
-        if capped_owed or capped_earned:
-            capped.append(CappedPayments(capped_owed, capped_earned, today, years, funding_rate))
+        by_rules = [each for each in (*owed, *earned) if not is_linear(each.tranche)]
+        for driver in dict.fromkeys(each.driver for each in by_rules):
+            own = {each for each in by_rules if each.driver == driver}
+            own_owed = [each for each in owed if each in own]
+            own_earned = [each for each in earned if each in own]
+            capped.append(CappedPayments(own_owed, own_earned, today, years, funding_rate))
 
         pay_rules = RiseRules.of([growth])
         prices = today.index_followed(Driver(benefit=True))
@@ -82,7 +84,7 @@ class LiabilityLayout:
             linear=linear,
             capped=capped,
             expected=_ledgers_for_rate(YearlyPayments.joined(expected), today),
-            follows_inflation=follows_inflation,
+            indexed=list(dict.fromkeys(indexed)),
             pay_rules=pay_rules,
             log_inflation=log_inflation,
             has_funding_rate=funding_rate is not None,
@@ -157,5 +159,5 @@ class LiabilityOnCurves:
             discount_rate=np.broadcast_to(discount_rate, paths),
             one_year_rate=np.broadcast_to(curves.cash - 1, paths),
             durations=DollarDurations(*(each[EARNED] for each in values.durations)),
-            follows_inflation=layout.follows_inflation,
+            follows_inflation=bool(layout.indexed),
         )

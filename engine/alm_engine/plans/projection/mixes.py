@@ -3,10 +3,13 @@
 A mix has one step, and one more for each trigger of its glide path. Each step is two portfolios:
 what its `weights` buy with 1 of money, and the `overlays` that it holds on 1 of assets. The paths
 price each distinct portfolio once, and a fund then holds so much of it.
+
+A buy-in is in no portfolio. Every mix keeps it, and the other weights share the rest of the money.
 """
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +26,8 @@ from alm_engine.projection import LIABILITY_HEDGE, GlidePath, Trigger, mix_weigh
 CURRENT = "current"
 CASH = "cash"
 
-Path = tuple[str | int, ...]
+_NEGLIGIBLE = 1e-9  # of the assets
+_NOTABLE_WEIGHT = 0.005
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,11 @@ class Portfolios:
             )
         return cls(reader.sleeves, np.array(list(numbers)), by_mix, tuple(reader.notices))
 
+    @property
+    def sleeves_held(self) -> set[str]:
+        """The sleeves that any portfolio holds."""
+        return set(compress(self.sleeves, self.sizes.any(axis=0)))
+
 
 def _mix_of(trigger: Trigger) -> Mix:
     return Mix(trigger.weights, trigger.overlays if isinstance(trigger, OverlayTrigger) else {})
@@ -107,6 +116,7 @@ class _StepReader:
     def __init__(self, plan: PlanSleeves) -> None:
         self._plan = plan
         self._overlays = [name for name, sleeve in plan.units.items() if sleeve.is_overlay]
+        self._insured = [name for name, sleeve in plan.units.items() if sleeve.insured]
         self.sleeves = list(dict.fromkeys([*plan.units, CASH]))
         self.notices: list[Notice] = []
 
@@ -115,7 +125,8 @@ class _StepReader:
         """The step that the holdings themselves make."""
         sizes = self._by_sleeve(self._plan.current)
         is_overlay = np.isin(self.sleeves, self._overlays)
-        return _Step(sizes * ~is_overlay, sizes * is_overlay, in_liability_hedge=0.0)
+        weights = self._beside_buy_ins(np.append(sizes * ~is_overlay, 0.0), "holdings")
+        return _Step(weights[:-1], sizes * is_overlay, in_liability_hedge=0.0)
 
     def read(self, given: Mix | Weights, *path: str | int) -> _Step:
         """Check a mix that stands at `path` in the request, and lay it out."""
@@ -131,8 +142,42 @@ class _StepReader:
         for name in mix.overlays:
             require_known(name, self._overlays, "overlay", *path, "overlays", name)
         weights, notices = mix_weights(mix.weights, [*self.sleeves, LIABILITY_HEDGE], *weights_path)
-        self.notices += notices
+        self.notices += [*notices, *self._buy_in_notices(mix.weights)]
+        weights = self._beside_buy_ins(weights, *weights_path)
         return _Step(weights[:-1], self._by_sleeve(mix.overlays), float(weights[-1]))
+
+    def _beside_buy_ins(self, weights: Array, *path: str | int) -> Array:
+        """Turn shares of all the assets into shares of those that are not in buy-ins.
+
+        There is a weight for each sleeve, and then one for the liability hedge.
+        """
+        is_insured = np.isin([*self.sleeves, LIABILITY_HEDGE], self._insured)
+        if not weights[is_insured].any():
+            return weights
+        others = np.where(is_insured, 0.0, weights)
+        if others.sum() > _NEGLIGIBLE:
+            shares: Array = others / others.sum()
+            return shares
+        if np.abs(others).max() > _NEGLIGIBLE:
+            raise InputError(
+                "A buy-in is never sold, and beside it the rest is worth nothing or less, so it "
+                "cannot be scaled. Give the other sleeves more than they owe.",
+                *path,
+            )
+        return np.zeros(len(weights))  # any money that comes in is kept as cash
+
+    def _buy_in_notices(self, weights: Weights) -> list[Notice]:
+        """Warn of a weight for a buy-in that is not the one it has today."""
+        return [
+            Notice(
+                "assumed",
+                f"{name!r} is a buy-in, which is never traded, so it stays at its "
+                f"{self._plan.current[name]:.1%} of today's assets, and not {weights[name]:.1%}. "
+                "The other weights share the rest, in proportion.",
+            )
+            for name in self._insured
+            if name in weights and abs(weights[name] - self._plan.current[name]) > _NOTABLE_WEIGHT
+        ]
 
     def _by_sleeve(self, sizes: Weights) -> Array:
         return np.array([sizes.get(name, 0.0) for name in self.sleeves])

@@ -24,12 +24,17 @@ def valuation_notices(layout: LiabilityLayout, today: Curves, value: float) -> I
             f"emerges as a {'gain' if gap > 0 else 'loss'} while the benefits are paid.",
         )
     horizon = np.array([float(len(layout.log_inflation))])
-    excess = layout.log_inflation.mean() - today.market.for_liability.breakeven_rates(horizon)[0]
-    if layout.follows_inflation and abs(excess) > _NOTABLE_INFLATION:
+    excesses = (
+        today.index_followed(driver).breakeven_rates(horizon)[0]
+        - driver.market(today.market).breakeven_rates(horizon)[0]
+        for driver in layout.indexed
+    )
+    excess = max(excesses, key=abs, default=0.0)
+    if abs(excess) > _NOTABLE_INFLATION:
         yield Notice(
             "inflation-differs-from-market",
             f"Payments rise with the market's inflation, which is {abs(excess):.2%} a year "
             f"{'above' if excess > 0 else 'below'} liability_inflation, on which they are valued. "
             f"The gap is a {'loss' if excess > 0 else 'gain'} in each year. If benefits follow "
-            "another index than bonds do, give the difference as a margin in their indexation.",
+            "another index than bonds do, give that index as their basis.",
         )

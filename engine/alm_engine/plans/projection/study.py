@@ -25,16 +25,16 @@ from alm_engine.plans.notices import notices_under, unearned_spreads
 from alm_engine.plans.projection.capped import CappedPayments
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.holdings import (
+    NOTHING_HELD,
     BuyAndHold,
     HoldingsLayout,
-    HoldingsYear,
     Rebalancing,
 )
-from alm_engine.plans.projection.investments import Rebalanced, Untraded
+from alm_engine.plans.projection.investments import FundReturns, Rebalanced, Untraded
 from alm_engine.plans.projection.liability import LiabilityLayout, LiabilityOnCurves
 from alm_engine.plans.projection.mixes import Mix, Portfolios
 from alm_engine.plans.projection.notices import valuation_notices
-from alm_engine.plans.projection.parts import Part, parts_held
+from alm_engine.plans.projection.parts import Part, divided, units_held
 from alm_engine.plans.projection.payment_sets import is_linear
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.projection import (
@@ -52,6 +52,7 @@ from alm_engine.projection.liability.accrual import accrual_schedules, current_a
 from alm_engine.projection.notices import accuracy_notices, policy_notices
 from alm_engine.projection.plan import ScenarioYear, follow_plan
 from alm_engine.projection.policies.glide_paths import HeldSteps
+from alm_engine.rates import Market
 from alm_engine.surplus import Holding, Plan
 from alm_engine.surplus.streams import Driver, Stream
 
@@ -108,6 +109,7 @@ class ModelStudy:
     portfolios: Portfolios
     liability: LiabilityLayout
     holdings: HoldingsLayout
+    buy_ins: HoldingsLayout | None  # one portfolio, in money
     notices: tuple[Notice, ...]
 
     @classmethod
@@ -119,9 +121,15 @@ class ModelStudy:
         sleeves.market.require_forwards()
         years = settings.years
         portfolios = Portfolios.of(sleeves, settings.mixes, settings.glide_paths)
-        parts, units = parts_held(sleeves, portfolios)
+        used = portfolios.sleeves_held
+        parts = [part for part in divided(sleeves) if part.held.insured or part.held.name in used]
+        traded = [part for part in parts if not part.held.insured]
+        insured = [part for part in parts if part.held.insured]
+        units = units_held(traded, sleeves, portfolios)
         owed = sleeves.liability.streams
-        accrual, earned, accrual_notices = _accrual_from_today(settings.accrual, owed[0])
+        accrual, earned, accrual_notices = _accrual_from_today(
+            settings.accrual, owed[0], sleeves.market.for_liability
+        )
         held = [stream for part in parts for stream in part.held.streams]
         if not all(is_linear(each.tranche) for each in (*owed, *earned, *held)):
             _require_one_inflation_factor(model)
@@ -159,14 +167,21 @@ class ModelStudy:
             today=today,
             portfolios=portfolios,
             liability=liability,
-            holdings=HoldingsLayout.of(parts, units, today, years),
+            holdings=HoldingsLayout.of(traded, units, today, years),
+            buy_ins=HoldingsLayout.of(insured, np.ones((1, len(insured))), today, years)
+            if insured
+            else None,
             notices=tuple(dict.fromkeys(notices)),
         )
 
     @property
     def capped(self) -> list[CappedPayments]:
         """All the payments that rise by rules of their own, whether they are owed or held."""
-        return [*self.liability.capped, *self.holdings.capped]
+        return [
+            *self.liability.capped,
+            *self.holdings.capped,
+            *(self.buy_ins.capped if self.buy_ins else ()),
+        ]
 
     def project(self, measures: RiskMeasures | None = None) -> PlanProjection:
         """Draw the paths, and follow each mix's fund along them."""
@@ -177,16 +192,22 @@ class ModelStudy:
         liability = LiabilityOnCurves(self.liability, today, value, settings.paths)
         follow_holdings = Rebalancing if settings.rebalance else BuyAndHold
         holdings = follow_holdings(self.holdings, today, settings.paths)
+        buy_ins = BuyAndHold(self.buy_ins, today, settings.paths) if self.buy_ins else None
         has_inflation = bool(today.index_followed(Driver(benefit=True)).inflation_source)
         grid_errors = []
 
-        def scenarios() -> Iterator[ScenarioYear[HoldingsYear]]:
+        def scenarios() -> Iterator[ScenarioYear[FundReturns]]:
             for opening, moved, closing in self.run():
                 grid_errors.append(closing.error)
                 log_inflation = self.liability.log_inflation[opening.year] + closing.last_surprise
                 yield ScenarioYear(
                     liability=liability.advance(opening, closing),
-                    returns=holdings.advance(opening, moved, closing),
+                    returns=FundReturns(
+                        traded=holdings.advance(opening, moved, closing),
+                        insured=buy_ins.advance(opening, moved, closing)
+                        if buy_ins
+                        else NOTHING_HELD,
+                    ),
                     inflation=np.expm1(log_inflation) if has_inflation else None,
                 )
 
@@ -198,7 +219,7 @@ class ModelStudy:
             quantiles=settings.quantiles,
             measures=measures or RiskMeasures(),
         )
-        error = max(*grid_errors, liability.error, holdings.error)
+        error = max(*grid_errors, liability.error, holdings.error, buy_ins.error if buy_ins else 0)
         notices = (
             *self.notices,
             *valuation_notices(self.liability, today, value),
@@ -223,16 +244,17 @@ class ModelStudy:
             yield MarketYear(opening, moved, closing)
             opening = closing
 
-    def _investments(self) -> dict[str, Investments[HoldingsYear]]:
+    def _investments(self) -> dict[str, Investments[FundReturns]]:
         """Make each mix's investments, as they stand today."""
         settings = self.settings
         assets = np.full(settings.paths, self.plan.asset_value)
         bonds = self.holdings.first_year_bonds(self.today) if settings.rebalance else None
-        investments: dict[str, Investments[HoldingsYear]] = {}
+        insured = sum(each.value for each in self.sleeves.held.values() if each.insured)
+        investments: dict[str, Investments[FundReturns]] = {}
         for name, mix in self.portfolios.mixes.items():
             steps = HeldSteps(settings.glide_paths.get(name, GlidePath()), settings.paths)
             investments[name] = (
-                Rebalanced(mix, steps, bonds) if bonds else Untraded(mix, steps, assets)
+                Rebalanced(mix, steps, bonds) if bonds else Untraded(mix, steps, assets, insured)
             )
         return investments
 
@@ -256,17 +278,18 @@ def project_holdings(
 
 
 def _accrual_from_today(
-    accrual: Accrual | None, owed: Stream
+    accrual: Accrual | None, owed: Stream, market: Market
 ) -> tuple[Accrual | None, list[Stream], list[Notice]]:
-    """Age the accrual to today, and value its tranches as the liability's stream `owed` is."""
+    """Age the accrual to today, and value it on the liability's `market`, at `owed`'s spread."""
     if not accrual:
         return None, [], []
-    accrual, ageing_notices = current_accrual(accrual, owed.market, None)
-    schedules, notices = accrual_schedules(accrual, owed.market, owed.spread)
-    streams = [
-        replace(owed, tranche=tranche, pricing=price(schedule, owed.market, owed.spread))
-        for tranche, schedule in zip(accrual.tranches, schedules, strict=True)
-    ]
+    accrual, ageing_notices = current_accrual(accrual, market, None)
+    schedules, notices = accrual_schedules(accrual, market, owed.spread)
+    streams = []
+    for tranche, schedule in zip(accrual.tranches, schedules, strict=True):
+        on_basis = market.on_basis(tranche.basis)
+        pricing = price(schedule, on_basis, owed.spread)
+        streams.append(replace(owed, tranche=tranche, pricing=pricing, market=on_basis))
     return accrual, streams, ageing_notices + notices
 
 

@@ -62,7 +62,13 @@ def current_accrual(
     notices = []
     for as_of in stale:
         own = {index: each for index, each in enumerate(tranches) if each.as_of == as_of}
-        base = next((each.base_index for each in own.values() if each.base_index), None)
+        # Pay follows the market's own index, with no lag, so no other's level is its base.
+        levels = (
+            each.base_index
+            for each in own.values()
+            if not (each.index_lag or market.has_own_index(each.basis))
+        )
+        base = next(filter(None, levels), None)
         # Pay rises as would a payment today that is indexed by the same rule.
         pay = Tranche(
             name="the accrual's payroll",

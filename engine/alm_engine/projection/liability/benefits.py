@@ -27,6 +27,7 @@ _MOST_TERMS = 20_000  # rows × payments of one `RepeatedTranche`, so that its a
 class RepeatedTranche:
     """The rows that repeat one schedule, each after its delay in whole years."""
 
+    forwards: ForwardMarket  # on the schedule's basis
     rows: Indices  # (rows,)
     delays: Indices  # (rows,), ascending
     times: Array  # (payments,), in years from the start of a row
@@ -88,19 +89,20 @@ class Benefits:
         years: int,
     ) -> "Benefits":
         """Lay out the schedules that are `owed` today, and those that are `earned` each year."""
-        today = forwards.market.valuation_date
         repeats = []
         for first_row, whole in enumerate((*owed, *earned)):
             if not len(whole.times):
                 continue
-            schedule, timetable = split_by_year(whole, years, today)
+            schedule, timetable = split_by_year(whole, years, forwards.market.valuation_date)
+            # An index lag is held at what it does to each payment today, so paths can ignore it.
+            schedule = schedule.unlagged(forwards.market)
             count = 1 if first_row < len(owed) else years
             step = max(_MOST_TERMS // (len(schedule.times) + 1), 1)
             for delays in np.split(np.arange(count), range(step, count, step)):
                 rows = first_row + delays * len(earned)
                 repeats.append(_Repeats(schedule, timetable, rows, delays))
         periods, numbers = IncreasePeriods.of(
-            [each.schedule for each in repeats], [each.delays for each in repeats], today
+            [each.schedule for each in repeats], [each.delays for each in repeats], forwards
         )
         tranches = [_repeated(*pair, forwards) for pair in zip(repeats, numbers, strict=True)]
         return cls(forwards, periods, tranches, len(owed), len(earned), years)
@@ -138,7 +140,8 @@ class Benefits:
         They include the coming year's accrual, and are given for each of the inflation `surprises`.
         """
         growths = np.exp(self.periods.expected(year, surprises, self.forwards))
-        growth_so_far = self.forwards.log_growth(np.array([float(year)]))
+        now = np.array([float(year)])
+        so_far = {each: each.log_growth(now) for each in self.forwards.every_basis}
         for tranche in self.tranches:
             count = tranche.started_by(year)
             ages = year - tranche.delays[:count]
@@ -155,7 +158,7 @@ class Benefits:
                 ages=ages,
                 times=tranche.times[left],
                 payments=payments,
-                log_growths=tranche.log_growths[:count, left] - growth_so_far,
+                log_growths=tranche.log_growths[:count, left] - so_far[tranche.forwards],
             )
 
 
@@ -166,7 +169,9 @@ def _repeated(repeats: _Repeats, periods: Indices, forwards: ForwardMarket) -> R
     assert indexation
     known_rises = indexation.uplift(indexation.realized, 0.0).log_rises * ~is_uncertain(indexation)
     anniversaries = indexation.anniversaries  # they come first among the terms
+    forwards = forwards.on_basis(schedule.basis)
     return RepeatedTranche(
+        forwards=forwards,
         rows=repeats.rows,
         delays=repeats.delays,
         times=schedule.times,

@@ -5,10 +5,10 @@ to its own day. Each of those is a period. Thousands of payments, in many tranch
 accrual, share few distinct periods, so each is listed once and its rise is worked out once.
 
 On a path, inflation is steady within each year. A period lasts a year at most, so it overlaps at
-most two: the year in which it closes, and the one before.
+most two: the year in which it closes, and the one before. A path draws the market's own
+inflation. That of any other index differs from it by an amount that is known today.
 """
 
-import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -95,22 +95,23 @@ class IncreasePeriods:
     lengths: Array  # a year at most, with any part that has already passed
     past: Array  # the log inflation over that part
     rules: RiseRules
+    bases: Indices  # whose price index it follows, as a place in `ForwardMarket.every_basis`
 
     @classmethod
     def of(
-        cls, schedules: Sequence[Schedule], delays: Sequence[Indices], today: datetime.date | None
+        cls, schedules: Sequence[Schedule], delays: Sequence[Indices], forwards: ForwardMarket
     ) -> tuple["IncreasePeriods", list[Indices]]:
         """List the periods of each schedule, repeated after each of its `delays` in whole years.
 
         Also returns, for each schedule, the number of the period that ends at each of its
         indexation's terms, with shape (delays, terms).
         """
-        own = [cls._of_schedule(schedule, today) for schedule in schedules]
+        own = [cls._of_schedule(schedule, forwards) for schedule in schedules]
         listed = cls._joined([periods for periods, _ in own])
         # Periods of one shape are alike but for whole years, so a year and a shape name a period.
         within_year = [listed.starts - listed.closes, listed.ends - listed.closes]
         examples, shapes = distinct(
-            [*within_year, listed.lengths, listed.past, *listed.rules.table]
+            [*within_year, listed.lengths, listed.past, listed.bases, *listed.rules.table]
         )
         codes = []  # year × shapes + shape, which sorts by the year; 0 for `NO_RISE`
         first = 1
@@ -127,7 +128,7 @@ class IncreasePeriods:
 
     @classmethod
     def _of_schedule(
-        cls, schedule: Schedule, today: datetime.date | None
+        cls, schedule: Schedule, forwards: ForwardMarket
     ) -> tuple["IncreasePeriods", Flags]:
         """List a schedule's uncertain periods as they stand, and say at which terms they end."""
         indexation = schedule.indexation
@@ -135,12 +136,13 @@ class IncreasePeriods:
         uncertain = is_uncertain(indexation)
         ends = indexation.terms[uncertain]
         periods = cls(
-            closes=years_in_which(schedule, ends, today),
+            closes=years_in_which(schedule, ends, forwards.market.valuation_date),
             starts=np.maximum(indexation.terms[indexation.begins[uncertain]], 0),
             ends=ends,
             lengths=indexation.lengths[uncertain],
             past=indexation.changes(indexation.realized)[uncertain],
             rules=indexation.rules.take(np.flatnonzero(uncertain)),
+            bases=np.full(len(ends), forwards.basis_number(schedule.basis)),
         )
         return periods, uncertain
 
@@ -155,6 +157,7 @@ class IncreasePeriods:
             lengths=np.concatenate([[0.0], *(each.lengths for each in parts)]),
             past=np.concatenate([[0.0], *(each.past for each in parts)]),
             rules=RiseRules(rules, is_limited=True),
+            bases=np.concatenate([[0], *(each.bases for each in parts)]),
         )
 
     def _moved(self, which: Indices, closes: Indices) -> "IncreasePeriods":
@@ -168,19 +171,23 @@ class IncreasePeriods:
             lengths=self.lengths[which],
             past=self.past[which],
             rules=RiseRules(rules, bool((floors > -NO_LIMIT).any() or (caps < NO_LIMIT).any())),
+            bases=self.bases[which],
         )
 
     def closing_in(self, year: int) -> slice:
         """Find the numbers of the periods that close in `year`."""
         return slice(*self.closes.searchsorted([year, year + 1]).tolist())
 
-    def increases_in(self, year: int) -> YearlyIncreases:
+    def increases_in(self, year: int, forwards: ForwardMarket) -> YearlyIncreases:
         """Prepare the rises of the periods that close in `year`."""
         now = self.closing_in(year)
         lengths = self.lengths[now]
         time_before = np.maximum(year - 1 - self.starts[now], 0)
         time_during = self.ends[now] - self.starts[now] - time_before
-        known = self.past[now] / lengths
+        means = np.array([each.mean_inflation for each in forwards.every_basis])
+        over_market = (means - forwards.mean_inflation)[self.bases[now]]
+        of_index = time_before * over_market[:, year - 1] + time_during * over_market[:, year]
+        known = (self.past[now] + of_index) / lengths
         share_before = time_before / lengths
         share_during = time_during / lengths
         examples, rate_of_period = distinct(
@@ -202,9 +209,13 @@ class IncreasePeriods:
         breakevens. The result is (periods,).
         """
         resumes = np.maximum(self.starts[which], year)
-        so_far = (resumes - self.starts[which]) * forwards.mean_inflation[year]
-        index = forwards.market.expected_log_inflation
-        log_inflation: Array = self.past[which] + so_far + index(self.ends[which]) - index(resumes)
+        elapsed = resumes - self.starts[which]
+        log_inflation = self.past[which].copy()
+        for number, basis in enumerate(forwards.every_basis):
+            own = self.bases[which] == number
+            index = basis.market.expected_log_inflation
+            to_come = index(self.ends[which][own]) - index(resumes[own])
+            log_inflation[own] += elapsed[own] * basis.mean_inflation[year] + to_come
         return log_inflation
 
     def expected(self, year: int, surprises: Array, forwards: ForwardMarket) -> Array:

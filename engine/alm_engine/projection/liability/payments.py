@@ -222,7 +222,7 @@ def _payment_year(
     log_growth = benefits.forwards.log_growth
     return PaymentYear(
         year=year,
-        increases=benefits.periods.increases_in(year),
+        increases=benefits.periods.increases_in(year, benefits.forwards),
         patterns=periods_by_row[:, example_rows],
         pattern_of_row=pattern_of_row,
         groups=PaymentGroups(pattern[examples], passed[examples], final_period[examples]),

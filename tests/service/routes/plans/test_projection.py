@@ -1,6 +1,5 @@
 """A plan's holdings on the paths of a market model."""
 
-import datetime
 import json
 
 import numpy as np
@@ -8,61 +7,27 @@ import pytest
 
 from alm_service.examples import plan as bundled
 from alm_service.examples import plan_projection, plans
-from alm_service.examples.market_model import illustrative_model
 from alm_service.routes import all_routes
 from tests.builders import flat, flows, holding, summary
 from tests.member_loop import every_feature, random_members
-
-ROUTE = "plans/projection"
-TODAY = datetime.date(2025, 12, 31)
-SLOPED = {
-    "type": "zero",
-    "tenors": [0.5, 2, 30],
-    "rates": [0.015, 0.03, 0.025],
-    "compounding": "annual",
-}
-MARKET = bundled.market() | {"inflation": SLOPED}
-CAPPED = [{"floor": 0, "cap": 0.03}]
-AMOUNTS = np.linspace(60, 5, 40).tolist()
-CASH = holding("cash", 1000)
-EQUITY = holding("equity", 500, asset_class="equities", duration=0)
-
-
-def model(volatility=1.0, premiums=1.0):
-    given = illustrative_model()
-    for factor in given["factors"]:
-        factor["volatility"] *= volatility
-        factor.update(
-            {key: factor[key] * premiums for key in {"premium", "sharpe_ratio"} & {*factor}}
-        )
-    return given
-
-
-def owing(spread=0, **more):
-    tranche = {"name": "benefits", "amounts": AMOUNTS, "timing": "middle", **more}
-    return {"type": "cash_flows", "tranches": [tranche], "spread": spread}
-
-
-def request(liability, holdings, **more):
-    plan = {"liability": liability, "holdings": holdings, "market": MARKET, "model": model()}
-    extremes = {"paths": 200, "quantiles": [0, 1], "accounting": {}}
-    return plan | {"years": 12, "rebalance": False} | extremes | more
-
-
-def funded(api, body):
-    """With cash of exactly the liability."""
-    plan = {key: body[key] for key in ("liability", "market")}
-    value = api.ok("surplus/duration", plan | {"holdings": [CASH]})["liability"]["present_value"]
-    return body | {"holdings": [holding("cash", value)]}
-
-
-def extremes(answer, figure="funded_ratio", mix="current"):
-    return np.array(answer["mixes"][mix][figure]["quantiles"], float)
-
-
-def codes(answer):
-    return {each["code"] for each in answer["warnings"]}
-
+from tests.service.routes.projections.holdings import (
+    AMOUNTS,
+    CAPPED,
+    CASH,
+    EQUITY,
+    MARKET,
+    ROUTE,
+    SLOPED,
+    TODAY,
+    extremes,
+    funded,
+    model,
+    owing,
+    request,
+    staggered,
+    strip,
+)
+from tests.support import codes
 
 # A matched fund
 
@@ -89,11 +54,6 @@ def test_a_fund_that_holds_the_benefits_stays_matched_on_every_path(api, terms, 
     assert answer["mixes"]["current"]["probabilities"]["ran_out"]["probability"][-1] == 0
     low, high = answer["liability"]["quantiles"]
     assert high[10] > 1.2 * low[10]
-
-
-def strip(kind, day, face, **more):
-    terms = {"coupon": 0, "maturity": day, "convention": "euro_government", "face": face}
-    return {"name": f"{kind} {day}", "type": kind, **terms, **more}
 
 
 DAYS = [f"{year}-{month:02}-15" for year in range(2026, 2066) for month in (2, 5, 8, 11)]
@@ -334,18 +294,6 @@ def test_caps_valued_at_another_volatility_make_no_jump(api):
 
 
 # What a benefit gives up, and what a fund expects to earn
-
-
-def staggered(seed):
-    """Tranches of every kind, each as of a day of its own."""
-    random = np.random.default_rng(seed)
-    rules = [{}, {"indexation": [{}]}, {"indexation": CAPPED}]
-    return [
-        {"name": str(number), "amounts": random.uniform(5, 40, 25).tolist(), "timing": "middle"}
-        | {"as_of": str(TODAY - datetime.timedelta(int(random.integers(365))))}
-        | {"paid_over": number % 2, **rule}
-        for number, rule in enumerate(rules * 2)
-    ]
 
 
 def test_a_benefit_gives_up_the_premium_from_its_day(api):
