@@ -78,3 +78,14 @@ def test_each_setting_does_what_the_manual_says(scheme):
     assert without('basis = "cpi"\n')["funded_ratio"] < stated["funded_ratio"] - 0.01
     assert without("insured = true\n")["assets"]["value"] > stated["assets"]["value"] + 5
     assert codes(without(LAG)) - codes(stated) == {"jumps-on-publication"}
+
+
+def test_a_pooled_fund_that_may_have_cut_its_hedge_is_mailed_and_heads_the_page(scheme):
+    for name in (each.name for each in scheme.path.glob("*-*.csv")):
+        text = (scheme.path / name).read_text()
+        rates = [float(cell[:-1]) for cell in text.splitlines()[1].split(",")[1:]]
+        risen = [f"{rate + 1.6 * ('curve' in name):.2f}%" for rate in rates]
+        scheme.write(name, text + ",".join(["2026-04-01", *risen]))
+    result = scheme.run("--output", scheme.path / "report.html", day="2026-04-01")
+    assert (result.exit_code, "'Pooled LDI fund' has lost" in result.stderr) == (0, True)
+    assert "has lost" in (scheme.path / "report.html").read_text().partition("</header>")[0]

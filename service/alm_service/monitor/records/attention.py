@@ -8,7 +8,7 @@ from alm_service.monitor.records.report import Report
 # Each of these warnings means that a breach could go unseen.
 _OF_THE_RUN = ("plan-gone", "damaged-archive", "later-days", "earlier-day", "earlier-findings")
 _UNCHECKED_LIMIT = "no-previous"
-_OF_A_PLAN = (_UNCHECKED_LIMIT, "other-stress-fails", "check-exchange-rate")
+_OF_A_PLAN = (_UNCHECKED_LIMIT, "other-stress-fails", "check-exchange-rate", "leverage-risen")
 _LOST_HISTORY = ("plan-gone", "damaged-archive")
 # Each of these can by itself take a figure across its limit, so it is shown with the breach.
 _MAY_EXPLAIN_A_BREACH = (
@@ -16,7 +16,6 @@ _MAY_EXPLAIN_A_BREACH = (
     "future-rolled",
     "jumps-on-publication",
     "forward-settled",
-    "leverage-risen",
     "spreads-not-rolled",
 )
 

@@ -20,6 +20,7 @@ from alm_service.monitor.archive.history import (
     linked_days,
 )
 from alm_service.monitor.archive.store import Archive
+from alm_service.monitor.records.attention import needing_attention
 from alm_service.monitor.records.report import PlanReport, Report
 from alm_service.monitor.records.saved import TrackedLimit
 from alm_service.monitor.rendering import chart, wording
@@ -80,6 +81,7 @@ def as_html(report: Report, past: PastDays | None = None) -> str:
         for check in (*plan.breaches, *(each for each in plan.passes if each.state))
     ]
     news.sort(key=lambda each: (each[2].state == "cleared", each[2].severity))
+    attention = needing_attention(report)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -92,6 +94,8 @@ def as_html(report: Report, past: PastDays | None = None) -> str:
     return page.render(
         report=report,
         news=news,
+        attention=[f"{name or 'The run'}: {each.message}" for name, each in attention],
+        notes=[each.message for each in report.warnings if (None, each) not in attention],
         sections=sections,
         headlines=_HEADLINES,
         chart=chart,
