@@ -8,7 +8,12 @@ import numpy as np
 from alm_engine.arrays import Flags
 from alm_engine.checks import require_known
 from alm_engine.hedging.headroom import counts_in_full
-from alm_engine.hedging.spreads import is_bond_with_no_stated_credit, is_government_bond
+from alm_engine.hedging.spreads import (
+    STATED_SPREAD,
+    is_bond_with_no_stated_credit,
+    is_government_bond,
+    spread_over_market,
+)
 from alm_engine.notices import Notice
 from alm_engine.rates import Market
 from alm_engine.surplus import Assets
@@ -50,7 +55,8 @@ def eligible_holdings(
 
     posted = np.array(list(map(can_be_posted, valued)), bool)
     if sleeves is None:
-        return Eligibility(posted, tuple(_left_out_notices(assets, posted)))
+        notices = _left_out_notices(assets, posted) + _wide_notices(assets, market, posted)
+        return Eligibility(posted, tuple(notices))
     backed = {valued[place].holding.sleeve_name for place in np.flatnonzero(posted).tolist()}
     unbacked = [each for each in debts if each.holding.sleeve_name not in backed]
     return Eligibility(posted, tuple(_unbacked_notices(unbacked)))
@@ -73,6 +79,21 @@ def _left_out_notices(assets: Assets, posted: Flags) -> list[Notice]:
         "the market's curve. If they can be posted, name the sleeves that can."
     )
     return [Notice("collateral-unclear", message)]
+
+
+def _wide_notices(assets: Assets, market: Market, posted: Flags) -> list[Notice]:
+    """Name the bonds that were counted, though good corporate bonds yield no more than they do."""
+    counted = [assets.holdings[place] for place in np.flatnonzero(posted).tolist()]
+    wide = [each for each in counted if spread_over_market(each, market) > STATED_SPREAD]
+    if not wide:
+        return []
+    names = listed([each.holding.name for each in wide], repr, most=5)
+    message = (
+        f"Bonds worth {money(sum(each.exposure.value for each in wide), 3)} count as collateral, "
+        f"though they yield over {STATED_SPREAD:.2%} more than the market's curve: {names}. If "
+        "they are no government's, name the sleeves that can be posted."
+    )
+    return [Notice("collateral-may-be-credit", message)]
 
 
 def _unbacked_notices(debts: Collection[Valued]) -> list[Notice]:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 
 # Sizes of a move, as decimals: half a point apart up to 6 points, and 2 points apart beyond.
 _SIZES = np.append(np.arange(1, 13) / 200, np.arange(4, 52) / 50)
@@ -35,6 +34,8 @@ class HeadroomPath:
             if self.at(size) < -self._rounding:
                 if self.at(before) <= 0:
                     return before
+                from scipy.optimize import brentq  # slow to import
+
                 return float(brentq(self.at, before, size, xtol=1e-15))
             before = size
         return None
@@ -55,6 +56,8 @@ class HeadroomPath:
         neighbours = (self.at(before), self.at(after))
         if here > min(neighbours) or here >= max(neighbours) - self._rounding:
             return size
+        from scipy.optimize import minimize_scalar  # slow to import
+
         found = minimize_scalar(
             self.at, bounds=(before, after), method="bounded", options={"xatol": 1e-9}
         )

@@ -8,7 +8,7 @@ from alm_engine.surplus.holdings import Valued
 
 # The widest spreads over the market's curve at which a bond passes for a government's. A spread
 # that is solved from a price also takes up any gap between that price's day and the curve's.
-_STATED_SPREAD = 0.0025
+STATED_SPREAD = 0.0025
 _SOLVED_SPREAD = 0.01
 
 
@@ -33,10 +33,8 @@ def is_government_bond(valued: Valued, market: Market) -> bool:
     holding = valued.holding
     if holding.is_quoted or not is_bond_with_no_stated_credit(valued):
         return False
-    if getattr(holding, "spread_sensitive", None) is False:
-        return True
     is_solved = holding.is_security and getattr(holding, "spread", None) is None
-    widest = _SOLVED_SPREAD if is_solved and holding.basis is None else _STATED_SPREAD
+    widest = _SOLVED_SPREAD if is_solved and holding.basis is None else STATED_SPREAD
     return spread_over_market(valued, market) <= widest
 
 

@@ -110,6 +110,7 @@ BOND |= {"coupon": 0.06, "maturity": "2035-06-07"}
         (BOND | {"spread": 0.03}, True),
         (BOND | {"spread": 0.005}, True),
         (BOND | {"clean_price": 90}, True),
+        (BOND | {"spread": 0.03, "spread_sensitive": False}, True),
         (BOND | {"spread_sensitive": True}, False),
         ({"name": "new", "type": "bond", "value": 100, "duration": 8}, True),
         ({"name": "new", "type": "inflation_linked", "value": 100, "duration": 8}, True),
@@ -124,6 +125,15 @@ def test_only_known_government_bonds_count_by_default(api, saved, bond, is_uncle
     saved["plan"]["holdings"].append(bond | {"sleeve": sleeve})
     value, unclear = collateral(api, saved)
     assert (value, sleeve in unclear) == (pytest.approx(GOVERNMENT), is_unclear)
+
+
+def test_a_bond_that_counts_though_it_yields_as_good_credit_does_is_named(api, saved):
+    del saved["settings"]["collateral_sleeves"]
+    saved["plan"]["holdings"].append(BOND | {"coupon": 0.05, "clean_price": 100})
+    warnings = sections(api, saved, "collateral")["collateral"]["warnings"]
+    assert [
+        "'new'" in x["message"] for x in warnings if x["code"] == "collateral-may-be-credit"
+    ] == [True]
 
 
 def test_a_bond_known_by_its_duration_counts_when_its_sleeve_is_named(api, saved):

@@ -24,7 +24,11 @@ def collateral(answers: Answers) -> ReportSection:
     sleeves = list(posting.eligible)
     rise = ("Rates rise", found.required_rise, found.exhausting_rise, found.top_up)
     names = ("Rates fall", "Inflation rises", "Inflation falls")
-    others = zip(names, vars(found.stresses).values(), strict=True)
+    others = zip(
+        names,
+        (found.stresses.rates_fall, found.stresses.inflation_rise, found.stresses.inflation_fall),
+        strict=True,
+    )
     tests = [rise, *((name, x.buffer, x.exhausting_move, x.top_up) for name, x in others)]
     rows = [
         (name, need, "Beyond 25%" if at is None else at, more) for name, need, at, more in tests
