@@ -1,6 +1,10 @@
 """The largest books of securities: 50,000, with nearly as many coupons as are allowed."""
 
+from itertools import product
+from string import ascii_uppercase
+
 from alm_service.schemas.holdings.holdings import MAX_HOLDINGS
+from alm_service.schemas.markets.market import MAX_BASES
 from tests.builders import flat, market, summary
 
 MARKET = market(0.04, inflation=flat(0.025), valuation_date="2025-12-31")
@@ -53,6 +57,19 @@ def attribution():
     }
 
 
+def abroad(body):
+    """The holdings in as many currencies as can have a curve."""
+    names = ["".join(each) for each in product(ascii_uppercase, repeat=3)][:MAX_BASES]
+    own = {"curve": MARKET["curve"], "inflation": MARKET["inflation"]}
+    foreign = {"exchange_rates": dict.fromkeys(names, 1.01), "bases": dict.fromkeys(names, own)}
+    held = [each | {"currency": names[n % MAX_BASES]} for n, each in enumerate(body["holdings"])]
+    return body | {"holdings": held, "market": body["market"] | foreign | {"currency": "GBP"}}
+
+
+def scenarios():
+    return plan() | {"scenarios": [{"name": "up", "nominal": 0.01, "spread": 0.01}]}
+
+
 LARGEST = {
     "holdings/valuation": [a_sleeve_each],
     "surplus/duration": [lambda: plan() | KEY_RATES],
@@ -60,8 +77,9 @@ LARGEST = {
         lambda: {"plans": [plan() | KEY_RATES | {"name": "plan", "limits": []}]},
         many_plans,
     ],
-    "surplus/attribution": [attribution],
-    "surplus/scenarios": [
-        lambda: plan() | {"scenarios": [{"name": "up", "nominal": 0.01, "spread": 0.01}]}
+    "surplus/attribution": [
+        attribution,
+        lambda: {side: abroad(it) for side, it in attribution().items()},
     ],
+    "surplus/scenarios": [scenarios, lambda: abroad(scenarios())],
 }

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.arrays import Array, Flags, Indices, places_by_key
 from alm_engine.errors import InputError
 from alm_engine.liabilities.indexation import DirectIndexation
 from alm_engine.liabilities.pricing import Pricing, price
@@ -195,7 +195,7 @@ class PromisedPayments:
         """The payments of each denomination, with the same owners."""
         if len(self.denominations) == 1:
             return [Part(self.denominations[0], slice(None), self)]
-        rows = [np.flatnonzero(self.keys == key) for key in range(len(self.denominations))]
+        rows = places_by_key(self.keys, len(self.denominations))
         return [
             Part(denomination, rows[key], self._alone(denomination, rows[key]))
             for key, denomination in enumerate(self.denominations)

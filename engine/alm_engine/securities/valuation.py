@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.arrays import Array, Flags, Indices, places_by_key
 from alm_engine.errors import InputError
 from alm_engine.liabilities.extrapolation import extrapolation_notices
 from alm_engine.liabilities.pricing import measure
@@ -139,8 +139,11 @@ class ValuedSecurities:
         if len(parts) == 1:
             return (Ladder(*columns),), (parts[0].market,)
         keys = self.payments.keys[rows]
-        used = np.flatnonzero(np.bincount(keys)).tolist()
-        ladders = tuple(Ladder(*(each[keys == key] for each in columns)) for key in used)
+        if len(keys) and (keys == keys[0]).all():
+            return (Ladder(*columns),), (parts[keys[0]].market,)
+        places = places_by_key(keys, len(parts))
+        used = [key for key, own in enumerate(places) if len(own)]
+        ladders = tuple(Ladder(*(each[places[key]] for each in columns)) for key in used)
         return ladders, tuple(parts[key].market for key in used)
 
     def _payments_of(self, securities: Indices) -> slice | Indices:

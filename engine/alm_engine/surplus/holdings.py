@@ -36,6 +36,7 @@ __all__ = [
     "Assets",
     "CashFlowHolding",
     "Holding",
+    "HoldingForms",
     "QuotedHolding",
     "QuotedType",
     "Valued",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.arrays import Array, Flags, Indices, places_by_key
 from alm_engine.securities.payments import FLOATING, ON_CURVE
 from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.holdings import Assets
@@ -134,8 +134,10 @@ class ValuedPayments:
 
     def by_driver(self) -> Iterator[tuple[Driver, Indices]]:
         """Each driver that moves any payment, with the places of those payments."""
-        for key, driver in enumerate(self.drivers):
-            if len(rows := np.flatnonzero(self.keys == key)):
+        for driver, rows in zip(
+            self.drivers, places_by_key(self.keys, len(self.drivers)), strict=True
+        ):
+            if len(rows):
                 yield driver, rows
 
     def take(self, which: Indices | Flags | slice) -> "ValuedPayments":

@@ -102,7 +102,9 @@ class Repricer:
         if not apart.any():
             return cls(book.market, promised.count, payments)
         irregular = _IrregularPayments(promised.take(apart), book.market, book.quotes.spreads)
-        return cls(book.market, promised.count, payments.take(~apart), irregular=irregular)
+        # Those payments stay in the table as zeros, which saves a copy of a large book.
+        regular = payments.scaled(np.where(apart, 0.0, 1.0))
+        return cls(book.market, promised.count, regular, irregular=irregular)
 
     def changes(self, moves: Sequence[Shock | Move]) -> Array:
         """The change in each owner's value, in money: (moves, owners).
@@ -126,20 +128,21 @@ class Repricer:
         groups = []
         for driver, rows in self.payments.by_driver():
             assert self.market
-            payments = self.payments.take(rows)
             rate = self.market.exchange_rate(driver.currency)
-            groups.append(_PaymentGroup.of(driver, driver.market(self.market), rate, payments))
+            groups.append(
+                _PaymentGroup.of(driver, driver.market(self.market), rate, self.payments, rows)
+            )
         fixed: dict[tuple[Driver, int], list[tuple[int, Stream]]] = {}
         for owner, stream in self.streams:
             if not stream.driver.indexed and len(stream.pricing.payments):
                 fixed.setdefault((stream.driver, id(stream.market)), []).append((owner, stream))
         for (driver, _), alike in fixed.items():
             parts = [ValuedPayments.of_stream(stream, owner) for owner, stream in alike]
+            payments = ValuedPayments.joined(parts)
+            rows = np.arange(len(payments))
             _, first = alike[0]
             groups.append(
-                _PaymentGroup.of(
-                    driver, first.market, first.exchange_rate, ValuedPayments.joined(parts)
-                )
+                _PaymentGroup.of(driver, first.market, first.exchange_rate, payments, rows)
             )
         return groups
 
@@ -206,23 +209,30 @@ class _PaymentGroup:
 
     @classmethod
     def of(
-        cls, driver: Driver, market: Market, exchange_rate: float, payments: ValuedPayments
+        cls,
+        driver: Driver,
+        market: Market,
+        exchange_rate: float,
+        payments: ValuedPayments,
+        rows: Indices,
     ) -> "_PaymentGroup":
-        payments = payments.take(payments.owners.argsort(kind="stable"))
-        owners, starts = np.unique(payments.owners, return_index=True)
-        times = np.maximum(payments.times, 0.0)
-        terms, term_of = np.unique(times, return_inverse=True)
+        """The group of the `payments` at `rows`."""
+        rows = rows[payments.owners[rows].argsort(kind="stable")]
+        owners = payments.owners[rows]
+        starts = np.flatnonzero(np.diff(owners, prepend=-1))
+        times = np.maximum(payments.times[rows], 0.0)
+        terms = np.unique(times)
         return cls(
             driver=driver,
             market=market,
             exchange_rate=exchange_rate,
-            owners=owners,
+            owners=owners[starts],
             starts=starts,
             times=times,
-            present_values=payments.present_values,
-            spreads=payments.spreads,
+            present_values=payments.present_values[rows],
+            spreads=payments.spreads[rows],
             terms=terms,
-            term_of=term_of,
+            term_of=terms.searchsorted(times),
         )
 
     def changes(self, moves: Sequence[Move]) -> Array:

@@ -15,7 +15,9 @@ from alm_service.schemas.markets.market import Market, engine_market
 from alm_service.schemas.surplus.plan import Plan
 
 _REMEDY = "Ask for fewer, or add payments, tranches and holdings up."
-STREAM_SHOCKS = Limit("Tranches and holdings of cash flows × repricings", 30_000, _REMEDY)
+STREAM_SHOCKS = Limit(
+    "Tranches, holdings of cash flows, bases and currencies × repricings", 30_000, _REMEDY
+)
 PAYMENT_SHOCKS = Limit("Payments (and 400 an indexed tranche) × repricings", 30_000_000, _REMEDY)
 REPRICING_LIMITS = (*CASH_FLOW_LIMITS, COUPONS, STREAM_SHOCKS, PAYMENT_SHOCKS)
 
@@ -33,7 +35,9 @@ def check_repricings(
 ) -> None:
     tranches = liability.tranches if isinstance(liability, CashFlowLiability) else []
     terms = [count for each in (*tranches, *holdings) if (count := each.count_terms())]
-    STREAM_SHOCKS.check(len(terms) * repricings, *path)
+    # Each further basis or currency is repriced apart, as a tranche is.
+    apart = len({(each.basis, each.currency) for each in holdings} - {(None, None)})
+    STREAM_SHOCKS.check((len(terms) + max(apart - 1, 0)) * repricings, *path)
     together = count_payments(holdings, market.valuation_date if market else None)
     PAYMENT_SHOCKS.check((sum(terms) + together) * repricings, *path)
 
