@@ -1,6 +1,6 @@
 """The same securities on a later day, and what they paid on the way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -18,7 +18,6 @@ from alm_engine.securities.payments import (
     LINKED,
     ON_CURVE,
     DatedAmounts,
-    Owners,
     PromisedPayments,
 )
 
@@ -143,39 +142,48 @@ def age(
     A future that is past delivery keeps its bond on borrowed money, as rolling it would.
     Both markets are whole ones, and each security reads its own basis in them.
     """
-    aged = []
-    for part in payments.parts():
-        own = part.denomination.market
-        later = own(closing) if closing else None
-        aged.append(_aged_on_one_basis(part.payments, own(opening), day, later, index_ratios))
     exchange_rates = payments.exchange_rates(closing or opening)
-    for key, (each, rate) in enumerate(zip(aged, exchange_rates, strict=True)):
-        unconverted = each.receipts
-        receipts = unconverted._replace(
-            amounts=unconverted.amounts * rate, keys=unconverted.keys + key
-        )
-        aged[key] = replace(each, receipts=receipts, exchange_rates=exchange_rates)
-    return aged[0] if len(aged) == 1 else _joined(payments, aged)
+
+    def aged_parts() -> Iterator[Aged]:
+        for key, part in enumerate(payments.parts()):
+            own = part.denomination.market
+            later = own(closing) if closing else None
+            aged = _aged_on_one_basis(part.payments, own(opening), day, later, index_ratios)
+            amounts = aged.receipts.amounts * exchange_rates[key]
+            receipts = aged.receipts._replace(amounts=amounts, keys=np.full(len(amounts), key))
+            yield replace(aged, receipts=receipts, exchange_rates=exchange_rates)
+
+    if len(payments.denominations) == 1:
+        return next(aged_parts())
+    return _joined(replace(payments, today=day), aged_parts(), exchange_rates)
 
 
-def _joined(opening: PromisedPayments, by_key: Sequence[Aged]) -> Aged:
-    """Put together the payments of each denomination, which have aged apart."""
-    keys = opening.owners.keys
-    own_part = (keys, np.arange(opening.count))
-    columns = zip(*(each.payments.owners for each in by_key), strict=True)
-    owners = Owners(*(np.array(column)[own_part] for column in columns))
-    payments = replace(
-        opening,
-        today=by_key[0].payments.today,
-        flows=DatedAmounts.by_owner(*(each.payments.flows for each in by_key)),
-        owners=owners._replace(keys=keys),
-    )
+def _joined(whole: PromisedPayments, by_key: Iterable[Aged], exchange_rates: Array) -> Aged:
+    """Put together the payments of each of the denominations of `whole`, which have aged apart.
+
+    Each part has figures for every security, so only those of its own are kept as it arrives.
+    """
+    index_ratios = whole.owners.index_ratios.copy()
+    base_indexes = whole.owners.base_indexes.copy()
+    estimated = np.zeros(whole.count, bool)
+    flows = []
+    receipts = []
+    futures = []
+    for key, part in enumerate(by_key):
+        own = whole.owners.keys == key
+        index_ratios[own] = part.payments.owners.index_ratios[own]
+        base_indexes[own] = part.payments.owners.base_indexes[own]
+        estimated[own] = part.estimated[own]
+        flows.append(part.payments.flows)
+        receipts.append(part.receipts)
+        futures.append(part.futures)
+    owners = whole.owners._replace(index_ratios=index_ratios, base_indexes=base_indexes)
     return Aged(
-        payments,
-        Receipts(*map(np.concatenate, zip(*(each.receipts for each in by_key), strict=True))),
-        Futures(*map(np.concatenate, zip(*(each.futures for each in by_key), strict=True))),
-        np.array([each.estimated for each in by_key])[own_part],
-        by_key[0].exchange_rates,
+        replace(whole, flows=DatedAmounts.by_owner(*flows), owners=owners),
+        Receipts(*map(np.concatenate, zip(*receipts, strict=True))),
+        Futures(*map(np.concatenate, zip(*futures, strict=True))),
+        estimated,
+        exchange_rates,
     )
 
 

@@ -195,15 +195,12 @@ class PromisedPayments:
         """The payments of each denomination, with the same owners."""
         if len(self.denominations) == 1:
             return [Part(self.denominations[0], slice(None), self)]
-        rows = places_by_key(self.keys, len(self.denominations))
-        return [
-            Part(denomination, rows[key], self._alone(denomination, rows[key]))
-            for key, denomination in enumerate(self.denominations)
-        ]
-
-    def _alone(self, denomination: Denomination, rows: Indices) -> "PromisedPayments":
         owners = self.owners._replace(keys=np.zeros(self.count, np.intp))
-        return PromisedPayments(self.today, self.flows.take(rows), owners, (denomination,))
+        by_key = places_by_key(self.keys, len(self.denominations))
+        return [
+            Part(own, rows, PromisedPayments(self.today, self.flows.take(rows), owners, (own,)))
+            for own, rows in zip(self.denominations, by_key, strict=True)
+        ]
 
     def denomination_of(self, owner: int) -> Denomination:
         return self.denominations[int(self.owners.keys[owner])]
