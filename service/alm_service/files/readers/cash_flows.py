@@ -31,6 +31,7 @@ from alm_service.files.readers import periods
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.tables import columns
 from alm_service.files.tables.locator import Shape, locate
+from alm_service.files.tables.rows import ONE_COLUMN
 from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown, OneColumn
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import valuation_date
@@ -156,7 +157,7 @@ def _check_reach(flows: CashFlows) -> None:
 
 def _label(table: Table) -> Column | None:
     """The column that says when: dates, or else times, or else calendar years."""
-    if table.layout.shape == "one column":
+    if table.layout.shape == ONE_COLUMN:
         return None
     if dated := columns.date_column(table, but=table.named(AS_OF_NAMES)):
         return dated

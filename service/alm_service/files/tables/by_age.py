@@ -22,10 +22,11 @@ from alm_service.files.formats.source import Source
 from alm_service.files.sheet import Cell, NoTableError, cell_at, filled_cells
 from alm_service.files.tables.headers import ORDINARY, UNFIT, Heading, Merit, names_both_axes
 from alm_service.files.tables.locator import locate
-from alm_service.files.tables.shapes import Labels, LabelsDown
+from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown
 from alm_service.files.tables.table import POINT_AT_IT, Column, Table
 
 _AGE = re.compile(r"(?:≤|≥|<=|>=)? ?([0-9]{1,3})(?:[.,]0*)? ?(?:\+|(?:and|or|&) [a-z]{1,7})?")
+_ONE_YEAR = re.compile(r"([0-9]{1,3}) ?[-–] ?([0-9]{1,3})")
 _YEAR = re.compile(r"(?:≥|>=)? ?([0-9]{4})(?:[.,]0*)? ?(?:\+|(?:and|or|&) [a-z]{1,7})?")
 _SEXES = {
     **dict.fromkeys(names("female, females, f, woman, women"), "female"),
@@ -34,8 +35,10 @@ _SEXES = {
 
 
 def age_in(cell: Cell) -> int | None:
-    """The age of `65`, `≤ 20` or `110+`."""
+    """The age of `65`, `65-66`, `≤ 20` or `110+`."""
     text = clean(cell).lower()
+    if (span := _ONE_YEAR.fullmatch(text)) and int(span[2]) == int(span[1]) + 1:
+        text = span[1]
     number = parse_number(text, "point") if "e" in text else None  # as in 6.5E+01
     match = _AGE.fullmatch(text if number is None else clean(number))
     return int(match[1]) if match and int(match[1]) <= OLDEST_AGE else None
@@ -50,7 +53,7 @@ def year_in(cell: Cell) -> int | None:
 def age_table(source: Source) -> Table:
     ages = Labels(parses=_is_age, is_clear=lambda _: False, names=AGE_NAMES, resembles=_is_age)
     shape = LabelsDown(ages, described=False, header_merit=_heads_ages)
-    return locate(source, [shape], "a column headed Age, with rates beside it")
+    return locate(source, [shape, LabelsAcross(ages)], "a column headed Age, with rates beside it")
 
 
 def _is_age(cell: Cell) -> bool:

@@ -80,6 +80,11 @@ def value_column(
 
     Only the columns with the least `misfit` come into question.
     """
+    headers = {label.header for label in labels if label and label.header}
+    again = [each for each in table.columns if each.header in headers and each not in labels]
+    if again and not wanted:
+        message = f"Another table starts in {again[0]}. If it continues this one, move it below."
+        table.findings.warn("several-tables", message)
     if wanted:
         column = table.choose(wanted, "column")
         if column in labels:

@@ -30,7 +30,6 @@ from alm_service.files.tables.rows import Layout, SortedRows, sort_rows, warn_le
 from alm_service.files.tables.shapes import ANY_TABLE, CLEAR, Sample, Unlabelled
 from alm_service.files.tables.table import Table
 
-_MOST_LAYOUTS = 100  # for each shape, which bounds the work on a very wide sheet
 MOST_TABLES = 10
 _WEIGHT = 4  # a point of evidence counts as much as this many times the cells
 
@@ -38,8 +37,8 @@ _WEIGHT = 4  # a point of evidence counts as much as this many times the cells
 class Shape(Protocol):
     """A kind of table that a route can read."""
 
-    def layouts(self, sample: Sample) -> Iterable[Layout]:
-        """Propose the places where such a table may start, from the top down."""
+    def layouts(self, sample: Sample) -> Iterable[Layout | None]:
+        """Propose where such a table may start, top down. `None` is a place tried in vain."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,8 @@ def best_table(source: Source, shapes: Sequence[Shape]) -> Table | None:
         return None
     best = max(found, key=lambda block: (where.applies_to(source, block.layout), block.fit))
     others = [block for block in found if block is not best and block.is_a_table and block.parsed]
-    if above := [b for b in others if b.span.stop <= best.span.start and b.layout.evidence]:
+    likely = [block for block in others if block.layout.evidence or block.layout.key == 0]
+    if above := [block for block in likely if block.span.stop <= best.span.start]:
         source.findings.warn(
             "several-tables",
             f"The table in {sheet.row_name(above[0].span.start)} fits less well than that in "
@@ -118,7 +118,7 @@ def blocks(sheet: Sheet, shapes: Sequence[Shape], start: int = 0) -> list[Block]
 
 def _scored(sample: Sample, shape: Shape) -> list[Block]:
     found: list[Block] = []
-    for layout in islice(shape.layouts(sample), _MOST_LAYOUTS):
+    for layout in filter(None, islice(shape.layouts(sample), sample.most_layouts)):
         if any(_continues(block, layout) for block in found):
             continue
         rows = sort_rows(sample.sheet, layout)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
 
@@ -11,11 +11,12 @@ from alm_engine import InputError
 from alm_engine.checks import require_known
 from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_missing, is_number
-from alm_service.files.cells.words import clean, name_of, normal_words, row_text
+from alm_service.files.cells.words import clean, is_value, name_of, normal_words, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import pairs
-from alm_service.files.sheet import Cell, NoTableError, Row, Sheet
+from alm_service.files.sheet import Cell, NoTableError, Row, Sheet, cell_at
+from alm_service.files.tables.headers import is_all_words
 from alm_service.files.tables.locator import best_table, candidates
 from alm_service.files.tables.qualifiers import (
     is_another_figure,
@@ -91,7 +92,8 @@ def named_table(
     for field in overrides:
         require_known(field, synonyms, "field", "columns")
     shape = NamedColumns(synonyms, overrides, needed, record_test)
-    if (table := best_table(source, [shape])) is None:
+    table = best_table(source, [shape]) or best_table(_with_headers_joined(source), [shape])
+    if table is None:
         raise shape.refusal(source.sheet, other_ways or {})
     places = _places(table.sheet.rows[table.layout.top], synonyms, overrides)
     columns = {field: table.columns[index] for field, index in places.items()}
@@ -115,6 +117,21 @@ def named_table(
             )
         _check_qualifier(table, field, columns[field], field in overrides, "counts" in columns)
     return table, columns
+
+
+def _with_headers_joined(source: Source) -> Source:
+    """Join headers of two rows, such as `Market value` above `Local` and `Base`."""
+    rows = list(source.sheet.rows)
+    for index in source.sheet.top(1):
+        above = source.sheet.rows[index - 1]
+        if is_all_words(rows[index]) and any(above[1:]) and not any(map(is_value, above)):
+            joined = []
+            group: Cell = ""
+            for at, cell in enumerate(rows[index]):
+                group = cell_at(above, at) or (group if money_basis(cell) else "")
+                joined.append(f"{group} {cell}".strip())
+            rows[index] = tuple(joined)
+    return replace(source, sheet=replace(source.sheet, rows=rows))
 
 
 def _check_qualifier(
@@ -158,6 +175,8 @@ def _places(row: Row, synonyms: Synonyms, overrides: dict[str, str]) -> Places:
         found = {name: is_another_figure(field, row[free[name]]) for name in usual if name in free}
         if found:
             places[field] = free.pop(min(found, key=found.__getitem__))
+    if "volatility" in places and min(places.values()) and row[min(places.values()) - 1] == "":
+        places.setdefault("name", min(places.values()) - 1)  # asset classes often have no header
     return places
 
 

@@ -1,7 +1,7 @@
 """Tell a table's records from the totals, notes and other tables around them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -23,6 +23,9 @@ from alm_service.files.cells.words import (
 )
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.sheet import Row, Sheet, cell_at, filled_cells
+
+BY_DATE = "by date"  # the shape that has a curve in each row
+ONE_COLUMN = "one column"  # the shape that has no labels
 
 _MOST_ODD_ROWS = 5_000
 _TAIL = re.compile(r"\d|after|later|beyond|onward|remain|rest|tail|over|other", re.IGNORECASE)
@@ -150,7 +153,12 @@ def _is_among_records(sheet: Sheet, index: int, layout: Layout) -> bool:
 
 
 def require_aligned(sheet: Sheet, layout: Layout, records: list[int]) -> None:
-    """Refuse a row whose cells have moved, as they do after a separator inside a cell."""
+    for index, cause in misaligned(sheet, layout, records):
+        raise InputError(f"{sheet.row_name(index).capitalize()} {cause}")
+
+
+def misaligned(sheet: Sheet, layout: Layout, records: list[int]) -> Iterator[tuple[int, str]]:
+    """Yield each row whose cells have moved, as after a separator inside a cell, and the cause."""
     if not sheet.separator or sheet.turned or layout.header is None:
         return
     width = len(sheet.rows[layout.header])
@@ -165,8 +173,7 @@ def require_aligned(sheet: Sheet, layout: Layout, records: list[int]) -> None:
             )
         else:
             continue
-        place = sheet.row_name(index).capitalize()
-        raise InputError(f"{place} has {len(row)} cells, but the header has {width}. {remedy}")
+        yield index, f"has {len(row)} cells, but the header has {width}. {remedy}"
 
 
 def require_two_columns(sheet: Sheet, records: list[int]) -> None:

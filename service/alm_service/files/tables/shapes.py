@@ -9,9 +9,9 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, islice, pairwise, takewhile
 
-from alm_service.files.cells.dates import is_spelt_date
+from alm_service.files.cells.dates import is_spelt_date, parse_date
 from alm_service.files.cells.numbers import is_number, number_in
 from alm_service.files.cells.tenors import parse_tenor
 from alm_service.files.cells.words import (
@@ -22,15 +22,18 @@ from alm_service.files.cells.words import (
     is_key,
     is_total,
     is_value,
+    is_word,
     name_of,
     starts_a_note,
 )
 from alm_service.files.sheet import Cell, Row, Sheet, cell_at, filled_cells
 from alm_service.files.tables import headers
 from alm_service.files.tables.headers import ORDINARY, HeaderMerit
-from alm_service.files.tables.rows import Layout
+from alm_service.files.tables.rows import ONE_COLUMN, Layout
 
 CLEAR = 2  # points of evidence
+_MOST_CELLS_SCORED = 200_000  # which bounds the work on a wide and untidy sheet
+_MOST_RUNS = 12  # in one column
 _BAD_NUMBER = re.compile(r"[#\d].{0,30}|\D{0,7}[\d.,]{1,20}|n/?a|nan|tb[cd]|[-.]", re.IGNORECASE)
 
 CellTest = Callable[[Cell], object]
@@ -44,6 +47,8 @@ class Sample:
         self.sheet = sheet.only(range(max(self.indices, default=-1) + 1))
         self.rows = self.sheet.rows
         self.width = max((len(self.rows[index]) for index in self.indices), default=0)
+        cell_count = self.width * len(self.indices)
+        self.most_layouts = max(_MOST_CELLS_SCORED // max(cell_count, 2_000), 5)  # for each shape
         self.numbers = {
             index: [at for at, cell in enumerate(self.rows[index]) if _is_figure(cell)]
             for index in self.indices
@@ -73,7 +78,7 @@ def _is_sum(row: Row) -> bool:
 
 
 def _speaks_for_itself(cell: Cell) -> bool:
-    return bool(is_spelt_date(cell) or calendar_year(cell) or parse_tenor(cell) is not None)
+    return bool(parse_date(cell) or calendar_year(cell) or parse_tenor(cell) is not None)
 
 
 @dataclass(frozen=True)
@@ -118,23 +123,32 @@ class LabelsDown:
     least_evidence: int = 0
     name: str = ""
 
-    def layouts(self, sample: Sample) -> Iterator[Layout]:
+    def layouts(self, sample: Sample) -> Iterator[Layout | None]:
         for key in range(sample.width) if self.column is None else [self.column]:
             yield from self._in_column(sample, key)
 
-    def _in_column(self, sample: Sample, key: int) -> Iterator[Layout]:
+    def _in_column(self, sample: Sample, key: int) -> Iterator[Layout | None]:
         last = -1
-        for run in sample.runs(lambda row: self.labels.parses(cell_at(row, key))):
+        runs = sample.runs(lambda row: self.labels.parses(cell_at(row, key)))
+        for run in islice(runs, _MOST_RUNS):
             first = next((at for at in run if sample.numbers[at] not in ([], [key])), None)
             if first is None:
                 continue
             cells = [sample.rows[index][key] for index in run]
-            if layout := self._layout(sample, key, sample.between(last, first), first, cells):
-                yield layout
+            above = [at for at in sample.between(last, first) if at not in run]
             last = run[-1]
+            is_leftmost = self.column is not None or not any(
+                map(is_value, sample.rows[first][:key])
+            )
+            is_named = any(self._is_name(cell_at(sample.rows[at], key)) for at in above)
+            if is_leftmost or is_named or self.labels.evidence(cells, ""):
+                yield self._layout(sample, key, above, first, cells)
         if last < 0 and (header := self._named_header(sample, key)) is not None:
             # No row parses, so the reader is left to name the first bad cell.
             yield self._under(header, header + 1, key, evidence=0)
+
+    def _is_name(self, cell: Cell) -> bool:
+        return headers.is_label_name(cell) or (is_word(cell) and name_of(cell) in self.labels.names)
 
     def _named_header(self, sample: Sample, key: int) -> int | None:
         for index in sample.indices:
@@ -149,26 +163,26 @@ class LabelsDown:
     ) -> Layout | None:
         rows = sample.rows
         above = [at for at in above if not self.labels.parses(cell_at(rows[at], key))]
-        is_leftmost = self.column is not None or not any(map(is_value, rows[first][:key]))
-        corners = [cell_at(rows[at], key) for at in above]
-        is_named = any(headers.is_label_name(c) or name_of(c) in self.labels.names for c in corners)
-        if not (is_leftmost or is_named or self.labels.evidence(cells[:3], "")):
-            return None
         header, merit = headers.choose(sample.sheet, above, first, key, self.header_merit)
         heading = () if header is None else rows[header]
         evidence = self.labels.evidence(cells, cell_at(heading, key))
-        is_elsewhere = headers.names_labels(heading) and not is_named and self.column is None
-        if not merit or evidence < self.least_evidence or (is_elsewhere and not evidence):
+        # Where the header names another column as the labels, bare numbers here are values.
+        is_elsewhere = headers.names_labels(heading) and not self._is_name(cell_at(heading, key))
+        least = max(self.least_evidence, is_elsewhere and self.column is None)
+        if not merit or evidence < least:
             return None
         evidence += CLEAR * (merit > ORDINARY)
         if header is None:
             while first and any(map(is_value, rows[first - 1])):  # a bad first record stays
                 first -= 1
             return self._under(None, first, key, evidence)
-        between = [at for at in above if at > header] if self.described else []
+        between = [at for at in above if at > header]
+        if not self.described:  # then only more rows of the header may lie between
+            unlabelled = (at for at in between if cell_at(rows[at], key) == "")
+            between = [at for at in unlabelled if not any(map(is_value, rows[at]))]
         metadata = headers.metadata(sample.sheet, between, key, cells)
         layout = self._under(header, header + 1, key, evidence, metadata)
-        if is_leftmost or not is_key(rows[first][0]):
+        if not key or not is_key(rows[first][0]):
             return layout
         # Beside a first column of labels, the word Total stands there and a sum may stand here.
         return replace(layout, is_record=lambda row: layout.is_record(row) and not _is_sum(row))
@@ -281,7 +295,7 @@ class OneColumn:
             return not (any(map(is_total, row)) or starts_a_note(cell))
 
         if header is None or not headers.names_labels(sample.rows[header]):
-            yield Layout(header, first, key, is_record, _is_one_number, 0, shape="one column")
+            yield Layout(header, first, key, is_record, _is_one_number, 0, shape=ONE_COLUMN)
 
 
 def _is_one_number(row: Row) -> bool:

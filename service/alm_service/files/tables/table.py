@@ -20,6 +20,7 @@ from alm_service.files.formats.source import Source
 from alm_service.files.options import DateOrder, DecimalMark
 from alm_service.files.sheet import STALE_FORMULAS, Cell, NoTableError, Percent, cell_at
 from alm_service.files.tables.rows import (
+    BY_DATE,
     Layout,
     require_aligned,
     require_two_columns,
@@ -78,7 +79,8 @@ class Table:
         if not self.records:
             row = self.sheet.row_name(max(layout.start - 1, 0))
             raise NoTableError(f"The header in {row} has no rows of data under it. {POINT_AT_IT}")
-        require_aligned(self.sheet, layout, self.records)
+        if layout.shape != BY_DATE:  # there, only the days that are read must be whole
+            require_aligned(self.sheet, layout, self.records)
         if (
             not header
             and self.sheet.separator == ","

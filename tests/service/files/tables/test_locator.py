@@ -189,3 +189,45 @@ def test_spaces_cannot_show_an_empty_cell():
     assert "several-tables" not in codes(
         read("curve", content.replace("       4", "  N/A  4"), **ZERO)
     )
+
+
+def test_months_as_six_digits_above_a_table_of_years():
+    content = "Factors\n\n,Mkt\n202410,-0.97\n202411,6.51\n\nAnnual\n,Mkt\n2023,21.69\n2024,19.76"
+    assert read("series", content, unit="percent")["dates"] == ["2024-10-31", "2024-11-30"]
+
+
+def test_a_table_that_continues_beside_itself_is_pointed_out():
+    answer = read("cash-flows", "Year,Payment,,Year,Payment\n1,100,,3,120\n2,110,,4,130")
+    assert "column 4" in warning(answer, "several-tables")
+
+
+def test_headers_of_several_rows():
+    content = "Year,Opening,Benefit\n,Plan,Payments\n,Position,Made\n,(a),(b)\n1,900,100\n2,850,110"
+    assert amounts(content) == [100, 110]
+    content = ",,,Market value\nName,Type,Ccy,Local,Base\nA,cash,USD,100,80\nB,cash,GBP,5,5"
+    assert read("holdings", content)["stated_value"] == 85
+
+
+def test_a_shifted_row_blocks_only_its_own_day():
+    content = "Date,1Y,10Y\n2025-03-28,2,4,3.0\n2025-03-31,2.5,3.1"
+    assert "has 4 cells" in warning(read("curve", content, **ZERO), "bad-rows-left-out")
+    assert "has 4 cells" in refused("curve", content, date="2025-03-28", **ZERO)
+
+
+@pytest.mark.parametrize(
+    "content", ["Age,60,61,62\nqx,0.1,0.2,1", "Age (years),qx\n60–61,0.1\n61–62,0.2\n62 and over,1"]
+)
+def test_ages_across_or_as_spans_of_a_year(content):
+    table = read("mortality", content)["mortality"]
+    assert (table["ages"], table["death_probabilities"]) == ([60, 61, 62], [0.1, 0.2, 1])
+
+
+def test_names_under_a_blank_or_beside_the_funds_own():
+    assets = read("asset-classes", ",Return,Volatility\nShares,7,16\nBonds,4,8")["assets"]
+    assert [each["name"] for each in assets] == ["Shares", "Bonds"]
+    content = "fund,company,market value\nZZZ,Alder Inc,10\nZZZ,US Dollar,9"
+    found = read("holdings", content, type="equity")["holdings"]
+    assert [(each["name"], each["type"]) for each in found] == [
+        ("Alder Inc", "equity"),
+        ("US Dollar", "cash"),
+    ]

@@ -23,6 +23,7 @@ from alm_service.files.readers.curves.shapes import CAPTION
 from alm_service.files.readers.curves.slips import warn_of_jumps, warn_of_shifts
 from alm_service.files.sheet import cell_at, filled_cells
 from alm_service.files.tables import columns
+from alm_service.files.tables.rows import misaligned
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.units import settle_unit
 
@@ -37,6 +38,8 @@ def read_by_date(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
         table.findings.warn("unused-columns", message)
     bad_rows = BadRows(table)
     days = bad_rows.dates(label)
+    for index, cause in misaligned(table.sheet, table.layout, table.records):
+        bad_rows.faults[index] = (label, f"the row {cause}")
     rates = {column: bad_rows.rates(column) for column in tenors}
     by_row = enumerate(zip(*rates.values(), strict=True))
     with_rates = [at for at, row in by_row if set(row) != {None} or at in bad_rows]

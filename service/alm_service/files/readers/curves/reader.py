@@ -19,6 +19,7 @@ from alm_service.files.readers.curves.shapes import find_curves
 from alm_service.files.readers.series import last_of_each_period
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import NoTableError, cell_at
+from alm_service.files.tables.rows import BY_DATE
 from alm_service.files.tables.table import POINT_AT_IT, Table
 from alm_service.schemas.markets.market import PAR_TENORS, Curve, Market
 
@@ -93,7 +94,7 @@ def _until(
 
 def _quotes(options: CurveOptions, source: Source, pick: Pick) -> Quotes:
     table = find_curves(source, options)
-    read = read_by_date if table.layout.shape == "by date" else read_by_tenor
+    read = read_by_date if table.layout.shape == BY_DATE else read_by_tenor
     return read(table, options, pick)
 
 

@@ -24,6 +24,7 @@ from alm_service.files.readers.curves.options import CurveOptions
 from alm_service.files.sheet import Cell, NoTableError, cell_at
 from alm_service.files.tables.headers import ORDINARY, PARAMETER, UNFIT, Heading, Merit
 from alm_service.files.tables.locator import Shape, best_table, locate
+from alm_service.files.tables.rows import BY_DATE
 from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown, Unlabelled
 from alm_service.files.tables.table import Table
 
@@ -38,7 +39,7 @@ def _is_tenor(cell: Cell) -> bool:
     return is_number(cell) or tenor_within(cell) is not None
 
 
-_DATES = Labels(parses=partial(parse_date, serials=True), is_clear=is_spelt_date)
+_DATES = Labels(parses=partial(parse_date, serials=True), is_clear=parse_date)
 _TENORS = Labels(
     parses=_is_tenor,
     is_clear=tenor_within,
@@ -63,7 +64,7 @@ def find_curves(source: Source, options: CurveOptions) -> Table:
 
 def by_date(options: CurveOptions | None = None) -> LabelsDown:
     """Make the shape that has a row for each date and a column for each tenor."""
-    return LabelsDown(_DATES, header_merit=partial(_heads_tenors, options), name="by date")
+    return LabelsDown(_DATES, header_merit=partial(_heads_tenors, options), name=BY_DATE)
 
 
 def are_round_terms(numbers: Iterable[float | None]) -> bool:

@@ -46,7 +46,8 @@ HEADERS = {
     "name": names(
         "name, holding, holding name, security name, asset name, instrument name, fund name, "
         "security description, security, asset, instrument, investment, description, holdings, "
-        "fund, mandate, portfolio, isin, cusip, ticker, id"
+        "fund, mandate, portfolio, isin, cusip, ticker, id, company, company name, issuer, "
+        "issuer name, stock, stock name"
     ),
     "type": names(
         "type, holding type, asset type, asset class, security type, instrument type, class, "

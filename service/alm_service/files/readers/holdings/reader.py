@@ -137,8 +137,13 @@ def _table(
     HOLDING_ROWS.check(len(table.records))
     if options.convention and "type" not in columns and "asset_class" in columns:
         columns["type"] = columns["asset_class"]
-    for field in ("name", "type"):  # one column may serve as both
-        columns.setdefault(field, table.columns[table.layout.key])
+    if "name" in columns and "name" not in pairs(options.columns):
+        # A column such as Fund may say whose holdings they all are.
+        named_by = [columns["name"], *table.named(("company", "issuer", "stock"))]
+        differing = (column for column in named_by if len(set(table.cells(column))) > 1)
+        columns["name"] = next(differing, columns["name"])
+    columns.setdefault("name", table.columns[table.layout.key])
+    columns.setdefault("type", columns["name"])  # one column may serve as both
     if options.convention:
         identifiers.fill_names(table, columns["name"])
     else:

@@ -4,6 +4,7 @@ import re
 
 from alm_engine.wording import listed
 from alm_service.core.problems import ProblemError
+from alm_service.files.cells.numbers import CODES
 from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.options import pairs
@@ -19,6 +20,7 @@ _ISSUER = re.compile(
     r"\b(?:ltd|limited|plc|inc|corp|corporation|co|company|llc|lp|ag|sa|nv|se|spa|ab|asa|group|"
     r"holdings|reit|(?:estate|investment) trust)(?: (?:class |cl )?[a-c])?$"
 )
+_CURRENCY = re.compile(rf"{CODES}|(?:us|canadian|australian) dollars?|euros?|(?:pound )?sterling")
 _MOST_LABELS = 100
 
 
@@ -73,6 +75,8 @@ def _from_names(options: HoldingsOptions, type_of: Meaning) -> Meaning:
     def own_type(name: Cell) -> str | None:
         kind = type_of(name)
         words = normal_words(name)
+        if options.type and not kind and _CURRENCY.fullmatch(words):
+            return "cash"
         if words in given or is_only_a_class(words):
             return kind
         of_debt = kind in ("bond", "inflation_linked") and not words.endswith(" corp")
