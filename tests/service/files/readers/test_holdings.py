@@ -181,6 +181,8 @@ def test_two_durations_that_differ():
     [
         ("Global fund,High Yield Credit,100,4.2,", 4.2),
         ("Sterling corporate bond fund,Bonds,100,7,", 7),
+        ("Fund,HY bonds,100,4,", 4),
+        ("Fund,Emerging market debt,100,6,", 6),
         ("Loans,Private credit,100,3,", 3),
         ("Floaters,Corporate bonds,100,0.2,4", 4),
         ("Hedged,Corporate bonds,100,6,0", 0),
@@ -230,3 +232,8 @@ def test_an_identifier_under_a_longer_header():
     answer = read("holdings", content, type="equity")
     assert [each["name"] for each in answer["holdings"]] == ["Alder Inc (A1)", "Alder Inc (A2)"]
     assert answer["stated_value"] == 3.5
+
+
+def test_linked_credit_cannot_move_with_spreads():
+    answer = read("holdings", f"{HEADER}Fund,Index-linked corporate bonds,100,12")
+    assert "will not move with spreads" in warning(answer, "duration-assumed")

@@ -50,8 +50,9 @@ _DEBT = re.compile(
 _SWAP = re.compile(r"\b(?:swaps?|irs|ois|zcis)\b")
 _NO_BOND = re.compile(r"\b(?:fx|options?|swaptions?|repos?|repurchase|cds|cdx|tba)\b")
 _OF_A_COMPANY = re.compile(
-    r"(?<!\bnon )(?<!\bex )\b(?:corp|corporates?|credit|high[- ]yield|investment[- ]grade)\b"
+    r"(?<!\bnon )(?<!\bex )\b(?:corp|corporates?|credit|high[- ]yield|investment[- ]grade|hy|ig)\b"
 )
+_EMERGING = re.compile(r"(?<!\bex )\b(?:emerging|emd?)\b")
 _OF_A_GOVERNMENT = re.compile(
     r"\b(?:treasury|treasuries|ust|tips|t?bills?|gilts?|govt|government)\b"
 )
@@ -101,6 +102,11 @@ def is_credit(labels: Iterable[str]) -> bool | None:
         if of_a_company != bool(_OF_A_GOVERNMENT.search(label)):
             return of_a_company
     return None
+
+
+def is_emerging(label: str) -> bool:
+    """Say whether debt is of emerging markets, where even a government's has a spread."""
+    return bool(_EMERGING.search(label))
 
 
 def is_swap(label: str) -> bool:

@@ -27,6 +27,7 @@ from alm_service.files.readers.holdings.kinds import (
     holding_type,
     is_credit,
     is_derivative,
+    is_emerging,
     is_on_shares,
 )
 from alm_service.files.readers.holdings.labels import check_labels
@@ -55,6 +56,7 @@ _MODELS: dict[str, type[Input]] = {
     "other": schemas.OtherHolding,
     "overlay": schemas.OverlayHolding,
 }
+_MAY_BE_CREDIT = ("bond", "inflation_linked", "other")
 _SAME_FIGURE = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
 _PAIR = ("real_rate_duration", "inflation_duration")
 _FIGURES = ("duration", *_PAIR, "convexity", "spread_duration", "beta")
@@ -291,16 +293,27 @@ def _assume_spread_durations(
 ) -> None:
     """Give credit that states no spread duration its duration, as a fixed-rate bond has."""
     assumed = []
+    linked = []
     for row, kind in zip(rows, table.cells(columns["type"]), strict=True):
         duration = row.get("duration", row.get("real_rate_duration"))
-        if row["type"] not in ("bond", "other") or not duration or "spread_duration" in row:
+        if row["type"] not in _MAY_BE_CREDIT or not duration or "spread_duration" in row:
             continue
         labels = [normal_words(kind), normal_words(row.get("asset_class", ""))]
-        if row["type"] == "bond":  # the name of any other asset, such as a bank's, says nothing
+        if row["type"] != "other":  # the name of any other asset, such as a bank's, says nothing
             labels += [row["name"].lower(), normal_words(row.get("sleeve", ""))]
-        if is_credit(labels):
+        if not (is_credit(labels) or (row["type"] != "other" and any(map(is_emerging, labels)))):
+            continue
+        if row["type"] == "inflation_linked":
+            linked.append(quoted(row["name"]))
+        else:
             row["spread_duration"] = duration
             assumed.append(quoted(row["name"]))
+    if linked:
+        table.findings.warn(
+            "duration-assumed",
+            f"The labels of {listed(linked)} say credit, but a holding of type inflation_linked "
+            "has no spread duration, so it will not move with spreads. Read it by its terms.",
+        )
     if assumed:
         table.findings.warn(
             "duration-assumed",
