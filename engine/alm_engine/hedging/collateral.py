@@ -1,5 +1,6 @@
 """How far markets can move before a fund, or a leveraged hedge, has used all its collateral."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
@@ -18,7 +19,6 @@ from alm_engine.hedging.headroom import (
     CollateralPolicy,
     Pool,
     eligible_notices,
-    headroom_weights,
 )
 from alm_engine.hedging.headroom_path import HeadroomPath
 from alm_engine.hedging.instruments import refuse_buy_ins
@@ -111,16 +111,40 @@ def assess_fund(
     assets: Assets, market: Market | None, policy: CollateralPolicy, rises: Numbers = ()
 ) -> CollateralAdequacy:
     """`fund_collateral` for holdings that are already valued, without their own notices."""
-    pool = Pool.of_fund(assets, market, headroom_weights(assets, policy.eligible))
+    pool = Pool.of_fund(assets, market, policy.eligible)
     adequacy = _assess(pool, policy, rises, eligible_notices(assets, policy.eligible))
-    return replace(adequacy, notices=(*adequacy.notices, *_pooled_notices(pool, adequacy)))
+    pooled = [*_pooled_notices(pool, adequacy), *_exhausted_fund_notices(pool, policy.rate_buffer)]
+    return replace(adequacy, notices=(*adequacy.notices, *pooled))
+
+
+def _exhausted_fund_notices(pool: Pool, buffer: float) -> list[Notice]:
+    """Warn of each pooled fund whose own value is gone before yields have risen by the buffer."""
+    gone = []
+    for place in np.flatnonzero(pool.pooled).tolist():
+        line = pool.book.lines[place]
+        value = line.exposure.value
+        duration = line.exposure.dollar_duration
+        # The first root of value - duration × rise + convexity × rise² / 2, in money.
+        discriminant = duration**2 - 2 * value * (line.exposure.dollar_convexity or 0.0)
+        if duration > 0 and discriminant >= 0:
+            rise = 2 * value / (duration + math.sqrt(discriminant))
+            if rise < buffer:
+                gone.append(f"{line.name!r} at {rise / BASIS_POINT:,.0f} basis points")
+    if not gone:
+        return []
+    message = (
+        f"A rise in yields within the buffer uses up a leveraged fund's own value: "
+        f"{listed(gone, most=5)}. Its manager would call for capital, or cut the hedge, before "
+        "then. The test meets its further losses from the fund's collateral."
+    )
+    return [Notice("pooled-fund-exhausted", message)]
 
 
 def _pooled_notices(pool: Pool, adequacy: CollateralAdequacy) -> list[Notice]:
     """An overlay with a value may be a pooled fund, whose value backs only its own exposure."""
     holdings = [line.holding for line in pool.book.lines if line.holding]
     pooled = np.array([each.is_quoted and each.is_overlay for each in holdings], bool)
-    pooled &= pool.book.values > 0
+    pooled = (pooled & (pool.book.values > 0)) | (pool.pooled & (pool.weights > 0))
     if not pooled.any():
         return []
 
@@ -136,8 +160,8 @@ def _pooled_notices(pool: Pool, adequacy: CollateralAdequacy) -> list[Notice]:
         return []
     names = [each.name for each, is_pooled in zip(holdings, pooled, strict=True) if is_pooled]
     message = (
-        f"The value of {listed(names, repr, most=5)} is counted as a swap's is, and backs the "
-        "fund's other holdings. A pooled fund's value backs only its own exposure, and the "
+        f"The value of {listed(names, repr, most=5)} counts as collateral for the fund's "
+        "other holdings. A pooled fund's value backs only its own exposure, and the "
         f"collateral then {_lasts(apart)}. Give a pooled fund as a bond outside eligible."
     )
     return [Notice("pooled-fund-counted", message)]
@@ -168,7 +192,8 @@ def collateral_adequacy(
     book = Book([*Book.held(hedging, market).lines, *Book.held(posted, market).lines], market)
     margined = np.arange(len(book.lines)) < len(hedge)
     weights = np.append(np.ones(len(hedge)), _accepted(posted, haircuts))
-    pool = Pool(book, weights, margined, settled=book.values * margined)
+    places = np.arange(len(weights))
+    pool = Pool(book, weights, margined, book.values * margined, np.zeros_like(margined), places)
     policy = CollateralPolicy(
         {}, stress_buffer, operational_buffer, inflation_buffer, currency_buffer
     )
@@ -321,10 +346,13 @@ def _repricing_notices(
     collateral = abs(rising.at(0.0))
     reach = max(LARGEST_RISE, rise.buffer) if rise.exhausting_move is None else rise.exhausting_move
     tested = [reach, rise.buffer, *rises, *(each + rise.buffer for each in rises)]
-    notices = pool.book.convexity_notices([parallel_shock(each) for each in tested], collateral)
+    # A pooled fund counts only once its value is gone, and has a warning of its own for that.
+    lines = [line for line, weight in zip(pool.book.lines, pool.weights, strict=True) if weight]
+    book = replace(pool.book, lines=lines)
+    notices = book.convexity_notices([parallel_shock(each) for each in tested], collateral)
 
     # The cubic term that duration and convexity leave out, taking each holding as one payment.
-    quotes = pool.book.quotes
+    quotes = book.quotes
     moving = quotes.rate != 0
     third_derivative = float((quotes.convexity[moving] ** 2 / quotes.rate[moving]).sum())
     overlooked = third_derivative * rise.buffer**3 / 6

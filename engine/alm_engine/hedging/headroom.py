@@ -4,8 +4,10 @@ After a move in markets, with everything repriced, headroom is
 
     cash + eligible sleeves × (1 - haircut) + what derivatives are worth - what is owed on repo
 
-It must stay at 0 or more at every size of each move, up to that move's buffer. `collateral.py`
-searches it for one fund. The optimizer takes it as linear constraints, and projections as weights.
+A leveraged pooled fund backs its own exposure, and any loss past its own value comes off too.
+Headroom must stay at 0 or more at every size of each move, up to that move's buffer.
+`collateral.py` searches it for one fund. The optimizer takes it as linear constraints, and
+projections as weights.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -13,12 +15,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from alm_engine.arrays import Array, Flags
+from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 from alm_engine.rates import Market, Shift, Shock
-from alm_engine.surplus import Assets, Book, Holding, parallel_shock
+from alm_engine.surplus import Assets, Book, Holding, QuotedHolding, parallel_shock
 from alm_engine.surplus.repricing import Move
 from alm_engine.surplus.revaluation import Line
 from alm_engine.wording import listed, money
@@ -113,6 +115,13 @@ def counts_in_full(holding: Holding) -> bool:
     return holding.is_cash or holding.is_derivative or holding.is_repo
 
 
+def is_pooled_fund(holding: Holding) -> bool:
+    """Whether it is a leveraged bond fund. A convexity of 0 only asks for a straight line."""
+    if not (holding.is_bond and isinstance(holding, QuotedHolding) and holding.convexity):
+        return False
+    return holding.value > 0 and holding.durations.duration**2 > 2 * holding.convexity
+
+
 def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
     """The share of each holding's signed value that counts as headroom, with shape (holdings,)."""
     weights = np.zeros(len(assets.holdings))
@@ -159,21 +168,30 @@ class Pool:
     """The holdings that count towards headroom. Each array has a figure for each of `book`.
 
     Those that are `margined` count as they stand, debts included. The rest are posted, and are
-    never worth less than 0. `settled` is the part of today's value that is left out.
+    never worth less than 0, but for `pooled` funds, which then call for capital. `settled` is the
+    part of today's value that is left out. `places` are the holdings' own in the fund.
     """
 
     book: Book
     weights: Array
     margined: Flags
     settled: Array
+    pooled: Flags
+    places: Indices
 
     @classmethod
-    def of_fund(cls, assets: Assets, market: Market | None, weights: Array) -> "Pool":
-        """The holdings of a whole fund whose `weights` are not 0, in their order."""
-        counted = [assets.holdings[place] for place in np.flatnonzero(weights).tolist()]
+    def of_fund(
+        cls, assets: Assets, market: Market | None, eligible: Mapping[str, float]
+    ) -> "Pool":
+        """The holdings of a whole fund that can add to its headroom, or take from it."""
+        weights = headroom_weights(assets, eligible)
+        pooled = np.array([is_pooled_fund(each.holding) for each in assets.holdings], bool)
+        places = np.flatnonzero((weights != 0) | pooled)
+        counted = [assets.holdings[place] for place in places.tolist()]
         book = Book([Line.held(each) for each in counted], market)
         in_full = np.array([counts_in_full(each.holding) for each in counted], bool)
-        return cls(book, weights[weights != 0], in_full | (book.values < 0), np.zeros(len(counted)))
+        margined = in_full | (book.values < 0)
+        return cls(book, weights[places], margined, np.zeros(len(places)), pooled[places], places)
 
     @property
     def today(self) -> Array:
@@ -188,7 +206,8 @@ class Pool:
             error.path = error.path[1:]  # the shocks are the test's own, and no part of a request
             raise
         values = self.book.values - self.settled + changes
-        return np.where(self.margined, values, np.maximum(values, 0)) * self.weights
+        counted = np.where(self.margined, values, np.maximum(values, 0)) * self.weights
+        return counted + np.where(self.pooled, np.minimum(values, 0), 0)
 
     @property
     def currencies(self) -> list[str]:
@@ -236,8 +255,7 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
     that are short enough to be cubics. A cubic is never below the least of its Bézier control
     points, so the rows hold those, and headroom cannot dip below 0 between them.
     """
-    weights = headroom_weights(assets, policy.eligible)
-    pool = Pool.of_fund(assets, market, weights)
+    pool = Pool.of_fund(assets, market, policy.eligible)
     pool.require_currency_buffer(policy)
     today = pool.today
     rows = [today]
@@ -254,6 +272,6 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
     if policy.currency_buffer and pool.currencies:
         moved = policy.currency_buffer * (1 + _HAIR) * pool.in_foreign_currencies()
         rows += [today + direction * moved for direction in CURRENCY_MOVES.values()]
-    by_holding = np.zeros((len(rows), len(weights)))
-    by_holding[:, weights != 0] = rows
+    by_holding = np.zeros((len(rows), len(assets.holdings)))
+    by_holding[:, pool.places] = rows
     return by_holding

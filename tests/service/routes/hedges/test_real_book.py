@@ -139,3 +139,20 @@ def test_a_lagged_linker_pays_a_benefit_with_the_same_lag(api):
     answer = api.ok("hedges/cash-flow", request | {"market": MARKET | {"price_history": history}})
     assert answer["purchases"][0]["units"] == approx(1, rel=1e-5)
     assert "inflation-not-matched" not in codes(answer)
+
+
+def test_a_pooled_fund_as_a_bond_backs_its_own_exposure_and_no_other(api):
+    pooled = holding("bond", 100, duration=60, convexity=1200)
+    answer = api.ok("hedges/collateral", {"holdings": [pooled, holding("cash", 4)]})
+    assert answer["collateral_value"] == 4
+    # 100 × (1 - 60 r + 600 r²) is 0 at 211 basis points, and -4 a little later.
+    assert answer["exhausting_rise"] == approx((60 - math.sqrt(3600 - 2400 * 1.04)) / 1200)
+    assert (answer["top_up"], answer["meets_all"]) == (approx(12.5 - 4), False)
+    [warning] = (each for each in answer["warnings"] if each["code"] == "pooled-fund-exhausted")
+    assert "211 basis points" in warning["message"]
+    overlay = holding("overlay", 100, exposure=300, duration=20, convexity=400)
+    same = api.ok("hedges/collateral", {"holdings": [overlay, holding("cash", 4)]})
+    assert same["exhausting_rise"] == approx(answer["exhausting_rise"])
+    swap = holding("overlay", 0, exposure=100, duration=20, convexity=0)
+    beside = api.ok("hedges/collateral", {"holdings": [pooled, swap, CASH]})
+    assert beside["exhausting_rise"] == approx(0.01)
