@@ -118,6 +118,10 @@ class CappedPayments:
         paid: Array = shares[:, [self._owner]] * self._paid_with_interest
         return paid
 
+    def years_in_cash(self, shares: Array) -> Array:
+        total: Array = shares[:, self._owner] * self._outgo.years_waited[0]
+        return total
+
     def outgo(self) -> Outgo:
         return self._outgo
 

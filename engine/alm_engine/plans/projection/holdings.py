@@ -62,7 +62,7 @@ class FirstYearBonds(NamedTuple):
     """Each portfolio's payments in the first year. Each array is (portfolios, 1)."""
 
     value: Array  # today
-    receipts: Array  # with interest to the end of the year
+    years_in_cash: Array  # the year's receipts, each times the years from its day to the year's end
     premium: Array  # their mean gain over cash, as a share of what cash grows to
 
 
@@ -139,7 +139,8 @@ class HoldingsLayout:
             each.advance(opening, closing)
         receipts = total_paid(sets, self.units, paths=1)
         left = total_value(sets, self.units, no_durations, paths=1).market
-        return FirstYearBonds(value, receipts, premium=(left + receipts) / opening.cash - value)
+        in_cash = sum((each.years_in_cash(self.units) for each in sets), np.zeros(len(value)))
+        return FirstYearBonds(value, in_cash[:, None], (left + receipts) / opening.cash - value)
 
 
 class _Levels(NamedTuple):

@@ -134,21 +134,27 @@ class Rebalanced(_Portfolios):
         """Find what the benefits would have earned over cash, had they stayed in the fund.
 
         Buy-ins pay first, and everything else pays its share of the rest. Classes do that by
-        selling, and give up their return. Bonds pay from their own receipts first, so a fund that
-        holds the benefits' cash flows sells nothing. A sale of bonds gives up their mean premium,
-        and leaves the hedge as it was.
+        selling, and give up their return. Bonds need sell only as far as their share leaves before
+        their own receipts come in, so a fund that holds the benefits' cash flows sells nothing. A
+        sale of bonds gives up their mean premium, and leaves the hedge as it was.
         """
         liability = year.liability
         cash_rate = liability.opening.one_year_rate
         free = held.funded.units
-        uninsured = np.maximum(liability.carried - year.returns.insured.receipts[0], 0)
-        value, receipts, premium = map(held.funded.per_unit, self._bonds)
-        due_from_bonds = value * uninsured
-        sold = np.clip(_ratio(due_from_bonds - receipts * free, due_from_bonds), 0, 1)
+        insured = _ratio(year.returns.insured.receipts[0], liability.carried)
+        uninsured_share = np.clip(1 - insured, 0, 1)
+
+        # Both sides are measured in money times the years for which it is out of the bonds.
+        value, years_in_cash, premium = map(held.funded.per_unit, self._bonds)
+        for_benefits = value * uninsured_share * liability.outgo.years_waited
+        sold = np.clip(_ratio(for_benefits - years_in_cash * free, for_benefits), 0, 1)
+        # The premium was earned only for as long as the money was still in them.
+        of_bonds = premium * (1 + cash_rate) * _ratio(sold * value, value - years_in_cash)
+
         of_classes = _ratio(held.total(year.returns.traded.class_gain), free)
-        rate = cash_rate + of_classes + sold * premium * (1 + cash_rate)
-        on_all_benefits = liability.outgo.interest(rate) - liability.outgo.interest(cash_rate)
-        return on_all_benefits * _ratio(uninsured, liability.carried)
+        with_premium = liability.outgo.interest(cash_rate + of_classes + of_bonds)
+        forgone: Array = (with_premium - liability.outgo.interest(cash_rate)) * uninsured_share
+        return forgone
 
     def close(self, assets: Array, year: PlanYear[FundReturns]) -> DollarDurations:
         """Give the dollar durations of `assets`, once they are back in the mix's weights."""
@@ -185,4 +191,5 @@ class Untraded(_Portfolios):
 
 def _ratio(amounts: Array, bases: Array) -> Array:
     """Divide, with 0 wherever the base is not above 0."""
-    return np.divide(amounts, bases, out=np.zeros(len(bases)), where=bases > 0)
+    shape = np.broadcast_shapes(amounts.shape, bases.shape)
+    return np.divide(amounts, bases, out=np.zeros(shape), where=bases > 0)

@@ -62,6 +62,11 @@ class LinearPayments:
         (values,) = self._priced([_Sum(shares, due.values)], prices, opening)
         return values * (opening.cash * self._index_surprise(opening))
 
+    def years_in_cash(self, shares: Array) -> Array:
+        due = self._due()
+        total: Array = shares @ due.amounts @ due.waits
+        return total
+
     def outgo(self) -> Outgo:
         opening = self._opening
         due = self._due()

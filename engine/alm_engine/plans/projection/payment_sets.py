@@ -71,6 +71,12 @@ class PaymentSet(Protocol):
     def paid(self, shares: Array) -> Array:
         """Total the payments of the year just passed, with interest to its end: (totals, paths)."""
 
+    def years_in_cash(self, shares: Array) -> Array:
+        """Total those payments, each times its wait to the end of the year, with shape (totals,).
+
+        It is asked only of a first year, whose payments are the same on every path.
+        """
+
     def outgo(self) -> Outgo:
         """List all the payments of the year just passed."""
 

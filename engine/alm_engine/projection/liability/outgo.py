@@ -50,6 +50,12 @@ class Outgo:
         total: Array = self.amounts.sum(axis=0)
         return total
 
+    @property
+    def years_waited(self) -> Array:
+        """The sum of the payments, each times its wait, with shape (paths,)."""
+        total: Array = self.waits @ self.amounts
+        return total
+
     def interest(self, rate: Array | float) -> Array:
         """Find what the payments would have earned by the year's end, at a steady yearly `rate`."""
         force = np.log(np.maximum(1 + rate, _LEAST_GROWTH))

@@ -307,11 +307,35 @@ def test_a_benefit_gives_up_the_premium_from_its_day(api):
     assert assets == pytest.approx(346.0, abs=0.05)
 
 
-def test_a_bond_that_is_sold_to_pay_a_benefit_gives_up_its_spread(api):
-    bond = {"type": "cash_flows", "name": "zero", "times": [10], "amounts": [1000 * 1.08**10]}
-    body = request(owing(amounts=[100] * 30), [bond | {"spread": 0.03}], model=model(0, 0))
+@pytest.mark.parametrize(
+    "payments",
+    [
+        {"times": [10], "amounts": [1000 * 1.08**10]},
+        {"times": [1], "amounts": [1080]},
+        {"timing": "end", "amounts": [80] * 29 + [1080]},
+    ],
+    ids=["a zero", "a one-year bond", "coupons at the year's end"],
+)
+def test_a_bond_that_is_sold_to_pay_a_benefit_gives_up_its_spread(api, payments):
+    """No receipt comes in time for a benefit in the middle of the year."""
+    bond = {"type": "cash_flows", "name": "bond", "spread": 0.03, **payments}
+    body = request(owing(amounts=[100] * 30), [bond], model=model(0, 0))
     answer = api.ok(ROUTE, body | {"market": {"curve": flat(0.05)}, "rebalance": True})
-    assert extremes(answer, "assets")[0, 0] == pytest.approx(1080 - 100 * 1.08**0.5)
+    assets = 1000
+    for found in answer["mixes"]["current"]["assets"]["mean"]:
+        assets = 1.08 * assets - 100 * 1.08**0.5
+        assert found == pytest.approx(assets)
+
+
+def test_a_coupon_on_the_day_spares_that_much_of_a_sale(api):
+    """Half a year's coupon of 40 pays part of 100, and the rest is sold. All then yield 8%."""
+    times = np.arange(0.5, 30)
+    bond = {"type": "cash_flows", "name": "bond", "times": times.tolist(), "amounts": [40] * 30}
+    bond["amounts"][-1] += 1000
+    body = request(owing(amounts=[100] * 30), [bond | {"spread": 0.03}], model=model(0, 0))
+    answer = api.ok(ROUTE, body | {"market": {"curve": flat(0.05)}, "rebalance": True, "years": 1})
+    expected = 1.08 * answer["opening"]["assets"] - 100 * 1.08**0.5
+    assert extremes(answer, "assets") == pytest.approx(expected, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(3))
