@@ -44,16 +44,11 @@ __all__ = [
     "ValuedSecurity",
     "by_form",
     "require_one_currency",
-    "sleeve_of",
     "total_exposure",
     "value_holdings",
 ]
 
 AnyHolding = TypeVar("AnyHolding", QuotedHolding, CashFlowHolding, Security)
-
-
-def sleeve_of(holding: Holding) -> str:
-    return holding.sleeve_name
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,8 +24,6 @@ from alm_engine.surplus.repricing import Move, Repricer, add_shifts, each_move
 from alm_engine.surplus.streams import Driver, Stream
 from alm_engine.wording import listed, money
 
-__all__ = ["Book", "FundedStatus", "Line", "Plan", "Stream", "parallel_shock"]
-
 _HELD_AT_ONCE = 1_000_000  # moves × lines
 _MATERIAL = 0.001  # of the liability: an error in convexity this large draws a warning
 
