@@ -39,6 +39,7 @@ UNITS = {
     "repo": {"principal": 1, "rate": 0.04, "start_date": "2025-12-01", "maturity": "2026-06-01"},
 }
 every_kind = pytest.mark.parametrize("kind", UNITS)
+every_form = pytest.mark.parametrize("kind", ["bond", "cash_flows", "swap"])
 
 
 def unit(kind):
@@ -244,13 +245,59 @@ def test_each_route_values_a_holding_on_its_basis(api, kind, route):
         assert found == pytest.approx(expected, rel=1e-4, abs=1e-12)
 
 
-@every_kind
+@every_form
 @pytest.mark.parametrize("route", [route for route in ROUTES if route != "surplus/monitor"])
 def test_each_route_refuses_an_unknown_basis(api, kind, route):
     request, _ = ROUTES[route]
     body = with_bases(request(unit(kind) | {"basis": "otter"}))
     problem = api.client.post(f"/v1/{route}", json=body).json()
     assert problem["errors"][0]["pointer"].endswith("/0/basis")
+
+
+EUROS = {"currency": "USD", "exchange_rates": {"EUR": 1.1}}
+
+
+def with_euros(request):
+    """The request, with the basis of `with_bases` as that of the euro in each market."""
+    text = json.dumps(with_bases(request)).replace('"bases": {"other"', '"bases": {"EUR"')
+    request = json.loads(text.replace('"bases"', f'{json.dumps(EUROS)[1:-1]}, "bases"'))
+    if "model" in request:
+        names = ["equities", "EUR"]
+        factors = [{"name": x, "type": "asset", "volatility": 0.1, "premium": 0.01} for x in names]
+        correlations = {"names": names, "matrix": [[1, 0], [0, 1]]}
+        request["model"] = {"factors": factors, "correlations": correlations}
+    return request
+
+
+def in_euros(kind):
+    """Only a value is in the market's currency, so the terms are worth 1.1 times as much."""
+    held = unit(kind) | {"currency": "EUR"}
+    return held | {"value": 1.1 * held["value"]} if kind == "fixed_bond" else held
+
+
+@every_kind
+@pytest.mark.parametrize("route", [name for name, (_, read) in ROUTES.items() if read])
+def test_each_route_converts_a_foreign_holding(api, kind, route):
+    request, read = ROUTES[route]
+    body = with_euros(request(in_euros(kind)))
+    answer = api.ok(route, body)
+    rate = 1 if parsed(unit(kind)).to_engine().is_quoted else 1.1
+    follows = route.startswith("plans/") and kind in FOLLOWERS
+    expected = 0 if follows else rate * exposure(parsed(unit(kind)), MARKET | BASIS).pv01
+    if route == "surplus/roll-forward":
+        held, later = answer["plan"]["holdings"][0], answer["plan"]["market"]
+        assert exposure(parsed(held), later).pv01 == pytest.approx(expected)
+    else:
+        assert read(answer) == pytest.approx(expected, rel=1e-4, abs=1e-10)
+
+
+@every_form
+@pytest.mark.parametrize("route", [route for route in ROUTES if route != "surplus/monitor"])
+def test_each_route_refuses_a_currency_with_no_rate(api, kind, route):
+    request, _ = ROUTES[route]
+    body = with_euros(request(unit(kind) | {"currency": "JPY"}))
+    problem = api.client.post(f"/v1/{route}", json=body).json()
+    assert problem["errors"][0]["pointer"].endswith("/0/currency")
 
 
 @pytest.mark.parametrize("kind", [kind for kind in UNITS if kind != "cash"])
@@ -266,11 +313,14 @@ def test_a_hedge_returns_what_it_bought(api, kind):
 
 
 @every_kind
-def test_a_projection_sees_the_same_pv01_and_ie01(api, kind):
+@pytest.mark.parametrize("basis", [None, "other"])
+def test_a_projection_sees_the_same_pv01_and_ie01(api, kind, basis):
     """With no risk, a rebalanced fund ends the year with today's sensitivities for each unit."""
     today = MARKET | {"curve": flat(0.04, "continuous"), "inflation": flat(0.025, "continuous")}
     follows = kind in ("equity", "other")
-    held = unit(kind) | ({"asset_class": "stocks"} if follows else {})
+    other = {"curve": flat(0.055, "continuous"), "inflation": flat(0.018, "continuous")}
+    today |= {"bases": {"other": other}}
+    held = unit(kind) | {"basis": basis} | ({"asset_class": "stocks"} if follows else {})
     request = plan(held) | {"liability": flows([10], [150], indexation=[{}]), "market": today}
     position = api.ok("surplus/duration", request)["assets"]
     model = {"factors": [{"name": "stocks", "type": "asset", "volatility": 0, "premium": 0}]}
