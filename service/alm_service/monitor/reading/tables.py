@@ -85,7 +85,7 @@ def read_holdings(
         return [_cash_flows(reader, table, where, CashFlowHolding)], None
     defaults = defaults | _book_date(reader, table, where, defaults)
     entry = reader.entry(table, where, import_holdings, defaults=defaults)
-    answer = entry.imported.answer if entry.imported else {"holdings": [entry.fields]}
+    answer: Json = entry.imported.answer if entry.imported else {"holdings": [entry.fields]}
     holdings = answer["holdings"]
     days = reader.date(entry, "holdings", [each.get("as_of") for each in holdings])
     rates = answer.get("exchange_rates")

@@ -8,7 +8,14 @@ from alm_service.monitor.records.report import Report
 # Each of these warnings means that a breach could go unseen.
 _OF_THE_RUN = ("plan-gone", "damaged-archive", "later-days", "earlier-day", "earlier-findings")
 _UNCHECKED_LIMIT = "no-previous"
-_OF_A_PLAN = (_UNCHECKED_LIMIT, "other-stress-fails", "check-exchange-rate", "leverage-risen")
+_OF_A_PLAN = (
+    _UNCHECKED_LIMIT,
+    "other-stress-fails",
+    "check-exchange-rate",
+    "leverage-risen",
+    "pooled-fund-exhausted",
+    "pooled-fund-counted",
+)
 _LOST_HISTORY = ("plan-gone", "damaged-archive")
 # Each of these can by itself take a figure across its limit, so it is shown with the breach.
 _MAY_EXPLAIN_A_BREACH = (

@@ -162,9 +162,9 @@ _INSURED_SHARE = 0.35  # of the pensioners' benefits
 
 _FUNDS = (
     ("Name", "Type", "Value", "Duration", "Convexity", "Spread duration"),
-    ("Pooled LDI fund", "bond", 30, 50, 1050, 0),
+    ("Pooled LDI fund", "bond", 35, 42, 840, 0),
     ("Corporate bond fund", "bond", 260, 6, 55, 6),
-    ("Global equities", "equity", 230, 0, "", ""),
+    ("Global equities", "equity", 225, 0, "", ""),
     ("Cash", "cash", 50, "", "", ""),
 )
 
