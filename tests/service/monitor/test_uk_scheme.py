@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from alm_service.cli import app
+from alm_service.examples.market_model import illustrative_model
 from alm_service.monitor.samples import uk_scheme_files
 from tests.support import codes
 from tests.test_docs import ROOT
@@ -65,6 +66,19 @@ def test_the_manual_shows_its_figures(scheme):
     assert ("collateral.exhausting_rise", "breach") in [
         (each["metric"], each["severity"]) for each in breaches
     ]
+
+
+def test_the_manuals_holdings_add_up_and_the_snapshot_goes_on_to_its_risk(scheme, api):
+    plan = scheme.plan(day=DAY)
+    page = (ROOT / "docs/uk-scheme.md").read_text()
+    listed = re.findall(r"\| (-?\d+) \| (-?\d\.\d\d) \|", page)
+    assets, owed = (plan["position"][side] for side in ("assets", "liability"))
+    assert sum(float(value) for value, _ in listed) == pytest.approx(assets["value"], abs=1)
+    assert sum(float(pv01) for _, pv01 in listed) == pytest.approx(assets["pv01"], abs=0.01)
+    assert f"{assets['pv01']:.2f}m is 97% of the\nliability's {owed['pv01']:.2f}m" in page
+    risk = api.ok("plans/risk", plan["snapshot"] | {"model": illustrative_model()})
+    factors = risk["contributions"]["by_factor"]
+    assert max(factors, key=factors.get) == "equities"
 
 
 def test_each_setting_does_what_the_manual_says(scheme):

@@ -96,6 +96,7 @@ max_age_days = 45
 # Funds by their durations. The pooled LDI fund is leveraged, and its value backs only itself.
 [[plans.holdings]]
 file = "funds.csv"
+convention = "uk_gilt"
 max_age_days = 45
 
 # A buy-in pays some of the pensions, so it is valued as they are.
@@ -161,11 +162,11 @@ _YEARS_OF_BENEFITS = 70
 _INSURED_SHARE = 0.35  # of the pensioners' benefits
 
 _FUNDS = (
-    ("Name", "Type", "Value", "Duration", "Convexity", "Spread duration"),
-    ("Pooled LDI fund", "bond", 35, 42, 840, 0),
-    ("Corporate bond fund", "bond", 260, 6, 55, 6),
-    ("Global equities", "equity", 225, 0, "", ""),
-    ("Cash", "cash", 50, "", "", ""),
+    ("Name", "Type", "Asset class", "Value", "Duration", "Convexity", "Spread duration"),
+    ("Pooled LDI fund", "bond", "pooled LDI", 35, 42, 840, 0),
+    ("Corporate bond fund", "bond", "credit", 260, 6, 55, 6),
+    ("Global equities", "equity", "equities", 225, 0, "", ""),
+    ("Cash", "cash", "cash", 50, "", "", ""),
 )
 
 
