@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
+from scipy.special import chdtrc, gammaln, xlogy
 
 from alm_engine.arrays import Array
 
@@ -51,12 +51,18 @@ def backtest(losses: Array, confidence: float, window: int) -> Backtest:
 
 
 def _kupiec_p_value(exceptions: int, observations: int, chance: float) -> float:
-    """Test the share of exceptions by Kupiec's (1995) likelihood ratio, as chi-squared."""
-    chance_of_none = (1 - chance) ** observations
-    if not exceptions and chance_of_none >= _SIGNIFICANT:
-        # Chi-squared fails where two or three are expected, and would reject a common outcome.
-        return chance_of_none
-    seen = np.array([exceptions, observations - exceptions])
-    expected = observations * np.array([chance, 1 - chance])
-    ratio = max(2 * float(xlogy(seen, seen / expected).sum()), 0.0)
-    return float(chdtrc(1, ratio))
+    """Test the share of exceptions by Kupiec's (1995) likelihood ratio, as chi-squared.
+
+    That rejects too often where few exceptions are expected. So a rejection stands only if the
+    binomial chance of so large a ratio confirms it. Otherwise that chance is the p-value.
+    """
+    counts = np.arange(observations + 1)
+    others = observations - counts
+    at_chance = xlogy(counts, chance) + xlogy(others, 1 - chance)
+    at_best = xlogy(counts, counts / observations) + xlogy(others, others / observations)
+    ratios = np.maximum(2 * (at_best - at_chance), 0)
+    approximate = float(chdtrc(1, ratios[exceptions]))
+    log_ways = gammaln(observations + 1) - gammaln(counts + 1) - gammaln(others + 1)
+    as_large = ratios >= ratios[exceptions] * (1 - 1e-9)
+    exact = float(np.exp(log_ways + at_chance)[as_large].sum())
+    return exact if approximate < _SIGNIFICANT <= exact else approximate

@@ -76,7 +76,7 @@ def risk_from_history(
         (
             *sleeves.notices,
             *classes_not_followed(sleeves, past.returns),
-            *history_notices(sleeves, past, confidence),
+            *history_notices(sleeves, past, confidence, volatility),
             *(repricer.book.convexity_notices(shocks, 0.0) if len(repricer.book.quoted) else ()),
         ),
         backtest(-changes, confidence, backtest_window) if backtest_window else None,

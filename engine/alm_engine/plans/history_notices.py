@@ -12,15 +12,22 @@ from alm_engine.notices import Notice
 from alm_engine.plans.notices import follows_inflation, follows_spreads, left_out
 from alm_engine.plans.past_moves import PastMoves
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve
+from alm_engine.plans.year_end import cash_market
+from alm_engine.rates import Market
+from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.wording import listed, money
 
 _FEW_IN_TAIL = 5
+_NOTABLE_CARRY = 0.1  # of the volatility
+_NEGLIGIBLE = 1e-4  # of the liability
 _UNEVEN = 5  # times the usual step; a long weekend is 4 days
 _STALE = 0.25  # years for which a monthly index never stands still
 
 
-def history_notices(sleeves: PlanSleeves, past: PastMoves, confidence: float) -> list[Notice]:
-    """Gather all that a user of this history's figures should know."""
+def history_notices(
+    sleeves: PlanSleeves, past: PastMoves, confidence: float, volatility: float
+) -> list[Notice]:
+    """Gather all that a user of this history's figures should know. `volatility` is money."""
     every = [*sleeves.held.values(), sleeves.liability]
     why = "a history holds spreads still. Use a model with a spread factor"
     notices = left_out(every, follows_spreads, "credit spreads", why)
@@ -43,7 +50,11 @@ def history_notices(sleeves: PlanSleeves, past: PastMoves, confidence: float) ->
             "with the market's own curves."
         )
         notices.append(Notice("no-effect", message))
-    notices += (*_of_cash(sleeves, past), *_of_steps(past, confidence))
+    notices += (
+        *_of_cash(sleeves, past),
+        *_of_carry(sleeves, past, volatility),
+        *_of_steps(past, confidence),
+    )
     return list(dict.fromkeys(notices))
 
 
@@ -105,6 +116,42 @@ def _of_cash(sleeves: PlanSleeves, past: PastMoves) -> Iterator[Notice]:
             "for monthly ones. Give each market its valuation_date."
         )
         yield Notice("no-valuation-date", message)
+
+
+def _of_carry(sleeves: PlanSleeves, past: PastMoves, volatility: float) -> Iterator[Notice]:
+    """Payments do not age, so they earn no spread, term premium or roll down the curve."""
+    if past.lengths is None:
+        return
+    step = float(np.median(past.lengths))
+    held = sum(_carry(sleeve, sleeves.market, step) for sleeve in sleeves.held.values())
+    carry = held - _carry(sleeves.liability, sleeves.market, step)
+    if abs(carry) > max(_NOTABLE_CARRY * volatility, _NEGLIGIBLE * sleeves.liability.value):
+        message = (
+            "Nothing ages in a history, so payments earn no spread and do not roll down the curve, "
+            "though a class's returns include both. If today's curves stood still, that would add "
+            f"{money(carry, 3)} to the surplus in a step, before any defaults. Add it to the "
+            "expected change, and take it from the two tail figures. A model counts spreads."
+        )
+        yield Notice("carry-left-out", message)
+
+
+def _carry(sleeve: Sleeve, market: Market, step: float) -> float:
+    """Find what a sleeve's payments earn over cash in `step` years if curves stand still."""
+    parts = [sleeve.payments, *map(ValuedPayments.of_stream, sleeve.streams)]
+    payments = ValuedPayments.joined(parts)
+    carry = 0.0
+    for driver, rows in payments.by_driver():
+        curves = driver.market(market)
+        times = np.maximum(payments.times[rows], 0)
+        # A floating leg is a balance that earns for the whole step.
+        times = np.where(payments.floating[rows], step, times)
+        later = np.maximum(times - step, 0)
+        spreads = payments.spreads[rows]
+        earned = times * curves.discount_rates(times, spreads)
+        earned -= later * curves.discount_rates(later, spreads)
+        on_cash = (times - later) * cash_market(driver, market).discount_rates(times - later)
+        carry += float(payments.present_values[rows] @ (np.exp(earned) - np.exp(on_cash)))
+    return carry
 
 
 def _of_steps(past: PastMoves, confidence: float) -> Iterator[Notice]:

@@ -1,9 +1,9 @@
 """A history of markets, read as the moves from each market to the next.
 
 Today's plan is repriced under each move with no ageing, so its payments earn no interest and no
-expected inflation. To be measured alike, every other move counts only beyond what the step's
-opening market expected: an asset class by its return over cash, prices by their surprise, and a
-currency by how far it closes from its forward rate.
+expected inflation. Curves move by the change in their zero rates. To be measured alike, an asset
+class counts by its return over cash, prices by their surprise, and a currency by how far it closes
+from its forward rate.
 """
 
 from collections.abc import Collection, Mapping, Sequence

@@ -149,6 +149,25 @@ def test_a_history_with_no_dates_says_what_cash_it_could_not_take_off(api):
     assert "about 5 for yearly steps" in message
 
 
+def test_the_carry_that_payments_do_not_earn_draws_a_warning_with_its_size(api):
+    """The fund's class earns just what the liability does, as it rolls down a still curve."""
+    curve = {
+        "type": "zero",
+        "tenors": [1, 9, 10],
+        "rates": [0.01, 0.035, 0.04],
+        "compounding": "annual",
+    }
+    earned = 1.04**10 / 1.035**9 - 1
+    history = {"markets": yearly(4, curve=curve), "returns": {"equities": [earned] * 3}}
+    body = {"liability": flows([10], [1000 * 1.04**10]), "holdings": [equity(1000)]}
+    answer = api.ok(ROUTE, body | {"market": {"curve": curve}, "history": history})
+    assert answer["expected_change"] == pytest.approx(1000 * (earned - 0.01))
+    assert f"would add {-answer['expected_change']:.3g} to the surplus" in str(answer["warnings"])
+    body = {"liability": flows(**ZERO, spread=0.02), "holdings": [holding("cash", 1000)]}
+    answer = api.ok(ROUTE, body | {"market": market(), "history": {"markets": yearly(3)}})
+    assert f"would add {-0.02 * ZERO['amounts'][0] / 1.07**10:.3g} to" in str(answer["warnings"])
+
+
 def indexed_plan(inflations, rule=None, holdings=(MATCHING,), **more):
     """A liability of 1,000, and a history in which only prices move."""
     levels = 100 * np.cumprod([1.0, *np.add(inflations, 1)])
