@@ -75,9 +75,9 @@ class HoldingRisks:
             with located(list_name, place):
                 if name := _class_followed(holding, exposure, known):
                     classes[place] = ClassExposure(name, holding.beta * exposure.basis)
-                elif moves_with_curves(exposure) or exposure.dollar_convexity:
-                    require_usual_terms(exposure)
+                elif moves_with_curves(exposure) or exposure.dollar_convexity or holding.basis:
                     by_durations[place] = Line.held(assets.holdings[place])
+                    require_usual_terms(by_durations[place], market)
         if by_durations:
             zeros = stand_ins(list(by_durations.values()), market)
             payments.append(zeros.owned_by(np.array(list(by_durations))[zeros.owners]))

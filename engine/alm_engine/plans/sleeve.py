@@ -124,7 +124,7 @@ class Sleeve:
         owed = cls(LIABILITY, plan.funded_status.liability, dollar_durations=durations)
         if streams := [line.stream for line in lines if line.stream]:
             return replace(owed, streams=streams)
-        require_usual_terms(lines[0].exposure, "liability")
+        require_usual_terms(lines[0], market, "liability")
         return replace(owed, payments=stand_ins(lines, market), by_durations=lines)
 
     @property

@@ -20,6 +20,8 @@ from alm_engine.errors import InputError
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
+from alm_engine.rolling.leverage import is_leveraged
+from alm_engine.surplus.holdings import by_form
 from alm_engine.surplus.payments import Driver, ValuedPayments
 from alm_engine.surplus.revaluation import Line
 
@@ -65,7 +67,7 @@ def stand_ins(lines: Sequence[Line], market: Market) -> ValuedPayments:
 
 
 def _balances(lines: Sequence[Line], payments: ValuedPayments) -> Iterator[ValuedPayments]:
-    """Finance the payments of a line on a basis at that basis's overnight rate, as a swap is."""
+    """Let what a line on a basis lends or borrows earn that basis's overnight rate, as swaps do."""
     invested = np.bincount(payments.owners, payments.present_values, len(lines))
     for owner, line in enumerate(lines):
         if line.holding and line.holding.basis:
@@ -94,13 +96,14 @@ def moves_with_curves(exposure: Exposure) -> bool:
     return any((*ladder.rate, *ladder.breakeven, exposure.dollar_spread_duration))
 
 
-def require_usual_terms(exposure: Exposure, *path: str | int) -> None:
-    """Refuse a duration that is longer than any payment may be."""
-    longest = max(*exposure.ladders[0].terms, abs(exposure.spread_duration or 0))
+def require_usual_terms(line: Line, market: Market, *path: str | int) -> None:
+    """Refuse a duration whose payment would be further away than any may be."""
+    longest = max(leg.term for leg in _dollar_durations(line, market))
     if longest > LONGEST_TERM:
         raise InputError(
             f"A duration of {longest:g} would act as a payment over {LONGEST_TERM} years away. "
-            "Give a levered position as an overlay, with its durations per unit of exposure.",
+            "Give a leveraged bond fund its convexity, or give the position as an overlay, with "
+            "its durations per unit of exposure.",
             *path,
         )
 
@@ -119,15 +122,13 @@ def _leverage(line: Line, curves: Market) -> float:
     Borrowing multiplies duration and convexity alike. So their ratio is that of the bonds behind
     the fund, and for a zero-coupon bond it is the duration plus about one compounding period.
     """
-    exposure = line.exposure
-    convexity = exposure.dollar_convexity
-    if not (line.holding and line.holding.is_bond and convexity and exposure.dollar_duration):
+    fund = by_form([line.holding]).quoted.get(0) if line.holding else None
+    if not (fund and fund.convexity and is_leveraged(fund)):
         return 1.0
-    duration = float(exposure.ladders[0].terms[0])
-    ratio = convexity / exposure.dollar_duration
-    behind = ratio - curves.curve.compounding.period
-    # A ratio of under a year is no fund's: the bonds are callable, or the convexity is per 100.
-    return duration / behind if duration > 2 * ratio and behind >= 1 else 1.0
+    duration = fund.durations.duration
+    behind = fund.convexity / duration - curves.curve.compounding.period
+    # Bonds of under a year are no such fund's. They are callable, or the convexity is per 100.
+    return duration / behind if behind >= 1 else 1.0
 
 
 def _dollar_durations(line: Line, market: Market) -> dict[_Leg, float]:

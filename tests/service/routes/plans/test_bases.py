@@ -40,8 +40,9 @@ def test_a_swap_at_par_on_another_curve_gains_nothing(api, hedge):
     assert gain(api, hedge | {"basis": "sonia"}) == pytest.approx(0, abs=1e-9)
 
 
-def test_a_bond_earns_the_rate_of_its_basis(api):
-    assert gain(api, holding("bond", 100, duration=8, basis="sonia")) == pytest.approx(3.5)
+@pytest.mark.parametrize("held", [holding("bond", 100, duration=8), holding("cash", 100)])
+def test_a_holding_earns_the_rate_of_its_basis(api, held):
+    assert gain(api, held | {"basis": "sonia"}) == pytest.approx(3.5)
 
 
 @pytest.mark.parametrize("lag", [None, (3, True), (2, False)])
@@ -138,10 +139,13 @@ def test_an_estimated_model_says_how_much_a_basis_moved(api):
     assert "0.20 points for 'swaps'" in message(answer, "basis-risk-left-out")
 
 
-def test_a_leveraged_fund_hedges_as_the_bonds_behind_it(api):
-    """It holds three times its value in the liability's own payment."""
+@pytest.mark.parametrize("times", [3, 15])
+def test_a_leveraged_fund_hedges_as_the_bonds_behind_it(api, times):
+    """It holds so many times its value in the liability's own payment."""
     owed = 100 / 1.04**20
-    fund = holding("bond", owed / 3, duration=3 * 20 / 1.04, convexity=3 * 20 * 21 / 1.04**2)
+    fund = holding(
+        "bond", owed / times, duration=times * 20 / 1.04, convexity=times * 20 * 21 / 1.04**2
+    )
     body = {"liability": flows([20], [100]), "holdings": [fund], "market": TODAY}
     answer = api.ok(RISK, body | {"model": NO_PREMIUMS})
     assert answer["volatility"] < 0.001 * owed
