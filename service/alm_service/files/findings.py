@@ -33,6 +33,6 @@ class Findings:
 
 
 def quoted(cell: object) -> str:
-    """A cell, short enough for a message, with control characters escaped."""
+    """Quote a cell for a message, shortened and with control characters escaped."""
     text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
     return repr(text if len(text) <= _CHARACTERS_SHOWN else text[:_CHARACTERS_SHOWN] + "...")

@@ -34,7 +34,7 @@ SCALE = "A factor for money, such as 1000000 for a file in millions. By default 
 
 
 def pairs(text: str | None, *option: str) -> dict[str, str]:
-    """An option written as `a:b;c:d`."""
+    """Split an option that is written as `a:b;c:d`."""
     found = {}
     for pair in filter(str.strip, (text or "").split(";")):
         left, _, right = (part.strip() for part in pair.partition(":"))
@@ -46,7 +46,7 @@ def pairs(text: str | None, *option: str) -> dict[str, str]:
 
 
 def row_range(text: str) -> slice:
-    """The indices of the rows `FIRST-LAST`."""
+    """Turn `FIRST-LAST`, counted from 1, into indices of rows."""
     match = re.fullmatch(r"([0-9]{1,7})(?: ?[-–:] ?([0-9]{1,7})?)?", text.strip())
     if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
         raise InputError(

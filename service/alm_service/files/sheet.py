@@ -79,7 +79,7 @@ class Sheet:
         return rows[: _HEADER_WITHIN_CELLS // widest]
 
     def after(self, index: int) -> Row:
-        """The next filled row, or an empty one."""
+        """Give the next filled row, or an empty one."""
         return next((self.rows[later] for later in self.filled(index + 1)), ())
 
 

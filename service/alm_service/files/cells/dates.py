@@ -10,7 +10,8 @@ from alm_service.files.cells.numbers import LONGEST_VALUE, folded, is_number
 from alm_service.files.options import DateOrder
 from alm_service.files.sheet import Cell
 
-FIRST_YEAR, LAST_YEAR = 1600, 2400
+FIRST_YEAR = 1600
+LAST_YEAR = 2400
 
 _MONTH_NAMES = (
     "jan january januar janv janvier januari ene enero",
@@ -81,9 +82,10 @@ class WrittenDate(NamedTuple):
         return self.either_order and self.day != self.month
 
     def resolve(self, order: DateOrder | None, year: int | None = None) -> datetime.date | None:
-        """The date, or `None` if there is no such day. A month stands for its last day."""
+        """Give the date, or `None` if there is no such day. A month stands for its last day."""
         year = year or full_years([self.year], future=False)[0]
-        month, day = self.month, self.day
+        month = self.month
+        day = self.day
         if self.either_order and order == "month_first":
             month, day = day or 0, month
         if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= 12):
@@ -134,7 +136,7 @@ def is_spelt_date(cell: Cell) -> bool:
 
 
 def part_of_year(cell: Cell) -> tuple[int, int] | None:
-    """The last month and the length in months of a period with no year: `Jan`, `M01` or `Q1`."""
+    """Read a period with no year, such as `Jan` or `Q1`, as its last month and length in months."""
     text = folded(str(cell)).rstrip(".")
     if text in _MONTHS:
         return _MONTHS[text], 1
@@ -145,7 +147,7 @@ def part_of_year(cell: Cell) -> tuple[int, int] | None:
 
 
 def dates_within(text: str) -> Iterator[tuple[str, WrittenDate]]:
-    """Each full date in a line of prose, with the words that lead up to it."""
+    """Yield each full date in a line of prose, with the words that lead up to it."""
     text = " ".join(folded(text).split())
     found = (match for form in _WITHIN_TEXT for match in form.finditer(text))
     end = 0

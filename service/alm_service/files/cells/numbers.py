@@ -45,7 +45,7 @@ _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 
 def folded(text: str) -> str:
-    """Lower case, with full-width and typographic signs as their ASCII twins."""
+    """Put text in lower case, with full-width and typographic signs as their ASCII twins."""
     return (text if text.isascii() else text.translate(_TO_ASCII)).lower()
 
 
@@ -80,7 +80,7 @@ def number_in(cell: Cell, mark: DecimalMark | None = None) -> float | None:
 
 
 def depends_on_mark(text: str) -> bool:
-    """True of 1,234 and 1.234, which are numbers either way."""
+    """Say whether text is a number under either decimal mark, as 1,234 and 1.234 are."""
     return ("," in text or "." in text) and len(possible_marks(text)) == 2
 
 
@@ -94,7 +94,7 @@ def proven_mark(cells: Iterable[Cell]) -> DecimalMark | None:
 
 
 def parse_number(text: str, mark: DecimalMark) -> float | None:
-    """The number, a `Percent` if it has the sign, or `None` if `text` is not one."""
+    """Read a number, as a `Percent` if it has that sign. Give `None` for any other text."""
     match = _written(text)
     if not match or not _DIGITS[mark].fullmatch(match["digits"]):
         return None
@@ -114,5 +114,5 @@ def currency(text: str) -> str | None:
 
 
 def rescaled(number: float, factor: float) -> float:
-    """The product without binary noise, so that 3.88% is 0.0388."""
+    """Multiply without binary noise, so that 3.88% is 0.0388."""
     return number if factor == 1 else float(f"{number * factor:.15g}")

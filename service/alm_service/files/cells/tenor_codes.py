@@ -32,7 +32,7 @@ class CodedTenor(NamedTuple):
 
 
 def coded_tenors(labels: Iterable[Cell]) -> dict[Cell, CodedTenor]:
-    """The labels that hold a tenor. A label's family can settle what its digits count."""
+    """Find the labels that hold a tenor. A label's family can settle what its digits count."""
     found: dict[Cell, CodedTenor] = {}
     stated: dict[str, list[Cell]] = defaultdict(list)
     bare: dict[str, dict[Cell, str]] = defaultdict(dict)
@@ -51,7 +51,7 @@ def coded_tenors(labels: Iterable[Cell]) -> dict[Cell, CodedTenor]:
 
 
 def tenor_within(label: Cell) -> CodedTenor | None:
-    """A tenor with its unit. A label with two, such as a spread between them, has none."""
+    """Find a tenor with its unit in a label. One with two, such as a spread, has none."""
     if isinstance(label, float) or _NO_LETTERS.fullmatch(label):
         return None
     text = folded(label)[:_LONGEST_LABEL]
@@ -73,7 +73,7 @@ def _words(text: str) -> str:
 
 
 def _is_in_hundredths(label: str, years: float) -> bool:
-    """True of `ZC025YR` and `ZC1000YR`, which are a quarter and ten years."""
+    """Say whether a code counts hundredths of a year, as `ZC025YR` and `ZC1000YR` do."""
     return years % 25 == 0 and bool(re.fullmatch(r"[a-z_]+\d{3,5}yr?", label.lower()))
 
 

@@ -23,7 +23,7 @@ _UNIT_IN_HEADER = re.compile(
 
 
 def parse_tenor(cell: Cell) -> float | None:
-    """Years, from a tenor that has its unit: `1 Mo`, `10Yr`, `1Y6M`, `Year 3`, `O/N`."""
+    """Read a tenor that has its unit, such as `1 Mo`, `1Y6M`, `Year 3` or `O/N`, in years."""
     if isinstance(cell, float) or len(cell) > LONGEST_VALUE:
         return None
     text = " ".join(folded(cell).split())
@@ -37,13 +37,13 @@ def parse_tenor(cell: Cell) -> float | None:
 
 
 def in_years(parts: list[tuple[str, str]]) -> float | None:
-    """The sum of counts of units, which must come largest first."""
+    """Add up counts of units, which must come largest first."""
     if len(parts) > 1 and _PER_YEAR[parts[0][1][0]] >= _PER_YEAR[parts[1][1][0]]:
         return None  # 5Y5Y and 3M2Y start in the future
     return float(sum(float(count.replace(",", ".")) / _PER_YEAR[unit[0]] for count, unit in parts))
 
 
 def per_year(header: str) -> float | None:
-    """How many make a year, of the unit that a header such as `Term (months)` names."""
+    """Say how many of a header's unit make a year: 12 for `Term (months)`."""
     found = _UNIT_IN_HEADER.search(header.lower())
     return _PER_YEAR[found[1][0]] if found else None

@@ -31,7 +31,7 @@ _NOTE = re.compile(r"(?:sources?|notes?|nb|disclaimer|copyright)\b|[*©†]|# |`
 
 
 def names(listing: str) -> tuple[str, ...]:
-    """Synonyms, best first, from one string with commas between."""
+    """Split a list of synonyms, best first, at its commas."""
     return tuple(name.strip() for name in listing.split(","))
 
 
@@ -63,7 +63,7 @@ KEY_NAMES = frozenset(DATE_NAMES + TENOR_NAMES + PERIOD_NAMES)
 
 
 def clean(cell: Cell) -> str:
-    """A cell as a name: composed accents, single spaces and no control characters."""
+    """Make a cell a name, with composed accents, single spaces and no control characters."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     text = cell if cell.isprintable() else "".join(c if c.isprintable() else " " for c in cell)
@@ -83,7 +83,7 @@ def name_of(cell: Cell) -> str:
 
 
 def bracketed(cell: Cell) -> str:
-    """What `name_of` leaves out in brackets."""
+    """Give the words in brackets, which `name_of` leaves out."""
     return " ".join(_BRACKETED.findall(clean(cell)[:_LONGEST_LABEL]))
 
 
@@ -105,7 +105,7 @@ def is_key(cell: Cell) -> bool:
 
 
 def calendar_year(cell: Cell) -> int | None:
-    """The year of `2026` or `FY2026`, or the year in which `2025/26` ends."""
+    """Read the year of `2026` or `FY2026`, or the year in which `2025/26` ends."""
     match = _YEAR.fullmatch(clean(cell).lower())
     if not match or (match[3] and (int(match[2]) + 1 - int(match[3])) % 100):
         return None
@@ -122,7 +122,7 @@ def is_total(cell: Cell) -> bool:
 
 
 def is_only_total(cell: Cell) -> bool:
-    """True of `Subtotal`, but not of `Total bonds` or `Total SA`."""
+    """Say whether a cell is just a word such as `Subtotal`, unlike `Total SA`."""
     return isinstance(cell, str) and bool(_ONLY_TOTAL.fullmatch(name_of(cell)))
 
 
@@ -139,7 +139,7 @@ def is_units_row(row: Row) -> bool:
 
 
 def stated_scale(text: str) -> str | None:
-    """Words such as `£m` or `in thousands`."""
+    """Find words that scale money, such as `£m` or `in thousands`."""
     found = _SCALE.search(text.lower().replace("’", "'"))
     return found[0] if found else None
 
@@ -149,5 +149,5 @@ def row_text(row: Row) -> str:
 
 
 def dates_the_file(label: Cell) -> bool:
-    """True of `Last update`, whose date is not that of any value."""
+    """Say whether a label, such as `Last update`, dates the file and not its values."""
     return bool(re.search("updat|publi|releas|print|export", str(label).lower()))

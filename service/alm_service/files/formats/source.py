@@ -66,7 +66,7 @@ def read_file(
 
 
 def workbook_tabs(content: bytes) -> list[Tab] | None:
-    """`None` for a text file."""
+    """List a workbook's sheets, or give `None` for a text file."""
     if not content.startswith((ZIP, _COMPOUND_FILE)):
         return None
     tabs = xlsx_tabs(content) if content.startswith(ZIP) else None
@@ -87,7 +87,8 @@ def _read_workbook(
     visible = [tab for tab in tabs if tab.visible]
     likeliest = sorted(visible, key=lambda tab: options.rules_out(tab.name))
     tried = [chosen_tab(tabs, options.sheet)] if options.sheet else likeliest[:SHEETS_TRIED]
-    cause, option = "It has no visible sheet.", "sheet"
+    cause = "It has no visible sheet."
+    option = "sheet"
     for tab in tried:
         findings = Findings({"sheet": clean(tab.name)})
         warn_of_unused(options, findings, "a workbook", "separator", "encoding")

@@ -103,14 +103,15 @@ def _decoded(content: bytes, options: FileOptions, findings: Findings) -> str:
 def _unmarked_unicode(content: bytes) -> str:
     """In UTF-16, every other byte of digits and Latin letters is zero."""
     sample = content[:_SAMPLE]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    even = sample[::2].count(0)
+    odd = sample[1::2].count(0)
     if abs(even - odd) <= len(sample) / 4:
         return "utf-8"
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
 def _guessed(content: bytes) -> tuple[str, str]:
-    """UTF-8 with a few bytes pasted in from Windows, or else a code page."""
+    """Decode UTF-8 that has a few bytes pasted in from Windows, or else a code page."""
     loose = content.decode("utf-8", errors="surrogateescape")
     others = re.findall(r"[^\x00-\x7f]", loose[:_SAMPLE])
     stray = sum(ord(character) in _STRAY_BYTES for character in others)
@@ -133,7 +134,7 @@ def _likeliest_code_page(content: bytes) -> str:
 
 
 def _likeliest_separator(sample: str) -> str:
-    """The one that leaves most characters in numbers and dates, then splits most rows."""
+    """Choose the separator that leaves most characters in values, and then splits most rows."""
 
     def merit(separator: str) -> tuple[int, int]:
         rows = [row for row in islice(_rows(sample, separator), HEADER_WITHIN) if len(row) > 1]

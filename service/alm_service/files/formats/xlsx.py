@@ -83,7 +83,7 @@ def unzipped(content: bytes) -> bytes:
 
 
 def xlsx_tabs(content: bytes) -> list[Tab] | None:
-    """The sheets, or `None` for an archive of another kind. Either way its size is checked."""
+    """List the sheets, or give `None` for an archive of another kind. Its size is checked."""
     with _refusing_damage():
         archive = _archive(content)
         names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
@@ -92,7 +92,9 @@ def xlsx_tabs(content: bytes) -> list[Tab] | None:
 
 class _Workbook:
     def __init__(self, archive: zipfile.ZipFile, names: dict[str, str]) -> None:
-        self.archive, self.names = archive, names  # a part's name has no letter case
+        # a part's name has no letter case
+        self.archive = archive
+        self.names = names
         self.elements = self.unpacked = 0
         self.links = [link for _, _, link in self.listing("xl/_rels/workbook.xml.rels") if link]
         self.contents = self.listing("xl/workbook.xml")
@@ -147,7 +149,7 @@ class _Workbook:
 
     @cached_property
     def formats(self) -> list[str]:
-        """For each style, what it shows: `date`, `percent`, `literal percent` or `number`."""
+        """Say what each style shows: `date`, `percent`, `literal percent` or `number`."""
         styles = [each for part in self.parts("/styles").values() for each in self.listing(part)]
         codes = _BUILT_IN_FORMATS | {
             each["numFmtId"]: each["formatCode"] for up, _, each in styles if up == "numFmts"
@@ -156,7 +158,7 @@ class _Workbook:
         return [_shown_as(codes.get(number, "")[:255]) for number in used]
 
     def listing(self, part: str) -> list[tuple[str, str, Attributes]]:
-        """A small part's elements: the parent's tag, the tag and the attributes."""
+        """List a small part's elements, each as its parent's tag, its tag and its attributes."""
         found: list[tuple[str, str, Attributes]] = []
 
         def start(parent: str, tag: str, attributes: Attributes) -> None:
@@ -193,7 +195,8 @@ class _Workbook:
 
         parser = expat.ParserCreate()
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = opened, closed
+        parser.StartElementHandler = opened
+        parser.EndElementHandler = closed
         parser.CharacterDataHandler = text.append
         parser.StartDoctypeDeclHandler = _refuse_doctype
         with self.archive.open(self.names[part.lower()]) as stream:
@@ -209,23 +212,30 @@ class _Cells:
     """Gathers one sheet's rows, and checks the range before it grows."""
 
     def __init__(self, strings: list[str], formats: list[str], first_day: int) -> None:
-        self.strings, self.formats, self.first_day = strings, formats, first_day
+        self.strings = strings
+        self.formats = formats
+        self.first_day = first_day
         self.rows: list[Row] = []
         self.formula_values: set[float] = set()
         self.row: list[Cell] = []
         self.row_number = self.column = self.width = 0
         self.attributes: Attributes = {}
         self.pieces: list[str] = []
-        self.value, self.has_formula = "", False
+        self.value = ""
+        self.has_formula = False
 
     def start(self, _parent: str, tag: str, attributes: Attributes) -> None:
         if tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
             self.column = _column_number(letters) if letters else self.column + 1
-            self.attributes, self.pieces, self.value, self.has_formula = attributes, [], "", False
+            self.attributes = attributes
+            self.pieces = []
+            self.value = ""
+            self.has_formula = False
         elif tag == "row":
             self.row_number = int(attributes.get("r", self.row_number + 1))
-            self.row, self.column = [], 0
+            self.row = []
+            self.column = 0
 
     def end(self, parent: str, tag: str, text: str) -> None:
         if tag == "c":

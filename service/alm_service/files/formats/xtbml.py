@@ -39,7 +39,7 @@ IMPROVEMENT = Content("an improvement scale", frozenset({"22"}))
 def read_rates(
     content: bytes, options: Options, reader: Callable[[Options, Source], T], wanted: Content
 ) -> tuple[T, Findings]:
-    """As `read_file`, for XTbML too. There `sheet` is the number of a table in the file."""
+    """Read a file as `read_file` does, or XTbML, where `sheet` is the number of a table."""
     if not content[:1000].lstrip(_LEADING).startswith(b"<"):
         return read_file(content, options, reader)
     root = _parsed(content)
@@ -59,7 +59,9 @@ def read_rates(
 
 def _parsed(content: bytes) -> Element:
     """With no document type there can be no entity, so nothing is fetched or expanded."""
-    builder, parser, elements = TreeBuilder(), expat.ParserCreate(), 0
+    builder = TreeBuilder()
+    parser = expat.ParserCreate()
+    elements = 0
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
         nonlocal elements
@@ -73,7 +75,8 @@ def _parsed(content: bytes) -> Element:
         )
 
     parser.buffer_text = True
-    parser.StartElementHandler, parser.CharacterDataHandler = opened, builder.data
+    parser.StartElementHandler = opened
+    parser.CharacterDataHandler = builder.data
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
     parser.StartDoctypeDeclHandler = refuse_doctype
     try:
@@ -125,7 +128,8 @@ def _sheet(table: Element) -> Sheet:
         for value in axis.iter("Y"):
             keys = [axis.get("t", ""), value.get("t", "")][-len(axes) :]
             place = dict(zip(axes, map(clean, keys), strict=True))
-            by_year, year = rates.setdefault(place["age"], {}), place.get("year", "Rate (decimal)")
+            by_year = rates.setdefault(place["age"], {})
+            year = place.get("year", "Rate (decimal)")
             if year in by_year:
                 raise InputError(f"Age {quoted(place['age'])} has a rate twice. Keep one.")
             by_year[year] = clean(value.text or "")

@@ -30,7 +30,7 @@ _LONG = {3: "quarters", 6: "half-years", 12: "years"}
 
 
 def grid_columns(table: Table, label: Column, wanted: str | None) -> dict[Column, int]:
-    """With years down the side, each column's month. Of months and quarters, the months."""
+    """Give each column's month in a grid with years down the side. Months beat quarters."""
     if not columns.holds_years(table, label):
         return {}
     parts = {column: part for column in table.columns if (part := part_of_year(column.header))}
@@ -56,7 +56,7 @@ def grid_columns(table: Table, label: Column, wanted: str | None) -> dict[Column
 
 
 def month_and_day(table: Table, label: Column) -> list[Column]:
-    """Beside a column of years, that of months or quarters, and then that of days."""
+    """Find the column of months or quarters beside one of years, and then any of days."""
     if not columns.holds_years(table, label):
         return []
     for column in table.columns:
@@ -75,7 +75,7 @@ def _part(column: Column, cell: Cell) -> tuple[int, int] | None:
 def finest_dates(
     table: Table, label: Column, parts: list[Column], values: Column
 ) -> list[datetime.date]:
-    """Each record's date, once the rows that only sum up shorter periods are left out."""
+    """Leave out the rows that only sum up shorter periods, and date the rest."""
     if parts:
         return _composed_dates(table, label, parts, values)
     cells = table.cells(label)
@@ -91,7 +91,7 @@ def finest_dates(
 
 
 def _length(text: str) -> int:
-    """In months. A day counts as one."""
+    """Give a period's length in months. A day counts as one."""
     patterns = ((12, _YEAR), (6, _HALF), (3, _QUARTER))
     return next((months for months, pattern in patterns if pattern.fullmatch(text)), 1)
 
@@ -126,7 +126,8 @@ def _composed_dates(
     table: Table, label: Column, parts: list[Column], values: Column
 ) -> list[datetime.date]:
     """A year may be written only in the first of its rows."""
-    year, periods = None, []
+    year = None
+    periods = []
     for year_cell, cell in zip(table.cells(label), table.cells(parts[0]), strict=True):
         if (year := year if year_cell == "" else _whole_year(year_cell)) is None:
             raise table.unreadable(label, year_cell, "is not a year. Write it like 2026.")

@@ -137,7 +137,7 @@ def _is_not_payments(table: Table, column: Column) -> bool:
 
 
 def _maybe_totals(table: Table, label: Column, column: Column) -> set[int]:
-    """Rows with no label or with the word in another cell, and a last that repeats a label."""
+    """Find rows with no label or with the word Total, and a last row that repeats a label."""
     labels = table.cells(label)
     found = {position for position, cell in enumerate(labels) if is_missing(cell)}
     if len(labels) > 2 and labels[-1] == labels[-2] != labels[-3]:
@@ -180,7 +180,7 @@ def _kind(table: Table, label: Column) -> str:
 
 
 def _stated_as_of(table: Table) -> datetime.date | None:
-    """From a column that gives it in every row, or from the title."""
+    """Take `as_of` from a column that gives it in every row, or else from the title."""
     for column in table.named(AS_OF_NAMES):
         days = table.dates(column)
         if other := next((at for at, day in enumerate(days) if day != days[0]), None):

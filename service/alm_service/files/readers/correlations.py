@@ -36,7 +36,7 @@ class MatrixCells:
         return self.table.fault(self.positions[row], self.columns[column], message)
 
     def matrix(self) -> list[list[float]]:
-        """The full matrix, from all of it or either triangle. A diagonal of 100 means percent."""
+        """Build the full matrix from all of it or a triangle. A diagonal of 100 means percent."""
         if not self.columns:
             return [[1.0]]
         read = [self.table.numbers(column, small=True) for column in self.columns]

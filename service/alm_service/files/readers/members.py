@@ -128,7 +128,8 @@ def read_members(options: MembersOptions, source: Source) -> Members:
     table.finish(**columns)
 
     def locate(path: FieldPath, message: str) -> InputError:
-        at, field = position_in(path) or 0, str(path[0])
+        at = position_in(path) or 0
+        field = str(path[0])
         message = re.sub(r"^The member in row \d+", "this member", message)
         return named.field_fault(table, columns, at, field, message)
 
@@ -193,7 +194,7 @@ def _values(table: Table, field: str, column: Column, scale: float | None) -> li
 
 
 def _shares(table: Table, column: Column) -> list[float | None]:
-    """Decimals, unless a cell or the header says percent. Most may be 0, so size tells nothing."""
+    """Read shares as decimals, unless marked as percent. Most may be 0, so size tells nothing."""
     numbers = table.numbers(column, small=True)
     in_percent = stated_unit(table, column) == "percent"
     bare = [each for each in numbers if each and not isinstance(each, Percent)]

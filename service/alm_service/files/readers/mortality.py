@@ -28,7 +28,9 @@ _RATE_NAMES = names("qx, q x, q, 1000qx, 1000 qx, death probability, death proba
 _PER_THOUSAND = re.compile(
     r"‰|per mille|per (?:thousand|1[,. ]?000\b(?![,. ]?0))|\b1,?000 ?[*×x]? ?q"
 )
-_OLD, _FEW_DEATHS = 90, 0.03  # no table has so low a chance of death at that age
+# No table has so low a chance of death at that age.
+_OLD = 90  # years
+_FEW_DEATHS = 0.03
 
 RATE_COLUMN = "Words of its heading, in any order and letter case, or a number from 1."
 
@@ -99,7 +101,7 @@ def _life_table(
 
 
 def _decimals(table: Table, column: Column, heading: str, unit: str | None) -> dict[int, float]:
-    """By position. Size settles nothing here: rates at young ages are small in any unit."""
+    """Read chances by position. Their size gives no unit, as those of the young are all small."""
     numbers = table.numbers(column, small=True)
     present = {at: number for at, number in enumerate(numbers) if number is not None}
     if not present:

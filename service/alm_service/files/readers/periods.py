@@ -127,7 +127,8 @@ def _first_years(
     label: str, column: Column, start: datetime.date, timing: Timing | None
 ) -> tuple[set[int], set[int]]:
     """The years that may label twelve months from `start`, and those that leave no doubt."""
-    this, following = start.year, start.year + 1
+    this = start.year
+    following = start.year + 1
     nearest = following if start.month > 6 else this
     at_new_year = (start + _NEW_YEAR).year != (start - _NEW_YEAR).year
     if _SPANS_YEARS.search(label):
@@ -159,7 +160,7 @@ def timed_periods(
 def _consecutive(
     table: Table, column: Column, labels: Sequence[float], step: float, fixed: bool = False
 ) -> tuple[list[int], float]:
-    """The order of the rows and the step between them: unless `fixed`, the commonest."""
+    """Return the rows' order and their step, which is the commonest unless it is `fixed`."""
     order = sorted(range(len(labels)), key=labels.__getitem__)
     steps = [labels[later] - labels[earlier] for earlier, later in pairwise(order)]
     if not fixed and any(steps):

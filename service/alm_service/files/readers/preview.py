@@ -25,8 +25,11 @@ from alm_service.files.tables.locator import MOST_TABLES, Shape, every_table, lo
 from alm_service.files.tables.shapes import ANY_TABLE
 from alm_service.files.tables.table import Column, Table
 
-_ROWS_SHOWN, _CELLS_SHOWN, _CHARACTERS_SHOWN = 20, 50, 200
-_MOST_COLUMNS, _MOST_LABELS = 250, 50
+_ROWS_SHOWN = 20
+_CELLS_SHOWN = 50
+_CHARACTERS_SHOWN = 200
+_MOST_COLUMNS = 250
+_MOST_LABELS = 50
 _SHAPES: list[Shape] = [by_date(), *ANY_TABLE]
 
 Contents = Literal["dates", "years", "tenors", "numbers", "text", "nothing"]

@@ -35,7 +35,9 @@ _MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
 _OF_AN_INDEX = re.compile(
     r"index|indices|cpi|rpi|hicp|= ?100\b|price|level|\bclose\b|\bsettle\b|px.last"
 )
-_INDEX_FROM, _LEVEL_FROM = 25, 150  # median sizes, with such words and without
+# median sizes, with such words and without
+_INDEX_FROM = 25
+_LEVEL_FROM = 150
 _PERIODS = Labels(parses=lambda cell: parse_date(cell, serials=True) or calendar_year(cell))
 
 
@@ -54,7 +56,7 @@ class SeriesOptions(FileOptions):
 
 
 def read_series(options: SeriesOptions, source: Source) -> dict[datetime.date, float]:
-    """Decimals by date, oldest first."""
+    """Read decimals by date, oldest first."""
     table = locate(source, [LabelsDown(_PERIODS), LabelsAcross(_PERIODS)], _NEEDS)
     years = (c for c in table.named(PERIOD_NAMES) if columns.holds_years(table, c))
     label = columns.date_column(table) or next(years, table.columns[table.layout.key])
@@ -99,7 +101,8 @@ def _from_grid(
     present = {day: number for day, number in grid.items() if number is not None}
     if not present:
         raise table.fault(0, in_order[0], "there is no value in this row or any other.", "column")
-    first, last = min(present), max(present)
+    first = min(present)
+    last = max(present)
     if gaps := [day for day in grid if first < day < last and day not in present]:
         table.findings.warn("missing-values", f"No value for {listed(gaps)}: those are left out.")
     decimal = _unit(table, numbers, options.unit, is_grid=True)
@@ -138,7 +141,7 @@ def _unit(
 def last_of_each_period(
     days: Iterable[datetime.date], frequency: str, findings: Findings
 ) -> list[datetime.date]:
-    """The last of `days`, which rise, in each calendar month, quarter or year."""
+    """Keep the last of `days`, which rise, in each calendar month, quarter or year."""
     last = {month_number(day) // _MONTHS_IN[frequency]: day for day in days}
     name = {"monthly": "month", "quarterly": "quarter", "annual": "year"}[frequency]
     findings.conventions["frequency"] = f"Each {name}'s last observation, with its own date."

@@ -35,7 +35,7 @@ _SEXES = {
 
 
 def age_in(cell: Cell) -> int | None:
-    """The age of `65`, `65-66`, `≤ 20` or `110+`."""
+    """Read an age such as `65`, `65-66`, `≤ 20` or `110+`."""
     text = clean(cell).lower()
     if (span := _ONE_YEAR.fullmatch(text)) and int(span[2]) == int(span[1]) + 1:
         text = span[1]
@@ -45,7 +45,7 @@ def age_in(cell: Cell) -> int | None:
 
 
 def year_in(cell: Cell) -> int | None:
-    """The year of `2020` or `2036+`."""
+    """Read a year such as `2020` or `2036+`."""
     match = _YEAR.fullmatch(clean(cell).lower())
     return calendar_year(match[1]) if match else None
 
@@ -84,7 +84,7 @@ def ages_beside(table: Table, column: Column) -> tuple[Column, list[int]]:
 
 
 def in_order(table: Table, label: Column, ages: list[int], positions: Iterable[int]) -> list[int]:
-    """The records at `positions` by rising age, of which none may be missing or repeated."""
+    """Sort the records at `positions` by age, and refuse an age that is missing or repeated."""
     ordered = sorted(positions, key=ages.__getitem__)
     for earlier, later in pairwise(ordered):
         if ages[later] == ages[earlier]:
@@ -97,12 +97,14 @@ def in_order(table: Table, label: Column, ages: list[int], positions: Iterable[i
 
 
 def rate_columns(table: Table) -> dict[Column, str]:
-    """Each column of numbers, with its whole heading. A group's name runs on to the right."""
+    """Give each column of numbers its whole heading. A group's name runs on to the right."""
     header = table.layout.header
     upper = table.sheet.rows[header - 1] if header else ()
     if len(filled_cells(upper)) < 2 and any(upper[: table.layout.key + 1]):
         upper = ()  # a title
-    found, group, name = {}, "", ""
+    found = {}
+    group = ""
+    name = ""
     for column in table.columns:
         group = clean(cell_at(upper, column.index)) or group
         name = column.header or (name if column.unit else "")
@@ -117,7 +119,7 @@ def rate_columns(table: Table) -> dict[Column, str]:
 
 
 def words_of(heading: str) -> frozenset[str]:
-    """With one word for each sex."""
+    """Split a heading into words, with one spelling for each sex."""
     return frozenset(_SEXES.get(word, word) for word in normal_words(heading).split())
 
 

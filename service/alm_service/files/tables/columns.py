@@ -76,7 +76,7 @@ def value_column(
     usual: Sequence[str],
     misfit: Callable[[Column], int] = lambda _: 0,
 ) -> Column:
-    """The column asked for; or the one with a `usual` name; or the first that holds numbers.
+    """Choose the column asked for, or one with a `usual` name, or the first with numbers.
 
     Only the columns with the least `misfit` come into question.
     """
@@ -129,7 +129,7 @@ def warn_of_mixed_rows(table: Table, used: Collection[Column | None]) -> None:
 
 
 def where_to_choose(table: Table, positions: list[int], used: Collection[Column | None]) -> str:
-    """The `where` that keeps only the first of several records, or "" if no label differs."""
+    """Write the `where` that keeps the first of several records, or "" if no label differs."""
     rows = [table.sheet.rows[table.records[position]] for position in positions]
     labels = [c for c in table.columns if c not in used and is_word(cell_at(rows[0], c.index))]
     labels = [c for c in labels if len({cell_at(row, c.index) for row in rows}) > 1]
@@ -153,7 +153,7 @@ def one_for_each_date(
     values: Mapping[Column, list[float | None]],
     hold_back: Callable[[int, Column, str], None] | None = None,
 ) -> dict[datetime.date, int]:
-    """Each date's record, oldest first. A date may come again only with the same values.
+    """Give each date's record, oldest first. A date may come again only with the same values.
 
     With `hold_back`, other values are reported to it and not refused, unless labels set them apart.
     """

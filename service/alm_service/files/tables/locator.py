@@ -83,7 +83,7 @@ def locate(source: Source, shapes: Sequence[Shape], needs: str) -> Table:
 
 
 def best_table(source: Source, shapes: Sequence[Shape]) -> Table | None:
-    """As `locate`, but return `None` where no block fits."""
+    """Locate a table, or return `None` where no block fits."""
     sheet = source.sheet
     if not (found := blocks(sheet, shapes)):
         return None

@@ -256,7 +256,7 @@ def unique_names(table: Table, column: Column, identifiers: Sequence[Column] = (
 def field_fault(
     table: Table, columns: Mapping[str, Column], position: int, field: str, message: str
 ) -> InputError:
-    """The refusal of one record's field, whether or not a column holds it."""
+    """Refuse one record's field, whether or not a column holds it."""
     if field in columns:
         return table.fault(position, columns[field], message)
     place = table.place(position).capitalize()

@@ -37,7 +37,7 @@ _NOT_FIGURES = ("name", "type", "as_of", "hedges", "statuses", "sexes", "birth_d
 
 
 def qualifier(field: str, header: Cell) -> str:
-    """The bracketed words of a figure's header, unless they are a unit or otherwise harmless."""
+    """Give the bracketed words of a figure's header, unless they are a unit or harmless."""
     words = normal_words(bracketed(header))
     harmless = all(is_unit(word) or _HARMLESS.fullmatch(word) for word in words.split())
     return "" if harmless or field in _NOT_FIGURES else words

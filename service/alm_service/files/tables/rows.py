@@ -66,7 +66,9 @@ class SortedRows:
 
 
 def sort_rows(sheet: Sheet, layout: Layout) -> SortedRows:
-    found, rows, odd = SortedRows(), sheet.rows, 0
+    found = SortedRows()
+    rows = sheet.rows
+    odd = 0
     header = () if layout.header is None else rows[layout.header]
     for index in sheet.filled(layout.start):
         row = rows[index]
@@ -105,14 +107,16 @@ def _heads_a_page(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -
         return True
     titles = sheet.rows[: layout.start]
     between = filter(None, sheet.rows[found.records[-1] + 1 : index])
-    first, following = sheet.rows[found.records[0]], sheet.after(index)
+    first = sheet.rows[found.records[0]]
+    following = sheet.after(index)
     return cell_at(first, layout.key) != cell_at(following, layout.key) and all(
         row in titles or _PAGE_MARK.search(row_text(row)) for row in between
     )
 
 
 def _starts_a_table(sheet: Sheet, index: int, header: Row, layout: Layout, last: int) -> bool:
-    row, cells = sheet.rows[index], filled_cells(sheet.rows[index])
+    row = sheet.rows[index]
+    cells = filled_cells(sheet.rows[index])
     if row == header:
         return True
     if len(cells) < 2 or starts_a_note(cells[0]) or is_total(cells[0]):

@@ -54,7 +54,7 @@ class Column:
 
     @property
     def as_option(self) -> str:
-        """How an option names it."""
+        """Give the text by which an option names this column."""
         simple = 0 < len(self.header) <= 60 and not re.search("[:;|]", self.header)
         return self.header if simple else str(self.index + 1)
 
@@ -88,7 +88,8 @@ class Table:
         ):
             require_two_columns(self.sheet, self.records)
         width = max(len(header), max(len(self.sheet.rows[index]) for index in self.records))
-        units, place = self.rows.units, self.sheet.column_name
+        units = self.rows.units
+        place = self.sheet.column_name
         self.columns = [
             Column(index, place(index), clean(cell_at(header, index)), clean(cell_at(units, index)))
             for index in range(width)
@@ -172,7 +173,7 @@ class Table:
         return self.fault(self.cells(column).index(cell), column, f"{subject} {cause}", *option)
 
     def choose(self, wanted: str, option: str) -> Column:
-        """The column that an option names. A header comes before a number."""
+        """Find the column that an option names. A header comes before a number."""
         text = clean(wanted).casefold()
         for matches in (
             [c for c in self.columns if text in (c.header.casefold(), c.heading.casefold())],
@@ -297,7 +298,7 @@ class Table:
 
     @cached_property
     def _usual_mark(self) -> DecimalMark | None:
-        """What the table's other numbers prove; failing that, what commas between cells imply."""
+        """Take the mark that other columns prove, or else that commas between cells imply."""
         rows = [self.sheet.rows[index] for index in self.records + self.rows.totals]
         proven = {
             numbers.proven_mark(cell_at(row, column.index) for row in rows)
@@ -365,7 +366,7 @@ class Table:
         return written
 
     def date_in(self, place: str, written: WrittenDate, order: DateOrder | None) -> datetime.date:
-        """A date in a title or a header, which `place` names."""
+        """Resolve a date in a title or a header, which `place` names."""
         if order is None and written.depends_on_order():
             raise InputError(f"{place} {_EITHER_ORDER}", "date_order")
         if (day := written.resolve(order)) is None:
@@ -375,7 +376,7 @@ class Table:
         return day
 
     def date_order(self, written: Iterable[WrittenDate]) -> DateOrder | None:
-        """From the option, these dates, or else any other date in the sheet."""
+        """Take the order from the option, these dates, or else any other date in the sheet."""
         either_way = [each for each in written if each.either_order]
         if not either_way:
             return None

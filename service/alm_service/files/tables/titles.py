@@ -22,7 +22,7 @@ _OF_THE_FILE = re.compile(
 
 
 def stated_date(table: Table, only_as_of: bool = False) -> datetime.date | None:
-    """A date after words like "as at"; or else any in a title but that of printing or export.
+    """Find the date after words like "as at", or else any title's but that of printing.
 
     Of several the earliest is taken, so that old data never looks fresh.
     """
@@ -58,7 +58,7 @@ def valuation_date(table: Table) -> datetime.date | None:
 
 
 def captioned_date(table: Table, column: Column) -> datetime.date | None:
-    """The one date that the rows around a column's header give it, also inside a code."""
+    """Find the one date that the rows around a column's header give it, even inside a code."""
     cells = [(label, clean(cell)) for label, cell in [*table.captions(column), ("", column.header)]]
     if not table.layout.metadata:  # then these are titles, and only a code is this column's own
         cells = [(label, cell) for label, cell in cells[:-1] if _IN_A_CODE.search(cell)]

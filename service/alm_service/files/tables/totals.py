@@ -30,9 +30,11 @@ def is_rounded_sum(total: float, parts: Sequence[float]) -> bool:
 
 
 def sums_of_runs(amounts: Sequence[float | None]) -> Iterator[int]:
-    """The positions of amounts that add up two or more just before them, other such sums apart."""
+    """Yield the position of each amount that is the sum of two or more just before it."""
     slack = _rounding(list(filter(None, amounts))) * np.sqrt(np.arange(3, _LONGEST_RUN + 2))
-    parts, start = np.empty(len(amounts)), len(amounts)  # filled backwards, so the latest is first
+    # filled backwards, so the latest is first
+    parts = np.empty(len(amounts))
+    start = len(amounts)
     for position, amount in enumerate(amounts):
         if not amount:
             continue
@@ -48,10 +50,12 @@ def sums_of_runs(amounts: Sequence[float | None]) -> Iterator[int]:
 def check_for_bare_total(table: Table, column: Column) -> None:
     """In a column with no labels, only its size gives away a total in the first or last row."""
     amounts = [amount or 0.0 for amount in table.numbers(column)]
-    last, remedy = len(amounts) - 1, "Remove a total, or add a column of periods."
+    last = len(amounts) - 1
+    remedy = "Remove a total, or add a column of periods."
     # A run-off such as 300, 200, 100 starts with the sum of the rest.
     for position, side, fewest in ((last, "above", 2), (0, "below", 3)):
-        total, parts = amounts[position], amounts[:position] + amounts[position + 1 :]
+        total = amounts[position]
+        parts = amounts[:position] + amounts[position + 1 :]
         if len(parts) < 2 or not total or abs(total - sum(parts)) > _NEAR * abs(total):
             continue
         if position == last and _redeems_a_bond(total, parts) and not is_sum(total, sum(parts)):
@@ -82,8 +86,12 @@ def drop_sums(
         return
     amounts = [amount or 0.0 for amount in table.numbers(column)]
     others = [amount for at, amount in enumerate(amounts) if at not in suspects]
-    labelled, totals = set(table.rows.totals), []
-    so_far, section, everything = (0.0, 0), (0.0, 0), (sum(others), len(others))  # sum and count
+    labelled = set(table.rows.totals)
+    totals = []
+    # sum and count
+    so_far = (0.0, 0)
+    section = (0.0, 0)
+    everything = (sum(others), len(others))
     for position, amount in enumerate(amounts):
         if table.records[position] - 1 in labelled:
             section = (0.0, 0)

@@ -32,7 +32,7 @@ def settle_unit(
     topic: str = "unit",
     percent_from: float = 0.25,
 ) -> RateReader:
-    """By the option, percent signs, the header or else the median size, over all of `values`."""
+    """Settle one unit for all `values`: by the option, signs, the header or the median size."""
     kinds = {kind for column in values.values() for kind in map(type, column)}
     bare = np.fromiter(
         (number for column in values.values() for number in column if type(number) is float), float
@@ -93,7 +93,7 @@ def stated_unit(table: Table, column: Column) -> str | None:
 
 
 def bare_numbers(table: Table, column: Column, small: bool = False) -> list[float | None]:
-    """Numbers that a percent sign would make nonsense of."""
+    """Read numbers that a percent sign would make nonsense of."""
     numbers = table.numbers(column, small)
     signed = [isinstance(number, Percent) for number in numbers]
     if any(signed):
@@ -103,7 +103,7 @@ def bare_numbers(table: Table, column: Column, small: bool = False) -> list[floa
 
 
 def money(table: Table, column: Column, scale: float | None) -> list[float | None]:
-    """Amounts in one currency, multiplied by `scale`."""
+    """Read amounts in one currency, multiplied by `scale`."""
     if _IN_HEADER["percent"].search(column.heading.lower()):
         raise InputError(
             f"The header of {column} says percent, and money is needed. Choose another "

@@ -47,7 +47,8 @@ def read_by_date(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
     picked = pick(rows, max(days))
     bad_rows.settle(days, picked, options)
     rows = {day: position for day, position in rows.items() if position not in bad_rows}
-    first, last = min(tenors, key=_index), max(tenors, key=_index)
+    first = min(tenors, key=_index)
+    last = max(tenors, key=_index)
     require_whole(table, rows_to_check(days, picked, options.last_day), last)
     heading = f"{label.heading} {family}".strip()
     warn_of_contradictions(table, heading, options.quoted_as, options.compounding)
@@ -70,7 +71,7 @@ def _index(column: Column) -> int:
 
 
 def _tenors(table: Table, label: Column, options: CurveOptions) -> tuple[dict[Column, float], str]:
-    """Each column's tenor, and what the codes say that the curve is."""
+    """Return each column's tenor in years, and what the codes say that the curve is."""
     written_tenors = _written_tenors(table, label)
     distinct = 0 < len(set(written_tenors.values())) == len(written_tenors)
     coded = _coded_tenors(table, label, written_tenors)
@@ -129,7 +130,8 @@ def _coded_tenors(
             found[column] = code
     if len(set(found.values())) == len(found) or not table.title_rows:
         return found
-    above, group = table.sheet.rows[table.title_rows[-1]], ""
+    above = table.sheet.rows[table.title_rows[-1]]
+    group = ""
     for column, tenor in found.items():
         group = normal_words(cell_at(above, column.index)) or group
         found[column] = tenor._replace(family=f"{group} {tenor.family}".strip())

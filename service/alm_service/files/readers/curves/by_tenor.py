@@ -101,7 +101,7 @@ def read_by_tenor(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
 
 
 def _tenor_column(table: Table, dated: Column | None, options: CurveOptions) -> Column | None:
-    """Beside a column of calendar years, it is the other one. With `tenors` there may be none."""
+    """Find the column of tenors, which is never one of calendar years. There may be none."""
     key = table.columns[table.layout.key]
     if options.tenor_column:
         return key
@@ -140,13 +140,13 @@ def _holds_codes(table: Table, column: Column) -> bool:
 
 
 def _restating_tenors(table: Table) -> list[Column]:
-    """Such as a series' title, which differs between rows only as the tenor does."""
+    """Find columns, such as a series' title, that differ between rows only as the tenor does."""
     found = ((c, list(map(tenor_within, set(table.sample(c))))) for c in table.columns)
     return [c for c, codes in found if all(codes) and len({x and x.family for x in codes}) == 1]
 
 
 def _codes(table: Table, label: Column, dated: Column | None) -> dict[Cell, CodedTenor]:
-    """The column's tenors, if they are coded. Among plain ones, a word is a mistake to be named.
+    """Read the column's tenors if they are coded. Among bare tenors, a word is a mistake.
 
     But a long table may list other series by date, under a header that does not speak of tenors.
     """
@@ -211,7 +211,7 @@ def _keep(table: Table, column: Column, labels: Collection[Cell]) -> None:
 def _tenors(
     table: Table, label: Column | None, dated: Column | None, options: CurveOptions
 ) -> list[float]:
-    """Each record's tenor. Where `tenors` chooses among the file's own, the rest are dropped."""
+    """Give each record's tenor in years. Where `tenors` chooses some, drop the other rows."""
     if not (given := options.given_tenors):
         return _own_tenors(table, label, dated, options)
     own: list[float] = []
@@ -235,7 +235,8 @@ def _own_tenors(
 ) -> list[float]:
     if label is None:
         return []
-    cells, codes = table.cells(label), _codes(table, label, dated)
+    cells = table.cells(label)
+    codes = _codes(table, label, dated)
     if codes and codes.keys() >= set(cells):
         return [codes[cell].years for cell in cells]
     years = table.years(label)
@@ -318,7 +319,7 @@ def _require_once(
 def _dated_columns(
     table: Table, label: Column | None, options: CurveOptions, pick: Pick
 ) -> dict[datetime.date | None, Column]:
-    """Where dates head the columns of rates, those that are wanted."""
+    """Choose the columns of the days that are wanted, where dates head the rates."""
     written = _dates_in_header(table, label)
     order = table.date_order(written.values())
     found: dict[datetime.date, Column] = {}
@@ -339,7 +340,8 @@ def _dated_columns(
 def _dates_in_header(table: Table, label: Column | None) -> dict[Column, WrittenDate]:
     """A month's year may stand in the row above, over the first of its months."""
     above = table.sheet.rows[table.title_rows[-1]] if table.title_rows else ()
-    found, year = {}, None
+    found = {}
+    year = None
     serials = label is not None and label.name in DATE_NAMES  # it heads the row, not the tenors
     for column in table.columns:
         year = calendar_year(cell_at(above, column.index)) or year

@@ -22,7 +22,7 @@ _SHORT_FORMS = {
 
 
 def described(family: str, families: Collection[str]) -> str:
-    """A family's words, and what its code is short for. Beside XPY, XY is zero and XF forward."""
+    """Spell out a family's code. Beside XPY, XY is zero and XF is forward."""
     last = family.rpartition(" ")[2]
     meaning = next((name for name, code in _SHORT_FORMS.items() if code.fullmatch(last)), "")
     if not meaning and family[:-1] + "py" in families:
@@ -31,7 +31,7 @@ def described(family: str, families: Collection[str]) -> str:
 
 
 def likeliest(tenors: Mapping[Key, CodedTenor], kind: str) -> list[str]:
-    """The families that come into question for rates of this kind, in the file's order."""
+    """List the families that may hold rates of this kind, in the file's order."""
     sizes = Counter(tenor.family for tenor in tenors.values())
     types = {family: types_in(described(family, sizes)) for family in sizes}
     fitting = [family for family in sizes if kind in types[family]]
@@ -39,7 +39,7 @@ def likeliest(tenors: Mapping[Key, CodedTenor], kind: str) -> list[str]:
 
 
 def are_one_curve(tenors: Mapping[Key, CodedTenor], families: Collection[str]) -> bool:
-    """True of one family, and of a bill, a note and a bond that each have a tenor of their own."""
+    """Say whether there is one family, or each has one tenor, as a bill, note and bond do."""
     years = [tenor.years for tenor in tenors.values() if tenor.family in families]
     return len(families) == 1 or len(families) == len(years) == len(set(years))
 

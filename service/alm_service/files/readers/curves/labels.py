@@ -33,7 +33,7 @@ def _stated(meanings: Mapping[str, str], text: str) -> list[str]:
 
 
 def types_in(text: str) -> list[str]:
-    """Which of zero, par and forward the words of `text` name."""
+    """List which of zero, par and forward the words of `text` name."""
     return _stated(_TYPES, text)
 
 

@@ -24,7 +24,7 @@ _SMITH_WILSON = "With `type=smith_wilson`: "
 
 
 def listed_tenors(text: str) -> list[float]:
-    """Years, from a list such as `1M,0.25,1-30`."""
+    """Read a list such as `1M,0.25,1-30`, in years."""
     found: list[float] = []
     for item in map(str.strip, text.split(",")):
         if (span := _RANGE.fullmatch(item)) and int(span[1]) < int(span[2]):
@@ -122,7 +122,7 @@ class CurveOptions(FileOptions):
         return listed_tenors(self.tenors) if self.tenors else None
 
     def chooses_among(self, own: Iterable[float]) -> set[float] | None:
-        """Those of the file's `own` tenors that `tenors` lists, if it lists no others."""
+        """Give the file's `own` tenors that `tenors` lists, or `None` if it lists others too."""
         if not self.tenors:
             return None
         wanted = {round(tenor, 3) for tenor in listed_tenors(self.tenors)}

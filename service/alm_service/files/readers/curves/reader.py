@@ -57,7 +57,7 @@ def read_curve(options: CurveOptions, source: Source) -> tuple[Curve, datetime.d
 
 
 def read_curve_history(options: CurveHistoryOptions, source: Source) -> list[Market]:
-    """Oldest first."""
+    """Read a market for each day that is wanted, oldest first."""
 
     def pick(days: Collection[datetime.date], latest: datetime.date) -> list[datetime.date]:
         found = _until(days, options.last_day or latest, "end_date")
@@ -99,13 +99,15 @@ def _quotes(options: CurveOptions, source: Source, pick: Pick) -> Quotes:
 
 
 def _markets(quotes: Quotes, options: CurveOptions) -> list[Market]:
-    table, days = quotes.table, _usable(quotes, options)
+    table = quotes.table
+    days = _usable(quotes, options)
 
     def locate(path: FieldPath, message: str) -> InputError:
         if len(path) < 4:
             return InputError(message, *(["frequency"] if len(days) > 1 else []))
         day, used = days[int(path[1])]
-        field, at = str(path[3]), position_in(path[3:])
+        field = str(path[3])
+        at = position_in(path[3:])
         if field in CurveOptions.model_fields and field != "tenors":
             liquid = " To read only the liquid rates, give them as in tenors=1-20."
             return InputError(message + liquid * (field == "convergence_term"), field)
@@ -135,7 +137,10 @@ def _markets(quotes: Quotes, options: CurveOptions) -> list[Market]:
 
 def _usable(quotes: Quotes, options: CurveOptions) -> list[_Day]:
     """Each day's quotes that have a rate and a tenor other than 0, in order."""
-    table, days, count, par = quotes.table, [], 0, 0
+    table = quotes.table
+    days = []
+    count = 0
+    par = 0
     missing: set[float] = set()
     at_zero = False
     for day, found in quotes.by_day:
@@ -155,7 +160,8 @@ def _usable(quotes: Quotes, options: CurveOptions) -> list[_Day]:
             PAR_TENORS.check(par := par + len(used), "frequency")
         days.append((day, used))
     if missing:
-        tenors, when = listed(sorted(missing), "{:.4g}".format), " on some days" * (len(days) > 1)
+        tenors = listed(sorted(missing), "{:.4g}".format)
+        when = " on some days" * (len(days) > 1)
         message = f"There is no rate at {tenors} years{when}: those tenors are left out."
         table.findings.warn("missing-values", message)
     if not any(quote.rate for quote in days[-1][1]):

@@ -60,7 +60,8 @@ def warn_of_shifts(
     runs = [list(days) for _, days in groupby(rows, key=empty_at_end)]
     shifted: set[datetime.date] = set()
     for earlier, later in pairwise(runs):
-        before, after = row(earlier[-1]), row(later[0])
+        before = row(earlier[-1])
+        after = row(later[0])
         times = _BETTER_SHIFTED[(later[0] - earlier[-1]).days <= 7]
         shifted.update(earlier if _is_shifted(before, after, times) else ())
         shifted.update(later if _is_shifted(after, before, times) else ())

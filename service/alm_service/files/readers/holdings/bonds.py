@@ -29,7 +29,9 @@ _PAR_CALL_DAYS = 366  # a call this near maturity cannot move the duration by ov
 
 def describe_bond(entry: Entry, convention: str) -> None:
     """Set the entry's `security`, with no price yet, or else its `cause`."""
-    terms, row, label = entry.terms, entry.row, entry.label
+    terms = entry.terms
+    row = entry.row
+    label = entry.label
     stated = row["type"] if row["type"] in ("fixed_bond", "linked_bond") else None
     linked = stated == "linked_bond" if stated else _is_linked(entry, label)
     row["type"] = "inflation_linked" if linked else "bond"
@@ -102,7 +104,7 @@ def _obstacle(entry: Entry, label: str, linked: bool) -> str | None:
 
 
 def _market(own: str | None, usual: str, labels: list[str]) -> Fields:
-    """One file often holds a government's bonds and companies'."""
+    """Choose a bond's convention by its labels, since one file may hold several issuers'."""
     if own:
         return {"convention": own}
     credit = is_credit(labels)

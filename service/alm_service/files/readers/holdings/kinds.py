@@ -72,13 +72,13 @@ def is_derivative(label: str) -> bool:
 
 
 def is_on_shares(label: str) -> bool:
-    """True of `Index future` and `FTSE 100 TRS`, but not of a bond index's or a rate's."""
+    """Say whether a derivative is on shares, as `FTSE 100 TRS` is, and not on bonds or rates."""
     of_bonds = _PATTERNS["bond"].search(label) or _ON_RATES.search(label)
     return bool(_ON_SHARES.search(label)) and not of_bonds and not mentions_inflation(label)
 
 
 def holding_type(cell: Cell) -> str | None:
-    """`None` where the words name no type, or more than one."""
+    """Give the type that a label names, or `None` if it names none or several."""
     label = normal_words(cell)
     if _DOUBTFUL.search(label):
         return None
@@ -118,7 +118,7 @@ def may_be_a_bond(label: str) -> bool:
 
 
 def book_type(cell: Cell) -> str | None:
-    """As `holding_type`, with the words of a list of securities too."""
+    """Give the type that a label names, knowing the words of a list of securities too."""
     label = normal_words(cell)
     if (found := holding_type(cell)) or _DOUBTFUL.search(label):
         return found

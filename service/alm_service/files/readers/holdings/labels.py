@@ -117,5 +117,5 @@ def _mentions_inflation(cell: Cell) -> bool:
 
 
 def _is_set(cell: Cell) -> bool:
-    """Under a header such as `Index ratio` or `Inflation linked`, anything but nothing or no."""
+    """Say whether a cell under a header such as `Index ratio` holds more than nothing or no."""
     return not is_missing(cell) and not _UNSET.fullmatch(normal_words(cell))

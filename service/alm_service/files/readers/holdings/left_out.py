@@ -17,7 +17,7 @@ _AMOUNTS = {"value": "value", "face": "face", "current_face": "face", "exposure"
 
 
 def where_without(table: Table, columns: dict[str, Column], positions: Collection[int]) -> str:
-    """The whole option `where` that leaves out these records and no others, or ""."""
+    """Write the option `where` that leaves out just these records, or "" if none can."""
     given = pairs(table.options.where)
     labels = [columns[field] for field in ("type", "asset_class", "currency") if field in columns]
     for column in dict.fromkeys([*labels, *table.named(IDENTIFIERS), columns["name"]]):
@@ -54,7 +54,8 @@ def warn_of_rows(table: Table, columns: dict[str, Column]) -> None:
     source = table.source
     if source.sheet is source.whole:
         return
-    read, name = set(source.sheet.rows), columns["name"].index
+    read = set(source.sheet.rows)
+    name = columns["name"].index
     sizes = [(kind, columns[field].index) for field, kind in _AMOUNTS.items() if field in columns]
     amounts: dict[str, list[float]] = {}
     count = 0

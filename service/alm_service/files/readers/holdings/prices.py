@@ -35,7 +35,7 @@ _MOST_GAP = 1.0  # years
 
 
 def warn(table: Table, code: str, entries: list[Entry], message: str) -> None:
-    """One warning for all the entries, whose names replace {} in `message`."""
+    """Give one warning for all the entries, whose names replace {} in `message`."""
     if entries:
         shown = listed(entries, lambda entry: quoted(entry.row["name"]), most=5)
         table.findings.warn(code, message.replace("{}", shown, 1))
@@ -45,7 +45,9 @@ class Prices:
     """Prices the bonds among `entries`. Their own accrued interest needs their date."""
 
     def __init__(self, table: Table, columns: dict[str, Column], entries: list[Entry]) -> None:
-        self.table, self.columns, self.entries = table, columns, entries
+        self.table = table
+        self.columns = columns
+        self.entries = entries
         self.bonds = [entry for entry in entries if entry.security]
         self.dated = [entry for entry in self.bonds if "as_of" in entry.row]
         self.is_dirty = "price" in columns and bool(
@@ -70,24 +72,29 @@ class Prices:
         except InputError as error:
             if (at := position_in(error.path)) is None:
                 raise InputError(error.message) from None
-            position, field = self.dated[at].position, str(error.path[-1])
+            position = self.dated[at].position
+            field = str(error.path[-1])
             raise named.field_fault(
                 self.table, self.columns, position, field, error.message
             ) from None
 
     def values_include_accrued(self, options: HoldingsOptions) -> bool:
-        """By the option, the header, or the rows that have a price too; or else with a warning."""
+        """Decide by the option, the header or the rows with a price; or else assume, and warn."""
         if "value" not in self.columns:
             return True
-        column, beside = self.columns["value"], self.columns.get("accrued_interest")
+        column = self.columns["value"]
+        beside = self.columns.get("accrued_interest")
         heading = normal_words(column.heading)
         votes = Counter(map(self._vote, self.bonds))
         if options.accrued:
-            included, why = options.accrued == "included", "the option says"
+            included = options.accrued == "included"
+            why = "the option says"
         elif _DIRTY.search(heading) or _CLEAN.search(heading):
-            included, why = bool(_DIRTY.search(heading)), "the header says"
+            included = bool(_DIRTY.search(heading))
+            why = "the header says"
         elif votes[True] != votes[False]:
-            included, why = votes[True] > votes[False], "the prices show"
+            included = votes[True] > votes[False]
+            why = "the prices show"
             if (
                 not included
                 and not beside
@@ -100,7 +107,8 @@ class Prices:
                     "or included if the prices are dirty.",
                 )
         else:
-            included, why = beside is None, "assumed"
+            included = beside is None
+            why = "assumed"
             if beside or any(e.terms["coupon"] and "value" in e.row for e in self.bonds):
                 taken = f"to exclude it, as {beside} stands apart" if beside else "to include it"
                 self.table.findings.warn(
@@ -131,7 +139,7 @@ class Prices:
         return abs(over_clean), abs(over_clean - accrued)
 
     def _excess(self, entry: Entry) -> float | None:
-        """Of the value over the price, per 100 of face."""
+        """Give the value less the price, per 100 of face."""
         value = _per_hundred(entry, entry.row.get("value"))
         return None if value is None or "price" not in entry.terms else value - entry.terms["price"]
 
@@ -167,7 +175,8 @@ class Prices:
             return
         yields = np.array([entry.terms.get("yield_to_maturity", 0) for entry in self.dated], float)
         for entry, dirty in zip(self.dated, quotes.dirty_prices(self.settled, yields), strict=True):
-            terms, accrued = entry.terms, entry.terms["own_accrued"]
+            terms = entry.terms
+            accrued = entry.terms["own_accrued"]
             if "face" in terms or not entry.security:
                 continue
             if "price" in terms:
@@ -178,7 +187,8 @@ class Prices:
             self.table.findings.conventions["faces"] = "Where none is given, value over price."
 
     def _imply_ratio(self, entry: Entry, included: bool) -> bool:
-        terms, security = entry.terms, entry.security
+        terms = entry.terms
+        security = entry.security
         if not security or _ratio(entry) or "base_index" in security:
             return False
         accrued = (terms.get("own_accrued") or 0.0) * (included - self.is_dirty)
@@ -193,7 +203,8 @@ class Prices:
 
     def _disagrees(self, entry: Entry) -> bool:
         """True of a small gap. Past a coupon, the face is not what it seems."""
-        excess, accrued = self._excess(entry), self._accrued(entry)
+        excess = self._excess(entry)
+        accrued = self._accrued(entry)
         if excess is not None and abs(excess) > 100 * entry.terms["coupon"] + 1:
             entry.give_up("a value far from face times price, per 100, times any index ratio")
             return False
@@ -204,8 +215,11 @@ class Prices:
         return excess is not None and min(self._gaps(excess, accrued)) > _CLOSE
 
     def _price(self, entry: Entry, included: bool) -> None:
-        terms, security, value = entry.terms, entry.security or {}, entry.row.get("value")
-        price, ratio = terms.get("price"), _ratio(entry)
+        terms = entry.terms
+        security = entry.security or {}
+        value = entry.row.get("value")
+        price = terms.get("price")
+        ratio = _ratio(entry)
         if not terms["face"] and not value:
             return
         if price is not None and not self.is_dirty:
@@ -257,10 +271,12 @@ class Prices:
     def value_the_rest(self, included: bool) -> None:
         """A bond that keeps its duration needs a value, with its accrued interest."""
         for entry in self.entries:
-            terms, row = entry.terms, entry.row
+            terms = entry.terms
+            row = entry.row
             if entry.security:
                 continue
-            accrued, ratio = terms.get("accrued_interest"), _ratio(entry)
+            accrued = terms.get("accrued_interest")
+            ratio = _ratio(entry)
             if accrued is None and "own_accrued" in terms:
                 accrued = quotes.worth(terms["face"], terms["own_accrued"], ratio or 1)
                 accrued *= entry.exchange_rate or 0

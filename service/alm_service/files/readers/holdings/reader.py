@@ -114,7 +114,8 @@ def read_holdings(options: HoldingsOptions, source: Source) -> ImportedHoldings:
     table.finish(**columns)
 
     def locate(path: FieldPath, message: str) -> InputError:
-        at, field = position_in(path) or 0, str(path[-1])
+        at = position_in(path) or 0
+        field = str(path[-1])
         if field == "basis":
             return InputError(message, "bases")
         if field not in rows[at]:
@@ -163,7 +164,8 @@ def _record_test(type_of: named.Meaning, places: named.Places) -> Callable[[Row]
     ]
 
     def is_record(row: Row) -> bool:
-        name, kind = cell_at(row, labels[0]), cell_at(row, labels[-1])
+        name = cell_at(row, labels[0])
+        kind = cell_at(row, labels[-1])
         if is_only_total(name) or is_total(kind) or len(filled_cells(row)) < 2:
             return False
         if kind == "" and is_total(name):
@@ -247,7 +249,8 @@ def _keep_exposures(
             stated = row.keys() & {"duration", *_PAIR}
             shares = is_on_shares(normal_words(kind) if stated else label)
         elif is_derivative(label) and abs(row.get("value", 0)) < abs(row["exposure"]) / 2:
-            shares, row["type"] = row["type"] != "bond", "overlay"
+            shares = row["type"] != "bond"
+            row["type"] = "overlay"
         else:
             continue
         if shares:
@@ -349,7 +352,8 @@ def _apply_options(
 
 def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int]) -> None:
     """Keep the fields that each row's type has, and say what that leaves out or assumes."""
-    unused, assumed = [], []
+    unused = []
+    assumed = []
     for position, row in enumerate(rows):
         if row["type"] in SECURITY_TYPES:
             continue

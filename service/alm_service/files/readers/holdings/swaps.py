@@ -10,7 +10,8 @@ _NOT_PLAIN = re.compile(
     r"swaptions?|futures?|lpi|yoy|year on year|amorti[sz]ing|real rate)\b"
 )
 _FLOATING = r"float\w*|sonia|sofr|estr|euribor|inflation|(?:uk|us)? ?(?:rpi|cpi)|hicpx?t?"
-_PAYS, _RECEIVES = r"pay(?:s|ing)?", r"(?:rec|rcv|receiv(?:e|es|ing))"
+_PAYS = r"pay(?:s|ing)?"
+_RECEIVES = r"(?:rec|rcv|receiv(?:e|es|ing))"
 _ZERO_COUPON = re.compile(r"\b(?:zero|zc)\b")
 # By whether the fund pays the fixed rate.
 _NAMED_LEG = {
@@ -29,7 +30,9 @@ _SIDES = {
 
 def describe_swap(entry: Entry, convention: str, side_header: str) -> None:
     """Set the entry's `security`, or else its `cause`."""
-    terms, row, label = entry.terms, entry.row, entry.label
+    terms = entry.terms
+    row = entry.row
+    label = entry.label
     stated = row["type"] if row["type"] in _SIDES else None
     kind = stated or ("inflation_swap" if mentions_inflation(label) else "swap")
     row["type"] = "overlay"

@@ -86,7 +86,8 @@ class Entry:
         return " / ".join(self.labels)
 
     def give_up(self, cause: str) -> None:
-        self.security, self.cause = None, cause
+        self.security = None
+        self.cause = cause
 
 
 def read_entries(
@@ -144,7 +145,7 @@ def _read(table: Table, field: str, column: Column, options: HoldingsOptions) ->
 
 
 def _rates(table: Table, field: str, column: Column, unit: Unit | None) -> list[float | None]:
-    """One unit for the whole column. Zeros, as of bills, say nothing about it."""
+    """Read a column of rates in one unit, as decimals. Bills' zeros say nothing of the unit."""
     cells = table.cells(column)
     floating = set(filter(_is_not_fixed, set(cells)))
     numbers = table.numbers_in(column, ["" if c in floating else c for c in cells], small=True)
