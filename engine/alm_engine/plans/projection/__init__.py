@@ -8,7 +8,7 @@
 | `capped`, `capped_values` | Payments whose rises are capped, floored, partial or in phases |
 | `liability` | The benefits and their accrual |
 | `mixes`, `parts`, `balances` | What each mix holds |
-| `holdings`, `yields` | What that earns, and what it is expected to earn |
+| `holdings`, `currencies`, `yields` | What that earns, and what it is expected to earn |
 | `investments` | How much of it each path's fund holds |
 
 Contributions, expense and the fans are `alm_engine.projection`'s, which both projections share.

@@ -25,7 +25,12 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.plans.projection.capped_values import CappedValuation
-from alm_engine.plans.projection.curves import Curves, forward_log_discounts, path_blocks
+from alm_engine.plans.projection.curves import (
+    Curves,
+    forward_exchange,
+    forward_log_discounts,
+    path_blocks,
+)
 from alm_engine.plans.projection.payment_sets import ACCRUING, EARNED, Values
 from alm_engine.plans.sleeves import is_limited
 from alm_engine.projection.economy.forward_market import ForwardMarket
@@ -97,6 +102,7 @@ class CappedPayments:
         discounts = np.exp(
             forward_log_discounts(opening.market, opening.year, opening.year + terms)
         )
+        discounts *= forward_exchange(self._driver, opening.market, opening.year + terms)
         moves = opening.moves(terms).fixed
         states = np.broadcast_to(opening.states, closing.states.shape)
 
@@ -134,7 +140,8 @@ class CappedPayments:
         self.error = max(self.error, valuation.error)
         # Without an accrual the second total is empty, and so may be given to any owner.
         owners = [self._owner, ACCRUING if self.benefits.accruing else self._owner]
-        return own.totalled(shares[:, owners], hedging[:, owners])
+        exchange = forward_exchange(self._driver, curves.market, np.array([float(curves.year)]))
+        return own.totalled(shares[:, owners] * exchange, hedging[:, owners] * exchange)
 
     @cached_property
     def gaps(self) -> CapGaps:

@@ -17,7 +17,7 @@ from alm_engine.arrays import Array
 from alm_engine.markets import MarketModel
 from alm_engine.markets.inflation_risk import InflationRisk
 from alm_engine.plans.projection.terms import TermGrid
-from alm_engine.plans.year_end import index_market
+from alm_engine.plans.year_end import cash_market, index_market
 from alm_engine.projection.liability.surfaces import TOLERANCE
 from alm_engine.rates import Market
 from alm_engine.surplus.streams import Driver
@@ -96,6 +96,13 @@ def forward_log_discounts(market: Market, year: int, times: Array) -> Array:
     logs = log_discounts(market, np.append(times, year))
     forwards: Array = logs[:-1] - logs[-1]
     return forwards
+
+
+def forward_exchange(driver: Driver, market: Market, times: Array) -> Array:
+    """Find the forward exchange rate of a payment's currency at each of `times`, over today's."""
+    if driver.currency is None:
+        return np.ones(len(times))
+    return np.exp(log_discounts(cash_market(driver, market), times) - log_discounts(market, times))
 
 
 def path_blocks(paths: int, width: int, held_at_once: int = _HELD_AT_ONCE) -> Iterator[slice]:

@@ -41,6 +41,16 @@ class Standing(NamedTuple):
     value: Array  # of all but the fund's own cash
     durations: DollarDurations  # of what hedges
 
+    def scaled(self, factors: Array) -> "Standing":
+        """Multiply everything by a factor for each path."""
+        durations = DollarDurations._make(each * factors for each in self.durations)
+        return Standing(self.value * factors, durations)
+
+    def plus(self, other: "Standing") -> "Standing":
+        """Add other holdings of the same portfolios."""
+        durations = DollarDurations._make(map(np.add, self.durations, other.durations))
+        return Standing(self.value + other.value, durations)
+
 
 class HoldingsYear(NamedTuple):
     """One year of each portfolio. Each array is (portfolios, paths), or broadcasts to that."""
@@ -51,6 +61,17 @@ class HoldingsYear(NamedTuple):
     gain: Array  # its closing value and receipts, less what its opening value would be as cash
     class_gain: Array  # the part of that which came from asset classes
     expected_gain: Array  # from yields and premiums, as the year opened
+
+    def plus(self, other: "HoldingsYear") -> "HoldingsYear":
+        """Add other holdings of the same portfolios."""
+        return HoldingsYear(
+            opening=self.opening.plus(other.opening),
+            closing=self.closing.plus(other.closing),
+            receipts=self.receipts + other.receipts,
+            gain=self.gain + other.gain,
+            class_gain=self.class_gain + other.class_gain,
+            expected_gain=self.expected_gain + other.expected_gain,
+        )
 
 
 _ZERO = np.zeros((1, 1))

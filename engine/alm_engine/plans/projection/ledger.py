@@ -13,7 +13,12 @@ from scipy.sparse import csr_array
 
 from alm_engine.arrays import Array, Flags, Indices
 from alm_engine.liabilities import price
-from alm_engine.plans.projection.curves import Curves, forward_log_discounts, log_discounts
+from alm_engine.plans.projection.curves import (
+    Curves,
+    forward_exchange,
+    forward_log_discounts,
+    log_discounts,
+)
 from alm_engine.projection.liability.outgo import few_days
 from alm_engine.projection.liability.timetable import Timetable, split_by_year
 from alm_engine.rates import Market
@@ -114,6 +119,7 @@ class Due(NamedTuple):
 class Ledger:
     """The payments that have one driver, in order of owner and then of time.
 
+    Foreign amounts are converted at today's forward exchange rates.
     Many payments share a time or a spread, so curves are read once for each distinct one.
     """
 
@@ -135,6 +141,8 @@ class Ledger:
             times, time_of = np.unique(listed.payments.times[rows], return_inverse=True)
             order = (listed.payments.owners[rows] * len(times) + time_of).argsort(kind="stable")
             payments, timetable = listed.take(rows[order])
+            exchange = forward_exchange(driver, today.market, payments.times)
+            payments = replace(payments, amounts=payments.amounts * exchange)
             spreads, spread_of = np.unique(payments.spreads, return_inverse=True)
             distinct = (times, time_of[order], spreads, spread_of)
             ledgers.append(cls(driver, today, owner_count, payments, timetable, *distinct))
@@ -144,6 +152,11 @@ class Ledger:
     def market(self) -> Market:
         """The curves that value the payments."""
         return self.driver.market(self.today.market)
+
+    def log_discounts(self, times: Array, spreads: Array | float = 0.0) -> Array:
+        """Find the logarithm of today's discount factors for the converted amounts."""
+        exchange = forward_exchange(self.driver, self.today.market, times)
+        return log_discounts(self.market, times, spreads) - np.log(exchange)
 
     def excess_inflation(self, times: Array) -> Array:
         """Find how far the log price index is expected to outrun the one that values payments."""
@@ -160,7 +173,7 @@ class Ledger:
         term_of = time_of - first
 
         ends = np.full(len(self.spreads), float(curves.year))
-        growths = np.exp(-log_discounts(self.market, ends, self.spreads))
+        growths = np.exp(-self.log_discounts(ends, self.spreads))
         values = [payments.present_values[which] * growths[self.spread_of[which]]]
         if flat_rate is not None:
             values.append(payments.amounts[which] * ((1 + flat_rate) ** -terms)[term_of])

@@ -23,12 +23,12 @@ from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import Notice
 from alm_engine.plans.notices import notices_under, unearned_spreads
 from alm_engine.plans.projection.capped import CappedPayments
+from alm_engine.plans.projection.currencies import CurrencyLayouts, HoldingsOnPaths
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.holdings import (
     NOTHING_HELD,
     BuyAndHold,
     HoldingsLayout,
-    Rebalancing,
 )
 from alm_engine.plans.projection.investments import FundReturns, Rebalanced, Untraded
 from alm_engine.plans.projection.liability import LiabilityLayout, LiabilityOnCurves
@@ -108,7 +108,7 @@ class ModelStudy:
     today: Curves
     portfolios: Portfolios
     liability: LiabilityLayout
-    holdings: HoldingsLayout
+    holdings: CurrencyLayouts
     buy_ins: HoldingsLayout | None  # one portfolio, in money
     notices: tuple[Notice, ...]
 
@@ -167,7 +167,7 @@ class ModelStudy:
             today=today,
             portfolios=portfolios,
             liability=liability,
-            holdings=HoldingsLayout.of(traded, units, today, years),
+            holdings=CurrencyLayouts.of(traded, units, today, years),
             buy_ins=HoldingsLayout.of(insured, np.ones((1, len(insured))), today, years)
             if insured
             else None,
@@ -190,8 +190,7 @@ class ModelStudy:
         value = self.sleeves.liability.value
         investments = self._investments()
         liability = LiabilityOnCurves(self.liability, today, value, settings.paths)
-        follow_holdings = Rebalancing if settings.rebalance else BuyAndHold
-        holdings = follow_holdings(self.holdings, today, settings.paths)
+        holdings = HoldingsOnPaths(self.holdings, today, settings.paths, settings.rebalance)
         buy_ins = BuyAndHold(self.buy_ins, today, settings.paths) if self.buy_ins else None
         has_inflation = bool(today.index_followed(Driver(benefit=True)).inflation_source)
         grid_errors = []

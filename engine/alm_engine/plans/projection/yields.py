@@ -16,7 +16,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from alm_engine.arrays import Array
-from alm_engine.plans.projection.curves import Curves, forward_log_discounts, log_discounts
+from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
 
 _MOST_STEPS = 30
@@ -128,8 +128,8 @@ class PortfolioYields:
         moves = pools.moves(curves)
         for ledger, by_time in zip(self._ledgers, self._values_by_time, strict=True):
             # The same terms now start later on today's curve.
-            later = forward_log_discounts(ledger.market, curves.year, curves.year + ledger.times)
-            along_curve = later - log_discounts(ledger.market, ledger.times)
+            later = ledger.log_discounts(curves.year + np.append(ledger.times, 0))
+            along_curve = later[:-1] - later[-1] - ledger.log_discounts(ledger.times)
             moves += (self._shares @ (by_time @ along_curve))[:, None]
         over_cash = pools.yields(curves, moves) - (curves.cash - 1)
         on_received, on_paid = np.split(pools.values[:, None] * over_cash, 2)
