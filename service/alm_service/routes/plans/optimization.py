@@ -221,7 +221,12 @@ def _afterwards(
 def optimize_plan(request: PlanOptimizationRequest) -> PlanOptimizationResult:
     """Find the best mix of a plan's sleeves and candidates.
 
-    Swaps and futures are overlays. Returns the mix beside today's, and the holdings to move to.
+    Swaps, futures and forwards are overlays, and `constraints.collateral` keeps enough behind
+    them. Returns the mix beside today's, and the holdings to move to.
+
+    Use this for a fund's own holdings against its cash flows. Returns and risks are shares of the
+    liability, weights are shares of the assets, and the holdings are money. For a policy study from
+    capital market assumptions alone, use `/v1/surplus/optimization`.
     """
     problem = request.to_engine()
     optimum = engine.optimize_plan(problem, engine_objective(request.objective))
@@ -245,6 +250,10 @@ def trace_plan_frontier(request: PlanFrontierRequest) -> PlanFrontierResult:
     """Trace the surplus frontier of a plan's sleeves and candidates.
 
     Gives evenly spaced mixes from the least surplus risk to the highest return, and today's mix.
+
+    Use this for a fund's own holdings against its cash flows. Returns and risks are shares of the
+    liability, not money. For a frontier from capital market assumptions alone, use
+    `/v1/surplus/frontier`.
     """
     problem = request.to_engine()
     sleeves = count_sleeves([*problem.plan.holdings, *problem.candidates])
