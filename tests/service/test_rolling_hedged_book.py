@@ -275,6 +275,37 @@ def test_a_leveraged_fund_that_is_wiped_out_can_still_be_valued(api):
         assert position(api, plan, on(END, rate))["assets"]["pv01"] > 0
 
 
+def test_a_hedge_that_a_duration_cannot_state_is_warned_of(api):
+    plan = opening_plan(owed(), [holding("bond", 100, duration=60, convexity=1200)], on(START, 0))
+    messages = [each["message"] for each in rolled(api, plan, on(END, 0.0211))["warnings"]]
+    assert any(f"its hedge has {0.6 * math.exp(-20 * 0.0211):.3f}" in each for each in messages)
+
+
+@pytest.mark.parametrize("rate", [0.03, 0.05])
+@pytest.mark.parametrize("currency", [None, "USD"])
+@pytest.mark.parametrize(
+    "fund",
+    [
+        holding("bond", 150, duration=60, convexity=1260),
+        holding("overlay", 150, exposure=450, duration=19),
+        holding("overlay", 150, exposure=450, real_rate_duration=20, inflation_duration=0),
+    ],
+)
+def test_a_rolled_leveraged_fund_has_made_no_trades(api, fund, currency, rate):
+    def sterling(day, rate, dollar):
+        curves = {"curve": flat(rate), "inflation": flat(0.03)}
+        foreign = {"exchange_rates": {"USD": dollar}, "bases": {"USD": curves}}
+        return on(day, rate, currency="GBP", **curves, **foreign)
+
+    plan = opening_plan(owed(), [fund | {"currency": currency}], sterling(START, 0.04, 0.8))
+    closing = rolled(api, plan, sterling(END, rate, 0.9))["plan"]
+    change = api.ok("surplus/attribution", {"opening": plan, "closing": closing})[
+        "surplus_duration"
+    ]
+    assert change["trades"] == approx(0, abs=1e-9)
+    assert change["time"] + change["markets"] == approx(change["change"])
+
+
 def test_other_bond_funds_keep_their_durations(api):
     held = [
         holding("bond", 100, duration=60),

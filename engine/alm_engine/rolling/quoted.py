@@ -6,6 +6,7 @@ all this in its own currency, and is then converted at today's exchange rate.
 """
 
 import datetime
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -13,17 +14,22 @@ import numpy as np
 
 from alm_engine.liabilities.periods import Period
 from alm_engine.notices import Notice
-from alm_engine.rates import Durations, PriceHistory, years_between
+from alm_engine.rates import BASIS_POINT, PriceHistory, years_between
 from alm_engine.rolling.cash import interest_on_one
 from alm_engine.rolling.indexes import index_return, indexes_followed, needing_an_index
-from alm_engine.rolling.leverage import ZeroCouponOverlay, is_leveraged, rolled_leveraged_bond
 from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.surplus import QuotedHolding, value_holdings
 from alm_engine.surplus.attribution_notices import home_curve_assumptions
 from alm_engine.surplus.causes import ClosingQuotes, changes_by_cause
-from alm_engine.surplus.line_periods import LinePeriod, curve_move
+from alm_engine.surplus.leverage import (
+    ZeroCouponOverlay,
+    closing_dollar_duration,
+    follows_its_convexity,
+    rolled_leveraged_bond,
+)
+from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.revaluation import Book
-from alm_engine.wording import listed
+from alm_engine.wording import listed, money
 
 _CAPITAL_CALL = 0.5  # of its value: no manager lets a leveraged fund fall so far
 
@@ -134,12 +140,11 @@ def _following_curves(
     for place, holding in holdings.items():
         own = own_periods[place]
         value = holding.value + changes[place]
-        if holding.exposure is not None and (overlay := ZeroCouponOverlay.of(holding, own)):
+        if overlay := ZeroCouponOverlay.of(holding, own):
             overlays[place] = overlay
-        elif is_leveraged(holding) and _is_nominal(holding):
-            terms = np.abs([holding.durations.duration])
-            yield_move = float(curve_move(own, terms).at(terms)[0])
-            rolled[place] = rolled_leveraged_bond(holding, value, yield_move)
+        elif follows_its_convexity(holding):
+            rolled[place] = rolled_leveraged_bond(holding, value, own)
+            markets.notices.extend(_lost_hedge_notices(holding, rolled[place], own))
         else:
             rolled[place] = replace(holding, value=value)
     # Stated key rates, or a convexity that is not one payment's, add what they add in attribution.
@@ -164,15 +169,30 @@ def _as_one_payment(overlay: ZeroCouponOverlay) -> QuotedHolding:
     return replace(holding, convexity=convexity, key_rates=None, spread_duration=0.0)
 
 
-def _is_nominal(holding: QuotedHolding) -> bool:
-    return holding.durations == Durations.of(holding.durations.duration)
+def _lost_hedge_notices(
+    stated: QuotedHolding, rolled: QuotedHolding, period: Period
+) -> Iterator[Notice]:
+    """Warn where so little value is left that no duration which can be stated gives the pv01."""
+    pv01 = (closing_dollar_duration(stated, period) or 0.0) * BASIS_POINT
+    shown = rolled.value * rolled.durations.duration * BASIS_POINT
+    if not math.isclose(shown, pv01):
+        message = (
+            f"The leveraged fund {stated.name!r} has almost no value left, so its duration gives a "
+            f"pv01 of only {money(shown, 3)}, where its hedge has {money(pv01, 3)}. Hedge ratios "
+            "are too low by that. Give it as an overlay, with its exposure."
+        )
+        yield Notice("leverage-risen", message)
 
 
 def _leverage_notices(
     stated: Mapping[int, QuotedHolding], rolled: Mapping[int, QuotedHolding]
 ) -> Iterator[Notice]:
     """Warn of the leveraged funds whose rolled hedge cannot be relied on."""
-    linked = [each.name for each in stated.values() if is_leveraged(each) and not _is_nominal(each)]
+    linked = [
+        each.name
+        for each in stated.values()
+        if each.is_leveraged and not follows_its_convexity(each)
+    ]
     if linked:
         message = (
             f"The duration and convexity of {listed(linked, repr, most=5)} are those of a "
@@ -182,7 +202,7 @@ def _leverage_notices(
         yield Notice("assumed", message)
     for place, holding in stated.items():
         left = rolled[place].value / holding.value if holding.value > 0 else 1.0
-        if left < _CAPITAL_CALL and is_leveraged(holding):
+        if left < _CAPITAL_CALL and holding.is_leveraged:
             message = (
                 f"The leveraged fund {holding.name!r} has lost {1 - left:.0%} of its value, and is "
                 "taken to have kept its hedge. Its manager will have called for capital, or cut "

@@ -83,6 +83,11 @@ class BaseHolding:
         return False
 
     @property
+    def is_leveraged(self) -> bool:
+        """Whether it is a bond fund whose durations show that it borrows."""
+        return False
+
+    @property
     def is_insured(self) -> bool:
         """Whether it is a buy-in, which is never traded and never posted as collateral."""
         return False

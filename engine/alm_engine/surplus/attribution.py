@@ -9,7 +9,7 @@ from alm_engine.frames import accepts_pandas
 from alm_engine.liabilities import CashFlowLiability
 from alm_engine.liabilities.periods import Period, periods_between
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates.exposure import net, net_sum
+from alm_engine.rates.exposure import Durations, net, net_sum
 from alm_engine.surplus.attribution_notices import (
     benefit_notices,
     flow_assumptions,
@@ -82,7 +82,7 @@ def attribute_surplus(
     period, notices = _period(opening, closing, period_years)
     before = _funding(opening, "opening")
     after = _funding(closing, "closing")
-    held_quotes = _holding_quotes(closing, spread_change or 0.0)
+    held_quotes = _holding_quotes(opening, closing, spread_change or 0.0)
     owed_quotes = _liability_quotes(opening, closing, spread_change or 0.0)
     held = _changes(opening.held, period, held_quotes)
     owed = _changes(opening.owed, period, owed_quotes)
@@ -151,7 +151,7 @@ def _labelled(plan: Plan, label: str) -> list[Notice]:
     return [Notice(each.code, f"{label}: {each.message}") for each in plan.position.notices]
 
 
-def _holding_quotes(closing: Plan, spread_change: float) -> ClosingQuotes:
+def _holding_quotes(opening: Plan, closing: Plan, spread_change: float) -> ClosingQuotes:
     """Read the closing holdings' spreads, and linked bonds' index ratios."""
     assets = closing.position.assets
     spreads = {each.holding.name: each.stream.spread for each in assets.holdings if each.stream}
@@ -162,7 +162,14 @@ def _holding_quotes(closing: Plan, spread_change: float) -> ClosingQuotes:
             spreads[security.name] = spread
             if security.follows_index_ratio:
                 ratios[security.name] = ratio
-    return ClosingQuotes(spreads, ratios, spread_change)
+    before = _stated_risks(opening)
+    restated = {name for name, risks in _stated_risks(closing).items() if before.get(name) != risks}
+    return ClosingQuotes(spreads, ratios, spread_change, restated)
+
+
+def _stated_risks(plan: Plan) -> dict[str, tuple[float | None, Durations]]:
+    quoted = plan.position.assets.forms.quoted.values()
+    return {each.name: (each.exposure, each.durations) for each in quoted}
 
 
 def _liability_quotes(opening: Plan, closing: Plan, spread_change: float) -> ClosingQuotes:

@@ -9,7 +9,7 @@ A line may have a curve of its own: its basis's, or the liability's. If the line
 spreads, `rates` is only the move of the market's curve. The rest of its own curve's is `spread`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -63,12 +63,14 @@ class ClosingQuotes:
     """What is known of a book's lines at the close, beside the market. By default nothing moves.
 
     `spreads` and `index_ratios` are by a line's name. `spread_change` is the move in credit
-    spreads, a decimal, for the lines that give only a spread duration.
+    spreads, a decimal, for the lines that give only a spread duration. `restated` names the
+    holdings whose closing statement has another exposure, or other durations.
     """
 
     spreads: Mapping[str, float] = field(default_factory=dict)
     index_ratios: Mapping[str, float] = field(default_factory=dict)
     spread_change: float = 0.0
+    restated: Collection[str] = ()
 
     def stream_spread(self, stream: Stream) -> float:
         return self.spreads.get(stream.tranche.name, stream.spread)

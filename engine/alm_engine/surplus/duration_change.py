@@ -18,6 +18,9 @@ from alm_engine.surplus.causes import (
     aged_stream,
     stream_period,
 )
+from alm_engine.surplus.forms import by_form
+from alm_engine.surplus.leverage import closing_dollar_duration
+from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.revaluation import Book, Plan
 
 
@@ -57,14 +60,16 @@ def carried(
 ) -> Carried:
     """Carry an opening book, whose lines have had these `changes`, to the close of the period.
 
-    What was paid on the way has no duration. A line that is known by its durations keeps them.
+    What was paid on the way has no duration. A line that is known by its durations keeps them,
+    unless it is a leveraged fund whose closing statement shows that its hedge has moved.
     """
     dollar_durations = np.array([line.exposure.dollar_duration for line in book.lines])
     if period is None:
         unchanged = Totals(float(book.values.sum()), float(dollar_durations.sum()))
         return Carried(unchanged, unchanged)
-    expected = _of_quoted(book, dollar_durations, changes.time)
-    actual = _of_quoted(book, dollar_durations, changes.total)
+    foreseen, moved = _leveraged_funds(book, period, quotes)
+    expected = _of_quoted(book, dollar_durations, changes.time, foreseen)
+    actual = _of_quoted(book, dollar_durations, changes.total, moved)
     for stream in book.streams.values():
         line = stream_period(stream, period)
         own = line.own
@@ -80,14 +85,36 @@ def carried(
     return Carried(expected, actual)
 
 
-def _of_quoted(book: Book, dollar_durations: Array, changes: Array) -> Totals:
-    """A funded line's dollar duration grows with its value. An overlay's stays as it is."""
+def _leveraged_funds(book: Book, period: Period, quotes: ClosingQuotes) -> tuple[Array, Array]:
+    """Return closing dollar durations as rolling forward gives them: as expected, and as they were.
+
+    There is one for each line. It is NaN for all but the leveraged funds that have been restated.
+    """
+    expected, actual = np.full((2, len(book.lines)), np.nan)
+    holdings = by_form(line.holding for line in book.lines if line.holding)
+    for place, holding in holdings.quoted.items():
+        if holding.name not in quotes.restated or not (holding.is_overlay or holding.is_leveraged):
+            continue
+        line = LinePeriod.of(period, book.lines[place].driver)
+        unmoved = replace(line.own.as_expected(), closing=line.own.opening)
+        foreseen = closing_dollar_duration(holding, unmoved)
+        moved = closing_dollar_duration(holding, line.own)
+        if foreseen is not None and moved is not None:
+            expected[place] = foreseen
+            actual[place] = moved * line.exchange_growth
+    return expected, actual
+
+
+def _of_quoted(book: Book, dollar_durations: Array, changes: Array, leveraged: Array) -> Totals:
+    """Add up the quoted lines, with the dollar durations of `leveraged` where those are known.
+
+    Otherwise a funded line's dollar duration grows with its value, and an overlay's stays as it is.
+    """
     values = book.values + changes
     funded = (book.values == book.bases) & (book.values != 0)
     growths = np.divide(values, book.values, out=np.ones(len(values)), where=funded)
-    return Totals(
-        float(values[book.quoted].sum()), float((dollar_durations * growths)[book.quoted].sum())
-    )
+    closing = np.where(np.isnan(leveraged), dollar_durations * growths, leveraged)
+    return Totals(float(values[book.quoted].sum()), float(closing[book.quoted].sum()))
 
 
 def _of_schedule(schedule: Schedule, market: Market, spread: float) -> Totals:

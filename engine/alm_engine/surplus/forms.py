@@ -62,6 +62,18 @@ class QuotedHolding(BaseHolding):
         return self.type == "equity"
 
     @property
+    def is_leveraged(self) -> bool:
+        """Whether a bond fund's duration is more than its convexity allows without borrowing.
+
+        Payments of one sign have a convexity of at least their duration squared. Borrowing
+        multiplies the duration and the convexity alike, so the square outgrows the convexity.
+        """
+        duration = self.durations.duration
+        if not self.is_bond or self.convexity is None or not duration:
+            return False
+        return duration**2 > 2 * self.convexity
+
+    @property
     def needs_an_index(self) -> bool:
         """Whether no curve says what it earns: a growth asset, or a future on one."""
         if self.is_overlay:
