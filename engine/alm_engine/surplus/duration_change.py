@@ -63,7 +63,7 @@ def carried(
     What was paid on the way has no duration. A line that is known by its durations keeps them,
     unless it is a leveraged fund whose closing statement shows that its hedge has moved.
     """
-    dollar_durations = np.array([line.exposure.dollar_duration for line in book.lines])
+    dollar_durations = book.dollar_durations
     if period is None:
         unchanged = Totals(float(book.values.sum()), float(dollar_durations.sum()))
         return Carried(unchanged, unchanged)

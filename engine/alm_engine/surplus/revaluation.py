@@ -38,14 +38,22 @@ class Line:
     """A holding, a tranche or a summary liability. Only the first has a `holding`.
 
     Cash flows have a `stream`, and a security has `security`. The other lines are quoted.
+    A security's exposure is made only when it is asked for, since repricing does not need it.
     """
 
     name: str
-    exposure: Exposure
+    _exposure: Exposure | None
     stream: Stream | None = None
     holding: Holding | None = None
     security: ValuedSecurity | None = None
     denomination: Denomination = HOME
+
+    @property
+    def exposure(self) -> Exposure:
+        if self.security:
+            return self.security.exposure
+        assert self._exposure
+        return self._exposure
 
     @property
     def is_quoted(self) -> bool:
@@ -60,9 +68,10 @@ class Line:
     @classmethod
     def held(cls, valued: Valued) -> "Line":
         holding = valued.holding
+        exposure = None if valued.security else valued.exposure
         return cls(
             holding.name,
-            valued.exposure,
+            exposure,
             valued.stream,
             holding,
             valued.security,
@@ -83,12 +92,25 @@ class Book:
 
     @cached_property
     def values(self) -> Array:
-        return np.array([line.exposure.value for line in self.lines])
+        return self._figures("value")
 
     @cached_property
     def bases(self) -> Array:
         """What each line's returns apply to: its value, or an overlay's notional."""
-        return np.array([line.exposure.basis for line in self.lines])
+        return self._figures("basis")
+
+    @cached_property
+    def dollar_durations(self) -> Array:
+        return self._figures("dollar_duration", of_securities="duration")
+
+    def _figures(self, name: str, of_securities: str | None = None) -> Array:
+        """One figure of each line's exposure. Those of securities are read from their arrays."""
+        figures = np.array(
+            [0.0 if x.security else getattr(x.exposure, name) for x in self.lines], float
+        )
+        for book, (places, indices) in self.securities.items():
+            figures[places] = getattr(book.dollars, of_securities or name)[indices]
+        return figures
 
     @cached_property
     def streams(self) -> dict[int, Stream]:
