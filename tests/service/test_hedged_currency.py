@@ -85,3 +85,30 @@ def test_a_scenario_names_only_currencies_that_the_market_has(api):
         api.refused("surplus/scenarios", moving(currency), f"/scenarios/0/currencies/{currency}")
     at_home = market(0.04, valuation_date="2025-12-31")
     api.refused("surplus/scenarios", moving("USD", at_home), "/scenarios/0/currencies")
+
+
+def test_a_bond_that_is_said_to_hedge_and_is_sold_forward_is_warned_of(api):
+    counted = DOLLARS | {"hedges": True}
+    alone = api.ok("surplus/duration", plan(counted))["assets"]["pv01"]
+    warnings = api.ok("surplus/duration", plan(counted, SALE))["warnings"]
+    assert [
+        f"{alone:.3g}" in x["message"] for x in warnings if x["code"] == "hedge-counted-twice"
+    ] == [True]
+    for held in (
+        plan(DOLLARS, SALE),
+        plan(counted, SALE | {"maturity": "2026-03-31", "rate": 0.8}),
+    ):
+        assert "hedge-counted-twice" not in codes(api.ok("surplus/duration", held))
+
+
+@pytest.mark.parametrize(("maturity", "is_settled"), [("2026-01-01", True), ("2026-12-31", False)])
+def test_attribution_says_what_it_takes_for_a_forward_that_has_settled(api, maturity, is_settled):
+    cash = holding("cash", 80, currency="USD")
+    opening = plan(cash, SALE | {"maturity": maturity, "rate": 0.8})
+    later = MARKET | {"valuation_date": "2026-06-30", "exchange_rates": {"USD": 0.88}}
+    answer = api.ok(
+        "surplus/attribution", {"opening": opening, "closing": plan(cash) | {"market": later}}
+    )
+    assert (
+        any("puts about -8 in currency" in x["message"] for x in answer["warnings"]) == is_settled
+    )

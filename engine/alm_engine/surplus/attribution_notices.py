@@ -1,11 +1,13 @@
 """What an attribution had to assume, and what may be wrong with its two snapshots."""
 
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 
 import numpy as np
 
 from alm_engine.liabilities.periods import Period
 from alm_engine.notices import Notice
+from alm_engine.rates.calendar import DAYS_A_YEAR
 from alm_engine.rates.tenors import SAME_TIME
 from alm_engine.surplus.holdings import Holding
 from alm_engine.surplus.line_periods import LinePeriod
@@ -42,6 +44,30 @@ def holding_assumptions(opening: Plan, closing: Plan, period: Period) -> Iterato
         yield (
             f"The index_ratio of {listed(same, repr, most=5)} is the same in both snapshots, so "
             "its prices are taken to have stood still. Give the closing ratio, or its as_of."
+        )
+    yield from _settled_forward_assumptions(opening, period)
+
+
+def _settled_forward_assumptions(opening: Plan, period: Period) -> Iterator[str]:
+    """Say that no exchange rate is known for the day on which a forward settled."""
+    start = period.opening.valuation_date
+    if start is None:
+        return
+    end = period.closing.valuation_date or start + timedelta(round(period.years * DAYS_A_YEAR))
+    assets = opening.position.assets
+    names = []
+    gain = 0.0
+    for place, currency in assets.currencies.items():
+        holding = assets.holdings[place].holding
+        if holding.is_forward and holding.ends_on and holding.ends_on < end:
+            names.append(holding.name)
+            growth = period.closing.exchange_rate(currency) / period.opening.exchange_rate(currency)
+            gain += assets.foreign_values[place] * (growth - 1)
+    if names:
+        yield (
+            f"{listed(names, repr, most=5)} settled before the close, at exchange rates that are "
+            f"not known, so it is taken as held until then. That puts about {money(gain, 3)} in "
+            "currency. If it was not renewed, the move after it settled is in other_asset_returns."
         )
 
 

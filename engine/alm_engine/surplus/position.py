@@ -12,10 +12,11 @@ from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Exposure, FlatRate, KeyRates, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.key_rates import KeyRateBasis, KeyRateShocks
-from alm_engine.surplus.holdings import Assets, Holding, value_holdings
+from alm_engine.surplus.holdings import Assets, Holding, Valued, total_exposure, value_holdings
 from alm_engine.wording import money
 
 _PLAUSIBLE_FUNDING = (0.05, 10.0)
+_MATERIAL_SHARE = 0.05  # of their pv01: more than a three-month forward cancels of most bonds
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,12 @@ class Position:
     @property
     def notices(self) -> tuple[Notice, ...]:
         """What to know about the values themselves."""
-        return (*self.liability.notices, *self.assets.notices, *funding_notices(self.funded_ratio))
+        return (
+            *self.liability.notices,
+            *self.assets.notices,
+            *funding_notices(self.funded_ratio),
+            *_double_count_notices(self.assets),
+        )
 
     def undefined_figures(self) -> list[Notice]:
         """Why any of this position's figures is `None`."""
@@ -159,6 +165,35 @@ class Position:
         if self.liability.pricings and self.earnings_cushion.rate is None:
             notices.append(undefined("earnings_cushion", self.earnings_cushion.reason))
         return notices
+
+
+def _double_count_notices(assets: Assets) -> list[Notice]:
+    """Warn where foreign bonds are said to hedge, and have been sold forward as well.
+
+    A forward's home leg then counts beside the bonds, while the foreign leg that cancels them does
+    not.
+    """
+    hedges: dict[str, list[Valued]] = {}
+    for place, currency in assets.currencies.items():
+        if (valued := assets.holdings[place]).holding.is_hedging:
+            hedges.setdefault(currency, []).append(valued)
+    notices = []
+    for currency, held in hedges.items():
+        forwards = [each.security for each in held if each.security and each.holding.is_forward]
+        if not 0 < len(forwards) < len(held):
+            continue
+        bonds = total_exposure(each for each in held if not each.holding.is_forward).pv01
+        home_legs = forwards[0].book.home_legs([each.index for each in forwards]).pv01
+        foreign_legs = total_exposure(forwards).pv01 - home_legs
+        twice = min(abs(bonds), abs(foreign_legs))
+        if bonds * foreign_legs < 0 and twice > _MATERIAL_SHARE * abs(bonds):
+            message = (
+                f"Holdings in {currency} count as hedges, and so do the home legs of the forwards "
+                f"that cancel their rates, so a pv01 of about {money(twice, 3)} is in the hedge "
+                "twice. Leave hedges out on what has been sold forward."
+            )
+            notices.append(Notice("hedge-counted-twice", message))
+    return notices
 
 
 def funding_notices(funded_ratio: float) -> list[Notice]:
