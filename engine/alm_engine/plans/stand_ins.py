@@ -20,7 +20,6 @@ from alm_engine.errors import InputError
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
-from alm_engine.rolling.leverage import is_leveraged
 from alm_engine.surplus.holdings import by_form
 from alm_engine.surplus.payments import Driver, ValuedPayments
 from alm_engine.surplus.revaluation import Line
@@ -123,7 +122,7 @@ def _leverage(line: Line, curves: Market) -> float:
     the fund, and for a zero-coupon bond it is the duration plus about one compounding period.
     """
     fund = by_form([line.holding]).quoted.get(0) if line.holding else None
-    if not (fund and fund.convexity and is_leveraged(fund)):
+    if not (fund and fund.convexity and fund.is_leveraged):
         return 1.0
     duration = fund.durations.duration
     behind = fund.convexity / duration - curves.curve.compounding.period
