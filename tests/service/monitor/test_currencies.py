@@ -122,6 +122,17 @@ def test_a_forward_settles_at_the_rate_of_its_own_day(fund):
     assert value == pytest.approx(60 + 30 * (0.75 - 0.9 / 1.25))
 
 
+def test_a_foreign_value_that_is_not_rolled_is_mailed_with_the_move_that_it_misses(fund):
+    hold(fund, shares("USD"))
+    quietly = "--output", fund.path / "report.txt"
+    assert fund.run(*quietly).stderr == ""
+    told = " ".join(fund.run(*quietly, day="2026-01-02").stderr.split())
+    assert "moved by -4.0%, which is -0.36" in told  # 9 × (1.2 / 1.25 - 1)
+    fund.edit('name = "main"', 'name = "main"\nroll_forward = true')
+    assert fund.run(*quietly, day="2026-01-02").stderr == ""
+    assert fund.plan(day="2026-01-02")["snapshot"]["holdings"][1]["value"] == pytest.approx(8.64)
+
+
 def custodian(folder, in_pounds):
     header = "As of,Name,Type,Currency,Local market value,Base market value,Duration"
     lines = ["2025-12-31,gilts,bond,GBP,60,60,5", f"2025-12-31,US,bond,USD,400,{in_pounds},5"]

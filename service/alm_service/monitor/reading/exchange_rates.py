@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
+from alm_engine.wording import money
 from alm_service.client.asking import Json
 from alm_service.core.models import ResultWarning
 from alm_service.monitor.reading.config import (
@@ -25,6 +26,7 @@ from alm_service.monitor.reading.inputs import ConfigEntry, InputReader
 from alm_service.routes.imports.series import import_series
 
 _Quotes = dict[datetime.date, float]  # units of one currency for one of the base, by day
+_MATERIAL_MOVE = 0.005  # of an exchange rate
 _SAME_RATE = 0.05  # as a log ratio: a custodian fixes its rates at another hour than the bank
 
 
@@ -51,21 +53,69 @@ def compare_rates(
     reader: InputReader, stated: StatedRates, market: Json, table: Json, where: ConfigPath
 ) -> None:
     """Warn where a file's rate is far from the market's of that day, as if one is upside down."""
-    unpinned = {key: part for key, part in table.items() if key != "valuation_date"}
-    rates = {}
-    with suppress(InputError):  # rates that the plan needs are read again, and refused then
-        then = with_exchange_rates(
-            reader.apart(stated.day), market, unpinned, where, (), stated.rates
-        )
-        rates = then.get("exchange_rates", {})
+    rates = _rates_on(stated.day, stated.rates, reader, market, table, where)
     for currency, own in stated.rates.items():
         rate = rates.get(currency)
-        if isinstance(rate, int | float) and rate > 0 and abs(math.log(own / rate)) > _SAME_RATE:
+        if rate and abs(math.log(abs(own / rate))) > _SAME_RATE:
             message = (
                 f"{stated.file} takes one {currency} to be worth {own:.6g} on {stated.day}, and "
                 f"the market's exchange_rates {rate:.6g}. One may be upside down, or out of date."
             )
             reader.warnings.append(ResultWarning(code="check-exchange-rate", message=message))
+
+
+def warn_of_old_values(
+    reader: InputReader, holdings: list[Json], market: Json, table: Json, where: ConfigPath
+) -> None:
+    """Warn of foreign holdings whose values stay at the exchange rates of an earlier statement.
+
+    Forwards take tonight's rate, so a fund that is hedged would seem to gain or lose.
+    """
+    today = market["valuation_date"]
+    rates = _numbers(market.get("exchange_rates", {}))
+    stated: dict[tuple[str, datetime.date], float] = {}
+    for holding in holdings:
+        sizes = _numbers({key: holding.get(key) for key in ("exposure", "value")})
+        for currency in currencies_of([holding]) & rates.keys() - {market.get("currency")}:
+            if sizes and holding.get("as_of", today) < today:
+                key = (currency, holding["as_of"])
+                stated[key] = stated.get(key, 0.0) + sizes.get("exposure", sizes.get("value", 0.0))
+    for (currency, day), value in sorted(stated.items()):
+        then = _rates_on(day, [currency], reader, market, table, where).get(currency)
+        move = rates[currency] / then - 1 if then else None
+        if move is not None and abs(move) < _MATERIAL_MOVE:
+            continue
+        size = f"Each 1% that it has moved since is {money(abs(value) / 100, 3)}"
+        if move is not None:
+            size = f"It has since moved by {move:+.1%}, which is {money(value * move, 3)}"
+        message = (
+            f"Holdings in {currency} of {money(value, 4)} are still at the exchange rate of {day}. "
+            f"{size} that the assets and the currency's exposure leave out, while any forward "
+            "takes today's rate. Set roll_forward = true, or give later holdings."
+        )
+        reader.warnings.append(ResultWarning(code="old-exchange-rate", message=message))
+
+
+def _rates_on(
+    day: datetime.date,
+    currencies: Collection[str],
+    reader: InputReader,
+    market: Json,
+    table: Json,
+    where: ConfigPath,
+) -> dict[str, float]:
+    """Give those of the market's rates on an earlier day that can be had, and refuse nothing."""
+    unpinned = {key: part for key, part in table.items() if key != "valuation_date"}
+    own = {"currency": market.get("currency")}
+    with suppress(InputError):
+        then = with_exchange_rates(reader.apart(day), own, unpinned, where, (), currencies)
+        return _numbers(then.get("exchange_rates", {}))
+    return {}
+
+
+def _numbers(values: Json) -> dict[str, float]:
+    """Keep those that are numbers other than 0. The route refuses what is invalid."""
+    return {key: each for key, each in values.items() if isinstance(each, int | float) and each}
 
 
 def currencies_of(holdings: Iterable[Json]) -> set[str]:

@@ -19,6 +19,7 @@ from alm_service.monitor.reading.exchange_rates import (
     compare_rates,
     currencies_of,
     currency_options,
+    warn_of_old_values,
     with_exchange_rates,
 )
 from alm_service.monitor.reading.inputs import InputReader
@@ -123,6 +124,8 @@ def _read_exchange_rates(plan: PlanRequest, table: PlanTable, config: Config, be
     held = currencies_of(plan.request["holdings"])
     source, where = _market_table(plan, table, config)
     market = with_exchange_rates(plan.reader, plan.market, source, where, held, named)
+    if table.roll_forward is False:
+        warn_of_old_values(plan.reader, plan.request["holdings"], market, source, where)
     if table.market is None:
         plan.shared_market = market
     else:

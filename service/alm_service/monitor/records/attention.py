@@ -12,6 +12,7 @@ _OF_A_PLAN = (
     _UNCHECKED_LIMIT,
     "other-stress-fails",
     "check-exchange-rate",
+    "old-exchange-rate",
     "leverage-risen",
     "pooled-fund-exhausted",
     "pooled-fund-counted",
