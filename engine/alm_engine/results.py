@@ -43,7 +43,7 @@ def _plain(value: Any, within: tuple[str, ...]) -> Any:
             for name, kind in _properties(value).items()
             if set(re.findall(r"\w+", str(kind))).isdisjoint(("Self", *within))
         ]
-        names = [name for name in (*_fields(value), *properties) if name not in _WORKINGS]
+        names = _without_workings(value, (*_fields(value), *properties))
         return {name: _plain(item, within) for name, item in _read(value, names) if _is_data(item)}
     if isinstance(value, Mapping):
         return {key: _plain(item, within) for key, item in value.items()}
@@ -72,10 +72,16 @@ def short_repr(record: object) -> str:
 
 def _outline(record: object) -> Iterator[tuple[str, Any]]:
     figures = [name for name, kind in _properties(record).items() if _is_figure(kind)]
-    names = [name for name in (*figures, *_fields(record)) if name not in _WORKINGS]
+    names = _without_workings(record, (*figures, *_fields(record)))
     for name, item in _read(record, names):
         if item is not None and _is_data(item):
             yield name, item
+
+
+def _without_workings(record: object, names: Sequence[str]) -> list[str]:
+    """A class may name more of its own in `_workings`."""
+    own = getattr(record, "_workings", ())
+    return [name for name in names if name not in _WORKINGS and name not in own]
 
 
 def _fitted(value: object, room: int) -> str:

@@ -65,6 +65,14 @@ def test_functions_and_values_can_still_be_sent_to_another_process():
 
 def test_a_result_becomes_plain_values_with_its_properties(position):
     plain = json.loads(json.dumps(to_dict(position)))
+    held = plain["assets"]["holdings"][0]
+    assert list(held) == ["holding", "exposure", "notices"]
+    assert "forms" not in plain["assets"]
+    assert {name for name in held["holding"] if name.startswith("is_")} == {
+        "is_bond",
+        "is_hedging",
+        "is_overlay",
+    }
     assert plain["surplus"]["value"] == pytest.approx(200 - 250 * (1 - 1.04**-80))
     assert pd.json_normalize(plain["assets"]["holdings"])["exposure.value"].sum() == 200
     assert "market" not in plain

@@ -61,7 +61,7 @@ class Outstanding(NamedTuple):
         return cls(net_sum(values), np.concatenate(times), np.concatenate(payments))
 
 
-class _Step(NamedTuple):
+class _TranchePeriod(NamedTuple):
     """One tranche over one period. `expected` is `closing` + `paid` had the market stood still."""
 
     opening: Outstanding
@@ -141,7 +141,7 @@ def replay_liability(
 
 def _run(
     schedule: Schedule, periods: Sequence[Period], spread: float, shape: Shape, interest: bool
-) -> Iterator[_Step]:
+) -> Iterator[_TranchePeriod]:
     """Take a tranche through the periods. With `interest`, payments earn until a period ends."""
     opening = None
     for number, period in enumerate(periods):
@@ -160,7 +160,7 @@ def _run(
         paid, closing = _settled(later, period.closing, spread, due)
         paid_as_expected, left = _settled(as_expected, period.opening, spread, due)
         expected = left.value + float(paid_as_expected @ growths)
-        yield _Step(opening, closing, float(paid @ growths), expected)
+        yield _TranchePeriod(opening, closing, float(paid @ growths), expected)
         if shape == "aged":
             schedule = later.without_first(due)
             opening = closing
@@ -178,7 +178,7 @@ def _aged(schedule: Schedule, period: Period, number: int) -> Schedule:
 
 def _run_fixed(
     schedule: Schedule, periods: Sequence[Period], spread: float, shape: Shape, interest: bool
-) -> Iterator[_Step]:
+) -> Iterator[_TranchePeriod]:
     """Do as `_run` does, in a third of its time, for single payments that have no rises.
 
     Their amounts never change, so ageing only moves their times, and a value that two periods
@@ -210,7 +210,9 @@ def _run_fixed(
         growths = _growths(times[due] - start, years, period.opening, spread) if interest else 1.0
         paid = float((amounts[due] * growths).sum())
         expected = owed(day, end, paid_by_end).value + paid
-        yield _Step(owed(day, start, paid_before), owed(day + 1, end, paid_by_end), paid, expected)
+        yield _TranchePeriod(
+            owed(day, start, paid_before), owed(day + 1, end, paid_by_end), paid, expected
+        )
         if shape == "aged":
             start = end
             paid_before = paid_by_end

@@ -16,7 +16,6 @@ from alm_engine.frames import convert_fields
 from alm_engine.rates.curves import Curve, require_smooth
 from alm_engine.rates.price_index import IndexPath, PriceHistory
 from alm_engine.rates.shocks import NO_SHIFT as NO_SHIFT
-from alm_engine.rates.shocks import ShockedRates as ShockedRates
 
 
 @dataclass(frozen=True)

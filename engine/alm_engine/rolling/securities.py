@@ -29,7 +29,8 @@ from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.streams import Driver
 from alm_engine.wording import listed
 
-# Notices about the statement that still bear on the estimate, and that today's valuation lacks.
+# Warnings from valuing the old statement that still apply to the estimate. Today's valuation would
+# not raise them again.
 _LASTING_NOTICES = ("assumed", "ex-dividend")
 
 
@@ -54,7 +55,7 @@ def roll_securities(
     delivery is refused, unless `roll_futures` says that a later contract took its place.
     """
     _require_curves(securities.values(), day, markets)
-    with markets.of(day) as opening:
+    with markets.of(day) as opening:  # so that a refusal points at that day's market
         book = value_securities(securities, opening)
     aged = _aged_to(book, markets.market)
     notices = [each for each in book.notices if each.code in _LASTING_NOTICES]
@@ -79,7 +80,7 @@ def _require_curves(
     """Refuse the market of `day` if it lacks a basis or an exchange rate that a security needs."""
     one_of_each = {(each.basis, each.stated_currency): each for each in securities}
     for security in one_of_each.values():
-        markets.on_day_of(security, day)
+        markets.on_day_of(security, day)  # called only for its refusals
 
 
 def _day_number(market: Market) -> int:
@@ -104,22 +105,24 @@ def _payments_after(
     statement_day = _day_number(book.market)
     unbanked = receipts.days > day_numbers([cash_day])[0]
     times = (receipts.days - statement_day) / DAYS_A_YEAR
-    years = (aged.payments.today - statement_day) / DAYS_A_YEAR
+    years_to_today = (_day_number(markets.market) - statement_day) / DAYS_A_YEAR
     home = book.market
     assert home.valuation_date
     period = markets.since(home.valuation_date)
     received = []
     for key, denomination in enumerate(aged.payments.denominations):
         # A denomination is a curve and a currency. A forward pays in two of them.
-        own = unbanked & (receipts.keys == key)
-        amounts = receipts.own_amounts[own]
+        in_denomination = unbanked & (receipts.keys == key)
+        amounts = receipts.own_amounts[in_denomination]  # not yet converted
+        paid_at = times[in_denomination]
         if denomination.currency is None:
-            received.append(Movement.of(amounts, times[own], home, years))
+            received.append(Movement.of(amounts, paid_at, home, years_to_today))
         else:
+            # Foreign money earns the rates of its currency's market on the statement's day.
             driver = Driver(basis=denomination.basis, currency=denomination.currency)
             abroad = LinePeriod.of(period, driver).market.opening
             rates = markets.exchange_rates(denomination.currency)
-            received.append(foreign_receipts(amounts, times[own], years, home, abroad, rates))
+            received.append(foreign_receipts(amounts, paid_at, years_to_today, home, abroad, rates))
     return Movement.total(received)
 
 
@@ -133,11 +136,11 @@ def _margin_after(
     margin = aged.margin(markets.market, book.quotes.spreads)
     if len(aged.futures.owners) and day_numbers([cash_day])[0] > _day_number(book.market):
         _require_curves(book.securities, cash_day, markets)
-        with markets.of(cash_day) as then:
+        with markets.of(cash_day) as stated:
             # The balance has what was gained by its day. That is taken off at today's exchange
             # rates, or a move in the currency would be counted on money already received.
-            then = replace(then, exchange_rates=markets.market.exchange_rates)
-            margin -= _aged_to(book, then).margin(then, book.quotes.spreads)
+            cash_day_market = replace(stated, exchange_rates=markets.market.exchange_rates)
+            margin -= _aged_to(book, cash_day_market).margin(cash_day_market, book.quotes.spreads)
     return Movement(margin)
 
 
@@ -169,8 +172,8 @@ def _settled_forward_notices(
         f"{listed(list(settled), repr, most=3)} has settled into cash, and no forward is taken to "
         "have replaced it, so the currency is no longer hedged."
     )
-    unknown = {day for day in settled.values() if cash_day < day < markets.today}
-    if missing := sorted(day for day in unknown if not markets.has(day)):
+    since_cash_day = {day for day in settled.values() if cash_day < day < markets.today}
+    if missing := sorted(day for day in since_cash_day if not markets.has(day)):
         message += (
             f" No market is given for {listed(missing, most=3)}, so it is settled at today's "
             "exchange rate. Add that day's to earlier_markets."
@@ -181,7 +184,7 @@ def _settled_forward_notices(
 def _check_deliveries(book: ValuedSecurities, aged: Aged, roll_futures: bool) -> list[Notice]:
     """Refuse the futures that are past delivery or, with `roll_futures`, warn of them."""
     futures = aged.futures
-    past = futures.deliveries <= aged.payments.today
+    past = futures.deliveries <= aged.payments.today  # both are day numbers
     if not past.any():
         return []
     indices = futures.owners[past]

@@ -24,6 +24,30 @@ class BaseHolding:
     basis: str | None = None
     expected_loss: float | None = None
 
+    # The answers are for other code, and are no part of what `to_dict` shows of a holding.
+    _workings = frozenset(
+        [
+            "currency_path",
+            "ends_on",
+            "follows_index_ratio",
+            "is_cash",
+            "is_derivative",
+            "is_equity",
+            "is_forward",
+            "is_growth",
+            "is_insured",
+            "is_leveraged",
+            "is_quoted",
+            "is_repo",
+            "is_security",
+            "is_sleeved_by_type",
+            "is_struck_afresh",
+            "needs_an_index",
+            "stated_currency",
+            "undated_index_ratio",
+        ]
+    )
+
     if TYPE_CHECKING:  # a field of some kinds, and a property of others
 
         @property
@@ -111,6 +135,11 @@ class BaseHolding:
     def follows_index_ratio(self) -> bool:
         """Whether its value is quoted as a real price times an index ratio."""
         return False
+
+    @property
+    def undated_index_ratio(self) -> float | None:
+        """An index ratio that it states with no day, which is then taken as that of every day."""
+        return None
 
     @property
     def ends_on(self) -> datetime.date | None:

@@ -14,8 +14,8 @@ from alm_engine.liabilities.pricing import Pricing, price
 from alm_engine.liabilities.schedule import Schedule
 from alm_engine.rates import Market, Shock
 from alm_engine.rates.calendar import DAYS_A_YEAR
-from alm_engine.rates.market import NO_SHIFT
 from alm_engine.rates.reference_index import ReferenceIndex, index_terms, rounded
+from alm_engine.rates.shocks import NO_SHIFT
 from alm_engine.securities.coupons import gone_ex_dividend
 from alm_engine.securities.holding import BaseHolding
 from alm_engine.securities.index_ratios import DEFAULT_LAG, Lags
@@ -126,7 +126,7 @@ class Owners(NamedTuple):
         return np.where(np.isnan(self.notionals[which]), rounded(ratios), ratios)
 
 
-class Part(NamedTuple):
+class DenominatedPayments(NamedTuple):
     """The `payments` at `rows` of a book, which all have one denomination."""
 
     denomination: Denomination
@@ -191,14 +191,16 @@ class PromisedPayments:
         path = ("market", "exchange_rates")
         return np.array([market.exchange_rate(each.currency, *path) for each in self.denominations])
 
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[DenominatedPayments]:
         """The payments of each denomination, with the same owners."""
         if len(self.denominations) == 1:
-            return [Part(self.denominations[0], slice(None), self)]
+            return [DenominatedPayments(self.denominations[0], slice(None), self)]
         owners = self.owners._replace(keys=np.zeros(self.count, np.intp))
         by_key = places_by_key(self.keys, len(self.denominations))
         return [
-            Part(own, rows, PromisedPayments(self.today, self.flows.take(rows), owners, (own,)))
+            DenominatedPayments(
+                own, rows, PromisedPayments(self.today, self.flows.take(rows), owners, (own,))
+            )
             for own, rows in zip(self.denominations, by_key, strict=True)
         ]
 

@@ -146,6 +146,10 @@ class LinkedBond(Bond):
     index_ratio: float | None = None
     index_lag: IndexLag | None = None
 
+    @property
+    def undated_index_ratio(self) -> float | None:
+        return None if self.as_of else self.index_ratio
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Swap(Security):

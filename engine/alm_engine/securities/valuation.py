@@ -23,8 +23,8 @@ from alm_engine.securities.forwards import resolve_forwards
 from alm_engine.securities.index_ratios import require_inflation
 from alm_engine.securities.payments import (
     HOME_LEG,
+    DenominatedPayments,
     Denomination,
-    Part,
     PromisedPayments,
     SecurityQuotes,
 )
@@ -277,7 +277,7 @@ def value_securities(
     )
 
 
-def _extrapolation(part: Part, spreads: Array, whole: Market) -> list[Notice]:
+def _extrapolation(part: DenominatedPayments, spreads: Array, whole: Market) -> list[Notice]:
     """Only indexed payments lie on the inflation curve, so they are priced apart."""
     payments = part.payments
     market = part.denomination.market(whole)

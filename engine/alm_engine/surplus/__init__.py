@@ -5,6 +5,7 @@ from alm_engine.surplus.asset_history import AssetValues, FlowTiming
 from alm_engine.surplus.attribution import Attribution, FundedStatusChange, attribute_surplus
 from alm_engine.surplus.currencies import CurrencyExposure
 from alm_engine.surplus.empirical import EmpiricalDuration, Regression, empirical_duration
+from alm_engine.surplus.forms import CashFlowHolding, Holding, QuotedHolding
 from alm_engine.surplus.function import (
     Bands,
     Comovement,
@@ -20,14 +21,7 @@ from alm_engine.surplus.history import (
     mix_histories,
     surplus_history,
 )
-from alm_engine.surplus.holdings import (
-    Assets,
-    CashFlowHolding,
-    Holding,
-    QuotedHolding,
-    ValuedHolding,
-    value_holdings,
-)
+from alm_engine.surplus.holdings import Assets, ValuedHolding, value_holdings
 from alm_engine.surplus.position import (
     HedgeRatios,
     Position,

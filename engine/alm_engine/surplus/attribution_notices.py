@@ -9,7 +9,7 @@ from alm_engine.liabilities.periods import Period
 from alm_engine.notices import Notice
 from alm_engine.rates.calendar import DAYS_A_YEAR
 from alm_engine.rates.tenors import SAME_TIME
-from alm_engine.surplus.holdings import Holding
+from alm_engine.surplus.forms import Holding
 from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.revaluation import Book, Line, Plan
 from alm_engine.wording import listed, money
@@ -73,11 +73,7 @@ def _settled_forward_assumptions(opening: Plan, period: Period) -> Iterator[str]
 
 def _undated_index_ratios(plan: Plan) -> set[tuple[str, float]]:
     """Return the name and the ratio of each security that states an index ratio with no day."""
-    return {
-        (each.name, ratio)
-        for each in plan.position.assets.forms.securities.values()
-        if not each.as_of and (ratio := getattr(each, "index_ratio", None))
-    }
+    return {(each.name, ratio) for each in plan.holdings if (ratio := each.undated_index_ratio)}
 
 
 def market_assumptions(opening: Plan, period: Period, spread_change: float | None) -> Iterator[str]:

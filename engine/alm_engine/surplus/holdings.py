@@ -27,26 +27,12 @@ from alm_engine.surplus.forms import (
     Holding,
     HoldingForms,
     QuotedHolding,
-    QuotedType,
     by_form,
 )
 from alm_engine.surplus.streams import Stream
 
-__all__ = [
-    "Assets",
-    "CashFlowHolding",
-    "Holding",
-    "HoldingForms",
-    "QuotedHolding",
-    "QuotedType",
-    "Valued",
-    "ValuedHolding",
-    "ValuedSecurity",
-    "by_form",
-    "require_one_currency",
-    "total_exposure",
-    "value_holdings",
-]
+# What `to_dict` leaves out of a valued holding.
+_WORKINGS = ("stream", "security", "denomination", "hedging_exposure")
 
 AnyHolding = TypeVar("AnyHolding", QuotedHolding, CashFlowHolding, Security)
 
@@ -64,6 +50,8 @@ class ValuedHolding:
     notices: tuple[Notice, ...] = ()
     stream: Stream | None = None
     denomination: Denomination = HOME
+
+    _workings = _WORKINGS
 
     @property
     def hedging_exposure(self) -> Exposure:
@@ -85,6 +73,8 @@ class ValuedSecurity:
     pricing = None
     stream = None
     notices = ()
+
+    _workings = _WORKINGS
 
     @property
     def security(self) -> "ValuedSecurity":
@@ -131,6 +121,8 @@ class Assets:
     total: Exposure
     securities: ValuedSecurities | None = None
     currencies: Mapping[int, str] = field(default_factory=dict)
+
+    _workings = ("forms", "foreign_values", "currencies")
 
     @cached_property
     def forms(self) -> HoldingForms:

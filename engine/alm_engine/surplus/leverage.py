@@ -20,7 +20,7 @@ LONGEST_DURATION = 999.0
 LARGEST_CONVEXITY = 999_000.0
 
 
-class Leg(NamedTuple):
+class ZeroCouponLeg(NamedTuple):
     """One zero-coupon payment, nominal or indexed, that stands for a part of an overlay.
 
     `growth` is what 1 of its value has become over a period. `duration` is its modified duration
@@ -41,8 +41,8 @@ class ZeroCouponOverlay(NamedTuple):
 
     holding: QuotedHolding
     period: Period
-    nominal: Leg
-    indexed: Leg
+    nominal: ZeroCouponLeg
+    indexed: ZeroCouponLeg
     nominal_share: float
     indexed_share: float
 
@@ -108,7 +108,7 @@ def _longest(durations: Durations) -> float:
     return max(durations.terms)
 
 
-def _leg(duration: float, period: Period, is_indexed: bool) -> Leg:
+def _leg(duration: float, period: Period, is_indexed: bool) -> ZeroCouponLeg:
     """Follow the one payment that has this modified `duration` on the opening market."""
     opening = period.opening
     closing = period.closing
@@ -132,7 +132,7 @@ def _leg(duration: float, period: Period, is_indexed: bool) -> Leg:
     log_growth = term * rate(opening, term) - left * rate(closing, left)
     if is_indexed:
         log_growth += float(period.log_inflation(period.years)(np.array([period.years]))[0])
-    return Leg(
+    return ZeroCouponLeg(
         growth=float(np.exp(log_growth)),
         duration=left / per_period(closing, left),
         convexity=duration**2 * (1 + opening.curve.compounding.period / term),

@@ -13,8 +13,6 @@ from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.holdings import Assets
 from alm_engine.surplus.streams import Driver, Stream
 
-__all__ = ["Driver", "ValuedPayments"]
-
 _FIXED = Driver()
 
 

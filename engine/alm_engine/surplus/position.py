@@ -12,7 +12,8 @@ from alm_engine.notices import Notice, undefined
 from alm_engine.rates import BASIS_POINT, Exposure, FlatRate, KeyRates, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.key_rates import KeyRateBasis, KeyRateShocks
-from alm_engine.surplus.holdings import Assets, Holding, Valued, total_exposure, value_holdings
+from alm_engine.surplus.forms import Holding
+from alm_engine.surplus.holdings import Assets, Valued, total_exposure, value_holdings
 from alm_engine.wording import money
 
 _PLAUSIBLE_FUNDING = (0.05, 10.0)

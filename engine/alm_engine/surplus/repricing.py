@@ -17,8 +17,8 @@ from alm_engine.errors import InputError, located
 from alm_engine.liabilities import price
 from alm_engine.rates import Market, Shift, Shock
 from alm_engine.rates.exposure import net_each, net_sum
-from alm_engine.rates.market import NO_SHIFT
-from alm_engine.securities.payments import AT_LEAST_PAR, Part, PromisedPayments
+from alm_engine.rates.shocks import NO_SHIFT
+from alm_engine.securities.payments import AT_LEAST_PAR, DenominatedPayments, PromisedPayments
 from alm_engine.securities.valuation import ValuedSecurities
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.streams import Driver, Stream
@@ -185,7 +185,7 @@ class _IrregularPayments:
         return changes
 
     @cached_property
-    def _parts(self) -> list[Part]:
+    def _parts(self) -> list[DenominatedPayments]:
         return [part for part in self.payments.parts() if len(part.payments.flows.days)]
 
 

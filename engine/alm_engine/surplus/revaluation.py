@@ -16,7 +16,8 @@ from alm_engine.rates import Exposure, Market, Shift, Shock
 from alm_engine.rates.exposure import net
 from alm_engine.securities.payments import HOME, Denomination
 from alm_engine.securities.valuation import ValuedSecurities
-from alm_engine.surplus.holdings import Assets, Holding, Valued, ValuedSecurity
+from alm_engine.surplus.forms import Holding
+from alm_engine.surplus.holdings import Assets, Valued, ValuedSecurity
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.position import Position, surplus_position
 from alm_engine.surplus.quoted import QuotedLines, shock_between
@@ -47,6 +48,8 @@ class Line:
     holding: Holding | None = None
     security: ValuedSecurity | None = None
     denomination: Denomination = HOME
+
+    _workings = ("holding", "denomination", "driver")
 
     @property
     def exposure(self) -> Exposure:
@@ -85,6 +88,8 @@ class Book:
 
     lines: Sequence[Line]
     market: Market | None = None
+
+    _workings = ("quoted_by_driver", "dollar_durations")
 
     @classmethod
     def held(cls, assets: Assets, market: Market | None) -> "Book":

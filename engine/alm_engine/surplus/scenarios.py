@@ -13,7 +13,7 @@ from alm_engine.liabilities import CashFlowLiability
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Shift, Shock
 from alm_engine.rates.exposure import net_sum
-from alm_engine.rates.market import NO_SHIFT, ShockedRates
+from alm_engine.rates.shocks import NO_SHIFT, ShockedRates
 from alm_engine.securities.payments import HOME_LEG
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.repricing import Move, Repricer, add_shifts

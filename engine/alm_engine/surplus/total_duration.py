@@ -10,7 +10,8 @@ from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas
 from alm_engine.notices import Notice, undefined
 from alm_engine.rates import Market
-from alm_engine.surplus.holdings import Assets, Holding, total_exposure, value_holdings
+from alm_engine.surplus.forms import Holding
+from alm_engine.surplus.holdings import Assets, total_exposure, value_holdings
 
 
 def duration_from_comovement(

@@ -8,7 +8,7 @@ import pytest
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Phase, Tranche, price
 from alm_engine.rates import Durations, Shift, Shock, flat_curve, zero_curve
-from alm_engine.rates.market import NO_SHIFT
+from alm_engine.rates.shocks import NO_SHIFT
 from alm_engine.surplus import (
     Book,
     CashFlowHolding,
@@ -18,8 +18,9 @@ from alm_engine.surplus import (
     revaluation,
     value_holdings,
 )
-from alm_engine.surplus.payments import Driver, ValuedPayments
+from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.repricing import Move, Repricer
+from alm_engine.surplus.streams import Driver
 from tests.engine.securities.test_book import BOOK, FLAT, MARKET, TENORS
 
 TODAY = replace(MARKET, inflation_volatility=0.01)

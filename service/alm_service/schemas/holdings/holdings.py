@@ -7,6 +7,7 @@ from pydantic import Field
 from typing_extensions import TypeAliasType
 
 from alm_engine import rates, surplus
+from alm_engine.surplus.forms import QuotedType
 from alm_service.core.fields import Date, Duration, Flag, Money, Name, Ratio
 from alm_service.core.models import engine_values, optional
 from alm_service.schemas.holdings import securities
@@ -28,7 +29,7 @@ class _Quoted(BaseHolding):
     sizes: ClassVar[tuple[str, ...]] = ("value",)
 
     name: Name = Field(description=NAME)
-    type: surplus.holdings.QuotedType
+    type: QuotedType
     value: Money = Field(description="The market value, in money; negative for a short position.")
     as_of: Date | None = optional("The day of this value. The nightly monitor checks its age.")
     hedges: Flag | None = optional(HEDGES)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from alm_engine import InputError, located, rates, surplus
 from alm_engine.checks import require_same_length
-from alm_engine.rates.market import ShockedRates
+from alm_engine.rates.shocks import ShockedRates
 from alm_engine.surplus.repricing import add_shifts
 from alm_service.core.fields import (
     Currency,
