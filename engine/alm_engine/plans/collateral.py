@@ -124,6 +124,22 @@ class CollateralLimits:
         return np.column_stack(columns)
 
 
+def untested_class_notices(
+    sleeves: PlanSleeves, overlays: Iterable[Mapping[str, float]]
+) -> list[Notice]:
+    """Warn of futures on asset classes in any of the mixes, since the test does not move those."""
+    on_classes = [name for name, unit in sleeves.units.items() if unit.is_overlay and unit.classes]
+    notional = max(sum(abs(each[name]) for name in on_classes) for each in overlays)
+    if notional <= _NOTHING:
+        return []
+    message = (
+        f"The collateral test does not move asset classes, and a mix holds {notional:.1%} of the "
+        f"assets in {listed(on_classes, repr, most=5)}. A move of 20% there would call for "
+        f"{0.2 * notional:.1%} of the assets in margin. Bound it, or keep that much more cash."
+    )
+    return [Notice("collateral-not-tested", message)]
+
+
 def untested_notices(overlays: Iterable[Mapping[str, float]]) -> list[Notice]:
     """Warn of mixes that hold `overlays`, when nothing has checked the collateral behind them."""
     notionals: Sequence[float] = [sum(map(abs, each.values())) for each in overlays]

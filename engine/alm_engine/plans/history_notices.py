@@ -9,12 +9,17 @@ import numpy as np
 from alm_engine.liabilities.past_inflation import index_notices
 from alm_engine.markets.exchange_rates import upside_down_notices
 from alm_engine.notices import Notice
-from alm_engine.plans.notices import follows_inflation, follows_spreads, left_out
+from alm_engine.plans.notices import (
+    follows_inflation,
+    follows_spreads,
+    foreign_curve_notices,
+    left_out,
+)
 from alm_engine.plans.past_moves import PastMoves
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve
 from alm_engine.plans.year_end import cash_market
 from alm_engine.rates import Market
-from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.payments import Driver, ValuedPayments
 from alm_engine.wording import listed, money
 
 _FEW_IN_TAIL = 5
@@ -38,6 +43,8 @@ def history_notices(
     for index in sorted(indexes, key=str):
         notices += _of_prices(every, past.of_index(*index))
     notices += _of_bases(every, past)
+    notices += _of_other_indexes(every, sleeves.market, past)
+    notices += foreign_curve_notices(sleeves)
     for currency, rates in past.exchange_rates.items():
         with_today = np.append(rates, sleeves.market.exchange_rate(currency))
         notices += upside_down_notices(currency, with_today)
@@ -69,6 +76,19 @@ def _of_bases(every: Sequence[Sleeve], past: PastMoves) -> Iterator[Notice]:
         lambda sleeve: not _bases([sleeve]).isdisjoint(missing),
         f"a gap between the market and the basis {listed(missing, repr, most=5)}",
         "the history lacks that basis, so it moves as the market does. Add it to each market",
+    )
+
+
+def _of_other_indexes(every: Sequence[Sleeve], market: Market, past: PastMoves) -> list[Notice]:
+    def takes_the_markets(driver: Driver) -> bool:
+        is_another = driver.indexed and market.has_own_index(driver.basis)
+        return is_another and past.of_index(driver.basis, driver.currency) is past
+
+    return left_out(
+        every if past.has_prices.any() else (),
+        lambda sleeve: any(map(takes_the_markets, sleeve.drivers)),
+        "another price index rising apart from the market's",
+        "the history has no levels of it. Give that basis its price_history in each market",
     )
 
 

@@ -44,6 +44,16 @@ def left_out(
     return [Notice("risk-left-out", message)] if names else []
 
 
+def foreign_curve_notices(sleeves: PlanSleeves) -> list[Notice]:
+    """Warn of foreign bond funds that move with home rates, for want of their currency's curve."""
+    return left_out(
+        sleeves.choices.values(),
+        lambda sleeve: any(driver.currency and not driver.basis for driver in sleeve.drivers),
+        "foreign rates moving apart from home rates",
+        "the market has no basis named as their currency. Add one",
+    )
+
+
 def classes_not_followed(sleeves: PlanSleeves, classes: Collection[str]) -> list[Notice]:
     """Warn of holdings that act by their durations or terms, yet look like one of `classes`."""
     named = []
@@ -51,7 +61,8 @@ def classes_not_followed(sleeves: PlanSleeves, classes: Collection[str]) -> list
     for holding in sleeves.holdings:
         is_quoted_overlay = holding.is_quoted and holding.is_overlay
         if holding.asset_class in classes:
-            if not (holding.is_growth or is_quoted_overlay):
+            is_its_currency = holding.asset_class == holding.stated_currency
+            if not (holding.is_growth or is_quoted_overlay or is_its_currency):
                 named.append(holding.name)
         elif is_quoted_overlay and not holding.is_hedging:
             idle.append(holding.name)
@@ -83,6 +94,7 @@ def notices_under(
     classes = {factor.name for factor in model.factors if factor.type == "asset"}
     notices = [*sleeves.notices, *model_notices(model, drift_years)]
     notices += classes_not_followed(sleeves, classes)
+    notices += foreign_curve_notices(sleeves)
     notices += convexity_notices(sleeves)
     notices += _margin_notices(sleeves, model)
     for type, follows, risk in (

@@ -24,7 +24,7 @@ from alm_engine.optimization import (
 )
 from alm_engine.optimization.portfolio import describe
 from alm_engine.optimization.surplus import frontier_of, optimum_of
-from alm_engine.plans.collateral import CollateralLimits, untested_notices
+from alm_engine.plans.collateral import CollateralLimits, untested_class_notices, untested_notices
 from alm_engine.plans.notices import longevity_notices, mix_notices
 from alm_engine.plans.risk import check_confidence
 from alm_engine.plans.sleeve_model import SleeveModel
@@ -180,8 +180,11 @@ def _best_mixes(problem: PlanProblem, solve: Callable[[SleeveModel], _Solved]) -
     notices += (*current_notices, *_too_good(sleeves, portfolios))
     notices += tuple(mix_notices(sleeves, (each.sizes for each in portfolios)))
     notices += tuple(longevity_notices(sleeves, problem.model, least_volatility))
-    if not problem.collateral:
-        notices += tuple(untested_notices(each.overlays for each in portfolios))
+    overlays = [each.overlays for each in portfolios]
+    if problem.collateral:
+        notices += tuple(untested_class_notices(sleeves, overlays))
+    else:
+        notices += tuple(untested_notices(overlays))
     return PlanFrontier(portfolios, current, problem.plan.funded_status, notices)
 
 

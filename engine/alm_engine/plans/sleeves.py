@@ -244,11 +244,17 @@ def _check_candidates(
 
 
 def _check_currencies(sleeves: PlanSleeves, factors: Collection[str]) -> None:
-    """Refuse a foreign holding whose currency is not one of the model's asset `factors`."""
+    """Refuse a foreign holding whose currency is no asset factor, or is its class too."""
     for list_name, assets in sleeves.lists.items():
         for place, currency in assets.currencies.items():
+            holding = assets.holdings[place].holding
+            if holding.is_growth and holding.asset_class == currency:
+                raise InputError(
+                    f"{holding.name!r} follows {currency} already, as its currency. Give it the "
+                    "class of what it holds, or the type cash if it is only that currency.",
+                    *(list_name, place, "asset_class"),
+                )
             if currency not in factors:
-                holding = assets.holdings[place].holding
                 raise InputError(
                     f"{holding.name!r} is in {currency}, and the model has no risk for that. "
                     f"Add an asset factor named {currency!r}, with the exchange rate's volatility, "

@@ -39,6 +39,10 @@ MAX_CLASSES = MAX_FACTORS - len(RATE_FACTORS) - 3  # beside inflation, prices an
 CLASSES = Limit("The number of asset classes and currencies", MAX_CLASSES, "Merge or drop some.")
 
 _Returns = Annotated[PeriodReturns, Field(max_length=MAX_MARKETS)]
+_EXCHANGE_RATES = {
+    "exchange_rates": "what one unit of each currency is worth in the markets' own; a currency's "
+    "premium is over its forward rate"
+}
 _OF_HISTORY = ("returns", "premiums", "spreads", "spread_tenor", "tenors", "rate_factors")
 
 
@@ -209,5 +213,10 @@ def estimate_market_model(request: MarketModelRequest) -> MarketModelResult:
             "rates": "continuous zero rates",
             "volatilities": "yearly; a rate factor's is the instantaneous Hull-White sigma",
             "premiums": "arithmetic, over cash",
+            **(
+                _EXCHANGE_RATES
+                if any(each.exchange_rates for each in request.markets or ())
+                else {}
+            ),
         },
     )

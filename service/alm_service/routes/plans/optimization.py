@@ -104,7 +104,9 @@ class PlanProblem(PlanWithModel):
         )
 
     def conventions(self) -> dict[str, str]:
-        return ONE_YEAR | {
+        return {
+            **ONE_YEAR,
+            **self.currency_conventions(),
             "surplus": "Surplus figures are shares of the opening liability.",
             "overlays": "Notional over assets. What they are worth counts in the weight of cash.",
             "tails": f"At {self.confidence * 100:g}%, of a normal return with the exact mean and "

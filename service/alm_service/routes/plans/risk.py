@@ -161,7 +161,8 @@ def measure_plan_risk(request: PlanRiskRequest) -> PlanRiskResult:
         if request.paths:
             source = f"the model's own change on {request.paths:,} paths from seed {request.seed}"
         tails = f"At {confidence * 100:g}%, of {source}."
-        return PlanRiskResult.of(risk, risk.notices, ONE_YEAR | {"tails": tails})
+        conventions = ONE_YEAR | request.currency_conventions() | {"tails": tails}
+        return PlanRiskResult.of(risk, risk.notices, conventions)
     request.check_steps(len(history.markets) - 1)
     with located("history"):
         markets = engine_values(history.markets, "markets")
@@ -174,5 +175,6 @@ def measure_plan_risk(request: PlanRiskRequest) -> PlanRiskResult:
         "returns": "A class counts by its return over cash, and the price index by its rise over "
         "what the step's opening market expected.",
         "tails": f"At {confidence * 100:g}%, of the losses themselves.",
+        **request.currency_conventions(),
     }
     return PlanRiskResult.of(risk, risk.notices, conventions)

@@ -50,6 +50,16 @@ class PlanOnMarket(Plan):
 
     market: Market = Field(description="Today's rates.")
 
+    def currency_conventions(self) -> dict[str, str]:
+        """Say which way up any exchange rates are, and what is expected of them."""
+        if not self.market.exchange_rates:
+            return {}
+        home = self.market.currency
+        return {
+            "exchange_rates": f"What one unit of each currency is worth in {home}, in which all "
+            "money is. A rate is expected to follow its forward rates, times 1 + any premium."
+        }
+
     def to_plan(self) -> surplus.Plan:
         return surplus.Plan(
             engine_liability(self.liability),

@@ -121,7 +121,7 @@ def test_a_basis_that_does_not_move_by_itself_draws_a_warning(api):
     assert "the basis 'sonia' is left out of 'bond'" in message(answer, "risk-left-out")
     answer = api.ok(RISK, ON_SONIA | {"model": NO_PREMIUMS})
     change = 100 / 1.036**10 - 100 / 1.035**10
-    assert f"{change:.3g} for 'sonia'" in message(answer, "basis-risk-left-out")
+    assert f"{change:.3g} for the rates of 'sonia'" in message(answer, "basis-risk-left-out")
 
 
 def test_a_basis_that_one_market_lacks_is_refused(api):

@@ -190,6 +190,13 @@ def test_forwards_need_a_currency_buffer_and_keep_it(api):
     assert collateral_test(api, request, answer["holdings"])["meets_all"]
 
 
+def test_an_equity_future_is_said_to_be_outside_the_test(api):
+    future = holding("overlay", 0, exposure=10, duration=0, asset_class="equities", sleeve="future")
+    request = growth_fund(bounds={"future": {"min": 0.5, "max": 0.5}}, collateral={})
+    answer = api.ok(ROUTE, request | {"candidates": [future]})
+    assert "would call for 10.0% of the assets" in str(answer["warnings"])
+
+
 def test_the_example_recommends_a_mix_that_passes(api):
     request = examples.optimization()
     assert collateral_test(api, request, api.ok(ROUTE, request)["holdings"])["meets_all"]

@@ -113,6 +113,33 @@ def test_a_currency_that_the_model_or_the_history_lacks_is_refused(api):
         api.refused(RISK, body, f"/history/markets/1/{field}")
 
 
+def test_a_currency_is_not_followed_twice(api):
+    twice = holding("equity", 100, duration=0, currency="USD", asset_class="USD")
+    api.refused(RISK, plan(twice), "/holdings/0/asset_class")
+    answer = api.ok(RISK, plan(holding("cash", 100, currency="USD", asset_class="USD")))
+    assert "risk-left-out" not in codes(answer)
+    assert "worth in GBP" in answer["conventions"]["exchange_rates"]
+
+
+def test_foreign_inflation_that_seems_to_hedge_the_liability_draws_a_warning(api):
+    terms = {"notional": 100, "maturity": "2045-12-31", "side": "receive_inflation"}
+    swap = {"name": "swap", "type": "inflation_swap", "currency": "USD", **terms}
+    factors = USD, rate_factor(0.005, 0.1, "inflation", "inflation")
+    body = plan(holding("cash", 80), factors=factors, candidates=[swap])
+    body["liability"] = flows([20], [120], indexation=[{}])
+    body["market"]["inflation"] = body["market"]["bases"]["USD"]["inflation"] = flat(0.02)
+    target = {"surplus_durations": {"inflation": {"max": -10}}}
+    answer = api.ok("plans/frontier", body | {"constraints": target, "max_return": 0.01})
+    assert "for the inflation of 'USD'" in str(answer["warnings"])
+
+
+def test_a_foreign_bond_fund_with_no_curve_draws_a_warning(api):
+    body = plan(holding("bond", 50, duration=5, currency="USD"))
+    del body["market"]["bases"]
+    for source in ({}, {"model": None, "history": {"markets": past([0.8, 0.9, 0.7])}}):
+        assert "foreign rates moving apart" in str(api.ok(RISK, body | source)["warnings"])
+
+
 def test_a_history_that_is_upside_down_draws_a_warning(api):
     for rates, warned in (([1.3, 1.2, 1.25], True), ([0.7, 0.9, 0.78], False)):
         answer = api.ok(RISK, plan(zero(), model=None, history={"markets": past(rates)}))
