@@ -16,6 +16,7 @@ MISSING = frozenset(
 CODES = "usd|gbp|eur|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|zar|cny|hkd|sgd|inr|krw|brl|mxn"
 CURRENCY = rf"(?:us|ca?|au?|nz|hk|r)?\$|[£€¥₹₩₽]|kr\.?|{CODES}"
 _SIGNS = {"$": "usd", "us$": "usd", "£": "gbp", "€": "eur", "¥": "jpy"}
+_SIGNS |= {"c$": "cad", "a$": "aud", "nz$": "nzd", "hk$": "hkd"}
 
 # Not Unicode's own folding, which would read a footnote mark in "100¹" as a digit.
 _TO_ASCII = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | str.maketrans(
@@ -54,7 +55,8 @@ def is_missing(cell: Cell) -> bool:
 
 
 def _written(text: str) -> re.Match[str] | None:
-    return _WRITTEN.fullmatch(folded(text)) if len(text) <= LONGEST_VALUE else None
+    match = _WRITTEN.fullmatch(folded(text)) if len(text) <= LONGEST_VALUE else None
+    return None if match and match["before"] and match["digits"] == "000" else match  # as in £000
 
 
 def possible_marks(text: str) -> list[DecimalMark]:

@@ -1,6 +1,7 @@
 """Tenors as people write them."""
 
 import re
+from collections.abc import Iterable
 
 from alm_service.files.cells.numbers import LONGEST_VALUE, folded
 from alm_service.files.sheet import Cell
@@ -47,3 +48,8 @@ def per_year(header: str) -> float | None:
     """Say how many of a header's unit make a year: 12 for `Term (months)`."""
     found = _UNIT_IN_HEADER.search(header.lower())
     return _PER_YEAR[found[1][0]] if found else None
+
+
+def are_round_terms(numbers: Iterable[float | None]) -> bool:
+    """Say whether each number is a whole count of months, as tenors are and rates are not."""
+    return all(n is not None and n >= 0 and abs(12 * n - round(12 * n)) < 0.05 for n in numbers)

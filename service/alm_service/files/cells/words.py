@@ -26,6 +26,7 @@ _TOTAL = re.compile(
     rf"(?:{_TOTALS})(?! return)(?: .*)?|.* (?:{_TOTALS})|average|mean|net assets?(?: value)?"
 )
 _DIGITS_KEY = re.compile(r"[0-9][-0-9./]*")
+_MARK = re.compile(r"\(\d\)")  # numbers a column or a footnote
 _YEAR = re.compile(r"(?:fy ?)?(\d{4})(?:\.0+)?|(?:fy ?)?(\d{4}) ?[-/–] ?(\d\d|\d{4})")
 _NOTE = re.compile(r"(?:sources?|notes?|nb|disclaimer|copyright)\b|[*©†]|# |```|\(?\d[.)] ?[a-z]")
 
@@ -101,6 +102,8 @@ def is_value(cell: Cell) -> bool:
 def is_key(cell: Cell) -> bool:
     if isinstance(cell, float) or _DIGITS_KEY.fullmatch(cell):
         return True
+    if _MARK.fullmatch(cell):
+        return False
     return is_value(cell) or calendar_year(cell) is not None
 
 

@@ -100,7 +100,11 @@ def _read_workbook(
             if option == "sheet":  # else an earlier sheet came nearer
                 cause = error.message
                 option = next(
-                    (each for each in ("rows", "where", "tenor_column") if each in error.path),
+                    (
+                        each
+                        for each in ("rows", "where", "column", "tenor_column")
+                        if each in error.path
+                    ),
                     option,
                 )
             continue

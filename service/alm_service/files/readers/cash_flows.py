@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -21,6 +20,7 @@ from alm_service.files.cells.words import (
     TENOR_NAMES,
     is_key,
     is_total,
+    name_of,
     names,
     normal_words,
     stated_scale,
@@ -29,8 +29,9 @@ from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMN, SCALE, FileOptions, Scale, Text
 from alm_service.files.readers import periods
 from alm_service.files.readers.validation import FieldPath, position_in, validated
+from alm_service.files.sheet import Cell, NoTableError
 from alm_service.files.tables import columns
-from alm_service.files.tables.locator import Shape, locate
+from alm_service.files.tables.locator import locate
 from alm_service.files.tables.rows import ONE_COLUMN
 from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown, OneColumn
 from alm_service.files.tables.table import Column, Table
@@ -54,14 +55,9 @@ _NOT_MONEY = re.compile(
     r"(?:\w+ ){0,2}factors?|discount factors? .*|df|discount|(?:\w+ )?(?:rates?|yields?|index)|"
     r"inflation|cpi|rpi|survival|(?:\w+ )?probability(?: .*)?|headcount|lives|number of .*"
 )
-_OF_RATES = re.compile(r"\b(?:rates?|yields?|forwards?|spot|curve)\b")
+_OF_RATES = re.compile(r"\b(?:rates?|yields?|forwards?|spot|curve|ratio|funding level)\b")
 _OF_PAYMENTS = re.compile(r"\b(?:cash ?flow|payment|benefit|amount|pension|outgo|contribution)")
 _LARGEST_RATE = 25  # in percent
-_SHAPES: list[Shape] = [
-    LabelsDown(Labels(), described=False),
-    LabelsAcross(Labels()),
-    OneColumn(),
-]
 
 
 class CashFlowOptions(FileOptions):
@@ -83,7 +79,12 @@ class CashFlowOptions(FileOptions):
 
 
 def read_cash_flows(options: CashFlowOptions, source: Source) -> CashFlows:
-    table = locate(source, _SHAPES, "a date, year or time and an amount in each row")
+    upright = LabelsDown(Labels(), described=False, suits=_may_be_payments)
+    table = locate(
+        source,
+        [upright, LabelsAcross(Labels()), OneColumn()],
+        "a date, year or time and an amount in each row",
+    )
     label = _label(table)
     PAYMENT_ROWS.check(len(table.records))
     column = _amount_column(table, label, options.column)
@@ -113,10 +114,12 @@ def read_cash_flows(options: CashFlowOptions, source: Source) -> CashFlows:
 
 
 def _amount_column(table: Table, label: Column | None, wanted: str | None) -> Column:
-    test = partial(_is_not_payments, table)
-    column = columns.value_column(table, wanted, [label], _AMOUNT_NAMES, test)
-    if not wanted and test(column):
-        raise InputError(
+    def is_unfit(column: Column) -> bool:
+        return not _may_be_payments(column.heading, *table.sample(column))
+
+    column = columns.value_column(table, wanted, [label], _AMOUNT_NAMES, is_unfit)
+    if not wanted and is_unfit(column):
+        raise NoTableError(
             f"The header of {column} is that of rates, factors or sums, and not of each period's "
             "payment. Send a curve to imports/curve, or add a column of payments; or, to read "
             f"this one as it stands, give column={column.index + 1}.",
@@ -125,15 +128,16 @@ def _amount_column(table: Table, label: Column | None, wanted: str | None) -> Co
     return column
 
 
-def _is_not_payments(table: Table, column: Column) -> bool:
+def _may_be_payments(heading: Cell, *cells: Cell) -> bool:
     """A long header may only mention rates, so then the numbers must also be of their size."""
-    words = normal_words(column.heading)
-    if _DERIVED.search(words) or _NOT_MONEY.fullmatch(column.name):
+    words = normal_words(heading)
+    if _DERIVED.search(words) or _NOT_MONEY.fullmatch(name_of(heading)):
+        return False
+    of_rates = _OF_RATES.search(words) or parse_tenor(heading)
+    if not of_rates or _OF_PAYMENTS.search(words) or stated_scale(str(heading)):
         return True
-    of_rates = _OF_RATES.search(words) or parse_tenor(column.header)
-    sizes = (abs(number_in(cell, "point") or number_in(cell) or 0) for cell in table.sample(column))
-    in_money = _OF_PAYMENTS.search(words) or stated_scale(column.heading) or not of_rates
-    return not in_money and all(size < _LARGEST_RATE for size in sizes)
+    sizes = (abs(number_in(cell, "point") or number_in(cell) or 0) for cell in cells)
+    return any(size >= _LARGEST_RATE for size in sizes)
 
 
 def _maybe_totals(table: Table, label: Column, column: Column) -> set[int]:

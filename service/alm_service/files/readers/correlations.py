@@ -92,6 +92,9 @@ def read_correlations(options: FileOptions, source: Source) -> Correlations:
     ASSET_ROWS.check(len(names))
     found = _by_name(table, _folded(names))
     _warn_of_others(source.findings, found)
+    if table.other_tables:
+        message = f"Another matrix starts in {table.other_tables[0]}. Give rows to choose."
+        source.findings.warn("several-tables", message)
 
     def to_cell(path: FieldPath, message: str) -> InputError:
         steps = [step for step in path if isinstance(step, int)]

@@ -16,14 +16,17 @@ from alm_service.files.cells.words import (
     clean,
     dates_the_file,
     is_key,
+    is_unit,
     is_word,
     names,
+    row_text,
 )
 from alm_service.files.findings import quoted
 from alm_service.files.sheet import Cell, NoTableError, cell_at
+from alm_service.files.tables.rows import warn_left_out
 from alm_service.files.tables.table import POINT_AT_IT, Column, Table
 
-_COUNTERS = names("no, nr, id, row, n, age")
+_COUNTERS = names("no, nr, id, row, n, age, point, page, no obs")
 
 
 def calendar_years(table: Table, column: Column) -> list[int]:
@@ -80,11 +83,6 @@ def value_column(
 
     Only the columns with the least `misfit` come into question.
     """
-    headers = {label.header for label in labels if label and label.header}
-    again = [each for each in table.columns if each.header in headers and each not in labels]
-    if again and not wanted:
-        message = f"Another table starts in {again[0]}. If it continues this one, move it below."
-        table.findings.warn("several-tables", message)
     if wanted:
         column = table.choose(wanted, "column")
         if column in labels:
@@ -98,7 +96,9 @@ def value_column(
     numeric = [column for column in free if any(map(is_number, table.sample(column)))]
     numeric.sort(key=lambda column: not column.heading or "cumul" in column.heading.lower())
     named = [column for column in table.named(usual) if column in free]
-    choices = list(dict.fromkeys(named + numeric)) or [each for each in free if each.heading]
+    # With no numbers anywhere, a bad cell is to be named, unless this is a list of contents.
+    headed = [] if table.named(_COUNTERS) else [each for each in free if each.heading]
+    choices = list(dict.fromkeys(named + numeric)) or headed
     if not choices:
         raise NoTableError(
             f"There is no column of values beside {listed(table.columns)}. {POINT_AT_IT}"
@@ -115,6 +115,15 @@ def value_column(
 
 def warn_of_mixed_rows(table: Table, used: Collection[Column | None]) -> None:
     """A column of words that differ, such as currencies, may mean that the rows do not belong."""
+    inside = [at for at in table.rows.notes if table.records[0] < at < table.records[-1]]
+    sections = [at for at in inside if is_unit(row_text(table.sheet.rows[at]).lower())]
+    warn_left_out(
+        table.findings,
+        "mixed-rows",
+        "a unit, though all rows were read alike",
+        table.sheet,
+        sections,
+    )
     for column in table.columns:
         if column in used or not _mostly(table, column, lambda cell: not is_key(cell)):
             continue

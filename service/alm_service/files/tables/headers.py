@@ -19,7 +19,7 @@ from alm_service.files.sheet import Cell, Row, Sheet, cell_at, filled_cells
 PARAMETER = re.compile(r"unit|multiplier|decimals|freq|ufr|llp|alpha|duration|\b(?:cra|va)\b")
 
 _MOST_ROWS_ABOVE = 30
-_MISTYPED = re.compile(r"\W*\d")
+_MISTYPED = re.compile(r"\W*\d|(?:one|two|three|five|six|nine|ten) (?:week|month|year)", re.I)
 _NAMES_BOTH_AXES = re.compile(r"\w+ ?\\ ?\w+")  # as `Age\Year` does
 
 

@@ -20,14 +20,14 @@ from typing import Protocol
 from alm_engine import InputError
 from alm_engine.wording import listed
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import is_key, is_word, row_text
+from alm_service.files.cells.words import AGE_NAMES, is_key, is_word, row_text
 from alm_service.files.findings import Findings, quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import FileOptions
-from alm_service.files.sheet import NoTableError, Sheet, filled_cells
+from alm_service.files.sheet import NoTableError, Sheet, cell_at, filled_cells
 from alm_service.files.tables import where
 from alm_service.files.tables.rows import Layout, SortedRows, sort_rows, warn_left_out
-from alm_service.files.tables.shapes import ANY_TABLE, CLEAR, Sample, Unlabelled
+from alm_service.files.tables.shapes import ANY_TABLE, Sample, Unlabelled
 from alm_service.files.tables.table import Table
 
 MOST_TABLES = 10
@@ -70,9 +70,11 @@ class Block:
         return len(self.rows.records) > (1 if self.layout.header is None else 0)
 
     @property
-    def fit(self) -> tuple[bool, bool, int]:
+    def fit(self) -> tuple[bool, bool, bool]:
         """Rank separate tables. Size does not count, so the first of two like tables is read."""
-        return self.is_a_table, self.share >= 0.5, min(self.layout.evidence, CLEAR)
+        # Bare numbers label a table only from its first column; further right they are settings.
+        is_labelled = self.layout.evidence > 0 or self.layout.key == 0
+        return self.is_a_table, is_labelled, self.share >= 0.5 and self.layout.suits
 
 
 def locate(source: Source, shapes: Sequence[Shape], needs: str) -> Table:
@@ -89,8 +91,7 @@ def best_table(source: Source, shapes: Sequence[Shape]) -> Table | None:
         return None
     best = max(found, key=lambda block: (where.applies_to(source, block.layout), block.fit))
     others = [block for block in found if block is not best and block.is_a_table and block.parsed]
-    likely = [block for block in others if block.layout.evidence or block.layout.key == 0]
-    if above := [block for block in likely if block.span.stop <= best.span.start]:
+    if above := [block for block in others if block.fit[1] and block.span.stop <= best.span.start]:
         source.findings.warn(
             "several-tables",
             f"The table in {sheet.row_name(above[0].span.start)} fits less well than that in "
@@ -101,8 +102,32 @@ def best_table(source: Source, shapes: Sequence[Shape]) -> Table | None:
         upright = [shape for shape in shapes if not getattr(shape, "across", False)]
         return best_table(_turned(source, layout), [*upright, Unlabelled()])
     table = Table(source, layout)
+    if part := _one_of_side_by_side(table):
+        return best_table(replace(source, sheet=part), shapes)
     table.other_tables = [sheet.row_name(block.span.start) for block in others]
     return table
+
+
+def _one_of_side_by_side(table: Table) -> Sheet | None:
+    """Blank all but the table that `column` is in, where several each have their own labels."""
+    label = table.columns[table.layout.key]
+    if not table.layout.by_labels or not label.header or label.name in AGE_NAMES:
+        return None
+    starts = [column for column in table.columns if column.header == label.header]
+    if all(table.cells(column) == table.cells(label) for column in starts):
+        return None
+    wanted = getattr(table.options, "column", None)
+    chosen = table.choose(wanted, "column") if wanted else starts[0]
+    first = max((each.index for each in starts[1:] if each.index <= chosen.index), default=0)
+    end = next((each.index for each in starts[1:] if each.index > chosen.index), None)
+    if not wanted:
+        message = f"Another table starts in {starts[1]}. Give column, or move it below the first."
+        table.findings.warn("several-tables", message)
+    rows = list(table.sheet.rows)
+    for index in range(table.layout.top, len(rows)):
+        kept = rows[index][first:end]
+        rows[index] = ("",) * first + kept if filled_cells(kept) else ()
+    return replace(table.sheet, rows=rows)
 
 
 def blocks(sheet: Sheet, shapes: Sequence[Shape], start: int = 0) -> list[Block]:
@@ -168,9 +193,11 @@ def _turned(source: Source, layout: Layout) -> Source:
         block = [layout.top, *sort_rows(sheet, layout).records]
     else:
         block = list(takewhile(sheet.rows.__getitem__, range(layout.top, len(sheet.rows))))
-    with_numbers = (sheet.rows[at] for at in block[1:] if any(map(is_number, sheet.rows[at])))
-    unnamed = [row for row in with_numbers if not any(map(is_word, row))]
-    if len(unnamed) > 1 and not getattr(source.options, "column", None):
+    series = [sheet.rows[at] for at in block[1:] if any(map(is_number, sheet.rows[at]))]
+    unnamed = [row for row in series if not any(map(is_word, row))]
+    numbered = layout.key and any(is_number(cell_at(row, layout.key)) for row in series)
+    is_unclear = len(unnamed) > 1 or (numbered and len(series) > 1)
+    if is_unclear and not getattr(source.options, "column", None):
         raise NoTableError(
             f"The labels run along {sheet.row_name(layout.top)}, but no one cell names or dates "
             "each row beneath. Add a column Date or Name, or choose one row with where or rows.",

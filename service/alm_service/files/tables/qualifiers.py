@@ -32,7 +32,7 @@ _OTHER_FIGURE = {
     "pensions": _OF_A_GROUP,
 }
 # A dollar sign alone does not say which country's.
-_CURRENCY = re.compile(r"([£€]|(?<![a-z])(?:" + CODES + r"))(?:m|mn|bn|k)?(?![a-z])")
+_CURRENCY = re.compile(rf"([£€]|(?<![a-z])(?:{CODES}|(?:us|c|a|nz|hk)\$))(?:m|mn|bn|k)?(?![a-z])")
 _NOT_FIGURES = ("name", "type", "as_of", "hedges", "statuses", "sexes", "birth_dates")
 
 

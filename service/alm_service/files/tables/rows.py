@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from alm_engine import InputError
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import is_number, number_in
+from alm_service.files.cells.numbers import is_error, is_missing, is_number, number_in
+from alm_service.files.cells.tenors import are_round_terms, parse_tenor
 from alm_service.files.cells.words import (
     AGE_NAMES,
     KEY_NAMES,
@@ -45,6 +46,8 @@ class Layout:
     parses: Callable[[Row], bool]  # whether a record is one that the route can use
     evidence: int  # how clearly the table is marked as such; see `shapes`
     metadata: Sequence[int] = ()  # rows under the header that describe the columns
+    described: bool = False  # summaries, such as a high and a low, may follow the records
+    suits: bool = True  # false if its values are of another kind than the route reads
     across: bool = False  # the header holds the labels, so the table is to be turned
     by_labels: bool = True  # false if it was found by the names in its header
     shape: str = ""  # for a route that reads its shapes in different ways
@@ -119,8 +122,13 @@ def _starts_a_table(sheet: Sheet, index: int, header: Row, layout: Layout, last:
     cells = filled_cells(sheet.rows[index])
     if row == header:
         return True
-    if len(cells) < 2 or starts_a_note(cells[0]) or is_total(cells[0]):
+    if starts_a_note(cells[0]) or is_total(cells[0]):
         return False
+    if len(cells) < 2:  # a header with a blank corner, under a title of its own
+        titled = index > last + 2 and len(filled_cells(sheet.rows[index - 1])) == 1
+        return titled and layout.by_labels and row[0] == "" and layout.is_record(sheet.after(index))
+    if layout.shape == BY_DATE and _are_new_tenors(row, layout.key):
+        return True
     keyed = name_of(cell_at(row, layout.key)) in (*KEY_NAMES, *AGE_NAMES)
     if keyed and layout.is_record(sheet.after(index)):
         return True
@@ -128,6 +136,14 @@ def _starts_a_table(sheet: Sheet, index: int, header: Row, layout: Layout, last:
     heads_values = len(below) > 1 and any(map(is_value, below))
     apart = index > last + 1 or len(cells) > len(filled_cells(sheet.rows[last])) + 1
     return apart and heads_values and not any(map(is_value, row))
+
+
+def _are_new_tenors(row: Row, key: int) -> bool:
+    """Say whether an undated row among curves is a header, which the rows below belong to."""
+    terms = [parse_tenor(cell) or number_in(cell) for cell in filled_cells(row[key + 1 :])]
+    rising = all((earlier or 0) < (later or 0) for earlier, later in pairwise(terms))
+    mistyped = re.search(r"[#\d]", str(cell_at(row, key)))
+    return len(terms) > 1 and rising and are_round_terms(terms) and not mistyped
 
 
 def _group_of(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> list[int]:
@@ -143,10 +159,12 @@ def _group_of(sheet: Sheet, index: int, layout: Layout, found: SortedRows) -> li
         return found.records if mangled else found.notes
     if not found.records or layout.is_record(sheet.after(index)):
         return found.records
+    if any(map(is_error, cells)) or ("#N/A" in cells and not is_missing(cells[0])):
+        return found.records
     if not any(map(is_value, cells)):
         return found.notes
     # Set apart below the table, "Discount rate, 5%" is a note; "Thereafter, 900" is not.
-    apart = index > found.records[-1] + 1 and len(cells) == 2
+    apart = index > found.records[-1] + 1 and (len(cells) == 2 or layout.described)
     labelled = is_word(cells[0]) and not _TAIL.search(str(cells[0]))
     return found.notes if apart and labelled else found.records
 

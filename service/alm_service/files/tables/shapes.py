@@ -119,6 +119,7 @@ class LabelsDown:
     labels: Labels
     described: bool = True
     header_merit: HeaderMerit = headers.ordinary
+    suits: Callable[[Cell, Cell], bool] = lambda _header, _value: True
     column: int | None = None  # of the labels, where an option gives it
     least_evidence: int = 0
     name: str = ""
@@ -182,6 +183,9 @@ class LabelsDown:
             between = [at for at in unlabelled if not any(map(is_value, rows[at]))]
         metadata = headers.metadata(sample.sheet, between, key, cells)
         layout = self._under(header, header + 1, key, evidence, metadata)
+        values = (at for at in sample.numbers[first] if at != key)
+        suits = any(self.suits(cell_at(heading, at), rows[first][at]) for at in values)
+        layout = replace(layout, suits=suits)
         if not key or not is_key(rows[first][0]):
             return layout
         # Beside a first column of labels, the word Total stands there and a sum may stand here.
@@ -199,6 +203,7 @@ class LabelsDown:
             parses=lambda row: bool(self.labels.parses(cell_at(row, key))),
             evidence=evidence,
             metadata=metadata,
+            described=self.described,
             shape=self.name,
         )
 
@@ -237,7 +242,7 @@ class LabelsAcross:
             labelled = (is_spelt_date(cell) or parse_tenor(cell) for cell in row[: first or 1])
             return is_record(row) and not any(labelled)
 
-        return Layout(index, index + 1, 0, is_record, parses, evidence, across=True)
+        return Layout(index, index + 1, max(first - 1, 0), is_record, parses, evidence, across=True)
 
 
 @dataclass(frozen=True)

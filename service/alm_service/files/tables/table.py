@@ -162,7 +162,7 @@ class Table:
     def fault_in_row(self, index: int, column: Column, message: str, *option: str) -> InputError:
         if not option and not re.search(r"\b(?:with|or|give) (?:rows|where)\b", message):
             message += " To leave the row out, give rows or where."
-        if self.other_tables and not option:
+        if self.other_tables and "where" not in option:
             message += f" Other tables start in {listed(self.other_tables)}."
         return InputError(
             f"{self.sheet.row_name(index).capitalize()}, {column}: {message}", *option
@@ -170,7 +170,10 @@ class Table:
 
     def unreadable(self, column: Column, cell: Cell, cause: str, *option: str) -> InputError:
         subject = "the cell is empty, and so" if cell == "" else quoted(cell)
-        return self.fault(self.cells(column).index(cell), column, f"{subject} {cause}", *option)
+        cells = self.cells(column)
+        return self.fault(
+            cells.index(cell) if cell in cells else 0, column, f"{subject} {cause}", *option
+        )
 
     def choose(self, wanted: str, option: str) -> Column:
         """Find the column that an option names. A header comes before a number."""
@@ -311,6 +314,10 @@ class Table:
     def years(self, column: Column) -> list[float]:
         """Tenors or times. A bare number is in the unit of the header, by default years."""
         cells = self.cells(column)
+        for beside in self.columns[column.index + 1 : column.index + 2]:
+            units = self.cells(beside)  # a terminal gives 6 and MO in two columns
+            if all(parse_tenor(f"1 {unit}") for unit in set(units)) and numbers.is_number(cells[0]):
+                cells = [f"{clean(cell)} {unit}" for cell, unit in zip(cells, units, strict=True)]
         spelt = {cell: parse_tenor(cell) for cell in set(cells)}
         bare = [cell if spelt[cell] is None else "" for cell in cells]
         in_a_year = per_year(column.heading) or 1
@@ -336,6 +343,8 @@ class Table:
             for cell in dict.fromkeys(cells)
             if not numbers.is_missing(cell)
         }
+        if written and all(re.fullmatch(r"\d{4}\.1", clean(cell)) for cell in written):
+            raise self.unreadable(column, cells[0], "may be January or October. Write 2025-01.")
         order = self.date_order(written.values())
         if order is None:
             for cell, each in written.items():

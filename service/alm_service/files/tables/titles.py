@@ -14,6 +14,7 @@ _AS_OF = re.compile(
     r"(?:position|holdings?|curve|price|close)[_ ]date)\b[^.;]{0,20}$"
 )
 _OF_MEMBERS = re.compile(r"\b(?:census|(?:member\w*|participant|employee) data)\b[^.;]{0,25}$")
+_OF_VALUATION = re.compile(r"valuation|measure|discount", re.IGNORECASE)
 _IN_A_CODE = re.compile(r"(?<=\d)_(?=\d)")  # as in EUR_31_12_2025
 _OF_THE_FILE = re.compile(
     r"\b(?:print|export|generat|creat|download|run|produc|prepar|publish|updat|extract|sav|"
@@ -44,7 +45,8 @@ def valuation_date(table: Table) -> datetime.date | None:
     census = {written for lead, written in leads if _OF_MEMBERS.search(lead)}
     if not census:
         return stated_date(table, only_as_of=True)
-    ranked = _dates(table.titles, as_of=True) + _dates(table.titles, as_of=False)
+    of_valuation = [line for line in table.titles if _OF_VALUATION.search(line)]
+    ranked = _dates(table.titles, as_of=True) + _dates(of_valuation, as_of=False)
     line, written = min(ranked, key=lambda each: each[1] in census, default=("", None))
     if written is None:
         return None

@@ -105,25 +105,19 @@ def drop_sums(
         table.drop_totals(totals)
 
 
-def adds_up(table: Table, column: Column, at_once: bool = False) -> bool | None:
-    """Say whether a stated total, or unless `at_once` all together, is the sum of the records."""
-    parts = list(filter(None, table.numbers(column))) if table.rows.totals else []
+def check_total(table: Table, column: Column) -> None:
+    """Warn when neither one stated total nor all of them together is the sum of the records."""
     stated = _stated_totals(table, column)
     if not stated or table.options.where:  # a total is of the rows left out too
-        return None
-    nearest = min(
-        stated if at_once else [*stated, sum(stated)], key=lambda total: abs(total - sum(parts))
-    )
-    return is_rounded_sum(nearest, parts)
-
-
-def check_total(table: Table, column: Column) -> None:
-    if adds_up(table, column) is False:
+        return
+    parts = list(filter(None, table.numbers(column)))
+    read = sum(parts)
+    nearest = min([*stated, sum(stated)], key=lambda total: abs(total - read))
+    if not is_rounded_sum(nearest, parts):
         table.findings.warn(
             "total-mismatch",
-            f"The rows of {column} add up to {sum(filter(None, table.numbers(column))):,.15g}, but "
-            f"the last total in the file is {_stated_totals(table, column)[-1]:,.15g}. Check that "
-            "no row is missing or counted twice.",
+            f"The rows of {column} add up to {read:,.15g}, but the last total in the file is "
+            f"{stated[-1]:,.15g}. Check that no row is missing or counted twice.",
         )
 
 

@@ -393,3 +393,8 @@ def test_an_index_lag_for_swaps_and_a_coupon_owed_on_bonds():
     assert hedged("index_lag", index_lag="3", index_lag_interpolated="true")[3]["interpolated"]
     assert hedged("coupon_receivable", coupon_receivable="true") == [True, True, None, None, None]
     assert "convention" in refused("holdings", HOLDINGS, "/index_lag", index_lag="2")
+
+
+def test_a_label_of_bases_that_decides_no_row():
+    answer = read("holdings", HEDGED, convention="uk_gilt", bases="swap:SONIA;LDI:gilts")
+    assert "'swap'" in warning(answer, "unused-option")

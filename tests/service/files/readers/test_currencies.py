@@ -47,9 +47,22 @@ def test_a_file_that_does_not_say_which_it_is():
     assert found(content, values_in="base") == [500, 1000]
     assert found(content, values_in="local", **RATES) == [500, 800]
     assert "USD" in refused("holdings", content, "/exchange_rates", values_in="local")
-    assert found(f"Base currency: GBP\n{content}") == found(f"{content}\nTotal,,,1500")
-    by_currency = "Name,Type,CCY,Value\nA,cash,GBP,5\nTotal,,,5\nB,cash,USD,9\nTotal,,,9"
-    refused("holdings", by_currency, "/values_in")
+    assert found(f"Values in GBP\n{content}") == [500, 1000]
+    assert found(f"All values in local currency\n{content}", **RATES) == [500, 800]
+    for unclear in (f"Base currency: GBP\n{content}", f"{content}\nTotal,,,1500"):
+        refused("holdings", unclear, "/values_in")
+
+
+@pytest.mark.parametrize("code", ["", "GBX"])
+def test_a_local_value_needs_its_currency(code):
+    content = f"Name,Type,Trading currency,Value (local)\nA,cash,USD,10\nB,cash,{code},400"
+    assert "Row 3, column 3" in refused("holdings", content, **RATES)
+    refused("holdings", content.replace("Trading currency", "Money"), "/columns", **RATES)
+
+
+def test_the_currency_of_the_values_beside_that_of_the_market():
+    content = "Name,Type,Value,Currency,Market currency\nA,equity,5,USD,EUR\nB,equity,6,USD,USD"
+    assert (found(content), found(content, "currency")) == ([5, 6], ["EUR", "USD"])
 
 
 def test_local_values_are_never_added_up_as_they_are():

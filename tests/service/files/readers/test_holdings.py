@@ -237,3 +237,13 @@ def test_an_identifier_under_a_longer_header():
 def test_linked_credit_cannot_move_with_spreads():
     answer = read("holdings", f"{HEADER}Fund,Index-linked corporate bonds,100,12")
     assert "will not move with spreads" in warning(answer, "duration-assumed")
+
+
+def test_a_sleeve_and_a_class_without_a_convention():
+    content = "Name,Type,Class of asset,Value\nTotal SA,equity,Global,5"
+    (found,) = holdings(content, columns="name:1;asset_class:3;sleeve:Name").values()
+    assert (found["asset_class"], found["sleeve"]) == ("Global", "Total SA")
+    assert list(holdings("Name,Value\nTotal SA,9\nBP plc,5", type="equity")) == [
+        "Total SA",
+        "BP plc",
+    ]

@@ -249,7 +249,9 @@ def test_rates_are_not_payments(header):
 @pytest.mark.parametrize("first", [1, 2021])
 def test_the_date_of_a_census_is_not_that_of_the_valuation(first):
     table = f'"Census data as of January 1, 2020"\nYear,Benefits\n{first},100\n{first + 1},110'
-    answer = read("cash-flows", f"Benefits for the 12/31/2020 rate\n{table}", timing="middle")
+    answer = read(
+        "cash-flows", f"Benefits for the 12/31/2020 discount rate\n{table}", timing="middle"
+    )
     assert answer["cash_flows"]["as_of"] == "2020-12-31"
     assert "members' data" in warning(answer, "as-of-inferred")
 

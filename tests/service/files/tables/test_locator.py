@@ -28,6 +28,10 @@ CURVES = {
     "Spot rate,2.5%,3.1%\n\nSource: the actuary",
     "a remark that names a tenor": "Pillar,Rate,Remark\n1,2.5,\n10,3.1,From the 10 year benchmark",
     "lined up with spaces": "Zero rates\n\n  Tenor    Rate\n      1    2.50\n     10    3.10\n",
+    "spreads below": ",Spot\n1,2.5\n10,3.1\n\nSpreads\n,bp\n5Y,80\n10Y,90",
+    "summaries below": "Date,1Y,10Y\n2025-03-31,2.5,3.1\nAverage,2.4,3\nHigh,2.6,3.2",
+    "other tenors below": "Date,1,10\n2024-12-31,2.5,3.1\n,2,20\n2025-01-02,4.2,4.3",
+    "units beside the terms": "Term,Unit,Rate\n12,MO,2.5\n10,YR,3.1",
     "footnotes below": "Tenor,Rate\n1,2.5\n10,3.1\n\n(1) Annual rates\n(2) Mid prices",
     "newest first, with a bad oldest day": "Date,1Y,10Y\n2025-03-31,2.5,3.1\n2025-03-28,2.4,3\n"
     "#REF!,2.3,2.9",
@@ -54,11 +58,14 @@ def test_curves(layout):
     "content",
     [
         "Assumption,Value\nDiscount rate,4.5\nInflation,3.1\n\nYear,Benefits\n1,100\n2,110",
-        "Basis,Liability,Duration\n1,2500,15\n2,2700,16\n\nYear,Benefits\n1,100\n2,110",
+        "Term,Discount rate\n1,4%\n2,4.1%\n\nYear,Benefits\n1,100\n2,110",
         "Scheme,ABC,Members,1200\nRun,3,Version,2\nProjection year,Benefits\n1,100\n2,110",
         ",,Benefits\n,Year,Actives,Pensioners,Total\n,,£,£,£\n,1,40,60,100\n,2,45,65,110",
         "Projected benefits\n\nYear,1,2\nActives,40,45\nPensioners,60,65\nTotal,100,110",
         "Year,1,2\n\nActives,40,45\n\nPensioners,60,65\n\nTotal,100,110",
+        "n,Benefits\n1,100\n2,110\n\nContributions\nYear,Amount\n2026,20\n2027,20",
+        "Year,Contributions,Benefits\n(1),(2),(3)\n1,50,100\n2,51,110",
+        "£000,1 Yr,2 Yr\nActives,40,45\nPensioners,60,65\nTotal,100,110",
         "Year   Benefits\n   1        100\n   2        110\nTotal       210",
     ],
 )
@@ -81,9 +88,8 @@ def test_holdings(above):
 
 
 def test_a_table_that_fits_less_well_is_pointed_out():
-    content = "Basis,Liability\n1,2500\n2,2700\n\nYear,Benefits\n1,100\n2,110"
+    content = "Term,Discount rate\n1,0.04\n2,0.05\n\nYear,Benefits\n1,100\n2,110"
     assert "row 1" in warning(read("cash-flows", content), "several-tables")
-    assert amounts(content, rows="1-3") == [2500, 2700]
 
 
 def test_a_bad_cell_does_not_hand_the_choice_to_another_table():
@@ -231,3 +237,26 @@ def test_names_under_a_blank_or_beside_the_funds_own():
         ("Alder Inc", "equity"),
         ("US Dollar", "cash"),
     ]
+
+
+def test_each_of_two_tables_side_by_side_has_its_own_labels():
+    content = "Tenor,Nominal,,Tenor,Real\n1,4.1,,5,0.5\n2,4.2,,10,1.0\n,,,30,1.5"
+    assert points(content, column="Real") == {5: 0.005, 10: 0.01, 30: 0.015}
+    assert points(content, column="Nominal") == {1: 0.041, 2: 0.042}
+
+
+@pytest.mark.parametrize(
+    ("kind", "content"),
+    [
+        ("cash-flows", "Year,Amount\n1,100\n#REF!,#REF!"),
+        ("holdings", "Name,Type,Value\nA,cash,100\nProperty fund,#N/A,#N/A"),
+        ("series", "Date,Yield\n2025-03-31,4\n#REF!,#REF!"),
+    ],
+)
+def test_a_last_row_of_errors_is_no_note(kind, content):
+    assert refused(kind, content).startswith("Row 3")
+
+
+def test_a_sheet_of_contents_is_passed_over():
+    contents = [["Table", "Title", "Page"], [1, "Spot curve", 2], [2, "Notes", 3]]
+    assert points(workbook(Contents=contents, Data=[["Tenor", "Rate"], [1, 4]])) == {1: 0.04}

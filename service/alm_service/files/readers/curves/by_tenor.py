@@ -12,7 +12,7 @@ from alm_service.core.limits import MAX_YEARS
 from alm_service.files.cells.dates import WrittenDate, parse_date, part_of_year
 from alm_service.files.cells.numbers import is_number, number_in
 from alm_service.files.cells.tenor_codes import CodedTenor, coded_tenors, tenor_within
-from alm_service.files.cells.tenors import parse_tenor
+from alm_service.files.cells.tenors import are_round_terms, parse_tenor
 from alm_service.files.cells.words import (
     DATE_NAMES,
     KEY_NAMES,
@@ -40,7 +40,6 @@ from alm_service.files.readers.curves.quotes import (
     require_whole,
     rows_to_check,
 )
-from alm_service.files.readers.curves.shapes import are_round_terms
 from alm_service.files.sheet import Cell, NoTableError, cell_at
 from alm_service.files.tables import columns
 from alm_service.files.tables.headers import is_header_of_dates

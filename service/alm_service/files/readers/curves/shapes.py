@@ -1,14 +1,13 @@
 """The shapes of a table of curves: a row for each date, for each tenor, or for each of both."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
 from alm_service.files.cells.dates import is_spelt_date, parse_date
 from alm_service.files.cells.numbers import is_missing, is_number, number_in
 from alm_service.files.cells.tenor_codes import coded_tenors, tenor_within
-from alm_service.files.cells.tenors import parse_tenor
+from alm_service.files.cells.tenors import are_round_terms, parse_tenor
 from alm_service.files.cells.words import (
     KEY_NAMES,
     PERIOD_NAMES,
@@ -65,11 +64,6 @@ def find_curves(source: Source, options: CurveOptions) -> Table:
 def by_date(options: CurveOptions | None = None) -> LabelsDown:
     """Make the shape that has a row for each date and a column for each tenor."""
     return LabelsDown(_DATES, header_merit=partial(_heads_tenors, options), name=BY_DATE)
-
-
-def are_round_terms(numbers: Iterable[float | None]) -> bool:
-    """Say whether each number is a whole count of months, as tenors are and rates are not."""
-    return all(n is not None and n >= 0 and abs(12 * n - round(12 * n)) < 0.05 for n in numbers)
 
 
 def _heads_tenors(options: CurveOptions | None, heading: Heading) -> Merit:

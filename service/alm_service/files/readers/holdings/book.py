@@ -6,13 +6,13 @@ from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
 from alm_engine.wording import listed
 from alm_engine.wording import money as in_words
-from alm_service.files.cells.words import clean, normal_words
+from alm_service.files.cells.words import normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
 from alm_service.files.readers.holdings.currencies import Currencies
 from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, is_swap
 from alm_service.files.readers.holdings.left_out import where_without
-from alm_service.files.readers.holdings.options import BOOK_HEADERS, Fields, HoldingsOptions
+from alm_service.files.readers.holdings.options import Fields, HoldingsOptions
 from alm_service.files.readers.holdings.prices import Prices, warn
 from alm_service.files.readers.holdings.swaps import describe_swap
 from alm_service.files.readers.holdings.terms import Entry, read_entries
@@ -25,17 +25,6 @@ _WITHOUT_TERMS = ("cash", "equity", "other")
 _CONVENTION_OF = {"USD": "us_treasury", "GBP": "uk_gilt", "EUR": "euro_government"}
 _MATURED = "a maturity on or before its as_of"
 _PRICES = {"clean_price", "value", "yield_to_maturity"}
-
-
-def groups(table: Table, columns: dict[str, Column]) -> dict[str, list[str | None]]:
-    """Read each row's sleeve and asset class."""
-    found = {field: columns[field] for field in ("sleeve", "asset_class") if field in columns}
-    if columns["type"].name in BOOK_HEADERS["asset_class"]:
-        found.setdefault("asset_class", columns["type"])
-    return {
-        field: [clean(cell) or None for cell in table.labels(column)]
-        for field, column in found.items()
-    }
 
 
 def apply_terms(

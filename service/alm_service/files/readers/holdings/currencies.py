@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import currency
+from alm_service.files.cells.numbers import is_number
 from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
@@ -20,9 +20,9 @@ from alm_service.files.readers.holdings.options import (
     HoldingsOptions,
     listed_rates,
 )
+from alm_service.files.sheet import Cell
 from alm_service.files.tables.qualifiers import currency_named, money_basis
 from alm_service.files.tables.table import Column, Table
-from alm_service.files.tables.totals import adds_up
 from alm_service.files.tables.units import money
 
 _CODES = {
@@ -31,9 +31,10 @@ _CODES = {
     **dict.fromkeys(("euro", "euros", "€"), "EUR"),
     **dict.fromkeys(("yen", "japanese yen"), "JPY"),
 }
-_BASE_IN_TITLE = re.compile(
-    r"\b(?:(?:base|reporting|fund|portfolio) (?:currency|ccy)(?: is)?|(?:values?|amounts?) in) "
-    r"([a-z]{3})\b"
+_OF_CURRENCIES = re.compile(r"\b(?:currency|ccy)(?: code)?$")
+_NAMES_THE_BASE = re.compile(r"\b(?:base|reporting|fund|portfolio) (?:currency|ccy)(?: is)? (\w+)")
+_VALUES_IN = re.compile(
+    r"\b(?:values?|amounts?|figures)(?: are)?(?: shown)? in (\w+(?: currency)?)"
 )
 # A unit of each group has been worth more than a unit of any later group for decades.
 _BY_WORTH = ("GBP", "USD EUR", "DKK SEK NOK HKD CNY PLN BRL ZAR MXN CZK", "JPY INR KRW")
@@ -47,6 +48,7 @@ class Currencies:
     base: str | None = None
     foreign: dict[int, str] = field(default_factory=dict)
     rates: dict[str, float] = field(default_factory=dict)
+    is_base_stated: bool = False
     values_are_local: bool = False
     exposures_in_base: set[int] = field(default_factory=set)  # by position
 
@@ -58,11 +60,11 @@ def convert_values(
     table: Table, columns: dict[str, Column], options: HoldingsOptions, rows: list[Fields]
 ) -> Currencies:
     """Put each row's value in the base currency, and give it its own currency's code."""
-    named = (c for c in table.named(BOOK_HEADERS["currency"]) if money_basis(c.heading) != "base")
-    column = columns.get("currency") or next(named, None)
-    codes = [_CODES.get(clean(cell).lower(), clean(cell).upper()) for cell in table.labels(column)]
+    column, stated_base = _currency_column(table, columns, options)
+    codes = [_code(cell) for cell in table.labels(column)]
     local = _local_values(table, columns)
-    base = _base(table, columns, options, codes, local)
+    stated_base = _stated_base(table, columns, options) or stated_base
+    base = stated_base or _likeliest_base(table, columns, options, codes, local)
     foreign = {at: code for at, code in enumerate(codes) if code not in ("", base)}
     for row, code in zip(rows, codes, strict=True):
         is_wanted = options.keep_currencies or code == base
@@ -71,13 +73,11 @@ def convert_values(
     if column is None or not foreign:
         return Currencies()
     columns["currency"] = column
-    found = Currencies(base, foreign, listed_rates(options.exchange_rates))
-    if "value" in columns and any(rows[at].get("value") for at in foreign):
-        found.values_are_local = not local and _are_local(table, columns["value"], options, found)
+    found = Currencies(base, foreign, listed_rates(options.exchange_rates), bool(stated_base))
+    if "value" in columns and not local and any(rows[at].get("value") for at in foreign):
+        found.values_are_local = _are_local(table, columns, options, codes)
     if found.values_are_local:
-        for position in foreign:
-            if "value" in rows[position]:
-                rows[position]["value"] *= _required_rate(table, columns["value"], found, position)
+        _convert_local_values(table, columns, rows, found)
     elif local:
         columns["local_value"] = local
         _compare_values(table, local, money(table, local, options.scale), rows, found)
@@ -86,62 +86,99 @@ def convert_values(
     return found
 
 
+def _code(cell: Cell) -> str:
+    return _CODES.get(clean(cell).lower(), clean(cell).upper())
+
+
+def _currency_columns(table: Table) -> dict[Column, set[str]]:
+    named = (column for column in table.columns if _OF_CURRENCIES.search(column.name))
+    worded = (column for column in named if not any(map(is_number, table.sample(column))))
+    return {column: set(map(_code, set(table.labels(column)))) - {""} for column in worded}
+
+
+def _currency_column(
+    table: Table, columns: dict[str, Column], options: HoldingsOptions
+) -> tuple[Column | None, str | None]:
+    """Find the column of each row's currency, and any one code that another gives them all."""
+    codes = _currency_columns(table)
+    own = [column for column in codes if money_basis(column.heading) != "base"]
+    column = columns.get("currency") or max(own, key=lambda each: len(codes[each]), default=None)
+    if column is None and (options.values_in == "local" or options.exchange_rates):
+        message = "No column gives each row's currency. Name it, as in columns=currency:HEADER."
+        raise InputError(message, "columns")
+    constant = (min(found) for each, found in codes.items() if each != column and len(found) == 1)
+    return column, next(constant, None)
+
+
 def _local_values(table: Table, columns: dict[str, Column]) -> Column | None:
     others = (c for c in table.named(BOOK_HEADERS["value"]) if c not in columns.values())
     return next((column for column in others if money_basis(column.heading) == "local"), None)
 
 
-def _base(
+def _stated_base(table: Table, columns: dict[str, Column], options: HoldingsOptions) -> str | None:
+    """Take the base currency from the option, the header of the values, or the title."""
+    in_header = currency_named(columns["value"].heading) if "value" in columns else None
+    if options.base_currency and in_header not in (None, options.base_currency):
+        message = f"The values in {columns['value']} are in {in_header}. Choose others, by columns."
+        raise InputError(message, "base_currency")
+    in_title = _in_titles(table, _NAMES_THE_BASE) or _in_titles(table, _VALUES_IN)
+    return options.base_currency or in_header or currency_named(in_title)
+
+
+def _likeliest_base(
     table: Table,
     columns: dict[str, Column],
     options: HoldingsOptions,
     codes: list[str],
     local: Column | None,
 ) -> str | None:
-    """Take the base currency from the option or the file's words, or else from its rows."""
-    heading = columns["value"].heading if "value" in columns else ""
-    own_column = next(iter(table.named(("base currency", "base ccy", "reporting currency"))), None)
-    stated = [heading, _in_titles(table), clean(table.labels(own_column)[0])]
-    in_header = currency_named(heading)
-    if options.base_currency and in_header not in (None, options.base_currency):
-        message = (
-            f"The values in {columns['value']} are in {in_header}. Choose others with columns."
-        )
-        raise InputError(message, "base_currency")
-    if base := options.base_currency or next(filter(None, map(currency_named, stated)), None):
-        return base
+    """Of the rows whose two values agree, take the convention's currency or the commonest."""
     if local and "value" in columns:
-        both = zip(codes, table.cells(local), table.cells(columns["value"]), strict=True)
-        codes = [code for code, own, converted in both if own == converted not in ("", "0", 0)]
+        both = zip(codes, table.numbers(local), table.numbers(columns["value"]), strict=True)
+        codes = [code for code, own, converted in both if own and own == converted]
     counts = Counter(filter(None, codes))
     usual = CONVENTIONS[options.convention].currency if options.convention else None
     return usual if usual in counts else max(counts, key=counts.__getitem__, default=None)
 
 
-def _in_titles(table: Table) -> str:
-    found = (_BASE_IN_TITLE.search(normal_words(title)) for title in table.titles)
-    return next((match[1] for match in found if match and currency_named(match[1])), "")
+def _in_titles(table: Table, words: re.Pattern[str]) -> str:
+    found = (words.search(normal_words(title)) for title in table.titles)
+    return next((match[1] for match in found if match), "")
 
 
-def _are_local(table: Table, column: Column, options: HoldingsOptions, found: Currencies) -> bool:
+def _are_local(
+    table: Table, columns: dict[str, Column], options: HoldingsOptions, codes: list[str]
+) -> bool:
     """Say whether each value is in its row's currency. A guess would add up unlike money."""
-    signs = {currency(cell) for cell in table.cells(column) if isinstance(cell, str)} - {None}
-    stated = money_basis(column.heading)
+    column = columns["value"]
+    stated = money_basis(column.heading) or money_basis(_in_titles(table, _VALUES_IN))
     if options.values_in and stated not in (None, options.values_in):
-        message = f"The header of {column} says {stated}. Leave values_in out, or give columns."
+        message = f"The file says {stated} of {column}. Leave values_in out, or give columns."
         raise InputError(message, "values_in")
     if basis := options.values_in or stated:
         return basis == "local"
-    # A total would mean nothing unless its rows were in one currency.
-    if signs or _in_titles(table) or adds_up(table, column, at_once=True):
+    # Or all values carry one currency's sign, or a plain column Currency gives them all one code.
+    signed = all(currency_named(cell) for cell in table.sample(column))
+    beside = [column for column in table.named(["currency"]) if column != columns["currency"]]
+    if signed or any(len(set(table.cells(column))) == 1 for column in beside):
         return False
-    codes = listed(sorted({*found.foreign.values(), found.base or ""} - {""}))
     raise InputError(
-        f"The holdings are in {codes}, and the file does not say whether {column} is in each row's "
-        "currency or in the fund's. Give values_in=base; or values_in=local, with base_currency "
-        "and exchange_rates.",
+        f"The holdings are in {listed(sorted(set(codes) - {''}))}, and the file does not say "
+        f"whether {column} is in each row's currency or in the fund's. Give values_in=base; or "
+        "values_in=local, with base_currency and exchange_rates.",
         "values_in",
     )
+
+
+def _convert_local_values(
+    table: Table, columns: dict[str, Column], rows: list[Fields], found: Currencies
+) -> None:
+    for position, cell in enumerate(table.labels(columns["currency"])):
+        if cell in ("", "GBX", "GBp"):
+            cause = "a local value needs its currency's code. Give one, and pence as pounds."
+            raise table.fault(position, columns["currency"], cause)
+        if "value" in rows[position]:
+            rows[position]["value"] *= _required_rate(table, columns["value"], found, position)
 
 
 def _required_rate(table: Table, column: Column, found: Currencies, position: int) -> float:
@@ -225,6 +262,8 @@ def convert_exposures(
         f"Values and exposures are in {base}, and terms in each holding's currency. A notional is "
         f"read as local unless its header says otherwise. A rate is one unit's worth in {base}."
     )
+    if not found.is_base_stated:
+        base += ", by a guess that base_currency would settle"
     codes = listed(sorted(set(found.foreign.values())))
     table.findings.warn(
         "several-currencies",

@@ -59,6 +59,10 @@ _OF_A_GOVERNMENT = re.compile(
 _QUALIFIES_A_CLASS = re.compile(
     rf"\b(?:{CURRENCY}|uk|us|euro|sterling|dollar|global|overseas|and|at bank|equivalents?|other)\b"
 )
+_ISSUER = re.compile(
+    r"(?<!equity)(?<!equities) (?:ltd|limited|plc|inc|corp|corporation|co|company|llc|lp|ag|sa|nv|"
+    r"se|spa|ab|asa|group|holdings|reit|(?:estate|investment) trust)(?: (?:class |cl )?[a-c])?$"
+)
 TYPES = tuple(_WORDS)
 SECURITY_TYPES = ("fixed_bond", "linked_bond", "swap", "inflation_swap")
 
@@ -93,6 +97,11 @@ def is_only_a_class(label: str) -> bool:
     for words in (_PATTERNS["inflation_linked"], *_PATTERNS.values(), _QUALIFIES_A_CLASS):
         label = words.sub("", label)
     return not label.strip()
+
+
+def is_issuer(label: str) -> bool:
+    """Say whether a name ends as a company's does. `UK Equity Inc` is a fund's income class."""
+    return bool(_ISSUER.search(label))
 
 
 def is_credit(labels: Iterable[str]) -> bool | None:

@@ -66,7 +66,8 @@ HEADERS = {
     "exposure": names("exposure, notional, notional exposure, notional amount, notional value"),
     "hedges": names("hedges, hedge, hedging, is hedge, hedging asset"),
     "as_of": AS_OF_NAMES + names("position date, holdings date, price date, report date, date"),
-    "currency": (),  # `currencies` looks for it, and the option `columns` may name it
+    # These are read only where the option `columns` names them. `currencies` finds its own.
+    **dict.fromkeys(("sleeve", "asset_class", "currency"), ()),
 }
 IDENTIFIERS = names(
     "isin, cusip, sedol, figi, security id, asset id, instrument id, identifier, id, ticker, code, "
@@ -150,10 +151,6 @@ BOOK_HEADERS = HEADERS | {
     ),
     "sleeve": names("sleeve, mandate, portfolio, portfolio name, sub portfolio"),
     "asset_class": names("asset class, asset category"),
-    "currency": names(
-        "currency, ccy, local currency, local ccy, currency code, security currency, "
-        "issue currency, market currency"
-    ),
 }
 
 
@@ -196,8 +193,8 @@ class HoldingsOptions(FileOptions):
     )
     bases: Text | None = optional(
         "Gives rows one of the market's `bases`, as `label:basis` pairs with semicolons between. A "
-        "label is a sleeve, an asset class or a type, and the first of those that fits decides. "
-        "For example `swap:SONIA;Credit:corporate`."
+        "label is a sleeve, an asset class or a type, and a sleeve wins over a class, and that "
+        "over a type. For example `swap:SONIA;Credit:corporate`."
     )
     index_lag: Annotated[int, Field(ge=1, le=LONGEST_LAG)] | None = optional(
         "With `convention`: the lag of every inflation swap's index, in months. It is 2 for "
@@ -218,7 +215,7 @@ class HoldingsOptions(FileOptions):
     )
     values_in: Literal["base", "local"] | None = optional(
         "Whether values are in the fund's currency or in each row's own. A file with several "
-        "currencies needs it, unless its header, title or total says which."
+        "currencies needs it, unless its header or title says which."
     )
     exchange_rates: Annotated[Text, written_as(listed_rates)] | None = optional(
         "With `base_currency`: what one unit of each other currency is worth in it, as in "

@@ -10,7 +10,7 @@ from alm_engine.wording import listed
 from alm_service.core.limits import Limit
 from alm_service.core.models import Input
 from alm_service.files.cells.numbers import is_number
-from alm_service.files.cells.words import is_only_total, is_total, names, normal_words
+from alm_service.files.cells.words import clean, is_only_total, is_total, names, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source, warn_of_unused
 from alm_service.files.options import pairs
@@ -28,6 +28,7 @@ from alm_service.files.readers.holdings.kinds import (
     is_credit,
     is_derivative,
     is_emerging,
+    is_issuer,
     is_on_shares,
 )
 from alm_service.files.readers.holdings.labels import check_labels
@@ -166,7 +167,8 @@ def _record_test(type_of: named.Meaning, places: named.Places) -> Callable[[Row]
     def is_record(row: Row) -> bool:
         name = cell_at(row, labels[0])
         kind = cell_at(row, labels[-1])
-        if is_only_total(name) or is_total(kind) or len(filled_cells(row)) < 2:
+        sums_a_class = is_total(kind) and not is_issuer(normal_words(kind))
+        if is_only_total(name) or sums_a_class or len(filled_cells(row)) < 2:
             return False
         if kind == "" and is_total(name):
             return False
@@ -208,7 +210,8 @@ def _fields(
     fields: dict[str, list[Any]] = {}
     if options.convention:
         fields["name"] = identifiers.distinct_names(table, columns)
-        fields |= book.groups(table, columns)
+        if columns["type"].name in BOOK_HEADERS["asset_class"]:
+            columns.setdefault("asset_class", columns["type"])
     else:
         fields["name"] = named.unique_names(table, columns["name"], identifiers.columns_of(table))
     fields["type"] = row_types(table, columns, options, type_of)
@@ -218,6 +221,8 @@ def _fields(
             fields[field] = money(table, column, options.scale)
         elif field in _FIGURES:
             fields[field] = bare_numbers(table, column, small=True)
+        elif field in ("sleeve", "asset_class"):
+            fields[field] = [clean(cell) or None for cell in table.labels(column)]
         elif field == "hedges":
             fields[field] = named.labels(table, column, _FLAG, "is neither yes nor no.")
     return fields
@@ -335,8 +340,10 @@ def _apply_options(
     sleeve = columns.get("sleeve") or next(iter(table.named(BOOK_HEADERS["sleeve"])), None)
     for row, *labels in zip(rows, table.labels(sleeve), table.cells(columns["type"]), strict=True):
         labels += [row.get("asset_class", ""), row["type"]]
-        for label in filter(bases.__contains__, map(normal_words, labels if bases else [])):
-            row.setdefault("basis", bases[label])
+        if label := next(
+            filter(bases.__contains__, map(normal_words, labels if bases else [])), ""
+        ):
+            row["basis"] = bases[label]
             unused.pop(label, None)
         if options.index_lag and row["type"] == "inflation_swap":
             interpolated = options.index_lag_interpolated
@@ -344,10 +351,11 @@ def _apply_options(
         if options.coupon_receivable and row["type"] in ("fixed_bond", "linked_bond"):
             row["coupon_receivable"] = True
     if unused:
-        message = (
-            f"No row's sleeve, asset class or type is {listed(list(unused), quoted)} in bases."
+        table.findings.warn(
+            "unused-option",
+            f"No row takes its basis from {listed(list(unused), quoted)} in bases. Check the "
+            "labels. A row's sleeve wins over its asset class, and that over its type.",
         )
-        table.findings.warn("unused-option", message)
 
 
 def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int]) -> None:

@@ -8,7 +8,12 @@ from alm_service.files.cells.numbers import CODES
 from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.options import pairs
-from alm_service.files.readers.holdings.kinds import TYPES, is_only_a_class, may_be_a_bond
+from alm_service.files.readers.holdings.kinds import (
+    TYPES,
+    is_issuer,
+    is_only_a_class,
+    may_be_a_bond,
+)
 from alm_service.files.readers.holdings.options import HEADERS, HoldingsOptions
 from alm_service.files.sheet import Cell
 from alm_service.files.tables.named import Meaning, own_labels
@@ -16,10 +21,6 @@ from alm_service.files.tables.table import Column, Table
 
 # A cash fund is often listed with its yield for a coupon, and a far day for a maturity.
 _POOLED = re.compile(r"\b(?:funds?|stif|etfs?|sweep|pooled)\b")
-_ISSUER = re.compile(
-    r"\b(?:ltd|limited|plc|inc|corp|corporation|co|company|llc|lp|ag|sa|nv|se|spa|ab|asa|group|"
-    r"holdings|reit|(?:estate|investment) trust)(?: (?:class |cl )?[a-c])?$"
-)
 _CURRENCY = re.compile(rf"{CODES}|(?:us|canadian|australian) dollars?|euros?|(?:pound )?sterling")
 _MOST_LABELS = 100
 
@@ -80,8 +81,8 @@ def _from_names(options: HoldingsOptions, type_of: Meaning) -> Meaning:
         if words in given or is_only_a_class(words):
             return kind
         of_debt = kind in ("bond", "inflation_linked") and not words.endswith(" corp")
-        is_issuer = _ISSUER.search(words) and not (of_debt or _POOLED.search(words))
-        return None if options.type or is_issuer else kind
+        names_a_company = is_issuer(words) and not (of_debt or _POOLED.search(words))
+        return None if options.type or names_a_company else kind
 
     return own_type
 
