@@ -6,12 +6,14 @@ from alm_service.examples import plan_projection as examples
 from tests.largest.projection import earning, owing, tranches
 from tests.largest.securities import book
 
-MIX = examples.projection()["mixes"]["hedged"]
+BY_RATIOS = examples.hedged_mix()
+MIX = {"weights": BY_RATIOS["weights"], "overlays": {"swap": 0.4}}
 
 
 def plan(mixes, years, paths, **more):
     body = examples.projection() | {"years": years, "paths": paths}
-    body["mixes"] = {str(number): MIX for number in range(mixes - 1)}
+    mix = BY_RATIOS if more.get("rebalance", True) and "holdings" not in more else MIX
+    body["mixes"] = {str(number): mix for number in range(mixes - 1)}
     body["quantiles"] = np.linspace(0, 1, min(101, 100_000 // (years * mixes))).tolist()
     body["funding"]["smoothing"] = {"years": 10}
     body["accounting"]["smoothing_years"] = 10
@@ -37,7 +39,7 @@ def many_factors():
 
 def gliding():
     body = plan(51, 30, 930)
-    triggers = [MIX | {"funded_ratio": 1 + number / 100} for number in range(20)]
+    triggers = [BY_RATIOS | {"funded_ratio": 1 + number / 100} for number in range(20)]
     return body | {
         "glide_paths": {it: {"triggers": triggers} for it in ("current", *body["mixes"])}
     }

@@ -10,6 +10,7 @@ from alm_engine.projection.plan import (
     Plan,
     PlanProjection,
 )
+from alm_engine.projection.policies.costs import Costs
 from alm_engine.projection.policies.expense import Accounting
 from alm_engine.projection.policies.funding import (
     Amortization,
@@ -41,6 +42,7 @@ __all__ = [
     "Amortization",
     "AmortizationPeriod",
     "Cost",
+    "Costs",
     "EconomicYear",
     "Economy",
     "Fan",

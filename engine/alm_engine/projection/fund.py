@@ -1,13 +1,15 @@
 """One mix's fund on every path: what it is paid, what it earns, and what it pays out."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Flags
+from alm_engine.notices import Notice
 from alm_engine.projection.liability.outgo import share_met
-from alm_engine.projection.liability.year import DollarDurations, LiabilityYear
+from alm_engine.projection.liability.year import LiabilityYear
 from alm_engine.projection.policies.expense import Accounts, LiabilityCost
 from alm_engine.projection.policies.funding import FundingAccount, FundingTerms
 from alm_engine.projection.policies.glide_paths import HeldSteps
@@ -25,9 +27,20 @@ class PlanYear(Generic[Returns]):
     cost: LiabilityCost
     terms: FundingTerms | None
     payroll: Array | None
+    fixed_costs: Array | float  # in money, paid at the end of the year
+    costs_share: float  # of the assets then
     opening_discount: Array  # what 1 at the start of the year is worth today
     closing_discount: Array
     negligible: Array  # an amount of money this near 0 is only rounding
+
+
+class Position(NamedTuple):
+    """What a fund holds at a year's end, once any rebalancing is done. Each array is (paths,)."""
+
+    hedge_ratios: Mapping[str, Array]  # by risk
+    cash: Array
+    notionals: Mapping[str, Array]  # by overlay sleeve
+    is_short_of_collateral: Flags | None  # before that rebalancing, if collateral is tested
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +50,9 @@ class FundYear:
     contribution: Array
     expense: Array
     ultimate_cost: Array
-    shortfall: Array  # the payments that it could not meet, with interest
+    shortfall: Array  # the payments and costs that it could not meet, with interest
     assets: Array  # at the end of the year
-    durations: DollarDurations | None  # of what hedges, if the scenarios have curves
+    position: Position | None  # if the scenarios have holdings
 
 
 class Earnings(NamedTuple):
@@ -55,13 +68,15 @@ class Investments(Protocol[Returns]):
     """How a mix earns its return, which depends on what a source of scenarios knows of assets."""
 
     steps: HeldSteps
-    was_wiped_out: bool  # whether it has lost more than it had, on any path
 
     def earn(self, invested: Array, year: PlanYear[Returns]) -> Earnings:
         """Invest the opening assets and the contribution for the year."""
 
-    def close(self, assets: Array, year: PlanYear[Returns]) -> DollarDurations | None:
-        """End the year with `assets`, and give their dollar durations if those are known."""
+    def close(self, assets: Array, year: PlanYear[Returns]) -> Position | None:
+        """End the year with `assets`, and say how they are held if that is known."""
+
+    def notices(self, name: str) -> Iterable[Notice]:
+        """Warn of what has happened so far to the mix of that `name`."""
 
 
 class Fund(Generic[Returns]):
@@ -90,9 +105,12 @@ class Fund(Generic[Returns]):
         available, forgone, expected_return, insured = self._investments.earn(invested, year)
         left = available - liability.paid - forgone
         met = share_met(available, liability.paid + forgone)
-        earned = available + insured - invested - met * forgone
-        unmet = np.maximum((1 - met) * liability.carried, 0)
-        self._assets = np.maximum(left, 0) + insured
+        unmet = np.where(left < -year.negligible, np.maximum((1 - met) * liability.carried, 0), 0.0)
+        left = np.maximum(left, 0)
+        costs = year.fixed_costs + year.costs_share * (left + insured)
+        costs_paid = np.minimum(costs, left)
+        self._assets = left - costs_paid + insured
+        earned = available + insured - invested - met * forgone - costs_paid
 
         if self._funding and year.terms:
             self._funding.record(invested, earned, liability.outgo, year.terms)
@@ -103,9 +121,9 @@ class Fund(Generic[Returns]):
             contribution=contribution,
             expense=expense,
             ultimate_cost=liability.paid - expected_return / (1 + expected_return) * opening_assets,
-            shortfall=np.where(left < -year.negligible, unmet, 0.0),
+            shortfall=unmet + (costs - costs_paid),
             assets=self._assets,
-            durations=self._investments.close(self._assets, year),
+            position=self._investments.close(self._assets, year),
         )
 
     def _contribution(self, year: PlanYear[Returns]) -> Array:

@@ -44,6 +44,12 @@ def policy_notices(
             "no-contributions",
             "Benefits accrue but nothing is paid in. Add funding to get contributions.",
         )
+    if accrual and funding and not funding.amortization:
+        yield Notice(
+            "no-contributions",
+            "Benefits accrue, and only the schedule is paid in. Add amortization to the funding "
+            "policy for the normal cost to be paid too.",
+        )
     if not accounting:
         yield Notice(
             "accounting-assumed",

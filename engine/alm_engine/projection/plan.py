@@ -15,10 +15,10 @@ from alm_engine.notices import Notice, undefined
 from alm_engine.projection.fund import Fund, Investments, PlanYear, Returns
 from alm_engine.projection.liability.accrual import Accrual
 from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation
+from alm_engine.projection.policies.costs import Costs
 from alm_engine.projection.policies.expense import Accounting, Accounts, LiabilityCost
 from alm_engine.projection.policies.funding import Funding, FundingAccount
 from alm_engine.projection.policies.glide_paths import GlidePath
-from alm_engine.projection.policies.mixes import wiped_out
 from alm_engine.projection.statistics.fans import Fan, Summarizer, Summary
 from alm_engine.projection.statistics.outcomes import MixProjection, Outcomes, RiskMeasures
 from alm_engine.rates import Market
@@ -107,6 +107,7 @@ def follow_plan(
     scenarios: Iterable[ScenarioYear[Returns]],
     quantiles: Numbers,
     measures: RiskMeasures,
+    costs: Costs | None = None,
 ) -> PlanProjection:
     """Run a fund for each of `mixes` through the scenarios' years, from the valuation `today`."""
     paths = len(today.value)
@@ -114,7 +115,7 @@ def follow_plan(
     funds = {name: _fund(plan, investments, paths) for name, investments in mixes.items()}
     outcomes = {name: Outcomes(summarize, measures, paths) for name in funds}
     shared: defaultdict[str, list[Summary]] = defaultdict(list)
-    for scenario, year in _years(plan, scenarios, paths):
+    for scenario, year in _years(plan, costs or Costs(), scenarios, paths):
         figures = {
             "liability": year.liability.closing.value,
             "benefits": year.liability.paid,
@@ -131,7 +132,7 @@ def follow_plan(
     opening = _opening(plan.asset_value, today)
     results = {name: each.projection() for name, each in outcomes.items()}
     notices = (
-        *(wiped_out(name) for name, investments in mixes.items() if investments.was_wiped_out),
+        *(notice for name, investments in mixes.items() for notice in investments.notices(name)),
         *_undefined_ratios(opening, next(iter(results.values()))),
     )
     fans = {name: summarize.fan(summaries) for name, summaries in shared.items()}
@@ -161,21 +162,26 @@ def _fund(plan: Plan, investments: Investments[Returns], paths: int) -> Fund[Ret
 
 
 def _years(
-    plan: Plan, scenarios: Iterable[ScenarioYear[Returns]], paths: int
+    plan: Plan, costs: Costs, scenarios: Iterable[ScenarioYear[Returns]], paths: int
 ) -> Iterator[tuple[ScenarioYear[Returns], PlanYear[Returns]]]:
     """Add to each scenario what the plan's policies make of it, whatever the mix."""
     discount = np.ones(paths)
     largest_liability = np.zeros(paths)
+    fixed_costs: Array | float = costs.per_year
     for elapsed, scenario in enumerate(scenarios):
         opening = scenario.liability.opening
         payroll = plan.payroll * opening.pay_index if plan.payroll else None
         largest_liability = np.maximum(largest_liability, opening.value)
+        if costs.per_year and scenario.inflation is not None:
+            fixed_costs = fixed_costs * (1 + scenario.inflation)
         year = PlanYear(
             liability=scenario.liability,
             returns=scenario.returns,
             cost=LiabilityCost.of(scenario.liability),
             terms=plan.funding.terms(opening, payroll, elapsed) if plan.funding else None,
             payroll=payroll,
+            fixed_costs=fixed_costs,
+            costs_share=costs.share_of_assets,
             opening_discount=discount,
             closing_discount=discount / (1 + opening.one_year_rate),
             negligible=_NEGLIGIBLE * largest_liability,

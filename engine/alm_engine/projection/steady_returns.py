@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.notices import Notice
 from alm_engine.projection.fund import Earnings, PlanYear
 from alm_engine.projection.liability.year import LiabilityYear
 from alm_engine.projection.policies.glide_paths import HeldSteps
-from alm_engine.projection.policies.mixes import mix_growth
+from alm_engine.projection.policies.mixes import mix_growth, wiped_out
 
 
 class ClassReturns(NamedTuple):
@@ -24,7 +25,7 @@ class SteadyReturns:
     def __init__(self, weights: Array, steps: HeldSteps) -> None:
         """Take the mix's (steps, assets + 1) `weights`, with the liability hedge last."""
         self.steps = steps
-        self.was_wiped_out = False
+        self._was_wiped_out = False
         self._weights = weights
 
     def earn(self, invested: Array, year: PlanYear[ClassReturns]) -> Earnings:
@@ -32,7 +33,7 @@ class SteadyReturns:
         step = self.steps.step
         by_step = np.array([mix_growth(each, year.returns.growth) for each in self._weights])
         growth = by_step[0] if len(by_step) == 1 else by_step[step, np.arange(len(invested))]
-        self.was_wiped_out |= bool(growth.min() <= 0)
+        self._was_wiped_out |= bool(growth.min() <= 0)
         in_hedge = np.asarray(self._weights[step, -1])
         of_classes = (self._weights[:, :-1] @ year.returns.expected)[step]
         return Earnings(
@@ -42,7 +43,11 @@ class SteadyReturns:
         )
 
     def close(self, assets: Array, year: PlanYear[ClassReturns]) -> None:
-        """Do nothing, since returns say nothing of durations."""
+        """Do nothing, since returns say nothing of what is held."""
+
+    def notices(self, name: str) -> list[Notice]:
+        """Warn if the mix of that `name` has lost more than it had."""
+        return [wiped_out(name)] if self._was_wiped_out else []
 
 
 def _forgone(growth: Array, in_hedge: Array, liability: LiabilityYear) -> Array:

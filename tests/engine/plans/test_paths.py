@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 from alm_engine import markets
 from alm_engine.markets import log_prices
-from alm_engine.plans import Mix, ProjectionSettings, project_holdings
+from alm_engine.plans import HedgeTarget, Mix, ProjectionSettings, project_holdings
 from alm_engine.plans.projection.capped_values import CappedValuation
 from alm_engine.plans.projection.holdings import BuyAndHold, Rebalancing
 from alm_engine.plans.projection.liability import LiabilityOnCurves
@@ -175,9 +175,14 @@ def test_a_rebalanced_bond_is_bought_again_each_year():
 
 def test_the_engine_gives_what_the_route_does(api):
     body = plan_projection.projection() | {"paths": 20, "years": 2, "funding": None}
+    body |= {"costs": None}
     request = ModelProjectionRequest.model_validate(body)
-    mixes = {"hedged": Mix(**body["mixes"]["hedged"])}
-    settings = ProjectionSettings(years=2, rebalance=True, paths=20, mixes=mixes)
+    mix = body["mixes"]["hedged"]
+    targets = {risk: HedgeTarget(**target) for risk, target in mix["hedge_ratios"].items()}
+    mixes = {"hedged": Mix(mix["weights"], hedge_ratios=targets)}
+    settings = ProjectionSettings(
+        years=2, rebalance=True, paths=20, mixes=mixes, eligible=body["collateral"]["eligible"]
+    )
     candidates = [each.to_engine() for each in request.candidates]
     result = project_holdings(request.to_plan(), request.model.to_engine(), settings, candidates)
     expected = api.ok("plans/projection", body)["mixes"]["hedged"]["surplus"]["mean"]

@@ -7,9 +7,9 @@
 | `linear`, `ledger` | Payments that are fixed or follow prices in full |
 | `capped`, `capped_values` | Payments whose rises are capped, floored, partial or in phases |
 | `liability` | The benefits and their accrual |
-| `mixes`, `parts`, `balances` | What each mix holds |
+| `mixes`, `parts`, `holdings_layout`, `balances` | What each mix holds |
 | `holdings`, `currencies`, `yields` | What that earns, and what it is expected to earn |
-| `investments` | How much of it each path's fund holds |
+| `investments`, `stakes`, `hedge_ratios` | How much of it each path's fund holds |
 
 Contributions, expense and the fans are `alm_engine.projection`'s, which both projections share.
 """

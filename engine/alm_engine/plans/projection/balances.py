@@ -1,12 +1,16 @@
 """The money inside holdings that earns an overnight rate, and is not the fund's own cash.
 
-There are two kinds:
+There are three kinds:
 
 - **A swap's floating leg** is valued as one payment of its notional, on the day that it starts.
-  From then until the swap ends it is a level balance, whose interest is settled in cash. On a basis
-  it earns that basis's overnight rate, and the difference from the fund's rate is its carry.
-- **The rest of a holding's value**, beyond its payments and its asset class. An equity future on 50
-  has a rest of -50. It compounds, and is settled with any last payment of the holding.
+  From then until the swap ends it is a level balance, whose interest is settled in cash.
+- **A deposit or a loan on a basis**, such as the financing of a leveraged fund, is also one
+  floating payment, but it compounds.
+- **The rest of a holding's value**, beyond its payments and its asset class, compounds at the rate
+  on cash. An equity future on 50 has a rest of -50.
+
+Each is settled with its holding's last payment, if there is one. The first two are called legs
+here. On a basis they earn its overnight rate, and the difference from the fund's is their carry.
 """
 
 from collections.abc import Sequence
@@ -15,18 +19,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alm_engine.arrays import Array, Indices
-from alm_engine.plans.projection.curves import forward_exchange, log_discounts
+from alm_engine.arrays import Array, Flags, Indices
+from alm_engine.plans.projection.curves import (
+    forward_exchange,
+    forward_log_discounts,
+    log_discounts,
+)
 from alm_engine.plans.projection.ledger import YearlyPayments
 from alm_engine.plans.projection.parts import Part
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year_end import cash_market
 from alm_engine.rates import Market
+from alm_engine.rates.calendar import Clock
+from alm_engine.rates.exposure import net_sum
+from alm_engine.rates.tenors import year_of
 from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.streams import Driver
 
 _FOR_EVER = 10_000  # years
 
 
-class Lives(NamedTuple):
+class _Lives(NamedTuple):
     """The holdings that have any payments, with an entry in each array for each of them."""
 
     places: Indices  # ascending
@@ -35,7 +48,7 @@ class Lives(NamedTuple):
     invested: Array  # the value of its payments
 
     @classmethod
-    def of(cls, listed: YearlyPayments) -> "Lives":
+    def of(cls, listed: YearlyPayments) -> "_Lives":
         """Find them from payments that are owned by their holdings' places."""
         payments, timetable = listed
         places, holding = np.unique(payments.owners, return_inverse=True)
@@ -43,13 +56,18 @@ class Lives(NamedTuple):
         last_years = np.zeros(len(places), np.intp)
         np.maximum.at(last_times, holding, payments.times)
         np.maximum.at(last_years, holding, timetable.due)
-        return cls(places, last_times, last_years, np.bincount(holding, payments.present_values))
+        only_floats = np.bincount(holding, ~payments.floating) == 0
+        last_years[only_floats] = _FOR_EVER
+        invested = np.bincount(holding, payments.present_values).astype(np.float64)
+        return cls(places, last_times, last_years, invested)
 
 
 class _LegTerms(NamedTuple):
     """An entry in each array for each floating leg."""
 
-    notionals: Array  # the level at which it stays; a receiver of fixed owes it
+    amounts: Array  # without accrued interest; a receiver of fixed owes it
+    compounds: Flags
+    is_funds_cash: Flags  # a deposit, which has a carry but is no balance inside a holding
     start_years: Indices
     end_times: Array
     end_years: Indices
@@ -78,22 +96,28 @@ class Balances:
         """Find the balances of each part."""
         none = np.zeros(0, np.intp)
         legs = []
-        leg_terms = [_LegTerms(np.zeros(0), none, np.zeros(0), none)]
+        leg_terms = [_LegTerms(np.zeros(0), none > 0, none > 0, none, np.zeros(0), none)]
         rests = [_Rests(none, np.zeros(0), none)]
         for owner, part in enumerate(parts):
             listed = YearlyPayments.of_single(part.held.payments, market)
-            lives = Lives.of(listed)
+            lives = _Lives.of(listed)
             floating, timetable = listed.take(listed.payments.floating)
             life = lives.places.searchsorted(floating.owners)
+            is_swap = np.array([it in part.assets.forms.securities for it in floating.owners], bool)
+            notionals = np.array([part.assets.notionals[place] for place in floating.owners])
             legs.append(floating.owned_by(owner))
             leg_terms.append(
                 _LegTerms(
-                    notionals=_notionals(floating, part),
+                    amounts=np.where(is_swap, -notionals, floating.amounts),
+                    compounds=~is_swap,
+                    is_funds_cash=np.full(len(floating), part.is_funds_cash),
                     start_years=timetable.due,
                     end_times=lives.last_times[life],
                     end_years=lives.last_years[life],
                 )
             )
+            if part.is_funds_cash:
+                continue
             with_payments = part.values[lives.places] - lives.invested
             amounts = np.append(with_payments, part.held.cash - with_payments.sum())
             end_years = np.append(lives.last_years, _FOR_EVER)
@@ -112,45 +136,73 @@ class Balances:
         `cash_level` is (paths,): what 1 of cash today has grown to.
         """
         terms = self.leg_terms
-        notionals = terms.notionals * ((terms.start_years <= year) & (year < terms.end_years))
-        for driver, legs in self.legs.by_driver():
-            notionals[legs] *= forward_exchange(driver, self.market, np.array([float(year)]))
-        level = shares @ np.bincount(self.legs.owners, notionals, self.part_count)
+        is_open = (terms.start_years <= year) & (year < terms.end_years) & ~terms.is_funds_cash
         rests = self.rests.amounts * (year < self.rests.end_years)
-        growing = shares @ np.bincount(self.rests.owners, rests, self.part_count)
-        total: Array = level[:, None] + np.outer(growing, cash_level)
-        return total
+        in_rests = shares @ np.bincount(self.rests.owners, rests, self.part_count)
+        in_legs = self._total(shares, terms.amounts * is_open, year, cash_level)
+        return in_legs + np.outer(in_rests, cash_level)
 
-    def carry(self, year: int) -> Array:
-        """Find what each part's floating legs earn over cash in `year`, valued as it starts."""
+    def carry(self, shares: Array, year: int, cash_level: Array) -> Array:
+        """Total what the legs earn over cash in `year`, valued as it starts: (totals, paths).
+
+        `cash_level` is as for `value`, at the start of the year.
+        """
         terms = self.leg_terms
         is_running = (terms.start_years <= year) & (year <= terms.end_years)
-        # In its first year a leg also has the interest that it had already accrued.
-        amounts = np.where(terms.start_years == year, self.legs.amounts, terms.notionals)
+        # In its first year a swap's leg also has the interest that it had already accrued.
+        amounts = np.where(terms.start_years == year, self.legs.amounts, terms.amounts)
         starts = np.maximum(self.legs.times, year - 1)
         ends = np.where(year < terms.end_years, year, terms.end_times)
-        opening = np.array([year - 1.0])
-        carry = np.zeros(self.part_count)
+        gains = np.zeros(len(amounts))
         for driver, on_driver in self.legs.by_driver():
             if driver.basis is None:
                 continue
             legs = on_driver[is_running[on_driver]]
-            basis = driver.market(self.market)
-            cash = cash_market(driver, self.market)
-            on_basis = log_discounts(basis, starts[legs]) - log_discounts(basis, ends[legs])
-            on_cash = log_discounts(cash, starts[legs]) - log_discounts(cash, ends[legs])
-            discounts = np.exp(log_discounts(cash, starts[legs]) - log_discounts(cash, opening))
-            gains = amounts[legs] * np.expm1(on_basis - on_cash) * discounts
-            gains *= forward_exchange(driver, self.market, opening)
-            carry += np.bincount(self.legs.owners[legs], gains, self.part_count)
-        return carry
+            over_cash = self._over_cash(driver, ends[legs]) - self._over_cash(driver, starts[legs])
+            discounts = forward_log_discounts(
+                cash_market(driver, self.market), year - 1, starts[legs]
+            )
+            gains[legs] = amounts[legs] * np.expm1(over_cash) * np.exp(discounts)
+        return self._total(shares, gains, year - 1, cash_level)
+
+    def _total(self, shares: Array, amounts: Array, year: int, cash_level: Array) -> Array:
+        """Total an amount for each leg, as it is in today's money, at the end of `year`."""
+        if not amounts.any():
+            return np.zeros((len(shares), 1))
+        compounds = self.leg_terms.compounds
+        end = np.array([float(year)])
+        level = amounts * ~compounds
+        growing = amounts * compounds
+        for driver, legs in self.legs.by_driver():
+            level[legs] *= forward_exchange(driver, self.market, end)
+            growing[legs] *= np.exp(self._over_cash(driver, end))
+        in_level = shares @ np.bincount(self.legs.owners, level, self.part_count)
+        in_growing = shares @ np.bincount(self.legs.owners, growing, self.part_count)
+        total: Array = in_level[:, None] + np.outer(in_growing, cash_level)
+        return total
+
+    def _over_cash(self, driver: Driver, times: Array) -> Array:
+        """Find the log growth of money on a basis up to `times`, less that of cash."""
+        on_cash = log_discounts(cash_market(driver, self.market), times)
+        return on_cash - log_discounts(driver.market(self.market), times)
 
 
-def _notionals(floating: ValuedPayments, part: Part) -> Array:
-    """Find each floating leg's balance, without the interest that a swap has accrued."""
-    assets = part.assets
-    amounts = floating.amounts.copy()
-    for leg, place in enumerate(floating.owners):
-        if assets.holdings[place].holding.is_security:
-            amounts[leg] = -assets.notionals[place]
-    return amounts
+def share_still_open(plan: PlanSleeves, sleeve: str, years: int) -> Array:
+    """Find the share of an overlay's notional that has not ended, at each year's end from 0."""
+    held = plan.choices[sleeve]
+    assets = plan.lists["holdings" if sleeve in plan.held else "candidates"]
+    lives = _Lives.of(YearlyPayments.of_single(held.payments, plan.market))
+    last_years = dict(zip(lives.places.tolist(), lives.last_years.tolist(), strict=True))
+    today = plan.market.valuation_date
+    end_years = []
+    for place in held.places:
+        # A bond future ends on its delivery day, though the bond that it delivers goes on.
+        if today and (day := assets.holdings[place].holding.ends_on):
+            end_years.append(int(year_of(np.array(Clock(today).time(day)))))
+        else:
+            end_years.append(last_years.get(place, _FOR_EVER))
+    notionals = np.array([assets.notionals[place] for place in held.places])
+    if not net_sum(notionals.tolist()):  # its longs and shorts cancel
+        notionals = np.abs(notionals)
+    shares: Array = (np.arange(years + 1)[:, None] < end_years) @ notionals / notionals.sum()
+    return shares

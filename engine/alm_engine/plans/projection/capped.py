@@ -114,8 +114,10 @@ class CappedPayments:
             year.raise_uplifts(uplifts, last_year[block], this_year[block])
             outgo.append(Outgo.of(year.waits, paid))
             opening_values[block] = discounts @ (paid * moves.growths(states[:, block]))
-        self._outgo = Outgo.joined(outgo)
-        self._paid_with_interest = opening_values * opening.cash
+        longevity = opening.scale(self._driver)
+        joined = Outgo.joined(outgo)
+        self._outgo = Outgo(joined.waits, joined.amounts * longevity)
+        self._paid_with_interest = opening_values * opening.cash * longevity
         self._curves = closing
         if pay_index is not None:
             self._uplifts[self.benefits.earned_in(closing.year + 1)] = pay_index
@@ -137,6 +139,8 @@ class CappedPayments:
         own = valuation.on_paths(self._uplifts)
         own.market[EARNED] += self.gaps.market[curves.year]
         own.funding[EARNED] += self.gaps.funding[curves.year]
+        for figures in (own.market, own.funding, *own.durations):
+            figures *= curves.scale(self._driver)
         self.error = max(self.error, valuation.error)
         # Without an accrual the second total is empty, and so may be given to any owner.
         owners = [self._owner, ACCRUING if self.benefits.accruing else self._owner]

@@ -18,12 +18,11 @@ from alm_engine.plans.projection.capped import CappedPayments
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.holdings import (
     BuyAndHold,
-    FirstYearBonds,
-    HoldingsLayout,
     HoldingsYear,
     Rebalancing,
     Standing,
 )
+from alm_engine.plans.projection.holdings_layout import FirstYearBonds, HoldingsLayout
 from alm_engine.plans.projection.parts import Part
 
 
@@ -66,7 +65,7 @@ class HoldingsOnPaths:
         self._holdings = {name: follow(each, today, paths) for name, each in held.layouts.items()}
         # Each exchange rate over its forward, since the holdings in it were bought.
         self._levels = {name: np.ones(1) for name in held.layouts if name}
-        self.today = reduce(Standing.plus, (each.standing for each in self._holdings.values()))
+        self.today = reduce(Standing.plus, (each.today for each in self._holdings.values()))
 
     @property
     def error(self) -> float:
@@ -89,7 +88,7 @@ class HoldingsOnPaths:
         place = model.asset_position(currency)
         row = int(model.positions("asset").searchsorted(place))
         move = np.exp(step.log_assets[row]) / opening.cash
-        exposed = year.opening.value * opening.cash
+        exposed = (year.opening.value - year.opening.expected_loss) * opening.cash
         gain = exposed * (move - 1)
         level = self._levels[currency]
         if not self._rebalance:

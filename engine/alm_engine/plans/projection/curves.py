@@ -207,6 +207,23 @@ class Curves:
         return move
 
     @cached_property
+    def longevity(self) -> Array:
+        """What the years' longevity shocks multiply later benefits by, with shape (paths,)."""
+        factor = self.model.positions("longevity")
+        # The factor has no reversion, so its state is the sum of its shocks.
+        half_variance = self.year * self.model.shock_volatilities[factor, None] ** 2 / 2
+        scale: Array = np.exp((self.states[factor] - half_variance).sum(axis=0))
+        return scale
+
+    def scale(self, driver: Driver) -> Array | float:
+        """Find what longevity multiplies payments with that driver by. Only benefits follow it."""
+        return self.longevity if driver.benefit and self._has_longevity else 1.0
+
+    @cached_property
+    def _has_longevity(self) -> bool:
+        return bool(len(self.model.positions("longevity")))
+
+    @cached_property
     def error(self) -> float:
         """The largest relative error that `grid` makes in any price, on the extreme paths.
 

@@ -138,10 +138,11 @@ class LiabilityOnCurves:
         for each in self._sets:
             each.advance(opening, closing, pay_index)
         outgo = Outgo.added([each.outgo() for each in self._sets], closing.paths)
+        # The year's payments are known as it opens, so they are also what was expected.
         (carried,) = total_paid(self._sets, _BOTH_OWNERS, closing.paths)
         self.valuation = self._valuation(closing, pay_index)
-        # The year's payments are known as it opens, so they are just what was expected.
-        return LiabilityYear(before, self.valuation, outgo, outgo, carried)
+        longevity = closing.longevity / opening.longevity
+        return LiabilityYear(before, self.valuation, outgo, outgo, carried, longevity)
 
     def _valuation(self, curves: Curves, pay_index: Array) -> YearEndValuation:
         layout = self._layout
@@ -159,5 +160,6 @@ class LiabilityOnCurves:
             discount_rate=np.broadcast_to(discount_rate, paths),
             one_year_rate=np.broadcast_to(curves.cash - 1, paths),
             durations=DollarDurations(*(each[EARNED] for each in values.durations)),
+            accrual_durations=DollarDurations(*(each[ACCRUING] for each in values.durations)),
             follows_inflation=bool(layout.indexed),
         )

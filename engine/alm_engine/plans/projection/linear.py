@@ -60,7 +60,7 @@ class LinearPayments:
         moves = opening.moves(np.maximum(1 - due.waits, 0))
         prices = moves.indexed if self._ledger.driver.indexed else moves.fixed
         (values,) = self._priced([_Sum(shares, due.values)], prices, opening)
-        return values * (opening.cash * self._index_surprise(opening))
+        return values * (opening.cash * self._scale(opening))
 
     def years_in_cash(self, shares: Array) -> Array:
         due = self._due()
@@ -73,7 +73,8 @@ class LinearPayments:
         amounts = self._all_owners(due.amounts, opening.paths)
         if self._ledger.driver.indexed and len(due.waits):
             rises = opening.moves(np.maximum(1 - due.waits, 0)).price_index
-            amounts = amounts * rises.growths(opening.states) * self._index_surprise(opening)
+            amounts = amounts * rises.growths(opening.states)
+        amounts = amounts * self._scale(opening)
         return Outgo(due.waits, np.broadcast_to(amounts, (len(due.waits), self._closing.paths)))
 
     def value(self, shares: Array, hedging: Array) -> Values:
@@ -85,12 +86,12 @@ class LinearPayments:
         sums = [_Sum(shares, owed.on_forwards), _Sum(hedging, owed.on_forwards * curves.grid.nodes)]
         market, duration = self._priced(sums, curves.at_nodes.price(driver), curves)
         funding = self._funding_value(shares, owed)
-        if not driver.indexed:
-            return Values(market, funding, DollarDurations(duration, np.zeros((len(hedging), 1))))
-        excess = self._ledger.excess_inflation(np.array([float(curves.year)]))
-        index = np.exp(curves.surprise + excess)
-        duration *= index
-        return Values(market * index, funding * index, DollarDurations(duration, duration))
+        scale = self._scale(curves)
+        if driver.indexed:
+            scale = scale * np.exp(self._ledger.excess_inflation(np.array([float(curves.year)])))
+        duration *= scale
+        to_inflation = duration if driver.indexed else np.zeros((len(hedging), 1))
+        return Values(market * scale, funding * scale, DollarDurations(duration, to_inflation))
 
     def _funding_value(self, shares: Array, owed: Owed) -> Array:
         """Value the payments at the funding rate. A path changes only the inflation to come."""
@@ -117,8 +118,10 @@ class LinearPayments:
         total: Array = amounts.sum(axis=0)[:, None]
         return total
 
-    def _index_surprise(self, curves: Curves) -> Array | float:
-        return np.exp(curves.surprise) if self._ledger.driver.indexed else 1.0
+    def _scale(self, curves: Curves) -> Array | float:
+        """Find what each path's surprises so far, in prices and longevity, multiply payments by."""
+        driver = self._ledger.driver
+        return curves.scale(driver) * (np.exp(curves.surprise) if driver.indexed else 1.0)
 
     def _due(self) -> Due:
         year = self._closing.year

@@ -1,9 +1,10 @@
 """Warnings about a projection under a market model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from alm_engine.arrays import Array
 from alm_engine.notices import Notice
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.liability import LiabilityLayout
@@ -11,6 +12,7 @@ from alm_engine.wording import money
 
 _NOTABLE_VALUE = 0.001  # of the liability
 _NOTABLE_INFLATION = 0.001  # a year
+_NOTABLE_DRIFT = 0.25  # in a hedge ratio
 
 
 def valuation_notices(layout: LiabilityLayout, today: Curves, value: float) -> Iterator[Notice]:
@@ -38,3 +40,61 @@ def valuation_notices(layout: LiabilityLayout, today: Curves, value: float) -> I
             f"The gap is a {'loss' if excess > 0 else 'gain'} in each year. If benefits follow "
             "another index than bonds do, give that index as their basis.",
         )
+
+
+def level_costs(per_year: float) -> Notice:
+    """Warn that a fixed cost cannot rise with prices."""
+    return Notice(
+        "assumed",
+        f"The market has no inflation, so costs.per_year stays at {money(per_year)} in every year. "
+        "Add inflation to the market for it to rise with prices.",
+    )
+
+
+class MedianPath:
+    """Follows the medians of one mix's hedge ratios and cash, to warn of where they go."""
+
+    def __init__(self, todays_ratios: Mapping[str, Array]) -> None:
+        """Take today's hedge ratios on each path, for the risks that the mix leaves to drift."""
+        self._ratios = {risk: [float(ratios[0])] for risk, ratios in todays_ratios.items()}
+        self._cash: list[float] = []
+
+    def add_hedge_ratios(self, by_risk: Mapping[str, Array]) -> None:
+        """Take in the next year's."""
+        for risk, medians in self._ratios.items():
+            medians.append(_median(by_risk[risk]))
+
+    def add_cash(self, cash: Array, rounding: float) -> None:
+        """Take in the next year's. An amount within `rounding` of 0 is none."""
+        median = _median(cash)
+        self._cash.append(median if abs(median) > rounding else 0.0)
+
+    def notices(self, mix: str) -> Iterator[Notice]:
+        """Warn of a hedge that drifts, and of a fund that lives on an overdraft."""
+        drifts = []
+        for risk, medians in self._ratios.items():
+            gaps = np.nan_to_num(np.abs(np.subtract(medians, medians[0])))
+            if gaps[year := int(gaps.argmax())] > _NOTABLE_DRIFT:
+                moved = f"from {medians[0]:.0%} today to {medians[year]:.0%} in year {year}"
+                drifts.append(f"{moved} for {risk}")
+        if drifts:
+            yield Notice(
+                "hedge-drifts",
+                f"The median hedge ratio of {mix!r} goes {', and '.join(drifts)}. A fund would "
+                "not usually let it. To hold it steady, rebalance a mix that has hedge_ratios.",
+            )
+        if overdrawn := [year for year, cash in enumerate(self._cash, start=1) if cash < 0]:
+            deepest = int(np.argmin(self._cash))
+            yield Notice(
+                "overdrawn",
+                f"The median cash of {mix!r} goes below 0 in year {overdrawn[0]}, and the "
+                f"overdraft reaches {money(-self._cash[deepest])} in year {deepest + 1}. The fund "
+                "borrows at the rate on cash and sells nothing, as few funds could. Set rebalance "
+                "to true for it to sell assets.",
+            )
+
+
+def _median(values: Array) -> float:
+    """Take the upper of two middle values. It is NaN in a year in which a figure is undefined."""
+    middle = len(values) // 2
+    return float(np.partition(values, middle)[middle])

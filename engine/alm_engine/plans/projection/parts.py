@@ -1,11 +1,13 @@
 """Sleeves, divided into the parts that a projection must tell apart."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.hedging.headroom import headroom_weights
 from alm_engine.plans.projection.mixes import Portfolios
 from alm_engine.plans.sleeves import PlanSleeves, Sleeve
 from alm_engine.surplus import Assets, Holding
@@ -20,6 +22,9 @@ class Part:
     assets: Assets  # the list in which its holdings have their places
     hedges: bool  # whether it counts in hedge ratios
     currency: str | None  # `None` for the market's own
+    expected_loss: float  # a year's share of its value
+    as_collateral: float  # the share of its value that counts as headroom
+    is_funds_cash: bool  # cash in the market's currency, which is a part only if it is on a basis
 
     @property
     def values(self) -> Array:
@@ -33,24 +38,49 @@ class _Traits(NamedTuple):
 
     hedges: bool
     currency: str | None
+    expected_loss: float
+    as_collateral: float
     is_forward: bool
+    is_cash: bool
 
 
-def divided(plan: PlanSleeves) -> list[Part]:
-    """Divide the sleeves that are held, and the candidates. Home cash is in no part."""
+def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Part]:
+    """Divide the sleeves that are held, and the candidates.
+
+    `eligible` has the haircut of each sleeve that can be posted, if collateral is to be tested.
+    """
+    as_collateral = {}
+    if eligible is not None:
+        weights = [headroom_weights(assets, eligible) for assets in plan.lists.values()]
+        names = [holding.name for holding in plan.holdings]
+        as_collateral = dict(zip(names, np.concatenate(weights).tolist(), strict=True))
 
     def traits_of(holding: Holding) -> _Traits:
         return _Traits(
-            holding.is_hedging, holding.foreign_currency(plan.market), holding.is_forward
+            hedges=holding.is_hedging,
+            currency=holding.foreign_currency(plan.market),
+            expected_loss=holding.expected_loss or 0.0,
+            as_collateral=as_collateral.get(holding.name, 1.0),
+            is_forward=holding.is_forward,
+            is_cash=holding.is_cash,
         )
 
     parts = []
     for traits, held in plan.parts(traits_of):
-        assets = plan.lists["holdings" if held.name in plan.held else "candidates"]
-        part = Part(held, assets, traits.hedges, traits.currency)
+        part = Part(
+            held=held,
+            assets=plan.lists["holdings" if held.name in plan.held else "candidates"],
+            hedges=traits.hedges,
+            currency=traits.currency,
+            expected_loss=traits.expected_loss,
+            as_collateral=traits.as_collateral,
+            is_funds_cash=traits.is_cash
+            and not traits.currency
+            and bool(held.payments.floating.all()),
+        )
         if traits.is_forward:
             parts += _legs(part)
-        elif held.has_risk or (traits.currency and held.value):
+        elif held.has_risk or (held.value and not part.is_funds_cash):
             parts.append(part)
     return parts
 
@@ -74,5 +104,5 @@ def units_held(parts: list[Part], plan: PlanSleeves, portfolios: Portfolios) -> 
     sizes = dict(zip(portfolios.sleeves, portfolios.sizes.T, strict=True))
     units = np.zeros((len(portfolios.sizes), len(parts)))
     for number, part in enumerate(parts):
-        units[:, number] = sizes[part.held.name] / plan.choices[part.held.name].size
+        units[:, number] = sizes[part.held.name] / (plan.choices[part.held.name].size or np.inf)
     return units

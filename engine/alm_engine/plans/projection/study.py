@@ -16,28 +16,28 @@ from alm_engine.arrays import Numbers
 from alm_engine.assumptions.weights import Weights
 from alm_engine.errors import InputError
 from alm_engine.frames import accepts_pandas, convert_fields
+from alm_engine.hedging.headroom import CollateralPolicy, eligible_notices
 from alm_engine.liabilities import Phase, price
 from alm_engine.liabilities.valuation import require_cash_flows
 from alm_engine.markets import MarketModel, Step, step
 from alm_engine.markets.notices import DRIFT_YEARS
 from alm_engine.notices import Notice
-from alm_engine.plans.notices import notices_under, unearned_spreads
+from alm_engine.plans.notices import mix_notices, notices_under, unearned_spreads
+from alm_engine.plans.projection.balances import share_still_open
 from alm_engine.plans.projection.capped import CappedPayments
 from alm_engine.plans.projection.currencies import CurrencyLayouts, HoldingsOnPaths
 from alm_engine.plans.projection.curves import Curves
-from alm_engine.plans.projection.holdings import (
-    NOTHING_HELD,
-    BuyAndHold,
-    HoldingsLayout,
-)
-from alm_engine.plans.projection.investments import FundReturns, Rebalanced, Untraded
+from alm_engine.plans.projection.holdings import NOTHING_HELD, BuyAndHold
+from alm_engine.plans.projection.holdings_layout import FirstYearBonds, HoldingsLayout
+from alm_engine.plans.projection.investments import FundReturns, FundToday, Rebalanced, Untraded
 from alm_engine.plans.projection.liability import LiabilityLayout, LiabilityOnCurves
-from alm_engine.plans.projection.mixes import Mix, Portfolios
-from alm_engine.plans.projection.notices import valuation_notices
+from alm_engine.plans.projection.mixes import CASH, Mix, Portfolios
+from alm_engine.plans.projection.notices import level_costs, valuation_notices
 from alm_engine.plans.projection.parts import Part, divided, units_held
 from alm_engine.plans.projection.payment_sets import is_linear
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.projection import (
+    LIABILITY_HEDGE,
     QUANTILES,
     Accounting,
     Accrual,
@@ -51,6 +51,7 @@ from alm_engine.projection.fund import Investments
 from alm_engine.projection.liability.accrual import accrual_schedules, current_accrual
 from alm_engine.projection.notices import accuracy_notices, policy_notices
 from alm_engine.projection.plan import ScenarioYear, follow_plan
+from alm_engine.projection.policies.costs import Costs
 from alm_engine.projection.policies.glide_paths import HeldSteps
 from alm_engine.rates import Market
 from alm_engine.surplus import Holding, Plan
@@ -63,6 +64,9 @@ class ProjectionSettings:
 
     With `rebalance`, a fund restores its weights each year and each sleeve keeps today's shape.
     Without it, securities run off into cash. `glide_paths` are by the name of the mix.
+
+    `eligible` asks for the chance of running short of collateral. It has the haircut of each sleeve
+    that can be posted, and may be empty.
     """
 
     years: int
@@ -75,6 +79,8 @@ class ProjectionSettings:
     funding: Funding | None = None
     accounting: Accounting | None = None
     glide_paths: Mapping[str, GlidePath] = field(default_factory=dict)
+    costs: Costs | None = None
+    eligible: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -88,6 +94,14 @@ class ProjectionSettings:
                 "glide_paths.",
                 "glide_paths",
             )
+        for name, mix in self.mixes.items():
+            if isinstance(mix, Mix) and mix.hedge_ratios and not self.rebalance:
+                raise InputError(
+                    "Holding a hedge ratio takes trading, and this fund does not trade. Set "
+                    "rebalance to true, or give the hedge as overlays.",
+                    *("mixes", name, "hedge_ratios"),
+                )
+        CollateralPolicy(self.eligible or {})  # which checks the haircuts
 
 
 class MarketYear(NamedTuple):
@@ -122,7 +136,11 @@ class ModelStudy:
         years = settings.years
         portfolios = Portfolios.of(sleeves, settings.mixes, settings.glide_paths)
         used = portfolios.sleeves_held
-        parts = [part for part in divided(sleeves) if part.held.insured or part.held.name in used]
+        parts = [
+            part
+            for part in divided(sleeves, settings.eligible)
+            if part.held.insured or part.held.name in used
+        ]
         traded = [part for part in parts if not part.held.insured]
         insured = [part for part in parts if part.held.insured]
         units = units_held(traded, sleeves, portfolios)
@@ -143,6 +161,8 @@ class ModelStudy:
             today=today,
             years=years,
         )
+        if not liability.indexed:
+            _refuse_inflation_hedges(portfolios)
         plan = projection.Plan(
             liability=sleeves.plan.liability,
             market=sleeves.market,
@@ -152,10 +172,13 @@ class ModelStudy:
             accounting=settings.accounting,
             glide_paths=settings.glide_paths,
         )
+        free_share = 1 - sum(part.held.value for part in insured) / sleeves.assets
         notices = (
             # Given the valuation's own value, this says nothing of caps: `project` does that.
             *notices_under(sleeves, model, sleeves.liability.value, max(years, DRIFT_YEARS)),
             *unearned_spreads(sleeves),
+            *mix_notices(sleeves, portfolios.as_shares_of_assets(free_share)),
+            *_eligible_notices(sleeves, settings.eligible or {}),
             *portfolios.notices,
             *accrual_notices,
             *policy_notices(accrual, settings.funding, settings.accounting),
@@ -188,11 +211,19 @@ class ModelStudy:
         settings = self.settings
         today = self.today
         value = self.sleeves.liability.value
-        investments = self._investments()
+        bonds = self.holdings.first_year_bonds(today) if settings.rebalance else None
         liability = LiabilityOnCurves(self.liability, today, value, settings.paths)
         holdings = HoldingsOnPaths(self.holdings, today, settings.paths, settings.rebalance)
         buy_ins = BuyAndHold(self.buy_ins, today, settings.paths) if self.buy_ins else None
         has_inflation = bool(today.index_followed(Driver(benefit=True)).inflation_source)
+        eligible = settings.eligible
+        fund = FundToday(
+            assets=np.full(settings.paths, self.plan.asset_value),
+            traded=holdings.today,
+            insured=buy_ins.today if buy_ins else NOTHING_HELD.opening,
+            liability=liability.valuation,
+            hedge_as_collateral=None if eligible is None else 1 - eligible.get(LIABILITY_HEDGE, 1),
+        )
         grid_errors = []
 
         def scenarios() -> Iterator[ScenarioYear[FundReturns]]:
@@ -212,15 +243,18 @@ class ModelStudy:
 
         result = follow_plan(
             plan=self.plan,
-            mixes=investments,
+            mixes=self._investments(fund, bonds),
             today=liability.valuation,
             scenarios=scenarios(),
             quantiles=settings.quantiles,
             measures=measures or RiskMeasures(),
+            costs=settings.costs,
         )
         error = max(*grid_errors, liability.error, holdings.error, buy_ins.error if buy_ins else 0)
+        per_year = settings.costs.per_year if settings.costs else 0.0
         notices = (
             *self.notices,
+            *([level_costs(per_year)] if per_year and not has_inflation else []),
             *valuation_notices(self.liability, today, value),
             *accuracy_notices(error),
             *result.notices,
@@ -243,18 +277,22 @@ class ModelStudy:
             yield MarketYear(opening, moved, closing)
             opening = closing
 
-    def _investments(self) -> dict[str, Investments[FundReturns]]:
-        """Make each mix's investments, as they stand today."""
+    def _investments(
+        self, today: FundToday, bonds: FirstYearBonds | None
+    ) -> dict[str, Investments[FundReturns]]:
+        """Make each mix's investments. Those that are rebalanced need their first year's bonds."""
         settings = self.settings
-        assets = np.full(settings.paths, self.plan.asset_value)
-        bonds = self.holdings.first_year_bonds(self.today) if settings.rebalance else None
-        insured = sum(each.value for each in self.sleeves.held.values() if each.insured)
         investments: dict[str, Investments[FundReturns]] = {}
         for name, mix in self.portfolios.mixes.items():
             steps = HeldSteps(settings.glide_paths.get(name, GlidePath()), settings.paths)
-            investments[name] = (
-                Rebalanced(mix, steps, bonds) if bonds else Untraded(mix, steps, assets, insured)
-            )
+            if bonds:
+                investments[name] = Rebalanced(mix, steps, today, bonds)
+            else:
+                still_open = {
+                    sleeve: share_still_open(self.sleeves, sleeve, settings.years)
+                    for sleeve in mix.notionals
+                }
+                investments[name] = Untraded(mix, steps, today, still_open)
         return investments
 
 
@@ -306,6 +344,22 @@ def _longest_term(
 def _last_time(stream: Stream) -> float:
     schedule = stream.pricing.schedule
     return float((schedule.times + schedule.paid_over / 2).max(initial=0))
+
+
+def _eligible_notices(sleeves: PlanSleeves, eligible: Mapping[str, float]) -> list[Notice]:
+    """Warn of an eligible sleeve that no mix could hold."""
+    could_be_bought = {*sleeves.candidates, LIABILITY_HEDGE, CASH}
+    others = {name: haircut for name, haircut in eligible.items() if name not in could_be_bought}
+    return eligible_notices(sleeves.plan.position.assets, others)
+
+
+def _refuse_inflation_hedges(portfolios: Portfolios) -> None:
+    for risk, overlay in portfolios.sized_overlays:
+        if risk == "inflation":
+            raise InputError(
+                "The liability does not follow inflation, so it has no such ratio. Remove this.",
+                *overlay.path,
+            )
 
 
 def _require_one_inflation_factor(model: MarketModel) -> None:

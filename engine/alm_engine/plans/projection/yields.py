@@ -115,11 +115,7 @@ class PortfolioYields:
         self._ledgers = Ledger.by_driver(
             YearlyPayments(received, timetable), 2 * owner_count, today
         )
-        long = np.maximum(units, 0)
-        short = np.maximum(-units, 0)
-        self._shares = np.block(
-            [[long, short], [short, long]]
-        )  # what is received, then what is paid
+        self._shares = _pool_shares(units)
         self._today = Pools.of(self._ledgers, self._shares, today)
 
     def in_todays_shape(self, curves: Curves) -> Array:
@@ -136,11 +132,11 @@ class PortfolioYields:
         income: Array = on_received - on_paid
         return income
 
-    def as_run_off(self, curves: Curves, net_values: Array) -> Array:
-        """Find it for what is left of them, which has the (portfolios, paths) `net_values`."""
+    def as_run_off(self, curves: Curves, units: Array, net_values: Array) -> Array:
+        """Find it for the `units` that are left, which have (portfolios, paths) `net_values`."""
         if not curves.year:
             return self.in_todays_shape(curves)
-        pools = Pools.of(self._ledgers, self._shares, curves)
+        pools = Pools.of(self._ledgers, _pool_shares(units), curves)
         moves = pools.moves(curves)
         receiving_rate, paying_rate = np.split(pools.yields(curves, moves) - (curves.cash - 1), 2)
         # What is paid is valued to first order. What is received is then the rest of the net value.
@@ -159,3 +155,13 @@ class PortfolioYields:
             places = (ledger.payments.owners, ledger.time_of)
             tables.append(csr_array((values, places), (ledger.owner_count, len(ledger.times))))
         return tables
+
+
+def _pool_shares(units: Array) -> Array:
+    """Make the shares of each portfolio's receiving pool, and then of each one's paying pool.
+
+    A portfolio that is short of an owner pays what that owner receives, and the reverse.
+    """
+    long = np.maximum(units, 0)
+    short = np.maximum(-units, 0)
+    return np.block([[long, short], [short, long]])

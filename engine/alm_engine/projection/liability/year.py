@@ -34,6 +34,7 @@ class YearEndValuation:
     discount_rate: Array  # the one rate that stands for the liability's curve
     one_year_rate: Array
     durations: DollarDurations | None = None  # of `value`, if the scenarios have curves
+    accrual_durations: DollarDurations | None = None  # of `service_cost`, likewise
     follows_inflation: bool = True
 
 
@@ -42,7 +43,8 @@ class LiabilityYear:
     """One year on each path, in money.
 
     `outgo` is what was paid, and `expected_outgo` what the opening valuation expected. `carried`
-    is what was paid, with interest to the year's end on the opening curve.
+    is what was paid, with interest to the year's end on the opening curve. `longevity` is what the
+    year's news of how long members live multiplied the closing value by.
     """
 
     opening: YearEndValuation
@@ -50,17 +52,23 @@ class LiabilityYear:
     outgo: Outgo
     expected_outgo: Outgo
     carried: Array
+    longevity: Array | float = 1.0
 
     @property
     def paid(self) -> Array:
         """The year's benefits, with no interest."""
         return self.outgo.total
 
+    @property
+    def closing_value_as_hedged(self) -> Array:
+        """The closing value without the year's news of longevity, which markets cannot hedge."""
+        return self.closing.value / self.longevity
+
     @cached_property
     def growth(self) -> Array:
-        """1 + the liability's own return, or + the one-year rate where nothing is owed."""
+        """1 + the return on the liability hedge, or + the one-year rate where nothing is owed."""
         invested = self.opening.value + self.opening.service_cost
-        returned = np.maximum(self.closing.value + self.carried, 0)
+        returned = np.maximum(self.closing_value_as_hedged + self.carried, 0)
         growth = 1 + self.opening.one_year_rate
         return np.divide(returned, invested, out=growth, where=invested > 0)
 

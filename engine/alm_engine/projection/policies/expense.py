@@ -37,7 +37,10 @@ class LiabilityCost:
 
     @classmethod
     def of(cls, year: LiabilityYear) -> "LiabilityCost":
-        opening, outgo, rate = year.opening, year.expected_outgo, year.opening.discount_rate
+        """Find the cost that the opening valuation set, and the loss beyond it."""
+        opening = year.opening
+        outgo = year.expected_outgo
+        rate = opening.discount_rate
         interest = rate * (opening.value + opening.service_cost) - outgo.interest(rate)
         cost = opening.service_cost + interest
         return cls(
@@ -49,7 +52,8 @@ class Accounts:
     """One fund's accounts, on every path."""
 
     def __init__(self, accounting: Accounting, paths: int) -> None:
-        self._rules, self._deferral = accounting, Deferral(accounting.smoothing_years, paths)
+        self._rules = accounting
+        self._deferral = Deferral(accounting.smoothing_years, paths)
         self._unrecognized = np.full(paths, float(accounting.unrecognized_loss))
 
     def expense(
@@ -60,7 +64,7 @@ class Accounts:
         earned: Array,
         mix_return: Array | float,
     ) -> Array:
-        """The year's expense, set as it opens with `assets`. Then record what they `earned`."""
+        """Set the year's expense as it opens with `assets`, and record what they `earned`."""
         rules = self._rules
         related = np.maximum(assets - self._deferral.deferred, 0)
         # Gains that the market-related value has yet to recognize are not amortized.

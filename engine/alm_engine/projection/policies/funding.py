@@ -1,13 +1,15 @@
-"""Contributions: the normal cost, plus the amortization of any deficit."""
+"""Contributions: an agreed schedule, the normal cost, and the amortization of any deficit."""
 
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Numbers
 from alm_engine.checks import require_choice
 from alm_engine.errors import InputError
+from alm_engine.frames import convert_fields
 from alm_engine.projection.liability.outgo import Outgo
 from alm_engine.projection.liability.year import YearEndValuation
 from alm_engine.projection.policies.smoothing import Deferral
@@ -62,16 +64,27 @@ class Funding:
     The minimum is the normal cost plus amortization, and never negative. The maximum brings the
     plan to `maximum_funded_ratio`, and is never below the minimum. A target, in money or as a share
     of pay, is paid while it lies between them; with none, the minimum is paid.
+
+    `schedule` is a recovery plan: money that is paid at the start of years 1, 2 and so on, whatever
+    happens. The rules above set what is paid on top, and count the instalments still to come as
+    assets. With no `amortization`, only the schedule is paid.
     """
 
-    amortization: Amortization
+    amortization: Amortization | None = None
     discount_rate: float | None = None
     smoothing: Smoothing = field(default_factory=Smoothing)
     target_contribution: float | None = None
     target_contribution_rate: float | None = None
     maximum_funded_ratio: float | None = None
+    schedule: Numbers = ()
 
     def __post_init__(self) -> None:
+        convert_fields(self)
+        for year, instalment in enumerate(self.schedule):
+            if instalment < 0:
+                raise InputError("An instalment is paid in. Give 0 or more.", "schedule", year)
+        if self.amortization is None:
+            self._require_only_a_schedule()
         targets = (self.target_contribution, self.target_contribution_rate)
         if None not in targets:
             raise InputError(
@@ -85,24 +98,56 @@ class Funding:
                 "maximum_funded_ratio",
             )
 
+    def _require_only_a_schedule(self) -> None:
+        if not len(self.schedule):
+            raise InputError(
+                "Nothing would be paid. Give amortization, an agreed schedule, or both.",
+                "amortization",
+            )
+        for name in ("target_contribution", "target_contribution_rate", "smoothing"):
+            if getattr(self, name) not in (None, Smoothing()):
+                raise InputError(
+                    f"With no amortization only the schedule is paid, so {name} would change "
+                    "nothing. Add amortization, or remove this.",
+                    name,
+                )
+
     def terms(
         self, standing: YearEndValuation, payroll: Array | None, elapsed: int
     ) -> "FundingTerms":
-        """What a valuation sets for the coming year, whatever the mix."""
-        given = self.discount_rate
-        rates = standing.discount_rate if given is None else np.array([given])
+        """Find what a valuation, `elapsed` years from today, sets for the coming year."""
+        rates = standing.discount_rate
+        if self.discount_rate is not None:
+            rates = np.array([self.discount_rate])
+        unpaid = np.asarray(self.schedule, np.float64)[elapsed:]
+        instalment = float(unpaid[0]) if len(unpaid) else 0.0
+        amortization = self.amortization
+        if amortization is None:
+            nothing = np.zeros(1)
+            return FundingTerms(rates, nothing, nothing, nothing, None, instalment=instalment)
+
         target: Array | float | None = self.target_contribution
         if self.target_contribution_rate is not None and payroll is not None:
             target = self.target_contribution_rate * payroll
-        ratio = 1.0 if self.maximum_funded_ratio is None else self.maximum_funded_ratio
-        share = self.amortization.first_share(rates, elapsed)
-        value, cost = standing.funding_value, standing.normal_cost
+        liability = standing.funding_value
         layers = None
-        if self.amortization.period == "layered":
-            values = self.amortization.layer_values(rates, elapsed)
-            layers = LayerTerms(value, values, 1 + self.amortization.payroll_growth)
-        minimum, maximum = cost + share * value, cost + ratio * value
-        return FundingTerms(rates, share, minimum, maximum, target, layers)
+        if amortization.period == "layered":
+            annuities = amortization.layer_values(rates, elapsed)
+            layers = LayerTerms(liability, annuities, 1 + amortization.payroll_growth)
+        share = amortization.first_share(rates, elapsed)
+        full_funding = 1.0 if self.maximum_funded_ratio is None else self.maximum_funded_ratio
+        return FundingTerms(
+            rates=rates,
+            amortized_share=share,
+            minimum=standing.normal_cost + share * liability,
+            maximum=standing.normal_cost + full_funding * liability,
+            target=target,
+            layers=layers,
+            instalment=instalment,
+            schedule_value=np.asarray(polyval(1 / (1 + rates), unpaid), np.float64)
+            if len(unpaid)
+            else 0.0,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,25 +169,28 @@ class FundingTerms:
     maximum: Array
     target: Array | float | None
     layers: LayerTerms | None = None
+    instalment: float = 0.0  # this year's, from the schedule
+    schedule_value: Array | float = 0.0  # of that and the later ones, at the funding rate
 
 
 class FundingAccount:
     """Applies a policy to one fund, on every path."""
 
     def __init__(self, smoothing: Smoothing, paths: int) -> None:
-        self._corridor, self._deferral = smoothing.corridor, Deferral(smoothing.years, paths)
+        self._corridor = smoothing.corridor
+        self._deferral = Deferral(smoothing.years, paths)
         self._instalments: list[Array] = []  # last year's, on each layer; the latest first
 
     def contribution(self, assets: Array, terms: FundingTerms) -> Array:
-        """Call it once a year: with layers, it sets up that year's."""
+        """Find the year's contribution. Call it once a year, since it also sets up any layer."""
         band = self._corridor * assets
-        smoothed = assets - np.clip(self._deferral.deferred, -band, band)
+        smoothed = assets - np.clip(self._deferral.deferred, -band, band) + terms.schedule_value
         due: Array = terms.minimum - terms.amortized_share * smoothed
         if terms.layers:
             due = due + self._add_layer(smoothed, terms.amortized_share, terms.layers)
         if terms.target is not None:
             due = np.maximum(due, np.minimum(terms.target, terms.maximum - smoothed))
-        return np.maximum(due, 0)
+        return np.maximum(due, 0) + terms.instalment
 
     def _add_layer(self, smoothed: Array, share: Array, terms: LayerTerms) -> Array:
         """Amortize what earlier layers leave of the deficit, and give what they add to the due."""

@@ -9,7 +9,6 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.projection.fund import FundYear, PlanYear
-from alm_engine.projection.liability.year import DollarDurations, YearEndValuation
 from alm_engine.projection.policies.glide_paths import ROUNDING, HeldSteps
 from alm_engine.projection.statistics.fans import Cost, Fan, Summarizer, Summary, YearlyProbability
 
@@ -32,7 +31,8 @@ class MixProjection:
 
     Values are at each year's end. `probabilities` are by event. `step_shares`, (steps, years), are
     the shares of the paths on each step of a glide path. Only a projection under a market model has
-    `funded_ratio_on_funding_basis` and `hedge_ratios`, which are decimals too.
+    `funded_ratio_on_funding_basis` and `hedge_ratios`, which are decimals too, and `cash` and the
+    `notionals` of its overlay sleeves.
     """
 
     funded_ratio: Fan
@@ -49,6 +49,8 @@ class MixProjection:
     contribution_rate: Fan | None = None
     funded_ratio_on_funding_basis: Fan | None = None
     hedge_ratios: dict[str, Fan] | None = None
+    cash: Fan | None = None
+    notionals: dict[str, Fan] | None = None
 
 
 class Outcomes:
@@ -60,6 +62,7 @@ class Outcomes:
         self._paths = paths
         self._figures: defaultdict[str, list[Summary]] = defaultdict(list)
         self._hedge_ratios: defaultdict[str, list[Summary]] = defaultdict(list)
+        self._notionals: defaultdict[str, list[Summary]] = defaultdict(list)
         self._counts: defaultdict[str, list[int]] = defaultdict(list)
         self._ever = {
             event: np.zeros(paths, bool)
@@ -78,7 +81,7 @@ class Outcomes:
         if (shares := steps.shares()) is not None:
             self._step_shares.append(shares)
         figures = {
-            "funded_ratio": _ratio(fund.assets, owed.value),
+            "funded_ratio": ratio_or_gap(fund.assets, owed.value),
             "surplus": fund.assets - owed.value,
             "assets": fund.assets,
             "contribution": fund.contribution,
@@ -87,11 +90,14 @@ class Outcomes:
             "shortfall": fund.shortfall,
         }
         if year.payroll is not None:
-            figures["contribution_rate"] = _ratio(fund.contribution, year.payroll)
-        if fund.durations:
-            figures["funded_ratio_on_funding_basis"] = _ratio(fund.assets, owed.funding_value)
-            for risk, ratios in hedge_ratios(fund.durations, owed).items():
+            figures["contribution_rate"] = ratio_or_gap(fund.contribution, year.payroll)
+        if position := fund.position:
+            figures["cash"] = position.cash
+            figures["funded_ratio_on_funding_basis"] = ratio_or_gap(fund.assets, owed.funding_value)
+            for risk, ratios in position.hedge_ratios.items():
                 self._hedge_ratios[risk].append(self._summarize(ratios))
+            for sleeve, notionals in position.notionals.items():
+                self._notionals[sleeve].append(self._summarize(notionals))
         for name, values in figures.items():
             self._figures[name].append(self._summarize(values))
 
@@ -101,6 +107,9 @@ class Outcomes:
         self._ever["ever_below_floor"] |= below
         self._ever["reached_target"] |= at_target & (owed > 0)
         self._ever["ran_out"] |= fund.shortfall > 0
+        if fund.position and (is_short := fund.position.is_short_of_collateral) is not None:
+            so_far = self._ever.get("ever_short_of_collateral", False)
+            self._ever["ever_short_of_collateral"] = is_short | so_far
         events = {"zero_contribution": fund.contribution == 0, "below_floor": below, **self._ever}
         for name, happened in events.items():
             self._counts[name].append(int(np.count_nonzero(happened)))
@@ -112,6 +121,7 @@ class Outcomes:
         return MixProjection(
             **self._fans(self._figures),
             hedge_ratios=self._fans(self._hedge_ratios) or None,
+            notionals=self._fans(self._notionals) if "cash" in self._figures else None,
             probabilities={
                 name: YearlyProbability.of(counts, self._paths)
                 for name, counts in self._counts.items()
@@ -125,15 +135,6 @@ class Outcomes:
         return {name: self._summarize.fan(summaries) for name, summaries in by_name.items()}
 
 
-def hedge_ratios(held: DollarDurations, owed: YearEndValuation) -> dict[str, Array]:
-    """Divide a fund's dollar durations by the liability's, for each risk that the liability has."""
-    assert owed.durations
-    ratios = {"interest_rate": _ratio(held.interest_rate, owed.durations.interest_rate)}
-    if owed.follows_inflation:
-        ratios["inflation"] = _ratio(held.inflation, owed.durations.inflation)
-    return ratios
-
-
-def _ratio(amounts: Array, bases: Array) -> Array:
+def ratio_or_gap(amounts: Array, bases: Array) -> Array:
     """Divide on every path. If any path's base is not above 0, the whole year is undefined."""
     return amounts / bases if bases.min() > 0 else np.full_like(amounts, np.nan)

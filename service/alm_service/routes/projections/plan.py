@@ -111,6 +111,10 @@ def project_plan(request: PlanProjectionRequest) -> PlanProjectionResult:
     Revalues the liability on every path as inflation and real rates move, pays its benefits, and
     applies the funding and accounting policies. Gives each mix's fans of funded ratio, surplus,
     contribution and expense, the chances of good and bad outcomes, and the cost in today's money.
+
+    Use it when you have asset classes with expected returns and correlations. It prices no bonds
+    or swaps, so to study a hedge or a fund's own holdings, use `/v1/plans/projection`. Mixes are
+    shares of the assets, and results are in money unless they are ratios or probabilities.
     """
     request.check_size()
     study = request.to_study()

@@ -18,6 +18,7 @@ AMORTIZATION_LAYERS = Limit(
 )
 
 _Share = Annotated[Number, Field(ge=0), PercentGuard(warn_above=0.6, refuse_from=1.5)]
+_Instalment = Annotated[Money, Field(ge=0)]
 _SmoothingYears = Annotated[Count, Field(ge=1, le=10)]
 
 
@@ -51,7 +52,9 @@ class AssetSmoothing(Input):
 class FundingPolicy(Input):
     """The minimum contribution is the normal cost plus amortization, and is never negative."""
 
-    amortization: Amortization = Field(description="How the unfunded liability is spread.")
+    amortization: Amortization | None = optional(
+        "How the unfunded liability is spread. Left out, only the `schedule` is paid."
+    )
     discount_rate: Rate | None = optional(
         "The funding basis's own rate, decimal, compounded annually. Left out, the liability and "
         "the normal cost are valued on each path's market."
@@ -68,14 +71,19 @@ class FundingPolicy(Input):
         "With a target: the maximum contribution is the normal cost plus what brings smoothed "
         "assets to this share of the funding liability, by default 1. The minimum prevails."
     )
+    schedule: Annotated[list[_Instalment], Field(min_length=1, max_length=100)] | None = optional(
+        "An agreed recovery plan: the money paid at the start of years 1, 2 and so on, whatever "
+        "happens. Any further contribution counts the instalments still to come as assets."
+    )
 
     def check_size(self, paths: int, mixes: int, years: int) -> None:
-        if self.amortization.period == "layered":
+        if self.amortization and self.amortization.period == "layered":
             AMORTIZATION_LAYERS.check(paths * mixes * min(years, self.amortization.years), "paths")
 
     def to_engine(self) -> engine.Funding:
         parts = {
-            "amortization": engine.Amortization(**vars(self.amortization)),
+            "amortization": self.amortization and engine.Amortization(**vars(self.amortization)),
+            "schedule": self.schedule or (),
             "smoothing": engine.Smoothing(**(vars(self.smoothing) if self.smoothing else {})),
         }
         return engine.Funding(**vars(self) | parts)
@@ -108,6 +116,23 @@ class AccountingPolicy(Input):
 
     def to_engine(self) -> engine.Accounting:
         return engine.Accounting(**vars(self))
+
+
+class RunningCosts(Input):
+    """What it costs to run the fund. Both costs are paid at the end of each year."""
+
+    per_year: Annotated[Money, Field(ge=0)] = Field(
+        default=0, description="A year's fixed cost, in today's money. It rises with prices."
+    )
+    share_of_assets: Annotated[
+        Number, Field(ge=0), PercentGuard(warn_above=0.03, refuse_from=0.1)
+    ] = Field(
+        default=0,
+        description="A year's fees, as a decimal share of the assets once its benefits are paid.",
+    )
+
+    def to_engine(self) -> engine.Costs:
+        return engine.Costs(**vars(self))
 
 
 class GlideTrigger(Input):

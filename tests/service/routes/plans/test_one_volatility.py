@@ -32,6 +32,7 @@ def nearly_hedged():
 
 CASES = {
     "bundled": {},
+    "with losses and longevity": plans.full_plan(),
     "seasoned": seasoned(),
     "nearly hedged": nearly_hedged(),
     "the actuary's basis": {
@@ -63,7 +64,7 @@ def test_the_holdings_have_one_volatility(api, change):
     risk = api.ok("plans/risk", plan)
     bounds = {"constraints": plans.frontier()["constraints"], "candidates": plans.candidates()}
     frontier = api.ok(
-        "plans/frontier", plan | {"points": 2} | ({} if "holdings" in change else bounds)
+        "plans/frontier", plan | {"points": 2} | ({} if change.keys() == {"holdings"} else bounds)
     )
     in_money = frontier["current"]["surplus_volatility"] * frontier["funded_status"]["liability"]
     assert in_money == pytest.approx(risk["volatility"], rel=1e-9)
@@ -82,7 +83,7 @@ def test_the_frontier_can_be_sent_on_as_it_is(api):
         for name, each in portfolios.items()
     }
     more = {"mixes": mixes, "candidates": plans.candidates(), "paths": 5000}
-    runs = [first_year(api, plans.plan_with_model(), seed=seed, **more) for seed in range(20)]
+    runs = [first_year(api, plans.full_plan(), seed=seed, **more) for seed in range(20)]
     liability = frontier["funded_status"]["liability"]
     for name, portfolio in portfolios.items():
         means, errors = np.array([run[name] for run in runs]).T / liability

@@ -7,6 +7,7 @@ import pytest
 
 from alm_service.examples import plan as bundled
 from alm_service.examples import plan_projection, plans
+from alm_service.examples.plan_projection import hedged_mix
 from alm_service.routes import all_routes
 from tests.builders import flat, flows, holding, summary
 from tests.member_loop import every_feature, random_members
@@ -220,6 +221,7 @@ def test_year_0_is_the_position_today(api, more):
 def test_with_benefits_at_its_end_the_first_year_is_the_same_rebalanced_or_not(api):
     body = plan_projection.projection() | {"years": 1, "paths": 200, "funding": None}
     body["liability"] = owing(timing="end", indexation=CAPPED)
+    body["mixes"]["hedged"] = {"weights": hedged_mix()["weights"], "overlays": {"swap": 0.4}}
     kept, left = (api.ok(ROUTE, body | {"rebalance": each}) for each in (True, False))
     for mix in ("current", "hedged"):
         assert extremes(kept, mix=mix) == pytest.approx(extremes(left, mix=mix), rel=1e-9)

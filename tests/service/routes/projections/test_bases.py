@@ -122,6 +122,12 @@ def test_liability_inflation_is_an_assumption_about_the_markets_index_alone(api)
     assert "inflation-differs-from-market" not in codes(answer)
 
 
+def test_the_gap_between_two_indexes_is_said_to_have_no_risk(api):
+    held = held_as_cash_flows(owing(indexation=[{}])["tranches"])
+    body = request(owing(indexation=[{}], basis="CPI"), held, market=FLAT)
+    assert "basis-risk-left-out" in codes(api.ok(ROUTE, body))
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_the_liability_hedge_stays_matched_in_winklevosss_study(api, seed):
     body = example(liability=liability_of(on_several_bases(seed)), market=SEVERAL, mixes=HEDGED)
@@ -155,9 +161,15 @@ def test_with_no_risk_an_overlay_on_a_basis_earns_nothing(api, rebalance, overla
     held = [CASH, overlay | {"basis": "corporate"}]
     body = request(flows([50], [1]), held, market=FLAT, model=model(0), rebalance=rebalance)
     assets = means(api.ok(ROUTE, body), "assets")
-    # A stand-in's financing is not compounded, so a little is left.
-    tolerance = 1e-5 if overlay["type"] == "swap" or rebalance else 0.015
-    assert assets == pytest.approx(1000 * 1.04 ** np.arange(1, 13), rel=tolerance)
+    assert assets == pytest.approx(1000 * 1.04 ** np.arange(1, 13), rel=1e-5)
+
+
+@pytest.mark.parametrize("rebalance", [True, False])
+def test_cash_on_a_basis_earns_its_rate_and_is_still_cash(api, rebalance):
+    body = request(flows([50], [1]), [CASH | {"basis": "corporate"}], market=FLAT, model=model(0))
+    answer = api.ok(ROUTE, body | {"rebalance": rebalance})
+    assert means(answer, "assets") == pytest.approx(1000 * 1.05 ** np.arange(1, 13))
+    assert means(answer, "cash") == pytest.approx(means(answer, "assets"))
 
 
 def test_the_first_year_on_several_bases_is_that_of_plans_risk(api):
