@@ -83,7 +83,7 @@ class Monitor:
             try:
                 if not plan.faults:
                     estimates.roll_forward(plan, self.ask)
-                    estimates.stand_in_for_ended(plan, self.ask)
+                    estimates.stand_in_for_ended(plan)
                     estimates.measure_risk(plan, self.ask)
             except NoAnswerError as error:
                 unanswered[plan.name] = plan.unchecked(error.problem())

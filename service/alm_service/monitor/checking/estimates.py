@@ -1,17 +1,20 @@
 """What other routes add to a plan before its limits are checked."""
 
+import json
 from typing import Any
 
-from alm_engine.rates import BASIS_POINT
+from alm_engine import EngineError, surplus
 from alm_service.client.asking import Ask, Json, RefusedError, parsed, to_body
 from alm_service.core.models import Result, ResultWarning
+from alm_service.core.problems import ProblemError
+from alm_service.core.validation import validate
 from alm_service.monitor.reading.config import ConfigPath
-from alm_service.monitor.reading.exchange_rates import currencies_of
 from alm_service.monitor.reading.request import PlanRequest
-from alm_service.monitor.reading.tables import day_in
+from alm_service.monitor.reading.tables import day_in, engine_holding
 from alm_service.routes.surplus.changes import Estimates
 from alm_service.routes.surplus.monitor.metrics import RISK_METRICS
 from alm_service.routes.surplus.monitor.models import RiskFigures
+from alm_service.schemas.markets.market import Market
 
 _LABELS = ("name", "as_of", "sleeve")
 
@@ -19,10 +22,6 @@ _LABELS = ("name", "as_of", "sleeve")
 class _Rolled(Result):
     plan: Json
     estimated: Estimates
-
-
-class _ValuedHoldings(Result):
-    holdings: list[Json]
 
 
 class _Risk(Result, extra="allow"):
@@ -50,7 +49,7 @@ def roll_forward(plan: PlanRequest, ask: Ask) -> None:
     plan.reader.warnings += _own(rolled.warnings)
 
 
-def stand_in_for_ended(plan: PlanRequest, ask: Ask) -> None:
+def stand_in_for_ended(plan: PlanRequest) -> None:
     """Count a security that has ended since its statement as it stood on the statement's day.
 
     No route values such a security, and a plan with no figures would hide a breach. What took its
@@ -64,7 +63,7 @@ def stand_in_for_ended(plan: PlanRequest, ask: Ask) -> None:
         if not (today and end and stated and stated < end <= today):
             kept.append((holding, origin))
             continue
-        stand_in = _as_it_stood(holding, plan.market | {"valuation_date": stated}, ask)
+        stand_in = _as_it_stood(holding, plan.market | {"valuation_date": stated})
         if stand_in:
             kept.append((stand_in, origin))
         effect = f"counts as it stood on {stated}" if stand_in else "is left out of the figures"
@@ -77,28 +76,34 @@ def stand_in_for_ended(plan: PlanRequest, ask: Ask) -> None:
     plan.origins["holdings"] = [origin for _, origin in kept]
 
 
-def _as_it_stood(security: Json, market: Json, ask: Ask) -> Json | None:
+def _as_it_stood(security: Json, market: Json) -> Json | None:
     """Stand in for a security by its value in `market`, if it has one there.
 
-    A swap or future keeps its pv01. Anything else is cash, so a repo's debt still counts against
-    the collateral.
+    A swap or future keeps its durations. Anything else is cash, so a repo's debt still counts
+    against the collateral, and a forward no longer hedges its currency.
     """
-    try:
-        answer = ask("holdings/valuation", to_body({"holdings": [security], "market": market}))
-    except RefusedError:
+    holding = engine_holding(security)
+    if holding is None:
         return None
-    (valued,) = parsed(_ValuedHoldings, answer).holdings
+    try:
+        then = validate(Market, json.loads(to_body(market)))[0].to_engine()
+        (valued,) = surplus.value_holdings([holding], then).holdings
+    except (EngineError, ProblemError):
+        return None
+    exposure = valued.exposure
     stand_in = {key: security[key] for key in _LABELS if key in security}
-    stand_in["value"] = valued["value"]
-    # A forward's currency is that of its amount, and its value is settled in the market's.
-    if "currency" in market and "amount" not in security:
-        stand_in["currency"] = min(currencies_of([security]), default=None)
-    if "notional" not in security:
-        return stand_in | {"type": "cash"}
-    duration = valued["duration"] or 0.0
-    notional = valued["pv01"] / (duration * BASIS_POINT) if duration else 0.0
-    overlay = {"exposure": notional, "duration": duration, "hedges": security.get("hedges")}
-    return stand_in | overlay | {"type": "overlay"}
+    stand_in |= {"type": "cash", "value": exposure.value}
+    if holding.is_forward:
+        return stand_in
+    stand_in["currency"] = holding.foreign_currency(then)
+    if not holding.is_overlay:
+        return stand_in
+    return stand_in | {
+        "type": "overlay",
+        "exposure": exposure.basis,
+        "duration": exposure.duration or 0.0,
+        "hedges": security.get("hedges"),
+    }
 
 
 def measure_risk(plan: PlanRequest, ask: Ask) -> None:

@@ -3,8 +3,6 @@
 import datetime
 from collections.abc import Iterator, Mapping
 
-from pydantic import TypeAdapter, ValidationError
-
 from alm_engine import InputError
 from alm_service.client.asking import Json
 from alm_service.core.problems import Fault
@@ -27,6 +25,7 @@ from alm_service.monitor.reading.market import read_index, read_market
 from alm_service.monitor.reading.request import FaultCollector, PlanRequest
 from alm_service.monitor.reading.tables import (
     day_in,
+    engine_holding,
     is_cash_flows,
     read_holdings,
     read_liability,
@@ -35,9 +34,6 @@ from alm_service.monitor.reading.tables import (
 )
 from alm_service.monitor.records.saved import DatedSnapshot
 from alm_service.routes.surplus.monitor.metrics import exposure_currency
-from alm_service.schemas.holdings.holdings import Holding
-
-_HOLDING: TypeAdapter[Holding] = TypeAdapter(Holding)
 
 
 def read_plans(
@@ -210,13 +206,15 @@ def _settlement_days(
         end
         for stated, holdings in statements.items()
         for each in holdings
-        if "amount" in each and (end := day_in(each, "maturity")) and stated < end < today
+        if (end := day_in(each, "maturity")) and stated < end < today and _is_forward(each)
     }
 
 
 def _moves_with_curves(holding: Json) -> bool:
-    """Ask the holding itself. One that is invalid is refused later, by the route."""
-    try:
-        return not _HOLDING.validate_python(holding).to_engine().is_growth
-    except (ValidationError, InputError):
-        return True
+    parsed = engine_holding(holding)
+    return parsed is None or not parsed.is_growth
+
+
+def _is_forward(holding: Json) -> bool:
+    parsed = engine_holding(holding)
+    return parsed is not None and parsed.is_forward

@@ -4,7 +4,9 @@ import datetime
 from contextlib import suppress
 from typing import Any
 
-from alm_engine import InputError, located
+from pydantic import TypeAdapter, ValidationError
+
+from alm_engine import InputError, located, surplus
 from alm_engine.checks import require_known
 from alm_service.client.asking import Json
 from alm_service.monitor.reading.config import (
@@ -18,9 +20,10 @@ from alm_service.monitor.reading.inputs import ConfigEntry, InputReader
 from alm_service.monitor.reading.market import read_curve
 from alm_service.routes.imports.cash_flows import import_cash_flows
 from alm_service.routes.imports.holdings import import_holdings
-from alm_service.schemas.holdings.holdings import CashFlowHolding
+from alm_service.schemas.holdings.holdings import CashFlowHolding, Holding
 from alm_service.schemas.liabilities.cash_flows import CashFlows, Tranche, TrancheFields
 
+_HOLDING: TypeAdapter[Holding] = TypeAdapter(Holding)
 _SAME_START = datetime.timedelta(7)  # a year may be said to start on 31 March or on 1 April
 
 
@@ -64,6 +67,14 @@ def read_tranches(reader: InputReader, table: Json, where: ConfigPath) -> Json:
 def is_cash_flows(holding: Json) -> bool:
     """Say whether a holding is a schedule of payments, which has no statement to go stale."""
     return holding.get("type") == "cash_flows"
+
+
+def engine_holding(holding: Json) -> surplus.Holding | None:
+    """Parse a holding, to ask it what it is. One that is invalid is refused later, by a route."""
+    try:
+        return _HOLDING.validate_python(holding).to_engine()
+    except (ValidationError, InputError):
+        return None
 
 
 def day_in(holding: Json, field: str) -> datetime.date | None:
