@@ -43,7 +43,8 @@ class Correlations:
         return _checked_entries(self._square())[order][:, order]
 
     def _positions(self, names: Sequence[str], kind: str) -> dict[str, int]:
-        known, position = dict.fromkeys(names), dict[str, int]()
+        known = dict.fromkeys(names)
+        position = dict[str, int]()
         for index, name in enumerate(self.names):
             require_known(name, known, kind, "names", index)
             if position.setdefault(name, index) != index:

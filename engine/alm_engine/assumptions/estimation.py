@@ -65,10 +65,12 @@ def estimate_assumptions(
         raise InputError("Give a period above 0, and of a year at most.", "period_years")
     if not returns:
         raise InputError("Give at least one asset's returns.", "returns")
-    names, count = list(returns), len(next(iter(returns.values())))
+    names = list(returns)
+    count = len(next(iter(returns.values())))
     growth = np.array([_growth(returns[name], count, "returns", name) for name in names])
     nominal = _assumptions(names, growth, period_years, return_basis)
-    years, notices = count * period_years, list(nominal.notices)
+    years = count * period_years
+    notices = list(nominal.notices)
     errors = dict(zip(names, (nominal.volatilities / np.sqrt(years)).tolist(), strict=True))
     if years < _SHORT_YEARS - 0.01:
         message = (
@@ -83,7 +85,8 @@ def estimate_assumptions(
         process, more = _inflation(names, growth, prices, period_years)
         notices += more
     if process and (more := _joint_notices(nominal, process)):
-        nominal, notices = replace(nominal, repair_correlations=True), notices + more
+        nominal = replace(nominal, repair_correlations=True)
+        notices = notices + more
     if window is not None:
         rolling = rolling_statistics(names, growth - 1, period_years, window)
         notices += rolling.notices

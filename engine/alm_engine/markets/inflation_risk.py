@@ -33,10 +33,12 @@ class InflationRisk:
 
         Inflation is steady within each year, so a period's is a blend of at most two years'.
         """
-        years, per_year = year_of(ends), 1 / np.maximum(lengths, SAME_TIME)
+        years = year_of(ends)
+        per_year = 1 / np.maximum(lengths, SAME_TIME)
         to_come = np.clip(ends, 0, lengths)
         last = np.clip(ends - (years - 1), 0, to_come)
-        earlier, later = (to_come - last) * per_year, last * per_year
+        earlier = (to_come - last) * per_year
+        later = last * per_year
         variances = (
             earlier**2 * self.variances[years - 1]
             + 2 * earlier * later * self.covariances[years - 1]

@@ -197,7 +197,8 @@ class MarketModel:
     def _accumulated(self, year: int) -> tuple[Array, Array]:
         """What `convexity` needs of a year. A projection asks many times, so it is kept."""
         if year not in self._by_year:
-            past, kinds = np.arange(float(year)), ((0.0, False), (1.0, False), (0.0, True))
+            past = np.arange(float(year))
+            kinds = ((0.0, False), (1.0, False), (0.0, True))
             loadings = np.array([self.loadings(past, *kind) for kind in kinds])
             decayed = np.exp(-np.outer(past, self.reversions)) * (loadings @ self.shock_covariance)
             self._by_year[year] = decayed.sum(axis=1), self.state_covariance(year)

@@ -51,7 +51,8 @@ class Claims:
         `terms` are those left at the year's end. `indexed` is one share, or one for each payment.
         Loadings are smooth in both, so each mean is shared out among Chebyshev nodes.
         """
-        means, terms = np.asarray(means, np.float64), np.asarray(terms, np.float64)
+        means = np.asarray(means, np.float64)
+        terms = np.asarray(terms, np.float64)
         require_same_length(means=means, terms=terms)
         if not terms.size:
             return cls(means, np.empty((0, len(model.factors))))
@@ -124,7 +125,8 @@ def _covariance_root(points: Array) -> Array:
     """
     variances = np.expm1((points**2).sum(axis=1))
     scale = np.where(variances > 0, variances, 1.0)
-    left, root = variances.copy(), np.empty((32, len(points)))
+    left = variances.copy()
+    root = np.empty((32, len(points)))
     for rank in range(len(points)):
         pivot = int((left / scale).argmax())
         if left[pivot] <= _UNEXPLAINED * scale[pivot]:

@@ -32,7 +32,8 @@ def best_sharpe_ratio(model: MarketModel) -> float:
     if model.log_premiums[~risky].any():
         return math.inf
     values, vectors = np.linalg.eigh(model.shock_correlations[np.ix_(risky, risky)])
-    ratios, riskless = _own_ratios(model) @ vectors, values < _ROUNDING
+    ratios = _own_ratios(model) @ vectors
+    riskless = values < _ROUNDING
     if (np.abs(ratios[riskless]) > _ROUNDING).any():
         return math.inf
     return math.sqrt((ratios[~riskless] ** 2 / values[~riskless]).sum())
@@ -45,7 +46,8 @@ def model_notices(model: MarketModel, years: int) -> tuple[Notice, ...]:
 
 
 def _premiums(model: MarketModel) -> tuple[Notice, ...]:
-    best, independent = best_sharpe_ratio(model), math.hypot(*_own_ratios(model))
+    best = best_sharpe_ratio(model)
+    independent = math.hypot(*_own_ratios(model))
     if best <= min(_HIGH_RATIO, max(_NOTABLE_RATIO, _COMPOUNDED * independent)):
         return ()
     finding = (

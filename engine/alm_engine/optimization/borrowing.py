@@ -39,7 +39,8 @@ def mix_notices(assumptions: Assumptions, exposures: Array) -> tuple[Notice, ...
             "send on. Add a class with a volatility of 0 that earns risk_free_rate."
         )
         return (Notice("no-cash", message),)
-    asset, rate = assumptions.assets[cash], assumptions.risk_free_rate
+    asset = assumptions.assets[cash]
+    rate = assumptions.risk_free_rate
     if not asset.volatility and asset.expected_return == rate:
         return ()
     message = (

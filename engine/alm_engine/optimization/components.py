@@ -27,7 +27,8 @@ from alm_engine.optimization.problem import (
     SurplusProblem,
 )
 
-CONTRIBUTIONS, LIABILITY = -2, -1  # their places among the components
+CONTRIBUTIONS = -2  # their places among the components
+LIABILITY = -1
 HOLDINGS = slice(None, CONTRIBUTIONS)
 
 _ADDS_UP = 1e-9
@@ -65,7 +66,8 @@ class _Liability:
 
 def mix_return(assumptions: Assumptions, exposures: Array, owner: str, capital: float = 1) -> float:
     """The expected simple return of `exposures`, when the rest of `capital` is risk-free."""
-    invested, rest = float(exposures @ assumptions.simple_figures()[0]), capital - exposures.sum()
+    invested = float(exposures @ assumptions.simple_figures()[0])
+    rest = capital - exposures.sum()
     if abs(rest) <= _ADDS_UP:
         return invested
     reason = f"the exposures of {owner} add up to {exposures.sum():.10g} and not 1"
@@ -77,7 +79,8 @@ def mix_return(assumptions: Assumptions, exposures: Array, owner: str, capital: 
 
 
 def components_of(problem: SurplusProblem) -> Components:
-    assumptions, managers = problem.assumptions, problem.managers
+    assumptions = problem.assumptions
+    managers = problem.managers
     means, exposures = _holdings(assumptions, managers)
     contribution_mean, contribution_exposures = _contributions(problem)
     liability = _liability(problem)
@@ -126,7 +129,8 @@ def _contributions(problem: SurplusProblem) -> tuple[float, Array]:
 
 
 def _liability(problem: SurplusProblem) -> _Liability:
-    assumptions, model = problem.assumptions, problem.liability_model
+    assumptions = problem.assumptions
+    model = problem.liability_model
     if isinstance(model, LiabilityMoments):
         return _regressed(assumptions, model)
     covariance = assumptions.simple_covariance()

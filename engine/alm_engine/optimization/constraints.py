@@ -103,7 +103,8 @@ class Constraints:
 
     def _box(self, positions: Mapping[str, int], kind: str) -> Region:
         floor = 0.0 if self.long_only else -np.inf
-        lower, upper = np.full(len(positions), floor), np.full(len(positions), np.inf)
+        lower = np.full(len(positions), floor)
+        upper = np.full(len(positions), np.inf)
         for name, bound in self.bounds.items():
             require_known(name, positions, kind, "bounds", name)
             lower[positions[name]], upper[positions[name]] = bound.limits(
@@ -171,7 +172,8 @@ class AllowedWeights:
     def broken(self, weights: Array) -> list[list[str]]:
         """For each row of `weights`, the limits that it is outside."""
         region = self._unit
-        outside, below = region.broken(weights), region.values(weights) < region.lower
+        outside = region.broken(weights)
+        below = region.values(weights) < region.lower
         names = self._named(outside & below, outside & ~below)
         for limits, row in zip(names, weights, strict=True):
             if self.active_risk and not self.active_risk.allows(row):
@@ -218,7 +220,8 @@ class AllowedWeights:
             raise
 
     def _first_rows(self, count: int) -> Region:
-        region, end = self.region, len(self.names) + count
+        region = self.region
+        end = len(self.names) + count
         return Region(region.rows[:count], region.lower[:end], region.upper[:end])
 
     def _conflict(self) -> InfeasibleError:
@@ -228,7 +231,8 @@ class AllowedWeights:
             True,
             key=lambda index: feasible_point(self._first_rows(index + 1)) is None,
         )
-        row, earlier = self.rows[count], self._first_rows(count)
+        row = self.rows[count]
+        earlier = self._first_rows(count)
         (least, holding_up), (most, holding_down) = (self._reach(row, earlier, s) for s in (1, -1))
         too_high = row.lower - most > least - row.upper
         if count == 0:

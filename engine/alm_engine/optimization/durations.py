@@ -19,7 +19,8 @@ from alm_engine.optimization.problem import (
 )
 
 # Two durations disagree when they differ by more than both of these.
-_NOTABLE_YEARS, _NOTABLE_SHARE = 0.5, 0.1
+_NOTABLE_YEARS = 0.5
+_NOTABLE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class MissingDuration:
 
 def mix_duration(assumptions: Assumptions, exposures: Array, kind: DurationKind) -> float | None:
     """That of a mix of asset classes; `None` if one that it holds states none."""
-    stated, held = _stated(assumptions, kind), exposures != 0
+    stated = _stated(assumptions, kind)
+    held = exposures != 0
     duration = float(exposures[held] @ stated[held])
     return None if np.isnan(duration) else duration
 
@@ -56,10 +58,8 @@ def disagreement_notices(
         return []
     exposures = assumptions.by_asset(model.exposures)
     for kind in DURATION_KINDS:
-        own, implied = (
-            getattr(model, f"{kind}_duration"),
-            mix_duration(assumptions, exposures, kind),
-        )
+        own = getattr(model, f"{kind}_duration")
+        implied = mix_duration(assumptions, exposures, kind)
         if own is None or implied is None:
             continue
         if abs(implied - own) > max(_NOTABLE_YEARS, _NOTABLE_SHARE * abs(own)):
@@ -83,9 +83,12 @@ def durations_of(
     problem: SurplusProblem, components: Components, kind: DurationKind
 ) -> Array | MissingDuration:
     """Each component's duration is its mix's, unless the liability states its own."""
-    field, assets, model = f"{kind}_duration", problem.assumptions.assets, problem.liability_model
+    field = f"{kind}_duration"
+    assets = problem.assumptions.assets
+    model = problem.liability_model
     stated = _stated(problem.assumptions, kind)
-    own, unknown = getattr(model, field, None), np.isnan(stated)
+    own = getattr(model, field, None)
+    unknown = np.isnan(stated)
     begun = own is not None or not unknown.all()
     from_mix = own is None and not isinstance(model, LiabilityMoments)
     needed = components.exposures[: None if from_mix else LIABILITY].any(axis=0)

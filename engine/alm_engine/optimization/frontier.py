@@ -35,10 +35,12 @@ class Frontier:
     """
 
     def __init__(self, moments: Moments, allowed: AllowedWeights) -> None:
-        self.moments, self.allowed = moments, allowed
+        self.moments = moments
+        self.allowed = allowed
         # Weights total 1, so a return common to all is a constant. Without it the limit on
         # return is far from parallel to the budget.
-        budget, means = allowed.region.rows[0], moments.means[:-1]
+        budget = allowed.region.rows[0]
+        means = moments.means[:-1]
         common = budget @ means / budget.sum()
         self._base = float(common + moments.means[-1])
         self._gains = means - common * budget
@@ -79,8 +81,10 @@ class Frontier:
     @cached_property
     def highest_return(self) -> Array | None:
         """Of several with the highest return, the least risky; `None` if return has no limit."""
-        region, cap = self.allowed.region, self.allowed.active_risk
-        hessian, linear = self.moments.hessian, self.moments.linear
+        region = self.allowed.region
+        cap = self.allowed.active_risk
+        hessian = self.moments.hessian
+        linear = self.moments.linear
         with suppress(UnboundedError):
             best = self._highest_returns()
             if not isinstance(best, Region):
@@ -166,7 +170,8 @@ class Frontier:
         return np.array(weights[1:])
 
     def _at_risk(self, target: float, below: Array) -> Array:
-        top, low = self.highest_return, self.expected_return(below)
+        top = self.highest_return
+        low = self.expected_return(below)
         if top is not None and target >= self.volatility(top):
             return top
         if target <= self.volatility(below) or not self.spans(low, self.return_range[1]):
@@ -179,7 +184,8 @@ class Frontier:
         """Close in on a volatility from both sides, and give the weights tried, by return."""
         from scipy.optimize import brentq  # slow to import, and seldom needed
 
-        tried, least = {low: below}, self.volatility(self.least_risk)
+        tried = {low: below}
+        least = self.volatility(self.least_risk)
 
         def added(volatility: float) -> float:
             """Nearly linear in return, even where the frontier starts, so the root comes fast."""

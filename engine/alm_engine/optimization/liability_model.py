@@ -83,7 +83,10 @@ def model_liability(
     """
     prices = _prices(market, valuation_date)
     require_unique((group.name for group in groups), "groups")
-    mixes, rates, values, notices = [], [], [], [*assumptions.notices]
+    mixes = []
+    rates = []
+    values = []
+    notices = [*assumptions.notices]
     durations = np.zeros((len(groups), 2))  # to real rates and to inflation
     for index, group in enumerate(groups):
         mixes.append(assumptions.by_asset(group.exposures, "groups", index, "exposures"))

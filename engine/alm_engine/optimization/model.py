@@ -131,7 +131,8 @@ class SurplusModel:
         return self._surplus_row("The surplus's beta", ("surplus_beta",), self.market.betas, band)
 
     def _duration_row(self, kind: DurationKind) -> Row:
-        durations, path = self.durations[kind], ("surplus_durations", kind)
+        durations = self.durations[kind]
+        path = ("surplus_durations", kind)
         if isinstance(durations, MissingDuration):
             raise durations.refusal()
         subject = f"The surplus's {kind.replace('_', '-')} duration"
@@ -193,7 +194,8 @@ class SurplusModel:
     def notices(self) -> tuple[Notice, ...]:
         missing = {k: gap for k, gap in self.durations.items() if isinstance(gap, MissingDuration)}
         some_known = len(missing) < len(self.durations)
-        assumptions, liability = self.problem.assumptions, self.problem.liability_model
+        assumptions = self.problem.assumptions
+        liability = self.problem.liability_model
         idle = self.problem.max_active_risk is not None and not self.problem.managers
         return (
             *self.components.notices,

@@ -6,6 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from alm_engine.arrays import Array
+from alm_engine.frames import convert_fields
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,9 @@ class Moments:
 
     means: Array
     covariance: Array
+
+    def __post_init__(self) -> None:
+        convert_fields(self)
 
     @property
     def hessian(self) -> Array:

@@ -109,7 +109,8 @@ def _risk_contributions(
 ) -> list[RiskContributions]:
     divisors = np.where(volatilities > 0, volatilities, np.inf)[:, None]
     shares = positions * (positions @ model.components.covariance) / divisors + 0.0
-    planned, owed = model.problem.future_contributions is not None, model.has_liability
+    planned = model.problem.future_contributions is not None
+    owed = model.has_liability
     return [
         RiskContributions(holdings, contributions if planned else None, liability if owed else None)
         for holdings, (contributions, liability) in zip(
@@ -123,8 +124,10 @@ def _risk_contributions(
 def _assets(model: SurplusModel, weights: Array) -> Columns:
     """A compound return is the median of a lognormal year with the assets' mean and volatility."""
     moments = model.asset_moments()
-    means, volatilities = moments.expected_return(weights), moments.volatility(weights)
-    compound, left = np.full(len(means), -1.0), means > -1
+    means = moments.expected_return(weights)
+    volatilities = moments.volatility(weights)
+    compound = np.full(len(means), -1.0)
+    left = means > -1
     compound[left] = np.expm1(log_figures(means[left], volatilities[left], "arithmetic")[0])
     figures = {
         "asset_return": means,

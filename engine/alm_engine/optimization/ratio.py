@@ -51,7 +51,8 @@ def _searched_return(frontier: Frontier, hurdle: float) -> float:
         volatility = frontier.volatility(frontier.at_return(level))
         return (level - hurdle) / volatility if volatility else 0.0
 
-    low, high = max(frontier.return_range[0], hurdle), frontier.return_range[1]
+    low = max(frontier.return_range[0], hurdle)
+    high = frontier.return_range[1]
     if high == np.inf:
         unit = float(np.abs(frontier.moments.means).max())
         levels = low + unit * 4.0 ** np.arange(8)
@@ -67,7 +68,8 @@ def _best_excess(frontier: Frontier, hurdle: float) -> tuple[float, tuple[Notice
 
     The last variable is that scale (Schaible, 1974). At 0 it stands for infinite leverage.
     """
-    covariance, excess = frontier.moments.covariance, frontier.moments.means.copy()
+    covariance = frontier.moments.covariance
+    excess = frontier.moments.means.copy()
     excess[-1] -= hurdle
     last = np.eye(len(excess))[-1]
     unit = frontier.return_range[1] - hurdle
@@ -88,7 +90,9 @@ def _best_excess(frontier: Frontier, hurdle: float) -> tuple[float, tuple[Notice
 
 def _cone(region: Region) -> Region:
     """The points `(scale × x, scale)` for `x` in `region` and any scale from 0 up."""
-    n, lower, upper = region.size, region.lower, region.upper
+    n = region.size
+    lower = region.lower
+    upper = region.upper
     normals = np.vstack([np.eye(n), region.rows])
     simple = np.arange(len(lower)) < n  # a bound at 0 stays a bound, which is cheaper than a row
     cone = Region.box(

@@ -123,7 +123,8 @@ def _trace_active(model: SurplusModel, points: int, spacing: Spacing) -> Array:
     """Alpha does not say which index funds to hold, so they are chosen for least surplus risk."""
     if not model.problem.managers:
         raise InputError("There are no managers. Add them, or remove this.", "active_frontier")
-    active, surplus = model.active_moments(), model.surplus_moments()
+    active = model.active_moments()
+    surplus = model.surplus_moments()
     frontier = Frontier(active, model.allowed)
     if frontier.return_range[1] == np.inf:
         raise UnboundedError(
@@ -131,7 +132,8 @@ def _trace_active(model: SurplusModel, points: int, spacing: Spacing) -> Array:
             "overlays, and give max_active_risk.",
             "constraints",
         )
-    cap, alphas = VolatilityCap(active.hessian, np.inf), active.means[:-1]
+    cap = VolatilityCap(active.hessian, np.inf)
+    alphas = active.means[:-1]
     return np.array(
         [
             least_risk_alike(weights, surplus, cap, alphas, model.allowed.region)

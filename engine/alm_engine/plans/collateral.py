@@ -82,7 +82,7 @@ class CollateralLimits:
     @cached_property
     def _every_holding(self) -> Assets:
         """The holdings and the candidates as one list, so that all face the same moves."""
-        held, offered = self.sleeves.lists.values()
+        held, offered = self.sleeves.assets_by_field.values()
         after_held = {len(held.holdings) + place: it for place, it in offered.currencies.items()}
         total = Exposure.total([held.total, offered.total])
         return Assets(

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from alm_engine.notices import Notice
-from alm_engine.plans.sleeves import PlanSleeves, Sleeve
+from alm_engine.plans.sleeve import Sleeve
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year_end import cash_growth, cash_market
 from alm_engine.surplus import Holding
 from alm_engine.surplus.payments import ValuedPayments

@@ -16,10 +16,12 @@ from alm_engine.plans.notices import (
     left_out,
 )
 from alm_engine.plans.past_moves import PastMoves
-from alm_engine.plans.sleeves import PlanSleeves, Sleeve
+from alm_engine.plans.sleeve import Sleeve
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year_end import cash_market
 from alm_engine.rates import Market
-from alm_engine.surplus.payments import Driver, ValuedPayments
+from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.streams import Driver
 from alm_engine.wording import listed, money
 
 _FEW_IN_TAIL = 5

@@ -11,7 +11,8 @@ from alm_engine.notices import Notice
 from alm_engine.plans.basis_risk import basis_risk_notices
 from alm_engine.plans.convexity import convexity_notices
 from alm_engine.plans.credit import credit_notices
-from alm_engine.plans.sleeves import PlanSleeves, Sleeve, is_limited
+from alm_engine.plans.sleeve import Sleeve, is_limited
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year_end import cash_growth
 from alm_engine.surplus.holdings import by_form
 from alm_engine.wording import listed, money

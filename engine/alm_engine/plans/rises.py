@@ -24,7 +24,7 @@ from alm_engine.liabilities import Schedule
 from alm_engine.liabilities.rises import period_rises
 from alm_engine.markets import MarketModel, log_prices
 from alm_engine.markets.inflation_risk import InflationRisk
-from alm_engine.plans.sleeves import is_limited
+from alm_engine.plans.sleeve import is_limited
 from alm_engine.rates import Market
 from alm_engine.rates.tenors import SAME_TIME
 from alm_engine.surplus.streams import Stream
@@ -74,7 +74,9 @@ class InflationShocks:
         """Lay the grid. If `kinked`, a cap or floor calls for a dense one over prices."""
         remaining = model.shock_covariance.copy()
         slopes = np.empty((len(model.factors), 0))
-        factors, axes, axis_weights = [], [], []
+        factors = []
+        axes = []
+        axis_weights = []
         for place in (*model.positions("prices"), *model.positions("inflation")):
             if remaining[place, place] <= 1e-12 * model.shock_covariance[place, place]:
                 continue  # the dimensions so far already determine this shock

@@ -13,7 +13,8 @@ from alm_engine.optimization.moments import variance
 from alm_engine.plans.backtest import Backtest
 from alm_engine.plans.notices import mix_notices, notices_under
 from alm_engine.plans.rises import IrregularValues
-from alm_engine.plans.sleeves import LIABILITY, PlanSleeves
+from alm_engine.plans.sleeve import LIABILITY
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.tails import SurplusChange, Tail, few_paths_notices, thin_tail_notices
 from alm_engine.plans.year import gains_of
 from alm_engine.plans.year_end import YearEnd

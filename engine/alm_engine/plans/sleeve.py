@@ -28,25 +28,25 @@ from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.surplus import Assets, Plan
 from alm_engine.surplus.holdings import total_exposure
-from alm_engine.surplus.payments import Driver, ValuedPayments
+from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.revaluation import Line
-from alm_engine.surplus.streams import Stream
+from alm_engine.surplus.streams import Driver, Stream
 
 LIABILITY = "liability"
 
 
-class DollarDurations(NamedTuple):
+class DualDollarDurations(NamedTuple):
     """A value times its real-rate duration, and times its inflation duration."""
 
     real_rate: float = 0.0
     inflation: float = 0.0
 
     @classmethod
-    def of(cls, exposure: Exposure) -> "DollarDurations":
+    def of(cls, exposure: Exposure) -> "DualDollarDurations":
         return cls(exposure.dollar_real_rate_duration, exposure.dollar_inflation_duration)
 
-    def scaled(self, units: float) -> "DollarDurations":
-        return DollarDurations(self.real_rate * units, self.inflation * units)
+    def scaled(self, units: float) -> "DualDollarDurations":
+        return DualDollarDurations(self.real_rate * units, self.inflation * units)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Sleeve:
     notional: float | None = None
     places: Sequence[int] = ()  # of its holdings, in the request's holdings or candidates
     # What follows an asset class counts as having no durations.
-    dollar_durations: DollarDurations = field(default_factory=DollarDurations)
+    dollar_durations: DualDollarDurations = field(default_factory=DualDollarDurations)
     insured: bool = False  # a buy-in, which is never traded
     # The same sleeve with each holding less its expected loss, if any holding has one.
     after_losses: "Sleeve | None" = None
@@ -87,7 +87,7 @@ class Sleeve:
             ),
             notional=_notional(assets, places),
             places=places,
-            dollar_durations=DollarDurations.of(total_exposure(on_curves)),
+            dollar_durations=DualDollarDurations.of(total_exposure(on_curves)),
             insured=all(holding.is_insured for holding in holdings),
             by_durations=[risks.by_durations[it] for it in places if it in risks.by_durations],
             class_holdings={it: risks.classes[it] for it in places if it in risks.classes},
@@ -120,7 +120,7 @@ class Sleeve:
     def of_liability(cls, plan: Plan, market: Market) -> "Sleeve":
         """Make a stream of each tranche, or stand-in payments for a summary. Values are above 0."""
         lines = plan.owed.lines
-        durations = DollarDurations.of(plan.position.liability.exposure)
+        durations = DualDollarDurations.of(plan.position.liability.exposure)
         owed = cls(LIABILITY, plan.funded_status.liability, dollar_durations=durations)
         if streams := [line.stream for line in lines if line.stream]:
             return replace(owed, streams=streams)

@@ -16,7 +16,7 @@ from alm_engine.errors import InputError
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.stand_ins import stand_ins
 from alm_engine.rates import Market
-from alm_engine.rates.market import NO_SHIFT
+from alm_engine.rates.shocks import NO_SHIFT
 from alm_engine.surplus.repricing import Move, Repricer
 from alm_engine.surplus.revaluation import Book, Line
 

@@ -92,14 +92,16 @@ class PlanSleeves:
         return {**self.held, **self.candidates}
 
     @property
-    def lists(self) -> dict[str, Assets]:
+    def assets_by_field(self) -> dict[str, Assets]:
         """The valued holdings and candidates, each under the name of its field in a request."""
         return {"holdings": self.plan.position.assets, "candidates": self.candidate_assets}
 
     @property
     def holdings(self) -> list[Holding]:
         """The fund's holdings, and then the candidates."""
-        return [valued.holding for assets in self.lists.values() for valued in assets.holdings]
+        return [
+            valued.holding for assets in self.assets_by_field.values() for valued in assets.holdings
+        ]
 
     def holdings_in(self, sleeve: Sleeve) -> list[Holding]:
         """List the holdings of one of `choices`."""
@@ -109,7 +111,7 @@ class PlanSleeves:
     def parts(self, key: Callable[[Holding], Key]) -> list[tuple[Key, Sleeve]]:
         """Split each of `choices` by the `key` of its holdings. A part keeps its sleeve's name."""
         parts = []
-        for list_name, assets in self.lists.items():
+        for list_name, assets in self.assets_by_field.items():
             risks = HoldingRisks.of(assets, self.market, self.asset_classes, list_name)
             groups: dict[tuple[str, Key], list[int]] = defaultdict(list)
             for place, valued in enumerate(assets.holdings):
@@ -245,7 +247,7 @@ def _check_candidates(
 
 def _check_currencies(sleeves: PlanSleeves, factors: Collection[str]) -> None:
     """Refuse a foreign holding whose currency is no asset factor, or is its class too."""
-    for list_name, assets in sleeves.lists.items():
+    for list_name, assets in sleeves.assets_by_field.items():
         for place, currency in assets.currencies.items():
             holding = assets.holdings[place].holding
             if holding.is_growth and holding.asset_class == currency:

@@ -21,15 +21,16 @@ from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
 from alm_engine.surplus.holdings import by_form
-from alm_engine.surplus.payments import Driver, ValuedPayments
+from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.revaluation import Line
+from alm_engine.surplus.streams import Driver
 
 _ROUNDS = 20  # each cuts the error in a term by a factor of ten or more on any usual curve
 _NEGLIGIBLE = 1e-12  # years of duration
 _DURATION_STEPS = 2  # a quoted ladder starts with two terms that are durations; tenors follow
 
 
-class _Leg(NamedTuple):
+class _StandIn(NamedTuple):
     """One payment to be made. Its `term` is a modified duration or, if `is_tenor`, its time."""
 
     term: float
@@ -130,7 +131,7 @@ def _leverage(line: Line, curves: Market) -> float:
     return duration / behind if behind >= 1 else 1.0
 
 
-def _dollar_durations(line: Line, market: Market) -> dict[_Leg, float]:
+def _dollar_durations(line: Line, market: Market) -> dict[_StandIn, float]:
     """Share a line's dollar duration among fixed, indexed and spread-sensitive payments."""
     fixed = line.driver._replace(spread_sensitive=False)
     indexed = fixed._replace(indexed=True)
@@ -138,15 +139,15 @@ def _dollar_durations(line: Line, market: Market) -> dict[_Leg, float]:
     exposure = line.exposure
     ladder = exposure.ladders[0]
     leverage = _leverage(line, fixed.market(market))
-    legs: dict[_Leg, float] = defaultdict(float)
+    legs: dict[_StandIn, float] = defaultdict(float)
     for step, (stated_term, to_rates, to_breakevens) in enumerate(zip(*ladder, strict=True)):
         is_tenor = step >= _DURATION_STEPS
         term = stated_term if is_tenor else stated_term / leverage
-        legs[_Leg(term, is_tenor, fixed)] += to_rates - to_breakevens
-        legs[_Leg(term, is_tenor, indexed)] += to_breakevens
+        legs[_StandIn(term, is_tenor, fixed)] += to_rates - to_breakevens
+        legs[_StandIn(term, is_tenor, indexed)] += to_breakevens
     # A floating-rate note's spread runs to its maturity, far past its duration. A payment with
     # spread risk has as much rate risk, so a fixed one that is owed takes that out again.
     term = max(ladder.terms[0], abs(exposure.spread_duration or 0.0)) / leverage
-    legs[_Leg(term, False, credit)] += exposure.dollar_spread_duration
-    legs[_Leg(term, False, fixed)] -= exposure.dollar_spread_duration
+    legs[_StandIn(term, False, credit)] += exposure.dollar_spread_duration
+    legs[_StandIn(term, False, fixed)] -= exposure.dollar_spread_duration
     return legs

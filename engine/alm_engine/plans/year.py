@@ -14,7 +14,7 @@ from alm_engine.arrays import Array
 from alm_engine.markets import MarketModel, one_year_moments
 from alm_engine.markets.moments import by_loading
 from alm_engine.plans.rises import IrregularValues
-from alm_engine.plans.sleeves import Sleeve
+from alm_engine.plans.sleeve import Sleeve
 from alm_engine.plans.year_end import YearEnd
 from alm_engine.rates import Market
 

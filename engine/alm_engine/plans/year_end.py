@@ -20,11 +20,11 @@ from alm_engine.liabilities.rises import Phase, RiseRules
 from alm_engine.markets import Claims, MarketModel
 from alm_engine.markets.exchange_rates import has_curve
 from alm_engine.plans.rises import IrregularStream, expected_payments
-from alm_engine.plans.sleeves import Sleeve
+from alm_engine.plans.sleeve import Sleeve
 from alm_engine.rates import Market
 from alm_engine.rates.tenors import SAME_TIME
-from alm_engine.surplus.payments import Driver, ValuedPayments
-from alm_engine.surplus.streams import Stream
+from alm_engine.surplus.payments import ValuedPayments
+from alm_engine.surplus.streams import Driver, Stream
 
 _YEAR = np.ones(1)
 _FULL_INDEXATION = RiseRules.of([Phase()]).table

@@ -90,6 +90,7 @@ class VolatilityCap:
         outside = [x for share, x in found.items() if miss(share) > 0]
         if not outside:
             return inside
-        low, high = self.volatility(inside), self.volatility(outside[-1])
+        low = self.volatility(inside)
+        high = self.volatility(outside[-1])
         between: Array = inside + (outside[-1] - inside) * (self.limit - low) / (high - low)
         return between

@@ -67,8 +67,10 @@ def _step_on_face(cost: Quadratic, region: Region, x: Array, active: Mask) -> Ar
 
 def _multipliers_on_face(cost: Quadratic, region: Region, x: Array, active: Mask) -> Array:
     """By least squares: quick, and right unless the active limits are dependent."""
-    n, gradient = region.size, cost.gradient(x)
-    free, held = ~active[:n], active[n:]
+    n = region.size
+    gradient = cost.gradient(x)
+    free = ~active[:n]
+    held = active[n:]
     on_rows = np.zeros(len(held))
     on_rows[held] = np.linalg.lstsq(region.rows[held][:, free].T, -gradient[free], DEPENDENT)[0]
     return np.concatenate([np.where(free, 0, -gradient - on_rows @ region.rows), on_rows])
@@ -80,7 +82,8 @@ def _steepest_descent(cost: Quadratic, region: Region, x: Array) -> tuple[Array,
 
     lower, upper = (np.flatnonzero(side) for side in region.touched(x))
     normals = np.vstack([np.eye(region.size), region.rows])
-    gradient, multipliers = cost.gradient(x), np.zeros(len(normals))
+    gradient = cost.gradient(x)
+    multipliers = np.zeros(len(normals))
     if lower.size or upper.size:
         pushes = np.vstack([-normals[lower], normals[upper]]).T
         try:
@@ -98,7 +101,8 @@ def _advance(
     """Go to the lowest point along `step`, or to the first limits in the way, and mark those."""
     length = np.linalg.norm(step)
     direction = step / length if length else step
-    slope, curvature = cost.gradient(x) @ direction, direction @ cost.hessian @ direction
+    slope = cost.gradient(x) @ direction
+    curvature = direction @ cost.hessian @ direction
     if curvature > ROUNDING * cost.hessian.diagonal().max():
         distance = max(-slope / curvature, 0)
     else:

@@ -36,7 +36,8 @@ def solve_linear(linear: Array, region: Region) -> Solution:
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
     unit, scales = region.normalized()
-    n, scale = region.size, np.abs(linear).max() or 1.0
+    n = region.size
+    scale = np.abs(linear).max() or 1.0
     if (unit.lower > unit.upper).any():
         raise infeasible()
     # Each row gets a variable of its own, so that every limit is a bound.

@@ -54,11 +54,13 @@ class QuadraticProgram:
         return Solution(x, multipliers * (self._scale / self._row_scales))
 
     def _solve_scaled(self, linear: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
-        hessian, rows = self._cost.hessian, self._region.rows
+        hessian = self._cost.hessian
+        rows = self._region.rows
         guesses = map(self._guess, linear, lower, upper)
         x, multipliers = map(np.array, zip(*guesses, strict=True))
         wild = ~((np.abs(x).max(axis=1) < _LARGE) & (np.abs(multipliers).max(axis=1) < _LARGE**2))
-        x[wild], multipliers[wild] = 0, 0
+        x[wild] = 0
+        multipliers[wild] = 0
         regions = Region(rows, lower, upper)
         multipliers += self._pull_of_equalities(x)
         x = _on_limits(regions, x, multipliers)
@@ -66,7 +68,8 @@ class QuadraticProgram:
         for k in np.flatnonzero(~proved).tolist():
             region = Region(rows, lower[k], upper[k])
             finished = finish(Quadratic(hessian, linear[k]), region, x[k])
-            x[k], multipliers[k] = region.snapped(finished.x), finished.multipliers
+            x[k] = region.snapped(finished.x)
+            multipliers[k] = finished.multipliers
         return x, multipliers
 
     def _pull_of_equalities(self, x: Array) -> Array:

@@ -64,25 +64,29 @@ class Region:
 
     def broken(self, x: Array) -> Mask:
         """Which limits `x` is outside."""
-        values, slack = self.values(x), _slack(x)
+        values = self.values(x)
+        slack = _slack(x)
         return ~((values >= self.lower - slack) & (values <= self.upper + slack))
 
     def touched(self, x: Array) -> tuple[Mask, Mask]:
         """Which lower limits and which upper limits `x` is at."""
-        values, slack = self.values(x), _slack(x)
+        values = self.values(x)
+        slack = _slack(x)
         return np.abs(values - self.lower) <= slack, np.abs(values - self.upper) <= slack
 
     def projected(self, x: Array, active: Mask, limits: Array) -> Array:
         """The nearest point to a single `x` whose `active` values equal their `limits`."""
         n = self.size
         x = np.where(active[:n], limits[:n], x)
-        rows, free = self.rows[active[n:]], ~active[:n]
+        rows = self.rows[active[n:]]
+        free = ~active[:n]
         x[free] += np.linalg.lstsq(rows[:, free], limits[n:][active[n:]] - rows @ x, DEPENDENT)[0]
         return x
 
     def snapped(self, x: Array) -> Array:
         """Put on its bound any variable that rounding left beside it."""
-        lower, upper = self.lower[..., : self.size], self.upper[..., : self.size]
+        lower = self.lower[..., : self.size]
+        upper = self.upper[..., : self.size]
         near = _slack(x) * 1e-4
         return np.where(x < lower + near, lower, np.where(x > upper - near, upper, x))
 

@@ -51,7 +51,8 @@ def model_from_assumptions(
     inflation factor if some classes are indexed and some not. Sharpe ratios that are not stated
     are fitted to the bond classes' expected returns.
     """
-    assets, ratios = assumptions.assets, sharpe_ratios or {}
+    assets = assumptions.assets
+    ratios = sharpe_ratios or {}
     durations = _bond_durations(assets, bond_classes)
     bonds = [i for i, (real, _) in durations.items() if real > 1 and assets[i].volatility > 0]
     if not bonds:
@@ -68,14 +69,17 @@ def model_from_assumptions(
     log_premiums = np.log(growth / cash)
 
     real, inflation = np.array([durations[index] for index in bonds]).T
-    terms, indexed, scale = real - 1, 1 - inflation / real, volatilities[bonds, None]
+    terms = real - 1
+    indexed = 1 - inflation / real
+    scale = volatilities[bonds, None]
     among_bonds = correlations[np.ix_(bonds, bonds)]
     factors, how = _rate_factors(terms, indexed, scale, among_bonds)
     loadings = _loadings(factors, terms, indexed)
     to_shocks = np.linalg.pinv(loadings / scale) / scale.T  # each class counts alike
     for index in others:
         require_free_name(assets[index].name, factors, "assumptions", "assets", index, "name")
-    count, each = len(factors), np.eye(len(assets))
+    count = len(factors)
+    each = np.eye(len(assets))
     factors += [
         Factor(assets[i].name, "asset", 0.0, premium=float(growth[i] / cash - 1)) for i in others
     ]
@@ -84,7 +88,8 @@ def model_from_assumptions(
     model = _with_premiums(model, loadings / scale, log_premiums[bonds] / scale[:, 0], ratios)
 
     exposed = np.zeros((len(assets), len(factors)))
-    exposed[bonds, :count], exposed[others, count:] = loadings, np.eye(len(others))
+    exposed[bonds, :count] = loadings
+    exposed[others, count:] = np.eye(len(others))
     fitted = np.sqrt(model.variances(exposed)), np.expm1(exposed @ model.log_premiums)
     figures = np.column_stack((volatilities, fitted[0], np.expm1(log_premiums), fitted[1]))
     classes = {
@@ -114,7 +119,8 @@ def _bond_durations(
         require_known(name, [asset.name for asset in assets], "asset", "bond_classes", index)
     durations = {}
     for index, asset in enumerate(assets):
-        real, inflation = asset.real_rate_duration, asset.inflation_duration
+        real = asset.real_rate_duration
+        inflation = asset.inflation_duration
         if (real is None and inflation is None) if names is None else asset.name not in names:
             continue
         if real is None or inflation is None or real < 0:

@@ -135,7 +135,8 @@ class _Draft:
         return fitted
 
     def add_curves(self, tenors: Array, count: int) -> dict[str, CurveFit]:
-        history, names = self.history, RATE_FACTORS[:count]
+        history = self.history
+        names = RATE_FACTORS[:count]
         has_inflation = history.has("inflation or real_curve", lambda each: each.inflation_source)
         levels = [(m.discount_rates(tenors), m.breakeven_rates(tenors)) for m in history.markets]
         nominal, breakeven = history.scaled(np.diff(levels, axis=0)).swapaxes(0, 1)
@@ -192,8 +193,10 @@ class _Draft:
     ) -> dict[str, ClassFit]:
         if not returns:
             return {}
-        history, classes = self.history, {}
-        cash, bond_shocks = history.log_cash(), np.array(self.shocks).T
+        history = self.history
+        classes = {}
+        cash = history.log_cash()
+        bond_shocks = np.array(self.shocks).T
         for name, values in returns.items():
             require_free_name(name, self.factors, "returns", name)
             excess = history.log_returns(values, "returns", name) - cash
@@ -206,7 +209,8 @@ class _Draft:
                     "return as a decimal, not a yearly rate or a percentage.",
                     *("returns", name),
                 )
-            premium, error = premiums.get(name, observed), volatility / math.sqrt(history.years)
+            premium = premiums.get(name, observed)
+            error = volatility / math.sqrt(history.years)
             self._add(name, "asset", shocks, premium=premium)
             classes[name] = ClassFit(volatility, volatility, observed, premium, error)
             self.notices += diagnostics.of_smoothing(f"The returns of {name!r}", shocks)

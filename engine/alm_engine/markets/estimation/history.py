@@ -33,7 +33,8 @@ class History:
             )
         dates = []
         for index, market in enumerate(markets):
-            date, path = market.valuation_date, ("markets", index, "valuation_date")
+            date = market.valuation_date
+            path = ("markets", index, "valuation_date")
             if date is None:
                 raise InputError("Volatilities are yearly, so each market needs its date.", *path)
             dates.append(date)
