@@ -45,7 +45,7 @@ def risk_from_history(
     with located("history"):
         past = PastMoves.of(markets, returns or {})
         _check_window(backtest_window, past.steps)
-    sleeves = PlanSleeves.of(plan, past.returns, kind="return series")
+    sleeves = PlanSleeves.of(plan, past.returns, noun_in_errors="return series")
     past = past.with_currencies(plan.position.assets.currency_exposures, sleeves.market.currency)
     names = checked_names(sleeves, confidence)
     shocks = past.curve_shocks(sleeves.market.curve.compounding)

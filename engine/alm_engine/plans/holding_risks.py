@@ -28,10 +28,10 @@ from alm_engine.wording import listed
 
 
 class AssetClasses(NamedTuple):
-    """The `names` that holdings may follow. A refusal calls one of them a `kind`."""
+    """The `names` that holdings may follow. A refusal calls one of them a `noun`."""
 
     names: Collection[str]
-    kind: str
+    noun: str
 
 
 class ClassExposure(NamedTuple):
@@ -122,9 +122,9 @@ def _class_followed(holding: QuotedHolding, exposure: Exposure, known: AssetClas
         return None
     if holding.asset_class is None:
         raise InputError(
-            f"{holding.name!r} follows the {known.kind} that its asset_class names. Add "
+            f"{holding.name!r} follows the {known.noun} that its asset_class names. Add "
             f"asset_class. Valid here: {listed(list(known.names), most=40) or 'none'}.",
             "asset_class",
         )
-    require_known(holding.asset_class, known.names, known.kind, "asset_class")
+    require_known(holding.asset_class, known.names, known.noun, "asset_class")
     return holding.asset_class

@@ -14,7 +14,7 @@ from alm_engine.plans.credit import credit_notices
 from alm_engine.plans.sleeve import Sleeve, is_limited
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year_end import cash_growth
-from alm_engine.surplus.holdings import by_form
+from alm_engine.surplus.forms import by_form
 from alm_engine.wording import listed, money
 
 _NOTABLE = 0.001  # of the liability

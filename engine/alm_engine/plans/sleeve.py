@@ -59,7 +59,8 @@ class Sleeve:
     streams: Sequence[Stream] = ()
     classes: Mapping[str, float] = field(default_factory=dict)  # the amount in each asset class
     currencies: Mapping[str, float] = field(default_factory=dict)  # the net exposure to each
-    # Only an overlay has one. It is negative to pay fixed, to pay inflation or to be short.
+    # Only an overlay has a notional. It is negative for one that pays fixed, pays inflation or is
+    # short.
     notional: float | None = None
     places: Sequence[int] = ()  # of its holdings, in the request's holdings or candidates
     # What follows an asset class counts as having no durations.
@@ -67,16 +68,19 @@ class Sleeve:
     insured: bool = False  # a buy-in, which is never traded
     # The same sleeve with each holding less its expected loss, if any holding has one.
     after_losses: "Sleeve | None" = None
-    # These two describe holdings as they were stated, so a scaled sleeve has neither.
-    by_durations: Sequence[Line] = ()  # those that have stand-ins among `payments`
-    class_holdings: Mapping[int, ClassExposure] = field(default_factory=dict)  # by place
+    # The holdings that are known only by their value and durations. Each is represented in
+    # `payments` by a few made-up payments with the same durations, its stand-ins.
+    by_durations: Sequence[Line] = ()
+    # The holdings that follow an asset class, by their place. These last two fields describe
+    # holdings as they were stated, so a scaled sleeve has neither.
+    class_holdings: Mapping[int, ClassExposure] = field(default_factory=dict)
 
     @classmethod
     def of_holdings(cls, name: str, places: Sequence[int], risks: HoldingRisks) -> "Sleeve":
         """Add up the holdings that stand at `places` in the list that `risks` describes."""
         assets = risks.assets
-        holdings = [assets.holdings[place].holding for place in places]
-        losses = {it: each.expected_loss or 0.0 for it, each in zip(places, holdings, strict=True)}
+        holdings = {place: assets.holdings[place].holding for place in places}
+        losses = {place: holding.expected_loss or 0.0 for place, holding in holdings.items()}
         on_curves = (assets.holdings[place] for place in places if place not in risks.classes)
         return replace(
             cls._added_up(name, dict.fromkeys(places, 1.0), risks),
@@ -88,9 +92,13 @@ class Sleeve:
             notional=_notional(assets, places),
             places=places,
             dollar_durations=DualDollarDurations.of(total_exposure(on_curves)),
-            insured=all(holding.is_insured for holding in holdings),
-            by_durations=[risks.by_durations[it] for it in places if it in risks.by_durations],
-            class_holdings={it: risks.classes[it] for it in places if it in risks.classes},
+            insured=all(holding.is_insured for holding in holdings.values()),
+            by_durations=[
+                risks.by_durations[place] for place in places if place in risks.by_durations
+            ],
+            class_holdings={
+                place: risks.classes[place] for place in places if place in risks.classes
+            },
         )
 
     @classmethod
@@ -118,7 +126,10 @@ class Sleeve:
 
     @classmethod
     def of_liability(cls, plan: Plan, market: Market) -> "Sleeve":
-        """Make a stream of each tranche, or stand-in payments for a summary. Values are above 0."""
+        """Make a stream of each tranche, or stand-in payments for a summary.
+
+        The liability's amounts are positive, as an asset's are.
+        """
         lines = plan.owed.lines
         durations = DualDollarDurations.of(plan.position.liability.exposure)
         owed = cls(LIABILITY, plan.funded_status.liability, dollar_durations=durations)

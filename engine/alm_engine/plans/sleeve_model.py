@@ -55,17 +55,17 @@ class SleeveModel(SurplusModel):
         owed = sleeves.liability
         units = [*sleeves.units.values(), owed.scaled(1 / owed.value)]
         returns = one_year_gains(model, sleeves.market, units)
-        opening = float(returns.openings[-1]) * owed.value
+        owed_by_model = float(returns.openings[-1]) * owed.value  # the liability is the last unit
         # The optimizer has a row for future contributions before the liability's. A plan has none.
         exposures = np.insert(np.eye(len(units)), -1, 0, axis=0)
         takes_money = [not unit.is_overlay for unit in sleeves.units.values()]
         components = Components(
             means=exposures @ returns.means,
             exposures=exposures,
-            funded=np.array([*takes_money, True, True], float),
+            funded=np.append(takes_money, [1.0, 1.0]),  # contributions and the liability are too
             asset_covariance=returns.covariance,
             residual_covariance=np.zeros((len(exposures), len(exposures))),
-            notices=(*notices_under(sleeves, model, opening), *unearned_spreads(sleeves)),
+            notices=(*notices_under(sleeves, model, owed_by_model), *unearned_spreads(sleeves)),
         )
         constraints, currency_rows = _with_currencies_sold(constraints, sleeves)
         problem = SurplusProblem(
@@ -78,7 +78,7 @@ class SleeveModel(SurplusModel):
         )
         durations = exposures @ np.array([unit.dollar_durations for unit in units])
         by_kind = dict(zip(DURATION_KINDS, durations.T, strict=True))
-        return cls(problem, components, None, by_kind, currency_rows)
+        return cls(problem, components, market=None, durations=by_kind, currency_rows=currency_rows)
 
     @property
     def kind(self) -> str:
@@ -97,9 +97,10 @@ class SleeveModel(SurplusModel):
         return ()
 
     def unlevered_end(self) -> float | None:
-        """Find the highest return with the overlays held at those of the least risky mix.
+        """Choose where the frontier stops, where overlays make the return unbounded.
 
-        It is `None` where return has a limit anyway, or where that would make no frontier.
+        It is the highest return with the overlays fixed at their sizes in the least risky mix. It
+        is `None` where return has a limit anyway, or where that is no more than that mix earns.
         """
         moments = self.surplus_moments()
         frontier = Frontier(moments, self.allowed)

@@ -1,8 +1,17 @@
 """What a plan's sleeves gain or lose under the moves of a history.
 
-Holdings are repriced exactly as in a scenario, with two differences for those that are known only
-by their durations. One that states no convexity moves as its stand-in payments do, which is nearer
-the truth than a straight line. And only stand-ins can say how a surprise in prices moves either.
+Each holding, and each part of the liability, is a line. A line is repriced in one of four ways:
+
+1. Securities and cash flows are repriced in full, in a `Book`, exactly as in a scenario.
+2. A line that is known by its durations, and states no convexity, moves as its stand-ins do. Those
+   are zero-coupon payments with the same durations, and are nearer the truth than a straight line.
+3. A line that does state a convexity moves by it, in the `Book`. But the book cannot apply a
+   surprise in prices to durations. So its stand-ins' change under the whole move is added, and
+   their change under the same move with no surprise is taken off again.
+4. Cash and what follows an asset class do not move with curves. The caller adds classes' returns.
+
+The book converts its own foreign lines. The rest are converted here, which is why results are kept
+by currency within each sleeve.
 """
 
 from collections.abc import Sequence
@@ -33,52 +42,47 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SleeveRepricer:
-    """A plan's holdings and its liability, added up by `columns`. The last is the liability.
-
-    `book` has the lines that move as in a scenario, and `book_columns` the column of each. Of the
-    lines that are known by durations, `stand_ins` has the payments of all, and `in_book_too` those
-    of the ones that state a convexity. `values_outside_book` is money, by column.
-    """
+    """A plan's lines, ready to be repriced and added up by `columns`. The last is the liability."""
 
     columns: list[Column]
-    book: Book
-    book_columns: Indices
-    stand_ins: Repricer
-    in_book_too: Repricer
-    values_outside_book: Array
+    book: Book  # the lines of kinds 1 and 3
+    book_columns: Indices  # the column of each line of the book
+    stand_ins: Repricer  # of the lines of kinds 2 and 3
+    stand_ins_of_book: Repricer  # of the lines of kind 3
+    values_outside_book: Array  # of the lines of kinds 2 and 4, in money, by column
 
     @classmethod
     def of(cls, sleeves: PlanSleeves) -> "SleeveRepricer":
+        """Give each line its column, and sort the lines into the four kinds."""
         assets = sleeves.plan.position.assets
-        columns: dict[Column, int] = {}
-        lines: list[tuple[int, Line]] = []
+        places_of_columns: dict[Column, int] = {}
+        held: list[tuple[int, Line]] = []
         for number, sleeve in enumerate(sleeves.held.values()):
             for place in sleeve.places:
-                column = Column(number, assets.currencies.get(place))
-                line = Line.held(assets.holdings[place])
-                lines.append((columns.setdefault(column, len(columns)), line))
-        lines += [(len(columns), line) for line in sleeves.plan.owed.lines]
-        every_column = [*columns, Column(len(sleeves.held), None)]
+                key = Column(number, assets.currencies.get(place))
+                column = places_of_columns.setdefault(key, len(places_of_columns))
+                held.append((column, Line.held(assets.holdings[place])))
+        owed = [(len(places_of_columns), line) for line in sleeves.plan.owed.lines]
+        columns = [*places_of_columns, Column(len(sleeves.held), None)]
 
         names = {line.name for sleeve in sleeves.held.values() for line in sleeve.by_durations}
-        by_durations = []
-        in_book = []
-        values_outside_book = np.zeros(len(every_column))
-        for number, line in lines:
-            acts_by_durations = line.name in names if line.holding else line.is_quoted
-            if acts_by_durations:
-                by_durations.append((number, line))
-            if not line.is_quoted or (acts_by_durations and _states_convexity(line)):
-                in_book.append((number, line))
-            else:
-                values_outside_book[number] += line.exposure.value
-        stated = [(number, line) for number, line in by_durations if _states_convexity(line)]
+        by_durations = [(column, line) for column, line in held if line.name in names]
+        by_durations += [(column, line) for column, line in owed if line.is_quoted]
+        with_convexity = [
+            (column, line) for column, line in by_durations if _states_convexity(line)
+        ]
+        in_full = [(column, line) for column, line in (*held, *owed) if not line.is_quoted]
+        in_book = [*in_full, *with_convexity]
+        values_outside_book = np.zeros(len(columns))
+        for column, line in held:
+            if line.is_quoted and not (line.name in names and _states_convexity(line)):
+                values_outside_book[column] += line.exposure.value
         return cls(
-            columns=every_column,
+            columns=columns,
             book=Book([line for _, line in in_book], sleeves.market),
-            book_columns=np.array([number for number, _ in in_book], np.intp),
-            stand_ins=_of_stand_ins(by_durations, len(every_column), sleeves.market),
-            in_book_too=_of_stand_ins(stated, len(every_column), sleeves.market),
+            book_columns=np.array([column for column, _ in in_book], np.intp),
+            stand_ins=_of_stand_ins(by_durations, len(columns), sleeves.market),
+            stand_ins_of_book=_of_stand_ins(with_convexity, len(columns), sleeves.market),
             values_outside_book=values_outside_book,
         )
 
@@ -90,20 +94,22 @@ class SleeveRepricer:
         in_own_currency = [replace(move, currencies={}) for move in moves]
         try:
             changes = self.stand_ins.changes(in_own_currency)
-            if len(self.in_book_too.payments):
-                changes -= self.in_book_too.changes(list(map(_without_prices, in_own_currency)))
+            if len(self.stand_ins_of_book.payments):
+                without_prices = list(map(_without_prices, in_own_currency))
+                changes -= self.stand_ins_of_book.changes(without_prices)
             in_book = self.book.reprice(moves, self.book_columns)
         except InputError as error:
-            error.path = (int(error.path[0]) + 1, *error.path[1:])
+            step, *within = error.path
+            error.path = (int(step) + 1, *within)  # step 0 runs from market 0 to market 1
             raise
-        for number, (_, currency) in enumerate(self.columns):
+        for column, (_, currency) in enumerate(self.columns):
             if currency:
                 exchange = np.array([move.currencies.get(currency, 0.0) for move in moves])
-                changes[:, number] += (
-                    self.values_outside_book[number] + changes[:, number]
-                ) * exchange
-        changes[:, : in_book.shape[1]] += in_book  # it stops at the last column that it has
-        changes[:, -1] *= -1
+                values_after = self.values_outside_book[column] + changes[:, column]
+                changes[:, column] += values_after * exchange
+        # The book's result has no columns after the last one in which it has a line.
+        changes[:, : in_book.shape[1]] += in_book
+        changes[:, -1] *= -1  # a rise in the liability lowers the surplus
         return changes
 
 

@@ -50,17 +50,17 @@ class PlanSleeves:
         plan: Plan,
         classes: Collection[str],
         candidates: Sequence[Holding] = (),
-        kind: str = "asset factor",
+        noun_in_errors: str = "asset factor",
     ) -> "PlanSleeves":
         """Group the plan's holdings, and any `candidates`, into sleeves.
 
-        `classes` are the asset classes that holdings may follow, and `kind` is what a refusal
-        calls one of them.
+        `classes` are the asset classes that holdings may follow, and `noun_in_errors` is what a
+        refusal calls one of them.
         """
         market = plan.market
         if market is None:
             raise InputError("Rates move from today's curve. Add a market.", "market")
-        known = AssetClasses(classes, kind)
+        known = AssetClasses(classes, noun_in_errors)
         held = _grouped(HoldingRisks.of(plan.position.assets, market, known, "holdings"))
         _check_buy_ins(plan.holdings, candidates, held)
         require_one_currency(candidates, market, "candidates", plan.holdings)
@@ -74,7 +74,7 @@ class PlanSleeves:
     def under(
         cls, plan: Plan, model: MarketModel, candidates: Sequence[Holding] = ()
     ) -> "PlanSleeves":
-        """Group them for a `model`, whose asset factors are the classes."""
+        """Group the holdings and candidates for a `model`, whose asset factors are the classes."""
         classes = [model.names[place] for place in model.positions("asset")]
         sleeves = cls.of(plan, classes, candidates)
         _check_currencies(sleeves, classes)
@@ -127,9 +127,11 @@ class PlanSleeves:
         It is the first that holds only cash. If there is none and one is needed, it is a new name.
         """
         for name, sleeve in self.choices.items():
-            # A position that has been closed has no risk either, but it is not cash.
-            is_money = bool(sleeve.value) or self.holdings_in(sleeve)[0].is_cash
-            if is_money and not (sleeve.has_risk or sleeve.is_overlay or sleeve.after_losses):
+            can_default = sleeve.after_losses is not None
+            if sleeve.has_risk or sleeve.is_overlay or can_default:
+                continue
+            # Bonds that have all been sold have no risk either. So an empty sleeve must say cash.
+            if sleeve.value or any(holding.is_cash for holding in self.holdings_in(sleeve)):
                 return name
         if not any(sleeve.is_overlay and sleeve.value for sleeve in self.choices.values()):
             return None
@@ -152,7 +154,7 @@ class PlanSleeves:
         units = {}
         for name, sleeve in self.choices.items():
             if name == self.cash_sleeve:
-                units[name] = replace(sleeve, value=1.0)
+                units[name] = replace(sleeve, value=1.0)  # not scaled, as it may be worth 0 today
             elif sleeve.size:
                 unit = sleeve.scaled(1 / sleeve.size)
                 units[name] = replace(unit, value=0.0) if sleeve.is_overlay else unit
@@ -223,7 +225,7 @@ def _check_candidates(
     plan: Plan, candidates: Sequence[Holding], offered: Mapping[str, Sleeve]
 ) -> None:
     """Refuse a candidate that could not be told from a holding, or could not be scaled."""
-    held_names = {holding.name for holding in plan.holdings} if candidates else set()
+    held_names = {holding.name for holding in plan.holdings}
     for place, candidate in enumerate(candidates):
         if candidate.name in held_names:
             raise InputError(

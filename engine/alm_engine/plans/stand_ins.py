@@ -20,7 +20,7 @@ from alm_engine.errors import InputError
 from alm_engine.liabilities.cash_flows import LONGEST_TERM
 from alm_engine.rates import Exposure, Market
 from alm_engine.rates.exposure import net_sum
-from alm_engine.surplus.holdings import by_form
+from alm_engine.surplus.forms import by_form
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.revaluation import Line
 from alm_engine.surplus.streams import Driver
