@@ -162,7 +162,9 @@ def _refuse_foreign_bonds(assets: Assets, market: Market) -> None:
             f"{holding.name!r} pays {currency}, so it cannot be relied on to meet a benefit in "
             f"{market.currency}. Remove it or, if its payments are sold forward, give those that "
             f"result in {market.currency}.",
-            *("bonds", place, *holding.currency_path),
+            "bonds",
+            place,
+            *holding.currency_path,
         )
 
 

@@ -232,12 +232,12 @@ def _is_repo_debt(valued: Valued) -> bool:
 
 
 def _marks(valued: Valued) -> list[object]:
-    """What tells one bond from another, whatever amount is held: its name, and its terms."""
+    """What tells one bond from another, whatever amount is held: its name, and its term."""
     holding = valued.holding
     if not holding.is_bond:
         return []
     if holding.is_security:
-        return [holding.name, (holding.type, getattr(holding, "coupon", None), holding.ends_on)]
+        return [holding.name, (holding.type, holding.ends_on)]
     durations = (valued.exposure.duration, valued.exposure.inflation_duration)
     return [holding.name, tuple(round(each or 0.0, 9) for each in durations)]
 

@@ -20,7 +20,7 @@ from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
 from alm_engine.rates import Market, Shift, Shock
-from alm_engine.surplus import Assets, Book, Holding, QuotedHolding, parallel_shock
+from alm_engine.surplus import Assets, Book, Holding, parallel_shock
 from alm_engine.surplus.repricing import Move
 from alm_engine.surplus.revaluation import Line
 from alm_engine.wording import listed, money
@@ -115,11 +115,12 @@ def counts_in_full(holding: Holding) -> bool:
     return holding.is_cash or holding.is_derivative or holding.is_repo
 
 
-def is_pooled_fund(holding: Holding) -> bool:
-    """Whether it is a leveraged bond fund. A convexity of 0 only asks for a straight line."""
-    if not (holding.is_bond and isinstance(holding, QuotedHolding) and holding.convexity):
-        return False
-    return holding.value > 0 and holding.durations.duration**2 > 2 * holding.convexity
+def _pooled_funds(assets: Assets) -> Flags:
+    """Which holdings are leveraged bond funds. A convexity of 0 only asks for a straight line."""
+    pooled = np.zeros(len(assets.holdings), bool)
+    for place, fund in assets.forms.quoted.items():
+        pooled[place] = fund.is_leveraged and fund.value > 0 and bool(fund.convexity)
+    return pooled
 
 
 def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
@@ -133,7 +134,7 @@ def headroom_weights(assets: Assets, eligible: Mapping[str, float]) -> Array:
             continue
         elif (haircut := eligible.get(holding.sleeve_name)) is not None:
             # A short position is a debt, which no haircut makes smaller.
-            weights[place] = 1.0 if valued.exposure.value < 0 else 1 - haircut
+            weights[place] = 1.0 if assets.values[place] < 0 else 1 - haircut
     return weights
 
 
@@ -185,7 +186,7 @@ class Pool:
     ) -> "Pool":
         """The holdings of a whole fund that can add to its headroom, or take from it."""
         weights = headroom_weights(assets, eligible)
-        pooled = np.array([is_pooled_fund(each.holding) for each in assets.holdings], bool)
+        pooled = _pooled_funds(assets)
         places = np.flatnonzero((weights != 0) | pooled)
         counted = [assets.holdings[place] for place in places.tolist()]
         book = Book([Line.held(each) for each in counted], market)
@@ -238,14 +239,32 @@ class Pool:
             )
 
     def untested_currency_notices(self, policy: CollateralPolicy) -> list[Notice]:
-        if policy.currency_buffer is not None or not self.currencies:
+        """Warn of exchange rates that are not tested, or that offset only by moving together."""
+        if not self.currencies:
             return []
+        if policy.currency_buffer is not None:
+            return self._offsetting_currency_notices(policy.currency_buffer)
         message = (
             f"Headroom of {money(float(self.in_foreign_currencies().sum()), 3)} is in "
             f"{listed(self.currencies)}, and no move in exchange rates is tested. Give "
             "currency_buffer."
         )
         return [Notice("assumed", message)]
+
+    def _offsetting_currency_notices(self, buffer: float) -> list[Notice]:
+        named = np.array([line.denomination.currency for line in self.book.lines])
+        gains = self.in_foreign_currencies()
+        exposures = np.array([gains[named == currency].sum() for currency in self.currencies])
+        loss = buffer * float(np.abs(exposures).sum())
+        headroom = float(self.today.sum())
+        if loss <= headroom or not exposures.min() < 0 < exposures.max():
+            return []
+        message = (
+            f"The test moves {listed(self.currencies)} together, so their margins offset. If each "
+            f"moved by {buffer:g} against the fund, it would lose {money(loss, 3)}, against "
+            f"headroom of {money(headroom, 3)}."
+        )
+        return [Notice("currencies-offset", message)]
 
 
 def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolicy) -> Array:
@@ -254,6 +273,7 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
     A fund with `units` of each holding passes if `rows @ units >= 0`. Each move is cut into pieces
     that are short enough to be cubics. A cubic is never below the least of its Bézier control
     points, so the rows hold those, and headroom cannot dip below 0 between them.
+    The rows stand for the same moves whatever the assets, so those of two lists can be joined.
     """
     pool = Pool.of_fund(assets, market, policy.eligible)
     pool.require_currency_buffer(policy)
@@ -265,11 +285,9 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
             continue
         sizes = np.linspace(0, buffer * (1 + _HAIR), 3 * pieces + 1)[1:]
         along = np.vstack((today, pool.after([MOVES[name](size) for size in sizes.tolist()])))
-        if (along == today).all():
-            continue
         for first in range(0, 3 * pieces, 3):
             rows.extend(_HALVED @ _TO_BEZIER @ along[first : first + 4])
-    if policy.currency_buffer and pool.currencies:
+    if policy.currency_buffer:
         moved = policy.currency_buffer * (1 + _HAIR) * pool.in_foreign_currencies()
         rows += [today + direction * moved for direction in CURRENCY_MOVES.values()]
     by_holding = np.zeros((len(rows), len(assets.holdings)))

@@ -20,11 +20,12 @@ from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.key_rates import USUAL_TENORS, KeyRateBasis, KeyRateShocks
 from alm_engine.surplus import Assets, HedgeRatios, Holding, Plan, value_holdings
 from alm_engine.surplus.holdings import require_one_currency
-from alm_engine.wording import money
+from alm_engine.wording import listed, money
 
 HedgeTarget = Literal["surplus", "funded_ratio"]
 
 _RIDGE = 1e-9  # of equally good hedges, prefers the smallest
+_FOREIGN_RATES = "Foreign rates are among them, and are no hedge of the liability."
 _CLOSE = 0.01  # a miss above this share of the liability's risk draws a warning
 
 
@@ -167,6 +168,7 @@ def key_rate_hedge(
         notices.append(undefined("A hedge ratio by tenor", "the liability has no such risk there"))
     miss = float(np.linalg.norm(goal.weighed(target - after)))
     notices += _miss_notices(miss / size if size else 0.0, cost, limits) + _fund_notices(plan, cost)
+    notices += _currency_notices(position.assets, offered, units)
     return KeyRateHedge(
         trades=trades,
         cost=cost,
@@ -261,6 +263,27 @@ def _miss_notices(miss: float, cost: float, limits: TradingLimits) -> list[Notic
     return [Notice("target-not-reached", message)]
 
 
+def _currency_notices(held: Assets, offered: Assets, units: Array) -> list[Notice]:
+    """Warn where the trades add to a currency's exposure: the hedge ratios show none of that."""
+    before = {currency: each.net for currency, each in held.currency_exposures.items()}
+    after = dict(before)
+    for place, currency in offered.currencies.items():
+        after[currency] = after.get(currency, 0.0) + units[place] * offered.foreign_values[place]
+    opened = [
+        f"{currency} from {money(before.get(currency, 0.0), 4)} to {money(net, 4)}"
+        for currency, net in after.items()
+        if abs(net) > abs(before.get(currency, 0.0))
+    ]
+    if not opened:
+        return []
+    message = (
+        f"The trades take the net exposure to {listed(opened)}. They also bring risk in those "
+        "currencies' rates, so the surplus is less safe than the hedge ratios say. Bound those "
+        "instruments, or remove them."
+    )
+    return [Notice("currency-risk-added", message)]
+
+
 def _fund_notices(plan: Plan, cost: float) -> list[Notice]:
     notices = []
     cash = sum(
@@ -279,8 +302,7 @@ def _fund_notices(plan: Plan, cost: float) -> list[Notice]:
         message = (
             f"Holdings that do not hedge have a pv01 of {money(pv01, 4)} and an ie01 of "
             f"{money(ie01, 4)}, which stay in the surplus. "
-            + "Foreign rates are among them. " * bool(assets.currencies)
-            + "To count them, set hedges to true."
+            + (_FOREIGN_RATES if assets.currencies else "To count them, set hedges to true.")
         )
         notices.append(Notice("exposure-outside-hedge", message))
     return notices

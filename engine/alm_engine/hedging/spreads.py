@@ -47,7 +47,7 @@ def losses_to_defaults(assets: Assets, market: Market, share: float) -> dict[str
     losses = {}
     for valued in assets.holdings:
         holding = valued.holding
-        if holding.is_bond and getattr(holding, "expected_loss", None) is None:
+        if holding.is_bond and holding.expected_loss is None:
             spread = spread_over_market(valued, market)
             if spread > 0 and not is_government_bond(valued, market):
                 losses[holding.name] = share * spread

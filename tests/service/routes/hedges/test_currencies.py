@@ -84,6 +84,7 @@ def test_a_forward_as_an_instrument_counts_by_its_home_leg(api):
     hedge = api.ok("hedges/key-rate", plan | {"instruments": [SOLD]})
     assert hedge["holdings"][1]["amount"] == approx(-200 / SOLD["rate"])
     assert hedge["trades"][0]["amount"] == hedge["holdings"][1]["amount"]
+    assert "currency-risk-added" in codes(hedge)
     assert hedge["cost"] == approx(0, abs=1e-9)
     after = api.ok("surplus/duration", plan | {"holdings": hedge["holdings"]})
     assert after["hedge_ratios"]["interest_rate"] == approx(1)
@@ -103,3 +104,13 @@ def test_the_match_of_durations_says_when_it_counts_foreign_rates(api):
     for held, is_warned in (([BILL], True), ([BILL, SOLD], False)):
         answer = api.ok("hedges/dual-duration", plan | {"holdings": held})
         assert ("foreign-rates-counted" in codes(answer)) == is_warned
+
+
+def test_currencies_that_offset_only_by_moving_together_draw_a_warning(api):
+    both = MARKET | {"exchange_rates": {"USD": 0.8, "EUR": 0.8}}
+    both["bases"] = dict.fromkeys(("USD", "EUR"), MARKET["bases"]["USD"])
+    bought = SOLD | {"name": "bought", "currency": "EUR", "amount": 100}
+    answer = collateral(api, SOLD, bought, CASH, market=both, currency_buffer=0.15)
+    [warning] = (each for each in answer["warnings"] if each["code"] == "currencies-offset")
+    assert answer["meets_all"]
+    assert f"lose {0.3 * LEG:.3g}, against headroom of 8" in warning["message"]
