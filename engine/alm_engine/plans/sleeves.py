@@ -96,6 +96,8 @@ class PlanSleeves:
         """The valued holdings and candidates, each under the name of its field in a request."""
         return {"holdings": self.plan.position.assets, "candidates": self.candidate_assets}
 
+    lists = assets_by_field  # its former name, until the projection has moved
+
     @property
     def holdings(self) -> list[Holding]:
         """The fund's holdings, and then the candidates."""
