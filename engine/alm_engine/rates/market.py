@@ -15,7 +15,6 @@ from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
 from alm_engine.rates.curves import Curve, require_smooth
 from alm_engine.rates.price_index import IndexPath, PriceHistory
-from alm_engine.rates.shocks import NO_SHIFT as NO_SHIFT
 
 
 @dataclass(frozen=True)
