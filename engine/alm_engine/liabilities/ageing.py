@@ -81,9 +81,10 @@ def _elapsed(tranche: Tranche, schedule: Schedule, market: Market) -> tuple[floa
     if schedule.clock is None:
         return 0.0, []
     if market.valuation_date is None:
+        # It names no tranche, so that the many which share a day share one warning.
         message = (
-            f"The market has no valuation_date, so {tranche.name!r} is valued on its as_of date, "
-            f"{tranche.as_of}. Give one to age it."
+            f"The market has no valuation_date, so the cash flows as of {tranche.as_of} are valued "
+            "on that day. Give one to age them."
         )
         return 0.0, [Notice("no-valuation-date", message)]
     elapsed = schedule.clock.time(market.valuation_date)

@@ -270,3 +270,10 @@ def test_a_payment_on_each_anniversary_falls_in_its_own_year(api, day, as_of):
     answer = api.ok("liabilities/valuation", request)
     assert answer["yearly_payments"]["amounts"] == [50] * 40
     assert answer["tranches"][0]["yearly_payments"] == answer["yearly_payments"]
+
+
+def test_tranches_of_one_day_share_the_warning_of_an_undated_market(api):
+    liability = flows([5], [100], as_of="2020-01-01")
+    liability["tranches"].append(liability["tranches"][0] | {"name": "more"})
+    answer = api.ok("liabilities/valuation", {"liability": liability, "market": market()})
+    assert [each["code"] for each in answer["warnings"]] == ["no-valuation-date"]
