@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 # Many container images set this, and each process would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint generate docs bench
+.PHONY: run test lint generate docs pictures bench
 
 run: $(VENV)/.has-runtime
 	$(BIN)/alm serve $(ARGS)
@@ -28,6 +28,9 @@ generate: $(VENV)/.has-runtime
 
 docs: $(VENV)/.has-docs
 	$(BIN)/python -m tools.manual_site
+
+pictures: $(VENV)/.has-test
+	$(BIN)/python -m tools.pictures
 
 bench: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
