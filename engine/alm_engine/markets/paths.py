@@ -61,7 +61,8 @@ def step(model: MarketModel, market: Market, year: int, states: Array, normals: 
     shocks = model.shock_means[:, None] + model.shock_root @ normals
     log_cash = -log_prices(model, market, year, states, [1.0])[0]
     log_real_cash = -log_prices(model, market, year, states, [1.0], indexed=1.0)[0]
-    prices, assets = model.positions("prices"), model.positions("asset")
+    prices = model.positions("prices")
+    assets = model.positions("asset")
     half_variances = model.shock_volatilities[:, None] ** 2 / 2
     surprise = (shocks[prices] - half_variances[prices]).sum(axis=0)
     excess = shocks[assets] + (model.log_premiums[assets, None] - half_variances[assets])

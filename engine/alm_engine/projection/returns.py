@@ -39,7 +39,9 @@ class _Investment:
     """One unit invested in a mix, on every path."""
 
     def __init__(self, weights: Array, paths: int, summarize: Summarizer) -> None:
-        self.weights, self.summarize, self.value = weights, summarize, np.ones(paths)
+        self.weights = weights
+        self.summarize = summarize
+        self.value = np.ones(paths)
         self.growth: list[Summary] = []
         self.nominal: list[Summary] = []
         self.real: list[Summary] = []
@@ -63,14 +65,18 @@ class _Investment:
 @accepts_pandas
 def project_returns(simulation: Simulation) -> ReturnsProjection:
     """Fans of inflation, and of each mix's growth and nominal and real compound return."""
-    economy, paths = simulation.economy, simulation.paths
+    economy = simulation.economy
+    paths = simulation.paths
     summarize = Summarizer(simulation.quantiles, paths)
-    notices, investments = list(economy.notices), {}
+    notices = list(economy.notices)
+    investments = {}
     for name, mix in simulation.mixes.items():
         weights, scaled = mix_weights(mix, economy.assumptions.names, "mixes", name)
         investments[name] = _Investment(weights, paths, summarize)
         notices += scaled
-    prices, deflator, inflation = np.ones(paths), None, []
+    prices = np.ones(paths)
+    deflator = None
+    inflation = []
     for number, year in enumerate(simulation.run(), start=1):
         if economy.inflation:
             prices *= 1 + year.inflation

@@ -64,11 +64,11 @@ class Study:
         spread = liability.spread
         weights, weight_notices = _weights(simulation, plan.glide_paths)
         valuation = value_liability(liability, market)
-        earned: list[Schedule] = []
+        accruing: list[Schedule] = []
         accrual_notices = []
         if plan.accrual:
             accrual, aged = current_accrual(plan.accrual, market, economy.inflation)
-            earned, resolved = accrual_schedules(accrual, market, spread)
+            accruing, resolved = accrual_schedules(accrual, market, spread)
             plan = replace(plan, accrual=accrual)
             accrual_notices = aged + resolved
         forwards = ForwardMarket.of(market, spread, economy.inflation, simulation.years)
@@ -76,8 +76,8 @@ class Study:
         # Simulated inflation is unexpected wherever it differs from the traded breakevens.
         traded = plan.market if plan.market.inflation_source else market
         expecting = traded if economy.inflation and traded.inflation_source else None
-        forwards = forwards.with_bases((each.basis for each in (*owed, *earned)), expecting)
-        benefits = Benefits.of(owed, earned, forwards, simulation.years)
+        forwards = forwards.with_bases((each.basis for each in (*owed, *accruing)), expecting)
+        benefits = Benefits.of(owed, accruing, forwards, simulation.years)
         notices = (
             *economy.notices,
             *weight_notices,

@@ -164,7 +164,7 @@ def test_securities_that_run_off():
 def test_a_rebalanced_bond_is_bought_again_each_year():
     bond = {"type": "cash_flows", "name": "zero", "times": [12], "amounts": [1], "indexation": [{}]}
     laid_out = study(holdings=[bond | {"spread_sensitive": True}], rebalance=True)
-    holdings = Rebalancing(laid_out.holdings.layouts[None], laid_out.today, PATHS)
+    holdings = Rebalancing(laid_out.holdings.layouts[None], laid_out.today)
     growths = [(it.opening.cash + holdings.advance(*it).gain[0])[2] for it in laid_out.run()]
     path, kind = Path(laid_out, 2), (1.0, 0.0, True)
     for year, growth in enumerate(growths):

@@ -26,7 +26,7 @@ from alm_engine.plans.projection.curves import (
     log_discounts,
 )
 from alm_engine.plans.projection.ledger import YearlyPayments
-from alm_engine.plans.projection.parts import Part
+from alm_engine.plans.projection.parts import SleevePart
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.plans.year_end import cash_market
 from alm_engine.rates import Market
@@ -39,16 +39,16 @@ from alm_engine.surplus.streams import Driver
 _FOR_EVER = 10_000  # years
 
 
-class _Lives(NamedTuple):
+class _LastPayments(NamedTuple):
     """The holdings that have any payments, with an entry in each array for each of them."""
 
     places: Indices  # ascending
-    last_times: Array
-    last_years: Indices
+    times: Array
+    years: Indices
     invested: Array  # the value of its payments
 
     @classmethod
-    def of(cls, listed: YearlyPayments) -> "_Lives":
+    def of(cls, listed: YearlyPayments) -> "_LastPayments":
         """Find them from payments that are owned by their holdings' places."""
         payments, timetable = listed
         places, holding = np.unique(payments.owners, return_inverse=True)
@@ -92,7 +92,7 @@ class Balances:
     rests: _Rests
 
     @classmethod
-    def of(cls, parts: Sequence[Part], market: Market) -> "Balances":
+    def of(cls, parts: Sequence[SleevePart], market: Market) -> "Balances":
         """Find the balances of each part."""
         none = np.zeros(0, np.intp)
         legs = []
@@ -100,9 +100,9 @@ class Balances:
         rests = [_Rests(none, np.zeros(0), none)]
         for owner, part in enumerate(parts):
             listed = YearlyPayments.of_single(part.held.payments, market)
-            lives = _Lives.of(listed)
+            last = _LastPayments.of(listed)
             floating, timetable = listed.take(listed.payments.floating)
-            life = lives.places.searchsorted(floating.owners)
+            holding = last.places.searchsorted(floating.owners)
             is_swap = np.array([it in part.assets.forms.securities for it in floating.owners], bool)
             notionals = np.array([part.assets.notionals[place] for place in floating.owners])
             legs.append(floating.owned_by(owner))
@@ -112,15 +112,15 @@ class Balances:
                     compounds=~is_swap,
                     is_funds_cash=np.full(len(floating), part.is_funds_cash),
                     start_years=timetable.due,
-                    end_times=lives.last_times[life],
-                    end_years=lives.last_years[life],
+                    end_times=last.times[holding],
+                    end_years=last.years[holding],
                 )
             )
             if part.is_funds_cash:
                 continue
-            with_payments = part.values[lives.places] - lives.invested
+            with_payments = part.values[last.places] - last.invested
             amounts = np.append(with_payments, part.held.cash - with_payments.sum())
-            end_years = np.append(lives.last_years, _FOR_EVER)
+            end_years = np.append(last.years, _FOR_EVER)
             rests.append(_Rests(np.full(len(amounts), owner), amounts, end_years))
         return cls(
             part_count=len(parts),
@@ -191,8 +191,8 @@ def share_still_open(plan: PlanSleeves, sleeve: str, years: int) -> Array:
     """Find the share of an overlay's notional that has not ended, at each year's end from 0."""
     held = plan.choices[sleeve]
     assets = plan.lists["holdings" if sleeve in plan.held else "candidates"]
-    lives = _Lives.of(YearlyPayments.of_single(held.payments, plan.market))
-    last_years = dict(zip(lives.places.tolist(), lives.last_years.tolist(), strict=True))
+    last = _LastPayments.of(YearlyPayments.of_single(held.payments, plan.market))
+    last_years = dict(zip(last.places.tolist(), last.years.tolist(), strict=True))
     today = plan.market.valuation_date
     end_years = []
     for place in held.places:

@@ -32,7 +32,7 @@ from alm_engine.plans.projection.curves import (
     path_blocks,
 )
 from alm_engine.plans.projection.payment_sets import ACCRUING, EARNED, Values
-from alm_engine.plans.sleeves import is_limited
+from alm_engine.plans.sleeve import is_limited
 from alm_engine.projection.economy.forward_market import ForwardMarket
 from alm_engine.projection.liability.benefits import Benefits
 from alm_engine.projection.liability.outgo import Outgo
@@ -40,7 +40,7 @@ from alm_engine.projection.liability.payments import payment_years
 from alm_engine.rates.tenors import SAME_TIME, year_of
 from alm_engine.surplus.streams import Stream
 
-_HELD_AT_ONCE = 1_000_000  # rises
+_HELD_AT_ONCE = 1_000_000  # the most rises in memory at once, over all the paths of a block
 
 
 class CapGaps(NamedTuple):
@@ -51,12 +51,12 @@ class CapGaps(NamedTuple):
 
 
 class CappedPayments:
-    """Streams with rules of their own, as a `PaymentSet`."""
+    """Streams with rules of their own. `payment_sets.PaymentSet` says what each method does."""
 
     def __init__(
         self,
         owed: Sequence[Stream],
-        earned: Sequence[Stream],
+        accruing: Sequence[Stream],
         today: Curves,
         years: int,
         funding_rate: float | None = None,
@@ -64,15 +64,16 @@ class CappedPayments:
     ) -> None:
         """Lay out streams that share a driver and a spread, for so many `years`.
 
-        Those that are `owed` today belong to `owner`, and those `earned` are earned again in each
+        Those that are `owed` today belong to `owner`. Those `accruing` are earned again in each
         year. They are also valued at any yearly `funding_rate`.
         """
-        first = (*owed, *earned)[0]
+        first = (*owed, *accruing)[0]
+        # The paths' prices follow this index, which may not be the one that values the payments.
         followed = today.index_followed(first.driver).expected_log_inflation(np.arange(years + 1.0))
         forwards = ForwardMarket.of(first.market, first.spread, None, years)
         self.benefits = Benefits.of(
             owed=[each.pricing.schedule for each in owed],
-            earned=[each.pricing.schedule for each in earned],
+            accruing=[each.pricing.schedule for each in accruing],
             forwards=replace(forwards, mean_inflation=np.diff(followed, prepend=0.0)),
             years=years,
         )
@@ -90,44 +91,46 @@ class CappedPayments:
         self._curves = today
         self._uplifts = np.ones((self.benefits.earned_by(self.benefits.years), paths))
 
-    def advance(self, opening: Curves, closing: Curves, pay_index: Array | None = None) -> None:
-        year = self.payment_years[opening.year]
-        mean_inflation = self.benefits.forwards.mean_inflation
-        last_year, expected, this_year = np.broadcast_arrays(
-            mean_inflation[opening.year] + opening.last_surprise,
-            mean_inflation[closing.year] + opening.coming_inflation_move,
-            mean_inflation[closing.year] + closing.last_surprise,
+    def advance(self, opening: Curves, closing: Curves, payroll_index: Array | None = None) -> None:
+        payment_year = self.payment_years[opening.year]
+        mean = self.benefits.forwards.mean_inflation  # these are all logarithms, by year
+        last_inflation, expected_inflation, realized_inflation = np.broadcast_arrays(
+            mean[opening.year] + opening.last_surprise,
+            mean[closing.year] + opening.coming_inflation_move,
+            mean[closing.year] + closing.last_surprise,
         )
-        terms = np.maximum(1 - year.waits, 0)
-        discounts = np.exp(
-            forward_log_discounts(opening.market, opening.year, opening.year + terms)
-        )
-        discounts *= forward_exchange(self._driver, opening.market, opening.year + terms)
-        moves = opening.moves(terms).fixed
+        # Each payment is discounted to the start of the year on the path's opening curve, and then
+        # grows as cash does to the end of the year.
+        years_from_opening = np.maximum(1 - payment_year.waits, 0)
+        times = opening.year + years_from_opening
+        forward_discounts = np.exp(forward_log_discounts(opening.market, opening.year, times))
+        forward_discounts *= forward_exchange(self._driver, opening.market, times)
+        moves = opening.moves(years_from_opening).fixed
         states = np.broadcast_to(opening.states, closing.states.shape)
 
         outgo = []
         opening_values = np.empty(closing.paths)
-        for block in path_blocks(closing.paths, year.rises, _HELD_AT_ONCE):
+        for block in path_blocks(closing.paths, payment_year.rise_count, _HELD_AT_ONCE):
             uplifts = self._uplifts[:, block]
-            paid = year.payments(uplifts, last_year[block], expected[block])
-            year.raise_uplifts(uplifts, last_year[block], this_year[block])
-            outgo.append(Outgo.of(year.waits, paid))
-            opening_values[block] = discounts @ (paid * moves.growths(states[:, block]))
+            paid = payment_year.payments(uplifts, last_inflation[block], expected_inflation[block])
+            payment_year.raise_uplifts(uplifts, last_inflation[block], realized_inflation[block])
+            outgo.append(Outgo.of(payment_year.waits, paid))
+            opening_values[block] = forward_discounts @ (paid * moves.growths(states[:, block]))
         longevity = opening.scale(self._driver)
         joined = Outgo.joined(outgo)
         self._outgo = Outgo(joined.waits, joined.amounts * longevity)
         self._paid_with_interest = opening_values * opening.cash * longevity
         self._curves = closing
-        if pay_index is not None:
-            self._uplifts[self.benefits.earned_in(closing.year + 1)] = pay_index
+        if payroll_index is not None:
+            self._uplifts[self.benefits.earned_in(closing.year + 1)] = payroll_index
 
     def paid(self, shares: Array) -> Array:
         paid: Array = shares[:, [self._owner]] * self._paid_with_interest
         return paid
 
     def years_in_cash(self, shares: Array) -> Array:
-        total: Array = shares[:, self._owner] * self._outgo.years_waited[0]
+        on_any_path = self._outgo.years_waited[0]
+        total: Array = shares[:, self._owner] * on_any_path
         return total
 
     def outgo(self) -> Outgo:
@@ -142,7 +145,8 @@ class CappedPayments:
         for figures in (own.market, own.funding, *own.durations):
             figures *= curves.scale(self._driver)
         self.error = max(self.error, valuation.error)
-        # Without an accrual the second total is empty, and so may be given to any owner.
+        # `own` has two totals, `EARNED` and `ACCRUING`. With no accrual the second is 0, and a
+        # holding's shares have no such column, so it reuses its owner's.
         owners = [self._owner, ACCRUING if self.benefits.accruing else self._owner]
         exchange = forward_exchange(self._driver, curves.market, np.array([float(curves.year)]))
         return own.totalled(shares[:, owners] * exchange, hedging[:, owners] * exchange)
@@ -152,6 +156,7 @@ class CappedPayments:
         """The sum of each stream's gap, which runs off in step with the value of its payments."""
         ends = np.arange(self.benefits.years + 1.0)
         gaps = CapGaps(np.zeros(len(ends)), np.zeros(len(ends)))
+        # Only a true cap or floor is an option, so only then can the two values differ.
         if not any(map(is_limited, self._owed)):
             return gaps
         by_model = CappedValuation(self.benefits, self._driver, self._funding_rate, self._today)
@@ -168,7 +173,10 @@ class CappedPayments:
 
     @property
     def sums_valued(self) -> list[int]:
-        """About how many sums of payments each path values in each year, to limit the work."""
+        """About how many of `capped_values.py`'s sums a path values in each year, to limit work.
+
+        A row has one sum, and one more for each period under way, but no more than it has payments.
+        """
         periods = self.benefits.periods
         counts = []
         for each in self.payment_years:
@@ -179,15 +187,17 @@ class CappedPayments:
         return counts
 
 
-def _gap(stream: Stream, by_model: float, to_payments: Array, to_ends: Array) -> Array:
+def _gap(
+    stream: Stream, by_model: float, growth_to_payments: Array, growth_to_year_ends: Array
+) -> Array:
     """Find what is left, at each year's end, of a stream's value today less that `by_model`.
 
-    The last two arguments are the log growth of money to each payment and to each year's end.
+    The last two arguments are logarithms: of the growth of money from today to each time.
     """
     pricing = stream.pricing
-    values = pricing.payments * np.exp(-to_payments)
+    values = pricing.payments * np.exp(-growth_to_payments)
     due = year_of(pricing.schedule.calendar_times(stream.market.valuation_date))
-    by_year = np.bincount(due - 1, np.abs(values), len(to_ends))
-    left = by_year[::-1].cumsum()[::-1][: len(to_ends)] * np.exp(to_ends)
+    by_year = np.bincount(due - 1, np.abs(values), len(growth_to_year_ends))
+    left = by_year[::-1].cumsum()[::-1][: len(growth_to_year_ends)] * np.exp(growth_to_year_ends)
     gap: Array = (values.sum() - by_model) * left / (left[0] or 1.0)
     return gap

@@ -22,6 +22,13 @@ its own state, discounts it, and multiplies it by its uplift and by its rise und
 
 The dollar duration to rates is the same sum with each payment times its term. That to inflation
 has each payment times the slope of its log rises by the breakeven rate.
+
+A payment that moves with credit spreads gets one more small factor, for the covariance of spreads
+with inflation. A fully indexed payment has it from the model, and a capped one takes a share of it,
+in proportion to how far it follows inflation.
+
+The **surprise** is how far last year's log inflation was above what today's market expects of it.
+There are two sets of nodes: **state nodes**, in the inflation factor, and **term nodes**.
 """
 
 import math
@@ -43,6 +50,8 @@ from alm_engine.surplus.streams import Driver
 
 _FEWEST_NODES = 7
 _MOST_NODES = 40
+_NODES_A_BEND = 2
+_SHARPEST_YEAR = 2  # the first year ahead whose variance includes the inflation factor's
 _HELD_AT_ONCE = 250_000  # numbers for a block of paths
 _NUMBERS_A_RISE = 10  # that are held while a cap and a floor are valued
 
@@ -60,7 +69,7 @@ class _Outlook:
 
     log_inflation: Array  # over the whole period, with a state of 0 and no surprise
     per_state: Array  # what a state of 1 in the inflation factor adds to that
-    elapsed: Array  # the years of it that have passed since today, and so share the last surprise
+    elapsed: Array  # the years of it already run at this year end, which get the surprise
     remaining: Array  # the years of it that are still to come
     lengths: Array
     volatilities: Array
@@ -76,11 +85,11 @@ class _Outlook:
         times, place = np.unique(np.append(resumes, ends), return_inverse=True)
         at_resume, at_end = np.split(place, 2)
         index = curves.moves(times - curves.year).price_index
-        slopes = index.slopes[:, curves.model.positions("inflation")].sum(axis=1)
+        per_state = index.slopes[:, curves.model.positions("inflation")].sum(axis=1)
         on_forwards = periods.log_inflation(which, curves.year, benefits.forwards)
         return cls(
             log_inflation=(on_forwards + index.levels[at_end] - index.levels[at_resume])[:, None],
-            per_state=(slopes[at_end] - slopes[at_resume])[:, None],
+            per_state=(per_state[at_end] - per_state[at_resume])[:, None],
             elapsed=(resumes - periods.starts[which])[:, None],
             remaining=(ends - resumes)[:, None],
             lengths=lengths[:, None],
@@ -110,24 +119,24 @@ class _Sums(NamedTuple):
     funding: Array  # (sums, inflation), at the funding rate
 
     def as_polynomials(self, which: Indices, transform: Array) -> "_Sums":
-        """Take the sums `which`, and apply the (coefficients, nodes) `transform` to their nodes."""
-        nodes = transform.shape[1]
+        """Take the sums `which`, and apply the (coefficients, state nodes) `transform`."""
+        state_nodes = transform.shape[1]
         return _Sums(
             rows=self.rows[which],
             under_way=self.under_way[which],
-            value=transform @ self.value[which, :nodes],
-            rate_duration=transform @ self.rate_duration[which, :nodes],
-            inflation_duration=transform @ self.inflation_duration[which, :nodes],
-            funding=self.funding[which, :nodes] @ transform.T,
+            value=transform @ self.value[which, :state_nodes],
+            rate_duration=transform @ self.rate_duration[which, :state_nodes],
+            inflation_duration=transform @ self.inflation_duration[which, :state_nodes],
+            funding=self.funding[which, :state_nodes] @ transform.T,
         )
 
 
-class _Block(NamedTuple):
+class _PathBlock(NamedTuple):
     """What a block of paths brings to the sums. The last axis of each array is the paths."""
 
     uplifts: Array  # by row
     polynomials: Array  # in the inflation factor, by degree
-    discounts: Array  # over the forward ones, by term node
+    discounts: Array  # the path's discount factors divided by today's forward ones, by term node
     growths: Array  # 1 + the rise, by period under way, after a first row for none
     slopes: Array  # likewise
 
@@ -159,13 +168,14 @@ class CappedValuation:
     def on_paths(self, uplifts: Array) -> Values:
         """Value the rows at (rows, paths) `uplifts`, as the totals `EARNED` and `ACCRUING`."""
         curves = self._curves
-        values = Values.zeros(2, 2, curves.paths)
+        values = Values.zeros(totals=2, hedged_totals=2, paths=curves.paths)
         if self._sums is None:
             return values
         batches = list(self._batches(self._sums))
-        nodes = len(curves.grid.nodes)
+        # Blocks are sized by how many numbers each path needs at once.
+        term_nodes = len(curves.grid.nodes)
         width = _NUMBERS_A_RISE * len(self._under_way)
-        width += max(len(sums.rows) + sums.value.shape[1] * nodes for _, sums in batches)
+        width += max(len(sums.rows) + sums.value.shape[1] * term_nodes for _, sums in batches)
         for paths in path_blocks(curves.paths, width, _HELD_AT_ONCE):
             block = self._block(paths, uplifts)
             for owner, sums in batches:
@@ -197,26 +207,33 @@ class CappedValuation:
         """The largest error of interpolation at the checked states, over the gross value."""
         if self._sums is None:
             return 0.0
-        at_nodes, exact = np.split(self._sums.value.sum(axis=-1), [self._axis.count], axis=1)
-        errors = np.abs(at_nodes @ self._axis.weights(self._checked_states).T - exact).sum(axis=0)
+        at_state_nodes, exact = np.split(self._sums.value.sum(axis=-1), [self._axis.count], axis=1)
+        errors = np.abs(at_state_nodes @ self._axis.weights(self._checked_states).T - exact).sum(
+            axis=0
+        )
         gross = np.abs(exact).sum(axis=0)
         return float((errors / np.where(gross > 0, gross, np.inf)).max())
 
     def _nodes_needed(self) -> int:
-        """Take more nodes where a cap's kink is sharp, or where the longest payment moves far."""
+        """Take more state nodes where a cap's kink is sharp, or the longest payment moves far.
+
+        It is a rule of thumb, and `error` checks how well it did.
+        """
         curves = self._curves
         radius = float(np.ptp(self._states)) / 2
         longest_move = radius * float(curves.at_nodes.price_index.slopes.max())
-        # The option on the second year's inflation is the sharpest that the state moves.
-        volatility = math.sqrt(curves.inflation_risk.variances[2]) or 1e-9
-        kinks = radius / volatility if self._benefits.periods.rules.is_limited else 0.0
-        return min(math.ceil(_FEWEST_NODES + 2 * kinks + 2 * longest_move), _MOST_NODES)
+        radius_in_volatilities = 0.0
+        if self._benefits.periods.rules.is_limited:
+            variance = curves.inflation_risk.variances[_SHARPEST_YEAR]
+            radius_in_volatilities = radius / (math.sqrt(variance) or 1e-9)
+        more = _NODES_A_BEND * (radius_in_volatilities + longest_move)
+        return min(math.ceil(_FEWEST_NODES + more), _MOST_NODES)
 
     @cached_property
     def _outlook_under_way(self) -> _Outlook:
         return _Outlook.of(self._benefits, self._under_way, self._curves)
 
-    def _block(self, paths: slice, uplifts: Array) -> _Block:
+    def _block(self, paths: slice, uplifts: Array) -> _PathBlock:
         curves = self._curves
         states = self._states[paths]
         growths = np.ones((1 + len(self._under_way), len(states)))
@@ -225,7 +242,7 @@ class CappedValuation:
             rises = self._outlook_under_way.rises(states, curves.last_surprise[paths])
             growths[1:] = np.exp(rises.logs)
             slopes[1:] = rises.slopes
-        return _Block(
+        return _PathBlock(
             uplifts=uplifts[:, paths],
             polynomials=self._axis.basis(states, self._axis.count),
             discounts=curves.at_nodes.discount(self._driver).growths(curves.states[:, paths]),
@@ -241,15 +258,20 @@ class CappedValuation:
         rises = _Rises(*np.zeros((2, period_count, len(states))))
         outlook = _Outlook.of(self._benefits, self._not_begun, self._curves)
         rises.logs[self._not_begun], rises.slopes[self._not_begun] = outlook.rises(states)
-        numbers = np.zeros(period_count, np.intp)
-        numbers[self._under_way] = np.arange(1, len(self._under_way) + 1)
-        found = (self._sums_of(tranche, rises, numbers) for tranche in self._benefits.tranches)
+        under_way_numbers = np.zeros(period_count, np.intp)
+        under_way_numbers[self._under_way] = np.arange(1, len(self._under_way) + 1)
+        found = (
+            self._sums_of(tranche, rises, under_way_numbers) for tranche in self._benefits.tranches
+        )
         kept = [sums for sums in found if sums]
         return _Sums._make(map(np.concatenate, zip(*kept, strict=True))) if kept else None
 
-    def _sums_of(self, tranche: RepeatedTranche, rises: _Rises, numbers: Indices) -> _Sums | None:
+    def _sums_of(
+        self, tranche: RepeatedTranche, rises: _Rises, under_way_numbers: Indices
+    ) -> _Sums | None:
         """Add up what a tranche's rows owe, given every period's `rises` and number under way."""
         curves = self._curves
+        # A row is today's tranche or one year's accrual of it. Its age is the years since it began.
         ages = curves.year - tranche.delays[: tranche.started_by(curves.year)]
         row, payment = tranche.timetable.is_owed(ages[:, None]).nonzero()
         if not len(row):
@@ -267,28 +289,33 @@ class CappedValuation:
         slopes = over_its_periods(rises.slopes)
         growth_so_far = tranche.forwards.log_growth(np.array([float(curves.year)]))
         values = amounts * np.exp(growth_so_far - tranche.log_growths[row, payment])[:, None]
-        under_way = over_its_periods(numbers).astype(np.intp)  # at most one of them is not 0
+        under_way = over_its_periods(under_way_numbers).astype(
+            np.intp
+        )  # at most one of them is not 0
         if self._driver.spread_sensitive:
             years_indexed = slopes + self._typical_slopes[under_way, None]
             values *= np.exp(years_indexed * self._spread_convexity(terms[:, 0])[:, None])
         rate = self._funding_rate
         at_rate = amounts * (0.0 if rate is None else (1 + rate) ** -terms)
 
-        keys, sum_of_payment = np.unique(row * len(numbers) + under_way, return_inverse=True)
-        members = np.split(
+        # A sum is a row and a period under way, which one key holds as its quotient and remainder.
+        keys, sum_of_payment = np.unique(
+            row * len(under_way_numbers) + under_way, return_inverse=True
+        )
+        payments_by_sum = np.split(
             sum_of_payment.argsort(kind="stable"), np.bincount(sum_of_payment).cumsum()[:-1]
         )
-        on_nodes = curves.grid.weights(terms[:, 0])
+        on_term_nodes = curves.grid.weights(terms[:, 0])
         figures = np.hstack((values, values * terms, values * slopes))
-        tables = np.array([figures[each].T @ on_nodes[each] for each in members])
+        tables = np.array([figures[each].T @ on_term_nodes[each] for each in payments_by_sum])
         value, rate_duration, inflation_duration = np.split(tables, 3, axis=1)
         return _Sums(
-            rows=tranche.rows[keys // len(numbers)],
-            under_way=keys % len(numbers),
+            rows=tranche.rows[keys // len(under_way_numbers)],
+            under_way=keys % len(under_way_numbers),
             value=value,
             rate_duration=rate_duration,
             inflation_duration=inflation_duration,
-            funding=np.array([at_rate[each].sum(axis=0) for each in members]),
+            funding=np.array([at_rate[each].sum(axis=0) for each in payments_by_sum]),
         )
 
     def _spread_convexity(self, terms: Array) -> Array:
@@ -307,10 +334,10 @@ class CappedValuation:
     def _batches(self, sums: _Sums) -> Iterator[tuple[int, _Sums]]:
         """Sort the sums by owner, as polynomials in the inflation factor.
 
-        A sum that is paid before its period under way closes needs only the constant.
+        A sum with no period still to begin does not depend on the state, and keeps only a constant.
         """
-        at_nodes = sums.value[:, : self._axis.count]
-        varies = (at_nodes != at_nodes[:, :1]).any(axis=(1, 2))
+        at_state_nodes = sums.value[:, : self._axis.count]
+        varies = (at_state_nodes != at_state_nodes[:, :1]).any(axis=(1, 2))
         is_earned = sums.rows < self._benefits.earned_by(self._curves.year)
         transform = self._axis.transform
         for owner, is_owned in ((EARNED, is_earned), (ACCRUING, ~is_earned)):
@@ -319,21 +346,23 @@ class CappedValuation:
                     yield owner, sums.as_polynomials(which, coefficients)
 
 
-def _totals(tables: list[Array], scales: Array, block: _Block) -> list[Array]:
+def _totals(tables: list[Array], scales: Array, block: _PathBlock) -> list[Array]:
     """Evaluate (sums, coefficients, term nodes) tables on a block of paths, and add up their sums.
 
     `scales` is (sums, paths), and each result is (paths,).
     """
-    sums, coefficients, nodes = tables[0].shape
+    sums, coefficients, term_nodes = tables[0].shape
     polynomials = block.polynomials[:coefficients]
     totals = []
     for table in tables:
         # Either order gives the same total. The one that leaves the smaller array is quicker.
-        if sums > nodes:
-            by_node = (table.reshape(sums, -1).T @ scales).reshape(coefficients, nodes, -1)
+        if sums > term_nodes:
+            by_node = (table.reshape(sums, -1).T @ scales).reshape(coefficients, term_nodes, -1)
             by_degree = np.einsum("cnp,np->cp", by_node, block.discounts)
         else:
-            by_sum = (table.reshape(-1, nodes) @ block.discounts).reshape(sums, coefficients, -1)
+            by_sum = (table.reshape(-1, term_nodes) @ block.discounts).reshape(
+                sums, coefficients, -1
+            )
             by_degree = np.einsum("scp,sp->cp", by_sum, scales)
         totals.append(np.einsum("cp,cp->p", by_degree, polynomials))
     return totals

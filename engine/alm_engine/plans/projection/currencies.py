@@ -23,7 +23,7 @@ from alm_engine.plans.projection.holdings import (
     Standing,
 )
 from alm_engine.plans.projection.holdings_layout import FirstYearBonds, HoldingsLayout
-from alm_engine.plans.projection.parts import Part
+from alm_engine.plans.projection.parts import SleevePart
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class CurrencyLayouts:
 
     @classmethod
     def of(
-        cls, parts: Sequence[Part], units: Array, today: Curves, years: int
+        cls, parts: Sequence[SleevePart], units: Array, today: Curves, years: int
     ) -> "CurrencyLayouts":
         """Lay out portfolios that hold (portfolios, parts) `units` of the `parts`."""
         layouts = {}
@@ -60,9 +60,11 @@ class HoldingsOnPaths:
     """Follows the portfolios through the years, in the market's currency."""
 
     def __init__(self, held: CurrencyLayouts, today: Curves, paths: int, rebalance: bool) -> None:
-        follow = Rebalancing if rebalance else BuyAndHold
         self._rebalance = rebalance
-        self._holdings = {name: follow(each, today, paths) for name, each in held.layouts.items()}
+        self._holdings = {
+            name: Rebalancing(layout, today) if rebalance else BuyAndHold(layout, today, paths)
+            for name, layout in held.layouts.items()
+        }
         # Each exchange rate over its forward, since the holdings in it were bought.
         self._levels = {name: np.ones(1) for name in held.layouts if name}
         self.today = reduce(Standing.plus, (each.today for each in self._holdings.values()))

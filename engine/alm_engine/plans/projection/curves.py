@@ -3,7 +3,7 @@
 Under the market model, a payment's value on a path is its value on today's forward rates, times
 `exp(move)`. The move is linear in the factors' states. It depends only on the payment's term, on
 whether it is indexed, and on whether it is sensitive to credit spreads. An indexed payment is also
-multiplied by the surprise in the price index so far.
+multiplied by the surprise so far, which is the price index's rise beyond today's breakevens.
 """
 
 from collections.abc import Iterator

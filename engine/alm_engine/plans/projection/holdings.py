@@ -1,7 +1,10 @@
 """What portfolios gain over cash on every path, whether they are rebalanced or left to run off.
 
-A portfolio holds so many units of each part, and a part is payments and amounts in asset classes.
-Whatever else a part is worth is a balance, such as a swap's floating leg: see `balances.py`.
+A portfolio holds so many units of each part. A part is those holdings of one sleeve that are alike
+in currency, in expected loss, and in whether they hedge or can be posted. It is worth its payments,
+its amounts in asset classes, and its balances, such as a swap's floating leg.
+
+Throughout, `cash` on a year's opening curves is a growth factor: 1 + that year's interest.
 
 `BuyAndHold` follows the parts as they age. `Rebalancing` buys them again each year in today's
 shape, with the same value at each term. Each of its years is therefore the first year over again,
@@ -31,10 +34,10 @@ from alm_engine.projection.liability.year import DollarDurations
 class Standing(NamedTuple):
     """Each portfolio at a year's end. Each array is (portfolios, paths), or broadcasts to that."""
 
-    value: Array  # of all but the fund's own cash
+    value: Array  # of everything in it, but for the fund's own cash
     expected_loss: Array  # the part of that which defaults will take in the coming year
     unpostable: Array  # the part of it that does not count as headroom, if that is tested
-    durations: DollarDurations  # of what hedges
+    durations: DollarDurations  # of the parts that count in hedge ratios
 
     def scaled(self, factors: Array) -> "Standing":
         """Multiply everything by a factor for each path."""
@@ -186,9 +189,10 @@ class BuyAndHold:
 class Rebalancing:
     """Portfolios that start each year as they stand `today`."""
 
-    def __init__(self, layout: HoldingsLayout, today: Curves, paths: int) -> None:
+    def __init__(self, layout: HoldingsLayout, today: Curves) -> None:
         self._layout = layout
         self._curves_today = today
+        # The curves one year from today, into which each year's own shocks will be put.
         self._a_year_on = today.next(today.states, today.surprise)
         self._bought = _Aged.today(layout, today, today.paths)
         self.today = self._bought.standing
@@ -211,7 +215,7 @@ class Rebalancing:
         curves = replace(
             self._a_year_on, states=step.shocks, surprise=surprise, last_surprise=surprise
         ).refined()
-        self._a_year_on = curves  # whose grid may be finer, and is tried first next year
+        self._a_year_on = curves  # if these shocks needed a finer grid of terms, keep it
 
         # The first year earned today's interest and spread, and this one earns the path's own.
         own_interest = opening.cash / today.cash

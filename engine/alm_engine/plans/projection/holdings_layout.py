@@ -1,5 +1,6 @@
 """What portfolios hold in one currency, laid out by year, with nothing by path."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from alm_engine.plans.projection.capped import CappedPayments
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
 from alm_engine.plans.projection.linear import LinearPayments
-from alm_engine.plans.projection.parts import Part
+from alm_engine.plans.projection.parts import SleevePart
 from alm_engine.plans.projection.payment_sets import (
     PaymentSet,
     is_linear,
@@ -34,11 +35,14 @@ class Totals(NamedTuple):
 
 
 class FirstYearBonds(NamedTuple):
-    """Each portfolio's payments in the first year. Each array is (portfolios, 1)."""
+    """Each portfolio's payments in the first year. Each array is (portfolios, 1).
+
+    A rebalanced fund needs these to tell how much it must sell for benefits, and what that costs.
+    """
 
     value: Array  # today
     years_in_cash: Array  # the year's receipts, each times the years from its day to the year's end
-    premium: Array  # their mean gain over cash, as a share of what cash grows to
+    premium: Array  # the payments' mean gain over cash, discounted at cash to today
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,34 +60,36 @@ class HoldingsLayout:
     yields: PortfolioYields
 
     @classmethod
-    def of(cls, parts: Sequence[Part], units: Array, today: Curves, years: int) -> "HoldingsLayout":
+    def of(
+        cls, parts: Sequence[SleevePart], units: Array, today: Curves, years: int
+    ) -> "HoldingsLayout":
         """Lay out portfolios that hold (portfolios, parts) `units` of the `parts`."""
         single = [
             part.held.payments.owned_by(owner)
             for owner, part in enumerate(parts)
             if not part.is_funds_cash
         ]
-        linear = [YearlyPayments.of_single(ValuedPayments.joined(single), today.market)]
-        expected_of_capped = []
-        alike: dict[tuple[int, Driver, float], list[Stream]] = {}
+        linear_payments = [YearlyPayments.of_single(ValuedPayments.joined(single), today.market)]
+        capped_as_expected = []  # for their yields
+        capped_streams: dict[tuple[int, Driver, float], list[Stream]] = defaultdict(list)
         for owner, part in enumerate(parts):
             for stream in part.held.streams:
-                listed = YearlyPayments.of_stream(stream, years, owner)
+                by_year = YearlyPayments.of_stream(stream, years, owner)
                 if is_linear(stream.tranche):
-                    linear.append(listed)
+                    linear_payments.append(by_year)
                 else:
-                    expected_of_capped.append(listed)
-                    alike.setdefault((owner, stream.driver, stream.spread), []).append(stream)
+                    capped_as_expected.append(by_year)
+                    capped_streams[owner, stream.driver, stream.spread].append(stream)
 
         model = today.model
         names = [model.names[place] for place in model.positions("asset")]
         classes = np.array([[part.held.classes.get(name, 0.0) for name in names] for part in parts])
-        ledgers = Ledger.by_driver(YearlyPayments.joined(linear), len(parts), today)
+        ledgers = Ledger.by_driver(YearlyPayments.joined(linear_payments), len(parts), today)
         losses = np.array([part.expected_loss for part in parts])
         as_collateral = np.array([part.as_collateral for part in parts])
         # A short position in an eligible sleeve is a debt, which no haircut makes smaller.
         is_debt = (units < 0) & (as_collateral > 0)
-        expected = YearlyPayments.joined(linear + expected_of_capped)
+        expected = YearlyPayments.joined(linear_payments + capped_as_expected)
         return cls(
             units=units,
             hedges=np.array([part.hedges for part in parts], bool),
@@ -94,7 +100,7 @@ class HoldingsLayout:
             linear=[LinearPayments(ledger) for ledger in ledgers],
             capped=[
                 CappedPayments(streams, (), today, years, owner=owner)
-                for (owner, _, _), streams in alike.items()
+                for (owner, _, _), streams in capped_streams.items()
             ],
             yields=PortfolioYields(expected, units * (1 - losses), today),
         )
@@ -139,7 +145,7 @@ class HoldingsLayout:
         opening = replace(today, model=MarketModel(certain, model.correlations))
         closing = opening.next(model.shock_means[:, None], surprise=np.zeros(1))
         sets = self.payment_sets
-        no_durations = self.units[:0]
+        no_durations = self.units[:0]  # shares for no totals
         surviving = self.units_at(1)
         for each in sets:
             each.start(opening, paths=1)

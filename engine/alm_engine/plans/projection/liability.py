@@ -50,30 +50,30 @@ class LiabilityLayout:
     def of(
         cls,
         owed: Sequence[Stream],
-        earned: Sequence[Stream],
+        accruing: Sequence[Stream],
         growth: Phase,
         funding_rate: float | None,
         today: Curves,
         years: int,
     ) -> "LiabilityLayout":
-        """Lay out what is `owed` today, and what is `earned` each year as pay rises by `growth`."""
-        indexed = [each.driver for each in (*owed, *earned) if each.driver.indexed]
+        """Lay out what is `owed` today, and what is `accruing` yearly as pay rises by `growth`."""
+        indexed = [each.driver for each in (*owed, *accruing) if each.driver.indexed]
         owed = [each for each in owed if len(each.pricing.payments)]
-        earned = [each for each in earned if len(each.pricing.payments)]
+        accruing = [each for each in accruing if len(each.pricing.payments)]
         past = {each: YearlyPayments.of_stream(each, years, EARNED) for each in owed}
-        coming = {each: YearlyPayments.of_accrual(each, years) for each in earned}
+        coming = {each: YearlyPayments.of_accrual(each, years) for each in accruing}
 
         linear = [
             *(LinearPayments(it, funding_rate) for it in _linear_ledgers(past, 2, today)),
             *(LinearAccrual(it, funding_rate) for it in _linear_ledgers(coming, years, today)),
         ]
         capped = []
-        by_rules = [each for each in (*owed, *earned) if not is_linear(each.tranche)]
+        by_rules = [each for each in (*owed, *accruing) if not is_linear(each.tranche)]
         for driver in dict.fromkeys(each.driver for each in by_rules):
             own = {each for each in by_rules if each.driver == driver}
             own_owed = [each for each in owed if each in own]
-            own_earned = [each for each in earned if each in own]
-            capped.append(CappedPayments(own_owed, own_earned, today, years, funding_rate))
+            own_accruing = [each for each in accruing if each in own]
+            capped.append(CappedPayments(own_owed, own_accruing, today, years, funding_rate))
 
         pay_rules = RiseRules.of([growth])
         prices = today.index_followed(Driver(benefit=True))

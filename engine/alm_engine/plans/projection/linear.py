@@ -47,7 +47,7 @@ class LinearPayments:
         self._opening = today
         self._closing = today
 
-    def advance(self, opening: Curves, closing: Curves, pay_index: Array | None = None) -> None:
+    def advance(self, opening: Curves, closing: Curves, payroll_index: Array | None = None) -> None:
         self._opening = opening
         self._closing = closing
 
@@ -147,11 +147,11 @@ class LinearAccrual(LinearPayments):
         super().start(today, paths)
         self._scales = np.ones((self._ledger.owner_count, paths))
 
-    def advance(self, opening: Curves, closing: Curves, pay_index: Array | None = None) -> None:
+    def advance(self, opening: Curves, closing: Curves, payroll_index: Array | None = None) -> None:
         super().advance(opening, closing)
-        if pay_index is None or closing.year >= len(self._scales):
+        if payroll_index is None or closing.year >= len(self._scales):
             return
-        self._scales[closing.year] = pay_index
+        self._scales[closing.year] = payroll_index
         if self._ledger.driver.indexed:
             # It rises only from its own start, so the surprise up to then is taken back out.
             excess = self._ledger.excess_inflation(np.array([float(closing.year)]))

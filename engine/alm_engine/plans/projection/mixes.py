@@ -55,7 +55,7 @@ class OverlayTrigger(Trigger):
     hedge_ratios: Mapping[str, HedgeTarget] = field(default_factory=dict)
 
 
-class _Step(NamedTuple):
+class _MixStep(NamedTuple):
     """One step of a mix. `weights` and `overlays` have a size for each sleeve."""
 
     weights: Array
@@ -99,7 +99,7 @@ class Portfolios:
         def numbered(sizes: Array) -> int:
             return numbers.setdefault(tuple(sizes.tolist()), len(numbers))
 
-        def sized(step: _Step) -> dict[str, SizedOverlay]:
+        def sized(step: _MixStep) -> dict[str, SizedOverlay]:
             overlays = {}
             for risk, target in step.hedge_ratios.items():
                 portfolio = numbered(reader.by_sleeve({target.sleeve: 1.0}))
@@ -184,14 +184,14 @@ class _StepReader:
         self.notices: list[Notice] = []
 
     @property
-    def current(self) -> _Step:
+    def current(self) -> _MixStep:
         """The step that the holdings themselves make."""
         sizes = self.by_sleeve(self._plan.current)
         is_overlay = np.isin(self.sleeves, self.overlays)
         weights = self._beside_buy_ins(np.append(sizes * ~is_overlay, 0.0), "holdings")
-        return _Step(weights[:-1], sizes * is_overlay, 0.0, hedge_ratios={}, path=())
+        return _MixStep(weights[:-1], sizes * is_overlay, 0.0, hedge_ratios={}, path=())
 
-    def read(self, given: Mix | Weights, *path: str | int) -> _Step:
+    def read(self, given: Mix | Weights, *path: str | int) -> _MixStep:
         """Check a mix that stands at `path` in the request, and lay it out."""
         mix = given if isinstance(given, Mix) else Mix(given)
         weights_path = (*path, "weights") if isinstance(given, Mix) else path
@@ -209,7 +209,7 @@ class _StepReader:
         weights = self._beside_buy_ins(weights, *weights_path)
         self._check_targets(mix, *path, "hedge_ratios")
         overlays = self.by_sleeve(mix.overlays)
-        return _Step(weights[:-1], overlays, float(weights[-1]), mix.hedge_ratios, path)
+        return _MixStep(weights[:-1], overlays, float(weights[-1]), mix.hedge_ratios, path)
 
     def _check_targets(self, mix: Mix, *path: str | int) -> None:
         """Refuse a hedge ratio that names no overlay, or one that is sized in another way too."""

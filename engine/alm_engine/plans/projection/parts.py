@@ -9,13 +9,14 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.hedging.headroom import headroom_weights
 from alm_engine.plans.projection.mixes import Portfolios
-from alm_engine.plans.sleeves import PlanSleeves, Sleeve
+from alm_engine.plans.sleeve import Sleeve
+from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.surplus import Assets, Holding
 from alm_engine.surplus.payments import ValuedPayments
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class SleevePart:
     """Holdings of one sleeve that a projection treats alike. `held` is in money, as it stands."""
 
     held: Sleeve
@@ -44,7 +45,7 @@ class _Traits(NamedTuple):
     is_cash: bool
 
 
-def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Part]:
+def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[SleevePart]:
     """Divide the sleeves that are held, and the candidates.
 
     `eligible` has the haircut of each sleeve that can be posted, if collateral is to be tested.
@@ -67,7 +68,7 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Par
 
     parts = []
     for traits, held in plan.parts(traits_of):
-        part = Part(
+        part = SleevePart(
             held=held,
             assets=plan.lists["holdings" if held.name in plan.held else "candidates"],
             hedges=traits.hedges,
@@ -85,7 +86,7 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Par
     return parts
 
 
-def _legs(forwards: Part) -> list[Part]:
+def _legs(forwards: SleevePart) -> list[SleevePart]:
     """Divide currency forwards into their home legs and their foreign ones, which hedge nothing."""
     payments = forwards.held.payments
     is_foreign = np.array([bool(driver.currency) for driver in payments.drivers])[payments.keys]
@@ -99,7 +100,7 @@ def _legs(forwards: Part) -> list[Part]:
     ]
 
 
-def units_held(parts: list[Part], plan: PlanSleeves, portfolios: Portfolios) -> Array:
+def units_held(parts: list[SleevePart], plan: PlanSleeves, portfolios: Portfolios) -> Array:
     """Find how many times each portfolio holds each part, with shape (portfolios, parts)."""
     sizes = dict(zip(portfolios.sleeves, portfolios.sizes.T, strict=True))
     units = np.zeros((len(portfolios.sizes), len(parts)))

@@ -65,8 +65,8 @@ class PaymentSet(Protocol):
     def start(self, today: Curves, paths: int) -> None:
         """Go back to today, ready for so many paths. Until then it holds nothing by path."""
 
-    def advance(self, opening: Curves, closing: Curves, pay_index: Array | None = None) -> None:
-        """Pass a year. `pay_index` is the next year's payroll over the first's, for an accrual."""
+    def advance(self, opening: Curves, closing: Curves, payroll_index: Array | None = None) -> None:
+        """Pass a year. An accrual needs `payroll_index`: next year's pay over the first's."""
 
     def paid(self, shares: Array) -> Array:
         """Total the payments of the year just passed, with interest to its end: (totals, paths)."""

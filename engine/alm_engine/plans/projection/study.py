@@ -33,7 +33,7 @@ from alm_engine.plans.projection.investments import FundReturns, FundToday, Reba
 from alm_engine.plans.projection.liability import LiabilityLayout, LiabilityOnCurves
 from alm_engine.plans.projection.mixes import CASH, Mix, Portfolios
 from alm_engine.plans.projection.notices import level_costs, valuation_notices
-from alm_engine.plans.projection.parts import Part, divided, units_held
+from alm_engine.plans.projection.parts import SleevePart, divided, units_held
 from alm_engine.plans.projection.payment_sets import is_linear
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.projection import (
@@ -145,17 +145,17 @@ class ModelStudy:
         insured = [part for part in parts if part.held.insured]
         units = units_held(traded, sleeves, portfolios)
         owed = sleeves.liability.streams
-        accrual, earned, accrual_notices = _accrual_from_today(
+        accrual, accruing, accrual_notices = _accrual_from_today(
             settings.accrual, owed[0], sleeves.market.for_liability
         )
         held = [stream for part in parts for stream in part.held.streams]
-        if not all(is_linear(each.tranche) for each in (*owed, *earned, *held)):
+        if not all(is_linear(each.tranche) for each in (*owed, *accruing, *held)):
             _require_one_inflation_factor(model)
 
-        today = Curves.today(model, sleeves.market, _longest_term(owed, earned, parts, years))
+        today = Curves.today(model, sleeves.market, _longest_term(owed, accruing, parts, years))
         liability = LiabilityLayout.of(
             owed=owed,
-            earned=earned,
+            accruing=accruing,
             growth=accrual.growth if accrual else Phase(),
             funding_rate=settings.funding.discount_rate if settings.funding else None,
             today=today,
@@ -331,12 +331,12 @@ def _accrual_from_today(
 
 
 def _longest_term(
-    owed: Sequence[Stream], earned: Sequence[Stream], parts: Sequence[Part], years: int
+    owed: Sequence[Stream], accruing: Sequence[Stream], parts: Sequence[SleevePart], years: int
 ) -> float:
     """Find the years to the last payment that is owed, held, or earned by the horizon."""
     held = [stream for part in parts for stream in part.held.streams]
     ends = [_last_time(stream) for stream in (*owed, *held)]
-    ends += [_last_time(stream) + years for stream in earned]
+    ends += [_last_time(stream) + years for stream in accruing]
     ends += [float(part.held.payments.times.max(initial=0)) for part in parts]
     return max(ends)
 

@@ -92,7 +92,8 @@ class Economy:
         real_rate: RealRate | None = None,
     ) -> "Economy":
         """Join the shocks' correlations, and check that they can all hold at once."""
-        matrix, notices = assumptions.correlations, assumptions.notices
+        matrix = assumptions.correlations
+        notices = assumptions.notices
         if inflation:
             matrix, more = _beside_assets(assumptions, inflation, "inflation", "inflation")
             notices += more
@@ -152,7 +153,8 @@ class Economy:
         It earns the higher yield, and regains its duration × the expected fall back. Without the
         second part a bond would keep for ever a loss that the liability it hedges gives back.
         """
-        model, volatilities = self.real_rate, self.assumptions.log_figures()[1]
+        model = self.real_rate
+        volatilities = self.assumptions.log_figures()[1]
         if not (model and model.volatility):
             return np.ones_like(volatilities)
         durations = -self.correlations[-1, : len(volatilities)] * volatilities / model.volatility

@@ -84,13 +84,13 @@ class Benefits:
     def of(
         cls,
         owed: Sequence[Schedule],
-        earned: Sequence[Schedule],
+        accruing: Sequence[Schedule],
         forwards: ForwardMarket,
         years: int,
     ) -> "Benefits":
-        """Lay out the schedules that are `owed` today, and those that are `earned` each year."""
+        """Lay out the schedules that are `owed` today, and those `accruing` in each year."""
         repeats = []
-        for first_row, whole in enumerate((*owed, *earned)):
+        for first_row, whole in enumerate((*owed, *accruing)):
             if not len(whole.times):
                 continue
             schedule, timetable = split_by_year(whole, years, forwards.market.valuation_date)
@@ -99,13 +99,13 @@ class Benefits:
             count = 1 if first_row < len(owed) else years
             step = max(_MOST_TERMS // (len(schedule.times) + 1), 1)
             for delays in np.split(np.arange(count), range(step, count, step)):
-                rows = first_row + delays * len(earned)
+                rows = first_row + delays * len(accruing)
                 repeats.append(_Repeats(schedule, timetable, rows, delays))
         periods, numbers = IncreasePeriods.of(
             [each.schedule for each in repeats], [each.delays for each in repeats], forwards
         )
         tranches = [_repeated(*pair, forwards) for pair in zip(repeats, numbers, strict=True)]
-        return cls(forwards, periods, tranches, len(owed), len(earned), years)
+        return cls(forwards, periods, tranches, len(owed), len(accruing), years)
 
     def earned_by(self, year: int) -> int:
         """Count the rows that have been earned by the end of `year`."""

@@ -66,6 +66,11 @@ class YearlyIncreases:
     rate_of_period: Indices
     lengths: Array
 
+    @property
+    def rate_count(self) -> int:
+        """How many distinct yearly rates there are."""
+        return len(self.known)
+
     def growths(self, before: Array, during: Array) -> Array:
         """Find 1 + each period's rise, from the (paths,) log inflation of last year and this.
 

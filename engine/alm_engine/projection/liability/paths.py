@@ -19,7 +19,7 @@ _BLOCK_VALUES = 2_000_000
 _TYPICAL_PATHS = 2  # are checked each year, beside the four most extreme
 
 
-class _Block(NamedTuple):
+class _UpliftBlock(NamedTuple):
     """Some of the paths, and their (rows, paths) uplifts. Blocks keep the working arrays small."""
 
     paths: slice
@@ -48,13 +48,13 @@ class LiabilityPaths:
         self._pay_rules = RiseRules.of([growth])
         self._revaluer = Revaluer(benefits, funding_rate, paths)
 
-        widest = max(each.rises for each in payment_years)
+        widest = max(each.rise_count for each in payment_years)
         self._block_size = max(min(block_paths, _BLOCK_VALUES // widest), 1)
         rows = benefits.earned_by(benefits.years)
         self._blocks = []
         for start in range(0, paths, self._block_size):
             stop = min(start + self._block_size, paths)
-            self._blocks.append(_Block(slice(start, stop), np.ones((rows, stop - start))))
+            self._blocks.append(_UpliftBlock(slice(start, stop), np.ones((rows, stop - start))))
 
         # The path with no surprise says how much each row weighs, which guides the interpolation.
         self._typical_uplifts = np.ones((rows, 1))
@@ -93,7 +93,9 @@ class LiabilityPaths:
 
         Returns the outgo as it was paid, as it was expected, and as paid with interest.
         """
-        outgo, expected_outgo, carried = [], [], []
+        outgo = []
+        expected_outgo = []
+        carried = []
         for paths, uplifts in self._blocks:
             before = self._last_log_inflation[paths]
             expected = payments.payments(uplifts, before, self._coming_log_inflation[paths])

@@ -1,7 +1,9 @@
 """Each year's benefit payments, worked out exactly on every path.
 
-`benefits.py` lays the benefits out in rows, and each path keeps one uplift for each row: its growth
-up to its last anniversary. A payment in the coming year is then
+An **anniversary** is a day on which a pension's year of indexation ends and its rise is fixed. A
+**period** runs from one anniversary to the next, or to the day of a payment. `benefits.py` lays the
+benefits out in **rows**, and each path keeps one **uplift** for each row: its growth up to its last
+anniversary. A payment in the coming year is then
 
     amount × its row's uplift
            × the rises at the anniversaries that its row passes earlier in the year
@@ -46,7 +48,7 @@ class PaymentYear:
     """One year's payments and rises, with nothing by path.
 
     Here periods are numbered from 1 among those that close in the year, and 0 is `NO_RISE`.
-    In each method, `before` and `during` are the (paths,) log inflation of last year and this one.
+    In each method, `last_inflation` and `inflation` are (paths,) logarithms, of two years.
     """
 
     year: int
@@ -62,22 +64,22 @@ class PaymentYear:
     log_interest: Array  # (days,): what today's forward rates earn over those waits
 
     @property
-    def rises(self) -> int:
+    def rise_count(self) -> int:
         """How many distinct rises each path works out."""
-        return len(self.increases.known) + self.patterns.size + len(self.groups.pattern)
+        return self.increases.rate_count + self.patterns.size + len(self.groups.pattern)
 
-    def payments(self, uplifts: Array, before: Array, during: Array) -> Array:
+    def payments(self, uplifts: Array, last_inflation: Array, inflation: Array) -> Array:
         """Find what is paid on each day, (days, paths), from the opening (rows, paths) uplifts."""
-        return self._payments(uplifts, *self._growths(before, during))
+        return self._payments(uplifts, *self._growths(last_inflation, inflation))
 
-    def raise_uplifts(self, uplifts: Array, before: Array, during: Array) -> None:
+    def raise_uplifts(self, uplifts: Array, last_inflation: Array, inflation: Array) -> None:
         """Multiply the (rows, paths) uplifts, in place, by the year's rises at anniversaries."""
-        _, by_pattern = self._growths(before, during)
+        _, by_pattern = self._growths(last_inflation, inflation)
         self._raise(uplifts, by_pattern)
 
-    def pay_and_raise(self, uplifts: Array, before: Array, during: Array) -> Array:
+    def pay_and_raise(self, uplifts: Array, last_inflation: Array, inflation: Array) -> Array:
         """Do as `payments` and then `raise_uplifts` do, working out the rises only once."""
-        by_period, by_pattern = self._growths(before, during)
+        by_period, by_pattern = self._growths(last_inflation, inflation)
         payments = self._payments(uplifts, by_period, by_pattern)
         self._raise(uplifts, by_pattern)
         return payments
@@ -91,12 +93,12 @@ class PaymentYear:
         total: Array = (payments * growths).sum(axis=0)
         return total
 
-    def _growths(self, before: Array, during: Array) -> tuple[Array, Array]:
+    def _growths(self, last_inflation: Array, inflation: Array) -> tuple[Array, Array]:
         """Find 1 + the rise of each period, and of each pattern up to each of its anniversaries.
 
         The first is (1 + periods, paths). The second has the shape of `patterns`, and then paths.
         """
-        by_period = self.increases.growths(before, during)
+        by_period = self.increases.growths(last_inflation, inflation)
         by_pattern = by_period[self.patterns]
         for anniversary in range(2, len(by_pattern)):
             by_pattern[anniversary] *= by_pattern[anniversary - 1]
@@ -127,6 +129,7 @@ class _Anniversaries(NamedTuple):
 
     def count_up_to(self, rows: Indices, numbers: Indices) -> Indices:
         """Count the anniversaries here of each of `rows`, up to and including its `numbers`."""
+        # One number for a row and an anniversary lets a single search find both.
         order = self.rows * _MOST_ANNIVERSARIES + self.numbers
         of_earlier_rows = self.rows.searchsorted(rows)
         return order.searchsorted(rows * _MOST_ANNIVERSARIES + numbers, "right") - of_earlier_rows
@@ -161,7 +164,9 @@ def payment_years(benefits: Benefits) -> Iterator[PaymentYear]:
 def _all_anniversaries(benefits: Benefits) -> _Anniversaries:
     """List the anniversaries up to the horizon, but for those whose rise is already known."""
     first_beyond = benefits.periods.closing_in(benefits.years).stop
-    rows, numbers, periods = [], [], []
+    rows = []
+    numbers = []
+    periods = []
     for tranche in benefits.tranches:
         is_listed = (tranche.yearly_periods != NO_RISE) & (tranche.yearly_periods < first_beyond)
         row_in_tranche, number = is_listed.nonzero()
@@ -205,7 +210,8 @@ def _payment_year(
     def numbered_in_year(periods: Indices) -> Indices:
         return np.where(periods == NO_RISE, NO_RISE, periods - first_period + 1)
 
-    # Write each row's periods down a column, in order. The distinct columns are the patterns.
+    # Write each row's periods down a column, in order. The distinct columns are the patterns:
+    # `distinct` gives an example of each, and the number of each row's.
     place_in_year = anniversaries.count_up_to(anniversaries.rows, anniversaries.numbers)
     periods_by_row = np.full((1 + place_in_year.max(initial=0), row_count), NO_RISE)
     periods_by_row[place_in_year, anniversaries.rows] = numbered_in_year(anniversaries.periods)

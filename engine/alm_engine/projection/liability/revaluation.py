@@ -119,7 +119,7 @@ class YearFit(NamedTuple):
         return [surface for pair in pairs for surface in (pair.earned, pair.accruing)]
 
 
-class _ExpectedPayments(NamedTuple):
+class _UnsurprisedPayments(NamedTuple):
     """Payments on the path with no surprise, with an entry in each array for each payment."""
 
     terms: Array
@@ -133,7 +133,7 @@ class _Prices(NamedTuple):
 
     market: Array  # (rows, surprises, real rates)
     funding: Array  # (rows, surprises); 0 with no funding rate
-    expected: _ExpectedPayments
+    expected: _UnsurprisedPayments
 
 
 class Revaluer:
@@ -208,13 +208,13 @@ class Revaluer:
         market = np.zeros((rows, len(surprises), len(real_rates)))
         funding = np.zeros((rows, len(surprises)))
         uplifts = np.append(sizes, np.zeros(rows - len(sizes)))
-        expected = [_ExpectedPayments(*np.empty((4, 0)))]
+        expected = [_UnsurprisedPayments(*np.empty((4, 0)))]
         for owed in benefits.owed(year, np.append(surprises, 0.0)):
             terms = owed.terms
             reach = benefits.forwards.reach(terms)
             payments = owed.payments[:, :, :-1]
             unsurprised = owed.payments[:, :, -1] * uplifts[owed.rows, None]
-            expected.append(_ExpectedPayments(terms, unsurprised, owed.log_growths, reach))
+            expected.append(_UnsurprisedPayments(terms, unsurprised, owed.log_growths, reach))
             if self._funding_rate is not None:
                 discounts = np.exp(-math.log1p(self._funding_rate) * terms)
                 funding[owed.rows] = (discounts[:, None] @ payments)[:, 0]
@@ -224,10 +224,10 @@ class Revaluer:
             by_age = np.exp(np.outer(owed.ages, real_rates))
             market[owed.rows] = (values.transpose(0, 2, 1) @ by_time) * by_age[:, None]
         columns = (np.concatenate(column, axis=None) for column in zip(*expected, strict=True))
-        return _Prices(market, funding, _ExpectedPayments(*columns))
+        return _Prices(market, funding, _UnsurprisedPayments(*columns))
 
 
-def _equivalent_rate(expected: _ExpectedPayments) -> EquivalentRate | None:
+def _equivalent_rate(expected: _UnsurprisedPayments) -> EquivalentRate | None:
     """Find the one rate that gives the payments their value, if anything is left to pay.
 
     Members' contributions are left out, since payments of both signs may have no one rate.

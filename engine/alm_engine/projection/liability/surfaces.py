@@ -39,7 +39,7 @@ class FittedAxis(NamedTuple):
         return self.axis.count == 1 or self.terms <= self.axis.count - _SPARE_TERMS
 
 
-class _Components(NamedTuple):
+class _PrincipalShapes(NamedTuple):
     """The rows' principal components in the first variable."""
 
     shapes: Array  # (components, first terms)
@@ -109,7 +109,7 @@ class Surface:
         return np.array([np.einsum("cp,cp->p", each, on_paths[: len(each)]) for each in loadings])
 
     @cached_property
-    def _components(self) -> _Components:
+    def _components(self) -> _PrincipalShapes:
         rows, first_terms, second_terms = self.shares.shape
         by_first_term = self.shares.transpose(1, 0, 2).reshape(first_terms, -1)
         _, eigenvectors = np.linalg.eigh(by_first_term @ by_first_term.T)
@@ -118,7 +118,7 @@ class Surface:
         sizes = np.abs(loadings).sum(axis=1) * np.abs(shapes).sum(axis=1)[:, None]
         counts = _terms_needed(second_terms * sizes)
         kept = loadings.transpose(2, 0, 1)[np.arange(first_terms) < counts[:, None]]
-        return _Components(shapes[: counts.max()], counts, kept / self.weights)
+        return _PrincipalShapes(shapes[: counts.max()], counts, kept / self.weights)
 
 
 def _trend(values: Array, axis: Axis) -> float:

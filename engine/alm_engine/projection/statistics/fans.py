@@ -60,7 +60,8 @@ class Cost:
     @classmethod
     @accepts_pandas
     def of(cls, values: Array, summarize: "Summarizer", confidence: float) -> "Cost":
-        fan, tail = summarize.fan([summarize(values)]), expected_shortfall(values, confidence)
+        fan = summarize.fan([summarize(values)])
+        tail = expected_shortfall(values, confidence)
         return cls(float(fan.mean[0]), float(fan.standard_error[0]), fan.quantiles[:, 0], *tail)
 
 
@@ -88,7 +89,8 @@ class Summarizer:
         deviations = np.sqrt(paths * levels * (1 - levels))
         ranks = np.clip([ranks, ranks - 3 * deviations, ranks + 3 * deviations], 0, paths - 1)
         below = np.minimum(ranks.astype(np.intp), paths - 2)
-        self._ranks, self._fractions = np.stack((below, below + 1)), ranks - below
+        self._ranks = np.stack((below, below + 1))
+        self._fractions = ranks - below
         self._steps = deviations / np.maximum(ranks[2] - ranks[1], 1e-12)
 
     def __call__(self, values: Array) -> Summary:
@@ -125,7 +127,8 @@ def mean_and_error(
     Measuring from a `typical` value keeps their digits. `scratch` is accepted, and not used.
     """
     gaps = np.subtract(values, typical)
-    count, mean_gap = len(gaps), float(gaps.mean())
+    count = len(gaps)
+    mean_gap = float(gaps.mean())
     squares = float(np.square(gaps).sum()) - count * mean_gap**2
     return float(typical) + mean_gap, math.sqrt(max(squares, 0.0) / (count * (count - 1)))
 

@@ -17,7 +17,8 @@ def at_ranks(values: Array, ranks: Indices) -> Array:
     numpy's sort with AVX2, and five times quicker on AMD's Zen 4, where its AVX-512 sort is slow
     enough to double the time of a projection.
     """
-    lowest, highest = float(values.min()), float(values.max())
+    lowest = float(values.min())
+    highest = float(values.max())
     if lowest == highest:
         return np.full(ranks.shape, lowest)
     scale = len(values) / _VALUES_PER_BIN / (highest - lowest)

@@ -41,8 +41,10 @@ def count_instalments(tranche: Tranche | liabilities.Tranche, years: int) -> int
 
 def check_study(study: projection.Study) -> None:
     """These counts are known once like rises have been merged, and before any path exists."""
-    ledger, paths, years = study.ledger, study.simulation.paths, study.settlements
+    ledger = study.ledger
+    paths = study.simulation.paths
+    years = study.settlements
     ROWS_VALUED.check(ledger.rows_valued * paths, "paths")
     PAYMENTS_PRICED.check(ledger.payments_priced + _RISE_AS_PAYMENTS * ledger.rises_priced, "years")
-    RISES_APPLIED.check(sum(year.rises for year in years) * paths, "paths")
+    RISES_APPLIED.check(sum(year.rise_count for year in years) * paths, "paths")
     PAYMENTS_MADE.check(sum(year.amounts.nnz for year in years) * paths, "paths")

@@ -76,5 +76,7 @@ def check_study(study: ModelStudy) -> None:
     # What is held is added to every step of every mix too.
     steps = sum(len(mix.funded) for mix in study.portfolios.mixes.values())
     shared_out = years * (len(capped) - len(study.liability.capped)) * steps // 5
-    CAPPED_WORK.check(paths * (3 * sums + sum(it.rises for it in yearly) + shared_out), "paths")
+    CAPPED_WORK.check(
+        paths * (3 * sums + sum(it.rise_count for it in yearly) + shared_out), "paths"
+    )
     PAYMENTS_MADE.check(paths * sum(each.amounts.nnz for each in yearly), "paths")
