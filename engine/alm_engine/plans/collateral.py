@@ -16,13 +16,11 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.errors import InfeasibleError, located
-from alm_engine.hedging.headroom import CollateralPolicy, headroom_rows, policy_notices
+from alm_engine.hedging.headroom import CollateralPolicy, eligible_notices, headroom_rows
 from alm_engine.notices import Notice
 from alm_engine.optimization.constraints import AllowedWeights, Row
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.quadratic import TOLERANCE, Region, feasible_point, solve_linear
-from alm_engine.rates import Exposure
-from alm_engine.surplus import Assets
 from alm_engine.wording import listed
 
 LABEL = "collateral"
@@ -42,6 +40,8 @@ class CollateralLimits:
         if short:
             is_short = np.isin(list(self.sleeves.units), list(short))
             headrooms = np.where(is_short, self._with_no_haircuts, headrooms)
+        # A move to which no sleeve is exposed repeats today's row.
+        headrooms = np.unique(headrooms.round(14), axis=0)
         subject = "The headroom of collateral"
         return [Row(LABEL, subject, (LABEL,), each, 0, np.inf, sided=False) for each in headrooms]
 
@@ -77,17 +77,12 @@ class CollateralLimits:
     @property
     def notices(self) -> list[Notice]:
         """The warnings about the policy, where a candidate counts as held."""
-        return policy_notices(self._every_holding, self.policy)
-
-    @cached_property
-    def _every_holding(self) -> Assets:
-        """The holdings and the candidates as one list, so that all face the same moves."""
         held, offered = self.sleeves.assets_by_field.values()
-        after_held = {len(held.holdings) + place: it for place, it in offered.currencies.items()}
-        total = Exposure.total([held.total, offered.total])
-        return Assets(
-            [*held.holdings, *offered.holdings], total, None, {**held.currencies, **after_held}
-        )
+        eligible = {
+            it: cut for it, cut in self.policy.eligible.items() if it not in offered.sleeves
+        }
+        has_inflation_risk = bool(held.total.ie01 or offered.total.ie01)
+        return [*eligible_notices(held, eligible), *self.policy.notices(has_inflation_risk)]
 
     @cached_property
     def _with_haircuts(self) -> Array:
@@ -102,12 +97,12 @@ class CollateralLimits:
     def _headrooms(self, policy: CollateralPolicy) -> Array:
         """Find what each sleeve adds to headroom for a size of 1: (moves, sleeves)."""
         sleeves = self.sleeves
-        both = self._every_holding
-        with located("constraints", LABEL):
-            by_holding = headroom_rows(both, sleeves.market, policy)
-        in_money = {
-            name: by_holding[:, places].sum(axis=1) for name, places in both.sleeves.items()
-        }
+        in_money = {}
+        for assets in sleeves.assets_by_field.values():
+            with located("constraints", LABEL):
+                by_holding = headroom_rows(assets, sleeves.market, policy)
+            for name, places in assets.sleeves.items():
+                in_money[name] = by_holding[:, places].sum(axis=1)
         cash = sleeves.choices.get(sleeves.cash_sleeve or "")
         # A sleeve with no risk, such as a money fund, serves as cash but may not count in full.
         of_cash = (
