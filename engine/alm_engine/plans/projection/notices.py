@@ -1,18 +1,21 @@
 """Warnings about a projection under a market model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.notices import Notice
 from alm_engine.plans.projection.curves import Curves
+from alm_engine.plans.projection.ledger import YearlyPayments
 from alm_engine.plans.projection.liability import LiabilityLayout
+from alm_engine.plans.projection.parts import SleevePart
 from alm_engine.wording import money
 
 _NOTABLE_VALUE = 0.001  # of the liability
 _NOTABLE_INFLATION = 0.001  # a year
 _NOTABLE_DRIFT = 0.25  # in a hedge ratio
+_NOTABLE_EXPOSURE = 0.01  # of the assets
 
 
 def valuation_notices(layout: LiabilityLayout, today: Curves, value: float) -> Iterator[Notice]:
@@ -49,6 +52,46 @@ def level_costs(per_year: float) -> Notice:
         f"The market has no inflation, so costs.per_year stays at {money(per_year)} in every year. "
         "Add inflation to the market for it to rise with prices.",
     )
+
+
+def unhedged_currency_notices(
+    parts: Sequence[SleevePart], held: Mapping[str, Array], assets: float, today: Curves, years: int
+) -> Iterator[Notice]:
+    """Warn where a fund that never trades is left with more in a currency than it has today.
+
+    That happens when a forward settles, or a foreign bond future is delivered. `held` has each
+    mix's (parts,) units. Everything is measured at today's values.
+    """
+    for currency in dict.fromkeys(part.currency for part in parts if part.currency):
+        left = np.zeros((len(parts), years))
+        for number, part in enumerate(parts):
+            if part.currency == currency:
+                left[number] = _value_left(part, today, years)
+        for mix, units in held.items():
+            exposures = units @ left
+            year = int(np.abs(exposures).argmax())
+            if abs(exposures[year]) - abs(exposures[0]) > _NOTABLE_EXPOSURE * assets:
+                yield Notice(
+                    "forward-settled",
+                    f"In {mix!r}, forwards or futures in {currency} settle and nothing replaces "
+                    f"them. At today's values, its exposure goes from {money(exposures[0])} to "
+                    f"{money(exposures[year])} by year {year + 1}. Set rebalance to true to renew "
+                    "them each year.",
+                )
+
+
+def _value_left(part: SleevePart, today: Curves, years: int) -> Array:
+    """Find today's value of what is left of a part as each year starts, with shape (years,)."""
+    held = part.held
+    if held.payments.floating.any():  # a swap's two legs end together
+        return np.full(years, held.value)
+    single = YearlyPayments.of_single(held.payments, today.market)
+    streams = (YearlyPayments.of_stream(stream, years) for stream in held.streams)
+    payments, timetable = YearlyPayments.joined([single, *streams])
+    paid = np.bincount(np.maximum(timetable.due, 0), payments.present_values, years)
+    # Slot 0 has only remainders, which are owed and never paid.
+    left: Array = held.value - np.append(0.0, paid[1:years].cumsum())
+    return left
 
 
 class MedianPath:

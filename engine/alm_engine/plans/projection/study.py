@@ -32,7 +32,11 @@ from alm_engine.plans.projection.holdings_layout import FirstYearBonds, Holdings
 from alm_engine.plans.projection.investments import FundReturns, FundToday, Rebalanced, Untraded
 from alm_engine.plans.projection.liability import LiabilityLayout, LiabilityOnCurves
 from alm_engine.plans.projection.mixes import CASH, Mix, Portfolios
-from alm_engine.plans.projection.notices import level_costs, valuation_notices
+from alm_engine.plans.projection.notices import (
+    level_costs,
+    unhedged_currency_notices,
+    valuation_notices,
+)
 from alm_engine.plans.projection.parts import SleevePart, divided, units_held
 from alm_engine.plans.projection.payment_sets import is_linear
 from alm_engine.plans.sleeves import PlanSleeves
@@ -173,7 +177,7 @@ class ModelStudy:
             glide_paths=settings.glide_paths,
         )
         free_share = 1 - sum(part.held.value for part in insured) / sleeves.assets
-        notices = (
+        notices = [
             # Given the valuation's own value, this says nothing of caps: `project` does that.
             *notices_under(sleeves, model, sleeves.liability.value, max(years, DRIFT_YEARS)),
             *unearned_spreads(sleeves),
@@ -182,7 +186,13 @@ class ModelStudy:
             *portfolios.notices,
             *accrual_notices,
             *policy_notices(accrual, settings.funding, settings.accounting),
-        )
+        ]
+        if not settings.rebalance:
+            bought = {
+                name: sleeves.assets * (free_share * units[mix.funded[0]] + units[mix.overlays[0]])
+                for name, mix in portfolios.mixes.items()
+            }
+            notices += unhedged_currency_notices(traded, bought, sleeves.assets, today, years)
         return cls(
             sleeves=sleeves,
             settings=settings,

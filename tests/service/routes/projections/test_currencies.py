@@ -20,6 +20,7 @@ from tests.service.routes.projections.holdings import (
     request,
     strip,
 )
+from tests.support import codes
 
 DOLLARS = {"curve": SLOPED | {"rates": [0.06, 0.05, 0.07]}, "inflation": flat(0.04)}
 ABROAD = MARKET | {
@@ -58,6 +59,7 @@ def test_a_foreign_zero_that_is_sold_forward_is_a_home_zero(api, rebalance):
     shared = {"market": ABROAD, "model": with_dollar(model(premiums=0)), "rebalance": rebalance}
     hedged, home = (api.ok(ROUTE, request(owing(), held, **shared)) for held in (sold, at_home))
     assert extremes(hedged) == pytest.approx(extremes(home), rel=1e-7)
+    assert "forward-settled" not in codes(hedged)
     ratios = [each["mixes"]["current"]["hedge_ratios"]["interest_rate"] for each in (hedged, home)]
     assert ratios[0]["mean"] == pytest.approx(ratios[1]["mean"], abs=1e-7)
 
@@ -103,7 +105,12 @@ def test_a_forward_settles_and_leaves_the_shares_unhedged(api):
     market |= {"exchange_rates": {"USD": 0.8}, "bases": {"USD": {"curve": flat(0)}}}
     body = request(flows([50], [1]), [IN_DOLLARS["shares"], forward], market=market, years=4)
     body["model"] = with_dollar(model(0, 0))
-    low, high = extremes(api.ok(ROUTE, body), "assets")
+    answer = api.ok(ROUTE, body)
+    (warning,) = (each for each in answer["warnings"] if each["code"] == "forward-settled")
+    assert "to 500" in warning["message"]
+    assert "by year 3" in warning["message"]
+    assert "worth in GBP" in answer["conventions"]["exchange_rates"]
+    low, high = extremes(answer, "assets")
     assert [*low[:2], *high[:2]] == pytest.approx([500] * 4)
     assert high[2] > 1.3 * low[2]
     assert extremes(api.ok(ROUTE, body | {"rebalance": True}), "assets") == pytest.approx(500)
