@@ -45,13 +45,10 @@ class Axis:
         matrix[0] /= 2
         return matrix
 
-    def in_units(self, points: Array) -> Array:
-        """Map `points` on the axis to the range -1 to 1."""
-        return (points - self.middle) / (self.radius or 1.0)
-
     def basis(self, points: Array, terms: int) -> Array:
         """Evaluate the first `terms` polynomials at `points`, with shape (terms, points)."""
-        return np.asarray(chebvander(self.in_units(points), terms - 1).T, np.float64)
+        units = (points - self.middle) / (self.radius or 1.0)
+        return np.asarray(chebvander(units, terms - 1).T, np.float64)
 
     def weights(self, points: Array) -> Array:
         """Make the (points, nodes) matrix that takes values at the nodes to those at `points`."""

@@ -190,7 +190,7 @@ class Balances:
 def share_still_open(plan: PlanSleeves, sleeve: str, years: int) -> Array:
     """Find the share of an overlay's notional that has not ended, at each year's end from 0."""
     held = plan.choices[sleeve]
-    assets = plan.lists["holdings" if sleeve in plan.held else "candidates"]
+    assets = plan.assets_by_field["holdings" if sleeve in plan.held else "candidates"]
     last = _LastPayments.of(YearlyPayments.of_single(held.payments, plan.market))
     last_years = dict(zip(last.places.tolist(), last.years.tolist(), strict=True))
     today = plan.market.valuation_date

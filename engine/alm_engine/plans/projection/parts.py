@@ -52,7 +52,7 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Sle
     """
     as_collateral = {}
     if eligible is not None:
-        weights = [headroom_weights(assets, eligible) for assets in plan.lists.values()]
+        weights = [headroom_weights(assets, eligible) for assets in plan.assets_by_field.values()]
         names = [holding.name for holding in plan.holdings]
         as_collateral = dict(zip(names, np.concatenate(weights).tolist(), strict=True))
 
@@ -70,7 +70,7 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Sle
     for traits, held in plan.parts(traits_of):
         part = SleevePart(
             held=held,
-            assets=plan.lists["holdings" if held.name in plan.held else "candidates"],
+            assets=plan.assets_by_field["holdings" if held.name in plan.held else "candidates"],
             hedges=traits.hedges,
             currency=traits.currency,
             expected_loss=traits.expected_loss,

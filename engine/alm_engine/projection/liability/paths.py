@@ -11,7 +11,7 @@ from alm_engine.liabilities.rises import RiseRules
 from alm_engine.projection.liability.benefits import Benefits
 from alm_engine.projection.liability.outgo import Outgo
 from alm_engine.projection.liability.payments import PaymentYear
-from alm_engine.projection.liability.revaluation import PathValues, Revaluer, ValueSurfaces
+from alm_engine.projection.liability.revaluation import PathValues, Revaluer, ValueSurfaces, YearFit
 from alm_engine.projection.liability.year import LiabilityYear, YearEndValuation, pay_growth
 
 BLOCK_PATHS = 10_000
@@ -120,10 +120,10 @@ class LiabilityPaths:
         sizes = self._typical_uplifts[: self._benefits.earned_by(year), 0]
         checked = _paths_to_check(surprise, real_rate)
         fit = self._revaluer.fit(year, sizes, surprise, real_rate, checked)
-        on_market = self._values(fit.market, pay_index, surprise, real_rate, checked)
-        on_funding_basis = on_market
+        on_market, on_funding_basis = self._values(fit, pay_index, surprise, real_rate)
+        self._check(fit.market, on_market, pay_index, checked)
         if fit.funding:
-            on_funding_basis = self._values(fit.funding, pay_index, surprise, real_rate, checked)
+            self._check(fit.funding, on_funding_basis, pay_index, checked)
 
         self._coming_log_inflation = forwards.coming_inflation(year, surprise)
         self._coming_rate_move = forwards.coming_year_move(surprise, real_rate)
@@ -140,24 +140,27 @@ class LiabilityPaths:
         )
 
     def _values(
-        self,
-        surfaces: ValueSurfaces,
-        pay_index: Array,
-        surprise: Array,
-        real_rate: Array,
-        checked: Indices,
-    ) -> PathValues:
-        """Read every path's values off the surfaces, and measure the error on those `checked`."""
-        by_block = [
-            surfaces.values(uplifts, pay_index[paths], surprise[paths], real_rate[paths])
-            for paths, uplifts in self._blocks
-        ]
-        values = PathValues(*np.hstack(by_block))
+        self, fit: YearFit, pay_index: Array, surprise: Array, real_rate: Array
+    ) -> tuple[PathValues, PathValues]:
+        """Read every path's values off the surfaces: on the market, and on the funding basis."""
+        on_market = []
+        on_funding_basis = []
+        for paths, uplifts in self._blocks:
+            markets = fit.markets(surprise[paths], real_rate[paths])
+            on_market.append(fit.market.values(uplifts, pay_index[paths], markets))
+            if fit.funding:
+                on_funding_basis.append(fit.funding.values(uplifts, pay_index[paths], markets))
+        market = PathValues(*np.hstack(on_market))
+        return market, PathValues(*np.hstack(on_funding_basis)) if fit.funding else market
+
+    def _check(
+        self, surfaces: ValueSurfaces, values: PathValues, pay_index: Array, checked: Indices
+    ) -> None:
+        """Measure the error in `values` on the paths that were also priced exactly."""
         places = (divmod(path, self._block_size) for path in checked)
         uplifts = np.column_stack([self._blocks[block].uplifts[:, own] for block, own in places])
         found = PathValues(values.earned[checked], values.accruing[checked])
         self.error = max(self.error, surfaces.error(found, uplifts, pay_index[checked]))
-        return values
 
 
 def _paths_to_check(*variables: Array) -> Indices:

@@ -15,7 +15,7 @@ import numpy as np
 from alm_engine.arrays import Array, Indices
 from alm_engine.chebyshev import Axis
 from alm_engine.projection.liability.benefits import Benefits
-from alm_engine.projection.liability.surfaces import POINT, Surface
+from alm_engine.projection.liability.surfaces import POINT, Surface, polynomials
 from alm_engine.rates import Compounding, flat_rate
 
 
@@ -42,6 +42,13 @@ class PathValues(NamedTuple):
 
     earned: Array
     accruing: Array
+
+
+class PathMarkets(NamedTuple):
+    """Some paths' markets, as the (degrees, paths) polynomials that every surface shares."""
+
+    surprise: Array
+    real_rate: Array
 
 
 class EquivalentRate(NamedTuple):
@@ -83,13 +90,11 @@ class ValueSurfaces:
             exact=exact,
         )
 
-    def values(
-        self, uplifts: Array, payroll: Array, surprise: Array, real_rate: Array
-    ) -> PathValues:
-        """Read off the values for (rows, paths) `uplifts`. The other arguments are (paths,)."""
+    def values(self, uplifts: Array, payroll: Array, markets: PathMarkets) -> PathValues:
+        """Read off the values for (rows, paths) `uplifts`, and each path's `payroll`."""
         return PathValues(
-            earned=self.earned.total(uplifts[: self.earned_rows], surprise, real_rate),
-            accruing=self.accruing.total(payroll[None], surprise, real_rate),
+            earned=self.earned.total(uplifts[: self.earned_rows], *markets),
+            accruing=self.accruing.total(payroll[None], *markets),
         )
 
     def error(self, found: PathValues, uplifts: Array, payroll: Array) -> float:
@@ -111,6 +116,15 @@ class YearFit(NamedTuple):
     market: ValueSurfaces
     funding: ValueSurfaces | None
     rate: EquivalentRate | None
+    across: Axis  # of the surprise
+    down: Axis  # of the real rate
+
+    def markets(self, surprise: Array, real_rate: Array) -> PathMarkets:
+        """Prepare paths with those two (paths,) variables for reading off the surfaces."""
+        return PathMarkets(
+            polynomials(self.across, (each.first for each in self.surfaces), surprise),
+            polynomials(self.down, (each.second for each in self.surfaces), real_rate),
+        )
 
     @property
     def surfaces(self) -> list[Surface]:
@@ -199,7 +213,7 @@ class Revaluer:
             at_nodes = prices.funding[:, : across.count, None]
             exact = prices.funding[:, across.count :]
             funding = ValueSurfaces.fit(at_nodes, exact, sizes, across, POINT)
-        return YearFit(market, funding, _equivalent_rate(prices.expected))
+        return YearFit(market, funding, _equivalent_rate(prices.expected), across, down)
 
     def _prices(self, year: int, sizes: Array, surprises: Array, real_rates: Array) -> _Prices:
         """Price each row, the coming year's accrual included, at each surprise and real rate."""

@@ -9,6 +9,7 @@ in the first variable, so a few principal components stand for them all, and a p
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -86,19 +87,20 @@ class Surface:
         )
 
     def total(self, scales: Array, first: Array, second: Array) -> Array:
-        """Add up the rows, times their (rows, paths) `scales`, at the two (paths,) variables."""
-        if not self.shares.any():
-            return np.zeros(len(first))
-        across = self.first.axis.basis(first, self.first.terms)
-        down = self.second.axis.basis(second, self.second.terms)
+        """Add up the rows, times their (rows, paths) `scales`, on each path.
+
+        `first` and `second` are each axis's polynomials there, as `polynomials` gives them.
+        """
+        across = first[: self.first.terms]
+        down = second[: self.second.terms]
         if len(self.shares) == 1:
             by_second_term = (self.shares[0].T / self.weights) @ across
             total: Array = np.einsum("tp,tp->p", by_second_term, down) * scales[0]
         else:
             total = np.einsum("tp,tp->p", self._by_second_term(scales, across), down)
         if self.first.trend or self.second.trend:
-            along_first = self.first.trend * self.first.axis.in_units(first)
-            total *= np.exp(along_first + self.second.trend * self.second.axis.in_units(second))
+            # The polynomial of degree 1 is the variable itself, on the range -1 to 1.
+            total *= np.exp(self.first.trend * first[1] + self.second.trend * second[1])
         return total
 
     def _by_second_term(self, scales: Array, across: Array) -> Array:
@@ -119,6 +121,11 @@ class Surface:
         counts = _terms_needed(second_terms * sizes)
         kept = loadings.transpose(2, 0, 1)[np.arange(first_terms) < counts[:, None]]
         return _PrincipalShapes(shapes[: counts.max()], counts, kept / self.weights)
+
+
+def polynomials(axis: Axis, fits: Iterable[FittedAxis], points: Array) -> Array:
+    """Evaluate all the polynomials that some `fits` on one axis need: (degrees, points)."""
+    return axis.basis(points, max(2, *(each.terms for each in fits)))
 
 
 def _trend(values: Array, axis: Axis) -> float:

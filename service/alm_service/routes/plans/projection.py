@@ -183,15 +183,6 @@ class ModelProjectionRequest(PlanPolicies, Draws, PlanWithModel):
             eligible=self.collateral.eligible if self.collateral else None,
         )
 
-    def _currency_convention(self) -> dict[str, str]:
-        if not self.market.exchange_rates:
-            return {}
-        home = self.market.currency
-        return {
-            "exchange_rates": f"what one unit of each currency is worth in {home}; each follows "
-            f"its forward rates and the factor of its name, and every figure is in {home}"
-        }
-
     def conventions(self) -> dict[str, str]:
         return {
             "rates": "the market model, fitted exactly to today's curves, in steps of a year",
@@ -203,7 +194,7 @@ class ModelProjectionRequest(PlanPolicies, Draws, PlanWithModel):
             "funded_ratio": "market value of assets over the liability on the path's curves",
             "hedge_ratios": "to a parallel move in continuous zero rates or breakevens",
             "present_values": "discounted at each path's cash rates",
-            **self._currency_convention(),
+            **self.currency_conventions(),
             **(_COLLATERAL if self.collateral else {}),
             **self.policy_conventions(self.years),
             **self.draws_convention(),

@@ -174,7 +174,7 @@ def test_the_examples_mix_passes_the_collateral_test(api):
     sizes |= {
         it: 1.2 * fan["mean"][0] for it, fan in answer["mixes"]["hedged"]["notionals"].items()
     }
-    assets = plan.lists["holdings"]
+    assets = plan.assets_by_field["holdings"]
     sleeves = [each.holding.sleeve_name for each in assets.holdings]
     units = [sizes.get(name, 0) / plan.held[name].size for name in sleeves]
     rows = headroom_rows(assets, plan.market, CollateralPolicy(**plans.collateral()))
