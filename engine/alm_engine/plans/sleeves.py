@@ -21,13 +21,11 @@ from alm_engine.errors import InputError
 from alm_engine.markets import MarketModel
 from alm_engine.notices import Notice
 from alm_engine.plans.holding_risks import AssetClasses, HoldingRisks
-from alm_engine.plans.sleeve import LIABILITY, Sleeve, is_limited
+from alm_engine.plans.sleeve import Sleeve, is_limited
 from alm_engine.rates import Market
 from alm_engine.surplus import Assets, Holding, Plan, value_holdings
 from alm_engine.surplus.holdings import require_one_currency
 from alm_engine.wording import listed, money
-
-__all__ = ["LIABILITY", "PlanSleeves", "Sleeve", "is_limited"]
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -95,8 +93,6 @@ class PlanSleeves:
     def assets_by_field(self) -> dict[str, Assets]:
         """The valued holdings and candidates, each under the name of its field in a request."""
         return {"holdings": self.plan.position.assets, "candidates": self.candidate_assets}
-
-    lists = assets_by_field  # its former name, until the projection has moved
 
     @property
     def holdings(self) -> list[Holding]:
