@@ -159,11 +159,6 @@ def eligible_notices(assets: Assets, eligible: Mapping[str, float]) -> list[Noti
     return notices
 
 
-def policy_notices(assets: Assets, policy: CollateralPolicy) -> list[Notice]:
-    """What to know about a policy, for a fund with these assets."""
-    return [*eligible_notices(assets, policy.eligible), *policy.notices(bool(assets.total.ie01))]
-
-
 @dataclass(frozen=True, eq=False)
 class Pool:
     """The holdings that count towards headroom. Each array has a figure for each of `book`.

@@ -1,7 +1,7 @@
 """What the workbench opens on: the bundled plan, in whole units, and the illustrative model."""
 
 from alm_service.examples import plan
-from alm_service.examples.market_model import illustrative_model
+from alm_service.examples.market_model import illustrative_model, with_longevity
 from alm_service.examples.plan import Json
 
 _MILLION = 1_000_000
@@ -30,13 +30,19 @@ def plan_file() -> Json:
     for tranche in bundled["liability"]["tranches"]:
         tranche["amounts"] = [round(_MILLION * amount) for amount in tranche["amounts"]]
         tranche["as_of"] = plan.VALUATION_DATE  # so that another valuation date ages them
-    parts = ("liability", "holdings", "curve", "inflation", "model")
+    parts = ("liability", "holdings", "curve", "inflation", "model", "hedge_targets")
     return {
         "version": 1,
         "plan": bundled | {"holdings": _holdings()},
-        "model": illustrative_model(),
+        "model": with_longevity(illustrative_model()),
         "sources": {part: {"example": True} for part in parts},
-        "settings": {"name": "Example plan", "interest_rate_hedge": 0.8, "inflation_hedge": 0.8},
+        "settings": {
+            "name": "Example plan",
+            "interest_rate_hedge": 0.8,
+            "inflation_hedge": 0.8,
+            "running_costs": 0.003,
+            "spread_lost": 0.35,
+        },
     }
 
 

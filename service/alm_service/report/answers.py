@@ -1,4 +1,4 @@
-"""Ask the routes about one plan. Every figure of a report is one of their answers."""
+"""Ask the routes about one plan. A report's figures are their answers, or else the engine's."""
 
 import json
 from collections.abc import Callable, Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from alm_engine import EngineError, located, surplus
+from alm_engine import EngineError, located, rates, surplus
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Route
@@ -16,8 +16,8 @@ from alm_service.report.parts import ReportRequest
 from alm_service.report.plan_file import PlanFile
 from alm_service.report.style import Style
 from alm_service.report.words import reworded
-from alm_service.schemas.holdings.holdings import engine_holdings
-from alm_service.schemas.markets.market import engine_market
+from alm_service.schemas.holdings.holdings import Holding, engine_holdings
+from alm_service.schemas.liabilities.liability import engine_liability
 
 Path = Sequence[str | int]
 
@@ -29,7 +29,9 @@ class Answers:
     """No request is worked out twice. `requests` and `warnings` gather until they are cleared."""
 
     def __init__(self, file: PlanFile, find_route: Callable[[str], Route[Any]]) -> None:
-        self.file, self.plan, self.settings = file, file.plan, file.settings
+        self.file = file
+        self.plan = file.plan
+        self.settings = file.settings
         self.style = Style(file.plan.market.currency, file.settings.money_unit)
         self.requests: dict[str, ReportRequest] = {}
         self.warnings: list[ResultWarning] = []
@@ -64,7 +66,8 @@ class Answers:
     @contextmanager
     def quietly(self) -> Iterator[list[ResultWarning]]:
         """Gathers warnings apart, so that the section does not show them."""
-        shown, self.warnings = self.warnings, []
+        shown = self.warnings
+        self.warnings = []
         try:
             yield self.warnings
         finally:
@@ -74,17 +77,44 @@ class Answers:
         return self.ask("surplus/duration", key_rate_tenors=self.settings.key_rate_tenors)
 
     def valued_holdings(self) -> Any:
-        return self.ask("holdings/valuation", ("holdings", "market"))
+        """That route has no liability, so each buy-in is sent at the spread it takes from one."""
+        holdings = list(self.plan.holdings)
+        for place, valued in enumerate(self.assets.holdings):
+            if valued.holding.is_insured and (stream := valued.stream):
+                spread = {"spread": stream.spread, "spread_sensitive": stream.spread_sensitive}
+                holdings[place] = holdings[place].model_copy(update=spread)
+        own = {} if holdings == self.plan.holdings else {"holdings": holdings}
+        return self.ask("holdings/valuation", ("holdings", "market"), **own)
+
+    @contextmanager
+    def refusing(self, *path: str) -> Iterator[None]:
+        """Turns the engine's refusal into a problem that points at this part of the file."""
+        try:
+            with located(*path):
+                yield
+        except EngineError as error:
+            raise ProblemError.from_engine(error) from None
+
+    @cached_property
+    def market(self) -> rates.Market:
+        with self.refusing("plan", "market"):
+            return self.plan.market.to_engine()
 
     @cached_property
     def assets(self) -> surplus.Assets:
         """The holdings as the engine values them, for what no route answers about each."""
-        try:
-            with located("plan"):
-                market = engine_market(self.plan.market)
-                return surplus.value_holdings(engine_holdings(self.plan.holdings), market)
-        except EngineError as error:
-            raise ProblemError.from_engine(error) from None
+        return self.value(self.plan.holdings)
+
+    def value(self, holdings: list[Holding]) -> surplus.Assets:
+        with self.refusing("plan"):
+            return surplus.value_holdings(
+                engine_holdings(holdings),
+                self.market,
+                liability=engine_liability(self.plan.liability),
+            )
+
+    def is_foreign(self, holding: surplus.Holding) -> bool:
+        return holding.foreign_currency(self.market) is not None
 
     def _in_file(self, path: Path, own: dict[str, Any]) -> Path:
         """Where in the plan's file the cause of a route's refusal lies."""

@@ -13,9 +13,10 @@ from alm_service.report.parts import ReportSection
 from alm_service.report.plan_file import PlanFile
 from alm_service.report.style import Style
 from alm_service.report.svg import Drawing
-from alm_service.report.words import reworded
+from alm_service.report.words import long_date, reworded
 
-_FINDINGS = ("hedge", "collateral", "risk", "scenarios", "frontier", "projection")
+_FIRST_PAGE = ("position", "summary")
+_APPENDIX = ("sources", "assumptions")
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,16 @@ class Report:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        day, by_name = self.file.plan.market.valuation_date, {x.name: x for x in self.sections}
+        day = self.file.plan.market.valuation_date
         page = templates.get_template("report.html").render(
             report=self,
             name=self.file.settings.name,
             css_name="".join(f"\\{ord(each):06x}" for each in self.file.settings.name[:90]),
-            date=f"{day.day} {day:%B %Y}" if day else None,
-            findings=[by_name[name] for name in _FINDINGS if name in by_name],
+            date=long_date(day) if day else None,
+            first_page=[each for each in self.sections if each.name in _FIRST_PAGE],
+            body=[each for each in self.sections if each.name not in (*_FIRST_PAGE, *_APPENDIX)],
+            appendix=[each for each in self.sections if each.name in _APPENDIX],
+            warned=[each for each in self.sections if each.warnings],
             version=__version__,
             Drawing=Drawing,
         )
@@ -68,6 +72,11 @@ class Report:
             ("Made by", f"pension-alm {__version__}"),
             ("Fingerprint of the inputs", self.fingerprint),
             *((each.title, each.summary) for each in self.sections if each.summary),
+            *(
+                (point.heading, " ".join(point.sentences))
+                for section in self.sections
+                for point in section.points
+            ),
         ]
         figures = [
             (figure.name, figure.value, figure.unit, figure.meaning)

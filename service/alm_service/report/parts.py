@@ -65,12 +65,20 @@ class ReportRequest(Output):
     body: dict[str, Any] = Field(description="Its other fields.")
 
 
+class ReportPoint(Output):
+    """One of the questions that a board asks, with its answer."""
+
+    heading: str = Field(description="The question, in a few words.")
+    sentences: list[str] = Field(description="The answer, most important first.")
+
+
 class ReportSection(Output):
     """One question about the plan, and its answer. The wording and layout may change."""
 
     name: str = Field(default="", description="As `sections` takes it.")
     title: str = Field(default="", description="Its heading.")
     summary: str = Field(description="The answer, in a sentence or two.")
+    points: list[ReportPoint] = Field(default=[], description="What a board should take from it.")
     figures: list[ReportFigure] = Field(default=[], description="Its headline figures.")
     charts: list[ReportChart] = Field(default=[], description="Its charts.")
     tables: list[ReportTable] = Field(default=[], description="Its tables.")

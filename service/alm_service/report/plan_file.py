@@ -9,6 +9,7 @@ from alm_service.core.fields import (
     Count,
     Date,
     Flag,
+    Money,
     Name,
     Number,
     PercentGuard,
@@ -22,6 +23,11 @@ from alm_service.schemas.markets.market_model import MarketModel
 from alm_service.schemas.projection.plan_model import MODEL, PlanOnMarket
 
 VERSION = 1
+HEDGE_TARGETS = "hedge_targets"  # the part of `sources` that says where those settings came from
+
+# Illustrative figures, for a plan that gives none of its own.
+DEALING_COST = 0.00005
+CURRENCY_BUFFER = 0.15
 
 _Text = Annotated[str, Field(strict=True, max_length=5000)]
 _Buffer = Annotated[RateChange, Field(ge=0)]
@@ -40,6 +46,9 @@ class PlanSource(Input):
     warnings: list[_Text] = Field(
         default=[], max_length=100, description="The messages of that import's warnings."
     )
+    stated_value: Money | None = optional(
+        "For holdings: what the file's own values add up to, in the plan's money."
+    )
     example: Flag = Field(default=False, description="It is the bundled example's.")
     edited: Flag = Field(default=False, description="It has been changed by hand since.")
 
@@ -53,6 +62,9 @@ class ReportScenario(Input):
     spread: RateChange | None = optional("The move in credit spreads, decimal.")
     growth_assets: PeriodReturn | None = optional(
         "The change in value of every `equity` and `other` holding, decimal."
+    )
+    currencies: PeriodReturn | None = optional(
+        "The change in what every foreign currency is worth, decimal."
     )
 
 
@@ -80,6 +92,13 @@ class ReportSettings(Input):
     )
     interest_rate_hedge: Ratio = Field(default=1, description="The hedge ratio to reach, decimal.")
     inflation_hedge: Ratio = Field(default=1, description="The same for inflation.")
+    swap_basis: Name | None = optional(
+        "The basis of the market on which the hedge's rate swaps are priced, such as `SONIA`."
+    )
+    dealing_cost: _Buffer | None = optional(
+        "What dealing adds to each new swap's rate, decimal. Left out, it is an illustrative "
+        f"{DEALING_COST:.5f}."
+    )
     nominal_bond_duration: PositiveYears = Field(
         default=20, description="For the hedge in bonds: that of its nominal bonds, in years."
     )
@@ -92,6 +111,10 @@ class ReportSettings(Input):
     operational_buffer: _Buffer = Field(default=0.005, description="A further move, decimal.")
     inflation_buffer: _Buffer = Field(
         default=0.005, description="The move in breakevens to withstand, decimal."
+    )
+    currency_buffer: _Share | None = optional(
+        "The move in foreign currencies to withstand, decimal. Left out, it is an illustrative "
+        f"{CURRENCY_BUFFER}."
     )
     haircut: _Share = Field(
         default=0.02, description="The share of collateral other than cash that does not count."
@@ -115,6 +138,21 @@ class ReportSettings(Input):
     amortization_years: Annotated[Count, Field(ge=0, le=100)] = Field(
         default=10, description="The years over which it spreads a deficit; 0 for no contributions."
     )
+    running_costs: _Buffer | None = optional(
+        "What the plan costs to run in that projection, as a yearly share of its assets; decimal."
+    )
+    spread_lost: Annotated[Number, Field(ge=0, le=1)] | None = optional(
+        "The share of its spread that credit loses to defaults and downgrades, where a holding "
+        "states no `expected_loss`; decimal."
+    )
+
+    @property
+    def cost_of_dealing(self) -> float:
+        return DEALING_COST if self.dealing_cost is None else self.dealing_cost
+
+    @property
+    def currency_move(self) -> float:
+        return CURRENCY_BUFFER if self.currency_buffer is None else self.currency_buffer
 
 
 class PlanFile(Input):
@@ -134,6 +172,10 @@ class PlanFile(Input):
     )
 
     _notices: list[Notice] = PrivateAttr(default=[])
+
+    @property
+    def is_wholly_an_example(self) -> bool:
+        return bool(self.sources) and all(each.example for each in self.sources.values())
 
     @property
     def notices(self) -> list[Notice]:

@@ -4,12 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from alm_engine import InputError, located
 from alm_engine.hedging.eligibility import eligible_holdings
 from alm_engine.hedging.headroom import counts_in_full
-from alm_service.core.problems import ProblemError
 from alm_service.report.answers import Answers
-from alm_service.report.plan_file import ReportSettings
 from alm_service.report.words import reworded
 from alm_service.schemas.holdings.holdings import Holding
 from alm_service.schemas.holdings.trades import free_name
@@ -23,21 +20,16 @@ class Posting:
     `moved`, by name, to a sleeve of their own.
     """
 
-    settings: ReportSettings
     eligible: Mapping[str, float]
     moved: Mapping[str, str]
+    buffers: Mapping[str, float]
 
     @classmethod
     def of(cls, answers: Answers) -> "Posting":
         settings = answers.settings
         assets = answers.assets
-        try:
-            with located("settings", "collateral_sleeves"):
-                found = eligible_holdings(
-                    assets, answers.plan.market.to_engine(), settings.collateral_sleeves
-                )
-        except InputError as error:
-            raise ProblemError.from_engine(error) from None
+        with answers.refusing("settings", "collateral_sleeves"):
+            found = eligible_holdings(assets, answers.market, settings.collateral_sleeves)
         for notice in found.notices:
             answers.warn(notice.code, reworded(notice.message))
 
@@ -50,16 +42,20 @@ class Posting:
                 continue
             name = sleeve
             if len(posted) < sum(not counts_in_full(holdings[place]) for place in places):
-                name = free_name(f"{sleeve[:80]} (postable)", {*assets.sleeves, *eligible})
+                name = free_name(f"{sleeve[:150]} (postable)", {*assets.sleeves, *eligible})
                 moved |= {each.name: name for each in posted}
             eligible[name] = settings.haircut
-        return cls(settings, eligible, moved)
+        buffers = settings.model_dump(
+            include={"stress_buffer", "operational_buffer", "inflation_buffer"}
+        )
+        if answers.market.exchange_rates:
+            buffers["currency_buffer"] = settings.currency_move
+        return cls(eligible, moved, buffers)
 
     @property
     def policy(self) -> dict[str, Any]:
         """The fields of a `Collateral`."""
-        buffers = {"stress_buffer", "operational_buffer", "inflation_buffer"}
-        return {"eligible": dict(self.eligible), **self.settings.model_dump(include=buffers)}
+        return {"eligible": dict(self.eligible), **self.buffers}
 
     def sleeved(self, holdings: Sequence[Holding]) -> list[Holding]:
         """The same holdings, with those that are `moved` in their new sleeves."""

@@ -39,6 +39,11 @@ def points(move: float) -> str:
     return f"{size} point{'' if size == '1' else 's'}"
 
 
+def basis_points(move: float) -> str:
+    size = number(round(10_000 * move, 2), "g")
+    return f"{size} basis point{'' if size == '1' else 's'}"
+
+
 def in_percent(values: Iterable[float | None]) -> list[float | None]:
     return [None if each is None else 100 * each for each in values]
 

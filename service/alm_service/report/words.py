@@ -1,6 +1,8 @@
 """The routes' messages in a reader's words. The workbench is served the same glossary."""
 
+import datetime
 import re
+from collections.abc import Sequence
 
 # A name that is not here only loses its underscores.
 GLOSSARY = {
@@ -20,6 +22,10 @@ GLOSSARY = {
     "pv01": "PV01",
     "ie01": "IE01",
 }
+_MONTHS = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
 # What is in quotes is a user's own name, and stays as it is.
 PATTERN = (
     r"""((?<!\w)'[^']*'(?!\w)|"[^"]*"|“[^”]*”)|`?\b("""
@@ -38,4 +44,24 @@ def reworded(message: str) -> str:
 
 def label(name: str) -> str:
     """One of the API's names, such as `fixed_bond`, as a heading."""
-    return name.replace("_", " ").replace("inflation linked", "inflation-linked").capitalize()
+    words = name.replace("_", " ").replace("inflation linked", "inflation-linked")
+    return words[:1].upper() + words[1:]
+
+
+def joined(items: Sequence[str], most: int = 6) -> str:
+    """As in `a, b and c`, or `a, b and 7 more`."""
+    shown = [*items[: most - 1], f"{len(items) - most + 1:,} more"] if len(items) > most else items
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def quoted(name: str) -> str:
+    return f"“{name}”"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def long_date(day: datetime.date) -> str:
+    """As in `31 March 2017`, whatever the locale."""
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"

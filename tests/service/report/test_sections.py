@@ -180,14 +180,15 @@ def test_a_refusal_spoils_only_its_sections_and_points_into_the_file(api, saved)
         for x in answer["sections"]
         if "problem" in x
     }
-    assert pointers == {"collateral": "/settings/collateral_sleeves"} | dict.fromkeys(
-        ("risk", "frontier", "projection"), "/plan/holdings/2/asset_class"
+    assert pointers == {"risk": "/plan/holdings/2/asset_class"} | dict.fromkeys(
+        ("collateral", "frontier", "projection"), "/settings/collateral_sleeves"
     )
     assert [each["code"] for each in answer["warnings"]].count("section-left-out") == 4
 
 
 def test_a_hedged_fund_that_a_route_refuses_leaves_todays_figures(api, saved):
     saved["plan"]["holdings"] = [saved["plan"]["holdings"][2] | {"value": 5}]
+    del saved["settings"]["collateral_sleeves"]
     frontier = sections(api, saved, "frontier")["frontier"]
     assert [each["title"] for each in frontier["tables"]] == ["Frontier"]
     assert "section-left-out" in [each["code"] for each in frontier["warnings"]]

@@ -5,9 +5,9 @@ from typing import Any
 
 from alm_service.report.answers import Answers
 from alm_service.report.parts import ReportSection, ReportTable
-from alm_service.report.plan_file import PlanSource
-from alm_service.report.style import Kind, Style, number, percent, points
-from alm_service.report.words import label, reworded
+from alm_service.report.plan_file import HEDGE_TARGETS, PlanSource
+from alm_service.report.style import Kind, Style, basis_points, number, percent, points
+from alm_service.report.words import counted, label, reworded
 
 CURVES = {
     "curve": "Market curve",
@@ -22,18 +22,29 @@ _PARTS = {
     **CURVES,
     "price_history": "Price index",
     "model": "Market model",
+    "mortality": "Mortality",
+    HEDGE_TARGETS: "Hedge targets",
 }
 _FACTORS = {"real_rate": "Rates", "prices": "Inflation surprise", "spread": "Credit spread"}
 _TIMINGS = {"start": "Paid at the start of", "middle": "Paid through", "end": "Paid at the end of"}
-_TRANCHES_SHOWN, _FACTORS_ACROSS = 12, 12
+_TRANCHES_SHOWN = 12
+_FACTORS_ACROSS = 12
 
 
 def part_name(part: str) -> str:
     return _PARTS.get(part, part)
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def still_the_examples(answers: Answers) -> list[str]:
+    """The inputs that are the bundled example's, and that nobody has typed over."""
+    curves = {part: getattr(answers.plan.market, part) for part in CURVES}
+    # All that can be changed on a curve of many terms is how it is extended.
+    uneditable = {part for part, curve in curves.items() if curve and curve.type != "flat"}
+    return [
+        part
+        for part, source in answers.file.sources.items()
+        if source.example and part != HEDGE_TARGETS and (part in uneditable or not source.edited)
+    ]
 
 
 def _curve(curve: Any) -> str:
@@ -49,6 +60,10 @@ def _curve(curve: Any) -> str:
     return f"{kind} rates, {curve.compounding}, from {ends[0]} to {ends[1]}"
 
 
+def _levels(history: Any) -> str:
+    return f"Levels from {min(history.dates)} to {max(history.dates)}"
+
+
 def _rises(tranche: Any) -> str:
     def phase(each: Any) -> str:
         terms = ["inflation" if each.share == 1 else f"{percent(each.share)} of inflation"]
@@ -59,25 +74,34 @@ def _rises(tranche: Any) -> str:
     if not tranche.indexation:
         return "They are fixed."
     text = f"They rise with {'; then '.join(map(phase, tranche.indexation))}."
+    if lag := tranche.index_lag:
+        text += f" The index lags by {counted(lag.months, 'month')}."
     if curve := tranche.assumed_inflation:
         text += f" The amounts already include it: {_curve(curve).lower()}."
     return text
 
 
 def _contents(answers: Answers) -> dict[str, str]:
-    plan, model = answers.plan, answers.file.model
+    plan = answers.plan
+    model = answers.file.model
     tranches = getattr(plan.liability, "tranches", ())
-    count = _counted(sum(len(each.amounts) for each in tranches), "payment")
+    count = counted(sum(len(each.amounts) for each in tranches), "payment")
     found = {
-        "liability": f"{count} in {_counted(len(tranches), 'tranche')}"
+        "liability": f"{count} in {counted(len(tranches), 'tranche')}"
         if tranches
         else "A value and its durations",
-        "holdings": _counted(len(plan.holdings), "holding"),
+        "holdings": counted(len(plan.holdings), "holding"),
     }
     found |= {part: _curve(curve) for part in CURVES if (curve := getattr(plan.market, part))}
     if history := plan.market.price_history:
-        found["price_history"] = f"Levels from {min(history.dates)} to {max(history.dates)}"
-    return found | ({"model": _counted(len(model.factors), "factor")} if model else {})
+        found["price_history"] = _levels(history)
+    for name, basis in (plan.market.bases or {}).items():
+        for part in ("curve", "inflation"):
+            if curve := getattr(basis, part):
+                found[f"Basis “{name}”: {part}"] = _curve(curve)
+        if history := basis.price_history:
+            found[f"Basis “{name}”: price history"] = _levels(history)
+    return found | ({"model": counted(len(model.factors), "factor")} if model else {})
 
 
 def _origin(source: PlanSource) -> str:
@@ -93,7 +117,9 @@ def _origin(source: PlanSource) -> str:
 
 
 def sources(answers: Answers) -> ReportSection:
-    given, contents, style = answers.file.sources, _contents(answers), answers.style
+    style = answers.style
+    given = answers.file.sources
+    contents = _contents(answers)
     rows = [
         (part_name(part), _origin(given.get(part, PlanSource())), contents.get(part, ""))
         for part in contents | given
@@ -114,21 +140,33 @@ def sources(answers: Answers) -> ReportSection:
 
 
 def _settings(answers: Answers) -> Iterator[tuple[str, str]]:
-    given, market = answers.settings, answers.plan.market
+    given = answers.settings
+    market = answers.plan.market
     tranches = getattr(answers.plan.liability, "tranches", ())
     for each in tranches[:_TRANCHES_SHOWN]:
         start = f", from {each.as_of}" if each.as_of else ""
         paid = f"{_TIMINGS[each.timing]} each period{start}. " if each.timing else ""
-        yield f"Tranche “{each.name}”", paid + _rises(each)
+        yield (
+            f"Tranche “{each.name}”",
+            paid + _rises(each) + (f" Its basis is “{each.basis}”." if each.basis else ""),
+        )
     if more := len(tranches[_TRANCHES_SHOWN:]):
-        yield "Other benefits", f"{_counted(more, 'more tranche')}, as in the plan’s file."
+        yield "Other benefits", f"{counted(more, 'more tranche')}, as in the plan’s file."
     phases = (phase for each in tranches for phase in each.indexation or ())
     if market.inflation_volatility and any((x.cap, x.floor) != (None, None) for x in phases):
         volatility = percent(market.inflation_volatility, 1)
         yield "Caps and floors", f"Valued with inflation’s volatility at {volatility} a year."
+    for code, rate in (market.exchange_rates or {}).items():
+        yield f"Exchange rate, {code}", f"1 {code} is worth {rate:g} {market.currency}."
     terms = ", ".join(map(str, sorted(given.key_rate_tenors)))
     targets = f"{percent(given.interest_rate_hedge)} of rates and {percent(given.inflation_hedge)}"
-    yield "Hedge in swaps", f"{targets} of inflation, at {terms} years."
+    yield (
+        "Hedge in swaps",
+        (
+            f"{targets} of inflation, at {terms} years. Dealing costs "
+            f"{basis_points(given.cost_of_dealing)} on each swap’s rate."
+        ),
+    )
     yield (
         "Hedge in bonds",
         f"Nominal bonds of duration {given.nominal_bond_duration:g}; none past "
@@ -142,6 +180,14 @@ def _settings(answers: Answers) -> Iterator[tuple[str, str]]:
     )
     yield "Value at risk", f"Over one year, at {number(100 * given.confidence, 'g')}% confidence."
     yield "Projection", f"{given.paths:,} paths over {given.years} years. {funding_rule(answers)}"
+    if given.running_costs:
+        yield "Running costs", f"{percent(given.running_costs, 2)} of the assets a year."
+    if given.spread_lost is not None:
+        yield (
+            "Credit losses",
+            f"Defaults and downgrades take {percent(given.spread_lost)} of each spread, for credit "
+            "that states no expected loss of its own.",
+        )
 
 
 def funding_rule(answers: Answers) -> str:
@@ -182,7 +228,9 @@ def _model_tables(style: Style, model: Any) -> Iterator[ReportTable]:
 
 
 def assumptions(answers: Answers) -> ReportSection:
-    style, market, model = answers.style, answers.plan.market, answers.file.model
+    style = answers.style
+    market = answers.plan.market
+    model = answers.file.model
     columns: dict[str, Kind] = {"Topic": "text", "Assumption": "text"}
     tables = [style.table("Benefits and policy", columns, _settings(answers))]
     tables += _model_tables(style, model) if model else ()
@@ -195,11 +243,10 @@ def assumptions(answers: Answers) -> ReportSection:
     if quotes:
         columns = {"Curve": "text", "Term (years)": "count", "Rate": "rate"}
         tables.append(style.table("Curves", columns, quotes, detail=True))
-    is_example = answers.file.sources.get("model", PlanSource()).example
+    is_example = "model" in still_the_examples(answers)
     return ReportSection(
         summary="",
         tables=tables,
         note=("The market model is illustrative, and is no estimate or forecast. " * is_example)
-        + "It leaves out defaults and changes in longevity, and its tails are no fatter than "
-        "lognormal." * (model is not None),
+        + "The model’s tails are no fatter than lognormal." * (model is not None),
     )

@@ -1,74 +1,92 @@
-"""Whether the fund could meet the margin calls on its swaps, those proposed included."""
+"""Whether the fund could meet its margin calls, with the proposed swaps."""
 
 from typing import Any
 
 from alm_service.report.answers import Answers
-from alm_service.report.parts import ReportChart, ReportSection, ReportTrace
+from alm_service.report.funds import swap_hedge
+from alm_service.report.parts import ReportChart, ReportSection, ReportTable, ReportTrace
 from alm_service.report.posting import Posting
-from alm_service.report.sections.hedges import swap_hedge
-from alm_service.report.style import CURRENT, HEDGED, Kind, points
+from alm_service.report.style import CURRENT, HEDGED, Kind, percent, points
+from alm_service.report.words import joined, quoted
 
 _RISES = [step / 200 for step in range(11)]
+_STRESSES = {
+    "rates_fall": "Rates fall",
+    "inflation_rise": "Inflation rises",
+    "inflation_fall": "Inflation falls",
+    "currencies_rise": "Foreign currencies rise",
+    "currencies_fall": "Foreign currencies fall",
+}
+
+
+def collateral_test(answers: Answers, holdings: list[Any]) -> Any:
+    """The answer of `hedges/collateral` for a whole fund."""
+    posting = Posting.of(answers)
+    fund = posting.sleeved(holdings)
+    return answers.ask(
+        "hedges/collateral", ("market",), holdings=fund, **posting.policy, rises=_RISES
+    )
 
 
 def collateral(answers: Answers) -> ReportSection:
-    settings, style = answers.settings, answers.style
-    posting = Posting.of(answers)
-    found = answers.ask(
-        "hedges/collateral",
-        ("market",),
-        holdings=posting.sleeved(swap_hedge(answers).holdings),
-        **posting.policy,
-        rises=_RISES,
-    )
-    sleeves = list(posting.eligible)
-    rise = ("Rates rise", found.required_rise, found.exhausting_rise, found.top_up)
-    names = ("Rates fall", "Inflation rises", "Inflation falls")
-    others = zip(
-        names,
-        (found.stresses.rates_fall, found.stresses.inflation_rise, found.stresses.inflation_fall),
-        strict=True,
-    )
-    tests = [rise, *((name, x.buffer, x.exhausting_move, x.top_up) for name, x in others)]
-    rows = [
-        (name, need, "Beyond 25%" if at is None else at, more) for name, need, at, more in tests
-    ]
-    columns: dict[str, Kind] = {
-        **{"Move": "text", "To withstand": "rate", "Runs out at": "rate", "Cash to add": "money"}
-    }
+    found = collateral_test(answers, swap_hedge(answers).holdings)
     calls = [(each.rise, each.call, each.collateral_value, each.headroom) for each in found.calls]
-    by_rise: dict[str, Kind] = {
-        "Rise": "rate",
-        **dict.fromkeys(("Margin called", "Collateral", "Headroom"), "money"),
-    }
-    named = ", ".join(f"“{name}”" for name in sleeves[:8]) + (" and more" * (len(sleeves) > 8))
+    columns: dict[str, Kind] = {"Rise": "rate"}
+    columns |= dict.fromkeys(("Margin called", "Collateral", "Headroom"), "money")
+    posted = "Collateral is cash"
+    if sleeves := Posting.of(answers).eligible:
+        named = joined(list(map(quoted, sleeves)))
+        posted += f" and {named}, less {percent(answers.settings.haircut, 1)} of all but cash"
+    verdict = "It passes every test."
+    if not found.meets_all:
+        verdict = (
+            f"It needs {answers.style.money(found.top_up_all)} more in cash to pass every test."
+        )
     return ReportSection(
-        summary=_verdict(answers, found, found.top_up_all),
+        summary=f"{how_far_it_lasts(answers, found)} {verdict}",
         charts=[_chart(answers, found)],
         tables=[
-            style.table("Collateral tests", columns, rows),
-            style.table("Margin calls", by_rise, calls, detail=True),
+            _tests(answers, found),
+            answers.style.table("Margin calls", columns, calls, detail=True),
         ],
-        note="Margin is called on all derivatives, held or proposed. Collateral is cash"
-        + (f" and {named}, less {settings.haircut:.1%} of all but cash" if named else "")
-        + ". What the derivatives are worth today is added, and repo debt is taken off.",
+        note=f"Margin is called on all derivatives, held or proposed. {posted}. What the "
+        "derivatives are worth today is added, and repo debt is taken off. Initial margin is left "
+        "out, and each move is tested alone.",
     )
 
 
-def _verdict(answers: Answers, found: Any, top_up: float) -> str:
-    money, rise = answers.style.money, found.exhausting_rise
-    lasts = (
-        "outlasts a rise in yields of 25 points"
-        if rise is None
-        else f"lasts until yields rise {points(rise)}"
-    )
-    start = f"Collateral of {money(found.collateral_value)} {lasts}"
-    start += f", against a test of {points(found.required_rise)}."
+def how_far_it_lasts(answers: Answers, found: Any) -> str:
     if found.collateral_value <= 0:
-        start = "The fund has nothing free to post."
-    if found.meets_all:
-        return f"{start} It passes every test."
-    return f"{start} It needs {money(top_up)} more in cash to pass every test."
+        return "The fund has nothing free to post."
+    rise = found.exhausting_rise
+    lasts = "outlasts a rise in yields of 25 points"
+    if rise is not None:
+        lasts = f"lasts until yields rise {points(rise)}"
+    value = answers.style.money(found.collateral_value)
+    return f"Collateral of {value} {lasts}, against a test of {points(found.required_rise)}."
+
+
+def failed_moves(found: Any) -> list[str]:
+    """The moves that the collateral does not withstand, in words."""
+    return [name.lower() for name, *_, top_up in _outcomes(found) if top_up]
+
+
+def _outcomes(found: Any) -> list[tuple[str, float, float | None, float]]:
+    """Each move's name, its buffer, the size that exhausts the collateral, and the top-up."""
+    outcomes = [("Rates rise", found.required_rise, found.exhausting_rise, found.top_up)]
+    for field, name in _STRESSES.items():
+        if stress := getattr(found.stresses, field, None):
+            outcomes.append((name, stress.buffer, stress.exhausting_move, stress.top_up))
+    return outcomes
+
+
+def _tests(answers: Answers, found: Any) -> ReportTable:
+    columns: dict[str, Kind] = {"Move": "text", "To withstand": "rate", "Runs out at": "rate"}
+    rows = [
+        (name, buffer, "Not reached" if exhausting is None else exhausting, top_up)
+        for name, buffer, exhausting, top_up in _outcomes(found)
+    ]
+    return answers.style.table("Collateral tests", columns | {"Cash to add": "money"}, rows)
 
 
 def _chart(answers: Answers, found: Any) -> ReportChart:

@@ -1,99 +1,82 @@
 """Two ways to hedge: swaps at each key rate, or bonds that match two durations."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
-from alm_service.core.problems import ProblemError
 from alm_service.report.answers import Answers, refusal
+from alm_service.report.funds import PROPOSED, TODAY, offered_swaps, swap_hedge
 from alm_service.report.parts import ReportSection
 from alm_service.report.sections.position import by_term, hedged_shares
 from alm_service.report.style import CURRENT, HEDGED, LIABILITY, Kind, number, percent
-from alm_service.schemas.holdings.trades import free_name
+from alm_service.report.words import counted, joined
 
+# By the side on which a swap is offered: what it hedges, and its side when bought and when sold.
 _SIDES = {
-    "swap": ("rate", "Receive fixed", "Pay fixed"),
-    "inflation_swap": ("inflation", "Receive inflation", "Pay inflation"),
+    "receive_fixed": ("interest rates", "Receive fixed", "Pay fixed"),
+    "receive_inflation": ("inflation", "Receive inflation", "Pay inflation"),
 }
-COLOURS = {"Today": CURRENT, "Hedged": HEDGED}
 _MET = 0.005  # of the liability's whole PV01 or IE01, at any one term
 _NOISE = 1e-9  # of the assets
 
 
-def _swaps(answers: Answers) -> list[dict[str, Any]]:
-    """A swap at par for each term, on rates and, if the market has it, on inflation."""
-    market = answers.plan.market
-    if (today := market.valuation_date) is None:
-        raise refusal("Swaps need a valuation date. Give one.", "plan", "market", "valuation_date")
-    day = today.replace(day=28) if (today.month, today.day) == (2, 29) else today
-    taken = answers.assets.sleeves
-    sides = {"swap": "receive_fixed"}
-    if market.inflation or market.real_curve:
-        sides["inflation_swap"] = "receive_inflation"
-    return [
-        {
-            "name": f"{years}-year {_SIDES[kind][0]} swap",
-            "sleeve": free_name(f"new {_SIDES[kind][0]} swaps", taken),
-            "type": kind,
-            "side": side,
-            "notional": 1,
-            "maturity": f"{day.year + years:04}-{day:%m-%d}",
-        }
-        for kind, side in sides.items()
-        for years in sorted(answers.settings.key_rate_tenors)
-    ]
+class ProposedSwap(NamedTuple):
+    """A row of the table of trades, and then the risk that it hedges. `notional` is above 0."""
+
+    name: str
+    side: str
+    maturity: str
+    notional: float
+    fixed_rate: float
+    pv01: float
+    ie01: float
+    risk: str
 
 
-def swap_hedge(answers: Answers) -> Any:
-    """The key-rate hedge, whose `holdings` the other sections show as the fund after it."""
-    settings = answers.settings
-    return answers.ask(
-        "hedges/key-rate",
-        instruments=_swaps(answers),
-        key_rate_tenors=settings.key_rate_tenors,
-        hedge_ratios={
-            "interest_rate": settings.interest_rate_hedge,
-            "inflation": settings.inflation_hedge,
-        },
-        long_only=False,
-    )
+def proposed_swaps(answers: Answers) -> list[ProposedSwap]:
+    trades = swap_hedge(answers).trades
+    least = _NOISE * abs(answers.position().assets.value)
+    swaps = []
+    for offered, trade in zip(offered_swaps(answers), trades, strict=True):
+        risk, bought, sold = _SIDES[offered["side"]]
+        if abs(trade.notional) > least:
+            side = bought if trade.notional > 0 else sold
+            terms = (offered["maturity"], abs(trade.notional), trade.fixed_rate)
+            swaps.append(ProposedSwap(trade.name, side, *terms, trade.pv01, trade.ie01, risk))
+    return swaps
 
 
-def today_and_hedged(answers: Answers, ask: Callable[..., Any]) -> dict[str, Any]:
-    """`ask()` for the fund as it is and, unless that is refused, `ask(holdings=...)` hedged."""
-    found = {"Today": ask()}
-    try:
-        with answers.quietly():  # the hedge's own section has its warnings, or its refusal
-            holdings = swap_hedge(answers).holdings
-    except ProblemError:
-        return found
-    try:
-        with answers.quietly() as warnings:
-            found["Hedged"] = ask(holdings=holdings)
-    except ProblemError as error:
-        message = f"The hedged fund could not be worked out here. {error.faults[0][1]}"
-        answers.warn("section-left-out", message)
-        return found
-    known = {each.code for each in answers.warnings}
-    for each in warnings:
-        if each.code not in known:
-            answers.warn(each.code, f"With the hedge: {each.message}")
-    return found
+def size_in_words(answers: Answers, swaps: list[ProposedSwap]) -> str:
+    """As in `10 new swaps with a notional of £4bn, which is 2.4 times the assets`."""
+    money = answers.style.money
+    notional = sum(each.notional for each in swaps)
+    words = f"{counted(len(swaps), 'new swap')} with a notional of {money(notional)}"
+    assets = answers.position().assets.value
+    if assets <= 0:
+        return words
+    if notional < 1.2 * assets:
+        return f"{words}, which is {percent(notional / assets)} of the assets"
+    return f"{words}, which is {number(notional / assets, '.1f')} times the assets"
+
+
+def _notionals_by_risk(answers: Answers, swaps: list[ProposedSwap]) -> str:
+    totals: dict[str, float] = {}
+    for each in swaps:
+        totals[each.risk] = totals.get(each.risk, 0.0) + each.notional
+    return joined([f"{answers.style.money(size)} on {risk}" for risk, size in totals.items()])
 
 
 def in_swaps(answers: Answers) -> ReportSection:
-    hedge, style, settings = swap_hedge(answers), answers.style, answers.settings
-    ladders, least = hedge.key_rates, _NOISE * abs(answers.position().assets.value)
-    trades = []
-    for swap, trade in zip(_swaps(answers), hedge.trades, strict=True):
-        if abs(trade.notional) > least:
-            side = _SIDES[swap["type"]][1 if trade.notional > 0 else 2]
-            terms = (swap["maturity"], abs(trade.notional), trade.fixed_rate)
-            trades.append((swap["name"], side, *terms, trade.pv01, trade.ie01))
+    style = answers.style
+    settings = answers.settings
+    hedge = swap_hedge(answers)
+    ladders = hedge.key_rates
+    swaps = proposed_swaps(answers)
     columns: dict[str, Kind] = {
         **dict.fromkeys(("Swap", "Side", "Maturity"), "text"),
         **{"Notional": "money", "Fixed rate": "rate", "PV01": "per_point", "IE01": "per_point"},
     }
-    charts, tables, is_met = [], [style.table("Trades", columns, trades)] if trades else [], True
+    tables = [style.table("Trades", columns, [each[:-1] for each in swaps])] if swaps else []
+    charts = []
+    is_met = True
     for risk in ("pv01", "ie01"):
         owed, before, after, left = (
             getattr(each, risk)
@@ -104,46 +87,58 @@ def in_swaps(answers: Answers) -> ReportSection:
         is_met &= max(map(abs, left)) <= _MET * sum(map(abs, owed))
         bars = [
             ("Liability", LIABILITY, owed),
-            ("Today", CURRENT, before),
-            ("Hedged", HEDGED, after),
+            (TODAY, CURRENT, before),
+            (PROPOSED, HEDGED, after),
         ]
         charts.append(by_term(style, risk.upper(), ladders.tenors, bars))
-        names = ("Liability", "Today", "Hedged", "Short of target")
+        names = ("Liability", TODAY, PROPOSED, "Short of target")
         columns = {"Term (years)": "count", **dict.fromkeys(names, "per_point")}
         rows = zip(ladders.tenors, owed, before, after, left, strict=True)
         tables.append(style.table(f"Hedged {risk.upper()}", columns, rows, detail=True))
-    count = {0: "no new swap", 1: "one swap"}.get(len(trades), f"{len(trades)} swaps")
     outcome = "The targets are met at every term" if is_met else "Some terms miss their targets"
+    shares = hedged_shares(hedge.hedge_ratios)
+    summary = f"With no new swap, the fund hedges {shares}."
+    if swaps:
+        summary = f"With {size_in_words(answers, swaps)}, the fund would hedge {shares}."
     return ReportSection(
-        summary=f"With {count}, the fund hedges {hedged_shares(hedge.hedge_ratios)}. {outcome}.",
+        summary=f"{summary} {outcome}.",
         charts=charts,
         tables=tables,
         note=f"The targets are {percent(settings.interest_rate_hedge)} for rates and "
-        f"{percent(settings.inflation_hedge)} for inflation, with what is already held. The swaps "
-        "are struck at par on the market’s curves, before any dealing cost. Other sections call "
-        "the fund with these swaps “hedged”.",
+        f"{percent(settings.inflation_hedge)} for inflation, with what is already held. "
+        + (f"The notional is {_notionals_by_risk(answers, swaps)}. " if swaps else "")
+        + "The swaps are priced at par on the market’s curves, with inflation lagged by three "
+        "months, and are not quotes. Other sections call the fund with these swaps “proposed”.",
     )
 
 
+def _is_replaced(answers: Answers, holding: Any) -> bool:
+    """The hedge in bonds replaces the bonds at home. A buy-in cannot be sold."""
+    held = holding.to_engine()
+    return bool(held.is_bond and not answers.is_foreign(held))
+
+
 def in_bonds(answers: Answers) -> ReportSection:
-    settings, style = answers.settings, answers.style
+    settings = answers.settings
+    style = answers.style
     assets = answers.position().assets.value
     if assets <= 0:
         raise refusal("Bonds need assets above 0 to buy them.", "plan", "holdings")
     hedge = answers.ask(
         "hedges/dual-duration",
         asset_value=assets,
-        holdings=[each for each in answers.plan.holdings if not each.to_engine().is_bond],
+        holdings=[each for each in answers.plan.holdings if not _is_replaced(answers, each)],
         nominal_bond_durations=[settings.nominal_bond_duration],
         max_duration=settings.max_duration,
     )
     # The summary says this, in the report's money.
     answers.warnings = [each for each in answers.warnings if each.code != "infeasible-hedge"]
-    [found], today = hedge.solutions, style.money(hedge.bond_value)
+    [found] = hedge.solutions
+    today = style.money(hedge.bond_value)
     note = (
-        "Only the bonds are replaced, so that the surplus has no duration to real rates or to "
-        "inflation. Unlike the hedge in swaps, this counts the durations given for equities. No "
-        f"duration may pass {settings.max_duration:g} years."
+        "Only the bonds in the plan’s currency are replaced, so that the surplus has no duration "
+        "to real rates or to inflation. Unlike the hedge in swaps, this counts the durations given "
+        f"for equities. No duration may pass {settings.max_duration:g} years."
     )
     if not found.feasible:
         return ReportSection(summary=_why_not(answers, hedge), note=note)

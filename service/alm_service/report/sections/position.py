@@ -3,11 +3,11 @@
 from itertools import cycle
 from typing import Any
 
-from alm_engine.wording import listed
 from alm_service.report.answers import Answers
 from alm_service.report.parts import ReportChart, ReportSection, ReportTrace
-from alm_service.report.sections.basis import part_name
+from alm_service.report.sections.basis import part_name, still_the_examples
 from alm_service.report.style import CURRENT, LIABILITY, SERIES, Kind, Style, number, percent
+from alm_service.report.words import joined
 
 _SLEEVES_SHOWN = 12
 _SENSITIVITIES: dict[str, Kind] = {
@@ -20,8 +20,11 @@ _SENSITIVITIES: dict[str, Kind] = {
 
 def position(answers: Answers) -> ReportSection:
     _warn_of_sources(answers)
-    found, style = answers.position(), answers.style
-    ratios, surplus, owed = found.hedge_ratios, found.surplus.value, found.liability.present_value
+    style = answers.style
+    found = answers.position()
+    ratios = found.hedge_ratios
+    surplus = found.surplus.value
+    owed = found.liability.present_value
     sides = [
         ("Assets", found.assets.value, found.assets),
         ("Liability", owed, found.liability),
@@ -36,22 +39,16 @@ def position(answers: Answers) -> ReportSection:
         summary=f"The plan is {percent(found.funded_ratio, 1)} funded, with "
         f"{style.surplus(surplus)}. It hedges {hedged_shares(ratios)}.",
         figures=[
-            style.figure("Funded ratio", found.funded_ratio, "percent", "Assets over liability"),
+            style.figure("Funded ratio", found.funded_ratio, "percent", "Assets ÷ liability"),
             style.figure("Assets", found.assets.value, "money", "At market value", 5),
             style.figure(
                 "Liability", owed, "money", f"On {'its own' if is_own else 'the market'} curve", 5
             ),
-            style.figure("Surplus", surplus, "money", "Assets less liability", 4),
-            style.figure(
-                "Rates hedged", ratios.interest_rate, "percent", "Of the liability’s PV01"
-            ),
-            style.figure(
-                "Inflation hedged", ratios.inflation, "percent", "Of the liability’s IE01"
-            ),
+            style.figure("Surplus", surplus, "money", "Assets − liability", 4),
+            style.figure("Rates hedged", ratios.interest_rate, "percent", "Of the liability"),
+            style.figure("Inflation hedged", ratios.inflation, "percent", "Of the liability"),
         ],
         tables=[style.table("Values and sensitivities", columns, rows, detail=True)],
-        note="PV01 is the gain when rates fall by 0.01 of a point, and IE01 when expected "
-        "inflation rises by as much. Equities do not count as a hedge unless they are marked so.",
     )
 
 
@@ -63,10 +60,11 @@ def hedged_shares(ratios: Any) -> str:
 
 
 def _warn_of_sources(answers: Answers) -> None:
-    sources, today = answers.file.sources, answers.plan.market.valuation_date
-    examples = [part_name(part).lower() for part, source in sources.items() if source.example]
-    if 0 < len(examples) < len(sources):
-        message = f"Still the bundled example’s, and not the fund’s own: {listed(examples)}."
+    sources = answers.file.sources
+    today = answers.plan.market.valuation_date
+    examples = [part_name(part).lower() for part in still_the_examples(answers)]
+    if examples and not answers.file.is_wholly_an_example:
+        message = f"Still the bundled example’s, and not the fund’s own: {joined(examples)}."
         answers.warn("example-input", message)
     for part, source in sources.items():
         if source.date and today and source.date != today:
@@ -75,7 +73,8 @@ def _warn_of_sources(answers: Answers) -> None:
 
 
 def holdings(answers: Answers) -> ReportSection:
-    book, style = answers.valued_holdings(), answers.style
+    style = answers.style
+    book = answers.valued_holdings()
     sleeves = sorted(book.sleeves, key=lambda each: -abs(each.value))
 
     def row(name: str, x: Any, second: float | str | None) -> tuple[Any, ...]:
@@ -88,21 +87,29 @@ def holdings(answers: Answers) -> ReportSection:
     if len(rows) > _SLEEVES_SHOWN:
         title = f"The largest {_SLEEVES_SHOWN} of {len(rows):,} sleeves"
         tables.insert(0, style.table(title, columns, [*rows[:_SLEEVES_SHOWN], total]))
+    if exposures := book.currency_exposures:
+        names = ("Assets", "Forwards", "Net")
+        by_currency = [(code, x.assets, x.forwards, x.net) for code, x in exposures.items()]
+        columns = {"Currency": "text", **dict.fromkeys(names, "money")}
+        tables.append(style.table("Foreign currencies", columns, by_currency))
     each_row = [row(each.name, each, each.sleeve) for each in book.holdings]
     columns = {"Holding": "text", "Sleeve": "text", **_SENSITIVITIES}
     return ReportSection(
         summary=f"The fund holds {style.money(book.value)}. Its largest sleeve is "
         f"“{sleeves[0].name}”, at {percent(sleeves[0].weight)}.",
         tables=[*tables, style.table("By holding", columns, each_row, detail=True)],
-        note="Values include accrued interest. A sleeve of swaps or futures has its duration per "
-        "unit of notional.",
+        note="PV01 is the gain when rates fall by 0.01 of a point, and IE01 when expected "
+        "inflation rises by as much. Values include accrued interest. A sleeve of derivatives has "
+        "its duration per unit of notional.",
     )
 
 
 def payments(answers: Answers) -> ReportSection:
-    valuation, style = answers.ask("liabilities/valuation", ("liability", "market")), answers.style
+    style = answers.style
+    valuation = answers.ask("liabilities/valuation", ("liability", "market"))
     duration = f"The liability’s duration is {number(valuation.duration, '.1f')} years."
-    years, amounts = valuation.yearly_payments.years, valuation.yearly_payments.amounts
+    years = valuation.yearly_payments.years
+    amounts = valuation.yearly_payments.amounts
     if not years:
         return ReportSection(summary=f"{duration} It is given with no payments.")
     peak, year = max(zip(amounts, years, strict=True), key=lambda pair: pair[0])
@@ -132,7 +139,8 @@ def payments(answers: Answers) -> ReportSection:
 
 
 def key_rates(answers: Answers) -> ReportSection:
-    found, style = answers.position().key_rates, answers.style
+    style = answers.style
+    found = answers.position().key_rates
     ladders = (found.liability.pv01, found.assets.pv01, found.surplus.pv01)
     rows = list(zip(found.tenors, *ladders, strict=True))
     tenor, owed, held, _ = max(rows, key=lambda row: abs(row[-1]))
@@ -144,7 +152,8 @@ def key_rates(answers: Answers) -> ReportSection:
         f"{style.money(owed)} and the hedging assets’ is {style.money(held)}.",
         charts=[by_term(style, "PV01", found.tenors, bars)],
         tables=[style.table("PV01 by term", columns, rows, detail=True)],
-        note="A holding known only by its duration counts at that term.",
+        note="A holding known only by its duration counts at that term. Equities and foreign "
+        "bonds do not count as a hedge unless they are marked so.",
     )
 
 

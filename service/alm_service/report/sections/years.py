@@ -1,22 +1,41 @@
-"""Fans of the funded ratio and of contributions, today and with the hedge in swaps."""
+"""Fans of the funded ratio and of contributions, today and with the proposed swaps."""
 
 from functools import partial
+from typing import Any
 
 from alm_service.report.answers import WITH_MODEL, Answers
+from alm_service.report.funds import (
+    COLOURS,
+    PROPOSED,
+    TODAY,
+    as_modelled,
+    hedge_targets,
+    new_sleeves,
+    swap_hedge,
+    today_and_proposed,
+)
 from alm_service.report.parts import ReportChart, ReportSection, ReportTable, ReportTrace
+from alm_service.report.posting import Posting
 from alm_service.report.sections.basis import funding_rule
-from alm_service.report.sections.hedges import COLOURS, today_and_hedged
+from alm_service.report.sections.mixes import held_mix
 from alm_service.report.style import Kind, Scale, percent
 
 Fan = list[list[float | None]]  # by quantile, then by year
 
-_QUANTILES = {0.05: "5th", 0.25: "25th", 0.5: "Median", 0.75: "75th", 0.95: "95th"}
+QUANTILES = {0.05: "5th", 0.25: "25th", 0.5: "Median", 0.75: "75th", 0.95: "95th"}
+LOW, MEDIAN, HIGH = 0, 2, 4  # places among those
 _FAINT, _STRONG = "2b", "45"  # opacity, in hexadecimal
 
 
-def projection(answers: Answers) -> ReportSection:
+def projections(answers: Answers) -> dict[str, Any]:
+    """Each fund's results on the same paths, as `plans/projection` gives them for one mix."""
     settings = answers.settings
-    period = settings.amortization_years
+    posting = Posting.of(answers)
+    policies: dict[str, Any] = {"collateral": {"eligible": dict(posting.eligible)}}
+    if settings.amortization_years:
+        policies["funding"] = {"amortization": {"years": settings.amortization_years}}
+    if settings.running_costs:
+        policies["costs"] = {"share_of_assets": settings.running_costs}
     ask = partial(
         answers.ask,
         "plans/projection",
@@ -25,39 +44,119 @@ def projection(answers: Answers) -> ReportSection:
         paths=settings.paths,
         rebalance=True,
         accounting={},  # expense is not shown, so its defaults need no warning
-        quantiles=list(_QUANTILES),
-        **({"funding": {"amortization": {"years": period}}} if period else {}),
+        quantiles=list(QUANTILES),
+        **policies,
     )
-    found = today_and_hedged(answers, ask)
-    years = list(map(float, found["Today"].years))
+
+    def as_held(**fund: Any) -> Any:
+        return ask(**fund).mixes["current"]
+
+    def as_proposed(**fund: Any) -> Any:
+        mix = _steady_hedge(answers, **fund)
+        return ask(**fund, mixes={"proposed": mix}).mixes["proposed"] if mix else as_held(**fund)
+
+    return today_and_proposed(answers, as_held, as_modelled(answers, posting), as_proposed)
+
+
+def _steady_hedge(answers: Answers, **fund: Any) -> dict[str, Any] | None:
+    """The fund's mix, with its new swaps sized each year to keep the target hedge ratios."""
+    held = held_mix(answers, **fund)
+    reached = swap_hedge(answers).hedge_ratios
+    targets = hedge_targets(answers)
+    sleeves = {
+        risk: sleeve
+        for risk, sleeve in new_sleeves(answers).items()
+        if sleeve in held.overlays and getattr(reached, risk) is not None
+    }
+    if not sleeves:
+        return None
+    return {
+        "weights": held.weights,
+        "overlays": {name: x for name, x in held.overlays.items() if name not in sleeves.values()},
+        "hedge_ratios": {
+            risk: {"ratio": targets[risk], "sleeve": sleeve} for risk, sleeve in sleeves.items()
+        },
+    }
+
+
+def projection(answers: Answers) -> ReportSection:
+    settings = answers.settings
+    found = projections(answers)
+    answers.warnings = [x for x in answers.warnings if x.code != "hedge-drifts"]  # see the note
+    years = [float(year) for year in range(1, settings.years + 1)]
+    opening = answers.position().funded_ratio
     ratios = {
-        name: [[x.opening.funded_ratio, *row] for row in x.mixes["current"].funded_ratio.quantiles]
-        for name, x in found.items()
+        fund: [[opening, *row] for row in each.funded_ratio.quantiles]
+        for fund, each in found.items()
     }
     charts = _charts("Funded ratio", [0, *years], ratios, Scale(100, "%"), guide=100)
     tables = [_table(answers, "Funded ratio", [0, *years], ratios, "percent")]
-    if period:
-        paid = {name: x.mixes["current"].contribution.quantiles for name, x in found.items()}
-        scale = answers.style.scale(x for fan in paid.values() for x in fan[-1])
+    if settings.amortization_years:
+        paid = {fund: each.contribution.quantiles for fund, each in found.items()}
+        scale = answers.style.scale(x for fan in paid.values() for x in fan[HIGH])
         charts += _charts("Contributions", years, paid, scale)
         tables.append(_table(answers, "Contributions", years, paid, "money"))
+    shortages = {fund: chance_short_of_collateral(each) for fund, each in found.items()}
+    columns: dict[str, Kind] = {"Fund": "text", f"Chance by year {settings.years}": "percent"}
+    tables.append(
+        answers.style.table("Short of collateral", columns, shortages.items(), detail=True)
+    )
+    costs = "Running costs are left out."
+    if settings.running_costs:
+        costs = f"Running costs are {percent(settings.running_costs, 2)} of the assets a year."
     return ReportSection(
-        summary=_outcome(settings.years, ratios, "With" if period else "With no"),
+        summary=f"{funding_in_words(answers, found)} {contributions_in_words(answers, found)}",
         charts=charts,
         tables=tables,
-        note=f"{settings.paths:,} paths of the market model. {funding_rule(answers)} The fund "
-        "restores its mix each year, and each sleeve keeps today’s shape while the liability ages.",
+        note=f"{settings.paths:,} paths of the market model. {funding_rule(answers)} {costs} The "
+        "fund restores its mix each year, and the proposed swaps are resized to keep the hedge at "
+        f"its targets. {_drift(answers, found[TODAY])}",
     )
 
 
-def _outcome(years: int, ratios: dict[str, Fan], paid: str) -> str:
-    (median, low), *hedged = ((fan[2][-1], fan[0][-1]) for fan in ratios.values())
-    if median is None:
-        return f"The liability is paid off by year {years}."
-    return (
-        f"{paid} contributions, the median funded ratio in year {years} is {percent(median)}, and "
-        f"one path in twenty ends below {percent(low)}."
-    ) + "".join(f" Hedged, those are {percent(a)} and {percent(b)}." for a, b in hedged)
+def _drift(answers: Answers, as_held: Any) -> str:
+    ratio = as_held.hedge_ratios.interest_rate.quantiles[MEDIAN][-1]
+    words = "Today’s mix keeps only its weights"
+    if ratio is None:
+        return f"{words}."
+    year = answers.settings.years
+    return f"{words}, so its hedge of rates drifts, to {percent(ratio)} in year {year}."
+
+
+def chance_short_of_collateral(projected: Any) -> float:
+    return float(projected.probabilities.ever_short_of_collateral.probability[-1])
+
+
+def funding_in_words(answers: Answers, found: dict[str, Any]) -> str:
+    year = answers.settings.years
+    last = {fund: [row[-1] for row in each.funded_ratio.quantiles] for fund, each in found.items()}
+    if last[TODAY][MEDIAN] is None:
+        return f"The liability is paid off by year {year}."
+    words = (
+        f"In year {year}, the plan is {percent(last[TODAY][MEDIAN])} funded in the middle case, "
+        f"and under {percent(last[TODAY][LOW])} in one case in 20."
+    )
+    if PROPOSED in last:
+        middle, low = (percent(last[PROPOSED][place]) for place in (MEDIAN, LOW))
+        words += f" With the proposal, those are {middle} and {low}."
+    return words
+
+
+def contributions_in_words(answers: Answers, found: dict[str, Any]) -> str:
+    if not answers.settings.amortization_years:
+        return "That is with nothing from the sponsor."
+    money = answers.style.money
+    paid = {fund: each.contribution_present_value.quantiles for fund, each in found.items()}
+    first = found[TODAY].contribution.quantiles[MEDIAN][0]
+    words = (
+        f"That counts on the sponsor, who pays {money(first) if first else 'nothing'} in the first "
+        f"year. In today’s money, it pays {money(paid[TODAY][MEDIAN])} in all in the middle case, "
+        f"and over {money(paid[TODAY][HIGH])} in one case in 20"
+    )
+    if PROPOSED in paid:
+        middle, high = (money(paid[PROPOSED][place]) for place in (MEDIAN, HIGH))
+        words += f" ({middle} and {high} with the proposal)"
+    return f"{words}."
 
 
 def _charts(
@@ -73,11 +172,11 @@ def _charts(
                 name=name, mark="band", colour=colour + tint, x=years, y=fan[-1 - at], lower=fan[at]
             )
             for name, tint, at in bands
-        ] + [ReportTrace(name="Median", mark="line", colour=colour, x=years, y=fan[2])]
+        ] + [ReportTrace(name="Median", mark="line", colour=colour, x=years, y=fan[MEDIAN])]
 
     return [
         ReportChart(
-            title=f"{title}: {'as held today' if name == 'Today' else 'hedged'}",
+            title=f"{title}: {'as held today' if name == TODAY else 'as proposed'}",
             x_title="Years from the valuation date",
             y_title=scale.title(title),
             traces=traces(fan, COLOURS[name]),
@@ -92,6 +191,6 @@ def _table(
     answers: Answers, title: str, years: list[float], fans: dict[str, Fan], kind: Kind
 ) -> ReportTable:
     columns: dict[str, Kind] = {"Fund": "text", "Year": "count"}
-    columns |= dict.fromkeys(_QUANTILES.values(), kind)
+    columns |= dict.fromkeys(QUANTILES.values(), kind)
     rows = [(name, *row) for name, fan in fans.items() for row in zip(years, *fan, strict=True)]
     return answers.style.table(f"{title} by percentile", columns, rows, detail=True)

@@ -63,7 +63,8 @@ def report_plan(request: PlanReportRequest) -> PlanReportResult:
     HOLDINGS.check(len(request.plan.holdings), "plan", "holdings")
     answers = Answers(request, find_route)
     sections = build_sections(answers, SECTIONS if request.sections is None else request.sections)
-    report, file = Report(request, sections, answers.style), None
+    report = Report(request, sections, answers.style)
+    file = None
     if form := request.file_format:
         content = report.html() if form == "html" else report.workbook()
         file = ReportFile(media_type=_MEDIA_TYPES[form], base64=base64.b64encode(content).decode())
@@ -76,5 +77,8 @@ def report_plan(request: PlanReportRequest) -> PlanReportResult:
         sections=sections,
         file=file,
         warnings=[*as_warnings(left_out), *(x for each in sections for x in each.warnings)],
-        conventions={"money": answers.style.unit, "hedged": "the fund with the hedge in swaps"},
+        conventions={
+            "money": answers.style.unit,
+            "hedged": "the fund with the proposed hedge in swaps",
+        },
     )
