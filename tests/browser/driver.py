@@ -13,6 +13,10 @@ _REPORT_VIOLATIONS = """
 addEventListener("securitypolicyviolation", (event) =>
   console.error(`Policy violation: ${event.violatedDirective} ${event.blockedURI}`));
 """
+_OPEN_AROUND = """node => {
+    for (let at = node.closest("details"); at; at = at.parentElement.closest("details"))
+        at.open = true;
+}"""
 
 
 @contextmanager
@@ -130,11 +134,15 @@ class Workbench:
                 field.fill(value)
         return dialog
 
+    def reveal(self, label):
+        """A control, with whatever it is folded in opened."""
+        control = self.page.get_by_label(label, exact=True)
+        control.evaluate(_OPEN_AROUND)
+        return control
+
     def upload(self, what, content, answers, name="file.csv"):
         """Opens an upload's dialog, fills it in and submits it once."""
-        button = self.page.get_by_label(f"Upload {what}", exact=True)
-        button.evaluate("button => { button.closest('.group').open = true }")
-        button.click()
+        self.reveal(f"Upload {what}").click()
         return self.submit(content, answers, name)
 
     def submit(self, content, answers, name="file.csv"):

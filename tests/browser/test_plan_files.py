@@ -25,6 +25,7 @@ YEARLY = {
     "How they rise": "fixed",
 }
 A4_WIDTH_PX = 178 / 25.4 * 96  # less its margins
+A4_HEIGHT_PX = 264 / 25.4 * 96
 
 
 def load_uss(bench, public_data):
@@ -96,7 +97,7 @@ def test_from_the_uss_files_to_a_board_paper(public_data, bench, new_page, servi
 
 
 def assert_prints_whole(page, html):
-    """Nothing passes the paper's edge, and no label passes its chart's."""
+    """Nothing passes the paper's edge, no label passes its chart's, and page 1 is one page."""
     page.set_content(html)
     page.set_viewport_size({"width": int(A4_WIDTH_PX), "height": 1000})
     page.emulate_media(media="print")
@@ -106,9 +107,11 @@ def assert_prints_whole(page, html):
         return box.width && (box.left < frame.left - 1 || box.right > frame.right + 1);
     }).map((node) => node.outerHTML.slice(0, 100))""")
     assert cropped == []
+    first_page = page.locator("#first-page").bounding_box()
+    assert first_page["y"] + first_page["height"] < A4_HEIGHT_PX
     pdf = page.pdf(prefer_css_page_size=True)
     sizes = re.findall(rb"/MediaBox \[0 0 (\d+)[\d.]* (\d+)", pdf)
-    assert 3 <= len(sizes) <= 8
+    assert 3 <= len(sizes) <= 10
     assert set(sizes) == {(b"594", b"841")}
 
 
@@ -222,8 +225,7 @@ def test_a_funds_own_classes_are_matched_to_the_model_all_at_once(bench):
 
 def test_publishers_files_and_a_real_book(public_data, bench):
     def upload(what, name, answers):
-        bench.group("Market")
-        bench.page.get_by_label(f"Upload {what}", exact=True).click()
+        bench.reveal(f"Upload {what}").click()
         dialog = bench.dialog(None, (public_data / name).read_bytes(), name)
         dialog.get_by_text("If it is not read").click()
         bench.accept(bench.submit(None, answers))

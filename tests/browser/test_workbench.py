@@ -242,7 +242,7 @@ def test_it_works_by_keyboard_at_phone_width(new_page, service):
     bench = Workbench(new_page(service, width=360)).open()
     page = bench.page
     # Past the skip link and the four buttons; open the form; then on to the plan's name.
-    for key in (*["Tab"] * 6, "Enter", "Tab", "Tab", "A"):
+    for key in (*["Tab"] * 6, "Enter", *["Tab"] * 3, "A"):
         page.keyboard.press(key)
     assert bench.settled().plan()["settings"]["name"] == "A"
     bench.item("Holdings", "cash").get_by_role("button", name="Remove").press("Enter")

@@ -20,6 +20,15 @@ export function button(text, onClick, attributes = {}) {
 export const hint = (text) => element("p", { class: "hint" }, text);
 export const row = (...children) => element("div", { class: "row" }, ...children);
 
+/** What is rarely needed, out of the way unless it is in use. */
+export const folded = (title, isInUse, children) =>
+  element(
+    "details",
+    { class: "rare", ...(isInUse && { open: "" }) },
+    element("summary", {}, title),
+    ...children,
+  );
+
 /** A table that scrolls by keyboard. Each row's first cell is its heading. */
 export function table({ title, headings, text, numeric = [] }) {
   const cell = (tag, content, at, more) =>

@@ -6,6 +6,7 @@ import { drawForm } from "./form/sidebar.js";
 import { checkFields, goToField } from "./problems.js";
 import { faultsOf, REPORT, update } from "./results.js";
 import * as store from "./store.js";
+import { uploadSeveral } from "./uploads/several.js";
 
 const TOO_LARGE = "This plan cannot be kept through a reload. Save it before you leave.";
 
@@ -78,6 +79,7 @@ const onClick = (id, act) => byId(id).addEventListener("click", act);
 
 onClick("retry", () => update(0));
 onClick("save", save);
+onClick("load", () => byId("own-files").click());
 onClick("open", () => byId("plan-file").click());
 onClick("export-html", () => exportReport("html"));
 onClick("export-xlsx", () => exportReport("xlsx"));
@@ -85,6 +87,10 @@ onClick("example", () => store.replace("The bundled example is open.", store.exa
 onClick("undo", store.undo);
 onClick("dismiss", () => byId("notice").classList.add("empty"));
 byId("plan-file").addEventListener("change", open);
+byId("own-files").addEventListener("change", ({ target }) => {
+  if (target.files.length) uploadSeveral([...target.files]);
+  target.value = "";
+});
 byId("inputs").addEventListener("submit", (event) => event.preventDefault());
 byId("controls").open = !matchMedia("(max-width: 56rem)").matches;
 addEventListener(

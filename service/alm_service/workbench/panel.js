@@ -17,6 +17,14 @@ const tile = ({ name, text, meaning }) =>
     element("dd", { class: "meaning" }, meaning),
   );
 
+const pointOf = ({ heading, sentences }) =>
+  element(
+    "div",
+    {},
+    element("h3", {}, heading),
+    element("ul", {}, ...sentences.map((each) => element("li", {}, each))),
+  );
+
 function tableOf(found) {
   const [shown, all] = [found.text.length, found.rows.length];
   const more = shown < all ? `: the first ${shown} of ${all}; the workbook has all` : "";
@@ -61,7 +69,7 @@ export class Panel {
     this.#enter("busy");
   }
 
-  async show({ summary, figures, charts, tables, note }, warnings, calls, signal) {
+  async show({ summary, points, figures, charts, tables, note }, warnings, calls, signal) {
     const [main, detail] = [false, true].map((kind) =>
       tables.filter((each) => each.detail === kind),
     );
@@ -70,6 +78,7 @@ export class Panel {
     await showCharts(this.#part("charts"), charts, isBeside ? main.map(tableOf) : [], signal);
     this.#part("takeaway").textContent = summary;
     this.#part("tiles").replaceChildren(...figures.map(tile));
+    this.#part("points").replaceChildren(...points.map(pointOf));
     this.#part("main-tables").replaceChildren(...(isBeside ? [] : main.map(tableOf)));
     this.#part("cautions").replaceChildren(warningList(warnings));
     this.#part("note").textContent = note;

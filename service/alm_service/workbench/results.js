@@ -13,7 +13,9 @@ const TYPING_PAUSE_MS = 350;
 
 const form = byId("inputs");
 const panels = Object.entries(opening.sections).map(([name, title]) => new Panel(name, title));
+// The summary draws on all the others, so it is asked for last. It is shown under the position.
 byId("results").append(...panels.map(({ node }) => node));
+byId("position").after(byId("summary"));
 
 let current = new AbortController();
 let timer;

@@ -5,6 +5,8 @@ import { opening } from "./opening.js";
 const KEPT_AS = "pension-alm plan";
 const VERSION = 1;
 const PARTS = ["version", "plan", "model", "sources", "settings"];
+// The example's settings that the report calls illustrative until they are changed.
+const SETTING_SOURCES = { interest_rate_hedge: "hedge_targets", inflation_hedge: "hedge_targets" };
 
 /** `change` is any edit. `replace` also needs the form drawn again, and its `detail` says why. */
 export const events = new EventTarget();
@@ -29,7 +31,7 @@ export function parsePlan(text) {
   try {
     saved = JSON.parse(text);
   } catch {
-    throw new Error("It is not JSON. To read a spreadsheet, use one of the Upload buttons.");
+    throw new Error("It is not JSON. To read a spreadsheet, use “Load your files…”.");
   }
   if (saved?.version > VERSION)
     throw new Error(`It was saved as version ${saved.version}. Open it with a later release.`);
@@ -77,7 +79,15 @@ export function restore() {
   }
 }
 
-const steps = (pointer) => pointer.split("/").slice(1);
+export const escaped = (name) => name.replaceAll("~", "~0").replaceAll("/", "~1");
+export const steps = (pointer) =>
+  pointer
+    .split("/")
+    .slice(1)
+    .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+
+export const basisPointer = (name) => `/plan/market/bases/${escaped(name)}`;
+export const basisSource = (name, part) => `Basis “${name}”: ${part.replace("_", " ")}`;
 
 export const get = (pointer, root = file) => steps(pointer).reduce((at, key) => at?.[key], root);
 
@@ -85,16 +95,23 @@ export const get = (pointer, root = file) => steps(pointer).reduce((at, key) => 
 export function put(pointer, value, root = file) {
   const path = steps(pointer);
   const key = path.pop();
-  const parent = path.reduce((at, step) => (at[step] ??= {}), root);
+  const into = (at, step) => (Object.hasOwn(at, step) && at[step]) || (at[step] = {});
+  const parent = path.reduce(into, root);
   if (value === undefined) delete parent[key];
   else parent[key] = value;
 }
 
 /** The report says which inputs were changed by hand. */
 export function markEdited(pointer) {
-  const [top, part, field] = steps(pointer);
-  const source = file.sources[top === "model" ? top : part === "market" ? field : part];
-  if (source && top !== "settings") source.edited = true;
+  const source = file.sources[sourceKey(...steps(pointer))];
+  if (source) source.edited = true;
+}
+
+function sourceKey(top, part, field, name, basisPart) {
+  if (top === "settings") return SETTING_SOURCES[part];
+  if (top === "model") return top;
+  if (field === "bases" && basisPart) return basisSource(name, basisPart);
+  return part === "market" ? field : part;
 }
 
 export function edit(pointer, value) {

@@ -4,13 +4,14 @@ import { button, element, row } from "../dom.js";
 import { file, markEdited, replace } from "../store.js";
 import { fieldsOf, openDialog } from "./dialog.js";
 import { choice, required } from "./fields.js";
+import { HOLDINGS } from "./holdings.js";
 
-const folded = (name) =>
+const simplified = (name) =>
   String(name)
     .toLowerCase()
     .replace(/[\s_-]+/g, " ");
 const classOf = ({ asset_class, type, name }) =>
-  asset_class ?? (type === "equity" ? "Equities with no class" : name);
+  asset_class ?? HOLDINGS.types[type]?.withNoClass ?? name;
 const factorNames = () =>
   (file.model?.factors ?? []).filter(({ type }) => type === "asset").map(({ name }) => name);
 
@@ -18,7 +19,7 @@ const factorNames = () =>
 function unmatched() {
   const names = factorNames();
   const isLoose = ({ type, asset_class }) =>
-    ["equity", "other"].includes(type) && !names.includes(asset_class);
+    HOLDINGS.types[type]?.followsClass && !names.includes(asset_class);
   return names.length ? file.plan.holdings.filter(isLoose) : [];
 }
 
@@ -32,17 +33,32 @@ function follow(holding, factor) {
 export function matchSpellings() {
   const names = factorNames();
   for (const holding of unmatched()) {
-    const same = names.filter((name) => folded(name) === folded(classOf(holding)));
+    const same = names.filter((name) => simplified(name) === simplified(classOf(holding)));
     if (same.length === 1) follow(holding, same[0]);
   }
 }
 
-function askForMatches() {
+/** The model's class whose words all begin as words of this name do, as a suggestion. */
+function likeliest(name) {
+  const stems = (text) =>
+    simplified(text)
+      .split(" ")
+      .map((word) => word.slice(0, 5));
+  const fits = (factor) => stems(factor).every((stem) => stems(name).includes(stem));
+  const fitting = factorNames().filter(fits);
+  const longest = Math.max(...fitting.map((each) => stems(each).length));
+  const best = fitting.filter((each) => stems(each).length === longest);
+  return best.length === 1 ? best[0] : undefined;
+}
+
+export const hasUnmatched = () => unmatched().length > 0;
+
+export function askForMatches() {
   const classes = [...new Set(unmatched().map(classOf))];
   const options = Object.fromEntries(factorNames().map((name) => [name, name]));
   const specs = classes.map((name, at) => [
     `class-${at}`,
-    required(choice(`“${name}” follows`, options)),
+    required(choice(`“${name}” follows`, options, { initial: likeliest(name) })),
   ]);
   openDialog({
     title: "Match classes to the market model",
@@ -61,7 +77,7 @@ function askForMatches() {
 export function classMatcher() {
   const text = element("p", { class: "hint" }, "Some classes are not in the market model.");
   const node = element("div", { id: "classes" }, text, row(button("Match them…", askForMatches)));
-  node.refresh = () => (node.hidden = unmatched().length === 0);
+  node.refresh = () => (node.hidden = !hasUnmatched());
   node.refresh();
   return node;
 }

@@ -1,6 +1,6 @@
 // Labelled fields. A spec is {label, kind, options?, required?, min?, max?, placeholder?}, where
-// `kind` is text, date, money, percent, number, whole, terms or lines. A choice or a `flag`
-// has `options`.
+// `kind` is text, date, money, percent, number, whole, terms or lines. A choice, a `flag`
+// or a `lag` has `options`.
 
 import { element } from "../dom.js";
 import { edit, events, file, get } from "../store.js";
@@ -20,6 +20,8 @@ function parse(text, { kind, min = -Infinity, max = Infinity }) {
       .map((line) => line.trim())
       .filter(Boolean);
   if (kind === "flag") return text === "true";
+  if (kind === "lag")
+    return { months: parseInt(text), interpolated: text.endsWith("interpolated") };
   if (!NUMBERS.includes(kind)) return text;
   const value = parseNumber(text, kind, file.settings.money_unit);
   const [least, most] = [min, max].map((limit) => (kind === "percent" ? limit / 100 : limit));
@@ -29,6 +31,7 @@ function parse(text, { kind, min = -Infinity, max = Infinity }) {
 }
 
 function show(value, { kind }) {
+  if (kind === "lag") return `${value.months} months${value.interpolated ? ", interpolated" : ""}`;
   if (Array.isArray(value)) return value.join(kind === "lines" ? "\n" : ", ");
   return NUMBERS.includes(kind) ? showNumber(value, kind) : String(value);
 }
@@ -55,7 +58,12 @@ export function control(spec, value) {
   const node = controlFor(spec, value);
   node.required = Boolean(spec.required);
   node.dataset.kind = spec.kind ?? "choice";
-  if (value != null) node.value = show(value, spec);
+  if (value != null) {
+    const shown = show(value, spec);
+    // A saved plan may hold a value that the list does not offer.
+    if (spec.options && !(shown in spec.options)) node.append(element("option", {}, shown));
+    node.value = shown;
+  }
   node.read = () => {
     node.setCustomValidity("");
     const text = node.value.trim();
@@ -107,3 +115,16 @@ export const number = (label, more) => ({ label, kind: "number", ...more });
 export const whole = (label, min, max) => ({ label, kind: "whole", min, max, required: true });
 export const percent = (label, min, max, more) => ({ label, kind: "percent", min, max, ...more });
 export const choice = (label, options, more) => ({ label, options, ...more });
+export const flag = (label) =>
+  choice(label, { true: "Yes", false: "No" }, { kind: "flag", placeholder: "As is usual" });
+
+export const INDEX_LAG = choice(
+  "Index lag",
+  {
+    "3 months, interpolated": "3 months, interpolated: most linked bonds",
+    "2 months": "2 months: sterling swaps",
+    "3 months": "3 months: euro swaps",
+    "8 months": "8 months: older gilts",
+  },
+  { kind: "lag", placeholder: "As is usual" },
+);

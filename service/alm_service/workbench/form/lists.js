@@ -1,7 +1,7 @@
 // A list in the plan, such as its holdings, with each item folded away until it is opened.
 
 import { ProblemError } from "../api.js";
-import { button, element, hint } from "../dom.js";
+import { button, element, folded, hint } from "../dom.js";
 import { get, markEdited, put, replace } from "../store.js";
 import { fieldsOf, openDialog } from "./dialog.js";
 import { bound, boundGrid, choice, required, text } from "./fields.js";
@@ -10,13 +10,17 @@ const MOST_SHOWN = 25;
 const NAME = required(text("Name"));
 
 /**
- * A list is {pointer, noun, types: {type: {label, fields}}, added?, removed?, renamed?}.
- * Items that have no `type` use the key "".
+ * A list is {pointer, noun, types: {type: {label, fields?, rare?}}, added?, removed?, renamed?}.
+ * Items that have no `type` use the key "". A type with no `fields` cannot be added on the page.
  */
 function itemOf(list, index) {
   const pointer = `${list.pointer}/${index}`;
   const item = get(pointer);
-  const { label = "", fields = {} } = list.types[item.type ?? ""] ?? { label: String(item.type) };
+  const {
+    label = "",
+    fields = {},
+    rare,
+  } = list.types[item.type ?? ""] ?? { label: String(item.type) };
   const name = element("span", {}, String(item.name));
   const summary = element("summary", {}, name, element("small", {}, label));
   const node = element("details", { class: "item", "data-pointer": pointer }, summary);
@@ -35,7 +39,12 @@ function itemOf(list, index) {
       list.removed?.(index);
       markEdited(list.pointer);
     });
-  node.append(nameField, boundGrid(pointer, fields), button("Remove", remove, { class: "remove" }));
+  node.append(nameField, boundGrid(pointer, fields));
+  if (rare) {
+    const isInUse = Object.keys(rare).some((field) => item[field]);
+    node.append(folded("More", isInUse, [boundGrid(pointer, rare)]));
+  }
+  node.append(button("Remove", remove, { class: "remove" }));
   return node;
 }
 

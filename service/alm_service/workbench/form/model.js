@@ -9,6 +9,9 @@ const volatility = (most) => required(percent("Volatility (%)", 0, most));
 const reversion = required(number("Reversion, a year", { min: 0 }));
 const rate = { volatility: volatility(10), reversion, sharpe_ratio: number("Sharpe ratio") };
 
+// The size is illustrative, as the example's is.
+export const LONGEVITY = { name: "longevity", type: "longevity", volatility: 0.01 };
+
 const namesOf = (factors) => factors.map(({ name }) => name);
 
 /** A correlation as the model has it, in a full matrix or a triangle; undefined if it has none. */
@@ -30,6 +33,16 @@ function followFactors(newNames) {
   setCorrelations((at, other) => correlation(names[at], names[other]) ?? 0, newNames);
 }
 
+/** Gives the model a longevity factor of this volatility, which moves with no other. */
+export function setLongevity(volatility) {
+  const held = file.model.factors.find(({ type }) => type === "longevity");
+  if (held) held.volatility = volatility;
+  else {
+    file.model.factors.push({ ...LONGEVITY, volatility });
+    followFactors();
+  }
+}
+
 export const FACTORS = {
   pointer: "/model/factors",
   noun: "factor",
@@ -38,6 +51,7 @@ export const FACTORS = {
     inflation: { label: "Expected inflation", fields: rate },
     prices: { label: "Inflation surprise", fields: { volatility: volatility(10) } },
     spread: { label: "Credit spread", fields: { volatility: volatility(10), reversion } },
+    longevity: { label: "Longevity", fields: { volatility: volatility(10) } },
     asset: {
       label: "Asset class",
       fields: {

@@ -2,14 +2,15 @@
 // before the file is used.
 
 import { ProblemError, send } from "../api.js";
-import { element, warningList } from "../dom.js";
+import { element, folded, hint, warningList } from "../dom.js";
 import { fieldsOf, openDialog, showRefusal, valuesOf } from "../form/dialog.js";
 import { choice, labelled, required, text } from "../form/fields.js";
 import { clearProblems } from "../problems.js";
+import { escaped, steps } from "../store.js";
 import { reworded } from "../words.js";
+import { AS_SHOWN, recalled, remember } from "./choices.js";
 import { firstRows, offerColumns, offerSheets } from "./preview.js";
 
-const AS_SHOWN = { placeholder: "As the file shows" };
 const LAYOUT = {
   rows: text("Rows, with the header", { placeholder: "Such as 5-40" }),
   where: text("Only rows where", { placeholder: "Such as Type:Bond|Bill" }),
@@ -33,9 +34,6 @@ const calls = new WeakMap();
 /** The import that gave a source, until the page is left or the change is undone. */
 export const callOf = (source) => calls.get(source);
 
-export const columnChoice = (label, holding = "numbers") =>
-  choice(label, {}, { ...AS_SHOWN, columns: holding });
-
 const given = (options) =>
   Object.entries(options).filter(([, value]) => value !== undefined && value !== "");
 const layoutOf = (values) => Object.fromEntries(COMMON.map((name) => [name, values[name]]));
@@ -47,7 +45,37 @@ function requireOneColumn({ warnings }, form) {
     throw new ProblemError({ errors: [{ pointer: "/column", detail: several.message }] });
 }
 
-function watchFile(form, shown) {
+/** Columns and sheets are offered only once a file is read, so earlier choices are put back then. */
+function chooseAgain(selects, earlier) {
+  for (const select of selects)
+    if ([...select.options].some(({ value }) => value === earlier[select.name]))
+      select.value = earlier[select.name];
+}
+
+/** A list from which to say what one of the file's own labels means. */
+function labelField(label, { option, choices }, initial) {
+  const spec = required(choice(`“${label}” is`, choices, { initial }));
+  const [field] = fieldsOf({ [`label_${label}`]: spec });
+  field.querySelector("select").dataset.pointer = `/${option}/${escaped(label)}`;
+  return field;
+}
+
+/** Offers a list for each label that a refusal points at, and says whether there were any. */
+function askAboutLabels(error, labels, place, earlier) {
+  const start = `/${labels?.option}/`;
+  const isNew = ({ pointer }) =>
+    pointer.startsWith(start) && !place.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
+  const unknown = (error.problem?.errors ?? [])
+    .filter(isNew)
+    .map(({ pointer }) => steps(pointer)[1]);
+  if (!unknown.length) return false;
+  if (!place.children.length) place.before(hint("Say what these labels in the file stand for."));
+  place.append(...unknown.map((each) => labelField(each, labels, earlier[`label_${each}`])));
+  place.querySelector("select:invalid")?.focus();
+  return true;
+}
+
+function watchFile(form, shown, earlier) {
   const { file, sheet } = form.elements;
   let reading = new AbortController();
   async function look({ target }) {
@@ -62,7 +90,7 @@ function watchFile(form, shown) {
       clearProblems(form);
       shown.replaceChildren();
     }
-    if (!file.files[0]) return;
+    if (!file.files[0] || /\.xml$/i.test(file.files[0].name)) return; // XTbML has no rows to show
     form.setAttribute("aria-busy", "true");
     try {
       const query = given(layoutOf(valuesOf(form)));
@@ -72,9 +100,14 @@ function watchFile(form, shown) {
       );
       signal.throwIfAborted();
       if (target === file) offerSheets(sheet, sheets);
-      if (sheets.length > 1) return;
-      if (isNewTable || !form.querySelector("[data-columns] option + option"))
+      if (sheets.length > 1) {
+        chooseAgain([sheet], earlier);
+        return target === file && sheet.value ? await look({ target: sheet }) : undefined;
+      }
+      if (isNewTable || !form.querySelector("[data-columns] option + option")) {
         offerColumns(form, sheets[0]);
+        chooseAgain(form.querySelectorAll("[data-columns]"), earlier);
+      }
       shown.replaceChildren(firstRows(sheets[0]));
     } catch (error) {
       if (!signal.aborted) showRefusal(form, error);
@@ -87,25 +120,81 @@ function watchFile(form, shown) {
 }
 
 /**
- * `query(values)` gives the import's own options. `refine(answer, values, signal)` may ask for more,
- * and return it with more `warnings`. `take(answer, source, values)` puts it in the plan.
+ * `chosen` is a file that is already picked. `query(values)` gives the import's own options.
+ * `labels` names the option that explains a file's own labels, and its choices.
+ * `refine(answer, values, signal)` may ask for more, and return it with more `warnings`.
+ * `take(answer, source, values)` puts it in the plan. The promise is kept when all of that is done,
+ * or the dialog is cancelled.
  */
 export function uploadDialog({
   title,
+  chosen,
   route,
   fields,
   more = {},
+  labels,
   ignore = [],
   query,
   refine,
   take,
 }) {
-  const file = element("input", { type: "file", name: "file", required: "" });
-  const [shown, cautions] = [
-    element("div", { class: "preview" }),
-    element("div", { role: "alert" }),
+  const rare = { ...more, ...LAYOUT };
+  const earlier = recalled(title, { ...fields, ...more });
+  const isRecalled = (specs) => Object.keys(specs).some((name) => name in earlier);
+  const withEarlier = ([name, spec]) => [
+    name,
+    spec.columns ? spec : { ...spec, initial: earlier[name] ?? spec.initial },
   ];
+  const grid = (specs) =>
+    element(
+      "div",
+      { class: "grid" },
+      ...fieldsOf(Object.fromEntries(Object.entries(specs).map(withEarlier))),
+    );
+  const file = element("input", { type: "file", name: "file", required: "" });
+  const shown = element("div", { class: "preview" });
+  const labelFields = element("div", { class: "grid" });
+  const cautions = element("div", { role: "alert" });
   let seen = null; // the warnings that are on show
+  let taking;
+
+  async function accept(values, signal) {
+    const options = given({ ...layoutOf(values), ...query(values) });
+    const call = { route, file: file.files[0], query: options };
+    let answer;
+    try {
+      answer = await send(call, signal);
+    } catch (error) {
+      if (askAboutLabels(error, labels, labelFields, earlier)) return false;
+      throw error;
+    }
+    requireOneColumn(answer, form);
+    if (refine) answer = await refine(answer, values, signal);
+    signal.throwIfAborted();
+    const warnings = answer.warnings
+      .filter(({ code }) => !ignore.includes(code))
+      .map(({ message }) => message);
+    if (warnings.length && seen !== String(warnings)) {
+      seen = String(warnings);
+      cautions.replaceChildren(warningList(warnings.map(reworded)));
+      submit.textContent = "Use it all the same";
+      submit.scrollIntoView({ block: "nearest" });
+      return false;
+    }
+    const { conventions, date, stated_value } = answer;
+    const source = {
+      file: call.file.name,
+      ...(date && { date }),
+      conventions,
+      warnings,
+      stated_value,
+    };
+    calls.set(source, call);
+    remember(title, { ...fields, ...more }, values);
+    form.parentElement.close();
+    taking = take(answer, source, values);
+  }
+
   const form = openDialog({
     title,
     action: "Use this file",
@@ -114,41 +203,13 @@ export function uploadDialog({
       labelled("File (CSV, TSV or Excel)", file),
       ...fieldsOf({ sheet: required(choice("Sheet", {})) }),
       shown,
-      element("div", { class: "grid" }, ...fieldsOf(fields)),
-      element(
-        "details",
-        {},
-        element("summary", {}, "If it is not read as it should be"),
-        element("div", { class: "grid" }, ...fieldsOf({ ...more, ...LAYOUT })),
-      ),
+      grid(fields),
+      ...(isRecalled(fields) ? [hint("These answers are from your last upload. Check them.")] : []),
+      labelFields,
+      folded("If it is not read as it should be", isRecalled(rare), [grid(rare)]),
       cautions,
     ],
-    async accept(values, signal) {
-      const call = {
-        route,
-        file: file.files[0],
-        query: given({ ...layoutOf(values), ...query(values) }),
-      };
-      let answer = await send(call, signal);
-      requireOneColumn(answer, form);
-      if (refine) answer = await refine(answer, values, signal);
-      signal.throwIfAborted();
-      const warnings = answer.warnings
-        .filter(({ code }) => !ignore.includes(code))
-        .map(({ message }) => message);
-      if (warnings.length && seen !== String(warnings)) {
-        seen = String(warnings);
-        cautions.replaceChildren(warningList(warnings.map(reworded)));
-        submit.textContent = "Use it all the same";
-        submit.scrollIntoView({ block: "nearest" });
-        return false;
-      }
-      const { conventions, date } = answer;
-      const source = { file: call.file.name, ...(date && { date }), conventions, warnings };
-      calls.set(source, call);
-      form.parentElement.close();
-      take(answer, source, values);
-    },
+    accept,
   });
   const submit = form.querySelector(".primary");
   for (const [name, { columns }] of Object.entries({ ...fields, ...more }))
@@ -158,5 +219,12 @@ export function uploadDialog({
     cautions.replaceChildren();
     submit.textContent = "Use this file";
   });
-  watchFile(form, shown);
+  watchFile(form, shown, earlier);
+  if (chosen) {
+    const picked = new DataTransfer();
+    picked.items.add(chosen);
+    file.files = picked.files;
+    file.dispatchEvent(new Event("change", { bubbles: true }));
+  }
+  return new Promise((done) => form.parentElement.addEventListener("close", () => done(taking)));
 }
