@@ -44,8 +44,9 @@ class Sample:
 
     def __init__(self, sheet: Sheet, start: int) -> None:
         self.indices = sheet.top(start)
-        self.sheet = sheet.only(range(max(self.indices, default=-1) + 1))
-        self.rows = self.sheet.rows
+        end = max(self.indices, default=-1) + 1
+        self.rows: list[Row] = [()] * start + list(sheet.rows[start:end])
+        self.sheet = replace(sheet, rows=self.rows)
         self.width = max((len(self.rows[index]) for index in self.indices), default=0)
         cell_count = self.width * len(self.indices)
         self.most_layouts = max(_MOST_CELLS_SCORED // max(cell_count, 2_000), 5)  # for each shape

@@ -87,7 +87,8 @@ class Table:
             and not (self.options.separator or self.sheet.turned)
         ):
             require_two_columns(self.sheet, self.records)
-        width = max(len(header), max(len(self.sheet.rows[index]) for index in self.records))
+        longest = max(len(self.sheet.rows[index]) for index in self.records)
+        width = max(len(header), longest, layout.key + 1)
         units = self.rows.units
         place = self.sheet.column_name
         self.columns = [

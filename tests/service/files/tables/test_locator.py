@@ -260,3 +260,8 @@ def test_a_last_row_of_errors_is_no_note(kind, content):
 def test_a_sheet_of_contents_is_passed_over():
     contents = [["Table", "Title", "Page"], [1, "Spot curve", 2], [2, "Notes", 3]]
     assert points(workbook(Contents=contents, Data=[["Tenor", "Rate"], [1, 4]])) == {1: 0.04}
+
+
+def test_a_table_found_later_does_not_reach_back_into_the_one_before():
+    content = ",Par,,Spot\nDate,1Y,9Y,1Y\n2025-03-28,9,9,2\nmonths:,1600-01-01,0\n2025-03-31,9,9,2"
+    assert read("preview", content)["sheets"][0]["tables"][0]["rows"] == "2-3"

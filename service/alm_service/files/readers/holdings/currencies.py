@@ -70,9 +70,10 @@ def convert_values(
         is_wanted = options.keep_currencies or code == base
         if re.fullmatch("[A-Z]{3}", code) and is_wanted and (options.convention or foreign):
             row["currency"] = code
-    if column is None or not foreign:
+    if column and (options.convention or foreign):
+        columns["currency"] = column
+    if not foreign:
         return Currencies()
-    columns["currency"] = column
     found = Currencies(base, foreign, listed_rates(options.exchange_rates), bool(stated_base))
     if "value" in columns and not local and any(rows[at].get("value") for at in foreign):
         found.values_are_local = _are_local(table, columns, options, codes)
