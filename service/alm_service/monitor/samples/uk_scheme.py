@@ -96,7 +96,7 @@ max_age_days = 45
 # Funds by their durations. The pooled LDI fund is leveraged, and its value backs only itself.
 [[plans.holdings]]
 file = "funds.csv"
-convention = "uk_gilt"
+columns = {{ asset_class = "Asset class" }}  # it names each one's sleeve, and its factor of risk
 max_age_days = 45
 
 # A buy-in pays some of the pensions, so it is valued as they are.
