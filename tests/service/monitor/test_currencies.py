@@ -155,6 +155,19 @@ def test_a_config_with_no_exchange_rates_still_reads_a_file_with_foreign_rows(fo
     assert "several-currencies" in codes(plan)
 
 
+@pytest.mark.parametrize("has_rates", [False, True])
+def test_converted_values_keep_their_currency_only_where_the_market_has_rates(fund, has_rates):
+    if not has_rates:
+        fund.edit(MARKET, "[[limits]]")
+    header = "As of,Name,Type,Currency,Base market value,Duration"
+    lines = ["2025-12-31,gilts,bond,GBP,30,5", "2025-12-31,US,bond,USD,20,5"]
+    fund.write("holdings.csv", "\n".join([header, *lines]))
+    plan = fund.plan()
+    assert (plan["status"], plan["position"]["assets"]["value"]) == ("breach", 50)
+    assert list(plan["position"].get("currency_exposures", ())) == ["USD"] * has_rates
+    assert "several-currencies" in codes(plan)
+
+
 def test_local_values_are_converted_at_the_rates_beside_the_file(fund):
     lines = ["As of,Name,Type,Currency,Value,Duration", "2025-12-31,US,bond,USD,400,5"]
     fund.write("holdings.csv", "\n".join(lines))

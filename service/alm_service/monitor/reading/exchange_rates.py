@@ -46,7 +46,7 @@ def currency_options(market_table: Json) -> Json:
     if "exchange_rates" not in market_table:
         return {"keep_currencies": False}
     currency = market_table.get("currency")
-    return {"base_currency": currency} if currency else {}
+    return {"keep_currencies": True} | ({"base_currency": currency} if currency else {})
 
 
 def compare_rates(
