@@ -62,7 +62,10 @@ def test_a_local_value_needs_its_currency(code):
 
 def test_the_currency_of_the_values_beside_that_of_the_market():
     content = "Name,Type,Value,Currency,Market currency\nA,equity,5,USD,EUR\nB,equity,6,USD,USD"
-    assert (found(content), found(content, "currency")) == ([5, 6], ["EUR", "USD"])
+    assert (found(content), found(content, "currency", keep_currencies="true")) == (
+        [5, 6],
+        ["EUR", "USD"],
+    )
 
 
 def test_local_values_are_never_added_up_as_they_are():
@@ -86,7 +89,7 @@ def test_a_rate_that_is_upside_down():
 
 def test_an_overlays_exposure_is_in_the_base_currency():
     content = "Name,Type,CCY,Value (GBP),{},Duration\nF,Futures,USD,0,1000,6\nB,cash,GBP,5,,"
-    refused("holdings", content.format("Notional"), "/exchange_rates")
+    refused("holdings", content.format("Notional"), "/exchange_rates", keep_currencies="true")
     assert found(content.format("Notional"), "exposure", **RATES) == [800, None]
     assert found(content.format("Notional (GBP)"), "exposure") == [1000, None]
 
@@ -117,5 +120,21 @@ def test_a_foreign_bond_is_worth_what_the_file_says(api, price, local):
 
 
 def test_currencies_may_be_left_out_of_the_answer():
-    assert found(two_values(), "currency", keep_currencies="false") == ["GBP", None, None]
+    assert found(two_values(), "currency", keep_currencies="false") == [None] * 3
     assert found(two_values(), keep_currencies="false") == [500, 800, 100]
+
+
+@pytest.mark.parametrize("query", [{}, {"convention": "uk_gilt"}])
+def test_converted_values_need_no_exchange_rates_unless_asked(api, query):
+    content = (
+        "Name,Type,Currency,Market value (GBP),Notional,Duration\nGilts,bond,GBP,500,,10\n"
+        "Treasuries,bond,USD,300,,5\nFuture,overlay,USD,0,100,7"
+    )
+    answer = read("holdings", content, **query)
+    assert "worth 300 are in USD" in warning(answer, "several-currencies")
+    liability = {"type": "summary", "present_value": 800, "duration": 12}
+    position = api.ok("surplus/duration", {"holdings": answer["holdings"], "liability": liability})
+    assert position["assets"]["duration"] == pytest.approx((5000 + 1500 + 700) / 800)
+    unstated = content.replace(" (GBP)", "")
+    assert "keep_currencies=false" in refused("holdings", unstated, "/values_in", **query)
+    assert found(unstated, keep_currencies="false", **query) == [500, 300, 0]

@@ -12,8 +12,10 @@ from dataclasses import dataclass, field
 from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
 from alm_engine.wording import listed
+from alm_engine.wording import money as in_words
 from alm_service.files.cells.numbers import is_number
 from alm_service.files.cells.words import clean, normal_words
+from alm_service.files.options import pairs
 from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
     Fields,
@@ -49,6 +51,7 @@ class Currencies:
     foreign: dict[int, str] = field(default_factory=dict)
     rates: dict[str, float] = field(default_factory=dict)
     is_base_stated: bool = False
+    are_kept: bool = False  # otherwise foreign rows pass for home ones
     values_are_local: bool = False
     exposures_in_base: set[int] = field(default_factory=set)  # by position
 
@@ -66,15 +69,17 @@ def convert_values(
     stated_base = _stated_base(table, columns, options) or stated_base
     base = stated_base or _likeliest_base(table, columns, options, codes, local)
     foreign = {at: code for at, code in enumerate(codes) if code not in ("", base)}
+    are_kept = bool(foreign) and _are_kept(table, columns, options, rows, foreign, local)
     for row, code in zip(rows, codes, strict=True):
-        is_wanted = options.keep_currencies or code == base
-        if re.fullmatch("[A-Z]{3}", code) and is_wanted and (options.convention or foreign):
+        if re.fullmatch("[A-Z]{3}", code) and (are_kept or (options.convention and code == base)):
             row["currency"] = code
     if column and (options.convention or foreign):
         columns["currency"] = column
     if not foreign:
         return Currencies()
-    found = Currencies(base, foreign, listed_rates(options.exchange_rates), bool(stated_base))
+    found = Currencies(
+        base, foreign, listed_rates(options.exchange_rates), bool(stated_base), are_kept
+    )
     if "value" in columns and not local and any(rows[at].get("value") for at in foreign):
         found.values_are_local = _are_local(table, columns, options, codes)
     if found.values_are_local:
@@ -85,6 +90,32 @@ def convert_values(
     _warn_of_unlikely_rates(table, found)
     _make_exposures_local(columns, rows, found)
     return found
+
+
+def _are_kept(
+    table: Table,
+    columns: dict[str, Column],
+    options: HoldingsOptions,
+    rows: list[Fields],
+    foreign: dict[int, str],
+    local: Column | None,
+) -> bool:
+    """A currency needs a rate in the market, so it is kept only where the caller will expect it."""
+    if options.keep_currencies is not None:
+        return options.keep_currencies
+    if (
+        options.base_currency
+        or options.values_in
+        or (local and "value" not in pairs(options.columns))
+    ):
+        return True
+    maturities = table.labels(columns.get("maturity"))
+    return any(
+        maturities[at] != ""
+        and rows[at]["type"] not in ("cash", "equity", "other")
+        and not rows[at].keys() & {"duration", "real_rate_duration", "inflation_duration"}
+        for at in foreign
+    )
 
 
 def _code(cell: Cell) -> str:
@@ -161,12 +192,17 @@ def _are_local(
     # Or all values carry one currency's sign, or a plain column Currency gives them all one code.
     signed = all(currency_named(cell) for cell in table.sample(column))
     beside = [column for column in table.named(["currency"]) if column != columns["currency"]]
-    if signed or any(len(set(table.cells(column))) == 1 for column in beside):
+    if (
+        signed
+        or options.keep_currencies is False
+        or any(len(set(table.cells(column))) == 1 for column in beside)
+    ):
         return False
     raise InputError(
         f"The holdings are in {listed(sorted(set(codes) - {''}))}, and the file does not say "
         f"whether {column} is in each row's currency or in the fund's. Give values_in=base; or "
-        "values_in=local, with base_currency and exchange_rates.",
+        "values_in=local, with base_currency and exchange_rates. Or give only "
+        "keep_currencies=false, to take the values as the fund's and measure no currency risk.",
         "values_in",
     )
 
@@ -254,18 +290,28 @@ def convert_exposures(
     """Put overlays' exposures in the base currency, and say what the market will need."""
     if not found.foreign:
         return
-    for position in found.foreign.keys() - found.exposures_in_base:
-        if rows[position]["type"] == "overlay" and rows[position].get("exposure"):
+    for position in sorted(found.foreign.keys() - found.exposures_in_base):
+        is_converted = found.are_kept or found.rate(position)
+        if is_converted and rows[position]["type"] == "overlay" and rows[position].get("exposure"):
             column = columns.get("exposure", columns["currency"])
             rows[position]["exposure"] *= _required_rate(table, column, found, position)
     base = found.base or "the base currency"
+    codes = listed(sorted(set(found.foreign.values())))
+    if not found.are_kept:
+        worth = in_words(sum(rows[position].get("value", 0) for position in found.foreign))
+        table.findings.warn(
+            "several-currencies",
+            f"Holdings worth {worth} are in {codes}, but are read as if they were in {base}, so "
+            "their currency risk is not measured. Check that any notionals are in it too. To "
+            "measure it, set keep_currencies=true and give the market its exchange_rates.",
+        )
+        return
     table.findings.conventions["currencies"] = (
         f"Values and exposures are in {base}, and terms in each holding's currency. A notional is "
         f"read as local unless its header says otherwise. A rate is one unit's worth in {base}."
     )
     if not found.is_base_stated:
         base += ", by a guess that base_currency would settle"
-    codes = listed(sorted(set(found.foreign.values())))
     table.findings.warn(
         "several-currencies",
         f"Some holdings are in {codes}, and are valued in {base}. The market needs its currency "

@@ -221,10 +221,11 @@ class HoldingsOptions(FileOptions):
         "With `base_currency`: what one unit of each other currency is worth in it, as in "
         "`USD:0.8;EUR:0.85`. They convert local values and notionals."
     )
-    keep_currencies: bool = Field(
-        default=True,
-        description="False reads foreign holdings by their values and durations, as if they were "
-        "in the fund's currency. The market then needs no exchange rates, and shows no such risk.",
+    keep_currencies: bool | None = optional(
+        "True keeps each foreign holding's `currency`, so the market needs its exchange rate. "
+        "False reads it by its value and duration, as if it were at home. By default currencies "
+        "are kept if another currency option is given, if the file has both local and base "
+        "values, or if a foreign security has no duration to be read by."
     )
 
     @model_validator(mode="after")
