@@ -21,15 +21,39 @@ ROOT = Path(__file__).parents[1]
 BUILD = ROOT / "build"
 PAGES = BUILD / "manual"
 
+# The theme would cut off long table cells and lines of code. A field's signature has its name.
+STYLE = """
+.wy-nav-content { max-width: 62rem }
+.rst-content .section .docutils { display: table; white-space: normal }
+.wy-table-responsive table td, .wy-table-responsive table th { white-space: normal }
+.rst-content code { color: #1c2733 }
+.doc-heading code { border: 0; background: none }
+.doc-contents:not(.first) { padding-left: 1.5rem }
+.doc-attribute h3 { height: 0; margin: 0; visibility: hidden }
+"""
+
+# What the reference shows of each name. A class's own heading has its constructor's arguments.
+REFERENCE = {
+    "filters": ["!^_"],
+    "merge_init_into_class": True,
+    "separate_signature": True,
+    "show_if_no_docstring": True,
+    "show_labels": False,
+    "show_root_toc_entry": False,
+    "show_signature_annotations": True,
+    "show_source": False,
+}
+
 
 def copy_manual() -> list[str]:
-    """Copy the manual, and list its pages in the order in which the README first links to them."""
+    """Copy the manual, and list its pages in the order of the README's tables."""
     for name, path in manual_files().items():
         (PAGES / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(path, PAGES / name)
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    linked = re.findall(r"\]\(([\w/-]+\.md)", readme)
-    return list(dict.fromkeys(["README.md", *linked]))
+    tables = "".join(line for line in readme.splitlines() if line.startswith("|"))
+    linked = re.findall(r"\]\(([\w/-]+\.md)", tables)
+    return list(dict.fromkeys(["README.md", "docs/walkthrough.md", *linked]))
 
 
 def write_python_reference() -> list[str]:
@@ -45,14 +69,14 @@ def write_python_reference() -> list[str]:
 
 def settings(manual: list[str], reference: list[str]) -> dict[str, Any]:
     """Give MkDocs its settings. The site loads nothing from another host."""
-    shown = {"show_source": False, "show_if_no_docstring": True, "show_root_toc_entry": False}
-    python = {"paths": [str(ROOT / "engine"), str(ROOT / "service")], "options": shown}
+    python = {"paths": [str(ROOT / "engine"), str(ROOT / "service")], "options": REFERENCE}
     return {
         "site_name": "pension-alm",
         "docs_dir": str(PAGES),
         "site_dir": str(BUILD / "site"),
         "use_directory_urls": False,
         "theme": {"name": "readthedocs", "highlightjs": False},
+        "extra_css": ["manual.css"],
         "nav": [*manual, {"Python reference": reference}],
         "validation": {"anchors": "warn", "omitted_files": "warn", "unrecognized_links": "warn"},
         "markdown_extensions": ["tables", "pymdownx.superfences"],
@@ -69,6 +93,7 @@ def on_page_markdown(markdown: str, **_: object) -> str:
 def main() -> int:
     shutil.rmtree(PAGES, ignore_errors=True)
     manual = copy_manual()
+    (PAGES / "manual.css").write_text(STYLE, encoding="utf-8")
     config = BUILD / "mkdocs.yml"
     config.write_text(json.dumps(settings(manual, write_python_reference())))  # JSON is YAML
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--config-file", str(config)]
