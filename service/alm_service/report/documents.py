@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from alm_engine import Notice
-from alm_service import __version__
+from alm_engine import Notice, __version__
 from alm_service.core.models import ResultWarning, as_warnings
 from alm_service.export import Table, as_workbook
 from alm_service.report.parts import ReportSection

@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.middleware.gzip import GZipMiddleware
 
-from alm_service import __version__
+from alm_engine import __version__
 from alm_service.core.blas import use_one_blas_thread
 from alm_service.core.json_body import CONTAINERS, MAX_DEPTH
 from alm_service.core.models import Output
