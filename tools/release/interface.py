@@ -202,7 +202,7 @@ def _calls() -> list[tuple[str, str]]:
 
 def _warning_codes() -> Iterator[str]:
     for callee, text in _calls():
-        if re.search(r"(?i)(notice|warn)\w*$", callee) and re.fullmatch(r"[a-z\d-]+", text):
+        if re.search(r"(?i)(notice|warn)(?!_of_)\w*$", callee) and re.fullmatch(r"[a-z\d-]+", text):
             yield text
 
 
