@@ -88,7 +88,9 @@ def _bare_tenors(
         return {}
     in_a_year = 1
     if family.endswith(("m", "y")) and {family[:-1] + "m", family[:-1] + "y"} <= families:
-        family, in_a_year, has_units = family[:-1], 12 if family.endswith("m") else 1, True
+        in_a_year = 12 if family.endswith("m") else 1
+        family = family[:-1]
+        has_units = True
     elif family.endswith(("m", "month", "months")) and not family.endswith("term"):
         return {}
     if counts[-1] > _LONGEST_BARE or (only_count and not (has_units or _OF_RATES.search(family))):

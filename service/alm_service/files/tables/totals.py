@@ -1,6 +1,7 @@
 """Totals that only their sum gives away, and checking a stated total."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from alm_service.files.tables.table import Column, Table
 _ROUNDING = 1e-3  # rounded rows need not add up to their rounded total
 _NEAR = 0.02  # no rounding explains more than this share of a total
 _LONGEST_RUN = 500  # rows under one subtotal
+
+
+class _Sum(NamedTuple):
+    total: float = 0.0
+    size: int = 0  # the number of amounts
+
+    def plus(self, amount: float) -> "_Sum":
+        return _Sum(self.total + amount, self.size + 1)
 
 
 def is_sum(total: float, parts: float) -> bool:
@@ -88,19 +97,19 @@ def drop_sums(
     others = [amount for at, amount in enumerate(amounts) if at not in suspects]
     labelled = set(table.rows.totals)
     totals = []
-    # sum and count
-    so_far = (0.0, 0)
-    section = (0.0, 0)
-    everything = (sum(others), len(others))
+    so_far = _Sum()
+    section = _Sum()
+    everything = _Sum(sum(others), len(others))
     for position, amount in enumerate(amounts):
         if table.records[position] - 1 in labelled:
-            section = (0.0, 0)
+            section = _Sum()
         sums = (total for total, count in (section, so_far, everything) if count >= fewest)
         if position in suspects and amount and any(is_sum(amount, total) for total in sums):
             totals.append(position)
-            section = (0.0, 0)
+            section = _Sum()
         else:
-            so_far, section = ((total + amount, count + 1) for total, count in (so_far, section))
+            so_far = so_far.plus(amount)
+            section = section.plus(amount)
     if len(totals) < len(amounts):
         table.drop_totals(totals)
 

@@ -12,7 +12,7 @@ from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
 from alm_service.files.readers.holdings.currencies import Currencies
 from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, is_swap
 from alm_service.files.readers.holdings.left_out import where_without
-from alm_service.files.readers.holdings.options import Fields, HoldingsOptions
+from alm_service.files.readers.holdings.options import DURATIONS, Fields, HoldingsOptions
 from alm_service.files.readers.holdings.prices import Prices, warn
 from alm_service.files.readers.holdings.swaps import describe_swap
 from alm_service.files.readers.holdings.terms import Entry, read_entries
@@ -211,7 +211,7 @@ def require_durations(
     lacking = {
         at: cause
         for at, cause in causes.items()
-        if not rows[at].keys() & {"duration", "real_rate_duration", "inflation_duration"}
+        if not rows[at].keys() & DURATIONS
         or ("exposure" if rows[at]["type"] == "overlay" else "value") not in rows[at]
     }
     if lacking:

@@ -18,6 +18,7 @@ from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.options import pairs
 from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
+    DURATIONS,
     Fields,
     HoldingsOptions,
     listed_rates,
@@ -113,7 +114,7 @@ def _are_kept(
     return any(
         maturities[at] != ""
         and rows[at]["type"] not in ("cash", "equity", "other")
-        and not rows[at].keys() & {"duration", "real_rate_duration", "inflation_duration"}
+        and not rows[at].keys() & DURATIONS
         for at in foreign
     )
 

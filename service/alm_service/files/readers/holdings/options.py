@@ -25,6 +25,8 @@ from alm_service.files.options import (
 
 Fields = dict[str, Any]  # of one holding
 
+DURATIONS = frozenset({"duration", "real_rate_duration", "inflation_duration"})  # any one will do
+
 _VALUES = names("market value, value, mv, mkt value, fair value")
 _OTHER_VALUES = names(
     "market value, value, mv, mkt value, market val, fair value, dirty value, valuation, "

@@ -34,6 +34,7 @@ from alm_service.files.readers.holdings.kinds import (
 from alm_service.files.readers.holdings.labels import check_labels
 from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
+    DURATIONS,
     HEADERS,
     HoldingsOptions,
 )
@@ -251,7 +252,7 @@ def _keep_exposures(
             continue
         label = f"{normal_words(kind)} {normal_words(row['name'])}"
         if row["type"] == "overlay":
-            stated = row.keys() & {"duration", *_PAIR}
+            stated = row.keys() & DURATIONS
             shares = is_on_shares(normal_words(kind) if stated else label)
         elif is_derivative(label) and abs(row.get("value", 0)) < abs(row["exposure"]) / 2:
             shares = row["type"] != "bond"
@@ -370,7 +371,7 @@ def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int])
             if row.pop(field):
                 unused.append(f"{field} in {table.place(position)}")
         statistical = row["type"] in ("equity", "other") or position in on_shares
-        if statistical and not row.keys() & {"duration", *_PAIR}:
+        if statistical and not row.keys() & DURATIONS:
             row["duration"] = 0.0
             assumed.append(quoted(row["name"]))
     if unused:
