@@ -7,7 +7,7 @@ multiplied by the surprise so far, which is the price index's rise beyond today'
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -124,6 +124,8 @@ class Curves:
     last_surprise: Array  # (paths,): the part of that which came in the year just ended
     grid: TermGrid
     inflation_risk: InflationRisk
+    # Moves by their terms. They depend on no path, so a copy with other states keeps them.
+    kept_moves: dict[bytes, CurveMoves] = field(default_factory=dict)
 
     @classmethod
     def today(cls, model: MarketModel, market: Market, longest: float) -> "Curves":
@@ -148,6 +150,7 @@ class Curves:
             surprise=self.surprise + surprise,
             last_surprise=surprise,
             grid=replace(self.grid, longest=max(self.grid.longest - 1, 1)),
+            kept_moves={},
         ).refined()
 
     def refined(self) -> "Curves":
@@ -169,14 +172,9 @@ class Curves:
     def moves(self, terms: Array) -> CurveMoves:
         """Find the moves for payments that are due `terms` years later."""
         key = terms.tobytes()
-        if key not in self._kept_moves:
-            self._kept_moves[key] = CurveMoves.of(self.model, self.year, terms)
-        return self._kept_moves[key]
-
-    @cached_property
-    def _kept_moves(self) -> dict[bytes, CurveMoves]:
-        """Many sets of payments ask about the same few terms."""
-        return {}
+        if key not in self.kept_moves:
+            self.kept_moves[key] = CurveMoves.of(self.model, self.year, terms)
+        return self.kept_moves[key]
 
     @cached_property
     def at_nodes(self) -> CurveMoves:
@@ -234,5 +232,5 @@ class Curves:
         extremes = self.states[:, np.append(measures.argmin(axis=1), measures.argmax(axis=1))]
         exact = np.array([each.growths(extremes) for each in self.moves(self.grid.probes)])
         at_nodes = np.array([each.growths(extremes) for each in self.at_nodes])
-        interpolated = self.grid.weights(self.grid.probes) @ at_nodes
+        interpolated = self.grid.weights_at_probes @ at_nodes
         return float(np.abs(interpolated / exact - 1).max())

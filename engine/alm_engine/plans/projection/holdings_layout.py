@@ -142,7 +142,7 @@ class HoldingsLayout:
         """
         model = today.model
         certain = tuple(replace(factor, volatility=0) for factor in model.factors)
-        opening = replace(today, model=MarketModel(certain, model.correlations))
+        opening = replace(today, model=MarketModel(certain, model.correlations), kept_moves={})
         closing = opening.next(model.shock_means[:, None], surprise=np.zeros(1))
         sets = self.payment_sets
         no_durations = self.units[:0]  # shares for no totals

@@ -172,8 +172,7 @@ class Ledger:
         terms = self.times[first : time_of.max(initial=-1) + 1] - curves.year
         term_of = time_of - first
 
-        ends = np.full(len(self.spreads), float(curves.year))
-        growths = np.exp(-self.log_discounts(ends, self.spreads))
+        growths = np.exp(-self.log_discounts(np.array([float(curves.year)]), self.spreads))
         values = [payments.present_values[which] * growths[self.spread_of[which]]]
         if flat_rate is not None:
             values.append(payments.amounts[which] * ((1 + flat_rate) ** -terms)[term_of])

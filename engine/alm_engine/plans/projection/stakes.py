@@ -82,5 +82,7 @@ class Stakes(NamedTuple):
 
 def ratio(amounts: Array, bases: Array) -> Array:
     """Divide, with 0 wherever the base is not above 0."""
+    if bases.min() > 0:  # as it nearly always is, and a masked division is several times slower
+        return amounts / bases
     shape = np.broadcast_shapes(amounts.shape, bases.shape)
     return np.divide(amounts, bases, out=np.zeros(shape), where=bases > 0)

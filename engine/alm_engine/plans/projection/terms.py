@@ -59,6 +59,11 @@ class TermGrid:
         """The terms at which interpolation errs most: the ends, and those between the nodes."""
         return self._in_each_span((1 - np.cos(np.linspace(0, np.pi, self.size.nodes + 1))) / 2)
 
+    @cached_property
+    def weights_at_probes(self) -> Array:
+        """The (probes, nodes) matrix that interpolates to the `probes`."""
+        return self.weights(self.probes)
+
     def weights(self, terms: Array) -> Array:
         """Make the (terms, nodes) matrix that takes values at the nodes to values at `terms`."""
         spans, polynomials = self._placed(terms)

@@ -11,6 +11,7 @@ of its own: what it receives, and what it pays, such as repo and a payer swap's 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -71,10 +72,10 @@ class Pools:
         """Find the (pools, paths) yearly yields after `moves`. An empty pool yields cash."""
         dollar_durations = self.on_nodes.sum(axis=0) @ self.terms
         is_owed = dollar_durations > _SHORTEST * self.values
+        rate_moves = moves[is_owed] / -dollar_durations[is_owed, None]
         yields = np.empty(moves.shape)
+        yields[is_owed] = np.exp(self.forward_yields[is_owed, None] + rate_moves) - 1
         yields[~is_owed] = curves.cash - 1
-        rate_moves = -moves[is_owed] / dollar_durations[is_owed, None]
-        yields[is_owed] = np.expm1(self.forward_yields[is_owed, None] + rate_moves)
         return yields
 
 
@@ -95,6 +96,13 @@ def _further_discount(amounts: Array, terms: Array, values: Array) -> Array:
         if np.abs(steps).max(initial=0) < _LAST_STEP:
             break
     return rates
+
+
+class _Shape(NamedTuple):
+    """A ledger today, at each of its distinct times."""
+
+    values: csr_array  # (owners, times)
+    log_discounts: Array
 
 
 class PortfolioYields:
@@ -122,11 +130,11 @@ class PortfolioYields:
         """Find it for portfolios that have been bought again, with today's value at each term."""
         pools = self._today
         moves = pools.moves(curves)
-        for ledger, by_time in zip(self._ledgers, self._values_by_time, strict=True):
+        for ledger, shape in zip(self._ledgers, self._shapes, strict=True):
             # The same terms now start later on today's curve.
             later = ledger.log_discounts(curves.year + np.append(ledger.times, 0))
-            along_curve = later[:-1] - later[-1] - ledger.log_discounts(ledger.times)
-            moves += (self._shares @ (by_time @ along_curve))[:, None]
+            along_curve = later[:-1] - later[-1] - shape.log_discounts
+            moves += (self._shares @ (shape.values @ along_curve))[:, None]
         over_cash = pools.yields(curves, moves) - (curves.cash - 1)
         on_received, on_paid = np.split(pools.values[:, None] * over_cash, 2)
         income: Array = on_received - on_paid
@@ -147,14 +155,14 @@ class PortfolioYields:
         return income
 
     @cached_property
-    def _values_by_time(self) -> list[csr_array]:
-        """For each ledger, today's value of each owner's payments at each of its distinct times."""
-        tables = []
+    def _shapes(self) -> list[_Shape]:
+        shapes = []
         for ledger in self._ledgers:
             values = ledger.payments.present_values * ledger.timetable.is_owed(0)
             places = (ledger.payments.owners, ledger.time_of)
-            tables.append(csr_array((values, places), (ledger.owner_count, len(ledger.times))))
-        return tables
+            by_time = csr_array((values, places), (ledger.owner_count, len(ledger.times)))
+            shapes.append(_Shape(by_time, ledger.log_discounts(ledger.times)))
+        return shapes
 
 
 def _pool_shares(units: Array) -> Array:
