@@ -186,9 +186,10 @@ class CappedValuation:
                     to_inflation += _totals(
                         [sums.value], scales * block.slopes[sums.under_way], block
                     )[0]
-                at_rate = sums.funding @ block.polynomials[: sums.funding.shape[1]]
+                if self._funding_rate is not None:
+                    at_rate = sums.funding @ block.polynomials[: sums.funding.shape[1]]
+                    values.funding[owner, paths] += np.einsum("sp,sp->p", at_rate, scales)
                 values.market[owner, paths] += value
-                values.funding[owner, paths] += np.einsum("sp,sp->p", at_rate, scales)
                 values.durations.interest_rate[owner, paths] += to_rates
                 values.durations.inflation[owner, paths] += to_inflation
         return values

@@ -27,6 +27,8 @@ from alm_engine.rates.tenors import year_of
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.streams import Driver, Stream
 
+_LEAP_DRIFT = 1 / 365  # a year: more than days / 365 can ever gain on the calendar
+
 
 class YearlyPayments(NamedTuple):
     """Valued payments, with the years in which each is owed and is made."""
@@ -37,9 +39,11 @@ class YearlyPayments(NamedTuple):
     @classmethod
     def of_single(cls, payments: ValuedPayments, market: Market) -> "YearlyPayments":
         """Place payments that are each made on one day."""
-        times = payments.times.copy()
-        times[payments.dated] = calendar_years(times[payments.dated], market.valuation_date)
-        return cls(payments, Timetable.of_single_payments(year_of(times)))
+        due = year_of(payments.times)
+        # Leap days can misplace only a payment that is just past a whole number of years.
+        near = np.flatnonzero(payments.dated & (payments.times - (due - 1) < due * _LEAP_DRIFT))
+        due[near] = year_of(calendar_years(payments.times[near], market.valuation_date))
+        return cls(payments, Timetable.of_single_payments(due))
 
     @classmethod
     def of_stream(cls, stream: Stream, years: int, owner: int = 0) -> "YearlyPayments":

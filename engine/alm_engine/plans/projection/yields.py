@@ -16,9 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from alm_engine.arrays import Array
+from alm_engine.arrays import Array, Flags
 from alm_engine.plans.projection.curves import Curves
 from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
+from alm_engine.surplus.payments import ValuedPayments
 
 _MOST_STEPS = 30
 _LARGEST_STEP = 0.1
@@ -113,10 +114,7 @@ class PortfolioYields:
         owner_count = units.shape[1]
         # A swap's floating leg earns cash.
         payments, timetable = listed.take(~listed.payments.floating).as_fixed()
-        # The two legs of an inflation swap nearly cancel, so a day's payments are taken together.
-        days = np.unique(payments.times, return_inverse=True)[1]
-        same_day = np.unique(payments.owners * len(payments) + days, return_inverse=True)[1]
-        is_paid = np.bincount(same_day, payments.amounts)[same_day] < 0
+        is_paid = _is_paid(payments)
         # What an owner pays is listed again as if another owner, `owner_count` on, received it.
         received = payments.scaled(np.where(is_paid, -1.0, 1.0))
         received = replace(received, owners=payments.owners + owner_count * is_paid)
@@ -163,6 +161,19 @@ class PortfolioYields:
             by_time = csr_array((values, places), (ledger.owner_count, len(ledger.times)))
             shapes.append(_Shape(by_time, ledger.log_discounts(ledger.times)))
         return shapes
+
+
+def _is_paid(payments: ValuedPayments) -> Flags:
+    """Say which payments fall on a day when their owner pays more than it receives.
+
+    The two legs of an inflation swap nearly cancel, so they belong in the same pool.
+    """
+    is_paid = np.zeros(len(payments), bool)
+    near = np.flatnonzero(np.isin(payments.times, payments.times[payments.amounts < 0]))
+    _, day = np.unique(payments.times[near], return_inverse=True)
+    _, owners_day = np.unique(payments.owners[near] * len(near) + day, return_inverse=True)
+    is_paid[near] = np.bincount(owners_day, payments.amounts[near])[owners_day] < 0
+    return is_paid
 
 
 def _pool_shares(units: Array) -> Array:
