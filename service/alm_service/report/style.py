@@ -10,7 +10,10 @@ from alm_service.report.parts import Cell, ReportFigure, ReportTable
 Kind = Literal["text", "money", "per_point", "percent", "rate", "years", "number", "count"]
 
 # Told apart under the common kinds of colour blindness; lines also differ in dash or marker.
-LIABILITY, CURRENT, HEDGED, OTHER = "#27323f", "#1f6fb2", "#c9670a", "#1d8579"
+LIABILITY = "#27323f"
+CURRENT = "#1f6fb2"
+HEDGED = "#c9670a"
+OTHER = "#1d8579"
 SERIES = ("#14406b", "#7db7e3", "#2a9d8f", "#e9a23b", "#b4bdc7", "#882255", "#ddcc77", "#aa4499")
 
 ROWS_SHOWN = 200
@@ -120,7 +123,8 @@ class Style:
             *(columns.items() if isinstance(columns, Mapping) else columns), strict=True
         )
         cells = [list(row) for row in rows]
-        scales, forms = {}, dict(_FORMATS)
+        scales = {}
+        forms = dict(_FORMATS)
         for kind in ("money", "per_point"):
             values = [x for row in cells for x, own in zip(row, kinds, strict=True) if own == kind]
             scales[kind] = self.scale(values, 100 if kind == "money" else 2)

@@ -10,7 +10,8 @@ from alm_service.report.parts import ReportChart, ReportTrace
 from alm_service.report.style import number
 
 _WIDEST_LABEL = 150  # pixels
-_GRID, _RULE = "#e3e8ed", "#8793a0"
+_GRID = "#e3e8ed"
+_RULE = "#8793a0"
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ def decimal_places(step: float) -> int:
 def round_ticks(low: float, high: float, most: int = 6) -> dict[float, str]:
     """Round values that span `low` to `high`, with their labels."""
     if high - low <= 1e-9 * max(abs(low), abs(high), 1e-90):
-        low, high = low - (abs(low) / 10 or 1), high + (abs(high) / 10 or 1)
+        low = low - (abs(low) / 10 or 1)
+        high = high + (abs(high) / 10 or 1)
     step = round_step(high - low, most)
     form = f",.{decimal_places(step)}f"
     counts = range(math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6) + 1)
@@ -96,7 +98,8 @@ class Drawing:
     """A chart at a size in pixels. Positions run across, or down if it is horizontal."""
 
     def __init__(self, chart: ReportChart, width: int, height: int) -> None:
-        self.chart, self.width = chart, width
+        self.chart = chart
+        self.width = width
         self.height = (
             max(height, 16 * len(chart.categories or ()) + 40) if chart.horizontal else height
         )
@@ -110,7 +113,8 @@ class Drawing:
         self._x_ticks, x_range = self._positions()
         side = self._x_ticks if chart.horizontal else self._y_ticks
         left = max(map(_width, side.values())) + (10 if chart.horizontal else 26)
-        across, up = (left, width - 14), (self.height - 36, 8)
+        across = (left, width - 14)
+        up = (self.height - 36, 8)
         self._x = Axis(*x_range, *(up[::-1] if chart.horizontal else across))
         self._y = Axis(
             min(self._y_ticks), max(self._y_ticks), *(across if chart.horizontal else up)
@@ -122,7 +126,8 @@ class Drawing:
         xs = [x for each in self.chart.traces for x in each.x]
         ticks = round_ticks(min(xs), max(xs), self.width // 55)
         if self._bars:
-            low, high = min(xs) - 0.6, max(xs) + 0.6
+            low = min(xs) - 0.6
+            high = max(xs) + 0.6
             return {x: text for x, text in ticks.items() if low <= x <= high}, (low, high)
         return ticks, (min(ticks), max(ticks))
 
@@ -149,7 +154,8 @@ class Drawing:
             yield self._rule(guide, "#445160", "2 3")
 
     def _mark(self, trace: ReportTrace, run: list[tuple[float, float, float]]) -> Shape:
-        upper, lower = [(x, y) for x, y, _ in run], [(x, low) for x, _, low in run]
+        upper = [(x, y) for x, y, _ in run]
+        lower = [(x, low) for x, _, low in run]
         if trace.mark == "band":
             return Shape(
                 "polygon", {"points": self._through(upper + lower[::-1]), "fill": trace.colour}

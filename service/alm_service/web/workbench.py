@@ -91,7 +91,8 @@ def _serve(request: Request) -> Response:
     file = _files().get(name)
     if file is None:
         raise HTTPException(404)
-    headers, media_type = _HEADERS | {"ETag": file.etag}, _MEDIA_TYPES[PurePath(name).suffix]
+    headers = _HEADERS | {"ETag": file.etag}
+    media_type = _MEDIA_TYPES[PurePath(name).suffix]
     if file.etag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
     if "gzip" in request.headers.get("accept-encoding", ""):

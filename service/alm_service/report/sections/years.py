@@ -23,8 +23,11 @@ from alm_service.report.style import Kind, Scale, percent
 Fan = list[list[float | None]]  # by quantile, then by year
 
 QUANTILES = {0.05: "5th", 0.25: "25th", 0.5: "Median", 0.75: "75th", 0.95: "95th"}
-LOW, MEDIAN, HIGH = 0, 2, 4  # places among those
-_FAINT, _STRONG = "2b", "45"  # opacity, in hexadecimal
+LOW = 0
+MEDIAN = 2
+HIGH = 4
+_FAINT = "2b"
+_STRONG = "45"
 
 
 def projections(answers: Answers) -> dict[str, Any]:
