@@ -8,7 +8,8 @@ debt that counts in full. So headroom is the lesser of two linear figures, and a
 needs the constraints again, with no haircut on those sleeves.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -103,46 +104,62 @@ class CollateralLimits:
                 by_holding = headroom_rows(assets, sleeves.market, policy)
             for name, places in assets.sleeves.items():
                 in_money[name] = by_holding[:, places].sum(axis=1)
-        cash = sleeves.choices.get(sleeves.cash_sleeve or "")
-        # A sleeve with no risk, such as a money fund, serves as cash but may not count in full.
-        of_cash = (
-            in_money[cash.name] / cash.value if cash and cash.value else np.ones(len(by_holding))
-        )
         columns = []
         for name in sleeves.units:
             if name == sleeves.cash_sleeve:
-                columns.append(of_cash)
+                columns.append(np.ones(len(by_holding)))
                 continue
             sleeve = sleeves.choices[name]
-            in_weight_of_cash = sleeve.value * of_cash if sleeve.is_overlay else 0.0
+            in_weight_of_cash = sleeve.value if sleeve.is_overlay else 0.0
             columns.append((in_money[name] - in_weight_of_cash) / sleeve.size)
         return np.column_stack(columns)
 
 
+def untested_notices(sleeves: PlanSleeves, mixes: Sequence[Mapping[str, float]]) -> list[Notice]:
+    """Warn of derivatives or repo in any sleeve of the `mixes`, if nothing tests the collateral."""
+    margined: dict[str, float] = {}
+    for assets in sleeves.assets_by_field.values():
+        is_repo = np.array([valued.holding.is_repo for valued in assets.holdings], bool)
+        amounts = np.abs(np.where(is_repo, assets.values, assets.notionals))
+        margined |= {name: float(amounts[places].sum()) for name, places in assets.sleeves.items()}
+    share = _largest_share(margined, sleeves, mixes)
+    if share <= _NOTHING:
+        return []
+    message = (
+        f"{'The' if len(mixes) == 1 else 'A'} mix holds derivatives or repo of {share:.1%} of the "
+        "assets, and may have nothing to post when they lose. Give constraints.collateral, with "
+        "the sleeves that are eligible, so that it keeps enough."
+    )
+    return [Notice("collateral-not-tested", message)]
+
+
 def untested_class_notices(
-    sleeves: PlanSleeves, overlays: Iterable[Mapping[str, float]]
+    sleeves: PlanSleeves, mixes: Sequence[Mapping[str, float]]
 ) -> list[Notice]:
-    """Warn of futures on asset classes in any of the mixes, since the test does not move those."""
-    on_classes = [name for name, unit in sleeves.units.items() if unit.is_overlay and unit.classes]
-    notional = max(sum(abs(each[name]) for name in on_classes) for each in overlays)
-    if notional <= _NOTHING:
+    """Warn of futures on asset classes in any of the `mixes`, since the test moves no class."""
+    futures: dict[str, float] = defaultdict(float)
+    for name, sleeve in sleeves.choices.items():
+        for place, holding in zip(sleeve.places, sleeves.holdings_in(sleeve), strict=True):
+            if holding.is_derivative and place in sleeve.class_holdings:
+                futures[name] += abs(sleeve.class_holdings[place].amount)
+    share = _largest_share(futures, sleeves, mixes)
+    if share <= _NOTHING:
         return []
     message = (
-        f"The collateral test does not move asset classes, and a mix holds {notional:.1%} of the "
-        f"assets in {listed(on_classes, repr, most=5)}. A move of 20% there would call for "
-        f"{0.2 * notional:.1%} of the assets in margin. Bound it, or keep that much more cash."
+        f"The collateral test does not move asset classes, and a mix holds futures on them of "
+        f"{share:.1%} of the assets, in {listed(list(futures), repr, most=5)}. A move of 20% would "
+        f"call for {0.2 * share:.1%} of the assets in margin. Bound them, or keep that much more "
+        "cash."
     )
     return [Notice("collateral-not-tested", message)]
 
 
-def untested_notices(overlays: Iterable[Mapping[str, float]]) -> list[Notice]:
-    """Warn of mixes that hold `overlays`, when nothing has checked the collateral behind them."""
-    notionals: Sequence[float] = [sum(map(abs, each.values())) for each in overlays]
-    if max(notionals) <= _NOTHING:
-        return []
-    message = (
-        f"{'The' if len(notionals) == 1 else 'A'} mix holds derivatives of {max(notionals):.1%} of "
-        "the assets, and may have nothing to post when they lose. Give constraints.collateral, "
-        "with the sleeves that are eligible, so that it keeps enough."
+def _largest_share(
+    amounts: Mapping[str, float], sleeves: PlanSleeves, mixes: Sequence[Mapping[str, float]]
+) -> float:
+    """Scale some money in each sleeve to each mix, and find the most as a share of the assets."""
+    sizes = {name: sleeves.choices[name].size for name, amount in amounts.items() if amount}
+    return max(
+        sum(abs(mix[name] * amounts[name] / size) for name, size in sizes.items() if size)
+        for mix in mixes
     )
-    return [Notice("collateral-not-tested", message)]

@@ -60,7 +60,8 @@ class PlanProblem:
 
     @cached_property
     def sleeves(self) -> PlanSleeves:
-        return PlanSleeves.under(self.plan, self.model, self.candidates)
+        sleeves = PlanSleeves.under(self.plan, self.model, self.candidates)
+        return replace(sleeves, money_funds_are_cash=self.collateral is None)
 
 
 @dataclass(frozen=True)
@@ -180,11 +181,11 @@ def _best_mixes(problem: PlanProblem, solve: Callable[[SleeveModel], _Solved]) -
     notices += (*current_notices, *_too_good(sleeves, portfolios))
     notices += tuple(mix_notices(sleeves, (each.sizes for each in portfolios)))
     notices += tuple(longevity_notices(sleeves, problem.model, least_volatility))
-    overlays = [each.overlays for each in portfolios]
+    mixes = [each.sizes for each in portfolios]
     if problem.collateral:
-        notices += tuple(untested_class_notices(sleeves, overlays))
+        notices += tuple(untested_class_notices(sleeves, mixes))
     else:
-        notices += tuple(untested_notices(overlays))
+        notices += tuple(untested_notices(sleeves, mixes))
     return PlanFrontier(portfolios, current, problem.plan.funded_status, notices)
 
 

@@ -41,6 +41,8 @@ class PlanSleeves:
     held: Mapping[str, Sleeve]
     candidates: Mapping[str, Sleeve]
     candidate_assets: Assets
+    # A riskless money fund may serve as the fund's cash, but not where collateral is tested.
+    money_funds_are_cash: bool = True
 
     @classmethod
     def of(
@@ -128,8 +130,10 @@ class PlanSleeves:
             can_default = sleeve.after_losses is not None
             if sleeve.has_risk or sleeve.is_overlay or can_default:
                 continue
-            # Bonds that have all been sold have no risk either. So an empty sleeve must say cash.
-            if sleeve.value or any(holding.is_cash for holding in self.holdings_in(sleeve)):
+            is_cash = all(holding.is_cash for holding in self.holdings_in(sleeve))
+            # Bonds that have all been sold have no risk either, but they have no value.
+            is_money_fund = bool(sleeve.value)
+            if is_cash or (is_money_fund and self.money_funds_are_cash):
                 return name
         if not any(sleeve.is_overlay and sleeve.value for sleeve in self.choices.values()):
             return None

@@ -195,6 +195,35 @@ def test_an_equity_future_is_said_to_be_outside_the_test(api):
     request = growth_fund(bounds={"future": {"min": 0.5, "max": 0.5}}, collateral={})
     answer = api.ok(ROUTE, request | {"candidates": [future]})
     assert "would call for 10.0% of the assets" in str(answer["warnings"])
+    request = growth_fund(collateral={})
+    request["holdings"].append(future | {"sleeve": "equities"})
+    assert "collateral-not-tested" in codes(api.ok(ROUTE, request))
+
+
+@pytest.mark.parametrize("field", ["holdings", "candidates"])
+@pytest.mark.parametrize("eligible", [{}, {"money fund": 0.1}])
+def test_a_money_fund_does_not_pass_for_cash(api, field, eligible):
+    """The swap is deep in the money, so the cash that is left beside it is negative."""
+    fund = holding("bond", 10, duration=0, name="money fund")
+    old = swap(30) | {"fixed_rate": 0.08, "start_date": "2025-12-31"}
+    request = growth_fund(collateral={"eligible": {"gilts": 0.02, **eligible}})
+    request |= {"holdings": [*request["holdings"][:2], old], "candidates": []}
+    request[field].insert(0, fund)
+    answer = api.ok(ROUTE, request)
+    assert collateral_test(api, request, answer["holdings"])["meets_all"]
+    assert all(it["value"] > 0 for it in answer["holdings"] if it["name"] == "money fund")
+
+
+REPO = {"principal": 20, "rate": 0.04, "start_date": "2025-12-31", "maturity": "2026-03-31"}
+
+
+@pytest.mark.parametrize(
+    "leverage", [swap(30), {"name": "repo", "type": "repo", "day_count": "actual/360", **REPO}]
+)
+def test_leverage_within_a_sleeve_of_bonds_draws_the_warning(api, leverage):
+    request = growth_fund() | {"candidates": [], "objective": {"type": "minimum_risk"}}
+    request["holdings"].append(leverage | {"sleeve": "gilts"})
+    assert "collateral-not-tested" in codes(api.ok(ROUTE, request))
 
 
 def test_the_example_recommends_a_mix_that_passes(api):
