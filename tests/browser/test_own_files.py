@@ -150,3 +150,19 @@ def test_a_basis_a_currency_and_a_buy_in_are_entered_on_the_page(bench):
     [[_, _, forwards, _]] = next(x["rows"] for x in tables if x["title"] == "Foreign currencies")
     assert forwards == pytest.approx(-80e6)
     expect(bench.page.locator("#collateral")).to_contain_text("Foreign currencies rise")
+
+
+def test_a_custodians_foreign_rows_lead_to_their_exchange_rates(bench):
+    bench.page.get_by_label("Currency", exact=True).first.fill("GBP")
+    book = b"Name,Asset class,Currency,Market value (GBP),Duration\n"
+    book += b"US shares,Equities,USD,900,0\nDeposits,Cash,GBP,800,0\n"
+    bench.accept(bench.upload("holdings", book, {"Its money is in": "1000000"}))
+    bench.dialog({"One USD is worth, in GBP": "0.8"})
+    bench.press("Use these answers")
+    expect(bench.settled().tile("Assets")).to_have_text("£1.700bn")
+    expect(bench.page.locator("#risk .plot").first).to_contain_text("USD")
+    bench.press("Undo")
+    bench.press("Set them up…")
+    bench.dialog({"Their currency risk": "ignore"})
+    bench.press("Use these answers")
+    expect(bench.settled().page.locator("#sources")).to_contain_text("risk of USD is left out")

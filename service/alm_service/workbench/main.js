@@ -106,6 +106,7 @@ store.events.addEventListener("replace", replaced);
 store.events.addEventListener("change", () => {
   notify("");
   byId("classes").refresh();
+  byId("currencies").refresh();
   update();
 });
 

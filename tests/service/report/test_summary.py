@@ -73,7 +73,7 @@ def test_a_hedge_that_fails_is_not_recommended_and_both_remedies_pass(api, saved
 
 def test_every_mix_on_the_frontier_passes_the_collateral_test(api, saved):
     section = sections(api, saved, "frontier")["frontier"]
-    request = section["requests"][-1]
+    request = [each for each in section["requests"] if each["route"] == "plans/frontier"][-1]
     policy = request["body"]["constraints"]["collateral"]
     answer = repeat(api, saved, request)
     best = {"objective": {"type": "target_return"}, "constraints": request["body"]["constraints"]}

@@ -158,9 +158,11 @@ def in_bonds(answers: Answers) -> ReportSection:
 def _why_not(answers: Answers, hedge: Any) -> str:
     money = answers.style.money
     if span := hedge.feasible_nominal_durations:
+        duration = answers.settings.nominal_bond_duration
         return (
-            f"Nominal bonds of duration {answers.settings.nominal_bond_duration:g} cannot do it. "
-            f"A duration from {number(span.min, '.1f')} to {number(span.max, '.1f')} years would."
+            f"Nominal bonds of duration {duration:g} cannot match both "
+            f"of the liability’s durations. A duration from {number(span.min, '.1f')} to "
+            f"{number(span.max, '.1f')} years would."
         )
     if hedge.minimum_bond_value is None:
         return (

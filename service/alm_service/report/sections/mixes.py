@@ -1,6 +1,5 @@
 """The frontier of the fund's own sleeves, among the mixes that pass the collateral test."""
 
-from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -27,22 +26,27 @@ def held_mix(answers: Answers, **fund: Any) -> Any:
         ).current
 
 
-def _frontier_of(answers: Answers, posting: Posting, **fund: Any) -> Any:
+def _constraints(answers: Answers, posting: Posting, **fund: Any) -> dict[str, Any]:
     """Derivatives may be cut but not added to, so no mix is more leveraged than the fund's own."""
     sizes = held_mix(answers, **fund).overlays
     bounds = {name: {"min": min(size, 0), "max": max(size, 0)} for name, size in sizes.items()}
-    constraints = {"bounds": bounds, "collateral": posting.policy}
-    return answers.ask(
-        "plans/frontier", WITH_MODEL, points=_POINTS, constraints=constraints, **fund
-    )
+    return {"bounds": bounds, "collateral": posting.policy}
 
 
 def frontier(answers: Answers) -> ReportSection:
     posting = Posting.of(answers)
-    ask = partial(_frontier_of, answers, posting)
+    requests = []
+
+    def ask(**fund: Any) -> Any:
+        request = {"constraints": _constraints(answers, posting, **fund), **fund}
+        result = answers.ask("plans/frontier", WITH_MODEL, points=_POINTS, **request)
+        requests.append(request)
+        return result
+
     found = today_and_proposed(answers, ask, as_modelled(answers, posting))
     held = found[TODAY].current
-    calmer = _calmer_mix(found)
+    # The proposed fund can hold all that today's can, so its frontier is the better one.
+    calmer = _calmer_mix(answers, held, found.get(PROPOSED, found[TODAY]).portfolios, requests[-1])
     summary = (
         f"As the fund is held, a year’s volatility of the surplus is "
         f"{percent(held.surplus_volatility, 1)} of the liability."
@@ -66,17 +70,19 @@ def frontier(answers: Answers) -> ReportSection:
     )
 
 
-def _calmer_mix(found: dict[str, Any]) -> Any:
-    """The least volatile mix that expects today's return, if it is less volatile than today's."""
-    held = found[TODAY].current
-    calmer = [
-        mix
-        for result in found.values()
-        for mix in result.portfolios
-        if mix.surplus_return >= held.surplus_return
-        and mix.surplus_volatility < held.surplus_volatility - _GAIN
-    ]
-    return min(calmer, key=lambda mix: mix.surplus_volatility, default=None)
+def _calmer_mix(answers: Answers, held: Any, best: list[Any], request: dict[str, Any]) -> Any:
+    """The least volatile mix that expects today's return, if it is less volatile than today's.
+
+    `best` is the frontier that `request` gave, from its least risky mix to its most.
+    """
+    if held.surplus_return >= best[-1].surplus_return:
+        return None
+    mix = best[0]
+    if held.surplus_return > mix.surplus_return:
+        objective = {"type": "target_return", "value": held.surplus_return}
+        with answers.quietly():
+            mix = answers.ask("plans/optimization", WITH_MODEL, objective=objective, **request)
+    return mix if mix.surplus_volatility < held.surplus_volatility - _GAIN else None
 
 
 def _side_by_side(answers: Answers, held: Any, other: Any) -> ReportTable:

@@ -60,7 +60,7 @@ export function askForMatches() {
     `class-${at}`,
     required(choice(`“${name}” follows`, options, { initial: likeliest(name) })),
   ]);
-  openDialog({
+  return openDialog({
     title: "Match classes to the market model",
     action: "Match them",
     children: fieldsOf(Object.fromEntries(specs)),

@@ -75,3 +75,7 @@ export function openDialog({ title, action, children, accept, wide = false }) {
   dialog.showModal();
   return form;
 }
+
+/** A promise that is kept when the dialog of this form closes. */
+export const closed = (form) =>
+  new Promise((done) => form.parentElement.addEventListener("close", done));

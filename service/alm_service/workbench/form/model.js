@@ -33,14 +33,16 @@ function followFactors(newNames) {
   setCorrelations((at, other) => correlation(names[at], names[other]) ?? 0, newNames);
 }
 
-/** Gives the model a longevity factor of this volatility, which moves with no other. */
+/** A new factor moves with no other. */
+export function addFactor(factor) {
+  file.model.factors.push(factor);
+  followFactors();
+}
+
 export function setLongevity(volatility) {
   const held = file.model.factors.find(({ type }) => type === "longevity");
   if (held) held.volatility = volatility;
-  else {
-    file.model.factors.push({ ...LONGEVITY, volatility });
-    followFactors();
-  }
+  else addFactor({ ...LONGEVITY, volatility });
 }
 
 export const FACTORS = {

@@ -9,6 +9,7 @@ import { liabilitySources, uploadCashFlows } from "../uploads/liability.js";
 import { uploadMembers } from "../uploads/members.js";
 import { counted } from "../words.js";
 import { classMatcher } from "./classes.js";
+import { askAboutCurrencies, currenciesNeedMore, currencyOffer } from "./currencies.js";
 import { bound, boundGrid, date, number, percent, required, text, whole } from "./fields.js";
 import { HOLDINGS, TRANCHES } from "./holdings.js";
 import { addButton, itemList } from "./lists.js";
@@ -60,6 +61,11 @@ function liabilityParts() {
   ];
 }
 
+async function uploadAndSetUp() {
+  await uploadHoldings();
+  if (currenciesNeedMore()) askAboutCurrencies();
+}
+
 const GROUPS = {
   Plan: () => [
     bound("/settings/name", required(text("Name of the plan"))),
@@ -74,11 +80,9 @@ const GROUPS = {
   Holdings: () => [
     sourceOf("holdings", counted(file.plan.holdings.length, "holding")),
     classMatcher(),
+    currencyOffer(),
     itemList(HOLDINGS),
-    row(
-      uploadButton("holdings", "holdings", () => uploadHoldings()),
-      addButton(HOLDINGS),
-    ),
+    row(uploadButton("holdings", "holdings", uploadAndSetUp), addButton(HOLDINGS)),
   ],
   Market: marketParts,
   "Market model": () => [

@@ -3,7 +3,8 @@
 import { ProblemError } from "../api.js";
 import { hint } from "../dom.js";
 import { askForMatches, hasUnmatched } from "../form/classes.js";
-import { fieldsOf, openDialog } from "../form/dialog.js";
+import { askAboutCurrencies, currenciesNeedMore } from "../form/currencies.js";
+import { closed, fieldsOf, openDialog } from "../form/dialog.js";
 import { choice, required } from "../form/fields.js";
 import { uploadAssumptions, uploadHoldings } from "./assets.js";
 import { SLOTS, uploadCurve, uploadPriceIndex } from "./curves.js";
@@ -77,7 +78,8 @@ async function uploadInTurn(found) {
     const partner = Object.keys(KINDS).find((other) => KINDS[other].with === kind);
     for (const chosen of (upload && found[kind]) || []) await upload(chosen, found[partner]?.[0]);
   }
-  if (hasUnmatched()) askForMatches();
+  if (hasUnmatched()) await closed(askForMatches());
+  if (currenciesNeedMore()) askAboutCurrencies();
 }
 
 export function uploadSeveral(files) {

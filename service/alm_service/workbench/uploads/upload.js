@@ -3,7 +3,7 @@
 
 import { ProblemError, send } from "../api.js";
 import { element, folded, hint, warningList } from "../dom.js";
-import { fieldsOf, openDialog, showRefusal, valuesOf } from "../form/dialog.js";
+import { closed, fieldsOf, openDialog, showRefusal, valuesOf } from "../form/dialog.js";
 import { choice, labelled, required, text } from "../form/fields.js";
 import { clearProblems } from "../problems.js";
 import { escaped, steps } from "../store.js";
@@ -226,5 +226,5 @@ export function uploadDialog({
     file.files = picked.files;
     file.dispatchEvent(new Event("change", { bubbles: true }));
   }
-  return new Promise((done) => form.parentElement.addEventListener("close", () => done(taking)));
+  return closed(form).then(() => taking);
 }
