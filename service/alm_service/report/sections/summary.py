@@ -14,7 +14,7 @@ from alm_service.core.problems import ProblemError
 from alm_service.report.answers import Answers
 from alm_service.report.caveats import caveats, reason_not_to_act
 from alm_service.report.funds import PROPOSED, TODAY, swap_hedge
-from alm_service.report.parts import ReportChart, ReportPoint, ReportSection
+from alm_service.report.parts import ReportPoint, ReportSection
 from alm_service.report.plan_file import HEDGE_TARGETS
 from alm_service.report.posting import Posting
 from alm_service.report.sections import years
@@ -26,7 +26,7 @@ from alm_service.report.sections.shocks import (
     scenario_outcomes,
     worst_scenario_in_words,
 )
-from alm_service.report.style import basis_points, percent
+from alm_service.report.style import Kind, basis_points, percent
 from alm_service.report.words import joined
 from alm_service.schemas.hedging.collateral import Collateral
 
@@ -59,7 +59,7 @@ def summary(answers: Answers) -> ReportSection:
             for heading, parts in questions.items()
             if (sentences := _answered(answers, parts))
         ]
-        return ReportSection(summary=_decision(answers), points=points, charts=_chart(answers))
+        return ReportSection(summary=_decision(answers), points=points, **_worst_scenarios(answers))
 
 
 def _answered(
@@ -78,16 +78,23 @@ def _answered(
     return sentences
 
 
-def _chart(answers: Answers) -> list[ReportChart]:
-    """The scenarios that hurt today's fund most, worst first."""
+def _worst_scenarios(answers: Answers) -> dict[str, Any]:
+    """The chart of the scenarios that hurt today's fund most, and the table of its figures."""
     with suppress(ProblemError):
         if answers.settings.scenarios:
             outcomes = scenario_outcomes(answers)
             changes = [each.surplus_change for each in outcomes[TODAY]]
             worst = sorted(range(len(changes)), key=changes.__getitem__)[:_SCENARIOS_SHOWN]
             shown = {fund: [each[place] for place in worst] for fund, each in outcomes.items()}
-            return [changes_chart(answers, shown, "What the scenarios would do to the surplus")]
-    return []
+            columns: dict[str, Kind] = {"Scenario": "text", **dict.fromkeys(shown, "money")}
+            rows = [
+                (by_fund[0].name, *(each.surplus_change for each in by_fund))
+                for by_fund in zip(*shown.values(), strict=True)
+            ]
+            chart = changes_chart(answers, shown, "What the scenarios would do to the surplus")
+            table = answers.style.table("The worst scenarios", columns, rows, detail=True)
+            return {"charts": [chart], "tables": [table]}
+    return {}
 
 
 def _tested(answers: Answers) -> Any:
