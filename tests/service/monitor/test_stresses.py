@@ -98,6 +98,13 @@ def test_the_safest_fund_is_no_error_and_one_that_is_short_withstands_nothing(ap
     assert (short["status"], short["collateral"]["exhausting_rise"]) == ("breach", 0)
 
 
+def test_a_failed_test_with_no_limit_on_it_is_warned_of(api):
+    unlimited = check(api, limits=PLAN["limits"][1:])
+    assert unlimited["status"] == "ok"
+    assert "needs 10 more in cash" in str(unlimited["position"]["warnings"])
+    assert "collateral-not-limited" not in codes(check(api)["position"])
+
+
 def test_a_scenario_that_fails_hides_no_other_breach(api):
     bad = {"name": "crash", "holding_returns": {"sold": -0.2}}
     plan = check(api, scenarios=[*PLAN["scenarios"], bad])

@@ -10,6 +10,7 @@ _OF_THE_RUN = ("plan-gone", "damaged-archive", "later-days", "earlier-day", "ear
 _UNCHECKED_LIMIT = "no-previous"
 _OF_A_PLAN = (
     _UNCHECKED_LIMIT,
+    "collateral-not-limited",
     "other-stress-fails",
     "check-exchange-rate",
     "old-exchange-rate",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from alm_engine import EngineError, Notice, surplus
 from alm_engine.hedging.collateral import LARGEST_RISE, assess_fund
+from alm_engine.wording import money
 from alm_service.core.problems import Fault, ProblemError
 from alm_service.core.route import as_refusal
 from alm_service.routes.surplus.monitor.metrics import COLLATERAL_METRICS, figures_in, scenario_name
@@ -37,6 +38,7 @@ class Stresses:
                     exhausting_rise=rise, top_up=test.top_up, top_up_all=test.top_up_all
                 )
                 found.notices += [each for each in test.notices if each.code != "undefined"]
+                found.notices += _unlimited_shortfall(request, test.top_up_all)
         for index, scenario in enumerate(request.scenarios or ()):
             with found._collecting_faults("scenarios", index):
                 outcomes = surplus.run_scenarios(plan, [scenario.to_engine()])
@@ -64,6 +66,17 @@ class Stresses:
                 within = path[2:] if tuple(path[:2]) == ("scenarios", 0) else path
                 is_markets = tuple(within[:1]) == ("market",)
                 self.faults.append((within if is_markets else (*where, *within), detail))
+
+
+def _unlimited_shortfall(request: MonitoredPlan, top_up: float) -> list[Notice]:
+    """Warn of a failed test that would leave the status `ok`, since only limits set the status."""
+    if not top_up or any(limit.metric in COLLATERAL_METRICS for limit in request.limits):
+        return []
+    message = (
+        f"The collateral needs {money(top_up, 4)} more in cash to withstand its buffers, and no "
+        "limit is set on it. Add one, such as a max of 0 on collateral.top_up_all."
+    )
+    return [Notice("collateral-not-limited", message)]
 
 
 def is_of_a_stress(metric: str) -> bool:
