@@ -48,6 +48,13 @@ def test_a_file_may_be_a_path_an_open_file_or_bytes(alm, tmp_path):
         assert curve["rates"] == pytest.approx([0.04, 0.045])
 
 
+def test_a_frame_is_no_file_and_the_remedy_works():
+    frame = pd.DataFrame([BONDS])
+    with pytest.raises(TypeError, match="to_csv"):
+        Client().read("holdings", frame)
+    assert Client().read("holdings", frame.to_csv(index=False).encode())["holdings"] == [BONDS]
+
+
 def test_a_refusal_has_its_pointer(alm):
     with pytest.raises(RefusedError, match="must be a number") as refused:
         alm.call("surplus/duration", liability=OWED, holdings=[BONDS | {"value": "90"}])

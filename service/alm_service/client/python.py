@@ -77,6 +77,11 @@ class Client:
         """
         if isinstance(file, str | os.PathLike):
             file = Path(file).read_bytes()
+        if not (isinstance(file, bytes) or hasattr(file, "read")):
+            raise TypeError(
+                f"read takes a path, an open file or bytes, and not a {type(file).__name__}. Give "
+                "a DataFrame straight to call, or read frame.to_csv(index=False).encode()."
+            )
         content = file if isinstance(file, bytes) else file.read()
         with _refusing():
             found = _find(f"imports/{kind.removeprefix('imports/').replace('_', '-')}")
