@@ -3,6 +3,7 @@
 import numpy as np
 
 from alm_service.examples import plan_projection as examples
+from alm_service.examples import plans
 from tests.largest.projection import earning, owing, tranches
 from tests.largest.securities import book
 
@@ -22,7 +23,7 @@ def plan(mixes, years, paths, **more):
 
 def wandering():
     """Rates that never revert need the finest grid of terms."""
-    body = plan(1, 100, 65_000, rebalance=False)
+    body = plan(1, 100, 62_000, rebalance=False)
     body["model"]["factors"][0]["reversion"] = 0
     return body
 
@@ -45,6 +46,28 @@ def gliding():
     }
 
 
+def distinct_mixes(paths, **more):
+    """Like mixes are priced once, so these all differ."""
+    body = plan(51, 15, paths, rebalance=False, **more)
+    for number, name in enumerate(body["mixes"]):
+        weights = MIX["weights"] | {"equities": 0.2 + number / 500, "cash": 0.25 - number / 500}
+        body["mixes"][name] = {"weights": weights, "overlays": {"swap": number / 100}}
+    return body
+
+
+def many_currencies():
+    body = distinct_mixes(1250)
+    names = ["GBP", "EUR", "JPY", "CHF", "CAD", "AUD", "SEK", "NOK", "DKK"]
+    terms = {"type": "bond", "value": 10, "duration": 8, "expected_loss": 0.001, "sleeve": "credit"}
+    body["holdings"] += [terms | {"name": it, "currency": it} for it in names]
+    body["market"] |= {"currency": "USD", "exchange_rates": dict.fromkeys(names, 1.0)}
+    factors = body["model"]["factors"]
+    factors += [{"name": it, "type": "asset", "volatility": 0.1, "premium": 0} for it in names]
+    matrix = np.eye(len(factors)).tolist()
+    body["model"]["correlations"] = {"names": [it["name"] for it in factors], "matrix": matrix}
+    return body
+
+
 def many_securities():
     held = book(count=12_500)["holdings"]
     held = [each | {"sleeve": str(number % 1998)} for number, each in enumerate(held)]
@@ -59,13 +82,15 @@ def capped_holdings():
 
 def indexed_in_full():
     full = [each | {"indexation": [{}]} for each in tranches(10, 960)]
-    return plan(1, 100, 65_000, accrual={"tranches": full})
+    return plan(1, 100, 62_000, accrual={"tranches": full})
 
 
 LARGEST = {
     "plans/projection": [
-        lambda: plan(1, 15, 430_000),
-        lambda: plan(51, 15, 36_000, rebalance=False),
+        lambda: plan(1, 15, 415_000),
+        lambda: distinct_mixes(36_000, collateral=None, holdings=plans.holdings()),
+        lambda: distinct_mixes(13_000),
+        many_currencies,
         lambda: plan(51, 100, 5400),
         wandering,
         many_factors,

@@ -53,6 +53,7 @@ class HoldingsLayout:
     hedges: Flags  # (parts,): whether each counts in hedge ratios
     losses: Array  # (parts,): the share of each that defaults take in a year
     unpostable: Array  # (portfolios, parts): the share of each that does not count as headroom
+    pooled: Array  # the same, for leveraged pooled funds alone
     classes: Array  # (parts, asset factors), in money
     balances: Balances
     linear: Sequence[LinearPayments]
@@ -89,12 +90,14 @@ class HoldingsLayout:
         as_collateral = np.array([part.as_collateral for part in parts])
         # A short position in an eligible sleeve is a debt, which no haircut makes smaller.
         is_debt = (units < 0) & (as_collateral > 0)
+        unpostable = np.where(is_debt, 0.0, 1 - as_collateral)
         expected = YearlyPayments.joined(linear_payments + capped_as_expected)
         return cls(
             units=units,
             hedges=np.array([part.hedges for part in parts], bool),
             losses=losses,
-            unpostable=np.where(is_debt, 0.0, 1 - as_collateral),
+            unpostable=unpostable,
+            pooled=unpostable * (units > 0) * [part.is_pooled for part in parts],
             classes=classes.reshape(len(parts), len(names)),
             balances=Balances.of(parts, today.market),
             linear=[LinearPayments(ledger) for ledger in ledgers],
@@ -119,9 +122,9 @@ class HoldingsLayout:
         return self.units_at(age) * self.hedges
 
     def shares(self, age: int) -> Array:
-        """Stack the shares that give each of `Totals`, leaving out a total that can only be 0."""
+        """Stack the shares from which `totals` are made, leaving out a total that can only be 0."""
         units = self.units_at(age)
-        weights = [each for each in (self.losses, self.unpostable) if each.any()]
+        weights = [each for each in (self.losses, self.unpostable, self.pooled) if each.any()]
         return np.vstack([units, *(units * each for each in weights)])
 
     def totals(self, stacked: Array) -> Totals:
@@ -129,11 +132,13 @@ class HoldingsLayout:
         portfolios = len(self.units)
         each_total = iter(stacked.reshape(-1, portfolios, stacked.shape[1]))
         zero = np.zeros((portfolios, 1))
-        return Totals(
-            value=next(each_total),
-            expected_loss=next(each_total) if self.losses.any() else zero,
-            unpostable=next(each_total) if self.unpostable.any() else zero,
-        )
+        value = next(each_total)
+        expected_loss = next(each_total) if self.losses.any() else zero
+        unpostable = next(each_total) if self.unpostable.any() else zero
+        if self.pooled.any():
+            # Pooled funds cannot be posted, but a loss past their own value comes off headroom.
+            unpostable = unpostable - np.minimum(next(each_total), 0)
+        return Totals(value, expected_loss, unpostable)
 
     def first_year_bonds(self, today: Curves) -> FirstYearBonds:
         """Follow the payments through a first year in which each shock is just its mean.

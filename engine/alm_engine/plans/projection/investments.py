@@ -66,12 +66,10 @@ class _Fund:
         durations = self._held.durations(
             today.traded, today.insured, Hedged.as_valued(today.liability)
         )
-        drifting = {
-            risk: ratios
-            for risk, ratios in hedge_ratios(durations, today.liability).items()
-            if not any(risk in overlays for overlays in mix.sized_overlays)
-        }
-        self._median = MedianPath(drifting)
+        ratios = hedge_ratios(durations, today.liability)
+        at_first = {risk: float(each[0]) for risk, each in ratios.items()}
+        at_first |= {risk: each.target.ratio for risk, each in mix.sized_overlays[0].items()}
+        self._median = MedianPath(at_first)
 
     def notices(self, name: str) -> Iterator[Notice]:
         """Warn of what has happened to the mix of that `name`."""
@@ -127,8 +125,15 @@ class _Fund:
         owed = year.liability.closing
         insured = year.returns.insured.closing
         ratios = hedge_ratios(self._held.durations(traded, insured, Hedged.as_valued(owed)), owed)
-        self._median.add_hedge_ratios(ratios)
+        self._median.add_hedge_ratios(
+            {risk: it for risk, it in ratios.items() if self._drifts(risk)}
+        )
         return ratios
+
+    def _drifts(self, risk: str) -> bool:
+        """Say whether most paths are on a step that leaves that hedge ratio to drift."""
+        is_held = np.array([risk in overlays for overlays in self._mix.sized_overlays])
+        return bool(is_held[self.steps.step].mean() < 0.5)
 
     def _notionals(self) -> dict[str, Array]:
         """Find the notional that was bought of each overlay sleeve that is reported."""
@@ -156,13 +161,13 @@ class Rebalanced(_Fund):
 
     def close(self, assets: Array, year: PlanYear[FundReturns]) -> Position:
         """Test the collateral, and then put `assets` back into the mix."""
-        is_short = None if self._today.hedge_as_collateral is None else self._is_short(year)
+        is_short = None if self._today.hedge_as_collateral is None else self._is_short(assets, year)
         traded = self._today.traded
         owed = Hedged.as_valued(year.liability.closing)
         held = self._held = self._rebalanced(assets, year.returns.insured.closing, owed)
         return Position(
             hedge_ratios=self._hedge_ratios(traded, year),
-            cash=held.funded.units - held.funded.total(traded.value) - held.liability_hedge,
+            cash=held.funded.units - held.total(traded.value) - held.liability_hedge,
             notionals=self._notionals(),
             is_short_of_collateral=is_short,
         )
@@ -205,11 +210,11 @@ class Rebalanced(_Fund):
         forgone: Array = (with_premium - liability.outgo.interest(cash_rate)) * uninsured_share
         return forgone
 
-    def _is_short(self, year: PlanYear[FundReturns]) -> Flags:
+    def _is_short(self, assets: Array, year: PlanYear[FundReturns]) -> Flags:
         """Say whether headroom is below 0 at the year's end, before the fund is rebalanced.
 
-        The year's receipts pay its benefits. Any more is raised from all the funded holdings in
-        proportion, which leaves the overlays and their losses as they are.
+        The year's receipts pay its benefits and costs. Any more is raised from the funded holdings
+        in proportion, which leaves the overlays and their losses as they are.
         """
         held = self._held
         liability = year.liability
@@ -220,7 +225,8 @@ class Rebalanced(_Fund):
             np.maximum(held.funded.total(traded.receipts), 0) + insured.receipts[0] + from_hedge
         )
         still_held = self._available - of_overlays - receipts
-        to_raise = liability.carried - receipts
+        costs = year.fixed_costs + year.costs_share * assets
+        to_raise = liability.carried + costs - receipts
         kept = 1 - np.clip(ratio(to_raise, still_held), 0, 1)
         headroom = kept * (still_held - self._unpostable(year)) + np.maximum(-to_raise, 0)
         is_short: Flags = headroom + of_overlays < -self._rounding

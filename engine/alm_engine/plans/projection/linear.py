@@ -89,9 +89,10 @@ class LinearPayments:
         scale = self._scale(curves)
         if driver.indexed:
             scale = scale * np.exp(self._ledger.excess_inflation(np.array([float(curves.year)])))
+        market *= scale
         duration *= scale
         to_inflation = duration if driver.indexed else np.zeros((len(hedging), 1))
-        return Values(market * scale, funding * scale, DollarDurations(duration, to_inflation))
+        return Values(market, funding * scale, DollarDurations(duration, to_inflation))
 
     def _funding_value(self, shares: Array, owed: Owed) -> Array:
         """Value the payments at the funding rate. A path changes only the inflation to come."""

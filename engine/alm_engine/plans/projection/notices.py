@@ -97,15 +97,15 @@ def _value_left(part: SleevePart, today: Curves, years: int) -> Array:
 class MedianPath:
     """Follows the medians of one mix's hedge ratios and cash, to warn of where they go."""
 
-    def __init__(self, todays_ratios: Mapping[str, Array]) -> None:
-        """Take today's hedge ratios on each path, for the risks that the mix leaves to drift."""
-        self._ratios = {risk: [float(ratios[0])] for risk, ratios in todays_ratios.items()}
+    def __init__(self, todays_ratios: Mapping[str, float]) -> None:
+        """Take today's hedge ratio for each risk."""
+        self._ratios = {risk: [ratio] for risk, ratio in todays_ratios.items()}
         self._cash: list[float] = []
 
     def add_hedge_ratios(self, by_risk: Mapping[str, Array]) -> None:
-        """Take in the next year's."""
+        """Take in the next year's, for the risks that were left to drift in it."""
         for risk, medians in self._ratios.items():
-            medians.append(_median(by_risk[risk]))
+            medians.append(_median(by_risk[risk]) if risk in by_risk else np.nan)
 
     def add_cash(self, cash: Array, rounding: float) -> None:
         """Take in the next year's. An amount within `rounding` of 0 is none."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm_engine.arrays import Array
-from alm_engine.hedging.headroom import headroom_weights
+from alm_engine.hedging.headroom import Pool, headroom_weights
 from alm_engine.plans.projection.mixes import Portfolios
 from alm_engine.plans.sleeve import Sleeve
 from alm_engine.plans.sleeves import PlanSleeves
@@ -25,6 +25,7 @@ class SleevePart:
     currency: str | None  # `None` for the market's own
     expected_loss: float  # a year's share of its value
     as_collateral: float  # the share of its value that counts as headroom
+    is_pooled: bool  # whether it is leveraged funds, which call on headroom once they have no value
     is_funds_cash: bool  # cash in the market's currency, which is a part only if it is on a basis
 
     @property
@@ -41,6 +42,7 @@ class _Traits(NamedTuple):
     currency: str | None
     expected_loss: float
     as_collateral: float
+    is_pooled: bool
     is_forward: bool
     is_cash: bool
 
@@ -51,10 +53,14 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Sle
     `eligible` has the haircut of each sleeve that can be posted, if collateral is to be tested.
     """
     as_collateral = {}
+    pooled: set[str] = set()
     if eligible is not None:
         weights = [headroom_weights(assets, eligible) for assets in plan.assets_by_field.values()]
         names = [holding.name for holding in plan.holdings]
         as_collateral = dict(zip(names, np.concatenate(weights).tolist(), strict=True))
+        for assets in plan.assets_by_field.values():
+            pool = Pool.of_fund(assets, plan.market, eligible={})
+            pooled |= {assets.holdings[place].holding.name for place in pool.places[pool.pooled]}
 
     def traits_of(holding: Holding) -> _Traits:
         return _Traits(
@@ -62,6 +68,7 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Sle
             currency=holding.foreign_currency(plan.market),
             expected_loss=holding.expected_loss or 0.0,
             as_collateral=as_collateral.get(holding.name, 1.0),
+            is_pooled=holding.name in pooled,
             is_forward=holding.is_forward,
             is_cash=holding.is_cash,
         )
@@ -75,6 +82,7 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Sle
             currency=traits.currency,
             expected_loss=traits.expected_loss,
             as_collateral=traits.as_collateral,
+            is_pooled=traits.is_pooled,
             is_funds_cash=traits.is_cash
             and not traits.currency
             and bool(held.payments.floating.all()),

@@ -51,7 +51,8 @@ class Values(NamedTuple):
     def add(self, other: "Values") -> None:
         """Add `other` to these, in place."""
         np.add(self.market, other.market, out=self.market)
-        np.add(self.funding, other.funding, out=self.funding)
+        if other.funding.any():  # most have no funding rate, and memory left untouched is free
+            np.add(self.funding, other.funding, out=self.funding)
         for own, more in zip(self.durations, other.durations, strict=True):
             own += more
 

@@ -17,7 +17,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from alm_engine.arrays import Array, Flags
-from alm_engine.plans.projection.curves import Curves
+from alm_engine.plans.projection.curves import Curves, Moves
 from alm_engine.plans.projection.ledger import Ledger, YearlyPayments
 from alm_engine.surplus.payments import ValuedPayments
 
@@ -66,16 +66,17 @@ class Pools:
         for values, ledger in zip(self.on_nodes, self.ledgers, strict=True):
             levels += values @ by_kind.discount(ledger.driver).levels
             slopes += values @ by_kind.discount(ledger.driver).slopes
-        moves: Array = slopes @ curves.states + levels[:, None]
-        return moves
+        return Moves(levels, slopes).at(curves.states)
 
     def yields(self, curves: Curves, moves: Array) -> Array:
         """Find the (pools, paths) yearly yields after `moves`. An empty pool yields cash."""
         dollar_durations = self.on_nodes.sum(axis=0) @ self.terms
         is_owed = dollar_durations > _SHORTEST * self.values
-        rate_moves = moves[is_owed] / -dollar_durations[is_owed, None]
-        yields = np.empty(moves.shape)
-        yields[is_owed] = np.exp(self.forward_yields[is_owed, None] + rate_moves) - 1
+        # These are among the largest arrays of a projection, so they are worked on in place.
+        yields: Array = moves / -np.where(is_owed, dollar_durations, np.inf)[:, None]
+        yields += self.forward_yields[:, None]
+        np.exp(yields, out=yields)
+        yields -= 1
         yields[~is_owed] = curves.cash - 1
         return yields
 
@@ -144,12 +145,14 @@ class PortfolioYields:
             return self.in_todays_shape(curves)
         pools = Pools.of(self._ledgers, _pool_shares(units), curves)
         moves = pools.moves(curves)
-        receiving_rate, paying_rate = np.split(pools.yields(curves, moves) - (curves.cash - 1), 2)
+        over_cash = pools.yields(curves, moves)
+        over_cash -= curves.cash - 1
+        receiving_rate, paying_rate = np.split(over_cash, 2)
         # What is paid is valued to first order. What is received is then the rest of the net value.
-        forward_paid = np.split(pools.values, 2)[1][:, None]
-        relative_move = np.split(moves, 2)[1] / np.where(forward_paid > 0, forward_paid, np.inf)
-        paid = forward_paid * np.exp(relative_move)
-        income: Array = (net_values + paid) * receiving_rate - paid * paying_rate
+        _, forward_paid = np.split(pools.values[:, None], 2)
+        _, paid_moves = np.split(moves, 2)
+        paid = forward_paid * np.exp(paid_moves / np.where(forward_paid > 0, forward_paid, np.inf))
+        income: Array = net_values * receiving_rate + paid * (receiving_rate - paying_rate)
         return income
 
     @cached_property

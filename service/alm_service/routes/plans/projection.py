@@ -230,7 +230,7 @@ class SleeveMixProjection(MixProjection):
     )
     cash: Fan = Field(
         description="The cash in the market's currency, in money, once any rebalancing is done. "
-        "An overdraft is negative."
+        "What overlays are worth is no part of it. An overdraft is negative."
     )
     notionals: dict[str, Fan] = Field(
         description="The notional of each overlay sleeve that the mix holds, in money, once any "

@@ -14,6 +14,18 @@ VALUES_IN_A_YEAR = Limit("Paths × (factors + 5 × (mixes + triggers) + 10)", 10
 VALUES_SIMULATED = Limit(
     "Paths × years × (factors + 5 × (mixes + triggers) + 10)", 150_000_000, _FEWER
 )
+PORTFOLIO_VALUES = Limit(
+    "Paths × distinct sets of weights or overlays, again for each currency, and for expected "
+    "losses and collateral",
+    4_000_000,
+    _FEWER,
+)
+KINDS_PRICED = Limit(
+    "Paths × years × (mixes + triggers + 10) × kinds of payment, by basis, currency, indexation "
+    "and credit",
+    900_000_000,
+    "Use fewer paths, years, mixes or bases.",
+)
 SLEEVES = Limit("The number of sleeves", 2000, "Give holdings that belong together one sleeve.")
 PAYMENTS_HELD = Limit(
     "Payments held and owed, with the accrual's counted for each year", 1_000_000, _SIMPLER
@@ -32,6 +44,7 @@ CAPPED_WORK = Limit(
     f"Paths × (3 × parts + rises) of {_CAPPED} tranches, over all the years", 400_000_000, _SIMPLER
 )
 MODEL_PATH_LIMITS = (
+    *(PORTFOLIO_VALUES, KINDS_PRICED),
     *(VALUES_IN_A_YEAR, VALUES_SIMULATED, SLEEVES, PAYMENTS_HELD, CAPPED_PAYMENTS),
     *(
         CAPPED_RISES,
@@ -66,6 +79,12 @@ def check_study(study: ModelStudy) -> None:
     """Check the counts that are known once like rises are merged, and before any path exists."""
     paths = study.settings.paths
     years = study.settings.years
+    steps = sum(len(mix.funded) for mix in study.portfolios.mixes.values())
+    by_currency = study.holdings.layouts.values()
+    PORTFOLIO_VALUES.check(paths * sum(len(each.shares(0)) for each in by_currency), "paths")
+    kinds = len(study.liability.linear) + sum(len(each.linear) for each in by_currency)
+    KINDS_PRICED.check(paths * years * (steps + 10) * kinds, "paths")
+
     capped = study.capped
     yearly = [year for each in capped for year in each.payment_years]
     CAPPED_RISES.check(sum(len(each.benefits.periods.closes) for each in capped), "years")
@@ -74,7 +93,6 @@ def check_study(study: ModelStudy) -> None:
     CAPPED_UPLIFTS.check(paths * sum(each.benefits.earned_by(years) for each in capped), "paths")
     sums = sum(sum(each.sums_valued) for each in capped)
     # What is held is added to every step of every mix too.
-    steps = sum(len(mix.funded) for mix in study.portfolios.mixes.values())
     shared_out = years * (len(capped) - len(study.liability.capped)) * steps // 5
     CAPPED_WORK.check(
         paths * (3 * sums + sum(it.rise_count for it in yearly) + shared_out), "paths"

@@ -141,3 +141,32 @@ def test_an_eligible_sleeve_that_no_mix_could_hold_draws_a_warning(api):
         answer = api.ok(ROUTE, body | {"collateral": {"eligible": {sleeve: 0.1}}})
         assert ("eligible-not-held" in codes(answer)) == warns
     assert "within the year" in answer["conventions"]["collateral"]
+
+
+@pytest.mark.parametrize("rebalance", [True, False])
+def test_what_a_swap_is_worth_is_not_cash(api, rebalance):
+    """The swap receives nothing and pays 5% on 300, so it is a debt of about 65."""
+    held = [EQUITY, holding("cash", 50), SWAP | {"notional": 300, "fixed_rate": 0}]
+    body = request(FAR, held, market=FLAT, model=model(0, 0), years=1, rebalance=rebalance)
+    expected = 50 * 1.05 if rebalance else 50 * 1.05 - 15
+    assert means(api.ok(ROUTE, body), "cash") == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("rebalance", [True, False])
+def test_a_pooled_fund_that_loses_more_than_its_value_calls_on_headroom(api, rebalance):
+    """It is short just when the same exposure as an overlay, on its own money, would be."""
+    fund = holding("bond", 100, duration=180, convexity=4000, sleeve="LDI")
+    body = request(FAR, [fund, EQUITY], rebalance=rebalance, years=1, paths=1000, collateral={})
+    body["mixes"] = {"alone": {"LDI": 1}}
+    answer = api.ok(ROUTE, body | {"quantiles": np.linspace(0, 1, 101).tolist()})
+    wiped_out = (extremes(answer, "assets", "alone") == 0).mean()
+    assert wiped_out > 0.03
+    assert short(answer) == pytest.approx([wiped_out], abs=0.011)
+
+
+def test_costs_use_up_headroom_as_a_benefit_does(api):
+    held = [holding("cash", 30), EQUITY, SWAP | {"notional": 1000}]
+    body = request(FAR, held, market=FLAT, rebalance=True, years=1, paths=2000, collateral={})
+    with_costs = short(api.ok(ROUTE, body | {"costs": {"per_year": 100}}))
+    assert with_costs == short(api.ok(ROUTE, body | {"liability": flows([1, 60], [100, 1])}))
+    assert with_costs > short(api.ok(ROUTE, body))

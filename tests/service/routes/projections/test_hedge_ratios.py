@@ -14,7 +14,6 @@ from tests.service.routes.projections.holdings import (
     extremes,
     held_as_cash_flows,
     liability_of,
-    means,
     model,
     owing,
     request,
@@ -22,6 +21,7 @@ from tests.service.routes.projections.holdings import (
 )
 from tests.support import codes
 
+DATED = {"valuation_date": "2025-12-31"}
 TERMS = {"notional": 100, "maturity": "2050-12-31"}
 SWAPS = [
     {"name": "swap", "type": "swap", "side": "receive_fixed", **TERMS},
@@ -127,6 +127,12 @@ def test_a_hedge_that_drifts_draws_a_warning_with_its_size(api):
     answer = api.ok(ROUTE, body | {"years": 10})
     (warning,) = (each for each in answer["warnings"] if each["code"] == "hedge-drifts")
     assert "from 100% today to 200% in year 10" in warning["message"]
+    # A hedge ratio at a trigger stops the drift only once the trigger is reached.
+    body |= {"years": 10, "candidates": SWAPS[:1], "market": {"curve": flat(0.0), **DATED}}
+    for level, drifts in ((1.5, True), (0.9, False)):
+        glide_paths = {"current": {"triggers": [by_ratios(0.5) | {"funded_ratio": level}]}}
+        answer = api.ok(ROUTE, body | {"glide_paths": glide_paths})
+        assert ("hedge-drifts" in codes(answer)) == drifts
 
 
 def target(risk, sleeve, **more):
@@ -179,6 +185,3 @@ def test_the_examples_mix_passes_the_collateral_test(api):
     units = [sizes.get(name, 0) / plan.held[name].size for name in sleeves]
     rows = headroom_rows(assets, plan.market, CollateralPolicy(**plans.collateral()))
     assert (rows @ units).min() > 0.1 * plan.assets
-    assert means(answer, "cash", "hedged") == pytest.approx(
-        0.25 * means(answer, "assets", "hedged")
-    )
