@@ -269,11 +269,18 @@ def _assess(
     pool: Pool, policy: CollateralPolicy, rises: Numbers, known: Sequence[Notice]
 ) -> CollateralAdequacy:
     pool.require_currency_buffer(policy)
+    margins: dict[float, float] = {}  # what the margined holdings count for, at each rise tried
+
+    def after_rise(rise: float) -> float:
+        (parts,) = pool.after([parallel_shock(rise)])
+        margins[rise] = float(parts[pool.margined].sum())
+        return float(parts.sum())
+
     paths = {name: _path(pool, MOVES[name]) for name in policy.buffers}
+    rising = paths["rates_rise"] = HeadroomPath(after_rise, _rounding(pool))
     stresses = {name: _stress(paths[name], buffer) for name, buffer in policy.buffers.items()}
     stresses |= _currency_stresses(pool, policy.currency_buffer)
     rise = stresses.pop("rates_rise")
-    rising = paths["rates_rise"]
     exposures = [line.exposure for line in pool.book.lines]
     notices = [
         *known,
@@ -292,7 +299,7 @@ def _assess(
         meets_stress_buffer=not rising.shortfall(0.0, policy.stress_buffer),
         meets_buffers=rise.meets_buffer,
         top_up=rise.top_up,
-        calls=_calls(pool, rising, [float(each) for each in rises], rise.buffer),
+        calls=_calls(rising, margins, [float(each) for each in rises], rise.buffer),
         notices=tuple(notices),
         stresses=stresses,
     )
@@ -325,17 +332,18 @@ def _currency_stresses(pool: Pool, buffer: float | None) -> dict[str, Collateral
 
 
 def _calls(
-    pool: Pool, rising: HeadroomPath, rises: Sequence[float], buffer: float
+    rising: HeadroomPath, margins: Mapping[float, float], rises: Sequence[float], buffer: float
 ) -> list[CollateralCall]:
-    """The position after each rise, with the top-up that withstands a further `buffer`."""
-    margined_today = pool.today[pool.margined].sum()
+    """The position after each rise, with the top-up that withstands a further `buffer`.
+
+    `margins` has what the margined holdings count for, at each rise that `rising` has read.
+    """
     calls = []
     for rise in rises:
-        (parts,) = pool.after([parallel_shock(rise)])
-        call = float(margined_today - parts[pool.margined].sum())
-        collateral_value = float(margined_today + parts[~pool.margined].sum())
+        headroom = rising.at(rise)
+        call = margins[0.0] - margins[rise]
         top_up = rising.shortfall(rise, rise + buffer)
-        calls.append(CollateralCall(rise, call, collateral_value, collateral_value - call, top_up))
+        calls.append(CollateralCall(rise, call, headroom + call, headroom, top_up))
     return calls
 
 

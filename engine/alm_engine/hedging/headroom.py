@@ -115,7 +115,7 @@ def counts_in_full(holding: Holding) -> bool:
     return holding.is_cash or holding.is_derivative or holding.is_repo
 
 
-def _pooled_funds(assets: Assets) -> Flags:
+def pooled_funds(assets: Assets) -> Flags:
     """Which holdings are leveraged bond funds. A convexity of 0 only asks for a straight line."""
     pooled = np.zeros(len(assets.holdings), bool)
     for place, fund in assets.forms.quoted.items():
@@ -181,7 +181,7 @@ class Pool:
     ) -> "Pool":
         """The holdings of a whole fund that can add to its headroom, or take from it."""
         weights = headroom_weights(assets, eligible)
-        pooled = _pooled_funds(assets)
+        pooled = pooled_funds(assets)
         places = np.flatnonzero((weights != 0) | pooled)
         counted = [assets.holdings[place] for place in places.tolist()]
         book = Book([Line.held(each) for each in counted], market)
@@ -281,7 +281,10 @@ def headroom_rows(assets: Assets, market: Market | None, policy: CollateralPolic
         sizes = np.linspace(0, buffer * (1 + _HAIR), 3 * pieces + 1)[1:]
         along = np.vstack((today, pool.after([MOVES[name](size) for size in sizes.tolist()])))
         for first in range(0, 3 * pieces, 3):
-            rows.extend(_HALVED @ _TO_BEZIER @ along[first : first + 4])
+            piece = along[first : first + 4]
+            # A value that reaches 0 here has a kink, and is no cubic. It counts at its least.
+            kinked = ~pool.margined & (piece.min(axis=0) <= 0) & (piece.max(axis=0) >= 0)
+            rows.extend(_HALVED @ _TO_BEZIER @ np.where(kinked, piece.min(axis=0), piece))
     if policy.currency_buffer:
         moved = policy.currency_buffer * (1 + _HAIR) * pool.in_foreign_currencies()
         rows += [today + direction * moved for direction in CURRENCY_MOVES.values()]

@@ -51,3 +51,17 @@ def test_a_haircut_in_percent_is_refused():
     with pytest.raises(InputError, match="decimal") as refusal:
         hedging.CollateralPolicy({"gilts": 2})
     assert refusal.value.path == ("eligible", "gilts")
+
+
+def test_the_rows_are_enough_where_a_bonds_estimated_value_reaches_zero():
+    fund = [
+        swap(30, -60),
+        swap(10, 130),
+        quoted("gilts", "bond", 30, 60),
+        quoted("cash", "cash", 0),
+    ]
+    rows = headroom_rows(surplus.value_holdings(fund, MARKET), MARKET, POLICY)
+    fund[-1] = quoted("cash", "cash", -rows.sum(axis=1).min())
+    assert hedging.fund_collateral(fund, MARKET, POLICY).meets_all
+    alone = headroom_rows(surplus.value_holdings(fund[2:3]), None, POLICY)
+    assert alone.min() == 0
