@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alm_engine.arrays import Array
-from alm_engine.hedging.headroom import Pool, headroom_weights
+from alm_engine.hedging.headroom import headroom_weights, pooled_funds
 from alm_engine.plans.projection.mixes import Portfolios
 from alm_engine.plans.sleeve import Sleeve
 from alm_engine.plans.sleeves import PlanSleeves
@@ -58,9 +58,8 @@ def divided(plan: PlanSleeves, eligible: Mapping[str, float] | None) -> list[Sle
         weights = [headroom_weights(assets, eligible) for assets in plan.assets_by_field.values()]
         names = [holding.name for holding in plan.holdings]
         as_collateral = dict(zip(names, np.concatenate(weights).tolist(), strict=True))
-        for assets in plan.assets_by_field.values():
-            pool = Pool.of_fund(assets, plan.market, eligible={})
-            pooled |= {assets.holdings[place].holding.name for place in pool.places[pool.pooled]}
+        flags = np.concatenate([pooled_funds(assets) for assets in plan.assets_by_field.values()])
+        pooled = {names[place] for place in np.flatnonzero(flags)}
 
     def traits_of(holding: Holding) -> _Traits:
         return _Traits(
