@@ -43,7 +43,7 @@ def load_uss(bench, public_data):
     }
     bench.page.get_by_label("Name of the plan").fill("USS, March 2017")
     bench.accept(bench.upload("cash flows", content("cash-flows"), answers, "uss-cash-flows.csv"))
-    also = FORWARDS | {"Also use it as": "liability_inflation"}
+    also = FORWARDS | {"Also use it as": "index"}
     bench.accept(bench.submit(content("cpi-forwards"), also, "uss-cpi.csv"))
     discount = content("discount-forwards")
     bench.accept(bench.upload("the liability’s own curve", discount, FORWARDS, "uss-discount.csv"))
@@ -177,6 +177,8 @@ def test_uploads_ask_for_what_changes_the_value_and_change_nothing_else(bench):
     expect(bench.tile("Liability")).to_have_text("1.000bn")
     expect(bench.page.locator("#sources")).to_contain_text("<b>flows.csv")
     expect(bench.page.locator("#position")).to_contain_text("Still the bundled example’s")
+    expect(bench.page.locator("#summary")).to_contain_text("leaves out its file’s “deferred”.")
+    assert bench.plan()["settings"]["name"] == "Pension plan"
 
     assets = bench.tile("Assets").text_content()
     again = YEARLY | {

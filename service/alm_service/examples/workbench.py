@@ -47,6 +47,4 @@ def plan_file() -> Json:
 
 
 def report() -> Json:
-    example = plan_file()
-    example["settings"]["paths"] = 500
-    return example
+    return plan_file()

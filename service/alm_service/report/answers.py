@@ -113,6 +113,11 @@ class Answers:
                 liability=engine_liability(self.plan.liability),
             )
 
+    @property
+    def liability_spread(self) -> float:
+        """The margin over its curve at which a liability of cash flows is discounted."""
+        return float(getattr(self.plan.liability, "spread", 0.0))
+
     def is_foreign(self, holding: surplus.Holding) -> bool:
         return holding.foreign_currency(self.market) is not None
 

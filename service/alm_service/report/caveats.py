@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from textwrap import shorten
 from typing import Any, NamedTuple
 
 from alm_engine.hedging.spreads import losses_to_defaults
@@ -13,7 +14,7 @@ from alm_service.report.sections import years
 from alm_service.report.sections.basis import CURVES, part_name, still_the_examples
 from alm_service.report.sections.risk import odds, surplus_risks
 from alm_service.report.style import percent
-from alm_service.report.words import joined, long_date
+from alm_service.report.words import joined, long_date, quoted
 from alm_service.schemas.holdings.trades import cash
 
 _MOST_SHOWN = 4
@@ -37,7 +38,15 @@ class Caveat(NamedTuple):
 def caveats(answers: Answers) -> Iterator[str]:
     """The largest few, and then which assumptions are illustrative or left out."""
     found: list[Caveat] = []
-    for find in (_inputs, _custodian, _own_curves, _gap_between_curves, _extrapolation, _tail):
+    for find in (
+        _inputs,
+        _unread_columns,
+        _custodian,
+        _own_assumptions,
+        _gaps_between_curves,
+        _extrapolation,
+        _tail,
+    ):
         with suppress(ProblemError):  # the section that it qualifies is refused too, and says why
             found += find(answers)
     liability = answers.position().liability.present_value
@@ -75,6 +84,19 @@ def _inputs(answers: Answers) -> Iterator[Caveat]:
         yield Caveat(math.inf, f"Some inputs are not of the valuation date: {joined(dated, 3)}.")
 
 
+def _unread_columns(answers: Answers) -> Iterator[Caveat]:
+    """The workbench notes the other columns of amounts in a file of cash flows."""
+    read = [each.conventions for each in answers.file.sources.values()]
+    taken = {each.get("chosen_column") for each in read}
+    others = (name for each in read for name in each.get("other_columns", "").split("\n"))
+    if unread := [name for name in dict.fromkeys(others) if name and name not in taken]:
+        names = joined([quoted(shorten(name, 70, placeholder="…")) for name in unread], 3)
+        sentence = (
+            f"The liability leaves out its file’s {names}. Check that nothing owed is missing."
+        )
+        yield Caveat(math.inf, sentence)
+
+
 def _custodian(answers: Answers) -> Iterator[Caveat]:
     source = answers.file.sources.get("holdings")
     if not source or source.stated_value is None:
@@ -92,20 +114,24 @@ def _custodian(answers: Answers) -> Iterator[Caveat]:
     )
 
 
-def _has_own_curves(answers: Answers) -> bool:
+def _has_own_assumptions(answers: Answers) -> bool:
     market = answers.plan.market
-    has_payments = hasattr(answers.plan.liability, "tranches")
-    return has_payments and bool(market.liability_curve or market.liability_inflation)
+    own = market.liability_curve or market.liability_inflation or answers.liability_spread
+    return bool(own) and hasattr(answers.plan.liability, "tranches")
 
 
-def _position_on(answers: Answers, **changes: Any) -> Any:
-    return answers.ask("surplus/duration", market=answers.plan.market.model_copy(update=changes))
+def _market_with(answers: Answers, **changes: Any) -> Any:
+    return answers.plan.market.model_copy(update=changes)
 
 
-def _own_curves(answers: Answers) -> Iterator[Caveat]:
-    if not _has_own_curves(answers):
+def _own_assumptions(answers: Answers) -> Iterator[Caveat]:
+    if not _has_own_assumptions(answers):
         return
-    other = _position_on(answers, liability_curve=None, liability_inflation=None)
+    other = answers.ask(
+        "surplus/duration",
+        liability=answers.plan.liability.model_copy(update={"spread": 0.0}),
+        market=_market_with(answers, liability_curve=None, liability_inflation=None),
+    )
     owed = other.liability.present_value
     yield Caveat(
         abs(owed - answers.position().liability.present_value),
@@ -115,41 +141,57 @@ def _own_curves(answers: Answers) -> Iterator[Caveat]:
     )
 
 
-def _gap_between_curves(answers: Answers) -> Iterator[Caveat]:
-    """A fund that starts with exactly the liability in cash, in a calm market, gains only that."""
-    if not (_has_own_curves(answers) and answers.file.model):
-        return
-    year = answers.settings.years
+def _calm_surplus(answers: Answers, market: Any) -> float:
+    """The last year's surplus of a fund that starts with the liability in cash, in a calm market.
+
+    It comes only from the gaps between the liability's assumptions and the market's curves.
+    """
+    owed = answers.ask("liabilities/valuation", ("liability",), market=market).present_value
     calm = answers.ask(
         "plans/projection",
-        holdings=[cash("cash", answers.position().liability.present_value)],
+        holdings=[cash("cash", owed)],
+        market=market,
         model=_CALM,
-        years=year,
+        years=answers.settings.years,
         paths=2,
         rebalance=True,
         accounting={},
         quantiles=[0.5],
     )
-    gap = calm.mixes["current"].surplus.quantiles[0][-1]
+    return float(calm.mixes["current"].surplus.quantiles[0][-1])
+
+
+def _gaps_between_curves(answers: Answers) -> Iterator[Caveat]:
+    """What the liability's own discount rate adds to the projection, and then its own inflation."""
+    if not (_has_own_assumptions(answers) and answers.file.model):
+        return
+    money = answers.style.money
+    year = answers.settings.years
+    gap = _calm_surplus(answers, _market_with(answers, liability_inflation=None))
     projected = years.projections(answers)[TODAY].surplus.quantiles[years.MEDIAN][-1]
     gain = projected - answers.position().surplus.value
-    money = answers.style.money
+    between = "the gap between the liability’s own discount rate and the market’s"
     if gap < 0:
         sentence = (
-            "The liability’s own curve counts on more than cash earns in the market. By year "
+            "The liability’s discount rate counts on more than cash earns. By year "
             f"{year}, the assets must beat cash by {money(-gap)} just to keep pace."
         )
     elif gain > gap:
         sentence = (
-            f"Of the {money(gain)} that the surplus gains by year {year}, about {money(gap)} is "
-            "only the gap between the liability’s own curve and the market’s."
+            f"Of the {money(gain)} gained by year {year}, about {money(gap)} is only {between}."
         )
     else:
-        sentence = (
-            f"By year {year}, the gap between the liability’s own curve and the market’s adds "
-            f"about {money(gap)} to the surplus, whatever the fund invests in."
-        )
+        sentence = f"By year {year}, {between} adds about {money(gap)} to the surplus."
     yield Caveat(abs(gap), sentence)
+
+    if answers.plan.market.liability_inflation:
+        effect = _calm_surplus(answers, answers.plan.market) - gap
+        yield Caveat(
+            abs(effect),
+            "Benefits are projected to follow the market’s inflation, and not the liability’s own. "
+            f"That {'adds' if effect > 0 else 'costs'} about {money(abs(effect))} by year {year}. "
+            "Ask whether they follow another index.",
+        )
 
 
 def _extrapolation(answers: Answers) -> Iterator[Caveat]:
@@ -161,7 +203,8 @@ def _extrapolation(answers: Answers) -> Iterator[Caveat]:
         for part, curve in curves.items()
         if hasattr(curve, "extrapolation")
     }
-    change = _position_on(answers, **extended).surplus.value - answers.position().surplus.value
+    other = answers.ask("surplus/duration", market=_market_with(answers, **extended))
+    change = other.surplus.value - answers.position().surplus.value
     amount = answers.style.money(abs(change), 2)
     yield Caveat(
         abs(change),
@@ -187,6 +230,8 @@ def _assumptions(answers: Answers) -> Iterator[str]:
     assert model
     if "model" in still_the_examples(answers):
         yield "The market model is illustrative. Have it replaced before you rely on any odds here."
+    elif (source := answers.file.sources.get("model")) and source.example:
+        yield "The market model began as an illustration, and was changed by hand. Have it checked."
     has_longevity = any(each.type == "longevity" for each in model.factors)
     is_left_out = {
         "longer lives": not has_longevity,
@@ -202,8 +247,8 @@ def _assumptions(answers: Answers) -> Iterator[str]:
     }
     if stated := [subject for subject, is_given in figures.items() if is_given]:
         yield (
-            f"The allowances for {joined(stated)} are illustrative, unless your advisers set them. "
-            "The appendix has each figure."
+            f"The figures for {joined(stated)} are illustrative, unless your advisers set them. "
+            "They are in the appendix."
         )
 
 

@@ -16,14 +16,17 @@ TODAY = "Today"
 PROPOSED = "Proposed"
 COLOURS = {TODAY: CURRENT, PROPOSED: HEDGED}
 
+AT_TARGET = 0.01  # the miss in a hedge ratio that calls for no trade
+
 Restate = Callable[[Sequence[Holding]], list[Holding]]
 
 
 def new_sleeves(answers: Answers) -> dict[str, str]:
-    """The sleeve of the proposed swaps for each risk that the market lets them hedge."""
+    """The sleeve of the proposed swaps for each risk that the liability has."""
     market = answers.plan.market
+    is_indexed = answers.position().hedge_ratios.inflation is not None
     sleeves = {"interest_rate": "new rate swaps"}
-    if market.inflation or market.real_curve:
+    if is_indexed and (market.inflation or market.real_curve):
         sleeves["inflation"] = "new inflation swaps"
     return {risk: free_name(name, answers.assets.sleeves) for risk, name in sleeves.items()}
 
@@ -69,13 +72,28 @@ def swap_hedge(answers: Answers) -> Any:
     if answers.settings.swap_basis:
         with answers.refusing("settings", "swap_basis"):
             answers.market.require_basis(answers.settings.swap_basis)
+    swaps = offered_swaps(answers)
+    options: dict[str, Any] = {}
+    if "inflation" not in new_sleeves(answers):
+        options["inflation_weight"] = 0
+    if is_at_targets(answers):
+        options["bounds"] = {each["name"]: {"min": 0, "max": 0} for each in swaps}
     return answers.ask(
         "hedges/key-rate",
-        instruments=offered_swaps(answers),
+        instruments=swaps,
         key_rate_tenors=answers.settings.key_rate_tenors,
         hedge_ratios=hedge_targets(answers),
         long_only=False,
+        **options,
     )
+
+
+def is_at_targets(answers: Answers) -> bool:
+    """Swaps could then only move risk between terms, which is not worth their size and cost."""
+    ratios = answers.position().hedge_ratios
+    targets = hedge_targets(answers)
+    misses = [(getattr(ratios, risk) or 0.0) - targets[risk] for risk in new_sleeves(answers)]
+    return all(abs(miss) <= AT_TARGET for miss in misses)
 
 
 def with_credit_losses(answers: Answers, holdings: Sequence[Holding]) -> list[Holding]:
@@ -101,7 +119,7 @@ def today_and_proposed(
     restate: Restate = list,
     ask_proposed: Callable[..., Any] | None = None,
 ) -> dict[str, Any]:
-    """The answer for today's fund and, unless that is refused, for the proposed one.
+    """The answer for today's fund and for any proposed one, unless that is refused.
 
     `ask` is given `holdings`, after `restate`, only where they are not the plan's own.
     """
@@ -109,6 +127,8 @@ def today_and_proposed(
     found = {TODAY: ask() if held == answers.plan.holdings else ask(holdings=held)}
     try:
         with answers.quietly():  # the hedge's own section has its warnings, or its refusal
+            if is_at_targets(answers):
+                return found
             proposed = restate(swap_hedge(answers).holdings)
     except ProblemError:
         return found

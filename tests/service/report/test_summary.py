@@ -190,3 +190,46 @@ def test_nobody_is_asked_to_act_on_the_examples_curve(api, saved):
     saved["sources"]["curve"] = {"example": True, "edited": True}
     headline = page_one(api, saved)[0]
     assert headline == "Do not act on this paper yet: it still uses the example’s market curve."
+
+
+def test_an_actuarys_margin_is_told_as_a_curve_of_its_own_is(api, saved):
+    saved["plan"]["liability"]["tranches"] = [{"name": "all", "times": [20], "amounts": [2500]}]
+    saved["plan"]["market"] |= {"curve": flat(0.04), "liability_curve": flat(0.055)}
+    on_a_curve = page_one(api, saved)[1][CAVEATS]
+    del saved["plan"]["market"]["liability_curve"]
+    saved["plan"]["liability"] |= {"spread": 0.015, "spread_sensitive": False}
+    assert page_one(api, saved)[1][CAVEATS] == on_a_curve
+    assert f"beat cash by {money(2500 / 1.055**20 * (1.055**3 - 1.04**3))}" in on_a_curve
+
+
+def test_a_gap_in_inflation_is_not_blamed_on_the_discount_rate(api, saved):
+    benefit = {"name": "all", "times": [20], "amounts": [1500], "indexation": [{}]}
+    saved["plan"]["liability"]["tranches"] = [benefit]
+    saved["plan"]["market"] |= {"curve": flat(0.05), "liability_inflation": flat(0.02)}
+    del saved["plan"]["market"]["liability_curve"]
+    words = page_one(api, saved)[1][CAVEATS]
+    assert f"costs about {money(1500 * (1.02 / 1.05) ** 17 * (1.03**3 - 1.02**3))}" in words
+    assert "discount rate" not in words
+
+
+def test_a_fund_at_its_targets_is_not_asked_to_trade(api, saved):
+    ratios = api.ok("surplus/duration", saved["plan"])["hedge_ratios"]
+    saved["settings"] |= {f"{risk}_hedge": round(ratio, 2) for risk, ratio in ratios.items()}
+    headline, points = page_one(api, saved)
+    assert "no trade is needed" in headline
+    assert "the proposal" not in " ".join(points)
+
+
+def test_fixed_benefits_get_no_inflation_swaps_and_a_rich_plan_no_contributions(api, saved):
+    saved["plan"]["liability"]["tranches"][0] |= {"indexation": None, "amounts": [20] * 30}
+    found = sections(api, saved, "hedge", "projection")
+    assert not [row for row in rows(found["hedge"], "Trades") if "inflation" in row[0]]
+    assert "not expected to pay anything" in found["projection"]["summary"]
+
+
+def test_one_edit_does_not_make_the_examples_holdings_the_funds_own(api):
+    saved = plan_file()
+    saved["sources"] = {"liability": "Ours", "holdings": {"example": True, "edited": True}}
+    saved["settings"] |= {"paths": 100, "years": 1}
+    saved["plan"]["holdings"][-1]["value"] += 1
+    assert page_one(api, saved)[0].endswith("the example’s holdings.")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from alm_service.examples.workbench import plan_file
 from alm_service.report.answers import Answers
 from alm_service.report.parts import ReportSection, ReportTable
 from alm_service.report.plan_file import HEDGE_TARGETS, PlanSource
@@ -38,13 +39,21 @@ def part_name(part: str) -> str:
 def still_the_examples(answers: Answers) -> list[str]:
     """The inputs that are the bundled example's, and that nobody has typed over."""
     curves = {part: getattr(answers.plan.market, part) for part in CURVES}
-    # All that can be changed on a curve of many terms is how it is extended.
-    uneditable = {part for part, curve in curves.items() if curve and curve.type != "flat"}
+    # Neither a liability's payments nor a curve's many rates can be typed over.
+    remaining = {"liability", *(part for part, x in curves.items() if x and x.type != "flat")}
+    sources = answers.file.sources
+    if sources.get("holdings", PlanSource()).example and _holds_any_of_the_examples(answers):
+        remaining.add("holdings")
     return [
         part
-        for part, source in answers.file.sources.items()
-        if source.example and part != HEDGE_TARGETS and (part in uneditable or not source.edited)
+        for part, source in sources.items()
+        if source.example and part != HEDGE_TARGETS and (part in remaining or not source.edited)
     ]
+
+
+def _holds_any_of_the_examples(answers: Answers) -> bool:
+    bundled = plan_file()["plan"]["holdings"]
+    return any(each.model_dump(exclude_unset=True) in bundled for each in answers.plan.holdings)
 
 
 def _curve(curve: Any) -> str:
@@ -108,6 +117,7 @@ def _origin(source: PlanSource) -> str:
     terms = [
         source.file,
         (sheet := source.conventions.get("sheet")) and f"sheet “{sheet}”",
+        (column := source.conventions.get("chosen_column")) and f"column “{column}”",
         source.date and f"of {source.date}",
         source.example and "The bundled example",
         source.note,

@@ -97,7 +97,7 @@ def in_swaps(answers: Answers) -> ReportSection:
         tables.append(style.table(f"Hedged {risk.upper()}", columns, rows, detail=True))
     outcome = "The targets are met at every term" if is_met else "Some terms miss their targets"
     shares = hedged_shares(hedge.hedge_ratios)
-    summary = f"With no new swap, the fund hedges {shares}."
+    summary = f"The fund already hedges {shares}, so no swap is proposed."
     if swaps:
         summary = f"With {size_in_words(answers, swaps)}, the fund would hedge {shares}."
     return ReportSection(

@@ -34,7 +34,8 @@ def position(answers: Answers) -> ReportSection:
         (name, value, x.duration, x.pv01, x.ie01, x.inflation_duration) for name, value, x in sides
     ]
     columns: dict[str, Kind] = {"Side": "text", **_SENSITIVITIES, "Inflation duration": "years"}
-    is_own = answers.plan.market.liability_curve is not None
+    market = answers.plan.market
+    is_own = market.liability_curve or market.liability_inflation or answers.liability_spread
     return ReportSection(
         summary=f"The plan is {percent(found.funded_ratio, 1)} funded, with "
         f"{style.surplus(surplus)}. It hedges {hedged_shares(ratios)}.",
@@ -42,7 +43,7 @@ def position(answers: Answers) -> ReportSection:
             style.figure("Funded ratio", found.funded_ratio, "percent", "Assets ÷ liability"),
             style.figure("Assets", found.assets.value, "money", "At market value", 5),
             style.figure(
-                "Liability", owed, "money", f"On {'its own' if is_own else 'the market'} curve", 5
+                "Liability", owed, "money", "On its own basis" if is_own else "At market rates", 5
             ),
             style.figure("Surplus", surplus, "money", "Assets − liability", 4),
             style.figure("Rates hedged", ratios.interest_rate, "percent", "Of the liability"),

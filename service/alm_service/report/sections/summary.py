@@ -128,7 +128,7 @@ def _shares(ratios: Any) -> str:
 def _proposal(answers: Answers) -> Sentences:
     swaps = proposed_swaps(answers)
     if not swaps:
-        yield "No new swap is needed to meet the targets."
+        yield "No new swap is proposed, since the hedge is within a point of its targets."
         return
     hedge = swap_hedge(answers)
     changes = [
@@ -140,6 +140,8 @@ def _proposal(answers: Answers) -> Sentences:
         f"The proposal is to take the hedge {', and '.join(changes)}. That needs "
         f"{size_in_words(answers, swaps)}."
     )
+    if len({each.side for each in swaps}) > len({each.risk for each in swaps}):
+        yield "Some of them offset others, to match the liability at each term."
     source = answers.file.sources.get(HEDGE_TARGETS)
     if source and source.example and not source.edited:
         yield "These targets are only the example’s. The board should set its own."

@@ -5,13 +5,13 @@ from typing import Any
 
 from alm_service.report.answers import WITH_MODEL, Answers
 from alm_service.report.funds import (
+    AT_TARGET,
     COLOURS,
     PROPOSED,
     TODAY,
     as_modelled,
     hedge_targets,
     new_sleeves,
-    swap_hedge,
     today_and_proposed,
 )
 from alm_service.report.parts import ReportChart, ReportSection, ReportTable, ReportTrace
@@ -26,6 +26,7 @@ QUANTILES = {0.05: "5th", 0.25: "25th", 0.5: "Median", 0.75: "75th", 0.95: "95th
 LOW = 0
 MEDIAN = 2
 HIGH = 4
+_NOTABLE_DRIFT = 0.1  # in a hedge ratio
 _FAINT = "2b"
 _STRONG = "45"
 
@@ -55,8 +56,9 @@ def projections(answers: Answers) -> dict[str, Any]:
         return ask(**fund).mixes["current"]
 
     def as_proposed(**fund: Any) -> Any:
-        mix = _steady_hedge(answers, **fund)
-        return ask(**fund, mixes={"proposed": mix}).mixes["proposed"] if mix else as_held(**fund)
+        if not (mix := _steady_hedge(answers, **fund)):
+            return as_held(**fund)
+        return ask(**fund, mixes={"proposed": mix}).mixes["proposed"]
 
     return today_and_proposed(answers, as_held, as_modelled(answers, posting), as_proposed)
 
@@ -64,12 +66,13 @@ def projections(answers: Answers) -> dict[str, Any]:
 def _steady_hedge(answers: Answers, **fund: Any) -> dict[str, Any] | None:
     """The fund's mix, with its new swaps sized each year to keep the target hedge ratios."""
     held = held_mix(answers, **fund)
-    reached = swap_hedge(answers).hedge_ratios
+    before = answers.position().hedge_ratios
     targets = hedge_targets(answers)
     sleeves = {
         risk: sleeve
         for risk, sleeve in new_sleeves(answers).items()
-        if sleeve in held.overlays and getattr(reached, risk) is not None
+        # Swaps that only move a risk between terms have too little of it to be resized by.
+        if sleeve in held.overlays and abs((getattr(before, risk) or 0) - targets[risk]) > AT_TARGET
     }
     if not sleeves:
         return None
@@ -142,18 +145,28 @@ def funding_in_words(answers: Answers, found: dict[str, Any]) -> str:
     if PROPOSED in last:
         middle, low = (percent(last[PROPOSED][place]) for place in (MEDIAN, LOW))
         words += f" With the proposal, those are {middle} and {low}."
+        today = answers.position().hedge_ratios.interest_rate
+        later = found[TODAY].hedge_ratios.interest_rate.quantiles[MEDIAN][-1]
+        if today is not None and later is not None and abs(later - today) > _NOTABLE_DRIFT:
+            words += f" Without it, the hedge of rates is taken to drift to {percent(later)}."
     return words
 
 
 def contributions_in_words(answers: Answers, found: dict[str, Any]) -> str:
     if not answers.settings.amortization_years:
         return "That is with nothing from the sponsor."
-    money = answers.style.money
+
+    def money(amount: float) -> str:
+        """The paths settle no more than two digits."""
+        return answers.style.money(amount, 2) if amount else "nothing"
+
     paid = {fund: each.contribution_present_value.quantiles for fund, each in found.items()}
+    if not any(each[HIGH] for each in paid.values()):
+        return "The sponsor is not expected to pay anything, in at least 19 cases in 20."
     first = found[TODAY].contribution.quantiles[MEDIAN][0]
     words = (
-        f"That counts on the sponsor, who pays {money(first) if first else 'nothing'} in the first "
-        f"year. In today’s money, it pays {money(paid[TODAY][MEDIAN])} in all in the middle case, "
+        f"That counts on the sponsor, who pays {money(first)} in the first "
+        f"year. In today’s money, it pays {money(paid[TODAY][MEDIAN])} in the middle case, "
         f"and over {money(paid[TODAY][HIGH])} in one case in 20"
     )
     if PROPOSED in paid:

@@ -1,11 +1,13 @@
 // Upload cash flows: the liability, a further tranche of it, or a buy-in.
 
 import { choice, date, INDEX_LAG, percent, required, text } from "../form/fields.js";
+import { opening } from "../opening.js";
 import { file, markEdited, replace } from "../store.js";
 import { columnChoice, pick, SCALE, scaleOf } from "./choices.js";
-import { curveDialog, fill, SLOTS } from "./curves.js";
+import { basisSlot, curveDialog, fill, SLOTS } from "./curves.js";
 import { uploadDialog } from "./upload.js";
 
+const OWN_INDEX = "Benefits’ index";
 const OF_THE_LIABILITY = /^((Tranche|Inflation in) “|mortality$)/;
 
 const isIndexed = ({ rises }) => rises && rises !== "fixed";
@@ -17,7 +19,11 @@ const hasOwnLiability = () =>
 export function planFields() {
   const { valuation_date, currency } = file.plan.market;
   const initial = hasOwnLiability() ? valuation_date : undefined;
+  const isUnnamed = file.settings.name === opening.example.settings.name;
   return {
+    ...(isUnnamed && {
+      title: text("The plan’s name", { placeholder: opening.settings.name, fresh: true }),
+    }),
     valuation_date: required(date("The plan’s valuation date", { initial, fresh: true })),
     currency: text("The plan’s currency", {
       placeholder: "Such as GBP",
@@ -27,8 +33,10 @@ export function planFields() {
   };
 }
 
-export function takePlanFields({ valuation_date, currency, volatility }) {
+export function takePlanFields({ title, valuation_date, currency, volatility }) {
   const { market } = file.plan;
+  if (file.settings.name === opening.example.settings.name)
+    file.settings.name = title ?? opening.settings.name;
   Object.assign(market, { valuation_date, currency: currency?.toUpperCase() });
   market.inflation_volatility = volatility ?? market.inflation_volatility;
 }
@@ -144,7 +152,8 @@ function takeCashFlows(flows, source, values, assumed) {
 /** `included` is the file of any inflation that the amounts already have in them. */
 export function uploadCashFlows(chosen, included) {
   const uses = {
-    liability_inflation: "The liability’s own inflation",
+    index: "Their own price index, such as CPI beside RPI",
+    liability_inflation: "The actuary’s view of the market’s index",
     inflation: "The market’s inflation",
     none: "Nothing else",
   };
@@ -152,6 +161,7 @@ export function uploadCashFlows(chosen, included) {
     title: "Upload the liability’s cash flows",
     chosen,
     route: "imports/cash-flows",
+    notesColumns: true,
     fields: cashFlowFields(Boolean(included)),
     more: {
       basis: text("Basis, such as CPI", { placeholder: "The market’s own", fresh: true }),
@@ -177,9 +187,11 @@ export function uploadCashFlows(chosen, included) {
         return replace(why, () => void takeCashFlows(cash_flows, source, values, flat));
       const takeBoth = (answer, curveSource, { also }) =>
         replace(why, () => {
-          const name = takeCashFlows(cash_flows, source, values, answer.curve);
+          const basis = values.basis ?? (also === "index" ? OWN_INDEX : undefined);
+          const name = takeCashFlows(cash_flows, source, { ...values, basis }, answer.curve);
           file.sources[`Inflation in “${name}”`] = curveSource;
-          if (also in SLOTS) fill(SLOTS[also], ...structuredClone([answer.curve, curveSource]));
+          const slot = also === "index" ? basisSlot(basis, "inflation") : SLOTS[also];
+          if (slot) fill(slot, ...structuredClone([answer.curve, curveSource]));
         });
       return curveDialog("Upload the inflation that those cash flows include", included, takeBoth, {
         also: required(choice("Also use it as", uses)),

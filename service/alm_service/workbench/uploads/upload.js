@@ -27,6 +27,8 @@ const LAYOUT = {
   ),
   encoding: text("Encoding", { placeholder: "Such as cp1252" }),
 };
+const SEVERAL_COLUMNS = "This file has several columns that would fit. Choose the one to read.";
+const LABELS_A_ROW = /^(years?|terms?|times?|periods?|months?|dates?|t)\b/i;
 const COMMON = ["sheet", ...Object.keys(LAYOUT)];
 
 const calls = new WeakMap();
@@ -42,7 +44,22 @@ const layoutOf = (values) => Object.fromEntries(COMMON.map((name) => [name, valu
 function requireOneColumn({ warnings }, form) {
   const several = warnings.find(({ code }) => code === "several-columns");
   if (several && form.elements.column)
-    throw new ProblemError({ errors: [{ pointer: "/column", detail: several.message }] });
+    throw new ProblemError({ errors: [{ pointer: "/column", detail: SEVERAL_COLUMNS }] });
+}
+
+/** The headers of the column that was chosen, and of the others that might hold amounts. */
+function columnsRead({ column }) {
+  if (!column?.value) return {};
+  const header = ({ text }) => text.replace(/^\d+\. /, "");
+  const others = [...column.options].filter(({ value, selected }) => value && !selected);
+  return {
+    chosen_column: header(column.selectedOptions[0]),
+    other_columns: others
+      .map(header)
+      .filter((each) => !LABELS_A_ROW.test(each))
+      .slice(0, 20)
+      .join("\n"),
+  };
 }
 
 /** Columns and sheets are offered only once a file is read, so earlier choices are put back then. */
@@ -122,6 +139,7 @@ function watchFile(form, shown, earlier) {
 /**
  * `chosen` is a file that is already picked. `query(values)` gives the import's own options.
  * `labels` names the option that explains a file's own labels, and its choices.
+ * With `notesColumns`, the source says which columns of amounts were left unread.
  * `refine(answer, values, signal)` may ask for more, and return it with more `warnings`.
  * `take(answer, source, values)` puts it in the plan. The promise is kept when all of that is done,
  * or the dialog is cancelled.
@@ -133,6 +151,7 @@ export function uploadDialog({
   fields,
   more = {},
   labels,
+  notesColumns = false,
   ignore = [],
   query,
   refine,
@@ -181,7 +200,8 @@ export function uploadDialog({
       submit.scrollIntoView({ block: "nearest" });
       return false;
     }
-    const { conventions, date, stated_value } = answer;
+    const { date, stated_value } = answer;
+    const conventions = { ...answer.conventions, ...(notesColumns && columnsRead(form.elements)) };
     const source = {
       file: call.file.name,
       ...(date && { date }),
