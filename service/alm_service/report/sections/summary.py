@@ -158,7 +158,10 @@ def _cost(answers: Answers) -> Sentences:
     rate = basis_points(settings.cost_of_dealing)
     if settings.dealing_cost is None:
         rate = f"an illustrative {rate}"
-    words = f"Dealing would cost about {style.money(cost, 2)}, at {rate}."
+    words = (
+        f"Dealing would cost about {style.money(cost, 2)}, at {rate} on each swap’s rate for "
+        "every year of its life."
+    )
     with suppress(ProblemError):
         risks = surplus_risks(answers)
         if PROPOSED in risks:
