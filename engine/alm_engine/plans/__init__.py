@@ -9,14 +9,14 @@ from alm_engine.plans.optimization import (
     optimize_plan,
     plan_frontier,
 )
-from alm_engine.plans.projection.hedge_ratios import HedgeTarget
+from alm_engine.plans.projection.hedge_ratios import HedgeRatioTarget
 from alm_engine.plans.projection.mixes import Mix, OverlayTrigger
 from alm_engine.plans.projection.study import ProjectionSettings, project_holdings
 from alm_engine.plans.risk import SurplusRisk, risk_from_model
 from alm_engine.results import shorten_reprs
 
 __all__ = [
-    "HedgeTarget",
+    "HedgeRatioTarget",
     "Mix",
     "OverlayTrigger",
     "PlanFrontier",

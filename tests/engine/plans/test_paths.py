@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 from alm_engine import markets
 from alm_engine.markets import log_prices
-from alm_engine.plans import HedgeTarget, Mix, ProjectionSettings, project_holdings
+from alm_engine.plans import HedgeRatioTarget, Mix, ProjectionSettings, project_holdings
 from alm_engine.plans.projection.capped_values import CappedValuation
 from alm_engine.plans.projection.holdings import BuyAndHold, Rebalancing
 from alm_engine.plans.projection.liability import LiabilityOnCurves
@@ -178,7 +178,7 @@ def test_the_engine_gives_what_the_route_does(api):
     body |= {"costs": None}
     request = ModelProjectionRequest.model_validate(body)
     mix = body["mixes"]["hedged"]
-    targets = {risk: HedgeTarget(**target) for risk, target in mix["hedge_ratios"].items()}
+    targets = {risk: HedgeRatioTarget(**target) for risk, target in mix["hedge_ratios"].items()}
     mixes = {"hedged": Mix(mix["weights"], hedge_ratios=targets)}
     settings = ProjectionSettings(
         years=2, rebalance=True, paths=20, mixes=mixes, eligible=body["collateral"]["eligible"]

@@ -25,7 +25,7 @@ _LEAST_DURATION = 0.05  # years, for 1 of notional: with less, the notional woul
 
 
 @dataclass(frozen=True)
-class HedgeTarget:
+class HedgeRatioTarget:
     """Size the overlay `sleeve` so that the fund's hedge ratio is `ratio`, a decimal."""
 
     ratio: float
@@ -38,7 +38,7 @@ class HedgeTarget:
 class SizedOverlay(NamedTuple):
     """A target, with the number of the portfolio that holds 1 of its sleeve's notional."""
 
-    target: HedgeTarget
+    target: HedgeRatioTarget
     portfolio: int
     path: tuple[str | int, ...]  # of the target, in the request
 

@@ -20,7 +20,7 @@ from alm_engine.checks import require_known
 from alm_engine.errors import InputError
 from alm_engine.frames import convert_fields
 from alm_engine.notices import Notice
-from alm_engine.plans.projection.hedge_ratios import RISKS, HedgeTarget, SizedOverlay
+from alm_engine.plans.projection.hedge_ratios import RISKS, HedgeRatioTarget, SizedOverlay
 from alm_engine.plans.sleeves import PlanSleeves
 from alm_engine.projection import LIABILITY_HEDGE, GlidePath, Trigger, mix_weights
 
@@ -41,7 +41,7 @@ class Mix:
 
     weights: Weights
     overlays: Weights = field(default_factory=dict)
-    hedge_ratios: Mapping[str, HedgeTarget] = field(default_factory=dict)
+    hedge_ratios: Mapping[str, HedgeRatioTarget] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         convert_fields(self)
@@ -52,7 +52,7 @@ class OverlayTrigger(Trigger):
     """A step of a glide path that has `overlays` and `hedge_ratios` too, as a `Mix` does."""
 
     overlays: Weights = field(default_factory=dict)
-    hedge_ratios: Mapping[str, HedgeTarget] = field(default_factory=dict)
+    hedge_ratios: Mapping[str, HedgeRatioTarget] = field(default_factory=dict)
 
 
 class _MixStep(NamedTuple):
@@ -61,7 +61,7 @@ class _MixStep(NamedTuple):
     weights: Array
     overlays: Array
     in_liability_hedge: float
-    hedge_ratios: Mapping[str, HedgeTarget]
+    hedge_ratios: Mapping[str, HedgeRatioTarget]
     path: tuple[str | int, ...]  # of the mix or trigger, in the request
 
 

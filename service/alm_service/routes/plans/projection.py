@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter, ValidationInfo, WrapValidator
 
 from alm_engine import projection
-from alm_engine.plans.projection.hedge_ratios import HedgeTarget
+from alm_engine.plans.projection.hedge_ratios import HedgeRatioTarget
 from alm_engine.plans.projection.mixes import Mix, OverlayTrigger
 from alm_engine.plans.projection.study import ModelStudy, ProjectionSettings
 from alm_service.core.fields import Flag, Name, Number, PercentGuard
@@ -63,8 +63,8 @@ class TargetRatios(Input):
     interest_rate: TargetRatio | None = optional("Against nominal and real rates moving together.")
     inflation: TargetRatio | None = optional("Against breakeven inflation.")
 
-    def to_engine(self) -> dict[str, HedgeTarget]:
-        return {risk: HedgeTarget(**vars(each)) for risk, each in vars(self).items() if each}
+    def to_engine(self) -> dict[str, HedgeRatioTarget]:
+        return {risk: HedgeRatioTarget(**vars(each)) for risk, each in vars(self).items() if each}
 
 
 class SleeveMix(Input):
