@@ -163,7 +163,10 @@ def _sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int]:
 
 
 def _stress_sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int]:
-    """A scenario reprices both sides, twice if it moves spreads; a collateral test, the assets."""
+    """A scenario reprices both sides, twice if it moves spreads.
+
+    A move in currencies reprices the assets once more, and a collateral test reprices only them.
+    """
     scenarios = plan.scenarios or []
     tests = 0 if plan.collateral is None else COLLATERAL_REPRICINGS
     if not (scenarios or tests):
@@ -173,7 +176,7 @@ def _stress_sizes(plan: MonitoredPlan, market: Market | None) -> dict[Limit, int
     held = [count for each in plan.holdings if (count := each.count_terms())]
     coupons = count_payments(plan.holdings, market.valuation_date if market else None)
     of_liability = sum(2 if each.spread or each.by_tenor else 1 for each in scenarios)
-    of_assets = of_liability + tests
+    of_assets = of_liability + sum(bool(each.currencies) for each in scenarios) + tests
     on_quotes = sum(each.moves == "quotes" for each in scenarios)
     return {
         REFITTED_TENORS: on_quotes * (market.count_fitted_tenors() if market else 0),

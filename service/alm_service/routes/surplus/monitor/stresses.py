@@ -44,7 +44,9 @@ class Stresses:
                 outcomes = surplus.run_scenarios(plan, [scenario.to_engine()])
                 found.scenarios.append(ScenarioFigures.model_validate(outcomes.scenarios[0]))
                 found.notices += outcomes.notices
-        found.notices = [each for each in found.notices if each not in plan.position.notices]
+        if found.notices:  # each scenario repeats those of the position
+            known = set(plan.position.notices)
+            found.notices = [each for each in dict.fromkeys(found.notices) if each not in known]
         return found
 
     def figures(self) -> dict[str, float]:
