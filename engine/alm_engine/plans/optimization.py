@@ -179,9 +179,9 @@ def _best_mixes(problem: PlanProblem, solve: Callable[[SleeveModel], _Solved]) -
     current, current_notices = _current(sleeves, model)
     least_volatility = min(each.surplus_volatility for each in portfolios)
     notices += (*current_notices, *_too_good(sleeves, portfolios))
-    notices += tuple(mix_notices(sleeves, (each.sizes for each in portfolios)))
-    notices += tuple(longevity_notices(sleeves, problem.model, least_volatility))
     mixes = [each.sizes for each in portfolios]
+    notices += tuple(mix_notices(sleeves, mixes))
+    notices += tuple(longevity_notices(sleeves, problem.model, least_volatility))
     if problem.collateral:
         notices += tuple(untested_class_notices(sleeves, mixes))
     else:

@@ -112,6 +112,7 @@ class PlanSleeves:
         """Split each of `choices` by the `key` of its holdings. A part keeps its sleeve's name."""
         parts = []
         for list_name, assets in self.assets_by_field.items():
+            # Made again, since keeping it would hold a large book's payments twice on every route.
             risks = HoldingRisks.of(assets, self.market, self.asset_classes, list_name)
             groups: dict[tuple[str, Key], list[int]] = defaultdict(list)
             for place, valued in enumerate(assets.holdings):

@@ -207,7 +207,7 @@ def _afterwards(
             for place in sleeve.places if name in multiples else ():
                 yield placed(given[place], valued[place], multiples[name], given[place].name)
     if money and optimum.cash and money not in multiples:
-        own = {**sleeves.held, **sleeves.candidates}.get(money)
+        own = sleeves.choices.get(money)
         taken = {each.name for each in (*request.holdings, *request.candidates)}
         given = request.holdings if money in sleeves.held else request.candidates
         name = given[own.places[0]].name if own else free_name(money, taken)
