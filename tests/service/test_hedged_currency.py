@@ -83,6 +83,9 @@ def test_a_scenario_names_only_currencies_that_the_market_has(api):
     assert "no-effect" in codes(api.ok("surplus/scenarios", moving("EUR")))
     for currency in ("JPY", "GBP"):
         api.refused("surplus/scenarios", moving(currency), f"/scenarios/0/currencies/{currency}")
+    worthless = moving("USD")
+    worthless["scenarios"][0]["currencies"]["USD"] = -1
+    api.refused("surplus/scenarios", worthless, "/scenarios/0/currencies/USD")
     at_home = market(0.04, valuation_date="2025-12-31")
     api.refused("surplus/scenarios", moving("USD", at_home), "/scenarios/0/currencies")
 

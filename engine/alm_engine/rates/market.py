@@ -154,19 +154,6 @@ class Market:
             )
         return float(self.exchange_rates[currency])
 
-    def with_exchange_rates_moved(self, changes: Mapping[str, float]) -> "Market":
-        """The market after each of these currencies changes in worth: -0.1 is a fall of 10%.
-
-        A refusal's path is the currency.
-        """
-        rates = dict(self.exchange_rates)
-        for currency, change in changes.items():
-            require_known(currency, list(filter(self.is_foreign, rates)), "currency", currency)
-            if change <= -1:
-                raise InputError("A currency cannot lose all of its worth. Give less.", currency)
-            rates[currency] *= 1 + change
-        return replace(self, exchange_rates=rates)
-
     def require_basis(
         self, name: str | None, *path: str | int, currency: str | None = None
     ) -> None:

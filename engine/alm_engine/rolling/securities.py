@@ -24,7 +24,7 @@ from alm_engine.rolling.statements import StatementMarkets
 from alm_engine.securities.ageing import Aged
 from alm_engine.securities.restating import restate
 from alm_engine.securities.terms import Security
-from alm_engine.securities.valuation import ValuedSecurities, value_securities
+from alm_engine.securities.valuation import ValuedSecurities, settlement_day, value_securities
 from alm_engine.surplus.line_periods import LinePeriod
 from alm_engine.surplus.streams import Driver
 from alm_engine.wording import listed
@@ -83,14 +83,8 @@ def _require_curves(
         markets.on_day_of(security, day)  # called only for its refusals
 
 
-def _day_number(market: Market) -> int:
-    """Return the market's day, counted as the payments count theirs."""
-    assert market.valuation_date
-    return int(day_numbers([market.valuation_date])[0])
-
-
 def _aged_to(book: ValuedSecurities, market: Market) -> Aged:
-    return book.aged(_day_number(market), market)
+    return book.aged(settlement_day(market), market)
 
 
 def _payments_after(
@@ -102,10 +96,10 @@ def _payments_after(
     it is paid. So it counts by its payment day, even where that is after today.
     """
     receipts = aged.receipts
-    statement_day = _day_number(book.market)
+    statement_day = settlement_day(book.market)
     unbanked = receipts.days > day_numbers([cash_day])[0]
     times = (receipts.days - statement_day) / DAYS_A_YEAR
-    years_to_today = (_day_number(markets.market) - statement_day) / DAYS_A_YEAR
+    years_to_today = (settlement_day(markets.market) - statement_day) / DAYS_A_YEAR
     home = book.market
     assert home.valuation_date
     period = markets.since(home.valuation_date)
@@ -134,7 +128,7 @@ def _margin_after(
     It earns no interest, because the days on which it moved are not known.
     """
     margin = aged.margin(markets.market, book.quotes.spreads)
-    if len(aged.futures.owners) and day_numbers([cash_day])[0] > _day_number(book.market):
+    if len(aged.futures.owners) and day_numbers([cash_day])[0] > settlement_day(book.market):
         _require_curves(book.securities, cash_day, markets)
         with markets.of(cash_day) as stated:
             # The balance has what was gained by its day. That is taken off at today's exchange

@@ -27,6 +27,7 @@ class BaseHolding:
     # The answers are for other code, and are no part of what `to_dict` shows of a holding.
     _workings = frozenset(
         [
+            "can_default",
             "currency_path",
             "ends_on",
             "follows_index_ratio",
@@ -56,7 +57,7 @@ class BaseHolding:
     def _check_expected_loss(self) -> None:
         if self.expected_loss is None:
             return
-        if self.is_cash or self.is_derivative or self.is_repo or self.is_insured:
+        if not self.can_default:
             raise InputError(
                 f"{self.name!r} is cash, a derivative, repo or a buy-in, which is taken never to "
                 "default. Remove expected_loss, or give it to the bonds that bear the loss.",
@@ -68,6 +69,11 @@ class BaseHolding:
                 "a percent.",
                 "expected_loss",
             )
+
+    @property
+    def can_default(self) -> bool:
+        """Whether it may have an `expected_loss`."""
+        return not (self.is_cash or self.is_derivative or self.is_repo or self.is_insured)
 
     @property
     def is_cash(self) -> bool:

@@ -208,7 +208,7 @@ class ValuedSecurities:
 
         What has matured is worth 0. A future is worth the margin that it has gained since.
         """
-        day = _day_of(market)
+        day = settlement_day(market)
         if day < self.payments.today:
             raise InputError(
                 f"{market.valuation_date} is before {self.market.valuation_date}, when the "
@@ -221,7 +221,8 @@ class ValuedSecurities:
         return LaterValues(values, aged.paid, aged.payments.owners.index_ratios, aged.estimated)
 
 
-def _day_of(market: Market) -> int:
+def settlement_day(market: Market) -> int:
+    """The number of the market's day, counted as the payments count theirs."""
     if market.valuation_date is None:
         raise InputError(
             "Securities settle on the market's day. Add valuation_date.", "market", "valuation_date"
@@ -236,7 +237,7 @@ def value_securities(
     kinds: dict[tuple[str, str | None, str | None], list[int]] = {}
     for place, each in securities.items():
         kinds.setdefault((each.type, each.basis, each.foreign_currency(market)), []).append(place)
-    today = _day_of(market)
+    today = settlement_day(market)
     batches = []
     parts = []
     denominations = []

@@ -312,7 +312,6 @@ def _value_cash_flows(
         sensitive,
         benefit=holding.insured,
         currency=denomination.currency,
-        exchange_rate=exchange_rate,
     )
     exposure = measure(pricing, market, sensitive)
     return ValuedHolding(holding, exposure, pricing, tuple(notices), stream, denomination)

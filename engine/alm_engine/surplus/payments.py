@@ -10,7 +10,6 @@ import numpy as np
 from alm_engine.arrays import Array, Flags, Indices, places_by_key
 from alm_engine.securities.payments import FLOATING, ON_CURVE
 from alm_engine.securities.valuation import ValuedSecurities
-from alm_engine.surplus.holdings import Assets
 from alm_engine.surplus.streams import Driver, Stream
 
 _FIXED = Driver()
@@ -93,15 +92,6 @@ class ValuedPayments:
             keys=keys,
             drivers=tuple(Driver(indexed, spread, *where) for indexed, spread, where in choices),
         )._without_unused_drivers()
-
-    @classmethod
-    def held(cls, assets: Assets) -> "ValuedPayments":
-        """Those of all securities and cash flows, each owned by its holding's place in the list."""
-        parts = [cls.of_securities(assets.securities)] if assets.securities else []
-        for place in assets.forms.cash_flows:
-            if stream := assets.holdings[place].stream:
-                parts.append(cls.of_stream(stream, place))
-        return cls.joined(parts)
 
     @classmethod
     def joined(cls, parts: Sequence["ValuedPayments"]) -> "ValuedPayments":

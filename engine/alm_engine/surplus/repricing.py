@@ -1,4 +1,4 @@
-"""The one repricer: how values change under many shocks or markets at once.
+"""The one repricer: how values change under many shocks at once.
 
 A payment that is fixed, or follows prices in full, is worth its amount discounted at one rate: the
 nominal rate or the real one. So all such payments are repriced under all the shocks as one matrix.
@@ -32,13 +32,11 @@ Result = TypeVar("Result")
 class Move:
     """A change in markets that happens at once, with no ageing.
 
-    The curves of `market`, if it is given, take the place of today's, and `shock` comes on top.
-    A basis that is named in `bases` takes its own shock in place of that one. `currencies` has
+    A basis that is named in `bases` takes its own shock in place of `shock`. `currencies` has
     the change in what one unit of each foreign currency is worth, as a decimal.
     """
 
     shock: Shock = field(default_factory=Shock)
-    market: Market | None = None
     bases: Mapping[str, Shock] = field(default_factory=dict)
     currencies: Mapping[str, float] = field(default_factory=dict)
 
@@ -53,16 +51,9 @@ class Move:
             return shock
         return replace(shock, spread=NO_SHIFT)
 
-    def exchange_growth(self, currency: str | None, today: float) -> float:
-        """What one unit of a currency is worth after the move, over its worth `today`."""
-        if currency is None:
-            return 1.0
-        after = self.market.exchange_rate(currency, "exchange_rates") if self.market else today
-        return after / today * (1 + self.currencies.get(currency, 0.0))
-
-    def market_for(self, driver: Driver, today: Market) -> Market:
-        """The curves to which that shock is added, where `today` are the payment's own now."""
-        return driver.market(self.market) if self.market else today
+    def exchange_growth(self, currency: str | None) -> float:
+        """What one unit of a currency is worth after the move, over its worth today."""
+        return 1 + self.currencies.get(currency, 0.0) if currency else 1.0
 
 
 def add_shifts(first: Shift, second: Shift, times: float = 1.0) -> Shift:
@@ -128,10 +119,7 @@ class Repricer:
         groups = []
         for driver, rows in self.payments.by_driver():
             assert self.market
-            rate = self.market.exchange_rate(driver.currency)
-            groups.append(
-                _PaymentGroup.of(driver, driver.market(self.market), rate, self.payments, rows)
-            )
+            groups.append(_PaymentGroup.of(driver, driver.market(self.market), self.payments, rows))
         fixed: dict[tuple[Driver, int], list[tuple[int, Stream]]] = {}
         for owner, stream in self.streams:
             if not stream.driver.indexed and len(stream.pricing.payments):
@@ -141,9 +129,7 @@ class Repricer:
             payments = ValuedPayments.joined(parts)
             rows = np.arange(len(payments))
             _, first = alike[0]
-            groups.append(
-                _PaymentGroup.of(driver, first.market, first.exchange_rate, payments, rows)
-            )
+            groups.append(_PaymentGroup.of(driver, first.market, payments, rows))
         return groups
 
     @cached_property
@@ -157,9 +143,9 @@ class Repricer:
 
 def _stream_change(stream: Stream, move: Move) -> float:
     """The change in its value, in money, with every rise worked out again."""
-    market = move.market_for(stream.driver, stream.market)
-    after = price(stream.pricing.schedule, market, stream.spread, move.shock_to(stream.driver))
-    growth = move.exchange_growth(stream.currency, stream.exchange_rate)
+    shock = move.shock_to(stream.driver)
+    after = price(stream.pricing.schedule, stream.market, stream.spread, shock)
+    growth = move.exchange_growth(stream.currency)
     return net_sum([after.value * growth, -stream.pricing.value])
 
 
@@ -180,8 +166,8 @@ class _IrregularPayments:
         changes = -self.values
         for part in self._parts:
             shock = move.shock_to(Driver(True, True, *part.denomination))
-            after = part.payments.values(move.market or self.market, self.spreads, shock)
-            changes += after * (1 + move.currencies.get(part.denomination.currency or "", 0.0))
+            after = part.payments.values(self.market, self.spreads, shock)
+            changes += after * move.exchange_growth(part.denomination.currency)
         return changes
 
     @cached_property
@@ -198,7 +184,6 @@ class _PaymentGroup:
 
     driver: Driver
     market: Market
-    exchange_rate: float
     owners: Indices
     starts: Indices
     times: Array
@@ -209,12 +194,7 @@ class _PaymentGroup:
 
     @classmethod
     def of(
-        cls,
-        driver: Driver,
-        market: Market,
-        exchange_rate: float,
-        payments: ValuedPayments,
-        rows: Indices,
+        cls, driver: Driver, market: Market, payments: ValuedPayments, rows: Indices
     ) -> "_PaymentGroup":
         """The group of the `payments` at `rows`."""
         rows = rows[payments.owners[rows].argsort(kind="stable")]
@@ -225,7 +205,6 @@ class _PaymentGroup:
         return cls(
             driver=driver,
             market=market,
-            exchange_rate=exchange_rate,
             owners=owners[starts],
             starts=starts,
             times=times,
@@ -253,16 +232,15 @@ class _PaymentGroup:
     def _log_growths(self, moves: Sequence[Move]) -> Array:
         """The change in the logarithm of each payment's value: (moves, payments)."""
         shocks = [move.shock_to(self.driver) for move in moves]
-        if any(move.market for move in moves) or any(each.moves != "zero" for each in shocks):
-            markets = [move.market_for(self.driver, self.market) for move in moves]
-            rates = np.array(list(map(self._rates_on_other_curves, markets, shocks)))
+        if any(each.moves == "quotes" for each in shocks):
+            rates = np.array([self._rates_on_rebuilt_curves(each) for each in shocks])
         else:
             rates = self._shifted_rates(shocks)
         growths: Array = self.times * (self._rates_today - rates)
         if self.driver.indexed and any(each.prices is not NO_SHIFT for each in shocks):
             growths += self._at_payments([each.prices for each in shocks]) * (self.times > 0)
         if currency := self.driver.currency:
-            exchange = [move.exchange_growth(currency, self.exchange_rate) for move in moves]
+            exchange = [move.exchange_growth(currency) for move in moves]
             growths += np.log(exchange)[:, None]
         return growths
 
@@ -295,8 +273,8 @@ class _PaymentGroup:
         nominal_rates = shifted(self._nominal_rates, self._at_payments(nominal_shifts))
         return real_rates + shifted(nominal_rates, self._at_payments(spread_shifts)) - nominal_rates
 
-    def _rates_on_other_curves(self, market: Market, shock: Shock) -> Array:
-        rates, breakevens = shock.apply(market, self.times, self.spreads)
+    def _rates_on_rebuilt_curves(self, shock: Shock) -> Array:
+        rates, breakevens = shock.apply(self.market, self.times, self.spreads)
         return rates - breakevens if self.driver.indexed else rates
 
     def _at_payments(self, shifts: Sequence[Shift]) -> Array:

@@ -1,7 +1,7 @@
 """The one revaluation under a shock: cash flows in full, the rest by duration and convexity."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -20,8 +20,8 @@ from alm_engine.surplus.forms import Holding
 from alm_engine.surplus.holdings import Assets, Valued, ValuedSecurity
 from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.position import Position, surplus_position
-from alm_engine.surplus.quoted import QuotedLines, shock_between
-from alm_engine.surplus.repricing import Move, Repricer, add_shifts, each_move
+from alm_engine.surplus.quoted import QuotedLines
+from alm_engine.surplus.repricing import Move, Repricer, each_move
 from alm_engine.surplus.streams import Driver, Stream
 from alm_engine.wording import listed, money
 
@@ -210,28 +210,11 @@ class Book:
 
     def _quoted_changes(self, driver: Driver, move: Move) -> Array:
         places, quotes = self.quoted_by_driver[driver]
-        changes = self._changes_by_durations(driver, quotes, move)
-        if driver.currency is None:
-            return changes
-        today = self.market.exchange_rate(driver.currency) if self.market else 1.0
-        growth = move.exchange_growth(driver.currency, today)
-        return changes * growth + self.values[places] * (growth - 1)
-
-    def _changes_by_durations(self, driver: Driver, quotes: QuotedLines, move: Move) -> Array:
-        """Durations are to zero rates, so any other move is first turned into one of those."""
         shock = move.shock_to(driver)
-        if self.market is None and move.market:
-            raise InputError("A move to another market needs today's. Add a market.", "market")
-        if self.market is None or (move.market is None and shock.moves == "zero"):
-            return quotes.changes(shock)
-        terms = np.unique(quotes.terms)
-        today = driver.market(self.market)
-        after = move.market_for(driver, today)
-        shock = shock.on_zero_rates(after, terms)
-        between = shock_between(today, after, terms)
-        nominal = add_shifts(between.nominal, shock.nominal)
-        real = add_shifts(between.real, shock.real)
-        return quotes.changes(replace(shock, nominal=nominal, real=real))
+        if self.market and shock.moves == "quotes":  # durations are to zero rates
+            shock = shock.on_zero_rates(driver.market(self.market), quotes.terms)
+        growth = move.exchange_growth(driver.currency)
+        return quotes.changes(shock) * growth + self.values[places] * (growth - 1)
 
     def convexity_notices(self, shocks: Sequence[Shock], scale: float) -> list[Notice]:
         """Warn where duration and convexity are too little for these shocks.

@@ -11,7 +11,7 @@ from alm_engine.errors import InputError, located
 from alm_engine.frames import accepts_pandas, convert_fields
 from alm_engine.liabilities import CashFlowLiability
 from alm_engine.notices import Notice, undefined
-from alm_engine.rates import Shift, Shock
+from alm_engine.rates import Market, Shift, Shock
 from alm_engine.rates.exposure import net_sum
 from alm_engine.rates.shocks import NO_SHIFT, ShockedRates
 from alm_engine.securities.payments import HOME_LEG
@@ -125,13 +125,13 @@ def run_scenarios(plan: Plan, scenarios: Sequence[Scenario]) -> ScenarioOutcomes
     """The plan's values in money under each scenario, as if it happened at once."""
     require_unique((scenario.name for scenario in scenarios), "scenarios")
     notices = list(plan.position.notices)
-    places = {holding.name: index for index, holding in enumerate(plan.holdings)}
+    roles = _HoldingRoles.of(plan)
     outcomes = []
     shocks = []
     for index, scenario in enumerate(scenarios):
         with located("scenarios", index):
             shocks.append(scenario.shock())
-            outcome, outcome_notices = _run(plan, scenario, shocks[-1], places)
+            outcome, outcome_notices = _run(plan, scenario, shocks[-1], roles)
         outcomes.append(outcome)
         notices += outcome_notices
     notices += _margin_notices(plan, scenarios)
@@ -153,12 +153,45 @@ def _margin_notices(plan: Plan, scenarios: Sequence[Scenario]) -> list[Notice]:
     return [Notice("margin-follows-credit", message)]
 
 
+@dataclass(frozen=True, eq=False)
+class _HoldingRoles:
+    """What every scenario needs to know of a plan's holdings. The flags are by place.
+
+    `home_legs` reprices the part of the currency forwards that hedges, if there is any.
+    """
+
+    places: Mapping[str, int]
+    hedge_in_full: Flags
+    statistical: Flags  # whether its durations are an estimate of its whole move
+    home_legs: Repricer | None
+
+    @classmethod
+    def of(cls, plan: Plan) -> "_HoldingRoles":
+        assets = plan.position.assets
+        hedging = np.array([each.holding.is_hedging for each in assets.holdings], bool)
+        forwards = np.array([each.is_forward for each in plan.holdings], bool)
+        home_legs = None
+        if assets.securities and (hedging & forwards).any():
+            payments = ValuedPayments.of_securities(assets.securities)
+            at_home = assets.securities.payments.flows.are(HOME_LEG)
+            legs = payments.take(at_home & hedging[payments.owners])
+            home_legs = Repricer(plan.market, 1, legs.owned_by(0))
+        return cls(
+            places={holding.name: place for place, holding in enumerate(plan.holdings)},
+            hedge_in_full=hedging & ~forwards,
+            # As stated, since a foreign bond does not hedge either, and its durations are exact.
+            statistical=np.array([not each.is_hedging for each in plan.holdings], bool),
+            home_legs=home_legs,
+        )
+
+
 def _run(
-    plan: Plan, scenario: Scenario, shock: Shock, places: Mapping[str, int]
+    plan: Plan, scenario: Scenario, shock: Shock, roles: _HoldingRoles
 ) -> tuple[ScenarioOutcome, list[Notice]]:
     held = plan.held
     owed = plan.owed
     before = plan.funded_status
+    places = roles.places
     returns = np.zeros(len(places))
     for name, value in scenario.holding_returns.items():
         require_known(name, places, "holding", "holding_returns", name)
@@ -172,11 +205,9 @@ def _run(
     returned = returns * (held.bases + moved)
     from_currencies = _currency_changes(plan, scenario, shock, moved, returned)
     changes = moved + returned + from_currencies
-    holdings = [each.holding for each in plan.position.assets.holdings]
-    hedging = np.array([each.is_hedging for each in holdings], bool)
-    forwards = np.array([each.is_forward for each in holdings], bool)
-    hedging_change = changes[hedging & ~forwards].sum()
-    hedging_change += _change_in_home_legs(plan, shock, hedging & forwards)
+    hedging_change = changes[roles.hedge_in_full].sum()
+    if roles.home_legs:
+        hedging_change += roles.home_legs.changes([shock]).sum()
     outcome = ScenarioOutcome(
         assets=before.assets + changes.sum(),
         liability=before.liability + owed_change,
@@ -195,9 +226,7 @@ def _run(
         holding_values=held.values + changes,
         holding_changes=changes,
     )
-    # A foreign bond does not hedge either, but its durations are no estimate of its whole move.
-    statistical = np.array([not each.is_hedging for each in plan.holdings], bool)
-    twice = np.flatnonzero((returns != 0) & (moved != 0) & statistical)
+    twice = np.flatnonzero((returns != 0) & (moved != 0) & roles.statistical)
     return outcome, _notices(plan, scenario, outcome, [plan.holdings[i].name for i in twice[:1]])
 
 
@@ -208,9 +237,7 @@ def _currency_changes(
     if not scenario.currencies:
         return np.zeros(len(moved))
     with located("currencies"):
-        if not (plan.market and plan.market.exchange_rates):
-            raise InputError("The market has no exchange_rates to move. Add them, or remove this.")
-        plan.market.with_exchange_rates_moved(scenario.currencies)  # for its refusals
+        _check_currencies(scenario.currencies, plan.market)
     (with_currencies,) = plan.held.reprice([Move(shock, currencies=scenario.currencies)])
     changes: Array = np.zeros(len(moved))
     for place, currency in plan.position.assets.currencies.items():
@@ -219,14 +246,14 @@ def _currency_changes(
     return changes
 
 
-def _change_in_home_legs(plan: Plan, shock: Shock, forwards: Flags) -> float:
-    """The change in what the marked `forwards` pay in the market's own currency."""
-    book = plan.position.assets.securities
-    if not (book and forwards.any()):
-        return 0.0
-    payments = ValuedPayments.of_securities(book)
-    legs = payments.take(book.payments.flows.are(HOME_LEG) & forwards[payments.owners])
-    return float(Repricer(plan.market, 1, legs.owned_by(0)).changes([shock]).sum())
+def _check_currencies(changes: Mapping[str, float], market: Market | None) -> None:
+    if not (market and market.exchange_rates):
+        raise InputError("The market has no exchange_rates to move. Add them, or remove this.")
+    foreign = list(filter(market.is_foreign, market.exchange_rates))
+    for currency, change in changes.items():
+        require_known(currency, foreign, "currency", currency)
+        if change <= -1:
+            raise InputError("A currency cannot lose all of its worth. Give less.", currency)
 
 
 def _notices(

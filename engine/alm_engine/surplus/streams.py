@@ -33,7 +33,7 @@ class Stream:
     """A tranche priced on `market`, which is on its basis, plus `spread`.
 
     A `benefit` is as for `Driver`. The amounts of a stream in a foreign `currency` have been
-    converted at today's `exchange_rate`, in both `tranche` and `pricing`.
+    converted at today's exchange rate, in both `tranche` and `pricing`.
     """
 
     tranche: Tranche
@@ -43,7 +43,6 @@ class Stream:
     spread_sensitive: bool
     benefit: bool = False
     currency: str | None = None
-    exchange_rate: float = 1.0
 
     @property
     def driver(self) -> Driver:

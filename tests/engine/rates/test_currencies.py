@@ -61,13 +61,6 @@ def test_a_period_follows_each_currencys_own_prices():
     assert period.on_basis(None, "EUR").levels is None
 
 
-def test_a_shock_changes_what_one_unit_is_worth():
-    moved = MARKET.with_exchange_rates_moved({"USD": -0.1})
-    assert [moved.exchange_rate(each) for each in ("USD", "EUR", None)] == approx([0.72, 0.85, 1])
-    with pytest.raises(InputError, match="Unknown currency 'GBP'"):
-        MARKET.with_exchange_rates_moved({"GBP": -0.1})
-
-
 @pytest.mark.parametrize(("currency", "words"), [("CHF", "no exchange rate"), ("JPY", "basis")])
 def test_a_currency_with_no_rate_or_curve_is_refused(currency, words):
     with pytest.raises(InputError, match=words) as refusal:

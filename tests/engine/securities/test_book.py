@@ -86,6 +86,12 @@ def later(market, days, **changes):
     return replace(market, valuation_date=TODAY + datetime.timedelta(days), **changes)
 
 
+def held_payments(assets):
+    streams = [(each.stream, place) for place, each in enumerate(assets.holdings) if each.stream]
+    parts = [ValuedPayments.of_stream(*each) for each in streams]
+    return ValuedPayments.joined([ValuedPayments.of_securities(assets.securities), *parts])
+
+
 def value(holding, market=FLAT):
     return value_holdings([holding], market).total.value
 
@@ -267,7 +273,7 @@ def test_the_held_payments_add_up_to_each_holding():
     flows = CashFlowHolding(Tranche(name="flows", times=[1, 2], amounts=[5, 105]), 0.01)
     cash = QuotedHolding(name="cash", type="cash", value=1, durations=Durations.of(0))
     assets = value_holdings([cash, *BOOK, flows], MARKET)
-    held = ValuedPayments.held(assets)
+    held = held_payments(assets)
     values = [0, *(each.exposure.value for each in assets.holdings[1:])]
     assert np.bincount(held.owners, held.present_values) == pytest.approx(values, abs=1e-9)
     factors = (1 + (MARKET.curve.zero_rates(held.times) + held.spreads) / 2) ** (-2 * held.times)

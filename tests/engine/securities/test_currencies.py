@@ -12,11 +12,18 @@ from alm_engine.rates import Basis, Durations, Market, flat_curve, zero_curve
 from alm_engine.securities import FixedBond, FxForward
 from alm_engine.securities.restating import restate
 from alm_engine.surplus import Book, CashFlowHolding, QuotedHolding, parallel_shock, value_holdings
-from alm_engine.surplus.payments import ValuedPayments
 from alm_engine.surplus.repricing import Move
 from tests import security_peers as peers
 from tests.engine.securities.test_bases import figures, in_order
-from tests.engine.securities.test_book import BOOK, HISTORY, MARKET, TERMS, TODAY, later
+from tests.engine.securities.test_book import (
+    BOOK,
+    HISTORY,
+    MARKET,
+    TERMS,
+    TODAY,
+    held_payments,
+    later,
+)
 
 SPOT = 0.8
 STERLING = Market(
@@ -47,7 +54,7 @@ def test_each_holding_is_worth_its_value_at_home_times_the_exchange_rate():
     assert abroad.securities.quotes.spreads == pytest.approx(at_home.securities.quotes.spreads)
     assert abroad.currency_exposures["USD"].net == pytest.approx(abroad.total.value)
     assert abroad.hedging().pv01 == 0
-    table = ValuedPayments.held(abroad)
+    table = held_payments(abroad)
     assert table.present_values.sum() == pytest.approx(abroad.total.value)
     assert {(each.basis, each.currency) for each in table.drivers} == {("USD", "USD")}
 
@@ -63,11 +70,9 @@ def test_a_stated_value_is_in_the_markets_currency():
 def test_a_move_in_rates_and_in_the_currency_multiply():
     held, rise = [*DOLLARS, FUND], parallel_shock(0.02)
     book = Book.held(value_holdings(held, STERLING), STERLING)
-    weaker = replace(STERLING, exchange_rates={"USD": 0.9 * SPOT})
-    moves = [rise, Move(rise, currencies={"USD": -0.1}), Move(rise, weaker)]
-    rates_alone, *with_currency = book.values + book.reprice(moves)
-    for values in with_currency:
-        assert values == pytest.approx(0.9 * rates_alone, abs=1e-9)
+    moves = [rise, Move(rise, currencies={"USD": -0.1})]
+    rates_alone, with_currency = book.values + book.reprice(moves)
+    assert with_currency == pytest.approx(0.9 * rates_alone, abs=1e-9)
 
 
 @pytest.mark.parametrize("days", [20, 200, 900])

@@ -7,19 +7,18 @@ import pytest
 
 from alm_engine.errors import InputError
 from alm_engine.liabilities import Phase, Tranche, price
-from alm_engine.rates import Durations, Shift, Shock, flat_curve, zero_curve
+from alm_engine.rates import Shift, Shock
 from alm_engine.rates.shocks import NO_SHIFT
 from alm_engine.surplus import (
     Book,
     CashFlowHolding,
-    QuotedHolding,
     parallel_shock,
     repricing,
     revaluation,
     value_holdings,
 )
 from alm_engine.surplus.payments import ValuedPayments
-from alm_engine.surplus.repricing import Move, Repricer
+from alm_engine.surplus.repricing import Repricer
 from alm_engine.surplus.streams import Driver
 from tests.engine.securities.test_book import BOOK, FLAT, MARKET, TENORS
 
@@ -30,7 +29,6 @@ STREAMS = [
     CashFlowHolding(Tranche(name="capped", indexation=[Phase(cap=0.03)], **FLOWS)),
 ]
 LINKED_CREDIT = replace(BOOK[2], name="linked credit", spread_sensitive=True)
-FUND = QuotedHolding(name="fund", type="bond", value=100, durations=Durations.of(8), convexity=90)
 ASSETS = value_holdings([*BOOK, LINKED_CREDIT, *STREAMS], TODAY)
 
 
@@ -68,18 +66,11 @@ def test_many_shocks_at_once_are_each_shock_priced_afresh():
     assert not book.reprice([Shock()]).any()
 
 
-def test_a_move_to_another_market_is_a_valuation_on_it():
-    curve = zero_curve([2, 20], [0.02, 0.06], "annual")
-    other, (shock,) = replace(TODAY, curve=curve, inflation=FLAT.inflation), random_shocks(1)
-    found = Book.held(ASSETS, TODAY).reprice([Move(market=other), Move(shock, other), shock])
-    expected = [priced_afresh(*it) for it in ((other, Shock()), (other, shock), (TODAY, shock))]
-    assert found + ASSETS.values == pytest.approx(np.array(expected), abs=1e-9)
-
-
-def test_durations_follow_a_move_to_another_market():
-    higher = Move(parallel_shock(0.005), replace(FLAT, curve=flat_curve(0.045, "annual")))
-    ((change,),) = Book.held(value_holdings([FUND]), FLAT).reprice([higher])
-    assert change == pytest.approx(-8 + 90 * 100 * 0.01**2 / 2)
+def test_shocks_to_quotes_and_to_zero_rates_are_repriced_together():
+    first, second = random_shocks(2)
+    shocks = [replace(first, moves="quotes"), second]
+    expected = np.array([priced_afresh(TODAY, each) for each in shocks]) - ASSETS.values
+    assert Book.held(ASSETS, TODAY).reprice(shocks) == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.usefixtures("small_blocks")
