@@ -9,6 +9,8 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from alm_engine import EngineError, located, rates, surplus
+from alm_engine.hedging.eligibility import Eligibility, eligible_holdings
+from alm_engine.hedging.spreads import losses_to_defaults
 from alm_service.core.models import ResultWarning
 from alm_service.core.problems import ProblemError
 from alm_service.core.route import Route
@@ -17,7 +19,7 @@ from alm_service.report.plan_file import PlanFile
 from alm_service.report.style import Style
 from alm_service.report.words import reworded
 from alm_service.schemas.holdings.holdings import Holding, engine_holdings
-from alm_service.schemas.liabilities.liability import engine_liability
+from alm_service.schemas.liabilities.liability import CashFlowLiability, engine_liability
 
 Path = Sequence[str | int]
 
@@ -113,10 +115,27 @@ class Answers:
                 liability=engine_liability(self.plan.liability),
             )
 
+    @cached_property
+    def eligibility(self) -> Eligibility:
+        """Which holdings can be posted as collateral."""
+        assets = self.assets
+        with self.refusing("settings", "collateral_sleeves"):
+            return eligible_holdings(assets, self.market, self.settings.collateral_sleeves)
+
+    @cached_property
+    def credit_losses(self) -> dict[str, float]:
+        """By name, the report's expected loss for each credit holding that states none."""
+        share = self.settings.spread_lost
+        return {} if share is None else losses_to_defaults(self.assets, self.market, share)
+
     @property
-    def liability_spread(self) -> float:
-        """The margin over its curve at which a liability of cash flows is discounted."""
-        return float(getattr(self.plan.liability, "spread", 0.0))
+    def has_own_assumptions(self) -> bool:
+        """Whether a liability of cash flows is valued on anything but the market's rates."""
+        liability = self.plan.liability
+        market = self.plan.market
+        if not isinstance(liability, CashFlowLiability):
+            return False
+        return bool(market.liability_curve or market.liability_inflation or liability.spread)
 
     def is_foreign(self, holding: surplus.Holding) -> bool:
         return holding.foreign_currency(self.market) is not None

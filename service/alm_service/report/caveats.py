@@ -114,18 +114,12 @@ def _custodian(answers: Answers) -> Iterator[Caveat]:
     )
 
 
-def _has_own_assumptions(answers: Answers) -> bool:
-    market = answers.plan.market
-    own = market.liability_curve or market.liability_inflation or answers.liability_spread
-    return bool(own) and hasattr(answers.plan.liability, "tranches")
-
-
 def _market_with(answers: Answers, **changes: Any) -> Any:
     return answers.plan.market.model_copy(update=changes)
 
 
 def _own_assumptions(answers: Answers) -> Iterator[Caveat]:
-    if not _has_own_assumptions(answers):
+    if not answers.has_own_assumptions:
         return
     other = answers.ask(
         "surplus/duration",
@@ -163,7 +157,7 @@ def _calm_surplus(answers: Answers, market: Any) -> float:
 
 def _gaps_between_curves(answers: Answers) -> Iterator[Caveat]:
     """What the liability's own discount rate adds to the projection, and then its own inflation."""
-    if not (_has_own_assumptions(answers) and answers.file.model):
+    if not (answers.has_own_assumptions and answers.file.model):
         return
     money = answers.style.money
     year = answers.settings.years

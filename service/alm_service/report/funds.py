@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from alm_engine.hedging.spreads import losses_to_defaults
 from alm_service.core.problems import ProblemError
 from alm_service.report.answers import Answers, refusal
 from alm_service.report.posting import Posting
@@ -98,8 +97,7 @@ def is_at_targets(answers: Answers) -> bool:
 
 def with_credit_losses(answers: Answers, holdings: Sequence[Holding]) -> list[Holding]:
     """The same holdings, where credit that states no expected loss is given the report's."""
-    share = answers.settings.spread_lost
-    losses = {} if share is None else losses_to_defaults(answers.assets, answers.market, share)
+    losses = answers.credit_losses
     return [
         each.model_copy(update={"expected_loss": losses[each.name]})
         if each.name in losses

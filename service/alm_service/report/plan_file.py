@@ -61,7 +61,8 @@ class ReportScenario(Input):
     inflation: RateChange | None = optional("The move in breakeven inflation, decimal.")
     spread: RateChange | None = optional("The move in credit spreads, decimal.")
     growth_assets: PeriodReturn | None = optional(
-        "The change in value of every `equity` and `other` holding, decimal."
+        "The change in value of every `equity` and `other` holding, and of the exposure of "
+        "an `overlay` on one; decimal."
     )
     currencies: PeriodReturn | None = optional(
         "The change in what every foreign currency is worth, decimal."

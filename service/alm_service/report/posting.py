@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from alm_engine.hedging.eligibility import eligible_holdings
 from alm_engine.hedging.headroom import counts_in_full
 from alm_service.report.answers import Answers
 from alm_service.report.words import reworded
@@ -28,8 +27,7 @@ class Posting:
     def of(cls, answers: Answers) -> "Posting":
         settings = answers.settings
         assets = answers.assets
-        with answers.refusing("settings", "collateral_sleeves"):
-            found = eligible_holdings(assets, answers.market, settings.collateral_sleeves)
+        found = answers.eligibility
         for notice in found.notices:
             answers.warn(notice.code, reworded(notice.message))
 

@@ -261,3 +261,16 @@ def test_a_users_name_in_a_message_stays_as_it_is():
         "The curve's end: give spread duration for 'my_fund', or raise the longest duration that "
         "can be bought."
     )
+
+
+def test_equities_held_through_a_future_fall_as_the_shares_would(api, saved):
+    shares = saved["plan"]["holdings"].pop(2)
+    future = {"name": "future", "type": "overlay", "exposure": 400, "duration": 0}
+    saved["plan"]["market"]["exchange_rates"] = {"USD": 0.8}
+    saved["plan"]["holdings"] += [
+        future | {"asset_class": shares["asset_class"]},
+        future | {"name": "dollars sold", "exposure": -100, "asset_class": "USD"},
+    ]
+    saved["settings"]["scenarios"] = [{"name": "Equities fall", "growth_assets": -0.2}]
+    outcomes = rows(sections(api, saved, "scenarios")["scenarios"], "Outcomes")
+    assert outcomes[0][2] == pytest.approx(-80)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from alm_engine.hedging.collateral import LARGEST_RISE
 from alm_service.report.answers import Answers
 from alm_service.report.funds import swap_hedge
 from alm_service.report.parts import ReportChart, ReportSection, ReportTable, ReportTrace
@@ -59,7 +60,7 @@ def how_far_it_lasts(answers: Answers, found: Any) -> str:
     if found.collateral_value <= 0:
         return "The fund has nothing free to post."
     rise = found.exhausting_rise
-    lasts = "outlasts a rise in yields of 25 points"
+    lasts = f"outlasts a rise in yields of {points(LARGEST_RISE)}"
     if rise is not None:
         lasts = f"lasts until yields rise {points(rise)}"
     value = answers.style.money(found.collateral_value)

@@ -34,17 +34,16 @@ def position(answers: Answers) -> ReportSection:
         (name, value, x.duration, x.pv01, x.ie01, x.inflation_duration) for name, value, x in sides
     ]
     columns: dict[str, Kind] = {"Side": "text", **_SENSITIVITIES, "Inflation duration": "years"}
-    market = answers.plan.market
-    is_own = market.liability_curve or market.liability_inflation or answers.liability_spread
+    basis = "On its own basis" if answers.has_own_assumptions else "At market rates"
+    if not hasattr(answers.plan.liability, "tranches"):
+        basis = "As given"
     return ReportSection(
         summary=f"The plan is {percent(found.funded_ratio, 1)} funded, with "
         f"{style.surplus(surplus)}. It hedges {hedged_shares(ratios)}.",
         figures=[
             style.figure("Funded ratio", found.funded_ratio, "percent", "Assets ÷ liability"),
             style.figure("Assets", found.assets.value, "money", "At market value", 5),
-            style.figure(
-                "Liability", owed, "money", "On its own basis" if is_own else "At market rates", 5
-            ),
+            style.figure("Liability", owed, "money", basis, 5),
             style.figure("Surplus", surplus, "money", "Assets − liability", 4),
             style.figure("Rates hedged", ratios.interest_rate, "percent", "Of the liability"),
             style.figure("Inflation hedged", ratios.inflation, "percent", "Of the liability"),

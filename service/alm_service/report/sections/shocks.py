@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from alm_engine.rolling.indexes import needing_an_index
 from alm_service.report.answers import Answers
 from alm_service.report.funds import COLOURS, PROPOSED, TODAY, today_and_proposed
 from alm_service.report.parts import ReportChart, ReportSection, ReportTrace
@@ -78,10 +79,16 @@ def scenario_outcomes(answers: Answers) -> dict[str, list[Any]]:
     return {fund: each.scenarios for fund, each in found.items()}
 
 
+def _growth_holdings(answers: Answers) -> list[str]:
+    """The names of the growth assets and of the overlays on them, but for those on a currency."""
+    quoted = answers.assets.forms.quoted
+    followers = [quoted[place] for place in sorted(needing_an_index(quoted))]
+    return [each.name for each in followers if not answers.market.is_foreign(each.asset_class)]
+
+
 def _as_request(answers: Answers, scenario: ReportScenario) -> dict[str, Any]:
     request = scenario.model_dump(exclude={"growth_assets", "currencies"}, exclude_none=True)
-    held = [each.holding for each in answers.assets.holdings]
-    growth = [each.name for each in held if each.is_growth and scenario.growth_assets]
+    growth = _growth_holdings(answers) if scenario.growth_assets else []
     request["holding_returns"] = dict.fromkeys(growth, scenario.growth_assets)
     market = answers.market
     foreign = [each for each in market.exchange_rates if market.is_foreign(each)]
@@ -157,5 +164,6 @@ def scenarios(answers: Answers) -> ReportSection:
         ],
         tables=[answers.style.table("Outcomes", columns, rows)],
         note="Moves in rates, inflation and spreads are in points, at every term and at once. "
-        "Inflation moves with nominal rates held. Growth assets are equities and other assets.",
+        "Inflation moves with nominal rates held. Growth assets are equities and other assets, "
+        "and futures on them.",
     )
