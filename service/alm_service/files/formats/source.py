@@ -20,6 +20,7 @@ T = TypeVar("T")
 Options = TypeVar("Options", bound=FileOptions)
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_PLACE_OPTIONS = ("rows", "where", "column", "tenor_column")  # which point into a sheet
 SHEETS_TRIED = 20
 SHEET_READ = "The sheet"  # starts the warning `several-tables` when the others are on other sheets
 
@@ -99,14 +100,7 @@ def _read_workbook(
         except NoTableError as error:
             if option == "sheet":  # else an earlier sheet came nearer
                 cause = error.message
-                option = next(
-                    (
-                        each
-                        for each in ("rows", "where", "column", "tenor_column")
-                        if each in error.path
-                    ),
-                    option,
-                )
+                option = next((each for each in _PLACE_OPTIONS if each in error.path), option)
             continue
         except InputError as error:
             raise InputError(f"Sheet {quoted(tab.name)}: {error.message}", *error.path) from None

@@ -160,7 +160,7 @@ def _fields(
         column = columns[field]
         numbers = table.numbers(column, small=True)
         decimal = settle_unit(table, {column: numbers}, options.unit, topic, percent_from)
-        fields[field] = list(map(decimal, named.required(table, column, numbers)))
+        fields[field] = list(map(decimal, table.required(column, numbers)))
     if "market_weight" in columns:
         fields["market_weight"] = _weights(table, columns["market_weight"])
     for field in ("real_rate_duration", "inflation_duration"):

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -31,7 +32,7 @@ from alm_service.files.readers import periods
 from alm_service.files.readers.validation import FieldPath, position_in, validated
 from alm_service.files.sheet import Cell, NoTableError
 from alm_service.files.tables import columns
-from alm_service.files.tables.locator import locate
+from alm_service.files.tables.locator import Shape, locate
 from alm_service.files.tables.rows import ONE_COLUMN
 from alm_service.files.tables.shapes import Labels, LabelsAcross, LabelsDown, OneColumn
 from alm_service.files.tables.table import Column, Table
@@ -80,25 +81,21 @@ class CashFlowOptions(FileOptions):
 
 def read_cash_flows(options: CashFlowOptions, source: Source) -> CashFlows:
     upright = LabelsDown(Labels(), described=False, suits=_may_be_payments)
-    table = locate(
-        source,
-        [upright, LabelsAcross(Labels()), OneColumn()],
-        "a date, year or time and an amount in each row",
-    )
+    shapes: list[Shape] = [upright, LabelsAcross(Labels()), OneColumn()]
+    table = locate(source, shapes, "a date, year or time and an amount in each row")
     label = _label(table)
     PAYMENT_ROWS.check(len(table.records))
     column = _amount_column(table, label, options.column)
     if label:
         drop_sums(table, column, _maybe_totals(table, label, column).__contains__, fewest=2)
     amounts = money(table, column, options.scale)
-    missing = [position for position, amount in enumerate(amounts) if amount is None]
-    if len(missing) == len(amounts):
-        raise table.fault(0, column, "there is no amount in this row or any other.", "column")
+    paid = table.present(column, amounts, "amount")
+    missing = [position for position in range(len(amounts)) if position not in paid]
     if options.timing:
         order, when = _as_periods(table, label, column, options)
         table.warn_missing(column, missing, "nothing is paid in those periods")
     else:
-        order, when = _as_payments(table, label, amounts, options)
+        order, when = _as_payments(table, label, paid, options)
         table.warn_missing(column, missing, "those rows are left out")
     check_total(table, column)
     columns.warn_of_mixed_rows(table, [label, column])
@@ -168,7 +165,7 @@ def _label(table: Table) -> Column | None:
     named = table.named(TENOR_NAMES + PERIOD_NAMES)
     if named:
         return min(named, key=lambda column: columns.holds_years(table, column))
-    key = table.columns[table.layout.key]
+    key = table.label
     if key.name in (*_AMOUNT_NAMES, *AS_OF_NAMES, "age"):
         return None
     if _kind(table, key) == "times" and not columns.holds_tenors(table, key):
@@ -196,7 +193,7 @@ def _stated_as_of(table: Table) -> datetime.date | None:
 
 
 def _as_payments(
-    table: Table, label: Column | None, amounts: list[float | None], options: CashFlowOptions
+    table: Table, label: Column | None, paid: Iterable[int], options: CashFlowOptions
 ) -> tuple[list[int], dict[str, Any]]:
     if options.periods_per_year:
         raise InputError("periods_per_year goes with timing. Give both, or neither.", "timing")
@@ -208,7 +205,6 @@ def _as_payments(
         )
     field = _kind(table, label)
     when: list[Any] = table.dates(label, future=True) if field == "dates" else table.years(label)
-    paid = (position for position, amount in enumerate(amounts) if amount is not None)
     order = sorted(paid, key=when.__getitem__)
     _warn_of_timing(table, label, field, [when[position] for position in order])
     as_of = options.as_of or _stated_as_of(table)

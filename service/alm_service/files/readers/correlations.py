@@ -82,7 +82,7 @@ def _is_labelled(key: int, names: set[str], row: Row) -> bool:
 def read_correlations(options: FileOptions, source: Source) -> Correlations:
     """Read a matrix on its own. A column is an asset's if it has its row, or holds no words."""
     table = locate(source, [_Matrix()], "a matrix with the assets' names above it and beside it")
-    labels = _folded(table.cells(table.columns[table.layout.key]))
+    labels = _folded(table.cells(table.label))
     names = [
         column.header
         for column in table.columns[table.layout.key + 1 :]
@@ -161,7 +161,7 @@ def _elsewhere(assets: Table) -> Iterator[tuple[str, Sheet, int]]:
 
 def _by_name(table: Table, wanted: list[str]) -> MatrixCells:
     """Match the rows and columns of a matrix that has its own header."""
-    label = table.columns[table.layout.key]
+    label = table.label
     positions: dict[str, int] = {}
     for position, name in enumerate(_folded(table.cells(label))):
         if positions.setdefault(name, position) != position:

@@ -108,7 +108,10 @@ def read_members(options: MembersOptions, source: Source) -> Members:
     )
     MEMBER_ROWS.check(len(table.records))
     if options.status:
-        _require_status(table, columns.pop("statuses", None), status_of, options.status)
+        if column := columns.pop("statuses", None):
+            cause = f"is not {options.status}. Leave status out, or keep some rows with where."
+            fitting = (None, options.status)
+            table.refuse_cells(column, lambda cell: status_of(cell) not in fitting, cause, "status")
         data: dict[str, list[Any]] = {"statuses": [options.status] * len(table.records)}
     else:
         data = {"statuses": _statuses(table, columns["statuses"], status_of)}
@@ -152,24 +155,15 @@ def _has_age(places: named.Places) -> Callable[[Row], bool]:
     return lambda row: is_key(cell_at(row, at)) and not is_total(row[0])
 
 
-def _require_status(
-    table: Table, column: Column | None, status_of: named.Meaning, status: str
-) -> None:
-    for cell in dict.fromkeys(table.cells(column)) if column else ():
-        if column and status_of(cell) not in (None, status):
-            cause = f"is not {status}. Leave status out, or keep some rows with where."
-            raise table.unreadable(column, cell, cause, "status")
-
-
 def _statuses(table: Table, column: Column, status_of: named.Meaning) -> list[Any]:
     cause = "is not active, deferred or retired. Say which it is, as in statuses=LABEL:deferred."
-    return named.required(table, column, named.labels(table, column, status_of, cause, "statuses"))
+    return table.required(column, table.meanings(column, status_of, cause, "statuses"))
 
 
 def _values(table: Table, field: str, column: Column, scale: float | None) -> list[Any]:
     if field == "sexes":
         cause = "is not a sex. Use female or male."
-        return named.required(table, column, named.labels(table, column, _SEX, cause))
+        return table.required(column, table.meanings(column, _SEX, cause))
     if field == "partner_probabilities":
         return _shares(table, column)
     if _NOT_YEARLY.search(column.heading.lower()):
@@ -183,14 +177,13 @@ def _values(table: Table, field: str, column: Column, scale: float | None) -> li
         if column in table.maybe_thousands and not in_thousands:
             cause = (
                 "would be a very small amount with the decimal mark of the rest of the file. "
-                "Remove "
-                "the separators of thousands, or give scale=1000. If it is right, give "
+                "Remove the separators of thousands, or give scale=1000. If it is right, give "
                 "decimal_mark."
             )
             raise table.unreadable(column, table.maybe_thousands[column], cause, "decimal_mark")
         return amounts
     numbers = bare_numbers(table, column, small=field != "counts")
-    return named.required(table, column, numbers) if field in ("ages", "counts") else numbers
+    return table.required(column, numbers) if field in ("ages", "counts") else numbers
 
 
 def _shares(table: Table, column: Column) -> list[float | None]:
@@ -229,9 +222,8 @@ def _years_since(
     as_of = as_of or stated_date(table, only_as_of=True)
     if as_of is None:
         raise InputError(f"The dates in {column} need a day to count to. Give as_of.", "as_of")
-    for cell in dict.fromkeys(table.cells(column)):
-        if (written := parse_date(cell)) and written.year < 100:
-            raise table.unreadable(column, cell, "has no century. Write the year in four digits.")
+    cause = "has no century. Write the year in four digits."
+    table.refuse_cells(column, lambda cell: (day := parse_date(cell)) and day.year < 100, cause)
     days = table.dates(column)
     if max(days) > as_of:
         raise table.fault(days.index(max(days)), column, f"this is after {as_of}. Check as_of.")

@@ -58,11 +58,8 @@ def read_mortality(options: MortalityOptions, source: Source) -> MortalityTable 
         table.finish(death_probabilities=found[0])
         return _life_table(table, found[0], headings[found[0]], options)
     words = [by_age.words_of(headings[column]) for column in found]
-    if (
-        len(found) != len(SEXES)
-        or words[0] ^ words[1] != set(SEXES)
-        or len(words[0]) != len(words[1])
-    ):
+    differ_by_sex = len(found) == len(SEXES) and words[0] ^ words[1] == set(SEXES)
+    if not differ_by_sex or len(words[0]) != len(words[1]):
         raise by_age.refuse_choice(headings, found)
     female, male = found if "female" in words[0] else found[::-1]
     table.finish(female=female, male=male)
@@ -103,9 +100,7 @@ def _life_table(
 def _decimals(table: Table, column: Column, heading: str, unit: str | None) -> dict[int, float]:
     """Read chances by position. Their size gives no unit, as those of the young are all small."""
     numbers = table.numbers(column, small=True)
-    present = {at: number for at, number in enumerate(numbers) if number is not None}
-    if not present:
-        raise table.fault(0, column, "there is no rate in this row or any other.", "column")
+    present = table.present(column, numbers, "rate")
     signed = any(isinstance(number, Percent) for number in numbers)
     says_thousand = _PER_THOUSAND.search(" ".join([heading, *table.titles]).lower())
     if not signed and (unit == "per_thousand" or (unit is None and says_thousand)):

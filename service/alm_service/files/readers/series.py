@@ -59,7 +59,7 @@ def read_series(options: SeriesOptions, source: Source) -> dict[datetime.date, f
     """Read decimals by date, oldest first."""
     table = locate(source, [LabelsDown(_PERIODS), LabelsAcross(_PERIODS)], _NEEDS)
     years = (c for c in table.named(PERIOD_NAMES) if columns.holds_years(table, c))
-    label = columns.date_column(table) or next(years, table.columns[table.layout.key])
+    label = columns.date_column(table) or next(years, table.label)
     if months := calendars.grid_columns(table, label, options.column):
         series = _from_grid(table, label, months, options)
     else:
@@ -74,9 +74,7 @@ def _from_rows(table: Table, label: Column, options: SeriesOptions) -> dict[date
     column = columns.value_column(table, options.column, [label, *parts], _VALUE_NAMES)
     days = calendars.finest_dates(table, label, parts, column)
     numbers = table.numbers(column, small=options.unit == "percent")
-    present = {at: number for at, number in enumerate(numbers) if number is not None}
-    if not present:
-        raise table.fault(0, column, "there is no value in this row or any other.", "column")
+    present = table.present(column, numbers, "value")
     missing = [at for at, number in enumerate(numbers) if number is None]
     table.warn_missing(column, missing, "those rows are left out")
     decimal = _unit(table, {column: numbers}, options.unit)
@@ -98,9 +96,8 @@ def _from_grid(
         for year, at in rows.items()
         for c in in_order
     }
+    table.present(in_order[0], grid.values(), "value")
     present = {day: number for day, number in grid.items() if number is not None}
-    if not present:
-        raise table.fault(0, in_order[0], "there is no value in this row or any other.", "column")
     first = min(present)
     last = max(present)
     if gaps := [day for day in grid if first < day < last and day not in present]:
@@ -132,8 +129,7 @@ def _unit(
     table.findings.warn(
         "unit-inferred",
         f"The numbers were read as levels, just as written, because their median size is "
-        f"{size:.4g}. "
-        "Give unit to settle it.",
+        f"{size:.4g}. Give unit to settle it.",
     )
     return settle_unit(table, values, "decimal")
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from alm_engine import InputError
 from alm_engine.members.membership import OLDEST_AGE
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import is_number, parse_number
+from alm_service.files.cells.numbers import parse_number
 from alm_service.files.cells.words import (
     AGE_NAMES,
     calendar_year,
@@ -74,7 +74,7 @@ def _heads_ages(heading: Heading) -> Merit:
 def ages_beside(table: Table, column: Column) -> tuple[Column, list[int]]:
     """Tables that stand side by side may each have their own column of ages."""
     own = [each for each in table.named(AGE_NAMES) if each.index < column.index]
-    label = max(own, key=lambda each: each.index, default=table.columns[table.layout.key])
+    label = max(own, key=lambda each: each.index, default=table.label)
     ages = []
     for cell, rate in zip(table.cells(label), table.cells(column), strict=True):
         if (age := age_in(cell)) is None and not cell == rate == "":
@@ -111,7 +111,7 @@ def rate_columns(table: Table) -> dict[Column, str]:
         is_label = column.index == table.layout.key or column.name in AGE_NAMES
         # A sex or a year that has no rates is a fault, not a column to pass over.
         expected = year_in(column.header) or column.name in _SEXES
-        if not is_label and (expected or any(map(is_number, table.sample(column)))):
+        if not is_label and (expected or table.has_numbers(column)):
             found[column] = " ".join(filter(None, (group, name, column.unit)))
     if not found:
         raise NoTableError(f"There is no column of rates beside the ages. {POINT_AT_IT}")

@@ -30,12 +30,9 @@ _COUNTERS = names("no, nr, id, row, n, age, point, page, no obs")
 
 
 def calendar_years(table: Table, column: Column) -> list[int]:
-    years = []
-    for cell in table.cells(column):
-        if (year := calendar_year(cell)) is None:
-            raise table.unreadable(column, cell, "is not a year. Write it like 2026.")
-        years.append(year)
-    return years
+    cause = "is not a year. Write it like 2026."
+    table.refuse_cells(column, lambda cell: calendar_year(cell) is None, cause)
+    return list(filter(None, map(calendar_year, table.cells(column))))
 
 
 def _mostly(table: Table, column: Column, test: Callable[[Cell], object]) -> bool:
@@ -93,7 +90,7 @@ def value_column(
         for column in table.columns
         if column not in labels and column.name not in KEY_NAMES and column.name not in _COUNTERS
     ]
-    numeric = [column for column in free if any(map(is_number, table.sample(column)))]
+    numeric = [column for column in free if table.has_numbers(column)]
     numeric.sort(key=lambda column: not column.heading or "cumul" in column.heading.lower())
     named = [column for column in table.named(usual) if column in free]
     # With no numbers anywhere, a bad cell is to be named, unless this is a list of contents.
@@ -117,13 +114,8 @@ def warn_of_mixed_rows(table: Table, used: Collection[Column | None]) -> None:
     """A column of words that differ, such as currencies, may mean that the rows do not belong."""
     inside = [at for at in table.rows.notes if table.records[0] < at < table.records[-1]]
     sections = [at for at in inside if is_unit(row_text(table.sheet.rows[at]).lower())]
-    warn_left_out(
-        table.findings,
-        "mixed-rows",
-        "a unit, though all rows were read alike",
-        table.sheet,
-        sections,
-    )
+    kind = "a unit, though all rows were read alike"
+    warn_left_out(table.findings, "mixed-rows", kind, table.sheet, sections)
     for column in table.columns:
         if column in used or not _mostly(table, column, lambda cell: not is_key(cell)):
             continue
@@ -139,7 +131,7 @@ def warn_of_mixed_rows(table: Table, used: Collection[Column | None]) -> None:
 
 def where_to_choose(table: Table, positions: list[int], used: Collection[Column | None]) -> str:
     """Write the `where` that keeps the first of several records, or "" if no label differs."""
-    rows = [table.sheet.rows[table.records[position]] for position in positions]
+    rows = [table.row(position) for position in positions]
     labels = [c for c in table.columns if c not in used and is_word(cell_at(rows[0], c.index))]
     labels = [c for c in labels if len({cell_at(row, c.index) for row in rows}) > 1]
     conditions = []

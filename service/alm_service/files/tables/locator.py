@@ -110,7 +110,7 @@ def best_table(source: Source, shapes: Sequence[Shape]) -> Table | None:
 
 def _one_of_side_by_side(table: Table) -> Sheet | None:
     """Blank all but the table that `column` is in, where several each have their own labels."""
-    label = table.columns[table.layout.key]
+    label = table.label
     if not table.layout.by_labels or not label.header or label.name in AGE_NAMES:
         return None
     starts = [column for column in table.columns if column.header == label.header]

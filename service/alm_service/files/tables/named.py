@@ -10,7 +10,7 @@ from typing import TypeVar
 from alm_engine import InputError
 from alm_engine.checks import require_known
 from alm_engine.wording import listed
-from alm_service.files.cells.numbers import is_missing, is_number
+from alm_service.files.cells.numbers import is_number
 from alm_service.files.cells.words import clean, is_value, name_of, normal_words, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
@@ -206,30 +206,9 @@ def with_own_labels(usual: Meaning, text: str | None, valid: Sequence[str], opti
     return cache(lambda cell: given.get(normal_words(cell)) or usual(cell))
 
 
-def labels(
-    table: Table, column: Column, meaning: Callable[[Cell], T | None], cause: str, *option: str
-) -> list[T | None]:
-    """What each cell means, or `None` where it is missing."""
-    cells = table.cells(column)
-    meanings: dict[Cell, T | None] = {}
-    for cell in dict.fromkeys(cells):
-        meanings[cell] = meaning(cell)
-        if meanings[cell] is None and not is_missing(cell):
-            raise table.unreadable(column, cell, cause, *option)
-    return [meanings[cell] for cell in cells]
-
-
-def required(table: Table, column: Column, values: Sequence[T | None]) -> list[T]:
-    if None in values:
-        raise table.fault(values.index(None), column, "the value is missing. Give one.")
-    return [value for value in values if value is not None]
-
-
 def unique_names(table: Table, column: Column, identifiers: Sequence[Column] = ()) -> list[str]:
     """A name that several rows share takes on the first of `identifiers` that tells them apart."""
-    found = list(map(clean, table.cells(column)))
-    if "" in found:
-        raise table.fault(found.index(""), column, "the name is missing. Give one.")
+    found = table.required(column, [clean(cell) or None for cell in table.cells(column)], "name")
     shared = {name for name, count in Counter(found).items() if count > 1}
     for other in identifiers if shared else ():
         codes = map(clean, table.cells(other))

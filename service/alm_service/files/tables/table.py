@@ -3,11 +3,12 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import filterfalse, islice
+from typing import TypeVar
 
 from alm_engine import InputError
 from alm_engine.wording import listed
@@ -18,7 +19,7 @@ from alm_service.files.cells.words import clean, name_of, normal_words, row_text
 from alm_service.files.findings import quoted
 from alm_service.files.formats.source import Source
 from alm_service.files.options import DateOrder, DecimalMark
-from alm_service.files.sheet import STALE_FORMULAS, Cell, NoTableError, Percent, cell_at
+from alm_service.files.sheet import STALE_FORMULAS, Cell, NoTableError, Percent, Row, cell_at
 from alm_service.files.tables.rows import (
     BY_DATE,
     Layout,
@@ -27,6 +28,8 @@ from alm_service.files.tables.rows import (
     sort_rows,
     warn_left_out,
 )
+
+T = TypeVar("T")
 
 _DIGITS_ONLY = re.compile(r"[-0-9.\n]*")
 _SAMPLED = 50
@@ -81,11 +84,8 @@ class Table:
             raise NoTableError(f"The header in {row} has no rows of data under it. {POINT_AT_IT}")
         if layout.shape != BY_DATE:  # there, only the days that are read must be whole
             require_aligned(self.sheet, layout, self.records)
-        if (
-            not header
-            and self.sheet.separator == ","
-            and not (self.options.separator or self.sheet.turned)
-        ):
+        guessed_commas = self.sheet.separator == "," and not self.options.separator
+        if guessed_commas and not header and not self.sheet.turned:
             require_two_columns(self.sheet, self.records)
         longest = max(len(self.sheet.rows[index]) for index in self.records)
         width = max(len(header), longest, layout.key + 1)
@@ -95,7 +95,9 @@ class Table:
             Column(index, place(index), clean(cell_at(header, index)), clean(cell_at(units, index)))
             for index in range(width)
         ]
+        self.label = self.columns[layout.key]  # the column that labels a record
         self.title_rows = [index for index in self.sheet.top() if index < layout.top]
+        self.row_above = self.sheet.rows[self.title_rows[-1]] if self.title_rows else ()
         self.titles = [row_text(self.sheet.rows[index]) for index in self.title_rows]
         self.titles += self.sheet.titles
         self.findings.conventions["header"] = self.sheet.row_name(layout.top) if header else "none"
@@ -109,6 +111,9 @@ class Table:
     def decimal_mark(self) -> DecimalMark:
         """Give the mark of the numbers that have been read so far."""
         return "comma" if self.findings.conventions.get("decimal_mark") == "comma" else "point"
+
+    def row(self, position: int) -> Row:
+        return self.sheet.rows[self.records[position]]
 
     def place(self, position: int) -> str:
         return self.sheet.row_name(self.records[position])
@@ -176,24 +181,47 @@ class Table:
             cells.index(cell) if cell in cells else 0, column, f"{subject} {cause}", *option
         )
 
+    def refuse_cells(
+        self, column: Column, is_bad: Callable[[Cell], object], cause: str, *option: str
+    ) -> None:
+        for cell in filter(is_bad, dict.fromkeys(self.cells(column))):
+            raise self.unreadable(column, cell, cause, *option)
+
+    def meanings(
+        self, column: Column, meaning: Callable[[Cell], T | None], cause: str, *option: str
+    ) -> list[T | None]:
+        """Give what each cell means, or `None` where it is missing. Refuse any other cell."""
+        cells = self.cells(column)
+        found = {cell: meaning(cell) for cell in set(cells)}
+        unknown = {cell for cell in found if found[cell] is None and not numbers.is_missing(cell)}
+        self.refuse_cells(column, unknown.__contains__, cause, *option)
+        return [found[cell] for cell in cells]
+
+    def required(self, column: Column, values: Sequence[T | None], what: str = "value") -> list[T]:
+        if None in values:
+            raise self.fault(values.index(None), column, f"the {what} is missing. Give one.")
+        return [value for value in values if value is not None]
+
+    def present(self, column: Column, values: Iterable[T | None], what: str) -> dict[int, T]:
+        """Give the values that are not missing, by position. There must be one."""
+        found = {position: value for position, value in enumerate(values) if value is not None}
+        if not found:
+            raise self.fault(0, column, f"there is no {what} in this row or any other.", "column")
+        return found
+
     def choose(self, wanted: str, option: str) -> Column:
         """Find the column that an option names. A header comes before a number."""
         text = clean(wanted).casefold()
-        for matches in (
-            [c for c in self.columns if text in (c.header.casefold(), c.heading.casefold())],
-            self.columns[int(text) - 1 : int(text)] if text.isdecimal() and int(text) else [],
-            [
-                c
-                for c in self.columns
-                if normal_words(text) and normal_words(text) in (c.name, normal_words(c.unit))
-            ],
-            (
-                c
-                for c in self.columns
-                if any(text == clean(x).casefold() for _, x in self.captions(c))
-            ),
-        ):
-            found = list(matches)
+        words = normal_words(text)
+        number = int(text) if text.isdecimal() else 0
+        tests: list[Callable[[Column], object]] = [
+            lambda column: text in (column.header.casefold(), column.heading.casefold()),
+            lambda column: column.index + 1 == number,
+            lambda column: words and words in (column.name, normal_words(column.unit)),
+            lambda column: any(text == clean(cell).casefold() for _, cell in self.captions(column)),
+        ]
+        for test in tests:
+            found = list(filter(test, self.columns))
             if len(found) > 1:
                 message = f"{quoted(wanted)} heads {listed(found)}. Give the number of one."
                 raise InputError(message, option)
@@ -201,12 +229,10 @@ class Table:
                 headers = (column.header for column in self.columns)
                 self.findings.warn_of_position("column", text, found[0].header, headers)
                 return found[0]
-        message = f"There is no column {quoted(wanted)}. Choose from {listed(self.columns)}."
+        remedy = f". Choose from {listed(self.columns)}."
         if self.sheet.stale_values and not all(column.header for column in self.columns):
-            message = (
-                f"There is no column {quoted(wanted)}, and headers are empty. {STALE_FORMULAS}"
-            )
-        raise InputError(message, option)
+            remedy = f", and headers are empty. {STALE_FORMULAS}"
+        raise InputError(f"There is no column {quoted(wanted)}{remedy}", option)
 
     def named(self, names: Sequence[str]) -> list[Column]:
         """The columns that have one of `names`, in the order of those."""
@@ -225,6 +251,9 @@ class Table:
         """The first few cells that are not missing."""
         cells = (cell_at(self.sheet.rows[index], column.index) for index in self.records)
         return list(islice(filterfalse(numbers.is_missing, cells), _SAMPLED))
+
+    def has_numbers(self, column: Column) -> bool:
+        return any(map(numbers.is_number, self.sample(column)))
 
     def numbers(self, column: Column, small: bool = False) -> list[float | None]:
         """`None` where a value is missing. `small` says that none can be in the thousands."""
@@ -332,18 +361,13 @@ class Table:
         return years
 
     def dates(self, column: Column, future: bool = False) -> list[datetime.date]:
-        days = self.dates_or_none(column, future)
-        if None in days:
-            raise self.fault(days.index(None), column, "the date is missing. Give one.")
-        return [day for day in days if day]
+        return self.required(column, self.dates_or_none(column, future), "date")
 
     def dates_or_none(self, column: Column, future: bool = False) -> list[datetime.date | None]:
         cells = self.cells(column)
-        written = {
-            cell: self._written(column, cell)
-            for cell in dict.fromkeys(cells)
-            if not numbers.is_missing(cell)
-        }
+        parse = partial(parse_date, serials=True, first_day=self.sheet.first_day)
+        parsed = self.meanings(column, parse, NOT_A_DATE)
+        written = {cell: each for cell, each in zip(cells, parsed, strict=True) if each}
         if written and all(re.fullmatch(r"\d{4}\.1", clean(cell)) for cell in written):
             raise self.unreadable(column, cells[0], "may be January or October. Write 2025-01.")
         order = self.date_order(written.values())
@@ -368,12 +392,6 @@ class Table:
                 raise self.fault(position, column, cause, *(["date_order"] if way else []))
             days[position] = day
         return days
-
-    def _written(self, column: Column, cell: Cell) -> WrittenDate:
-        written = parse_date(cell, serials=True, first_day=self.sheet.first_day)
-        if written is None:
-            raise self.unreadable(column, cell, NOT_A_DATE)
-        return written
 
     def date_in(self, place: str, written: WrittenDate, order: DateOrder | None) -> datetime.date:
         """Resolve a date in a title or a header, which `place` names."""

@@ -31,8 +31,7 @@ def stated_date(table: Table, only_as_of: bool = False) -> datetime.date | None:
     found = _dates(table.titles, as_of=True) or _dates(notes, as_of=True)
     if not found and not only_as_of:
         found = _dates(table.titles, as_of=False)
-    lines = ((f"The date in {quoted(line)}", each) for line, each in found)
-    days = sorted({table.date_in(line, each, table.date_order([each])) for line, each in lines})
+    days = sorted({_resolved(table, line, written) for line, written in found})
     if len(days) > 1:
         message = f"The file states several dates: {listed(days)}. The earliest was taken."
         table.findings.warn("several-dates", message)
@@ -50,7 +49,7 @@ def valuation_date(table: Table) -> datetime.date | None:
     line, written = min(ranked, key=lambda each: each[1] in census, default=("", None))
     if written is None:
         return None
-    day = table.date_in(f"The date in {quoted(line)}", written, table.date_order([written]))
+    day = _resolved(table, line, written)
     table.findings.warn(
         "as-of-inferred",
         f"The title dates the members' data, and payments may count from a later day. They were "
@@ -66,9 +65,10 @@ def captioned_date(table: Table, column: Column) -> datetime.date | None:
         cells = [(label, cell) for label, cell in cells[:-1] if _IN_A_CODE.search(cell)]
     lines = [f"{clean(label)} {_IN_A_CODE.sub('-', cell)}" for label, cell in cells]
     found = _dates(lines, as_of=False)
-    if len({written for _, written in found}) != 1:
-        return None
-    line, written = found[0]
+    return _resolved(table, *found[0]) if len({written for _, written in found}) == 1 else None
+
+
+def _resolved(table: Table, line: str, written: WrittenDate) -> datetime.date:
     return table.date_in(f"The date in {quoted(line)}", written, table.date_order([written]))
 
 

@@ -31,7 +31,7 @@ _RANGE = re.compile(r"([0-9]{1,4})-([0-9]{1,4})")
 
 
 def read_by_date(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
-    label = table.columns[table.layout.key]
+    label = table.label
     tenors, family = _tenors(table, label, options)
     if others := [c for c in table.columns if c != label and c not in tenors and table.sample(c)]:
         message = f"Left out, as no tenor of this curve heads it: {listed(others)}."
@@ -102,7 +102,7 @@ def _written_tenors(table: Table, label: Column) -> dict[Column, float]:
     if table.layout.header is None:
         return {}
     header = table.sheet.rows[table.layout.header]
-    above = filled_cells(table.sheet.rows[table.title_rows[-1]]) if table.title_rows else []
+    above = filled_cells(table.row_above)
     captions = [str(cell) for cell in [label.heading, *above] if CAPTION.match(name_of(cell))]
     in_a_year = next(filter(None, map(per_year, captions)), 1)
     tenors = {}
@@ -128,12 +128,11 @@ def _coded_tenors(
             found[column] = CodedTenor(code.family if code else "", written_tenors[column])
         elif code and _holds_rates(table, column):
             found[column] = code
-    if len(set(found.values())) == len(found) or not table.title_rows:
+    if len(set(found.values())) == len(found):
         return found
-    above = table.sheet.rows[table.title_rows[-1]]
     group = ""
     for column, tenor in found.items():
-        group = normal_words(cell_at(above, column.index)) or group
+        group = normal_words(cell_at(table.row_above, column.index)) or group
         found[column] = tenor._replace(family=f"{group} {tenor.family}".strip())
     return found
 
@@ -168,7 +167,7 @@ def _chosen_columns(
         span = _RANGE.fullmatch(item)
         numbered = table.columns[max(int(span[1]) - 1, 0) : int(span[2])] if span else []
         chosen += numbered or [table.choose(item, "column")]
-    if table.columns[table.layout.key] in chosen:
+    if table.label in chosen:
         raise InputError("That is the column of dates. Choose columns of rates.", "column")
     if len(chosen) > 1 or len(options.given_tenors or ()) == 1 or chosen[0] not in coded:
         return list(dict.fromkeys(chosen))

@@ -101,7 +101,7 @@ def read_by_tenor(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
 
 def _tenor_column(table: Table, dated: Column | None, options: CurveOptions) -> Column | None:
     """Find the column of tenors, which is never one of calendar years. There may be none."""
-    key = table.columns[table.layout.key]
+    key = table.label
     if options.tenor_column:
         return key
     spelt = [column for column in table.columns if columns.holds_tenors(table, column)]
@@ -128,7 +128,7 @@ def _tenor_column(table: Table, dated: Column | None, options: CurveOptions) -> 
 def _has_rates_beside(table: Table, key: Column, options: CurveOptions) -> bool:
     if options.column:
         return table.choose(options.column, "column") != key
-    return any(c != key and any(map(is_number, table.sample(c))) for c in table.columns)
+    return any(c != key and table.has_numbers(c) for c in table.columns)
 
 
 def _holds_codes(table: Table, column: Column) -> bool:
@@ -338,12 +338,11 @@ def _dated_columns(
 
 def _dates_in_header(table: Table, label: Column | None) -> dict[Column, WrittenDate]:
     """A month's year may stand in the row above, over the first of its months."""
-    above = table.sheet.rows[table.title_rows[-1]] if table.title_rows else ()
     found = {}
     year = None
     serials = label is not None and label.name in DATE_NAMES  # it heads the row, not the tenors
     for column in table.columns:
-        year = calendar_year(cell_at(above, column.index)) or year
+        year = calendar_year(cell_at(table.row_above, column.index)) or year
         if written := parse_date(column.header, serials, table.sheet.first_day):
             found[column] = written
         elif year and column != label and (part := part_of_year(column.header)) and part[1] == 1:
@@ -355,7 +354,7 @@ def _dates_above(table: Table) -> dict[Column, WrittenDate]:
     """A summary may stand between the dates and the header of the rates."""
     for row in (table.sheet.rows[index] for index in reversed(table.title_rows)):
         dates = {c: each for c in table.columns if (each := parse_date(cell_at(row, c.index)))}
-        over_rates = all(any(map(is_number, table.sample(column))) for column in dates)
+        over_rates = all(table.has_numbers(column) for column in dates)
         if len(dates) > 1 and over_rates and is_header_of_dates(row, table.layout.key):
             return dates
     return {}

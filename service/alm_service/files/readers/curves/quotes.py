@@ -40,7 +40,7 @@ def rows_to_check(
 def require_whole(table: Table, positions: Iterable[int], last: Column) -> None:
     """In a text file, a missing rate leaves its separator. A half-written row does not."""
     for position in positions if table.sheet.separator else ():
-        if len(table.sheet.rows[table.records[position]]) <= last.index:
+        if len(table.row(position)) <= last.index:
             raise table.fault(
                 position,
                 last,

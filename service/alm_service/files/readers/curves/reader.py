@@ -176,7 +176,7 @@ def _in_segments(table: Table, quotes: list[Quote]) -> list[Quote]:
     """Labels such as `Second` or `5-20 years` put segments in order; else the file's order does."""
     labels = [[quote.column.header for quote in quotes]]
     for column in table.columns if len({quote.column for quote in quotes}) == 1 else ():
-        rows = (table.sheet.rows[table.records[quote.position]] for quote in quotes)
+        rows = (table.row(quote.position) for quote in quotes)
         if column != quotes[0].column and (
             column.index == table.layout.key or "segment" in column.name
         ):

@@ -13,7 +13,6 @@ from alm_engine import InputError
 from alm_engine.securities.terms import CONVENTIONS
 from alm_engine.wording import listed
 from alm_engine.wording import money as in_words
-from alm_service.files.cells.numbers import is_number
 from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.options import pairs
 from alm_service.files.readers.holdings.options import (
@@ -125,7 +124,7 @@ def _code(cell: Cell) -> str:
 
 def _currency_columns(table: Table) -> dict[Column, set[str]]:
     named = (column for column in table.columns if _OF_CURRENCIES.search(column.name))
-    worded = (column for column in named if not any(map(is_number, table.sample(column))))
+    worded = (column for column in named if not table.has_numbers(column))
     return {column: set(map(_code, set(table.labels(column)))) - {""} for column in worded}
 
 

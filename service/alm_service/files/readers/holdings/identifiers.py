@@ -44,9 +44,7 @@ def _unwrapped(cell: Cell) -> Cell:
 def distinct_names(table: Table, columns: dict[str, Column]) -> list[str]:
     """A shared name takes on whichever of identifier, maturity and sleeve tell its rows apart."""
     column = columns["name"]
-    found = list(map(clean, table.cells(column)))
-    if "" in found:
-        raise table.fault(found.index(""), column, "the name is missing. Give one.")
+    found = table.required(column, [clean(cell) or None for cell in table.cells(column)], "name")
     others = [columns[field] for field in ("maturity", "sleeve") if field in columns]
     for other in (*table.named(IDENTIFIERS), *others, *columns_of(table)):
         if not (groups := _shared(found)):

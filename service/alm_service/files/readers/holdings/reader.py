@@ -147,7 +147,7 @@ def _table(
         named_by = [columns["name"], *table.named(("company", "issuer", "stock"))]
         differing = (column for column in named_by if len(set(table.cells(column))) > 1)
         columns["name"] = next(differing, columns["name"])
-    columns.setdefault("name", table.columns[table.layout.key])
+    columns.setdefault("name", table.label)
     columns.setdefault("type", columns["name"])  # one column may serve as both
     if options.convention:
         identifiers.fill_names(table, columns["name"])
@@ -225,7 +225,7 @@ def _fields(
         elif field in ("sleeve", "asset_class"):
             fields[field] = [clean(cell) or None for cell in table.labels(column)]
         elif field == "hedges":
-            fields[field] = named.labels(table, column, _FLAG, "is neither yes nor no.")
+            fields[field] = table.meanings(column, _FLAG, "is neither yes nor no.")
     return fields
 
 

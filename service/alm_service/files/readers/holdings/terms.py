@@ -141,7 +141,7 @@ def _read(table: Table, field: str, column: Column, options: HoldingsOptions) ->
             return _days(table, column, future=field in ("maturity", "call_date"))
         case "side":
             return [normal_words(cell) or None for cell in table.cells(column)]
-    return named.labels(table, column, *_CHOICES[field]) if field in _CHOICES else ()
+    return table.meanings(column, *_CHOICES[field]) if field in _CHOICES else ()
 
 
 def _rates(table: Table, field: str, column: Column, unit: Unit | None) -> list[float | None]:
