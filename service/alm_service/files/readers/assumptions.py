@@ -85,56 +85,50 @@ class _AssetClasses(Input):
 def read_asset_classes(
     options: AssetClassesOptions, source: Source
 ) -> tuple[list[AssetClass], ReturnBasis]:
-    table, columns = _table(options, source)
-    data = {"assets": _assets(_fields(table, columns, options))}
-    named.warn_unused(table, list(columns.values()))
-    table.finish(**columns)
+    table = _table(options, source)
+    data = {"assets": named.records(_fields(table, options))}
+    named.finish(table)
 
     def locate(path: FieldPath, message: str) -> InputError:
-        return named.field_fault(table, columns, position_in(path) or 0, str(path[-1]), message)
+        return named.field_fault(table, position_in(path) or 0, str(path[-1]), message)
 
-    basis = _basis(table, columns["expected_return"], options.return_basis)
+    basis = _basis(table, table.fields["expected_return"], options.return_basis)
     return validated(_AssetClasses, data, table.findings, locate).assets, basis
 
 
 def read_assumptions(options: AssumptionsOptions, source: Source) -> Assumptions:
-    table, columns = _table(options, source)
-    fields = _fields(table, columns, options)
+    table = _table(options, source)
+    fields = _fields(table, options)
     found = find_correlations(table, fields["name"])
-    named.warn_unused(table, [*columns.values(), *(found.columns if found.table is table else [])])
-    table.finish(**columns)
+    named.finish(table, found.columns if found.table is table else [])
 
     def locate(path: FieldPath, message: str) -> InputError:
         steps = [step for step in path if isinstance(step, int)]
         if "matrix" in path and len(steps) == 2:
             return found.fault(steps[0], steps[1], message)
-        if (at := position_in(path)) is not None and path[-1] in columns:
-            return table.fault(at, columns[str(path[-1])], message)
+        if (at := position_in(path)) is not None and path[-1] in table.fields:
+            return table.fault(at, table.fields[str(path[-1])], message)
         if "correlations" in path:
             return InputError(message, "repair_correlations")
         return InputError(message, *(step for step in path if step == "risk_free_rate"))
 
     data = {
-        "assets": _assets(fields),
+        "assets": named.records(fields),
         "correlations": {"names": fields["name"], "matrix": found.matrix()},
-        "return_basis": _basis(table, columns["expected_return"], options.return_basis),
+        "return_basis": _basis(table, table.fields["expected_return"], options.return_basis),
         "risk_free_rate": options.risk_free_rate,
         "repair_correlations": options.repair_correlations,
     }
     return validated(Assumptions, data, table.findings, locate)
 
 
-def _table(options: AssetClassesOptions, source: Source) -> tuple[Table, dict[str, Column]]:
+def _table(options: AssetClassesOptions, source: Source) -> Table:
     usual = [name for headers in _RETURN_HEADERS.values() for name in headers]
     headers = _HEADERS | {"expected_return": [*_RETURN_HEADERS[options.return_basis], *usual]}
     needed = [("name",), ("expected_return",), ("volatility",)]
-    table, columns = named.named_table(source, headers, options.columns, needed, _record_test)
+    table = named.named_table(source, headers, options.columns, needed, _record_test)
     ASSET_ROWS.check(len(table.records))
-    return table, columns
-
-
-def _assets(fields: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
+    return table
 
 
 def _record_test(places: named.Places) -> Callable[[Row], bool]:
@@ -148,24 +142,22 @@ def _record_test(places: named.Places) -> Callable[[Row], bool]:
     return is_record
 
 
-def _fields(
-    table: Table, columns: dict[str, Column], options: AssetClassesOptions
-) -> dict[str, list[Any]]:
-    fields: dict[str, list[Any]] = {"name": named.unique_names(table, columns["name"])}
+def _fields(table: Table, options: AssetClassesOptions) -> dict[str, list[Any]]:
+    fields: dict[str, list[Any]] = {"name": named.unique_names(table, table.fields["name"])}
     # A decimal volatility may well pass 0.25, and one in percent is seldom under 1.
     for field, topic, percent_from in (
         ("expected_return", "unit", 0.25),
         ("volatility", "volatility_unit", 1),
     ):
-        column = columns[field]
+        column = table.fields[field]
         numbers = table.numbers(column, small=True)
         decimal = settle_unit(table, {column: numbers}, options.unit, topic, percent_from)
         fields[field] = list(map(decimal, table.required(column, numbers)))
-    if "market_weight" in columns:
-        fields["market_weight"] = _weights(table, columns["market_weight"])
+    if "market_weight" in table.fields:
+        fields["market_weight"] = _weights(table, table.fields["market_weight"])
     for field in ("real_rate_duration", "inflation_duration"):
-        if field in columns:
-            fields[field] = bare_numbers(table, columns[field], small=True)
+        if field in table.fields:
+            fields[field] = bare_numbers(table, table.fields[field], small=True)
     return fields
 
 

@@ -98,7 +98,7 @@ class MembersOptions(FileOptions):
 def read_members(options: MembersOptions, source: Source) -> Members:
     status_of = named.with_own_labels(_STATUS, options.statuses, STATUSES, "statuses")
     needed: list[Sequence[str]] = [("statuses",), ("ages", "birth_dates")]
-    table, columns = named.named_table(
+    table = named.named_table(
         source,
         _HEADERS,
         options.columns,
@@ -108,33 +108,32 @@ def read_members(options: MembersOptions, source: Source) -> Members:
     )
     MEMBER_ROWS.check(len(table.records))
     if options.status:
-        if column := columns.pop("statuses", None):
+        if column := table.fields.pop("statuses", None):
             cause = f"is not {options.status}. Leave status out, or keep some rows with where."
             fitting = (None, options.status)
             table.refuse_cells(column, lambda cell: status_of(cell) not in fitting, cause, "status")
         data: dict[str, list[Any]] = {"statuses": [options.status] * len(table.records)}
     else:
-        data = {"statuses": _statuses(table, columns["statuses"], status_of)}
-    born = columns.pop("birth_dates", None)
-    hired = columns.pop("hire_dates", None)
-    if born and "ages" not in columns:
-        columns["ages"] = born
+        data = {"statuses": _statuses(table, table.fields["statuses"], status_of)}
+    born = table.fields.pop("birth_dates", None)
+    hired = table.fields.pop("hire_dates", None)
+    if born and "ages" not in table.fields:
+        table.fields["ages"] = born
         data["ages"] = _years_since(table, born, "birth", options.as_of)
-    if hired and "service_years" not in columns and "active" in data["statuses"]:
-        columns["service_years"] = hired
+    if hired and "service_years" not in table.fields and "active" in data["statuses"]:
+        table.fields["service_years"] = hired
         data["service_years"] = _service(table, hired, data["statuses"], options.as_of)
     if options.as_of and len(data) == 1:
         table.findings.warn("unused-option", "as_of is not used, because the file gives ages.")
-    for field in [field for field in columns if field not in data]:
-        data[field] = _values(table, field, columns[field], options.scale)
-    named.warn_unused(table, list(columns.values()))
-    table.finish(**columns)
+    for field in [field for field in table.fields if field not in data]:
+        data[field] = _values(table, field, table.fields[field], options.scale)
+    named.finish(table)
 
     def locate(path: FieldPath, message: str) -> InputError:
         at = position_in(path) or 0
         field = str(path[0])
         message = re.sub(r"^The member in row \d+", "this member", message)
-        return named.field_fault(table, columns, at, field, message)
+        return named.field_fault(table, at, field, message)
 
     return validated(Members, data, table.findings, locate)
 

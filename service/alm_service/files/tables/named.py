@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from alm_engine import InputError
 from alm_engine.checks import require_known
@@ -82,8 +82,8 @@ def named_table(
     needed: Sequence[Sequence[str]],
     record_test: Callable[[Places], Callable[[Row], bool]],
     other_ways: Mapping[str, str] | None = None,
-) -> tuple[Table, dict[str, Column]]:
-    """Locate a table that has a column for one field of each group in `needed`.
+) -> Table:
+    """Locate a table that has a column for one field of each group in `needed`; see `fields`.
 
     `chosen` is the `columns` option. The first group's column labels the records.
     `other_ways` ends the refusal for a field that has no column.
@@ -116,7 +116,8 @@ def named_table(
                 "columns",
             )
         _check_qualifier(table, field, columns[field], field in overrides, "counts" in columns)
-    return table, columns
+    table.fields = columns
+    return table
 
 
 def _with_headers_joined(source: Source) -> Source:
@@ -180,10 +181,13 @@ def _places(row: Row, synonyms: Synonyms, overrides: dict[str, str]) -> Places:
     return places
 
 
-def warn_unused(table: Table, used: Sequence[Column]) -> None:
+def finish(table: Table, also_read: Sequence[Column] = ()) -> None:
+    """Record the fields' columns, and the columns and rows that were left out."""
+    used = [*table.fields.values(), *also_read]
     if unused := [each for each in table.columns if each not in used and table.sample(each)]:
         message = f"Not read: {listed(unused)}. If one holds a field, name it in columns."
         table.findings.warn("unused-columns", message)
+    table.finish(**table.fields)
 
 
 def by_label(synonyms: Mapping[T, Sequence[str]]) -> Callable[[Cell], T | None]:
@@ -232,11 +236,15 @@ def unique_names(table: Table, column: Column, identifiers: Sequence[Column] = (
     return found
 
 
-def field_fault(
-    table: Table, columns: Mapping[str, Column], position: int, field: str, message: str
-) -> InputError:
+def field_fault(table: Table, position: int, field: str, message: str) -> InputError:
     """Refuse one record's field, whether or not a column holds it."""
-    if field in columns:
-        return table.fault(position, columns[field], message)
+    if field in table.fields:
+        return table.fault(position, table.fields[field], message)
     place = table.place(position).capitalize()
     return InputError(f"{place}: {message} No column holds it: name one in columns.", "columns")
+
+
+def records(fields: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    """Turn each field's values into each record's fields. Missing values are left out."""
+    rows = (zip(fields, row, strict=True) for row in zip(*fields.values(), strict=True))
+    return [{field: value for field, value in row if value is not None} for row in rows]

@@ -96,6 +96,7 @@ class Table:
             for index in range(width)
         ]
         self.label = self.columns[layout.key]  # the column that labels a record
+        self.fields: dict[str, Column] = {}  # each field's column, in a table found by its header
         self.title_rows = [index for index in self.sheet.top() if index < layout.top]
         self.row_above = self.sheet.rows[self.title_rows[-1]] if self.title_rows else ()
         self.titles = [row_text(self.sheet.rows[index]) for index in self.title_rows]

@@ -1,5 +1,6 @@
 """With `convention`: rows become securities, or keep their stated durations, or are refused."""
 
+import re
 from collections import Counter, defaultdict
 
 from alm_engine import InputError
@@ -17,34 +18,34 @@ from alm_service.files.readers.holdings.prices import Prices, warn
 from alm_service.files.readers.holdings.swaps import describe_swap
 from alm_service.files.readers.holdings.terms import Entry, read_entries
 from alm_service.files.tables.qualifiers import money_basis
-from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.table import Table
 from alm_service.files.tables.units import money
 
 _OF_ANY_HOLDING = ("name", "as_of", "hedges", "sleeve", "asset_class", "currency")
 _WITHOUT_TERMS = ("cash", "equity", "other")
 _CONVENTION_OF = {"USD": "us_treasury", "GBP": "uk_gilt", "EUR": "euro_government"}
+_BILL = re.compile(r"\b(?:bills?|tbill)\b")
 _MATURED = "a maturity on or before its as_of"
 _PRICES = {"clean_price", "value", "yield_to_maturity"}
 
 
 def apply_terms(
     table: Table,
-    columns: dict[str, Column],
     options: HoldingsOptions,
     rows: list[Fields],
     on_shares: set[int],
     currencies: Currencies,
 ) -> dict[int, str]:
     """Put securities in place of the rows that can be. Returns why the others cannot."""
-    _type_dated_rows(table, columns, rows)
+    _type_dated_rows(table, rows)
     positions = [
         at
         for at, row in enumerate(rows)
         if row["type"] not in _WITHOUT_TERMS and at not in on_shares
     ]
-    entries = read_entries(table, columns, options, rows, positions) if positions else []
-    accrued = _accrued(table, columns, options, currencies)
-    side_header = normal_words(columns["side"].heading) if "side" in columns else ""
+    entries = read_entries(table, options, rows, positions) if positions else []
+    accrued = _accrued(table, options, currencies)
+    side_header = normal_words(table.fields["side"].heading) if "side" in table.fields else ""
     for entry in entries:
         if entry.position in accrued:
             entry.terms["accrued_interest"] = accrued[entry.position]
@@ -52,7 +53,7 @@ def apply_terms(
         _describe(entry, options.convention or "", side_header, currencies)
     bonds = [entry for entry in entries if entry.row["type"] != "overlay"]
     _clear_bills(table, bonds)
-    prices = Prices(table, columns, bonds)
+    prices = Prices(table, bonds)
     included = prices.values_include_accrued(options)
     prices.apply(included)
     prices.value_the_rest(included)
@@ -60,7 +61,7 @@ def apply_terms(
         if "value" in rows[position]:
             rows[position]["value"] += accrued[position]
     _warn_of_market_prices(table, entries)
-    _warn_of_doubles(table, columns, entries)
+    _warn_of_doubles(table, entries)
     _warn_of_frequencies(table, bonds)
     for entry in entries:
         if entry.security:
@@ -73,11 +74,9 @@ def apply_terms(
     return {entry.position: entry.cause for entry in entries if entry.cause}
 
 
-def _accrued(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions, currencies: Currencies
-) -> dict[int, float]:
+def _accrued(table: Table, options: HoldingsOptions, currencies: Currencies) -> dict[int, float]:
     """Read accrued interest in the base currency. Unless its header says, it is as the values."""
-    if (column := columns.get("accrued_interest")) is None:
+    if (column := table.fields.get("accrued_interest")) is None:
         return {}
     basis = money_basis(column.heading)
     is_local = basis == "local" if basis else currencies.values_are_local
@@ -88,15 +87,13 @@ def _accrued(
     return found
 
 
-def _type_dated_rows(table: Table, columns: dict[str, Column], rows: list[Fields]) -> None:
+def _type_dated_rows(table: Table, rows: list[Fields]) -> None:
     """A bill that is filed under cash is a bond. A deposit or a private loan keeps its type."""
     kept = []
-    for row, maturity in zip(rows, table.labels(columns.get("maturity")), strict=True):
+    for row, maturity in zip(rows, table.labels(table.fields.get("maturity")), strict=True):
         if maturity == "" or row["type"] not in _WITHOUT_TERMS:
             continue
-        if row["type"] == "cash" and {"bill", "bills", "tbill"} & set(
-            normal_words(row["name"]).split()
-        ):
+        if row["type"] == "cash" and _BILL.search(normal_words(row["name"])):
             row["type"] = "bond"
         else:
             kept.append(quoted(row["name"]))
@@ -127,7 +124,7 @@ def _describe(entry: Entry, convention: str, side_header: str, currencies: Curre
         entry.give_up("a derivative whose terms are not read")
     else:
         describe_bond(entry, convention)
-    if entry.security and entry.security.get("convention") == "":
+    if entry.security.get("convention") == "":
         entry.give_up("a currency whose bonds' convention is not known")
     elif entry.security and entry.position in currencies.foreign:
         unsized = "face" not in terms and "notional" not in entry.security
@@ -140,19 +137,19 @@ def _describe(entry: Entry, convention: str, side_header: str, currencies: Curre
 def _clear_bills(table: Table, bonds: list[Entry]) -> None:
     bills = [e for e in bonds if e.security and e.terms["coupon"] and is_bill(e)]
     for entry in bills:
-        entry.terms["coupon"] = (entry.security or {})["coupon"] = 0.0
+        entry.terms["coupon"] = 0.0
+        entry.security["coupon"] = 0.0
     message = "A bill pays no coupon, so that of {} is taken for its discount rate, and not read."
     warn(table, "unused-cells", bills, message)
 
 
 def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
     """Say which securities will be worth what the curve says, and not what the file does."""
-    found = [(entry, entry.security) for entry in entries if entry.security]
-    unpriced = [e for e, terms in found if terms.get("face") and not terms.keys() & _PRICES]
+    unpriced = [e for e in entries if e.security.get("face") and not e.security.keys() & _PRICES]
     message = "No price, value or yield is given for {}, so each is priced on the market's curve."
     warn(table, "priced-on-curve", unpriced, message)
-    swaps = [(entry, terms) for entry, terms in found if "notional" in terms]
-    valued = [entry for entry, _ in swaps if entry.row.get("value")]
+    swaps = [entry for entry in entries if "notional" in entry.security]
+    valued = [entry for entry in swaps if entry.row.get("value")]
     total = in_words(sum(entry.row["value"] for entry in valued), 12)
     message = (
         f"Swaps are priced on the market's curve, so the file's "
@@ -160,22 +157,13 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
     )
     warn(table, "priced-on-curve", valued, message)
     message = "No start date is given for {}, so each starts on the valuation date."
-    warn(
-        table,
-        "missing-values",
-        [entry for entry, terms in swaps if "start_date" not in terms],
-        message,
-    )
+    warn(table, "missing-values", [e for e in swaps if "start_date" not in e.security], message)
 
 
 def _warn_of_frequencies(table: Table, bonds: list[Entry]) -> None:
-    unstated = [
-        entry
-        for entry in bonds
-        if (terms := entry.security)
-        and (terms["convention"], terms.get("spread_sensitive")) == ("uk_gilt", True)
-        and "frequency" not in terms
-    ]
+    sterling = [entry for entry in bonds if entry.security.get("convention") == "uk_gilt"]
+    credit = [entry for entry in sterling if entry.security.get("spread_sensitive")]
+    unstated = [entry for entry in credit if "frequency" not in entry.security]
     message = (
         "No frequency is given for {}, so each pays twice a year, as a gilt does. Most sterling "
         "corporate bonds pay once: add a column Frequency."
@@ -183,30 +171,24 @@ def _warn_of_frequencies(table: Table, bonds: list[Entry]) -> None:
     warn(table, "missing-values", unstated, message)
 
 
-def _warn_of_doubles(table: Table, columns: dict[str, Column], entries: list[Entry]) -> None:
+def _warn_of_doubles(table: Table, entries: list[Entry]) -> None:
     """A swap may be listed as its two legs, and a current face may be indexed already."""
-    found = [(entry, entry.security) for entry in entries if entry.security]
     alike = defaultdict(list)
-    for entry, terms in found:
-        if "notional" in terms:
+    for entry in entries:
+        if "notional" in (terms := entry.security):
             alike[terms["type"], terms["notional"], terms["maturity"]].append(entry)
     message = (
         "These swaps share a notional and a maturity: {}. If two are one's legs, keep the fixed."
     )
     pairs = [entry for group in alike.values() if len(group) > 1 for entry in group]
     warn(table, "check-sign", pairs, message)
-    if "face" not in columns and "current_face" in columns:
-        linked = [entry for entry, terms in found if terms["type"] == "linked_bond"]
+    if "face" not in table.fields and "current_face" in table.fields:
+        linked = [entry for entry in entries if entry.security.get("type") == "linked_bond"]
         message = "The current face of {} is taken to be before indexation. Check that it is."
         warn(table, "qualified-header", linked, message)
 
 
-def require_durations(
-    table: Table,
-    columns: dict[str, Column],
-    rows: list[Fields],
-    causes: dict[int, str],
-) -> None:
+def require_durations(table: Table, rows: list[Fields], causes: dict[int, str]) -> None:
     """Warn of the rows that keep their stated durations, and refuse any that has none."""
     lacking = {
         at: cause
@@ -216,7 +198,7 @@ def require_durations(
     }
     if lacking:
         remedy = "Give each a duration and a value, or correct its terms"
-        if where := where_without(table, columns, lacking):
+        if where := where_without(table, lacking):
             remedy += f". Or leave them out, and out of every total, with where={where}"
         else:
             remedy += ", or remove it from the file."

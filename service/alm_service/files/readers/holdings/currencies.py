@@ -59,42 +59,39 @@ class Currencies:
         return self.rates.get(self.foreign[position]) if position in self.foreign else 1.0
 
 
-def convert_values(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions, rows: list[Fields]
-) -> Currencies:
+def convert_values(table: Table, options: HoldingsOptions, rows: list[Fields]) -> Currencies:
     """Put each row's value in the base currency, and give it its own currency's code."""
-    column, stated_base = _currency_column(table, columns, options)
+    column, stated_base = _currency_column(table, options)
     codes = [_code(cell) for cell in table.labels(column)]
-    local = _local_values(table, columns)
-    stated_base = _stated_base(table, columns, options) or stated_base
-    base = stated_base or _likeliest_base(table, columns, options, codes, local)
+    local = _local_values(table)
+    stated_base = _stated_base(table, options) or stated_base
+    base = stated_base or _likeliest_base(table, options, codes, local)
     foreign = {at: code for at, code in enumerate(codes) if code not in ("", base)}
-    are_kept = bool(foreign) and _are_kept(table, columns, options, rows, foreign, local)
+    are_kept = bool(foreign) and _are_kept(table, options, rows, foreign, local)
     for row, code in zip(rows, codes, strict=True):
         if re.fullmatch("[A-Z]{3}", code) and (are_kept or (options.convention and code == base)):
             row["currency"] = code
     if column and (options.convention or foreign):
-        columns["currency"] = column
+        table.fields["currency"] = column
     if not foreign:
         return Currencies()
     found = Currencies(
         base, foreign, listed_rates(options.exchange_rates), bool(stated_base), are_kept
     )
-    if "value" in columns and not local and any(rows[at].get("value") for at in foreign):
-        found.values_are_local = _are_local(table, columns, options, codes)
+    if "value" in table.fields and not local and any(rows[at].get("value") for at in foreign):
+        found.values_are_local = _are_local(table, options, codes)
     if found.values_are_local:
-        _convert_local_values(table, columns, rows, found)
+        _convert_local_values(table, rows, found)
     elif local:
-        columns["local_value"] = local
+        table.fields["local_value"] = local
         _compare_values(table, local, money(table, local, options.scale), rows, found)
     _warn_of_unlikely_rates(table, found)
-    _make_exposures_local(columns, rows, found)
+    _make_exposures_local(table, rows, found)
     return found
 
 
 def _are_kept(
     table: Table,
-    columns: dict[str, Column],
     options: HoldingsOptions,
     rows: list[Fields],
     foreign: dict[int, str],
@@ -103,13 +100,10 @@ def _are_kept(
     """A currency needs a rate in the market, so it is kept only where the caller will expect it."""
     if options.keep_currencies is not None:
         return options.keep_currencies
-    if (
-        options.base_currency
-        or options.values_in
-        or (local and "value" not in pairs(options.columns))
-    ):
+    has_both_values = local and "value" not in pairs(options.columns)
+    if options.base_currency or options.values_in or has_both_values:
         return True
-    maturities = table.labels(columns.get("maturity"))
+    maturities = table.labels(table.fields.get("maturity"))
     return any(
         maturities[at] != ""
         and rows[at]["type"] not in ("cash", "equity", "other")
@@ -128,13 +122,13 @@ def _currency_columns(table: Table) -> dict[Column, set[str]]:
     return {column: set(map(_code, set(table.labels(column)))) - {""} for column in worded}
 
 
-def _currency_column(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions
-) -> tuple[Column | None, str | None]:
+def _currency_column(table: Table, options: HoldingsOptions) -> tuple[Column | None, str | None]:
     """Find the column of each row's currency, and any one code that another gives them all."""
     codes = _currency_columns(table)
     own = [column for column in codes if money_basis(column.heading) != "base"]
-    column = columns.get("currency") or max(own, key=lambda each: len(codes[each]), default=None)
+    column = table.fields.get("currency") or max(
+        own, key=lambda each: len(codes[each]), default=None
+    )
     if column is None and (options.values_in == "local" or options.exchange_rates):
         message = "No column gives each row's currency. Name it, as in columns=currency:HEADER."
         raise InputError(message, "columns")
@@ -142,31 +136,29 @@ def _currency_column(
     return column, next(constant, None)
 
 
-def _local_values(table: Table, columns: dict[str, Column]) -> Column | None:
-    others = (c for c in table.named(BOOK_HEADERS["value"]) if c not in columns.values())
+def _local_values(table: Table) -> Column | None:
+    others = (c for c in table.named(BOOK_HEADERS["value"]) if c not in table.fields.values())
     return next((column for column in others if money_basis(column.heading) == "local"), None)
 
 
-def _stated_base(table: Table, columns: dict[str, Column], options: HoldingsOptions) -> str | None:
+def _stated_base(table: Table, options: HoldingsOptions) -> str | None:
     """Take the base currency from the option, the header of the values, or the title."""
-    in_header = currency_named(columns["value"].heading) if "value" in columns else None
+    in_header = currency_named(table.fields["value"].heading) if "value" in table.fields else None
     if options.base_currency and in_header not in (None, options.base_currency):
-        message = f"The values in {columns['value']} are in {in_header}. Choose others, by columns."
+        message = (
+            f"The values in {table.fields['value']} are in {in_header}. Choose others, by columns."
+        )
         raise InputError(message, "base_currency")
     in_title = _in_titles(table, _NAMES_THE_BASE) or _in_titles(table, _VALUES_IN)
     return options.base_currency or in_header or currency_named(in_title)
 
 
 def _likeliest_base(
-    table: Table,
-    columns: dict[str, Column],
-    options: HoldingsOptions,
-    codes: list[str],
-    local: Column | None,
+    table: Table, options: HoldingsOptions, codes: list[str], local: Column | None
 ) -> str | None:
     """Of the rows whose two values agree, take the convention's currency or the commonest."""
-    if local and "value" in columns:
-        both = zip(codes, table.numbers(local), table.numbers(columns["value"]), strict=True)
+    if local and "value" in table.fields:
+        both = zip(codes, table.numbers(local), table.numbers(table.fields["value"]), strict=True)
         codes = [code for code, own, converted in both if own and own == converted]
     counts = Counter(filter(None, codes))
     usual = CONVENTIONS[options.convention].currency if options.convention else None
@@ -178,11 +170,9 @@ def _in_titles(table: Table, words: re.Pattern[str]) -> str:
     return next((match[1] for match in found if match), "")
 
 
-def _are_local(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions, codes: list[str]
-) -> bool:
+def _are_local(table: Table, options: HoldingsOptions, codes: list[str]) -> bool:
     """Say whether each value is in its row's currency. A guess would add up unlike money."""
-    column = columns["value"]
+    column = table.fields["value"]
     stated = money_basis(column.heading) or money_basis(_in_titles(table, _VALUES_IN))
     if options.values_in and stated not in (None, options.values_in):
         message = f"The file says {stated} of {column}. Leave values_in out, or give columns."
@@ -191,12 +181,9 @@ def _are_local(
         return basis == "local"
     # Or all values carry one currency's sign, or a plain column Currency gives them all one code.
     signed = all(currency_named(cell) for cell in table.sample(column))
-    beside = [column for column in table.named(["currency"]) if column != columns["currency"]]
-    if (
-        signed
-        or options.keep_currencies is False
-        or any(len(set(table.cells(column))) == 1 for column in beside)
-    ):
+    beside = [column for column in table.named(["currency"]) if column != table.fields["currency"]]
+    has_one_code = any(len(set(table.cells(column))) == 1 for column in beside)
+    if signed or has_one_code or options.keep_currencies is False:
         return False
     raise InputError(
         f"The holdings are in {listed(sorted(set(codes) - {''}))}, and the file does not say "
@@ -207,15 +194,13 @@ def _are_local(
     )
 
 
-def _convert_local_values(
-    table: Table, columns: dict[str, Column], rows: list[Fields], found: Currencies
-) -> None:
-    for position, cell in enumerate(table.labels(columns["currency"])):
+def _convert_local_values(table: Table, rows: list[Fields], found: Currencies) -> None:
+    for position, cell in enumerate(table.labels(table.fields["currency"])):
         if cell in ("", "GBX", "GBp"):
             cause = "a local value needs its currency's code. Give one, and pence as pounds."
-            raise table.fault(position, columns["currency"], cause)
+            raise table.fault(position, table.fields["currency"], cause)
         if "value" in rows[position]:
-            rows[position]["value"] *= _required_rate(table, columns["value"], found, position)
+            rows[position]["value"] *= _required_rate(table, table.fields["value"], found, position)
 
 
 def _required_rate(table: Table, column: Column, found: Currencies, position: int) -> float:
@@ -271,11 +256,9 @@ def _warn_of_unlikely_rates(table: Table, found: Currencies) -> None:
             )
 
 
-def _make_exposures_local(
-    columns: dict[str, Column], rows: list[Fields], found: Currencies
-) -> None:
+def _make_exposures_local(table: Table, rows: list[Fields], found: Currencies) -> None:
     """A notional may become a swap's term, so it is converted only once that is known."""
-    if "exposure" not in columns or money_basis(columns["exposure"].heading) != "base":
+    if "exposure" not in table.fields or money_basis(table.fields["exposure"].heading) != "base":
         return
     for position in found.foreign:
         if "exposure" in rows[position] and (rate := found.rate(position)):
@@ -284,16 +267,14 @@ def _make_exposures_local(
             found.exposures_in_base.add(position)
 
 
-def convert_exposures(
-    table: Table, columns: dict[str, Column], rows: list[Fields], found: Currencies
-) -> None:
+def convert_exposures(table: Table, rows: list[Fields], found: Currencies) -> None:
     """Put overlays' exposures in the base currency, and say what the market will need."""
     if not found.foreign:
         return
     for position in sorted(found.foreign.keys() - found.exposures_in_base):
         is_converted = found.are_kept or found.rate(position)
         if is_converted and rows[position]["type"] == "overlay" and rows[position].get("exposure"):
-            column = columns.get("exposure", columns["currency"])
+            column = table.fields.get("exposure", table.fields["currency"])
             rows[position]["exposure"] *= _required_rate(table, column, found, position)
     base = found.base or "the base currency"
     codes = listed(sorted(set(found.foreign.values())))

@@ -41,11 +41,11 @@ def _unwrapped(cell: Cell) -> Cell:
     return match[match.lastindex or 0] if match else cell
 
 
-def distinct_names(table: Table, columns: dict[str, Column]) -> list[str]:
+def distinct_names(table: Table) -> list[str]:
     """A shared name takes on whichever of identifier, maturity and sleeve tell its rows apart."""
-    column = columns["name"]
+    column = table.fields["name"]
     found = table.required(column, [clean(cell) or None for cell in table.cells(column)], "name")
-    others = [columns[field] for field in ("maturity", "sleeve") if field in columns]
+    others = [table.fields[field] for field in ("maturity", "sleeve") if field in table.fields]
     for other in (*table.named(IDENTIFIERS), *others, *columns_of(table)):
         if not (groups := _shared(found)):
             return found

@@ -34,12 +34,12 @@ _NUMBERS = ("value", "duration", "face", "price", "accrued_interest")
 _SHORT_SIDE = re.compile(r"pay(?:s|ing)?|p|short(?: position)?|s|sell|sold")
 
 
-def check_labels(table: Table, columns: dict[str, Column], rows: list[Fields]) -> None:
+def check_labels(table: Table, rows: list[Fields]) -> None:
     """Refuse figures that the labels contradict, and warn where they only may."""
-    read = [column for field, column in columns.items() if field != "side"]
+    read = [column for field, column in table.fields.items() if field != "side"]
     sides = [c for c in table.columns if _SIDE.search(c.name) and c not in read]
     unsure: set[int] = set()
-    for column in dict.fromkeys([columns["type"], columns["name"], *sides]):
+    for column in dict.fromkeys([table.fields["type"], table.fields["name"], *sides]):
         for position, (cell, row) in enumerate(zip(table.cells(column), rows, strict=True)):
             if column not in sides and row["type"] != "overlay":
                 continue
@@ -54,7 +54,9 @@ def check_labels(table: Table, columns: dict[str, Column], rows: list[Fields]) -
             f"The labels of {listed([quoted(rows[at]['name']) for at in sorted(unsure)])} may mean "
             "a short position, but only the signs of the figures are read. Check them.",
         )
-    _warn_of_linkers(table, rows, [columns[field] for field in _NUMBERS if field in columns])
+    _warn_of_linkers(
+        table, rows, [table.fields[field] for field in _NUMBERS if field in table.fields]
+    )
 
 
 def _contradiction(label: str, row: Fields, is_side: bool) -> str | None:

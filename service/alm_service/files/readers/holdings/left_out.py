@@ -16,11 +16,15 @@ _MOST_KEPT = 8  # labels; a longer list would miss those that next month's file 
 _AMOUNTS = {"value": "value", "face": "face", "current_face": "face", "exposure": "notional"}
 
 
-def where_without(table: Table, columns: dict[str, Column], positions: Collection[int]) -> str:
+def where_without(table: Table, positions: Collection[int]) -> str:
     """Write the option `where` that leaves out just these records, or "" if none can."""
     given = pairs(table.options.where)
-    labels = [columns[field] for field in ("type", "asset_class", "currency") if field in columns]
-    for column in dict.fromkeys([*labels, *table.named(IDENTIFIERS), columns["name"]]):
+    labels = [
+        table.fields[field]
+        for field in ("type", "asset_class", "currency")
+        if field in table.fields
+    ]
+    for column in dict.fromkeys([*labels, *table.named(IDENTIFIERS), table.fields["name"]]):
         for cells in _conditions(table, column, positions):
             header = column.as_option
             if header in given and cells.startswith("!"):  # both conditions must hold
@@ -49,20 +53,24 @@ def _conditions(table: Table, column: Column, positions: Collection[int]) -> Ite
             yield mark + text
 
 
-def warn_of_rows(table: Table, columns: dict[str, Column]) -> None:
+def warn_of_rows(table: Table) -> None:
     """Count the holdings that `where` and `rows` leave out, and add up their amounts."""
     source = table.source
     if source.sheet is source.whole:
         return
     read = set(source.sheet.rows)
-    name = columns["name"].index
-    sizes = [(kind, columns[field].index) for field, kind in _AMOUNTS.items() if field in columns]
+    name = table.fields["name"].index
+    sizes = [
+        (kind, table.fields[field].index)
+        for field, kind in _AMOUNTS.items()
+        if field in table.fields
+    ]
     amounts: dict[str, list[float]] = {}
     count = 0
     for row in source.whole.rows:
         if not row or row in read or not table.layout.is_record(row):
             continue
-        if is_total(cell_at(row, name)) and cell_at(row, columns["type"].index) == "":
+        if is_total(cell_at(row, name)) and cell_at(row, table.fields["type"].index) == "":
             continue
         count += 1
         for kind, index in sizes:

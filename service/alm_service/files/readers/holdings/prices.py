@@ -16,7 +16,7 @@ from alm_service.files.readers.holdings.options import HoldingsOptions
 from alm_service.files.readers.holdings.terms import Entry
 from alm_service.files.readers.validation import position_in
 from alm_service.files.tables import named
-from alm_service.files.tables.table import Column, Table
+from alm_service.files.tables.table import Table
 
 _DIRTY = re.compile(r"\b(?:dirty|full|(?:inc|incl|including|with|plus|and) (?:accr\w*|ai))\b")
 _CLEAN = re.compile(r"\b(?:clean|(?:ex|excl|excluding|without) (?:accr\w*|ai))\b")
@@ -44,29 +44,27 @@ def warn(table: Table, code: str, entries: list[Entry], message: str) -> None:
 class Prices:
     """Prices the bonds among `entries`. Their own accrued interest needs their date."""
 
-    def __init__(self, table: Table, columns: dict[str, Column], entries: list[Entry]) -> None:
+    def __init__(self, table: Table, entries: list[Entry]) -> None:
         self.table = table
-        self.columns = columns
         self.entries = entries
         self.bonds = [entry for entry in entries if entry.security]
         self.dated = [entry for entry in self.bonds if "as_of" in entry.row]
-        self.is_dirty = "price" in columns and bool(
-            _DIRTY.search(normal_words(columns["price"].heading))
-        )
+        self.is_dirty = self._header_says("price", _DIRTY)
         self.settled = self._settle() if self.dated else None
         for entry, accrued in zip(
             self.dated, self.settled.accrued.tolist() if self.settled else (), strict=True
         ):
             entry.terms["own_accrued"] = accrued
 
+    def _header_says(self, field: str, words: re.Pattern[str]) -> bool:
+        column = self.table.fields.get(field)
+        return bool(column and words.search(normal_words(column.heading)))
+
     def _settle(self) -> SettledBonds:
-        bonds = [
-            FixedBond(
-                name=entry.row["name"], face=100, **{f: terms[f] for f in _SCHEDULE if f in terms}
-            )
-            for entry in self.dated
-            if (terms := entry.security)
-        ]
+        bonds = []
+        for entry in self.dated:
+            schedule = {field: term for field, term in entry.security.items() if field in _SCHEDULE}
+            bonds.append(FixedBond(name=entry.row["name"], face=100, **schedule))
         try:
             return quotes.settled_on(bonds, [entry.row["as_of"] for entry in self.dated])
         except InputError as error:
@@ -74,32 +72,25 @@ class Prices:
                 raise InputError(error.message) from None
             position = self.dated[at].position
             field = str(error.path[-1])
-            raise named.field_fault(
-                self.table, self.columns, position, field, error.message
-            ) from None
+            raise named.field_fault(self.table, position, field, error.message) from None
 
     def values_include_accrued(self, options: HoldingsOptions) -> bool:
         """Decide by the option, the header or the rows with a price; or else assume, and warn."""
-        if "value" not in self.columns:
+        if "value" not in self.table.fields:
             return True
-        column = self.columns["value"]
-        beside = self.columns.get("accrued_interest")
-        heading = normal_words(column.heading)
+        column = self.table.fields["value"]
+        beside = self.table.fields.get("accrued_interest")
         votes = Counter(map(self._vote, self.bonds))
         if options.accrued:
             included = options.accrued == "included"
             why = "the option says"
-        elif _DIRTY.search(heading) or _CLEAN.search(heading):
-            included = bool(_DIRTY.search(heading))
+        elif self._header_says("value", _DIRTY) or self._header_says("value", _CLEAN):
+            included = self._header_says("value", _DIRTY)
             why = "the header says"
         elif votes[True] != votes[False]:
             included = votes[True] > votes[False]
             why = "the prices show"
-            if (
-                not included
-                and not beside
-                and not _CLEAN.search(normal_words(self.columns["price"].heading))
-            ):
+            if not included and not beside and not self._header_says("price", _CLEAN):
                 self.table.findings.warn(
                     "accrued-assumed",
                     f"The values in {column} are face times price, and both were taken as clean, "
@@ -117,7 +108,7 @@ class Prices:
                     f"taken {taken}. Give accrued: included or excluded.",
                 )
         if included and votes[False] > votes[True]:  # a value with its interest is face times price
-            self.is_dirty = not _CLEAN.search(normal_words(self.columns["price"].heading))
+            self.is_dirty = not self._header_says("price", _CLEAN)
         verb = "include" if included else "exclude"
         self.table.findings.conventions["accrued"] = f"Values {verb} accrued interest, as {why}."
         return included
@@ -162,7 +153,7 @@ class Prices:
         for entry in self.bonds:
             if entry.security:
                 self._price(entry, included)
-        if "price" in self.columns:
+        if "price" in self.table.fields:
             kind = "Dirty" if self.is_dirty else "Clean"
             self.table.findings.conventions["prices"] = (
                 f"{kind}, per 100 of face, before indexation."
@@ -216,7 +207,7 @@ class Prices:
 
     def _price(self, entry: Entry, included: bool) -> None:
         terms = entry.terms
-        security = entry.security or {}
+        security = entry.security
         value = entry.row.get("value")
         price = terms.get("price")
         ratio = _ratio(entry)
@@ -248,7 +239,7 @@ class Prices:
             "With no date, the stated duration of {} is not checked against its terms. Give as_of."
         )
         warn(self.table, "no-as-of", undated, message)
-        if not self.settled or "duration" not in self.columns:
+        if not self.settled or "duration" not in self.table.fields:
             return
         figures = [
             (entry.row.get("duration"), _dirty_price(entry), entry.terms.get("yield_to_maturity"))
@@ -305,7 +296,6 @@ def _per_hundred(entry: Entry, amount: float | None) -> float | None:
 
 
 def _dirty_price(entry: Entry) -> float | None:
-    security = entry.security or {}
-    if "clean_price" in security:
-        return float(security["clean_price"] + entry.terms["own_accrued"])
-    return _per_hundred(entry, security.get("value"))
+    if "clean_price" in entry.security:
+        return float(entry.security["clean_price"] + entry.terms["own_accrued"])
+    return _per_hundred(entry, entry.security.get("value"))

@@ -1,8 +1,8 @@
 """Holdings: a row for each."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
+from math import isclose
 from typing import Any, NamedTuple
 
 from alm_engine import InputError
@@ -36,6 +36,7 @@ from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
     DURATIONS,
     HEADERS,
+    Fields,
     HoldingsOptions,
 )
 from alm_service.files.readers.holdings.row_types import row_types
@@ -59,7 +60,7 @@ _MODELS: dict[str, type[Input]] = {
     "overlay": schemas.OverlayHolding,
 }
 _MAY_BE_CREDIT = ("bond", "inflation_linked", "other")
-_SAME_FIGURE = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
+_SAME = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
 _PAIR = ("real_rate_duration", "inflation_duration")
 _FIGURES = ("duration", *_PAIR, "convexity", "spread_duration", "beta")
 _SIZES = ("value", "face", "current_face", "exposure")
@@ -88,32 +89,27 @@ def read_holdings(options: HoldingsOptions, source: Source) -> ImportedHoldings:
         (book_type, TYPES + SECURITY_TYPES) if options.convention else (holding_type, TYPES)
     )
     type_of = named.with_own_labels(usual, options.types, valid, "types")
-    table, columns = _table(options, source, type_of)
-    size = next(columns[field] for field in _SIZES if field in columns)
-    _drop_totals(table, columns["name"], size)
-    fields = _fields(table, columns, options, type_of)
-    rows = [
-        {field: value for field, value in zip(fields, row, strict=True) if value is not None}
-        for row in zip(*fields.values(), strict=True)
-    ]
-    currencies = convert_values(table, columns, options, rows)
+    table = _table(options, source, type_of)
+    size = next(table.fields[field] for field in _SIZES if field in table.fields)
+    _drop_totals(table, table.fields["name"], size)
+    rows = named.records(_fields(table, options, type_of))
+    currencies = convert_values(table, options, rows)
     stated_value = sum(row["value"] for row in rows) if all("value" in r for r in rows) else None
-    on_shares = _keep_exposures(table, columns, rows)
+    on_shares = _keep_exposures(table, rows)
     if options.convention:
-        causes = book.apply_terms(table, columns, options, rows, on_shares, currencies)
-        book.require_durations(table, columns, rows, causes)
-    convert_exposures(table, columns, rows, currencies)
-    check_labels(table, columns, rows)
-    _warn_of_rivals(table, columns, options)
-    _assume_spread_durations(table, columns, rows)
+        causes = book.apply_terms(table, options, rows, on_shares, currencies)
+        book.require_durations(table, rows, causes)
+    convert_exposures(table, rows, currencies)
+    check_labels(table, rows)
+    _warn_of_rivals(table, options)
+    _assume_spread_durations(table, rows)
     _fit_to_types(table, rows, on_shares)
-    _apply_options(table, columns, options, rows)
+    _apply_options(table, options, rows)
     _warn_of_subtotals(table, rows, size)
     if not currencies.values_are_local:
         check_total(table, size)
-    left_out.warn_of_rows(table, columns)
-    named.warn_unused(table, list(columns.values()))
-    table.finish(**columns)
+    left_out.warn_of_rows(table)
+    named.finish(table)
 
     def locate(path: FieldPath, message: str) -> InputError:
         at = position_in(path) or 0
@@ -124,46 +120,40 @@ def read_holdings(options: HoldingsOptions, source: Source) -> ImportedHoldings:
             message = f"a holding of type {rows[at]['type']} needs its {field}. Give it"
             has_terms = field == "duration" and table.named(BOOK_HEADERS["maturity"])
             message += f", or {_BY_TERMS}." if has_terms and not options.convention else "."
-        return named.field_fault(table, columns, at, _COLUMN_OF.get(field, field), message)
+        return named.field_fault(table, at, _COLUMN_OF.get(field, field), message)
 
     holdings = validated(_Portfolio, {"holdings": rows}, table.findings, locate).holdings
     return ImportedHoldings(holdings, stated_value, currencies)
 
 
-def _table(
-    options: HoldingsOptions, source: Source, type_of: named.Meaning
-) -> tuple[Table, dict[str, Column]]:
+def _table(options: HoldingsOptions, source: Source, type_of: named.Meaning) -> Table:
     test = partial(_record_test, type_of)
     headers, sizes = (BOOK_HEADERS, _SIZES) if options.convention else (HEADERS, _SIZES[:1])
     other_ways = {} if options.convention else {"value": f"; or {_BY_TERMS}"}
-    table, columns = named.named_table(
+    table = named.named_table(
         source, headers, options.columns, [("name", "type"), sizes], test, other_ways
     )
     HOLDING_ROWS.check(len(table.records))
-    if options.convention and "type" not in columns and "asset_class" in columns:
-        columns["type"] = columns["asset_class"]
-    if "name" in columns and "name" not in pairs(options.columns):
+    if options.convention and "type" not in table.fields and "asset_class" in table.fields:
+        table.fields["type"] = table.fields["asset_class"]
+    if "name" in table.fields and "name" not in pairs(options.columns):
         # A column such as Fund may say whose holdings they all are.
-        named_by = [columns["name"], *table.named(("company", "issuer", "stock"))]
+        named_by = [table.fields["name"], *table.named(("company", "issuer", "stock"))]
         differing = (column for column in named_by if len(set(table.cells(column))) > 1)
-        columns["name"] = next(differing, columns["name"])
-    columns.setdefault("name", table.label)
-    columns.setdefault("type", columns["name"])  # one column may serve as both
+        table.fields["name"] = next(differing, table.fields["name"])
+    table.fields.setdefault("name", table.label)
+    table.fields.setdefault("type", table.fields["name"])  # one column may serve as both
     if options.convention:
-        identifiers.fill_names(table, columns["name"])
+        identifiers.fill_names(table, table.fields["name"])
     else:
         warn_of_unused(options, table.findings, "read with no convention", "unit", "accrued")
-    return table, columns
+    return table
 
 
 def _record_test(type_of: named.Meaning, places: named.Places) -> Callable[[Row], bool]:
     labels = [places[field] for field in ("name", "type") if field in places]
-
-    sizes = [
-        places[field]
-        for field in (_SIZES if "maturity" in places else _SIZES[:1])
-        if field in places
-    ]
+    usable = _SIZES if "maturity" in places else _SIZES[:1]
+    sizes = [places[field] for field in usable if field in places]
 
     def is_record(row: Row) -> bool:
         name = cell_at(row, labels[0])
@@ -187,7 +177,7 @@ def _drop_totals(table: Table, name: Column, size: Column) -> None:
         table.findings.warn("named-like-total", message)
 
 
-def _warn_of_subtotals(table: Table, rows: list[dict[str, Any]], size: Column) -> None:
+def _warn_of_subtotals(table: Table, rows: list[Fields], size: Column) -> None:
     """A subtotal follows its rows, or heads them under the name of their asset class."""
     if all(row["type"] in SECURITY_TYPES for row in rows):
         return
@@ -205,19 +195,19 @@ def _warn_of_subtotals(table: Table, rows: list[dict[str, Any]], size: Column) -
         )
 
 
-def _fields(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions, type_of: named.Meaning
-) -> dict[str, list[Any]]:
+def _fields(table: Table, options: HoldingsOptions, type_of: named.Meaning) -> dict[str, list[Any]]:
     fields: dict[str, list[Any]] = {}
     if options.convention:
-        fields["name"] = identifiers.distinct_names(table, columns)
-        if columns["type"].name in BOOK_HEADERS["asset_class"]:
-            columns.setdefault("asset_class", columns["type"])
+        fields["name"] = identifiers.distinct_names(table)
+        if table.fields["type"].name in BOOK_HEADERS["asset_class"]:
+            table.fields.setdefault("asset_class", table.fields["type"])
     else:
-        fields["name"] = named.unique_names(table, columns["name"], identifiers.columns_of(table))
-    fields["type"] = row_types(table, columns, options, type_of)
-    fields["as_of"] = _dates(table, columns.get("as_of"), options)
-    for field, column in columns.items():
+        fields["name"] = named.unique_names(
+            table, table.fields["name"], identifiers.columns_of(table)
+        )
+    fields["type"] = row_types(table, options, type_of)
+    fields["as_of"] = _dates(table, table.fields.get("as_of"), options)
+    for field, column in table.fields.items():
         if field in ("value", "exposure"):
             fields[field] = money(table, column, options.scale)
         elif field in _FIGURES:
@@ -242,12 +232,12 @@ def _dates(table: Table, column: Column | None, options: HoldingsOptions) -> lis
     return [day or usual for day in days]
 
 
-def _keep_exposures(
-    table: Table, columns: dict[str, Column], rows: list[dict[str, Any]]
-) -> set[int]:
+def _keep_exposures(table: Table, rows: list[Fields]) -> set[int]:
     """A future is an overlay whatever its asset class. Returns the positions of those on shares."""
     on_shares = set()
-    for position, (row, kind) in enumerate(zip(rows, table.cells(columns["type"]), strict=True)):
+    for position, (row, kind) in enumerate(
+        zip(rows, table.cells(table.fields["type"]), strict=True)
+    ):
         if not row.get("exposure") or row["type"] not in ("equity", "bond", "other", "overlay"):
             continue
         label = f"{normal_words(kind)} {normal_words(row['name'])}"
@@ -272,38 +262,35 @@ def _keep_exposures(
     return on_shares
 
 
-def _warn_of_rivals(table: Table, columns: dict[str, Column], options: HoldingsOptions) -> None:
+def _warn_of_rivals(table: Table, options: HoldingsOptions) -> None:
     """Another column has a usual header for the same field, and quite different numbers."""
     for field in ("duration", "value", "exposure", "convexity"):
-        if field not in columns or field in pairs(options.columns):
+        if field not in table.fields or field in pairs(options.columns):
             continue
-        read = table.numbers(columns[field], small=field in _FIGURES)
+        column = table.fields[field]
+        read = table.numbers(column, small=field in _FIGURES)
         for rival in table.named(HEADERS[field]):
-            if rival in columns.values() or "%" in rival.heading:
+            if rival in table.fields.values() or "%" in rival.heading:
                 continue
-            with suppress(InputError):  # then it holds something else
-                both = zip(read, table.numbers(rival, small=field in _FIGURES), strict=True)
-                gaps = (
-                    abs(a - b) > _SAME_FIGURE * max(abs(a), abs(b)) if a and b else False
-                    for a, b in both
+            try:
+                both = enumerate(zip(read, table.numbers(rival, field in _FIGURES), strict=True))
+            except InputError:  # then it holds something else
+                continue
+            differ = [at for at, (a, b) in both if a and b and not isclose(a, b, rel_tol=_SAME)]
+            if differ:
+                table.findings.warn(
+                    "several-columns",
+                    f"The {field} was read from {column}, but {rival} differs from it in "
+                    f"{listed(differ, table.place)}. Choose, as in "
+                    f"columns={field}:{rival.index + 1}.",
                 )
-                if differ := [at for at, gap in enumerate(gaps) if gap]:
-                    table.findings.warn(
-                        "several-columns",
-                        f"The {field} was read from {columns[field]}, but {rival} differs from "
-                        "it in "
-                        f"{listed(differ, table.place)}. Choose, as in "
-                        f"columns={field}:{rival.index + 1}.",
-                    )
 
 
-def _assume_spread_durations(
-    table: Table, columns: dict[str, Column], rows: list[dict[str, Any]]
-) -> None:
+def _assume_spread_durations(table: Table, rows: list[Fields]) -> None:
     """Give credit that states no spread duration its duration, as a fixed-rate bond has."""
     assumed = []
     linked = []
-    for row, kind in zip(rows, table.cells(columns["type"]), strict=True):
+    for row, kind in zip(rows, table.cells(table.fields["type"]), strict=True):
         duration = row.get("duration", row.get("real_rate_duration"))
         if row["type"] not in _MAY_BE_CREDIT or not duration or "spread_duration" in row:
             continue
@@ -332,18 +319,16 @@ def _assume_spread_durations(
         )
 
 
-def _apply_options(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions, rows: list[dict[str, Any]]
-) -> None:
+def _apply_options(table: Table, options: HoldingsOptions, rows: list[Fields]) -> None:
     """Give rows what only options state: a basis, an index lag, and a coupon that is owed."""
     bases = named.own_labels(options.bases, "bases")
     unused = dict.fromkeys(bases)
-    sleeve = columns.get("sleeve") or next(iter(table.named(BOOK_HEADERS["sleeve"])), None)
-    for row, *labels in zip(rows, table.labels(sleeve), table.cells(columns["type"]), strict=True):
+    sleeve = table.fields.get("sleeve") or next(iter(table.named(BOOK_HEADERS["sleeve"])), None)
+    for row, *labels in zip(
+        rows, table.labels(sleeve), table.cells(table.fields["type"]), strict=True
+    ):
         labels += [row.get("asset_class", ""), row["type"]]
-        if label := next(
-            filter(bases.__contains__, map(normal_words, labels if bases else [])), ""
-        ):
+        if bases and (label := next(filter(bases.get, map(normal_words, labels)), "")):
             row["basis"] = bases[label]
             unused.pop(label, None)
         if options.index_lag and row["type"] == "inflation_swap":
@@ -359,7 +344,7 @@ def _apply_options(
         )
 
 
-def _fit_to_types(table: Table, rows: list[dict[str, Any]], on_shares: set[int]) -> None:
+def _fit_to_types(table: Table, rows: list[Fields], on_shares: set[int]) -> None:
     """Keep the fields that each row's type has, and say what that leaves out or assumes."""
     unused = []
     assumed = []

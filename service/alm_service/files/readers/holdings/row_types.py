@@ -25,21 +25,22 @@ _CURRENCY = re.compile(rf"{CODES}|(?:us|canadian|australian) dollars?|euros?|(?:
 _MOST_LABELS = 100
 
 
-def row_types(
-    table: Table, columns: dict[str, Column], options: HoldingsOptions, type_of: Meaning
-) -> list[str]:
+def row_types(table: Table, options: HoldingsOptions, type_of: Meaning) -> list[str]:
     """Type each row. Where no column is headed as types, `columns` may gain one that holds them."""
-    by_name = columns["type"] == columns["name"] and columns["type"].name not in HEADERS["type"]
+    by_name = (
+        table.fields["type"] == table.fields["name"]
+        and table.fields["type"].name not in HEADERS["type"]
+    )
     if by_name and "type" not in pairs(options.columns):
         own_type = _from_names(options, type_of)
-        untyped = not options.type and None in map(own_type, table.cells(columns["name"]))
-        if untyped and (column := _column_of_types(table, columns, type_of)):
-            columns["type"] = column
+        untyped = not options.type and None in map(own_type, table.cells(table.fields["name"]))
+        if untyped and (column := _column_of_types(table, type_of)):
+            table.fields["type"] = column
             by_name = False
         else:
             type_of = own_type
     fields = ("type", "asset_class", "coupon", "maturity")
-    cells = [table.labels(columns.get(field)) for field in fields]
+    cells = [table.labels(table.fields.get(field)) for field in fields]
     found: list[str | None] = []
     assumed: dict[Cell, None] = {}
     for label, group, coupon, maturity in zip(*cells, strict=True):
@@ -51,7 +52,7 @@ def row_types(
             assumed[label] = None
         found.append(kind or (options.type if by_name or label == "" else None))
     if None in found:
-        raise _refusal(table, columns["type"], found, by_name)
+        raise _refusal(table, table.fields["type"], found, by_name)
     read = dict(zip(map(clean, cells[0]), found, strict=True))
     renamed = [f"{quoted(label)} is {kind}" for label, kind in read.items() if label != kind]
     if renamed and not (by_name and (options.convention or options.type)):
@@ -87,11 +88,13 @@ def _from_names(options: HoldingsOptions, type_of: Meaning) -> Meaning:
     return own_type
 
 
-def _column_of_types(table: Table, columns: dict[str, Column], type_of: Meaning) -> Column | None:
+def _column_of_types(table: Table, type_of: Meaning) -> Column | None:
     """Find a column whose every cell names a type. Industries such as Real Estate do not count."""
     for column in table.columns:
         kinds = map(type_of, dict.fromkeys(table.cells(column)))
-        if column not in columns.values() and all(kind not in (None, "other") for kind in kinds):
+        if column not in table.fields.values() and all(
+            kind not in (None, "other") for kind in kinds
+        ):
             message = f"The types were read from {column}. If it holds none, give type."
             table.findings.warn("type-assumed", message)
             return column

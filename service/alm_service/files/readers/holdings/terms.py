@@ -1,9 +1,9 @@
 """The columns that hold securities' terms."""
 
+import dataclasses
 import datetime
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
@@ -69,7 +69,7 @@ _CHOICES: dict[str, tuple[Callable[[Cell], object], str]] = {
 }
 
 
-@dataclass
+@dataclasses.dataclass
 class Entry:
     """A row that may be a security. `cause` says why its terms cannot model it."""
 
@@ -78,7 +78,7 @@ class Entry:
     terms: Fields
     labels: list[str]  # the normal words of each cell that describes it
     exchange_rate: float | None = 1.0  # from its terms' currency to its value's, if known
-    security: Fields | None = None
+    security: Fields = dataclasses.field(default_factory=dict)  # empty if it is none
     cause: str | None = None
 
     @property
@@ -86,31 +86,27 @@ class Entry:
         return " / ".join(self.labels)
 
     def give_up(self, cause: str) -> None:
-        self.security = None
+        self.security = {}
         self.cause = cause
 
 
 def read_entries(
-    table: Table,
-    columns: dict[str, Column],
-    options: HoldingsOptions,
-    rows: list[Fields],
-    positions: list[int],
+    table: Table, options: HoldingsOptions, rows: list[Fields], positions: list[int]
 ) -> list[Entry]:
     part = table.part(positions)
     entries = [Entry(at, rows[at], {}, []) for at in positions]
-    for field, column in columns.items():
+    for field, column in table.fields.items():
         for entry, term in zip(entries, _read(part, field, column, options), strict=False):
             if term is not None:
                 entry.terms[field] = term
-    described = [columns["type"], columns["name"], *table.named(_DESCRIPTIONS + _FLAGS)]
+    described = [table.fields["type"], table.fields["name"], *table.named(_DESCRIPTIONS + _FLAGS)]
     for column in dict.fromkeys(described):
         cells = part.cells(column)
         words = {cell: _words(column, cell) for cell in set(cells)}
         for entry, cell in zip(entries, cells, strict=True):
             entry.labels.append(words[cell])
-    if "coupon" in columns:
-        for entry, cell in zip(entries, part.cells(columns["coupon"]), strict=True):
+    if "coupon" in table.fields:
+        for entry, cell in zip(entries, part.cells(table.fields["coupon"]), strict=True):
             if "coupon" not in entry.terms and _is_not_fixed(cell):
                 entry.labels.append("floating")
     return entries
