@@ -5,17 +5,9 @@ import re
 
 from alm_engine import InputError
 from alm_engine.wording import listed
-from alm_service.files.cells.dates import (
-    WrittenDate,
-    month_end,
-    parse_date,
-    part_of_year,
-)
+from alm_service.files.cells.dates import WrittenDate, month_end, parse_date, part_of_year
 from alm_service.files.cells.numbers import is_missing
-from alm_service.files.cells.words import (
-    calendar_year,
-    clean,
-)
+from alm_service.files.cells.words import calendar_year, clean
 from alm_service.files.readers.periods import labels_months
 from alm_service.files.sheet import Cell
 from alm_service.files.tables import columns

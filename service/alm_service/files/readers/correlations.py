@@ -108,7 +108,6 @@ def read_correlations(options: FileOptions, source: Source) -> Correlations:
 
 def find_correlations(assets: Table, names: list[str]) -> MatrixCells:
     """Find the assets' matrix. It may call them by another column's codes, or by their numbers."""
-    header = assets.sheet.rows[assets.layout.top]
     codes = (_folded(assets.cells(c)) for c in assets.columns if all(map(is_word, assets.cells(c))))
     namings = [_folded(names), *(each for each in codes if len(set(each)) == len(names) > 1)]
     numbered = [str(number + 1) for number in range(len(names))]
@@ -130,7 +129,7 @@ def find_correlations(assets: Table, names: list[str]) -> MatrixCells:
                 return found
     if len(names) == 1:
         return MatrixCells(assets, [], [])
-    present = {clean(cell).casefold() for cell in header}
+    present = _folded(assets.sheet.rows[assets.layout.top])
     absent = [quoted(name) for name in names if name.casefold() not in present]
     raise InputError(
         f"No column of correlations is headed {listed(absent)}. Give a matrix headed by the "

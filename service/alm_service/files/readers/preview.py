@@ -139,9 +139,8 @@ def _column(table: Table, column: Column) -> PreviewColumn:
     holds = _contents(table, column)
     labels = None
     if holds in ("text", "tenors"):
-        labels = list(
-            map(_text, filled_cells(tuple(dict.fromkeys(table.cells(column))))[:_MOST_LABELS])
-        )
+        different = filled_cells(tuple(dict.fromkeys(table.cells(column))))
+        labels = list(map(_text, different[:_MOST_LABELS]))
     return PreviewColumn(
         number=column.index + 1, header=_text(column.header), holds=holds, labels=labels
     )

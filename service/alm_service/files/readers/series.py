@@ -10,12 +10,7 @@ from typing import Literal
 from alm_engine.wording import listed
 from alm_service.core.models import optional
 from alm_service.files.cells.dates import month_end, month_number, parse_date
-from alm_service.files.cells.words import (
-    PERIOD_NAMES,
-    calendar_year,
-    names,
-    row_text,
-)
+from alm_service.files.cells.words import PERIOD_NAMES, calendar_year, names, row_text
 from alm_service.files.findings import Findings
 from alm_service.files.formats.source import Source
 from alm_service.files.options import COLUMN, UNIT, FileOptions, Text, Unit

@@ -128,15 +128,10 @@ def matching(headings: dict[Column, str], wanted: str | None, usual: Sequence[st
     if not wanted:
         return [column for column in headings if column.name in usual] or list(headings)
     words = words_of(wanted)
-    return (
-        [
-            column
-            for column in headings
-            if words in (words_of(headings[column]), words_of(column.header)) and words
-        ]
-        or [column for column in headings if wanted.strip() == str(column.index + 1)]
-        or [column for column in headings if words and words <= words_of(headings[column])]
-    )
+    known = {column: words_of(heading) for column, heading in headings.items() if words}
+    exact = [column for column in known if words in (known[column], words_of(column.header))]
+    numbered = [column for column in headings if wanted.strip() == str(column.index + 1)]
+    return exact or numbered or [column for column in known if words <= known[column]]
 
 
 def refuse_choice(headings: dict[Column, str], found: Sequence[Column]) -> InputError:

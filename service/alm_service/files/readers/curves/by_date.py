@@ -1,6 +1,7 @@
 """A row for each date, and a column for each tenor."""
 
 import re
+from operator import attrgetter
 
 from alm_engine import InputError
 from alm_engine.wording import listed
@@ -9,51 +10,38 @@ from alm_service.files.cells.tenor_codes import CodedTenor, coded_tenors
 from alm_service.files.cells.tenors import parse_tenor, per_year
 from alm_service.files.cells.words import name_of, normal_words
 from alm_service.files.readers.curves import families
-from alm_service.files.readers.curves.bad_rows import BadRows
-from alm_service.files.readers.curves.labels import warn_of_contradictions
 from alm_service.files.readers.curves.options import CurveOptions
-from alm_service.files.readers.curves.quotes import (
-    Pick,
-    Quote,
-    Quotes,
-    require_whole,
-    rows_to_check,
-)
+from alm_service.files.readers.curves.quotes import Quote, Quotes, Reading
 from alm_service.files.readers.curves.shapes import CAPTION
 from alm_service.files.readers.curves.slips import warn_of_jumps, warn_of_shifts
 from alm_service.files.sheet import cell_at, filled_cells
 from alm_service.files.tables import columns
 from alm_service.files.tables.rows import misaligned
 from alm_service.files.tables.table import Column, Table
-from alm_service.files.tables.units import settle_unit
 
 _RANGE = re.compile(r"([0-9]{1,4})-([0-9]{1,4})")
 
 
-def read_by_date(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
+def read_by_date(reading: Reading) -> Quotes:
+    table = reading.table
+    options = reading.options
     label = table.label
-    tenors, family = _tenors(table, label, options)
+    tenors, family = _tenors(table, options)
     if others := [c for c in table.columns if c != label and c not in tenors and table.sample(c)]:
         message = f"Left out, as no tenor of this curve heads it: {listed(others)}."
         table.findings.warn("unused-columns", message)
-    bad_rows = BadRows(table)
-    days = bad_rows.dates(label)
+    days = reading.dates(label)
     for index, cause in misaligned(table.sheet, table.layout, table.records):
-        bad_rows.faults[index] = (label, f"the row {cause}")
-    rates = {column: bad_rows.rates(column) for column in tenors}
+        reading.faults[index] = (label, f"the row {cause}")
+    rates = {column: reading.rates(column) for column in tenors}
     by_row = enumerate(zip(*rates.values(), strict=True))
-    with_rates = [at for at, row in by_row if set(row) != {None} or at in bad_rows]
-    rows = columns.one_for_each_date(table, label, days, with_rates, rates, bad_rows.add)
-    picked = pick(rows, max(days))
-    bad_rows.settle(days, picked, options)
-    rows = {day: position for day, position in rows.items() if position not in bad_rows}
-    first = min(tenors, key=_index)
-    last = max(tenors, key=_index)
-    require_whole(table, rows_to_check(days, picked, options.last_day), last)
-    heading = f"{label.heading} {family}".strip()
-    warn_of_contradictions(table, heading, options.quoted_as, options.compounding)
-    columns.warn_of_mixed_rows(table, {label, *tenors})
-    decimal = settle_unit(table, rates, options.unit)
+    with_rates = [at for at, row in by_row if set(row) != {None} or reading.is_bad(at)]
+    rows = columns.one_for_each_date(table, label, days, with_rates, rates, reading.hold_back)
+    first = min(tenors, key=attrgetter("index"))
+    last = max(tenors, key=attrgetter("index"))
+    picked = reading.pick_days(days, rows, last)
+    rows = {day: position for day, position in rows.items() if not reading.is_bad(position)}
+    decimal = reading.unit(rates, f"{label.heading} {family}".strip(), {label, *tenors})
     if len(picked) == 1:
         table.findings.conventions["rates"] = table.place(rows[picked[0]])
     warn_of_jumps(table, rates, rows, picked)
@@ -63,18 +51,14 @@ def read_by_date(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
     def quotes(position: int) -> list[Quote]:
         return [Quote(tenors[c], rates[c][position], position, c) for c in tenors]
 
-    return Quotes(table, decimal, ((day, quotes(rows[day])) for day in picked))
+    return Quotes(decimal, ((day, quotes(rows[day])) for day in picked))
 
 
-def _index(column: Column) -> int:
-    return column.index
-
-
-def _tenors(table: Table, label: Column, options: CurveOptions) -> tuple[dict[Column, float], str]:
+def _tenors(table: Table, options: CurveOptions) -> tuple[dict[Column, float], str]:
     """Return each column's tenor in years, and what the codes say that the curve is."""
-    written_tenors = _written_tenors(table, label)
+    written_tenors = _written_tenors(table)
     distinct = 0 < len(set(written_tenors.values())) == len(written_tenors)
-    coded = _coded_tenors(table, label, written_tenors)
+    coded = _coded_tenors(table, written_tenors)
     family = ""
     if options.column:
         chosen = _chosen_columns(table, coded, options)
@@ -86,7 +70,7 @@ def _tenors(table: Table, label: Column, options: CurveOptions) -> tuple[dict[Co
     if kept := options.chooses_among(own.values()):
         own = {column: tenor for column, tenor in own.items() if tenor in kept}
     elif given := options.given_tenors:
-        return _in_order(table, label, chosen, given, options), family
+        return _in_order(table, chosen, given, options), family
     elif unknown := [column for column in chosen if column not in own]:
         raise InputError(f"No tenor heads {listed(unknown)}. Give tenors.", "tenors")
     if not own:
@@ -97,13 +81,13 @@ def _tenors(table: Table, label: Column, options: CurveOptions) -> tuple[dict[Co
     return own, family
 
 
-def _written_tenors(table: Table, label: Column) -> dict[Column, float]:
+def _written_tenors(table: Table) -> dict[Column, float]:
     """Bare numbers are years, unless the corner cell or the row above says `Term (months)`."""
     if table.layout.header is None:
         return {}
     header = table.sheet.rows[table.layout.header]
     above = filled_cells(table.row_above)
-    captions = [str(cell) for cell in [label.heading, *above] if CAPTION.match(name_of(cell))]
+    captions = [str(cell) for cell in [table.label.heading, *above] if CAPTION.match(name_of(cell))]
     in_a_year = next(filter(None, map(per_year, captions)), 1)
     tenors = {}
     for column in table.columns:
@@ -116,11 +100,9 @@ def _written_tenors(table: Table, label: Column) -> dict[Column, float]:
     return tenors
 
 
-def _coded_tenors(
-    table: Table, label: Column, written_tenors: dict[Column, float]
-) -> dict[Column, CodedTenor]:
+def _coded_tenors(table: Table, written_tenors: dict[Column, float]) -> dict[Column, CodedTenor]:
     """Where a tenor comes twice, the row above may name each group over its first column."""
-    codes = coded_tenors(column.header for column in table.columns if column != label)
+    codes = coded_tenors(column.header for column in table.columns if column != table.label)
     found = {}
     for column in table.columns:
         code = codes.get(column.header)
@@ -158,9 +140,8 @@ def _chosen_columns(
 ) -> list[Column]:
     """A family's name, or one of its columns, stands for all of it."""
     text = options.column or ""
-    if named := [
-        column for column in coded if coded[column].family == (normal_words(text) or None)
-    ]:
+    family = normal_words(text)
+    if family and (named := [column for column in coded if coded[column].family == family]):
         return named
     chosen: list[Column] = []
     for item in map(str.strip, text.split("|")):
@@ -181,10 +162,10 @@ def _chosen_columns(
 
 
 def _in_order(
-    table: Table, label: Column, chosen: list[Column], given: list[float], options: CurveOptions
+    table: Table, chosen: list[Column], given: list[float], options: CurveOptions
 ) -> dict[Column, float]:
     """The given tenors head the chosen columns, or else all that hold rates."""
-    possible = [c for c in table.columns if c != label and _holds_rates(table, c)]
+    possible = [c for c in table.columns if c != table.label and _holds_rates(table, c)]
     filled = [column for column in possible if table.sample(column)]
     for found in [chosen] if options.column else [chosen, possible, filled]:
         if len(found) == len(given):

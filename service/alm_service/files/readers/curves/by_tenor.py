@@ -26,27 +26,18 @@ from alm_service.files.cells.words import (
 )
 from alm_service.files.findings import quoted
 from alm_service.files.readers.curves import families
-from alm_service.files.readers.curves.bad_rows import BadRows
 from alm_service.files.readers.curves.labels import (
     contradicts_type,
     types_in,
-    warn_of_contradictions,
 )
 from alm_service.files.readers.curves.options import CurveOptions
-from alm_service.files.readers.curves.quotes import (
-    Pick,
-    Quote,
-    Quotes,
-    require_whole,
-    rows_to_check,
-)
+from alm_service.files.readers.curves.quotes import Quote, Quotes, Reading
 from alm_service.files.sheet import Cell, NoTableError, cell_at
 from alm_service.files.tables import columns
 from alm_service.files.tables.headers import is_header_of_dates
 from alm_service.files.tables.locator import candidates
 from alm_service.files.tables.table import Column, Table
 from alm_service.files.tables.titles import captioned_date, stated_date
-from alm_service.files.tables.units import settle_unit
 
 _MATURITY_DATE = re.compile(r"matur|pay|\b(?:end|ending|to)\b")
 _RATE_NAMES = names("rate, rates, yield, yields, interest rate, discount rate, value, obs value")
@@ -60,7 +51,9 @@ _MOST_TYPES = 20
 _SHORTEST_CURVE = 0.25  # years; numbers that all fall below it are likelier to be rates
 
 
-def read_by_tenor(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
+def read_by_tenor(reading: Reading) -> Quotes:
+    table = reading.table
+    options = reading.options
     unnamed = table.layout.header is None and len(table.columns) > 2
     if unnamed and not (options.column or options.tenor_column or options.given_tenors):
         raise InputError(
@@ -71,32 +64,30 @@ def read_by_tenor(table: Table, options: CurveOptions, pick: Pick) -> Quotes:
     label = _tenor_column(table, dated, options)
     dated = None if dated == label else dated
     family = _keep_one_curve(table, label, dated, options) if label else ""
-    bad_rows = BadRows(table)
     if dated and label and len(set(table.cells(label))) < len(table.records):
-        bad_rows.dates(dated)  # a long table, which may have a bad date on another day
+        reading.dates(dated)  # a long table, which may have a bad date on another day
     tenors = _tenors(table, label, dated, options)
-    by_header = _dated_columns(table, label, options, pick)
+    by_header = _dated_columns(reading, label)
     read = list(by_header.values()) or [_rate_column(table, [label, dated], options)]
     days = [] if by_header else _quote_dates(table, dated, tenors)
-    rates = {column: bad_rows.rates(column) for column in read}
-    records = _records_by_day(bad_rows, days, read[0], rates[read[0]], options, pick)
-    if not days:
-        require_whole(table, range(len(tenors)), max(read, key=lambda column: column.index))
-        stated = by_header or {_title_day(table, read[0], options, pick): read[0]}
+    rates = {column: reading.rates(column) for column in read}
+    if days:
+        records = _records_by_day(reading, days, read[0], rates[read[0]])
+    else:
+        reading.require_one_sound_day(max(read, key=lambda column: column.index))
+        stated = by_header or {_title_day(reading, read[0]): read[0]}
         records = {day: list(range(len(tenors))) for day in stated}
     for positions in list(records.values())[: None if days else 1]:
         _require_once(table, positions, tenors, [label, dated, *read])
     heading = f"{read[0].heading} {family}".strip()
-    warn_of_contradictions(table, heading, options.quoted_as, options.compounding)
-    columns.warn_of_mixed_rows(table, [label, dated, *read, *_restating_tenors(table)])
-    decimal = settle_unit(table, rates, options.unit)
+    decimal = reading.unit(rates, heading, [label, dated, *read, *_restating_tenors(table)])
     table.finish(dates=dated if days else None, tenors=label, rates=read[-1])
 
     def quotes(day: datetime.date | None) -> list[Quote]:
         column = by_header.get(day, read[0])
         return [Quote(tenors[at], rates[column][at], at, column) for at in records[day]]
 
-    return Quotes(table, decimal, ((day, quotes(day)) for day in records))
+    return Quotes(decimal, ((day, quotes(day)) for day in records))
 
 
 def _tenor_column(table: Table, dated: Column | None, options: CurveOptions) -> Column | None:
@@ -157,11 +148,8 @@ def _codes(table: Table, label: Column, dated: Column | None) -> dict[Cell, Code
     if len(written_tenors) == len(cells) == len({t.years for t in codes.values()}):
         return {}
     others_listed = dated is not None and label.name not in TENOR_NAMES
-    return (
-        codes
-        if len(written_tenors) < len(codes) or len(codes) == len(cells) or others_listed
-        else {}
-    )
+    are_coded = len(written_tenors) < len(codes) or len(codes) == len(cells)
+    return codes if are_coded or others_listed else {}
 
 
 def _keep_one_curve(
@@ -172,8 +160,9 @@ def _keep_one_curve(
     if (codes := _codes(table, label, dated)) and options.type != "segment":
         found = families.likeliest(codes, options.quoted_as)
         kept = {cell: tenor for cell, tenor in codes.items() if tenor.family in found}
+        are_distinct = len({tenor.years for tenor in kept.values()}) == len(kept)
         chosen = options.where or options.given_tenors
-        if not (families.are_one_curve(codes, found) or (chosen and _are_distinct(kept))):
+        if not (families.are_one_curve(codes, found) or (chosen and are_distinct)):
             first = [clean(cell) for cell in kept if kept[cell].family == found[0]]
             raise InputError(
                 f"There are several curves in {label}: {listed(found, quoted)}. List the rows of "
@@ -190,10 +179,6 @@ def _keep_one_curve(
             fitting = [cell for cell in labels if types_in(str(cell)) == [options.quoted_as]]
             _keep(table, column, fitting or labels)
     return family
-
-
-def _are_distinct(tenors: dict[Cell, CodedTenor]) -> bool:
-    return len({tenor.years for tenor in tenors.values()}) == len(tenors)
 
 
 def _keep(table: Table, column: Column, labels: Collection[Cell]) -> None:
@@ -280,20 +265,10 @@ def _quote_dates(table: Table, dated: Column | None, tenors: list[float]) -> lis
 
 
 def _records_by_day(
-    bad_rows: BadRows,
-    days: list[datetime.date],
-    column: Column,
-    rates: list[float | None],
-    options: CurveOptions,
-    pick: Pick,
+    reading: Reading, days: list[datetime.date], column: Column, rates: list[float | None]
 ) -> dict[datetime.date | None, list[int]]:
-    if not days:
-        bad_rows.refuse_any()
-        return {}
-    with_rates = {day for at, day in enumerate(days) if rates[at] is not None or at in bad_rows}
-    picked = pick(with_rates, max(days))
-    bad_rows.settle(days, picked, options)
-    require_whole(bad_rows.table, rows_to_check(days, picked, options.last_day), column)
+    with_rates = {day for at, day in enumerate(days) if rates[at] is not None or reading.is_bad(at)}
+    picked = reading.pick_days(days, with_rates, column)
     records: dict[datetime.date | None, list[int]] = {day: [] for day in picked}
     for position, day in enumerate(days):
         if day in records:
@@ -315,25 +290,25 @@ def _require_once(
         )
 
 
-def _dated_columns(
-    table: Table, label: Column | None, options: CurveOptions, pick: Pick
-) -> dict[datetime.date | None, Column]:
+def _dated_columns(reading: Reading, label: Column | None) -> dict[datetime.date | None, Column]:
     """Choose the columns of the days that are wanted, where dates head the rates."""
+    table = reading.table
+    wanted = reading.options.column
     written = _dates_in_header(table, label)
     order = table.date_order(written.values())
     found: dict[datetime.date, Column] = {}
     for column, each in written.items():
         day = table.date_in(f"The header of {column}", each, order)
-        if found.setdefault(day, column) != column and not options.column:
+        if found.setdefault(day, column) != column and not wanted:
             raise InputError(f"The header of {column} repeats a date. Give column.", "column")
-    if options.column:
-        chosen = table.choose(options.column, "column")
+    if wanted:
+        chosen = table.choose(wanted, "column")
         dates = [written[chosen]] if chosen in written else []
         found = {table.date_in(f"The header of {chosen}", each, order): chosen for each in dates}
     if not found:
         return {}
     with_rates = [day for day, column in found.items() if table.sample(column)]
-    return {day: found[day] for day in pick(with_rates, max(found))}
+    return {day: found[day] for day in reading.pick(with_rates, max(found))}
 
 
 def _dates_in_header(table: Table, label: Column | None) -> dict[Column, WrittenDate]:
@@ -360,12 +335,10 @@ def _dates_above(table: Table) -> dict[Column, WrittenDate]:
     return {}
 
 
-def _title_day(
-    table: Table, column: Column, options: CurveOptions, pick: Pick
-) -> datetime.date | None:
-    if stated := captioned_date(table, column) or stated_date(table):
-        return pick([stated], stated)[0]
-    if options.date:
-        message = f"The file states no date, so its one curve was read for {options.date}."
-        table.findings.warn("undated-curve", message)
+def _title_day(reading: Reading, column: Column) -> datetime.date | None:
+    if stated := captioned_date(reading.table, column) or stated_date(reading.table):
+        return reading.pick([stated], stated)[0]
+    if wanted := reading.options.date:
+        message = f"The file states no date, so its one curve was read for {wanted}."
+        reading.table.findings.warn("undated-curve", message)
     return None

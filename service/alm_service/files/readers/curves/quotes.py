@@ -1,11 +1,24 @@
-"""Quotes, and the days for which they are wanted."""
+"""The steps from a table to quotes that are the same whichever way the table lies.
+
+A table of many days may have faults. They block the answer only if it needs their rows.
+"""
 
 import datetime
-from collections.abc import Callable, Collection, Iterable, Sequence
+from bisect import bisect
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from alm_service.files.tables.table import Column, Table
-from alm_service.files.tables.units import RateReader
+from alm_engine import InputError
+from alm_engine.wording import listed
+from alm_service.files.cells.dates import parse_date
+from alm_service.files.cells.numbers import is_missing, is_number
+from alm_service.files.findings import quoted
+from alm_service.files.readers.curves.labels import warn_of_contradictions
+from alm_service.files.readers.curves.options import CurveOptions
+from alm_service.files.sheet import Cell
+from alm_service.files.tables.columns import warn_of_mixed_rows
+from alm_service.files.tables.table import NOT_A_DATE, NOT_A_NUMBER, Column, Table
+from alm_service.files.tables.units import RateReader, settle_unit
 
 
 class Quote(NamedTuple):
@@ -20,30 +33,126 @@ class Quote(NamedTuple):
 class Quotes(NamedTuple):
     """The quotes of each day that was picked, oldest first. An undated curve's day is `None`."""
 
-    table: Table
     decimal: RateReader
     by_day: Iterable[tuple[datetime.date | None, list[Quote]]]
 
 
+Rates = Mapping[Column, list[float | None]]
 # From the days that have rates, and the last day in the file, to the days to read.
 Pick = Callable[[Collection[datetime.date], datetime.date], list[datetime.date]]
 
 
-def rows_to_check(
-    days: Sequence[datetime.date], picked: list[datetime.date], until: datetime.date | None
-) -> list[int]:
-    """The records of the days that are read, and those passed over for having no rates."""
-    read = set(picked)
-    return [at for at, day in enumerate(days) if day in read or picked[-1] <= day <= (until or day)]
+class Reading:
+    """Reads dates and rates, and holds back each fault until the days wanted are known."""
+
+    def __init__(self, table: Table, options: CurveOptions, pick: Pick) -> None:
+        self.table = table
+        self.options = options
+        self.pick = pick
+        self.faults: dict[int, tuple[Column, str]] = {}  # by the row's index in the sheet
+
+    def is_bad(self, position: int) -> bool:
+        return self.table.records[position] in self.faults
+
+    def hold_back(self, position: int, column: Column, cause: str) -> None:
+        self.faults.setdefault(self.table.records[position], (column, cause))
+
+    def dates(self, column: Column) -> list[datetime.date]:
+        """Read each record's day. Records with no valid date leave the table."""
+        try:
+            return self.table.dates(column)
+        except InputError:
+            cells = self.table.cells(column)
+            bad = [at for at, cell in enumerate(cells) if not _is_a_day(cell)]
+            if not 0 < 2 * len(bad) <= len(cells):
+                raise
+        for position in bad:
+            self.hold_back(position, column, f"{quoted(cells[position])} {NOT_A_DATE}")
+        self.table.keep(at for at in range(len(cells)) if not self.is_bad(at))
+        return self.table.dates(column)
+
+    def rates(self, column: Column) -> list[float | None]:
+        """Read a column of rates, with `None` for a cell that is missing or bad."""
+        try:
+            return self.table.numbers(column, small=True)
+        except InputError:
+            cells = self.table.cells(column)
+        for position, cell in enumerate(cells):
+            if not (is_number(cell) or is_missing(cell)):
+                self.hold_back(position, column, f"{quoted(cell)} {NOT_A_NUMBER}")
+                cells[position] = ""
+        return self.table.numbers_in(column, cells, small=True)
+
+    def unit(self, rates: Rates, heading: str, used: Collection[Column | None]) -> RateReader:
+        """Settle the rates' unit, and warn where labels say that they are not the rates wanted."""
+        warn_of_contradictions(
+            self.table, heading, self.options.quoted_as, self.options.compounding
+        )
+        warn_of_mixed_rows(self.table, used)
+        return settle_unit(self.table, rates, self.options.unit)
+
+    def require_one_sound_day(self, last: Column) -> None:
+        """Refuse the first fault, in a table whose rows have no dates."""
+        if self.faults:
+            index = min(self.faults)
+            raise self.table.fault_in_row(index, *self.faults[index])
+        self._require_whole(range(len(self.table.records)), last)
+
+    def pick_days(
+        self, days: Sequence[datetime.date], with_rates: Collection[datetime.date], last: Column
+    ) -> list[datetime.date]:
+        """Choose the days to read, and check their rows and those passed over for having no rates.
+
+        `days` has each record's day, and `last` is the last column that is read.
+        """
+        picked = self.pick(with_rates, max(days))
+        if self.faults:
+            self._settle_faults(days, picked)
+        read = set(picked)
+        until = self.options.last_day or datetime.date.max
+        checked = (at for at, day in enumerate(days) if day in read or picked[-1] <= day <= until)
+        self._require_whole(checked, last)
+        return picked
+
+    def _require_whole(self, positions: Iterable[int], last: Column) -> None:
+        """In a text file, a missing rate leaves its separator. A half-written row does not."""
+        for position in positions if self.table.sheet.separator else ():
+            if len(self.table.row(position)) <= last.index:
+                cause = (
+                    "the line ends before this cell, so the file may be half written. Fetch it "
+                    "again, leave an empty cell for each missing rate, or give an earlier date."
+                )
+                raise self.table.fault(position, last, cause)
+
+    def _settle_faults(self, days: Sequence[datetime.date], picked: list[datetime.date]) -> None:
+        """Refuse a fault that is, or may be, on a day that was asked for. Warn of the others."""
+        records = self.table.records
+        day_of = dict(zip(records, days, strict=True))
+        wanted = set(picked)
+        in_order = sorted(days) in (list(days), list(days)[::-1])
+        ends = [datetime.date.min, datetime.date.max][:: 1 if days[0] <= days[-1] else -1]
+        around = [ends[0], *days, ends[1]]
+        # Where a day has several rows, a row with no date may be of its neighbour's day.
+        slack = int(len(set(days)) < len(days))
+        first = self.options.first_day(picked).toordinal() - slack
+        last = (self.options.last_day or datetime.date.max).toordinal() + slack
+        for index, (column, cause) in sorted(self.faults.items()):
+            place = bisect(records, index)
+            earlier, later = sorted(around[place : place + 2] if in_order else ends)
+            may_be_wanted = later.toordinal() > first and earlier.toordinal() < last
+            if day_of[index] in wanted if index in day_of else may_be_wanted:
+                raise self.table.fault_in_row(index, column, cause)
+        self.table.findings.warn(
+            "bad-rows-left-out",
+            "These faults are on days that were not read, and do not change the answer. "
+            + listed(sorted(self.faults), self._described, most=3),
+        )
+
+    def _described(self, index: int) -> str:
+        column, cause = self.faults[index]
+        return f"{self.table.sheet.row_name(index).capitalize()}, {column}: {cause}"
 
 
-def require_whole(table: Table, positions: Iterable[int], last: Column) -> None:
-    """In a text file, a missing rate leaves its separator. A half-written row does not."""
-    for position in positions if table.sheet.separator else ():
-        if len(table.row(position)) <= last.index:
-            raise table.fault(
-                position,
-                last,
-                "the line ends before this cell, so the file may be half written. Fetch it again, "
-                "leave an empty cell for each missing rate, or give an earlier date.",
-            )
+def _is_a_day(cell: Cell) -> bool:
+    written = parse_date(cell, serials=True)
+    return bool(written and (written.resolve("day_first") or written.resolve("month_first")))

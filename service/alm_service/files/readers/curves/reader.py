@@ -14,7 +14,7 @@ from alm_service.files.formats.source import Source
 from alm_service.files.readers.curves.by_date import read_by_date
 from alm_service.files.readers.curves.by_tenor import read_by_tenor
 from alm_service.files.readers.curves.options import CurveHistoryOptions, CurveOptions
-from alm_service.files.readers.curves.quotes import Pick, Quote, Quotes
+from alm_service.files.readers.curves.quotes import Pick, Quote, Quotes, Reading
 from alm_service.files.readers.curves.shapes import find_curves
 from alm_service.files.readers.series import last_of_each_period
 from alm_service.files.readers.validation import FieldPath, position_in, validated
@@ -52,7 +52,7 @@ def read_curve(options: CurveOptions, source: Source) -> tuple[Curve, datetime.d
             source.findings.warn("earlier-date", message)
         return [day]
 
-    (market,) = _markets(_quotes(options, source, pick), options)
+    (market,) = _markets(options, source, pick)
     return market.curve, market.valuation_date
 
 
@@ -70,7 +70,7 @@ def read_curve_history(options: CurveHistoryOptions, source: Source) -> list[Mar
         HISTORY_CURVES.check(len(found), "frequency")
         return found
 
-    markets = _markets(_quotes(options, source, pick), options)
+    markets = _markets(options, source, pick)
     if markets[0].valuation_date is None:
         raise NoTableError(
             f"The table has no dates, so it is one curve. Use imports/curve. {POINT_AT_IT}"
@@ -92,15 +92,11 @@ def _until(
     return sorted(day for day in days if day <= last)
 
 
-def _quotes(options: CurveOptions, source: Source, pick: Pick) -> Quotes:
+def _markets(options: CurveOptions, source: Source, pick: Pick) -> list[Market]:
     table = find_curves(source, options)
     read = read_by_date if table.layout.shape == BY_DATE else read_by_tenor
-    return read(table, options, pick)
-
-
-def _markets(quotes: Quotes, options: CurveOptions) -> list[Market]:
-    table = quotes.table
-    days = _usable(quotes, options)
+    quotes = read(Reading(table, options, pick))
+    days = _usable(table, quotes, options)
 
     def locate(path: FieldPath, message: str) -> InputError:
         if len(path) < 4:
@@ -135,9 +131,8 @@ def _markets(quotes: Quotes, options: CurveOptions) -> list[Market]:
     return markets if days[0][0] else [markets[0].model_copy(update={"valuation_date": None})]
 
 
-def _usable(quotes: Quotes, options: CurveOptions) -> list[_Day]:
+def _usable(table: Table, quotes: Quotes, options: CurveOptions) -> list[_Day]:
     """Each day's quotes that have a rate and a tenor other than 0, in order."""
-    table = quotes.table
     days = []
     count = 0
     par = 0
@@ -177,9 +172,7 @@ def _in_segments(table: Table, quotes: list[Quote]) -> list[Quote]:
     labels = [[quote.column.header for quote in quotes]]
     for column in table.columns if len({quote.column for quote in quotes}) == 1 else ():
         rows = (table.row(quote.position) for quote in quotes)
-        if column != quotes[0].column and (
-            column.index == table.layout.key or "segment" in column.name
-        ):
+        if column != quotes[0].column and (column == table.label or "segment" in column.name):
             labels.append([clean(cell_at(row, column.index)) for row in rows])
     for texts in labels:
         found = [match[0] for text in texts if (match := _RANK.search(text.lower()))]

@@ -9,7 +9,8 @@ import numpy as np
 
 from alm_engine.arrays import Array
 from alm_engine.wording import listed
-from alm_service.files.tables.table import Column, Table
+from alm_service.files.readers.curves.quotes import Rates
+from alm_service.files.tables.table import Table
 from alm_service.files.tables.units import RateReader
 
 _JUMP = 30  # times
@@ -17,7 +18,6 @@ _JUMP = 30  # times
 _BETTER_SHIFTED = {True: 1.5, False: 2.5}
 _LEAST_MISFIT = 0.001  # over all tenors; less would change little
 
-Rates = Mapping[Column, list[float | None]]
 Rows = Mapping[datetime.date, int]  # each day's record, oldest first
 
 

@@ -152,8 +152,8 @@ def _warn_of_market_prices(table: Table, entries: list[Entry]) -> None:
     valued = [entry for entry in swaps if entry.row.get("value")]
     total = in_words(sum(entry.row["value"] for entry in valued), 12)
     message = (
-        f"Swaps are priced on the market's curve, so the file's "
-        f"value of {{}}, {total} in all, is not used."
+        f"Swaps are priced on the market's curve, so the file's value of {{}}, {total} in all, is "
+        "not used."
     )
     warn(table, "priced-on-curve", valued, message)
     message = "No start date is given for {}, so each starts on the valuation date."

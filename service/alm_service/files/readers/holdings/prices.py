@@ -51,10 +51,9 @@ class Prices:
         self.dated = [entry for entry in self.bonds if "as_of" in entry.row]
         self.is_dirty = self._header_says("price", _DIRTY)
         self.settled = self._settle() if self.dated else None
-        for entry, accrued in zip(
-            self.dated, self.settled.accrued.tolist() if self.settled else (), strict=True
-        ):
-            entry.terms["own_accrued"] = accrued
+        if self.settled:
+            for entry, accrued in zip(self.dated, self.settled.accrued.tolist(), strict=True):
+                entry.terms["own_accrued"] = accrued
 
     def _header_says(self, field: str, words: re.Pattern[str]) -> bool:
         column = self.table.fields.get(field)
