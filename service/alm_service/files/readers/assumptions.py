@@ -143,7 +143,7 @@ def _record_test(places: named.Places) -> Callable[[Row], bool]:
 
 
 def _fields(table: Table, options: AssetClassesOptions) -> dict[str, list[Any]]:
-    fields: dict[str, list[Any]] = {"name": named.unique_names(table, table.fields["name"])}
+    fields: dict[str, list[Any]] = {"name": named.unique_names(table)}
     # A decimal volatility may well pass 0.25, and one in percent is seldom under 1.
     for field, topic, percent_from in (
         ("expected_return", "unit", 0.25),

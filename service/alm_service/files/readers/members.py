@@ -114,7 +114,12 @@ def read_members(options: MembersOptions, source: Source) -> Members:
             table.refuse_cells(column, lambda cell: status_of(cell) not in fitting, cause, "status")
         data: dict[str, list[Any]] = {"statuses": [options.status] * len(table.records)}
     else:
-        data = {"statuses": _statuses(table, table.fields["statuses"], status_of)}
+        column = table.fields["statuses"]
+        cause = (
+            "is not active, deferred or retired. Say which it is, as in statuses=LABEL:deferred."
+        )
+        statuses = table.meanings(column, status_of, cause, "statuses")
+        data = {"statuses": table.required(column, statuses)}
     born = table.fields.pop("birth_dates", None)
     hired = table.fields.pop("hire_dates", None)
     if born and "ages" not in table.fields:
@@ -152,11 +157,6 @@ def _record_test(status_of: named.Meaning, places: named.Places) -> Callable[[Ro
 def _has_age(places: named.Places) -> Callable[[Row], bool]:
     at = places["ages"] if "ages" in places else places["birth_dates"]
     return lambda row: is_key(cell_at(row, at)) and not is_total(row[0])
-
-
-def _statuses(table: Table, column: Column, status_of: named.Meaning) -> list[Any]:
-    cause = "is not active, deferred or retired. Say which it is, as in statuses=LABEL:deferred."
-    return table.required(column, table.meanings(column, status_of, cause, "statuses"))
 
 
 def _values(table: Table, field: str, column: Column, scale: float | None) -> list[Any]:

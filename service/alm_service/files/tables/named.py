@@ -210,8 +210,9 @@ def with_own_labels(usual: Meaning, text: str | None, valid: Sequence[str], opti
     return cache(lambda cell: given.get(normal_words(cell)) or usual(cell))
 
 
-def unique_names(table: Table, column: Column, identifiers: Sequence[Column] = ()) -> list[str]:
+def unique_names(table: Table, identifiers: Sequence[Column] = ()) -> list[str]:
     """A name that several rows share takes on the first of `identifiers` that tells them apart."""
+    column = table.fields["name"]
     found = table.required(column, [clean(cell) or None for cell in table.cells(column)], "name")
     shared = {name for name, count in Counter(found).items() if count > 1}
     for other in identifiers if shared else ():

@@ -11,7 +11,7 @@ from alm_service.files.cells.words import normal_words
 from alm_service.files.findings import quoted
 from alm_service.files.readers.holdings.bonds import describe_bond, is_bill
 from alm_service.files.readers.holdings.currencies import Currencies
-from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, is_swap
+from alm_service.files.readers.holdings.kinds import SECURITY_TYPES, WITHOUT_TERMS, is_swap
 from alm_service.files.readers.holdings.left_out import where_without
 from alm_service.files.readers.holdings.options import DURATIONS, Fields, HoldingsOptions
 from alm_service.files.readers.holdings.prices import Prices, warn
@@ -22,7 +22,6 @@ from alm_service.files.tables.table import Table
 from alm_service.files.tables.units import money
 
 _OF_ANY_HOLDING = ("name", "as_of", "hedges", "sleeve", "asset_class", "currency")
-_WITHOUT_TERMS = ("cash", "equity", "other")
 _CONVENTION_OF = {"USD": "us_treasury", "GBP": "uk_gilt", "EUR": "euro_government"}
 _BILL = re.compile(r"\b(?:bills?|tbill)\b")
 _MATURED = "a maturity on or before its as_of"
@@ -41,7 +40,7 @@ def apply_terms(
     positions = [
         at
         for at, row in enumerate(rows)
-        if row["type"] not in _WITHOUT_TERMS and at not in on_shares
+        if row["type"] not in WITHOUT_TERMS and at not in on_shares
     ]
     entries = read_entries(table, options, rows, positions) if positions else []
     accrued = _accrued(table, options, currencies)
@@ -91,7 +90,7 @@ def _type_dated_rows(table: Table, rows: list[Fields]) -> None:
     """A bill that is filed under cash is a bond. A deposit or a private loan keeps its type."""
     kept = []
     for row, maturity in zip(rows, table.labels(table.fields.get("maturity")), strict=True):
-        if maturity == "" or row["type"] not in _WITHOUT_TERMS:
+        if maturity == "" or row["type"] not in WITHOUT_TERMS:
             continue
         if row["type"] == "cash" and _BILL.search(normal_words(row["name"])):
             row["type"] = "bond"

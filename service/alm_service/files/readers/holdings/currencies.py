@@ -15,6 +15,7 @@ from alm_engine.wording import listed
 from alm_engine.wording import money as in_words
 from alm_service.files.cells.words import clean, normal_words
 from alm_service.files.options import pairs
+from alm_service.files.readers.holdings.kinds import WITHOUT_TERMS
 from alm_service.files.readers.holdings.options import (
     BOOK_HEADERS,
     DURATIONS,
@@ -106,7 +107,7 @@ def _are_kept(
     maturities = table.labels(table.fields.get("maturity"))
     return any(
         maturities[at] != ""
-        and rows[at]["type"] not in ("cash", "equity", "other")
+        and rows[at]["type"] not in WITHOUT_TERMS
         and not rows[at].keys() & DURATIONS
         for at in foreign
     )
@@ -126,9 +127,8 @@ def _currency_column(table: Table, options: HoldingsOptions) -> tuple[Column | N
     """Find the column of each row's currency, and any one code that another gives them all."""
     codes = _currency_columns(table)
     own = [column for column in codes if money_basis(column.heading) != "base"]
-    column = table.fields.get("currency") or max(
-        own, key=lambda each: len(codes[each]), default=None
-    )
+    likeliest = max(own, key=lambda each: len(codes[each]), default=None)
+    column = table.fields.get("currency", likeliest)
     if column is None and (options.values_in == "local" or options.exchange_rates):
         message = "No column gives each row's currency. Name it, as in columns=currency:HEADER."
         raise InputError(message, "columns")
@@ -143,11 +143,10 @@ def _local_values(table: Table) -> Column | None:
 
 def _stated_base(table: Table, options: HoldingsOptions) -> str | None:
     """Take the base currency from the option, the header of the values, or the title."""
-    in_header = currency_named(table.fields["value"].heading) if "value" in table.fields else None
+    values = table.fields.get("value")
+    in_header = currency_named(values.heading) if values else None
     if options.base_currency and in_header not in (None, options.base_currency):
-        message = (
-            f"The values in {table.fields['value']} are in {in_header}. Choose others, by columns."
-        )
+        message = f"The values in {values} are in {in_header}. Choose others, by columns."
         raise InputError(message, "base_currency")
     in_title = _in_titles(table, _NAMES_THE_BASE) or _in_titles(table, _VALUES_IN)
     return options.base_currency or in_header or currency_named(in_title)

@@ -64,6 +64,7 @@ _ISSUER = re.compile(
     r"se|spa|ab|asa|group|holdings|reit|(?:estate|investment) trust)(?: (?:class |cl )?[a-c])?$"
 )
 TYPES = tuple(_WORDS)
+WITHOUT_TERMS = ("cash", "equity", "other")
 SECURITY_TYPES = ("fixed_bond", "linked_bond", "swap", "inflation_swap")
 
 

@@ -60,7 +60,7 @@ _MODELS: dict[str, type[Input]] = {
     "overlay": schemas.OverlayHolding,
 }
 _MAY_BE_CREDIT = ("bond", "inflation_linked", "other")
-_SAME = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
+_SAME_FIGURE = 0.1  # Macaulay and modified durations, or clean and dirty values, differ by less
 _PAIR = ("real_rate_duration", "inflation_duration")
 _FIGURES = ("duration", *_PAIR, "convexity", "spread_duration", "beta")
 _SIZES = ("value", "face", "current_face", "exposure")
@@ -202,9 +202,7 @@ def _fields(table: Table, options: HoldingsOptions, type_of: named.Meaning) -> d
         if table.fields["type"].name in BOOK_HEADERS["asset_class"]:
             table.fields.setdefault("asset_class", table.fields["type"])
     else:
-        fields["name"] = named.unique_names(
-            table, table.fields["name"], identifiers.columns_of(table)
-        )
+        fields["name"] = named.unique_names(table, identifiers.columns_of(table))
     fields["type"] = row_types(table, options, type_of)
     fields["as_of"] = _dates(table, table.fields.get("as_of"), options)
     for field, column in table.fields.items():
@@ -235,9 +233,8 @@ def _dates(table: Table, column: Column | None, options: HoldingsOptions) -> lis
 def _keep_exposures(table: Table, rows: list[Fields]) -> set[int]:
     """A future is an overlay whatever its asset class. Returns the positions of those on shares."""
     on_shares = set()
-    for position, (row, kind) in enumerate(
-        zip(rows, table.cells(table.fields["type"]), strict=True)
-    ):
+    for position, kind in enumerate(table.cells(table.fields["type"])):
+        row = rows[position]
         if not row.get("exposure") or row["type"] not in ("equity", "bond", "other", "overlay"):
             continue
         label = f"{normal_words(kind)} {normal_words(row['name'])}"
@@ -273,17 +270,20 @@ def _warn_of_rivals(table: Table, options: HoldingsOptions) -> None:
             if rival in table.fields.values() or "%" in rival.heading:
                 continue
             try:
-                both = enumerate(zip(read, table.numbers(rival, field in _FIGURES), strict=True))
+                other = table.numbers(rival, small=field in _FIGURES)
             except InputError:  # then it holds something else
                 continue
-            differ = [at for at, (a, b) in both if a and b and not isclose(a, b, rel_tol=_SAME)]
-            if differ:
+            if differ := [at for at, figure in enumerate(read) if _differ(figure, other[at])]:
                 table.findings.warn(
                     "several-columns",
                     f"The {field} was read from {column}, but {rival} differs from it in "
                     f"{listed(differ, table.place)}. Choose, as in "
                     f"columns={field}:{rival.index + 1}.",
                 )
+
+
+def _differ(one: float | None, other: float | None) -> bool:
+    return bool(one and other and not isclose(one, other, rel_tol=_SAME_FIGURE))
 
 
 def _assume_spread_durations(table: Table, rows: list[Fields]) -> None:
@@ -324,9 +324,8 @@ def _apply_options(table: Table, options: HoldingsOptions, rows: list[Fields]) -
     bases = named.own_labels(options.bases, "bases")
     unused = dict.fromkeys(bases)
     sleeve = table.fields.get("sleeve") or next(iter(table.named(BOOK_HEADERS["sleeve"])), None)
-    for row, *labels in zip(
-        rows, table.labels(sleeve), table.cells(table.fields["type"]), strict=True
-    ):
+    kinds = table.cells(table.fields["type"])
+    for row, *labels in zip(rows, table.labels(sleeve), kinds, strict=True):
         labels += [row.get("asset_class", ""), row["type"]]
         if bases and (label := next(filter(bases.get, map(normal_words, labels)), "")):
             row["basis"] = bases[label]
