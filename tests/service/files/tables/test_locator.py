@@ -31,6 +31,8 @@ CURVES = {
     "spreads below": ",Spot\n1,2.5\n10,3.1\n\nSpreads\n,bp\n5Y,80\n10Y,90",
     "summaries below": "Date,1Y,10Y\n2025-03-31,2.5,3.1\nAverage,2.4,3\nHigh,2.6,3.2",
     "other tenors below": "Date,1,10\n2024-12-31,2.5,3.1\n,2,20\n2025-01-02,4.2,4.3",
+    "a date at the end of the header": "Date,1 Yr,10 Yr,2025-04-01\n2025-03-28,2.4,3\n"
+    "2025-03-31,2.5,3.1",
     "units beside the terms": "Term,Unit,Rate\n12,MO,2.5\n10,YR,3.1",
     "footnotes below": "Tenor,Rate\n1,2.5\n10,3.1\n\n(1) Annual rates\n(2) Mid prices",
     "newest first, with a bad oldest day": "Date,1Y,10Y\n2025-03-31,2.5,3.1\n2025-03-28,2.4,3\n"

@@ -73,7 +73,8 @@ def _heads_tenors(options: CurveOptions | None, heading: Heading) -> Merit:
     corner = name_of(cell_at(row, key))
     spelt = [cell for cell in cells.values() if parse_tenor(cell) is not None]
     bare = {cell for cell in cells.values() if is_number(cell)}
-    if any(map(is_spelt_date, cells.values())) and bare:
+    figures = bare - set(spelt) if len(spelt) > 1 else bare  # `10 Yr` is a number too
+    if figures and any(map(is_spelt_date, cells.values())):
         return UNFIT  # a record
     if len(bare) > 1 and not spelt:
         if corner in KEY_NAMES or CAPTION.match(corner):
