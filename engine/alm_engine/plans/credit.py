@@ -41,8 +41,7 @@ def credit_notices(sleeves: PlanSleeves, funds: Sequence[Mapping[str, float]]) -
 
 
 def _may_default_unseen(holding: Holding) -> bool:
-    cannot = holding.is_cash or holding.is_derivative or holding.is_repo or holding.is_insured
-    return holding.expected_loss is None and not cannot
+    return holding.can_default and holding.expected_loss is None
 
 
 def _spread_income(sleeve: Sleeve, sleeves: PlanSleeves) -> float:
