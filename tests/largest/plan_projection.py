@@ -4,6 +4,7 @@ import numpy as np
 
 from alm_service.examples import plan_projection as examples
 from alm_service.examples import plans
+from alm_service.examples.market_model import illustrative_model
 from tests.largest.projection import earning, owing, tranches
 from tests.largest.securities import book
 
@@ -23,7 +24,7 @@ def plan(mixes, years, paths, **more):
 
 def wandering():
     """Rates that never revert need the finest grid of terms."""
-    body = plan(1, 100, 62_000, rebalance=False)
+    body = plan(1, 100, 65_000, rebalance=False, model=illustrative_model())
     body["model"]["factors"][0]["reversion"] = 0
     return body
 
@@ -82,12 +83,12 @@ def capped_holdings():
 
 def indexed_in_full():
     full = [each | {"indexation": [{}]} for each in tranches(10, 960)]
-    return plan(1, 100, 62_000, accrual={"tranches": full})
+    return plan(1, 100, 65_000, model=illustrative_model(), accrual={"tranches": full})
 
 
 LARGEST = {
     "plans/projection": [
-        lambda: plan(1, 15, 415_000),
+        lambda: plan(1, 15, 430_000, model=illustrative_model()),
         lambda: distinct_mixes(36_000, collateral=None, holdings=plans.holdings()),
         lambda: distinct_mixes(13_000),
         many_currencies,
