@@ -274,3 +274,9 @@ def test_equities_held_through_a_future_fall_as_the_shares_would(api, saved):
     saved["settings"]["scenarios"] = [{"name": "Equities fall", "growth_assets": -0.2}]
     outcomes = rows(sections(api, saved, "scenarios")["scenarios"], "Outcomes")
     assert outcomes[0][2] == pytest.approx(-80)
+
+
+def test_a_return_too_large_to_be_a_target_still_has_its_frontier(api, saved):
+    saved["plan"]["liability"]["tranches"][0]["amounts"] = [0.05] * 30
+    frontier = sections(api, saved, "frontier")["frontier"]
+    assert rows(frontier, "Frontier")[0][2] > 1

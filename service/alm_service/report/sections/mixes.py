@@ -1,8 +1,10 @@
 """The frontier of the fund's own sleeves, among the mixes that pass the collateral test."""
 
+from contextlib import suppress
 from itertools import cycle
 from typing import Any
 
+from alm_service.core.problems import ProblemError
 from alm_service.report.answers import WITH_MODEL, Answers
 from alm_service.report.funds import COLOURS, PROPOSED, TODAY, as_modelled, today_and_proposed
 from alm_service.report.parts import ReportChart, ReportSection, ReportTable, ReportTrace
@@ -77,10 +79,11 @@ def _calmer_mix(answers: Answers, held: Any, best: list[Any], request: dict[str,
     """
     if held.surplus_return >= best[-1].surplus_return:
         return None
-    mix = best[0]
-    if held.surplus_return > mix.surplus_return:
+    mix = next(each for each in best if each.surplus_return >= held.surplus_return)
+    if mix is not best[0]:
+        # That point of the frontier stands if the exact target is refused, as one past 100% is.
         objective = {"type": "target_return", "value": held.surplus_return}
-        with answers.quietly():
+        with answers.quietly(), suppress(ProblemError):
             mix = answers.ask("plans/optimization", WITH_MODEL, objective=objective, **request)
     return mix if mix.surplus_volatility < held.surplus_volatility - _GAIN else None
 
