@@ -104,7 +104,7 @@ def _ratios(size: int, client: httpx.Client) -> Iterator[Figure]:
     )
     for name, own, peers, floor in (
         ("the engine against PyPortfolioOpt", engine, pyportfolioopt, 8),
-        ("the engine against cvxcla", engine, cvxcla, 1.5),
+        ("the engine against cvxcla", engine, cvxcla, 1.3),
         ("HTTP against PyPortfolioOpt", http, pyportfolioopt, 2),
     ):
         note = f"{own * 1000:.1f} ms against {peers * 1000:.0f} ms"

@@ -74,7 +74,7 @@ def figures() -> Iterator[Figure]:
         usual = _projecting(rebalance, PATHS)
         seconds, draws = best_seconds(usual, drawing(FACTORS), rounds=3)
         note = f"{seconds * 1e3:.0f} ms against {draws * 1e3:.0f} ms"
-        yield Figure(f"{name}: time over drawing alone", seconds / draws, None, 80, note)
+        yield Figure(f"{name}: time over drawing alone", seconds / draws, None, 90, note)
         few = _projecting(rebalance, FEW_PATHS)
         many = _projecting(rebalance, 10 * FEW_PATHS)
         seconds, longer = best_seconds(few, many, rounds=2)

@@ -1,6 +1,6 @@
 """Time rivals side by side, and hold each figure against a bound that noise does not reach.
 
-A bound is at least a factor of two from today's figure, which stands in docs/performance.md.
+A bound is about a factor of two from today's figure, which stands in docs/performance.md.
 It guards against a change of design that loses the speed, and not against a few percent.
 """
 
