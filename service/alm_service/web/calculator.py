@@ -5,12 +5,14 @@ import gc
 import logging
 import os
 import pickle
+import select
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 
 from alm_service.core.blas import use_one_blas_thread
 from alm_service.core.problems import ProblemError
@@ -20,6 +22,9 @@ from alm_service.web.formats import JSON, converted
 from alm_service.web.logs import JsonFormatter, logger, request_id
 
 _LARGE_SECONDS = 1.0
+_MOST_IDLE_GROWTH = 2**27  # bytes of address space that earlier requests may leave behind
+_COMMAND = [sys.executable, "-P", "-m", "alm_service.web.calculator"]
+_AGAIN = "--again"
 # Left to itself, glibc keeps arrays of up to 32 MB on a heap that a large book leaves in fragments.
 _MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(2**23), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 
@@ -89,9 +94,8 @@ class CalculatorProcess(Calculator):
 
 
 def _start_process() -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-m", __name__]
     env = _MALLOC | dict(os.environ)
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env)
+    return subprocess.Popen(_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env)
 
 
 def _calculate(
@@ -112,14 +116,16 @@ def _calculate(
         gc.enable()
 
 
-def _keep_output_for_ourselves() -> int:
-    """Return the pipe for answers. What a library prints would corrupt it, or leak into the log."""
-    answers, log = os.dup(1), logging.StreamHandler(os.fdopen(os.dup(2), "w"))
+def _keep_output_for_ourselves() -> tuple[int, int]:
+    """Return the pipes for answers and the log. What a library prints would corrupt them."""
+    answers = os.dup(1)
+    errors = os.dup(2)
+    log = logging.StreamHandler(os.fdopen(errors, "w"))
     log.setFormatter(JsonFormatter())
     logging.basicConfig(handlers=[log], level=logging.ERROR)
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-    return answers
+    return answers, errors
 
 
 def _give_memory_back() -> None:
@@ -129,21 +135,45 @@ def _give_memory_back() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
+def _address_space() -> int:
+    """Give the bytes that this process has mapped, or 0 where the system does not say."""
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[0]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0
+
+
+def _start_afresh_for_the_next_request(answers: int, errors: int) -> None:
+    """Run this program again in the same process, on the same pipes, once a request is waiting.
+
+    A fragmented heap never shrinks, and under a limit on address space it would deny the next large
+    request its arrays.
+    """
+    select.select([sys.stdin], [], [])
+    os.dup2(answers, 1)
+    os.dup2(errors, 2)
+    os.execv(sys.executable, [*_COMMAND, _AGAIN])
+
+
 def _answer_until_the_server_goes() -> None:
     # A stop is often sent to the whole process group; the server ends us once it has drained.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_IGN)
     all_routes()
     use_one_blas_thread()
-    if hasattr(os, "nice"):
+    if hasattr(os, "nice") and _AGAIN not in sys.argv:
         os.nice(5)  # when cores are short, health checks and light requests go first
-    with suppress(EOFError, OSError), os.fdopen(_keep_output_for_ourselves(), "wb") as answers:
+    at_rest = _address_space()
+    pipe, errors = _keep_output_for_ourselves()
+    with suppress(EOFError, OSError), os.fdopen(pipe, "wb") as answers:
         while True:
             before = time.process_time()
             pickle.dump(_calculate(*pickle.load(sys.stdin.buffer)), answers)
             answers.flush()
             if time.process_time() - before > _LARGE_SECONDS:
                 _give_memory_back()
+                if _address_space() > at_rest + _MOST_IDLE_GROWTH:
+                    _start_afresh_for_the_next_request(pipe, errors)
 
 
 if __name__ == "__main__":
