@@ -1,6 +1,6 @@
 """What the terms of many securities promise, end to end, before any market values it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -284,18 +284,24 @@ class PromisedPayments:
         self, market: Market, spreads: Array | None = None, shock: Shock | None = None
     ) -> BookPricing:
         """Price every payment on its own curves in the whole `market`, at its owner's spread."""
-        priced = []
+        return BookPricing(len(self.flows.days), list(self.priced_parts(market, spreads, shock)))
+
+    def priced_parts(
+        self, market: Market, spreads: Array | None = None, shock: Shock | None = None
+    ) -> Iterator[PricedPart]:
+        """Price one basis at a time, so that a caller who wants only totals need not hold all."""
         for part, rate in zip(self.parts(), self.exchange_rates(market).tolist(), strict=True):
             own = part.denomination.market(market)
-            pricing = part.payments.price(own, spreads, shock)
-            priced.append(PricedPart(part.rows, own, pricing, rate))
-        return BookPricing(len(self.flows.days), priced)
+            yield PricedPart(part.rows, own, part.payments.price(own, spreads, shock), rate)
 
     def values(
         self, market: Market, spreads: Array | None = None, shock: Shock | None = None
     ) -> Array:
         """Each security's value. A shock to spreads moves only those that are sensitive to it."""
-        values = self.totals(self.valued(market, spreads, shock).present_values)
+        present_values = np.empty(len(self.flows.days))
+        for part in self.priced_parts(market, spreads, shock):
+            present_values[part.rows] = part.pricing.present_values * part.exchange_rate
+        values = self.totals(present_values)
         if shock is None or not shock.spread.shifts.any():
             return values
         others = self.values(market, spreads, replace(shock, spread=NO_SHIFT))

@@ -9,7 +9,7 @@ A line may have a curve of its own: its basis's, or the liability's. If the line
 spreads, `rates` is only the move of the market's curve. The rest of its own curve's is `spread`.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -107,10 +107,13 @@ def _differences(
 
 
 class AgedSecurities(NamedTuple):
-    """Securities at a period's close, on the `expected` price index and on the `actual` one."""
+    """Securities at a period's close, on the `expected` price index and on the `actual` one.
 
-    expected: Aged
-    actual: Aged
+    Each is made when it is called for, so that a large book need not be held twice more.
+    """
+
+    expected: Callable[[], Aged]
+    actual: Callable[[], Aged]
 
 
 def aged_securities(
@@ -124,9 +127,12 @@ def aged_securities(
     ratios = np.array([quotes.index_ratios.get(each.name) for each in book.securities], float)
     for denomination in book.payments.denominations:
         LinePeriod.of(period, Driver(**denomination._asdict()))  # refuses a market that lacks it
-    with located("closing"):
-        actual = book.aged(day, closing, ratios)
-    return AgedSecurities(book.aged(day, None), actual)
+
+    def actual() -> Aged:
+        with located("closing"):
+            return book.aged(day, closing, ratios)
+
+    return AgedSecurities(lambda: book.aged(day, None), actual)
 
 
 def _security_changes(
@@ -135,7 +141,9 @@ def _security_changes(
     opening = period.opening
     spreads = book.quotes.spreads
     closing_spreads = quotes.security_spreads(book)
-    expected, actual = aged_securities(book, period, quotes)
+    later = aged_securities(book, period, quotes)
+    after_time = later.expected().values_with_paid(opening, spreads)
+    actual = later.actual()
     new_curves = opening.with_curves_of(period.closing)
     is_foreign = any(each.currency for each in book.payments.denominations)
     closing = period.closing
@@ -144,7 +152,7 @@ def _security_changes(
             closing, exchange_rates={**closing.exchange_rates, **opening.exchange_rates}
         )
     values = {
-        "time": expected.values_with_paid(opening, spreads),
+        "time": after_time,
         "realized_inflation": actual.values_with_paid(opening, spreads),
         "rates": actual.values_with_paid(new_curves, spreads),
         "expected_inflation": actual.values_with_paid(closing, spreads),

@@ -8,7 +8,7 @@ import numpy as np
 from alm_engine.arrays import Array
 from alm_engine.liabilities import Schedule, price
 from alm_engine.liabilities.periods import Period
-from alm_engine.liabilities.pricing import measure
+from alm_engine.liabilities.pricing import measure, sensitivities
 from alm_engine.rates import Market
 from alm_engine.securities.ageing import Aged
 from alm_engine.surplus.causes import (
@@ -80,8 +80,10 @@ def carried(
         actual += _of_schedule(left, own.closing, quotes.stream_spread(stream))
     for securities in book.securities:
         later = aged_securities(securities, period, quotes)
-        expected += _of_securities(later.expected, period.opening, securities.quotes.spreads)
-        actual += _of_securities(later.actual, period.closing, quotes.security_spreads(securities))
+        expected += _of_securities(later.expected(), period.opening, securities.quotes.spreads)
+        actual += _of_securities(
+            later.actual(), period.closing, quotes.security_spreads(securities)
+        )
     return Carried(expected, actual)
 
 
@@ -128,10 +130,13 @@ def _of_securities(aged: Aged, market: Market, spreads: Array) -> Totals:
     payments = aged.after_margin(market, spreads)
     if not len(payments.flows.days):
         return Totals()
-    priced = payments.valued(market, spreads)
-    return Totals(
-        float(priced.present_values.sum()), float(np.sum(priced.sensitivities.ladder.rate))
-    )
+    totals = Totals()
+    for part in payments.priced_parts(market, spreads):
+        ladder, _, _ = sensitivities(part.pricing, part.market)
+        value = float(part.pricing.present_values.sum())
+        dollar_duration = float(np.sum(ladder.rate))
+        totals += Totals(value * part.exchange_rate, dollar_duration * part.exchange_rate)
+    return totals
 
 
 def duration_change(

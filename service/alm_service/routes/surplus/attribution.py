@@ -95,6 +95,7 @@ def attribute_surplus_change(request: SurplusAttributionRequest) -> SurplusAttri
         service.cost if service else None,
         service.paid if service else 0.0,
     )
+    del closing  # its valued payments would add to the peak while a large answer is written
     causes = [cause for cause in MARKET_CAUSES if cause in result.parts]
     holdings = [
         {"name": holding.name} | {c: getattr(result.holdings, c)[index] for c in causes}
